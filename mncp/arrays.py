@@ -1,0 +1,18 @@
+"""Array types, and the index arithmetic of lists that are stored end to end."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+
+def offsets(lengths: Ints) -> Ints:
+    """Where each list starts, and lastly where the final one ends."""
+    return np.concatenate(([0], np.cumsum(lengths))).astype(np.int64)
+
+
+def ranges(firsts: Ints, lengths: Ints) -> Ints:
+    """`range(first, first + length)` for each pair, end to end."""
+    starts = offsets(lengths)
+    return np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])

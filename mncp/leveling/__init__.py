@@ -1,0 +1,1 @@
+"""Leveling: a near-optimal plan, with prices that prove how near. See docs/leveling.md."""

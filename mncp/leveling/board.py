@@ -1,0 +1,103 @@
+"""A whole-number plan under search, and what each of its loads costs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mncp.arrays import Floats, Ints, offsets
+from mncp.leveling.compiled import Dice, inner
+from mncp.network import Network
+
+# Unsigned, which spares numba its check for negative indices.
+Index = NDArray[np.uint32]
+TINY = 1e-9
+
+
+class Tariff(NamedTuple):
+    """By node-day: a load costs 1 above `free`, and a further `fine` above `top`.
+
+    `price` is what a load is worth there. It does not change costs: it shows where to search.
+    """
+
+    free: Ints
+    top: Ints
+    fine: Floats
+    price: Floats
+
+
+class Board(NamedTuple):
+    """The departures that a search may use, with the loads on them."""
+
+    departure: Ints  # its position in the whole plan
+    plan: Ints
+    cost: Floats
+    leaving: Index
+    arriving: Index
+    leg: Index
+    leg_start: Index
+    users: Index  # the departures that touch each node-day, end to end
+    user_start: Index
+    throughput: Ints
+    free: Ints
+    top: Ints
+    fine: Floats
+    price: Floats
+    dice: Dice
+
+
+def set_up(
+    network: Network,
+    plan: Ints,
+    usable: NDArray[np.bool_],
+    cost: Floats,
+    tariff: Tariff,
+    dice: Dice,
+) -> Board:
+    """A board of the usable departures, without the legs that these leave no choice."""
+    choices = np.add.reduceat(usable.astype(np.int64), network.leg_start[:-1])
+    departure = np.flatnonzero(usable & np.repeat(choices > 1, network.widths))
+    choices = choices[choices > 1]
+    leaving, arriving = (days[departure].astype(np.uint32) for days in network.touched())
+    touched = np.concatenate([leaving, arriving])
+    users = np.tile(np.arange(len(departure), dtype=np.uint32), 2)
+    return Board(
+        departure,
+        plan[departure],
+        cost[departure],
+        leaving,
+        arriving,
+        np.repeat(np.arange(len(choices), dtype=np.uint32), choices),
+        offsets(choices).astype(np.uint32),
+        users[np.argsort(touched, kind="stable")],
+        offsets(np.bincount(touched, minlength=len(network.capacity))).astype(np.uint32),
+        network.throughput(plan),
+        *tariff,
+        dice,
+    )
+
+
+@inner
+def load_cost(board: Board, day: int, number: int) -> float:
+    """What the load with this number, counting from 1, costs at a node-day."""
+    return float((number > board.free[day]) + board.fine[day] * (number > board.top[day]))
+
+
+@inner
+def marginal(board: Board, departure: int, more: int) -> float:
+    """The cost of a departure's last load (`more` = 0), or of its next (`more` = 1)."""
+    port, destination = board.leaving[departure], board.arriving[departure]
+    return float(
+        load_cost(board, port, board.throughput[port] + more)
+        + load_cost(board, destination, board.throughput[destination] + more)
+        + board.cost[departure]
+    )
+
+
+@inner
+def move(board: Board, source: int, target: int) -> None:
+    """Move one load between two departures of a leg."""
+    for departure, change in ((np.uint64(source), -1), (np.uint64(target), 1)):
+        board.plan[departure] += change
+        board.throughput[board.leaving[departure]] += change
+        board.throughput[board.arriving[departure]] += change

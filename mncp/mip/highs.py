@@ -1,0 +1,81 @@
+"""Solves the Pyomo model with HiGHS.
+
+The model goes over as matrices. Pyomo's own interface takes several times as long to hand it
+over, and cannot report plans as they are found.
+"""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+
+from mncp.arrays import Ints
+from mncp.mip.messages import Job, News, SolverError
+
+ENDINGS = {
+    highspy.HighsModelStatus.kOptimal: "solved",
+    highspy.HighsModelStatus.kTimeLimit: "time_limit",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+}
+
+
+def load(model: Any) -> tuple[Any, list[Any]]:
+    """A silent HiGHS that holds the model, and the Pyomo variable of each of its columns."""
+    form = LinearStandardFormCompiler().write(model, mixed_form=True)
+    sense = np.array([row.bound_type for row in form.rows])
+    rhs, matrix = np.asarray(form.rhs, float), form.A.tocsc()
+    lower, upper = np.array([variable.bounds for variable in form.columns], float).T.copy()
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.silent()
+    highs.passModel(
+        *(len(lower), len(rhs), matrix.nnz),
+        *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
+        *(form.c.toarray().ravel().astype(float), lower, upper),
+        *(np.where(sense <= 0, rhs, -np.inf), np.where(sense >= 0, rhs, np.inf)),
+        *(matrix.indptr, matrix.indices, matrix.data.astype(float)),
+        np.ones(len(lower), np.int32),
+    )
+    return highs, form.columns
+
+
+def solve(model: Any, job: Job, tell: Callable[[News], None]) -> News:
+    highs, columns = load(model)
+    position = {id(variable): i for i, variable in enumerate(columns)}
+    loads = np.array([position[id(variable)] for variable in model.loads.values()])
+    options = {
+        "time_limit": max(job.deadline - time.time(), 0.01),
+        "mip_rel_gap": float(job.gap),
+        "random_seed": job.seed % 2**31,
+        "threads": 1,
+    }
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SolverError(f"HiGHS does not accept {name} = {value}.")
+    if job.start is not None:
+        values = np.array([variable.value for variable in columns], float)
+        highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+
+    def plan(values: Any) -> Ints:
+        return np.asarray(np.rint(np.asarray(values)[loads]), np.int64)
+
+    # HiGHS can overrun its time limit and be killed, so each plan and bound is sent at once.
+    told = 0.0
+
+    def tell_bound(event: Any) -> None:
+        nonlocal told
+        if np.inf > event.data_out.mip_dual_bound > told + 0.01:
+            told = event.data_out.mip_dual_bound
+            tell(News(bound=told))
+
+    highs.cbMipImprovingSolution.subscribe(lambda e: tell(News(plan(e.data_out.mip_solution))))
+    highs.cbMipInterrupt.subscribe(tell_bound)
+    highs.run()
+
+    status, solution = highs.getModelStatus(), highs.getSolution()
+    if status not in ENDINGS:
+        raise SolverError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}.")
+    found = plan(solution.col_value) if solution.value_valid else None
+    return News(found, highs.getInfo().mip_dual_bound, ENDINGS[status])

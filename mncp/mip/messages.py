@@ -1,0 +1,29 @@
+"""What passes between the MIP method and its solver process."""
+
+from typing import NamedTuple
+
+from mncp.arrays import Ints
+from mncp.network import Network
+
+
+class Job(NamedTuple):
+    network: Network
+    start: Ints | None  # a plan within the limits
+    least_peaks: Ints | None
+    solver: str
+    deadline: float  # by the wall clock, which both processes share
+    gap: float
+    seed: int
+
+
+class News(NamedTuple):
+    """A better plan or bound, or the end of the solve."""
+
+    plan: Ints | None = None
+    bound: float = 0.0
+    ending: str | None = None  # solved, time_limit, infeasible or error
+    error: str = ""
+
+
+class SolverError(RuntimeError):
+    """The solver is missing, or failed."""

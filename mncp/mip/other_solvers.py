@@ -1,0 +1,72 @@
+"""Solves the model with any other solver that Pyomo knows."""
+
+import time
+from math import ceil
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.opt import SolverStatus, TerminationCondition
+
+from mncp.mip.messages import Job, News, SolverError
+
+# Each solver's own names for the time limit and the relative gap.
+OPTIONS = {
+    "cbc": ("sec", "ratio"),
+    "cplex": ("timelimit", "mip_tolerances_mipgap"),
+    "glpk": ("tmlim", "mipgap"),
+    "gurobi": ("TimeLimit", "MIPGap"),
+    "highs": ("time_limit", "mip_rel_gap"),
+    "scip": ("limits/time", "limits/gap"),
+    "xpress": ("maxtime", "miprelstop"),
+}
+
+
+def find(name: str) -> Any:
+    solver = pyo.SolverFactory(name) if name in pyo.SolverFactory else None
+    if solver is None or not solver.available(exception_flag=False):
+        raise SolverError(
+            f"Pyomo finds no installed solver named {name!r}. Install it, or use the default, highs."
+        )
+    return solver
+
+
+def version_of(name: str) -> str:
+    try:
+        return ".".join(map(str, find(name).version() or ())) or "(version unknown)"
+    except SolverError:
+        return "(not installed)"
+
+
+def solve(model: Any, job: Job) -> News:
+    solver = find(job.solver)
+    # These solvers report only at the end, so they stop a little early to have time to.
+    seconds = max(ceil(0.9 * (job.deadline - time.time())) - 1, 1)
+    arguments: dict[str, Any] = {"timelimit": seconds}
+    for family, names in OPTIONS.items():
+        if family in job.solver:
+            arguments = {"options": dict(zip(names, (seconds, job.gap), strict=True))}
+    if job.start is not None and getattr(solver, "warm_start_capable", bool)():
+        arguments["warmstart"] = True
+    results = solver.solve(model, load_solutions=False, **arguments)
+
+    condition = results.solver.termination_condition
+    if condition == TerminationCondition.infeasible:
+        return News(ending="infeasible")
+    plan = None
+    if len(results.solution):
+        results.solver.status = SolverStatus.ok  # or Pyomo will not load a plan that was cut short
+        model.solutions.load_from(results)
+        plan = np.rint([variable.value or 0 for variable in model.loads.values()]).astype(np.int64)
+    elif condition not in (
+        TerminationCondition.maxTimeLimit,
+        TerminationCondition.intermediateNonInteger,
+    ):
+        raise SolverError(f"{job.solver} ended with no plan: {condition}.")
+    solved = condition == TerminationCondition.optimal
+    bound = results.problem.lower_bound
+    bound = float(bound) if isinstance(bound, int | float) else 0.0
+    if solved and plan is not None:
+        # Some solvers give the plan's own cost as the bound, whatever gap they stopped at.
+        bound = min(bound, (1 - job.gap) * job.network.score(plan).objective)
+    return News(plan, bound, "solved" if solved else "time_limit")

@@ -1,0 +1,129 @@
+"""A problem as flat arrays, which is how every method sees it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mncp.arrays import Floats, Ints, offsets, ranges
+
+NO_LIMIT = 10**12
+
+
+class Score(NamedTuple):
+    """What a plan costs, by equation 1 plus any price on lateness."""
+
+    objective: float
+    total_expansion: int
+    peak_sum: int
+    late_load_days: int
+    over_limit: int
+
+
+class Network(NamedTuple):
+    """Legs, their departures, and the node-days that these touch.
+
+    A *departure* is one day on which one leg may leave, and a plan holds the loads of each.
+    A *node* here is one node on one mode. A node's days are stored in order, so a leg's `j`th
+    departure counts at node-days `port_day + j` and `destination_day + j`.
+    """
+
+    loads: Ints  # by leg
+    port_day: Ints  # by leg
+    destination_day: Ints  # by leg
+    on_time: Ints  # by leg: how many of its departures arrive on time
+    leg_start: Ints  # each leg's first departure
+    node_start: Ints  # each node's first node-day
+    capacity: Ints  # by node-day
+    limit: Ints  # by node-day: the most expansion allowed
+    late_cost: float  # for each load and day
+
+    @property
+    def widths(self) -> Ints:
+        return np.diff(self.leg_start)
+
+    @property
+    def size(self) -> int:
+        return int(self.leg_start[-1])
+
+    @property
+    def node_count(self) -> int:
+        return len(self.node_start) - 1
+
+    @property
+    def limited(self) -> bool:
+        return bool((self.limit < NO_LIMIT).any())
+
+    @property
+    def whole_objective(self) -> bool:
+        return self.late_cost.is_integer()
+
+    def legs_of_departures(self) -> Ints:
+        return np.repeat(np.arange(len(self.loads)), self.widths)
+
+    def nodes_of_days(self) -> Ints:
+        return np.repeat(np.arange(self.node_count), np.diff(self.node_start))
+
+    def touched(self) -> tuple[Ints, Ints]:
+        """For each departure, its node-day at the port and at the destination."""
+        return ranges(self.port_day, self.widths), ranges(self.destination_day, self.widths)
+
+    def days_late(self) -> Ints:
+        return np.maximum(ranges(1 - self.on_time, self.widths), 0)
+
+    def traffic(self, loads: Ints | Floats) -> Floats:
+        """The loads that each node-day handles, leaving or arriving. They may be fractions."""
+        leaving, arriving = (np.bincount(at, loads, len(self.capacity)) for at in self.touched())
+        return np.asarray(leaving + arriving, dtype=float)
+
+    def throughput(self, plan: Ints) -> Ints:
+        return self.traffic(plan).astype(np.int64)
+
+    def expansion(self, plan: Ints) -> Ints:
+        return np.maximum(self.throughput(plan) - self.capacity, 0)
+
+    def peaks(self, by_day: Ints) -> Ints:
+        return np.maximum.reduceat(by_day, self.node_start[:-1])
+
+    def sent(self, plan: Ints) -> Ints:
+        return np.add.reduceat(plan, self.leg_start[:-1])
+
+    def delivers(self, plan: Ints) -> bool:
+        return bool(plan.min() >= 0 and (self.sent(plan) >= self.loads).all())
+
+    def score(self, plan: Ints) -> Score:
+        expansion = self.expansion(plan)
+        total, peak_sum = int(expansion.sum()), int(self.peaks(expansion).sum())
+        late = int(plan @ self.days_late()) if self.on_time.sum() < self.size else 0
+        over = int(np.maximum(expansion - self.limit, 0).sum())
+        return Score(total + peak_sum + self.late_cost * late, total, peak_sum, late, over)
+
+    def rank(self, plan: Ints) -> tuple[int, float]:
+        """Sorts plans best first: within the limits, then cheapest."""
+        score = self.score(plan)
+        return score.over_limit, score.objective
+
+    def at_limits(self) -> "Network":
+        """The network with every allowed expansion built: what it still needs is a shortfall."""
+        return self._replace(
+            capacity=np.minimum(self.capacity + self.limit, NO_LIMIT),
+            limit=np.full_like(self.limit, NO_LIMIT),
+            late_cost=0.0,
+        )
+
+    def restricted(self, legs: Ints, nodes: Ints) -> tuple["Network", Ints, Ints]:
+        """These legs and nodes alone, and where their departures and node-days came from."""
+        widths = self.leg_start[legs + 1] - self.leg_start[legs]
+        lengths = self.node_start[nodes + 1] - self.node_start[nodes]
+        node_days = ranges(self.node_start[nodes], lengths)
+        network = Network(
+            loads=self.loads[legs],
+            port_day=np.searchsorted(node_days, self.port_day[legs]),
+            destination_day=np.searchsorted(node_days, self.destination_day[legs]),
+            on_time=self.on_time[legs],
+            leg_start=offsets(widths),
+            node_start=offsets(lengths),
+            capacity=self.capacity[node_days],
+            limit=self.limit[node_days],
+            late_cost=self.late_cost,
+        )
+        return network, ranges(self.leg_start[legs], widths), node_days

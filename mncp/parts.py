@@ -1,0 +1,45 @@
+"""Independent parts: modes share nothing, and neither do unconnected groups of nodes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from mncp.arrays import Ints
+from mncp.network import Network
+
+
+class Part(NamedTuple):
+    """A problem of its own, and where its departures and node-days sit in the whole."""
+
+    number: int
+    network: Network
+    departures: Ints
+    node_days: Ints
+
+
+def part_numbers(network: Network) -> tuple[Ints, Ints]:
+    """The part of each leg, and of each node."""
+    node = network.nodes_of_days()
+    ports, destinations = node[network.port_day], node[network.destination_day]
+    shape = (network.node_count, network.node_count)
+    lanes = coo_array((np.ones(len(ports)), (ports, destinations)), shape=shape)
+    of_node = connected_components(lanes, directed=False)[1].astype(np.int64)
+    return of_node[ports], of_node
+
+
+def split(network: Network) -> list[Part]:
+    of_leg, of_node = part_numbers(network)
+    # Legs near in time run together to stay in cache, and those of one width for branch prediction.
+    season = (
+        network.port_day - network.node_start[network.nodes_of_days()[network.port_day]]
+    ) // 64
+    legs = np.lexsort((network.destination_day, network.widths, season, of_leg))
+    nodes = np.argsort(of_node, kind="stable")
+    groups = zip(
+        np.split(legs, np.cumsum(np.bincount(of_leg))[:-1]),
+        np.split(nodes, np.cumsum(np.bincount(of_node))[:-1]),
+        strict=True,
+    )
+    return [Part(number, *network.restricted(*group)) for number, group in enumerate(groups)]

@@ -1,0 +1,125 @@
+"""The Military Nodal Capacity Problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mncp import guards
+from mncp.arrays import Ints
+from mncp.layout import NODE_MODE, lay_out
+from mncp.legs import build_legs
+from mncp.modes import complete_modes
+from mncp.network import Network
+
+CAPACITY_NUMBERS = ["capacity", "from_day", "to_day", "max_expansion"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """Cargo to move, the time that it takes, and the capacity that nodes have today.
+
+    Build one with `from_frames`. It never changes: its tables are handed out as copies.
+    """
+
+    _legs: pd.DataFrame
+    _capacities: pd.DataFrame
+    _nodes: pd.DataFrame
+    _days: Ints
+    network: Network
+    max_late_days: int
+
+    @classmethod
+    def from_frames(
+        cls,
+        requirements: pd.DataFrame,
+        distances: pd.DataFrame | None = None,
+        *,
+        capacities: pd.DataFrame | None = None,
+        modes: pd.DataFrame | None = None,
+        max_late_days: int = 0,
+        late_cost: float = 1.0,
+    ) -> "Problem":
+        """Build a problem from tables with the columns of docs/input.md.
+
+        Without `capacities` every capacity is zero. Without `modes` they are the paper's road
+        and rail. Raises `InputError` at the first fault.
+        """
+        if modes is not None:
+            guards.check_columns("modes", modes, ["mode", "share", "payload_tons", "speed_mph"])
+        modes = complete_modes(modes)
+        guards.check_modes(modes)
+        guards.check_columns("requirements", requirements, guards.REQUIREMENT_COLUMNS)
+        text = dict.fromkeys(["requirement_id", "port", "destination"], str)
+        requirements = requirements.reset_index(drop=True).astype(text)
+        guards.check_requirements(requirements, modes)
+        if distances is None:
+            distances = pd.DataFrame(columns=["port", "destination", "mode"])
+        guards.check_distances(distances)
+        requirements = requirements.astype({"start_day": float, "end_day": float})
+        legs = build_legs(requirements, distances, modes)
+        return cls.from_legs(legs, capacities, max_late_days, late_cost)
+
+    @classmethod
+    def from_legs(
+        cls,
+        legs: pd.DataFrame,
+        capacities: pd.DataFrame | None = None,
+        max_late_days: int = 0,
+        late_cost: float = 1.0,
+    ) -> "Problem":
+        """Build a problem from a table like `Problem.legs`."""
+        if max_late_days < 0 or max_late_days % 1 or not 0 <= late_cost < np.inf:
+            raise guards.InputError(
+                "max_late_days must be a whole number, and neither it nor late_cost negative. "
+                f"They are {max_late_days} and {late_cost}."
+            )
+        guards.check_legs(legs)
+        whole = dict.fromkeys(["start_day", "end_day", "transit_days", "loads"], np.int64)
+        legs = legs.drop(columns="requirement", errors="ignore").astype(whole)
+        legs = legs.reset_index(drop=True)
+        capacities = _complete(capacities)
+        network, nodes, days = lay_out(legs, capacities, int(max_late_days), late_cost)
+        for array in (*network[:-1], days):
+            array.flags.writeable = False
+        return cls(legs, capacities, nodes, days, network, int(max_late_days))
+
+    @property
+    def legs(self) -> pd.DataFrame:
+        """One row for each requirement and kind of asset, with its transit days and loads."""
+        return self._legs.copy(deep=False)
+
+    @property
+    def capacities(self) -> pd.DataFrame:
+        """The capacities as given."""
+        return self._capacities.copy(deep=False)
+
+    @property
+    def nodes(self) -> pd.DataFrame:
+        """One row for each node and mode in use, with its highest capacity on any day."""
+        return self._nodes.copy(deep=False)
+
+    def node_days(self, which: Ints) -> pd.DataFrame:
+        """The node, mode and day of the network's node-days at these positions."""
+        nodes = self._nodes[NODE_MODE].iloc[self.network.nodes_of_days()[which]]
+        return nodes.reset_index(drop=True).assign(day=self._days[which])
+
+    def __repr__(self) -> str:
+        return (
+            f"Problem({self._legs['requirement_id'].nunique():,} requirements, "
+            f"{self._nodes['node'].nunique():,} nodes, "
+            f"days {self._days.min()} to {self._days.max()})"
+        )
+
+
+def _complete(capacities: pd.DataFrame | None) -> pd.DataFrame:
+    if capacities is None:
+        capacities = pd.DataFrame(columns=[*NODE_MODE, "capacity"])
+    guards.check_columns("capacities", capacities, [*NODE_MODE, "capacity"])
+    table = capacities.reindex(columns=[*NODE_MODE, *CAPACITY_NUMBERS]).reset_index(drop=True)
+    try:
+        table = table.astype(dict.fromkeys(NODE_MODE, str) | dict.fromkeys(CAPACITY_NUMBERS, float))
+    except ValueError as error:
+        raise guards.InputError(f"capacities: {error}. Give a number.") from None
+    guards.check_capacities(table)
+    return table

@@ -1,0 +1,181 @@
+"""A method's answer. Every figure in it is computed here from the plan, for all methods."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from mncp.network import NO_LIMIT, Score
+from mncp.outcome import Outcome
+from mncp.prices import MARGIN, Prices
+from mncp.problem import Problem
+
+Status = Literal["optimal", "feasible", "time_limit", "over_limit", "infeasible", "no_plan"]
+WITHIN_LIMITS = ("optimal", "feasible", "time_limit")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """A plan, what it needs, and how far from optimal it can be.
+
+    With the status `infeasible` or `no_plan` there is no plan: the figures are None, the
+    tables are empty, and `shortfalls` says what would make a plan possible.
+    """
+
+    problem: Problem
+    method: str
+    seconds: float
+    _outcome: Outcome
+
+    @cached_property
+    def _score(self) -> Score:
+        return self.problem.network.score(self._outcome.plan)
+
+    @property
+    def status(self) -> Status:
+        outcome = self._outcome
+        if self._score.over_limit:
+            if self.method == "heuristic":
+                return "over_limit"
+            return "infeasible" if outcome.infeasible else "no_plan"
+        if outcome.bound is not None and self._score.objective <= outcome.bound + MARGIN:
+            return "optimal"
+        return "time_limit" if outcome.cut_short else "feasible"
+
+    @property
+    def has_plan(self) -> bool:
+        return self.status not in ("infeasible", "no_plan")
+
+    @property
+    def objective(self) -> float | None:
+        """Equation 1: total expansion plus peak sum, plus the cost of any lateness."""
+        return self._score.objective if self.has_plan else None
+
+    @property
+    def total_expansion(self) -> int | None:
+        """Equation 14: expansion summed over nodes, modes and days."""
+        return self._score.total_expansion if self.has_plan else None
+
+    @property
+    def peak_sum(self) -> int | None:
+        """Peak expansion summed over nodes and modes."""
+        return self._score.peak_sum if self.has_plan else None
+
+    @property
+    def late_load_days(self) -> int | None:
+        """Days late, summed over loads."""
+        return self._score.late_load_days if self.has_plan else None
+
+    @property
+    def lower_bound(self) -> float | None:
+        """No plan has a lower objective. The heuristic gives no bound."""
+        return self._outcome.bound if self.has_plan else None
+
+    @property
+    def gap(self) -> float | None:
+        """The fraction of the objective by which it may exceed the optimum."""
+        if self.objective is None or self.lower_bound is None:
+            return None
+        return max(1 - self.lower_bound / self.objective, 0.0) if self.objective else 0.0
+
+    @property
+    def shipments(self) -> pd.DataFrame:
+        """The loads that leave for each requirement, asset and day."""
+        network, plan = self.problem.network, self._outcome.plan
+        used = np.flatnonzero(plan)
+        leg = network.legs_of_departures()[used]
+        legs = self.problem.legs.iloc[leg].reset_index(drop=True)
+        depart = legs["start_day"] + (used - network.leg_start[leg])
+        arrive = depart + legs["transit_days"]
+        shipments = legs[["requirement_id", "mode", "asset"]].assign(
+            depart_day=depart,
+            arrive_day=arrive,
+            loads=plan[used],
+            days_late=(arrive - legs["end_day"]).clip(lower=0),
+        )
+        return self._planned(shipments)
+
+    @property
+    def node_days(self) -> pd.DataFrame:
+        """Throughput, capacity and expansion, for each node, mode and day with throughput."""
+        network = self.problem.network
+        throughput = network.throughput(self._outcome.plan)
+        busy = np.flatnonzero(throughput)
+        days = self.problem.node_days(busy).assign(
+            throughput=throughput[busy],
+            capacity=network.capacity[busy],
+            expansion=np.maximum(throughput - network.capacity, 0)[busy],
+        )
+        return self._planned(days)
+
+    @property
+    def node_totals(self) -> pd.DataFrame:
+        """For each node and mode: eq. 15, eq. 16, peak expansion and peak throughput."""
+        network, nodes = self.problem.network, self.problem.nodes
+        throughput = network.throughput(self._outcome.plan)
+        expansion = np.maximum(throughput - network.capacity, 0)
+        totals = nodes[["node", "mode"]].assign(
+            total_expansion=np.add.reduceat(expansion, network.node_start[:-1]),
+            peak_capacity=np.maximum(network.peaks(throughput), nodes["top_capacity"]),
+            peak_expansion=network.peaks(expansion),
+            peak_throughput=network.peaks(throughput),
+        )
+        return self._planned(totals)
+
+    @property
+    def mode_totals(self) -> pd.DataFrame:
+        """For each mode: eq. 13, and its nodes' peak expansions summed."""
+        return self.node_totals.groupby("mode", as_index=False).agg(
+            total_expansion=("total_expansion", "sum"), peak_sum=("peak_expansion", "sum")
+        )
+
+    @property
+    def prices(self) -> pd.DataFrame:
+        """Leveling's proof of its bound, or that no plan exists. A day with no row has price 0."""
+        network = self.problem.network
+        price, limit_price = self._outcome.prices or Prices.zero(network)
+        priced = np.flatnonzero(price + limit_price)
+        return self.problem.node_days(priced).assign(
+            price=price[priced],
+            limit_price=limit_price[priced],
+            capacity=network.capacity[priced],
+            max_expansion=np.where(network.limit < NO_LIMIT, network.limit, np.nan)[priced],
+        )
+
+    @property
+    def shortfalls(self) -> pd.DataFrame:
+        """The node-days that break a limit, with an `extra_capacity` that would be enough."""
+        network = self.problem.network
+        throughput = network.throughput(self._outcome.plan)
+        over = throughput - network.capacity - network.limit
+        days = np.flatnonzero(over > 0)
+        return self.problem.node_days(days).assign(
+            capacity=network.capacity[days],
+            max_expansion=network.limit[days],
+            extra_capacity=over[days],
+        )
+
+    @property
+    def crowding(self) -> pd.DataFrame:
+        """The loads of each requirement on the node-days of `shortfalls`."""
+        network, plan = self.problem.network, self._outcome.plan
+        short = network.expansion(plan) > network.limit
+        days = np.concatenate(network.touched())
+        uses = np.flatnonzero(short[days] & (np.tile(plan, 2) > 0))
+        legs = network.legs_of_departures()[uses % network.size]
+        rows = self.problem.node_days(days[uses]).assign(
+            requirement_id=self.problem.legs["requirement_id"].array.take(legs),
+            loads=plan[uses % network.size],
+        )
+        return rows.groupby(["node", "mode", "day", "requirement_id"], as_index=False).sum()
+
+    def _planned(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table if self.has_plan else table.iloc[:0]
+
+    def __repr__(self) -> str:
+        return (
+            f"Solution({self.method}, {self.status}, "
+            f"objective={self.objective}, lower_bound={self.lower_bound})"
+        )

@@ -1,0 +1,44 @@
+"""Transit times from distances and speeds."""
+
+import numpy as np
+import pandas as pd
+
+from mncp.arrays import Floats
+from mncp.exact import ceil_product, typed
+
+EARTH_RADIUS_MILES = 3958.8
+
+
+def great_circle_miles(lat_a: Floats, lon_a: Floats, lat_b: Floats, lon_b: Floats) -> Floats:
+    """The haversine distance between points given in degrees."""
+    lat_a, lon_a, lat_b, lon_b = map(np.radians, (lat_a, lon_a, lat_b, lon_b))
+    across = np.cos(lat_a) * np.cos(lat_b) * np.sin((lon_b - lon_a) / 2) ** 2
+    haversine = np.minimum(np.sin((lat_b - lat_a) / 2) ** 2 + across, 1)
+    return np.asarray(2 * EARTH_RADIUS_MILES * np.arcsin(np.sqrt(haversine)))
+
+
+def transit_days(
+    requirements: pd.DataFrame, distances: pd.DataFrame, modes: pd.DataFrame
+) -> Floats:
+    """Days for each requirement (row) and asset (column); NaN where there is no route.
+
+    A requirement's own `<mode>_transit_days` comes first, then its lane's `transit_days`,
+    then `max(1, ceil(miles / (speed_mph * hours_per_day)))`.
+    """
+    lane = ["port", "destination"]
+    distances = distances.reindex(columns=[*lane, "mode", "miles", "transit_days"])
+    distances = distances.astype(dict.fromkeys([*lane, "mode"], str))
+    days = np.full((len(requirements), len(modes)), np.nan)
+    for column, asset in enumerate(modes.to_dict("records")):
+        routes = distances[distances["mode"] == asset["mode"]]
+        miles = routes["miles"].to_numpy(float, na_value=np.nan)
+        per_mile = 1 / (typed(asset["speed_mph"]) * typed(asset["hours_per_day"]))
+        driven = ceil_product(np.nan_to_num(miles), [per_mile], np.zeros(len(miles), np.int64))
+        from_miles = np.where(np.isnan(miles), np.nan, np.maximum(driven, 1))
+        stated = routes["transit_days"].to_numpy(float, na_value=np.nan)
+        routes = routes[lane].assign(days=np.where(np.isnan(stated), from_miles, stated))
+        days[:, column] = requirements[lane].merge(routes, how="left", on=lane)["days"]
+        if (name := f"{asset['mode']}_transit_days") in requirements:
+            own = requirements[name].to_numpy(float, na_value=np.nan)
+            days[:, column] = np.where(np.isnan(own), days[:, column], own)
+    return days
