@@ -1,0 +1,287 @@
+"""Every input table and column, defined once. Reading, checks, templates and docs follow this."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+Kind = Literal["text", "number", "whole", "share", "weight", "distance", "day", "any"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    meaning: str
+    unit: str = ""
+    required: bool = True
+    spellings: tuple[str, ...] = ()
+    # Used only where none of the spellings is there, as a name is where there is no code.
+    last_resorts: tuple[str, ...] = ()
+    least: float | None = None
+    most: float | None = None
+    # A file may instead have this column once for each mode, as `road_miles` and `rail_miles`.
+    by_mode: bool = False
+    mode: str | None = None
+
+    def for_mode(self, mode: str) -> "Column":
+        return replace(self, name=f"{mode}_{self.name}", mode=mode, required=False)
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    spellings: tuple[str, ...] = ()  # of its file or sheet
+    mode_columns: tuple[Column, ...] = ()  # these exist only once for each mode
+
+    def with_modes(self, modes: Iterable[str]) -> tuple[Column, ...]:
+        own = (column.for_mode(mode) for mode in modes for column in self.mode_columns)
+        return (*self.columns, *own)
+
+
+def _split(text: str) -> tuple[str, ...]:
+    return tuple(text.split(", "))
+
+
+_PORT = Column(
+    "port",
+    "text",
+    "The node where the cargo enters the theater",
+    spellings=_split("POD, POD GEOLOC, POD GEO, POD code, port code, port of debarkation"),
+    last_resorts=_split("POD name, port name"),
+)
+_DESTINATION = Column(
+    "destination",
+    "text",
+    "The node where it must arrive",
+    spellings=_split("DEST, DEST GEOLOC, DEST GEO, DEST code, destination code, final destination"),
+    last_resorts=_split("DEST name, destination name"),
+)
+_NODE = Column(
+    "node",
+    "text",
+    "A port or a destination",
+    spellings=_split("node id, node code, GEOLOC, code"),
+    last_resorts=_split("location, node name"),
+)
+_MODE = Column("mode", "text", "A mode of transport", spellings=("transport mode",))
+_TRANSIT = Column(
+    "transit_days",
+    "whole",
+    "The time on the way, in place of the one worked out from miles",
+    "days",
+    required=False,
+    spellings=_split("transit, transit time, travel days, days"),
+    least=1,
+    most=10_000,
+    by_mode=True,
+)
+_SHARE = Column(
+    "share",
+    "share",
+    "The part of the cargo that it carries, as 0.3 or 30%",
+    spellings=_split("proportion, mode share"),
+    least=0,
+    most=1,
+)
+
+EAD = _split("EAD, EAD POD, earliest arrival date")
+LAD = _split("LAD, LAD POD, latest arrival date")
+
+REQUIREMENTS = Table(
+    "requirements",
+    "The cargo to move",
+    (
+        Column(
+            "requirement_id",
+            "text",
+            "The requirement's name",
+            spellings=_split("ULN, RLN, id, requirement, req id, unit line number"),
+        ),
+        _PORT,
+        _DESTINATION,
+        Column(
+            "short_tons",
+            "weight",
+            "The cargo's weight",
+            "short tons",
+            spellings=_split("weight, tonnage, tons"),
+            least=0,
+            most=100_000_000,
+        ),
+        Column(
+            "start_day",
+            "day",
+            "The first day on which it may leave the port",
+            "day",
+            spellings=("start", "start date", *EAD),
+        ),
+        Column(
+            "end_day",
+            "day",
+            "The last day on which it may arrive",
+            "day",
+            spellings=_split("end, end date, RDD, RDD DEST, required delivery date"),
+        ),
+        Column(
+            "passengers",
+            "any",
+            "Read only to tell a passenger row from one whose tons are missing",
+            required=False,
+            spellings=_split("PAX, NUM PAX, total PAX"),
+        ),
+    ),
+    spellings=_split("requirement, TPFDD, extract"),
+    mode_columns=(
+        replace(_TRANSIT, meaning="This requirement's own time on the mode", spellings=()),
+        replace(_SHARE, meaning="This requirement's own share on the mode", spellings=()),
+    ),
+)
+
+DISTANCES = Table(
+    "distances",
+    "The routes",
+    (
+        replace(_PORT, last_resorts=(*_PORT.last_resorts, "from", "origin")),
+        replace(_DESTINATION, last_resorts=(*_DESTINATION.last_resorts, "to")),
+        _MODE,
+        Column(
+            "miles",
+            "distance",
+            "The route's length",
+            "miles",
+            required=False,
+            spellings=("distance",),
+            least=0,
+            most=100_000,
+            by_mode=True,
+        ),
+        _TRANSIT,
+    ),
+    spellings=_split("distance, lanes, routes"),
+)
+
+CAPACITIES = Table(
+    "capacities",
+    "What nodes can handle today",
+    (
+        _NODE,
+        _MODE,
+        Column(
+            "capacity",
+            "number",
+            "Assets that it can handle, leaving and arriving together",
+            "assets a day",
+            spellings=_split("current capacity, daily capacity, capacity per day, per day"),
+            least=0,
+            most=1_000_000_000,
+            by_mode=True,
+        ),
+        Column(
+            "from_day",
+            "day",
+            "The first day on which the row holds",
+            "day",
+            required=False,
+            spellings=_split("from, from date, start, start day, start date"),
+        ),
+        Column(
+            "to_day",
+            "day",
+            "The last day on which it holds",
+            "day",
+            required=False,
+            spellings=_split("to, to date, end, end day, end date"),
+        ),
+        Column(
+            "max_expansion",
+            "number",
+            "The most that may be added. Blank means no limit",
+            "assets a day",
+            required=False,
+            spellings=_split("maximum expansion, expansion limit"),
+            least=0,
+            most=1_000_000_000,
+            by_mode=True,
+        ),
+    ),
+    spellings=("capacity",),
+)
+
+MODES = Table(
+    "modes",
+    "How cargo travels",
+    (
+        _MODE,
+        Column(
+            "asset",
+            "text",
+            "The kind of asset, where a mode has several rows",
+            required=False,
+            spellings=_split("asset type, vehicle"),
+        ),
+        _SHARE,
+        Column(
+            "payload_tons",
+            "number",
+            "What one asset carries",
+            "short tons",
+            spellings=_split("payload, payload STONS, payload STON, payload short tons"),
+            least=0.001,
+            most=1_000_000,
+        ),
+        Column(
+            "speed_mph",
+            "number",
+            "Its average speed",
+            "miles an hour",
+            spellings=_split("speed, mph"),
+            least=0.01,
+            most=10_000,
+        ),
+        Column(
+            "hours_per_day",
+            "number",
+            "The hours that it travels each day. Blank means 24",
+            "hours",
+            required=False,
+            spellings=("hours",),
+            least=0.1,
+            most=24,
+        ),
+    ),
+    spellings=_split("mode, fleet"),
+)
+
+NODES = Table(
+    "nodes",
+    "Names and places",
+    (
+        replace(_NODE, last_resorts=("location",)),
+        Column("name", "text", "Its name in reports", required=False, spellings=("node name",)),
+        Column(
+            "latitude",
+            "number",
+            "North of the equator",
+            "degrees",
+            required=False,
+            spellings=("lat",),
+            least=-90,
+            most=90,
+        ),
+        Column(
+            "longitude",
+            "number",
+            "East of Greenwich",
+            "degrees",
+            required=False,
+            spellings=_split("lon, long, lng"),
+            least=-180,
+            most=180,
+        ),
+    ),
+    spellings=_split("node, locations"),
+)
+
+TABLES = {table.name: table for table in (REQUIREMENTS, DISTANCES, CAPACITIES, MODES, NODES)}

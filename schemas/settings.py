@@ -1,0 +1,269 @@
+"""Settings, from `mncp.toml` and flags. An unknown key is an error."""
+
+import difflib
+import tomllib
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+)
+
+from schemas.columns import TABLES
+from schemas.units import DISTANCES, WEIGHTS
+
+FILE_NAME = "mncp.toml"
+OTHER_TABLES = ("distances", "capacities", "modes", "nodes")
+Method = Literal["heuristic", "leveling", "mip"]
+
+
+class SettingsError(ValueError):
+    """A setting or flag has a name or a value that cannot be used."""
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class InputSettings(Section):
+    weight_unit: Literal["short_tons", "tonnes", "lb", "kg"] | None = Field(
+        None, description="The unit of weights whose header names none", examples=["kg"]
+    )
+    distance_unit: Literal["miles", "km"] | None = Field(
+        None, description="The unit of distances whose header names none", examples=["km"]
+    )
+    c_day: date | None = Field(
+        None,
+        description="The date of day 0. Without it, dates count from the earliest start",
+        examples=[date(2027, 1, 10)],
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="How to read dates such as 03/04/2027", examples=["mdy"]
+    )
+    decimal_mark: Literal[".", ","] | None = Field(
+        None, description="How to read numbers such as 1,250", examples=["."]
+    )
+    encoding: str | None = Field(
+        None, description="The encoding of text that is not Unicode", examples=["cp1250"]
+    )
+    sheet: str | None = Field(
+        None, description="The sheet with the requirements, if several could be", examples=["Moves"]
+    )
+    start_from: Literal["ead", "lad"] = Field("ead", description="Which date is the start day")
+    on_invalid: Literal["fail", "skip"] = Field(
+        "fail", description="Refuse the input for a bad requirement, or solve the others"
+    )
+    distances: str | None = Field(
+        None, description="The distances, for input without its own", examples=["distances.csv"]
+    )
+    capacities: str | None = Field(None, description="Likewise", examples=["capacities.csv"])
+    modes: str | None = Field(None, description="Likewise", examples=["modes.csv"])
+    nodes: str | None = Field(None, description="Likewise", examples=["nodes.csv"])
+    columns: dict[str, str] = Field(
+        {},
+        description="The file's header for any column",
+        examples=[{"short_tons": "Gross Weight"}],
+    )
+
+    @field_validator("weight_unit", "distance_unit", mode="before")
+    @classmethod
+    def _any_spelling(cls, value: object) -> object:
+        key = "".join(filter(str.isalpha, str(value).lower()))
+        return next((unit.name for unit in (*WEIGHTS, *DISTANCES) if key in unit.spellings), value)
+
+    @field_validator("date_order", "start_from", mode="before")
+    @classmethod
+    def _any_case(cls, value: object) -> object:
+        return value.lower() if isinstance(value, str) else value
+
+    @field_validator("c_day", mode="before")
+    @classmethod
+    def _no_number(cls, value: object) -> object:
+        if isinstance(value, int | float):
+            raise ValueError("write a date, such as 2027-01-10")
+        return value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        try:
+            "a".encode(value or "utf-8")
+        except LookupError:
+            raise ValueError("name an encoding, such as cp1252") from None
+        return value
+
+    @field_validator("columns")
+    @classmethod
+    def _known_columns(cls, value: dict[str, str]) -> dict[str, str]:
+        columns = [c for table in TABLES.values() for c in (*table.columns, *table.mode_columns)]
+        names = sorted({column.name for column in columns})
+        by_mode = tuple(f"_{c.name}" for c in columns if c.by_mode or c.kind == "share")
+        for name in value:
+            if name not in names and not name.endswith(by_mode):
+                raise ValueError(f"{name} is not a column. The columns are {', '.join(names)}")
+        return value
+
+
+class RouteSettings(Section):
+    no_route: Literal["error", "other_modes"] = Field(
+        "error", description="What becomes of a mode's share on a lane where it has no route"
+    )
+    estimate_distances: bool = Field(
+        True, description="Estimate a lane that distances does not list, from coordinates"
+    )
+    circuity: dict[str, Annotated[float, Field(ge=1, le=10)]] = Field(
+        {"road": 1.2, "rail": 1.3},
+        description="Route miles for each great-circle mile. Rail's is an assumption",
+    )
+
+    @field_validator("circuity")
+    @classmethod
+    def _keep_defaults(cls, value: dict[str, float]) -> dict[str, float]:
+        return dict(cls.model_fields["circuity"].default) | value
+
+
+class SolveSettings(Section):
+    methods: tuple[Method, ...] = Field(
+        ("heuristic", "leveling"), min_length=1, description="Any of heuristic, leveling and mip"
+    )
+    time_limit: float = Field(120, gt=0, description="Seconds for each method, over all its modes")
+    gap: float | None = Field(
+        None, ge=0, lt=1, description="Stop within this fraction of the optimum", examples=[0.001]
+    )
+    seed: int = Field(0, ge=0, lt=2**63, description="The same seed gives the same plan")
+    solver: str = Field("highs", description="The MIP's solver, by its name in Pyomo")
+    max_late_days: int = Field(0, ge=0, le=365, description="How late a load may arrive")
+    late_cost: float = Field(
+        1, ge=0, le=1e6, description="The cost of a load being a day late, in asset-days"
+    )
+
+    @field_validator("methods")
+    @classmethod
+    def _once_in_order(cls, value: tuple[Method, ...]) -> tuple[Method, ...]:
+        return tuple(sorted(set(value)))
+
+
+def _ordered(span: tuple[Any, Any]) -> tuple[Any, Any]:
+    if span[0] > span[1]:
+        raise ValueError("put the lower end first")
+    return span
+
+
+_Factor = Annotated[float, Field(ge=0.01, le=100)]
+_Slip = Annotated[int, Field(ge=-365, le=365)]
+Factors = Annotated[tuple[_Factor, _Factor], AfterValidator(_ordered)]
+Slips = Annotated[tuple[_Slip, _Slip], AfterValidator(_ordered)]
+
+
+class Ranges(Section):
+    tons: Factors = Field((1, 1), description="A factor on the weight", examples=[(0.9, 1.2)])
+    payload: Factors = Field((1, 1), description="A factor on payloads", examples=[(0.9, 1.05)])
+    transit: Factors = Field((1, 1), description="A factor on transit days", examples=[(1, 1.3)])
+    start_slip: Slips = Field((0, 0), description="Days added to the start day", examples=[(0, 1)])
+
+
+class RiskSettings(Ranges):
+    theater: Ranges = Field(Ranges(), description="The same, drawn once for the whole theater")
+
+
+class IngestSettings(Section):
+    settle_seconds: float = Field(
+        2, ge=0, le=600, description="How long a file must stay unchanged before it is taken"
+    )
+    reports: tuple[Literal["html", "xlsx"], ...] = Field(
+        ("html", "xlsx"), description="The reports to write for each run"
+    )
+
+
+class Settings(Section):
+    marking: str = Field(
+        "", description="Printed at the top and bottom of reports", examples=["NOTIONAL"]
+    )
+    input: InputSettings = InputSettings()
+    routes: RouteSettings = RouteSettings()
+    solve: SolveSettings = SolveSettings()
+    ingest: IngestSettings = IngestSettings()
+    risk: RiskSettings = RiskSettings()
+
+    @classmethod
+    def load(cls, path: Path | None) -> Self:
+        """Read a settings file. Paths in it are relative to its folder."""
+        if path is None:
+            return cls()
+        settings = cls._checked(_read_toml(path), str(path))
+        named = {table: getattr(settings.input, table) for table in OTHER_TABLES}
+        paths = {table: str(path.resolve().parent / name) for table, name in named.items() if name}
+        return settings.changed(input=paths)
+
+    def overlaid(self, path: Path) -> Self:
+        """A copy with the keys that a file sets. The input files stay as they are."""
+        changes = self._checked(_read_toml(path), str(path)).model_dump(exclude_unset=True)
+        for table in OTHER_TABLES:
+            if changes.get("input", {}).get(table):
+                raise SettingsError(
+                    f"{path}: a rerun uses the stored {table}. For others, use `mncp run`."
+                )
+        return self.changed(**changes)
+
+    def changed(self, **sections: Any) -> Self:
+        """A copy with some keys changed. None stands for a flag that was not given."""
+        values = self.model_dump()
+        for name, change in sections.items():
+            if isinstance(change, dict):
+                values[name] |= {key: value for key, value in change.items() if value is not None}
+            elif change is not None:
+                values[name] = change
+        return self._checked(values, "A flag")
+
+    @classmethod
+    def _checked(cls, values: dict[str, Any], source: str) -> Self:
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            faults = (f"{source}: {_explained(fault)}" for fault in error.errors())
+            raise SettingsError("\n".join(faults)) from None
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        content = path.read_bytes()
+        utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        return tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
+    except OSError as error:
+        raise SettingsError(f"{path}: {error.strerror}. Check the path.") from None
+    except UnicodeDecodeError:
+        raise SettingsError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(
+            f"{path} is not valid TOML: {error}. Put text, and paths above all, in 'quotes'."
+        ) from None
+
+
+def all_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[str, Any]:
+    """Every setting's field, by its dotted name."""
+    keys: dict[str, Any] = {}
+    for name, field in section.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            keys |= all_keys(type(field.default), f"{prefix}{name}.")
+        else:
+            keys[prefix + name] = field
+    return keys
+
+
+def _explained(fault: Any) -> str:
+    key = ".".join(part for part in fault["loc"] if isinstance(part, str))
+    if fault["type"] != "extra_forbidden":
+        reason = fault["msg"].removeprefix("Value error, ")
+        return f"{key} cannot be {fault['input']!r}: {reason[0].lower()}{reason[1:]}."
+    by_name = {known.rpartition(".")[2]: known for known in reversed(all_keys())}
+    near = difflib.get_close_matches(key.rpartition(".")[2], by_name, n=1)
+    section, _, name = by_name[near[0]].rpartition(".") if near else ("", "", "")
+    where = f"under [{section}]" if section else "above the first section"
+    hint = f"Did you mean {name}, {where}?" if near else "Remove it, or see docs/settings.md."
+    return f"{key} is not a setting. {hint}"

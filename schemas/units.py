@@ -1,0 +1,45 @@
+"""Units of weight and distance, and how headers spell them."""
+
+from decimal import ROUND_DOWN, Context, Decimal
+from typing import NamedTuple
+
+# Rounded down, so that a conversion never tips a full asset over into one more.
+_FIFTEEN_DIGITS = Context(prec=15, rounding=ROUND_DOWN)
+
+
+class Unit(NamedTuple):
+    name: str
+    per_standard: Decimal  # how many of it make a short ton, or a mile
+    spellings: tuple[str, ...]
+
+    def to_standard(self, amount: Decimal) -> float:
+        return float(_FIFTEEN_DIGITS.divide(amount, self.per_standard))
+
+
+WEIGHTS = (
+    Unit("short_tons", Decimal(1), ("shorttons", "shortton", "stons", "ston", "stn", "st")),
+    Unit(
+        "tonnes",
+        Decimal("0.90718474"),
+        ("metrictonnes", "metrictonne", "metrictons", "metricton", "tonnes", "tonne", "t"),
+    ),
+    Unit("lb", Decimal(2000), ("pounds", "pound", "lbs", "lb")),
+    Unit("kg", Decimal("907.18474"), ("kilograms", "kilogram", "kilos", "kgs", "kg")),
+)
+DISTANCES = (
+    Unit("miles", Decimal(1), ("miles", "mile", "mi")),
+    Unit("km", Decimal("1.609344"), ("kilometres", "kilometers", "kms", "km")),
+)
+UNITS = {"weight": WEIGHTS, "distance": DISTANCES}
+# A measurement ton is 40 cubic feet.
+VOLUMES = ("mton", "measurementton")
+# Cargo classes, whose weights are summed where a file gives no total.
+CARGO_CLASSES = (
+    "bulk",
+    "oversize",
+    "oversized",
+    "outsize",
+    "outsized",
+    "nat",
+    "nonairtransportable",
+)

@@ -1,0 +1,1 @@
+"""The DuckDB file: its format, saving to it, and reading from it."""

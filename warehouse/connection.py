@@ -1,0 +1,130 @@
+"""Opening the warehouse. DuckDB lets in one writer, or any number of readers."""
+
+import os
+import random
+import secrets
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from warehouse.errors import Locked, WarehouseError
+from warehouse.migrate import format_of, migrate, migrations
+
+Database = duckdb.DuckDBPyConnection
+OFFLINE: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+}
+# Without this, clients of DuckDB 1.x cannot open the file.
+WRITING = OFFLINE | {"storage_compatibility_version": "v1.0.0"}
+WAIT = 10.0  # seconds for another process to let go
+# How DuckDB says that the file is in use: on POSIX, on Windows, and within this process.
+IN_USE = ("set lock", "being used by another process", "already open", "different configuration")
+
+
+def quote_name(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def quote_text(text: object) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+@contextmanager
+def writing(path: Path, wait: float = WAIT) -> Iterator[Database]:
+    """Open the warehouse to write, after creating or migrating it if need be."""
+    if not path.exists():
+        _create(path)
+    deadline = time.monotonic() + wait
+    # Merely opening a file to write can change it, so its format is read first.
+    with _connect(path, True, deadline) as database:
+        format_of(database, str(path))
+    with _connect(path, False, deadline) as database:
+        migrate(database, str(path))
+        yield database
+
+
+@contextmanager
+def reading(path: Path, wait: float = WAIT) -> Iterator[Database]:
+    """Open the warehouse to read, after migrating it if need be."""
+    if not path.exists():
+        raise WarehouseError(
+            f"There is no warehouse at {path}. Do a run first, or name one with --db."
+        )
+    with _connect(path, True, time.monotonic() + wait) as database:
+        # Every run can be read in an older format too, if the file may not be changed.
+        if format_of(database, str(path)) == len(migrations()) or not os.access(path, os.W_OK):
+            yield database
+            return
+    with writing(path, wait):
+        pass
+    with _connect(path, True, time.monotonic() + wait) as database:
+        yield database
+
+
+@contextmanager
+def draft_of(path: Path) -> Iterator[Path]:
+    """A name to build a file under, so that `path` never holds half of one."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.draft")
+    try:
+        yield draft
+    finally:
+        for leftover in (draft, Path(f"{draft}.wal")):
+            leftover.unlink(missing_ok=True)
+
+
+@contextmanager
+def fresh(path: Path) -> Iterator[Database]:
+    """A new, empty warehouse, which is whole in one file once it is closed."""
+    with _connect(path, False, 0) as database:
+        migrate(database, str(path))
+        yield database
+        database.execute("CHECKPOINT")
+
+
+def _create(path: Path) -> None:
+    with draft_of(path) as draft:
+        with fresh(draft):
+            pass
+        try:
+            os.link(draft, path)  # unlike a rename, it never replaces a rival's new file
+        except OSError:
+            with suppress(FileExistsError):
+                if not path.exists():
+                    draft.rename(path)
+
+
+def _connect(path: Path, read_only: bool, deadline: float) -> Database:
+    if path.exists() and not _is_duckdb(path):
+        raise WarehouseError(f"{path} is not a DuckDB file. Name another with --db.")
+    while True:
+        try:
+            database = duckdb.connect(path.resolve(), read_only, OFFLINE if read_only else WRITING)
+        except duckdb.Error as error:
+            if not any(words in str(error) for words in IN_USE):
+                raise WarehouseError(f"{path} cannot be opened: {error}") from None
+            if time.monotonic() > deadline:
+                raise Locked(
+                    f"{path} is open in another program. Close that program's connection."
+                ) from None
+            time.sleep(random.uniform(0.05, 0.25))
+        else:
+            database.execute("SET enable_progress_bar = false")
+            return database
+
+
+def _is_duckdb(path: Path) -> bool:
+    # DuckDB would open a CSV file as a view in memory, and all that was stored would vanish.
+    return path.is_file() and path.suffix.lower() not in (
+        ".csv",
+        ".tsv",
+        ".json",
+        ".parquet",
+        ".xlsx",
+        ".txt",
+    )

@@ -1,0 +1,65 @@
+"""The warehouse's format: numbered migrations, applied in one transaction."""
+
+import re
+from collections.abc import Iterator
+from importlib.resources import files
+
+import duckdb
+
+from warehouse.errors import WarehouseError
+
+UTC_NOW = "make_timestamp(epoch_us(now()))"
+
+
+def migrations() -> list[str]:
+    """The SQL of each migration. The first is number 1."""
+    scripts = (path for path in files("warehouse").joinpath("migrations").iterdir())
+    ordered = sorted((path for path in scripts if path.name.endswith(".sql")), key=lambda p: p.name)
+    return [path.read_text("utf-8") for path in ordered]
+
+
+def format_of(database: duckdb.DuckDBPyConnection, name: str) -> int:
+    """The file's format version. Raises for a file that this release must leave alone."""
+    tables = {row[0] for row in database.sql("SELECT table_name FROM duckdb_tables()").fetchall()}
+    if not tables:
+        return 0
+    if not {"migrations", "runs"} <= tables:
+        raise WarehouseError(
+            f"{name} is a DuckDB file, but not a warehouse. Name another with --db."
+        )
+    [(version,)] = database.sql("SELECT max(version) FROM migrations").fetchall()
+    if version > len(migrations()):
+        raise WarehouseError(
+            f"{name} has format {version}, from a newer release, and this one knows up to "
+            f"{len(migrations())}. It was not changed. Upgrade mncp, or name another with --db."
+        )
+    return int(version)
+
+
+def migrate(database: duckdb.DuckDBPyConnection, name: str) -> None:
+    version = format_of(database, name)
+    if version == len(migrations()):
+        return
+    database.begin()
+    try:
+        for number, script in enumerate(migrations()[version:], version + 1):
+            database.execute(script)
+            database.execute("\n".join(_comments(script)))
+            database.execute(f"INSERT INTO migrations VALUES ({number}, {UTC_NOW})")
+    except BaseException:
+        database.rollback()
+        raise
+    database.commit()
+
+
+def _comments(script: str) -> Iterator[str]:
+    """A COMMENT statement for each `--:` remark, so that a column is described where it is made."""
+    kind = table = ""
+    for code, remark in re.findall(r"^(?!--)(.+?)--: (.+?)\s*$", script, re.MULTILINE):
+        words = code.replace(",", " ").split()
+        text = "'" + remark.replace("'", "''") + "'"
+        if words[0] == "CREATE":
+            kind, table = words[1:3]
+            yield f"COMMENT ON {kind} {table} IS {text};"
+        else:
+            yield f'COMMENT ON COLUMN {table}."{words[0 if kind == "TABLE" else -1]}" IS {text};'

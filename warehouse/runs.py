@@ -1,0 +1,93 @@
+"""Reading stored runs."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from warehouse.connection import Database, quote_name
+from warehouse.errors import NoSuchRun
+from warehouse.save import Batch
+from warehouse.seals import RUN_TABLES
+
+CHANGES = ("setting_changes", "requirement_changes", "node_changes")
+
+
+class StoredRun:
+    """One run's rows in each table, fetched when first asked for."""
+
+    def __init__(self, fetch: Callable[[str], pd.DataFrame]) -> None:
+        self._fetch = fetch
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    @classmethod
+    def load(cls, database: Database, name: str) -> "StoredRun":
+        """It needs the database to stay open."""
+        run_id = resolve(database, name)
+        query = "SELECT * FROM {} WHERE run_id = ? ORDER BY rowid"
+        return cls(lambda table: database.execute(query.format(quote_name(table)), [run_id]).df())
+
+    @classmethod
+    def of(cls, batch: Batch) -> "StoredRun":
+        return cls(batch.tables.__getitem__)
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        if table not in self._tables:
+            rows = self._fetch(table)
+            self._tables[table] = rows if table == "runs" else rows.drop(columns="run_id")
+        return self._tables[table]
+
+    def fetch_all(self) -> None:
+        """Fetch everything now, so that the warehouse need not be held during slow work."""
+        for table in RUN_TABLES:
+            self[table]
+
+    @cached_property
+    def row(self) -> dict[str, Any]:
+        """Its row of `runs`, with None for null."""
+        return records(self["runs"])[0]
+
+    def of_method(self, table: str, method: str) -> pd.DataFrame:
+        rows = self[table]
+        return rows[rows["method"] == method].drop(columns="method").reset_index(drop=True)
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows as plain values, with None for null."""
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    return [{str(name): value for name, value in row.items()} for row in rows]
+
+
+def resolve(database: Database, name: str) -> str:
+    """The id that a unique prefix, or `latest`, stands for."""
+    if name == "latest":
+        found = database.sql("SELECT run_id FROM runs ORDER BY started_at DESC LIMIT 1").fetchall()
+    else:
+        query = "SELECT run_id FROM runs WHERE starts_with(run_id, ?) ORDER BY run_id LIMIT 5"
+        found = database.execute(query, [name.lower()]).fetchall() if name else []
+    if not found:
+        raise NoSuchRun(f"There is no run {name!r}. `mncp runs` lists them.")
+    if len(found) > 1:
+        ids = ", ".join(run_id for (run_id,) in found)
+        raise NoSuchRun(f"Several runs start with {name!r}: {ids}. Give more of the id.")
+    return str(found[0][0])
+
+
+def stored_file(database: Database, sha256: str) -> bytes | None:
+    found = database.execute(
+        "SELECT content FROM input_files WHERE sha256 = ?", [sha256]
+    ).fetchall()
+    return bytes(found[0][0]) if found else None
+
+
+def changes(database: Database, run_a: str, run_b: str) -> dict[str, pd.DataFrame]:
+    return {name: database.execute(f"FROM {name}(?, ?)", [run_a, run_b]).df() for name in CHANGES}
+
+
+def runs_like(database: Database, fingerprint: str) -> list[tuple[str, str]]:
+    """The id and status of each run of the same input and settings, latest first."""
+    query = "SELECT run_id, status FROM runs WHERE fingerprint = ? ORDER BY started_at DESC"
+    return [
+        (run_id, status) for run_id, status in database.execute(query, [fingerprint]).fetchall()
+    ]

@@ -1,0 +1,171 @@
+"""Storing results: whole or not at all, and on disk beside the warehouse if it is in use."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from warehouse.connection import Database, draft_of, fresh, quote_name, quote_text, writing
+from warehouse.errors import Locked, WarehouseError
+from warehouse.migrate import UTC_NOW
+from warehouse.seals import seal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+WAIT = 5.0  # seconds, before a batch is kept on disk instead
+ONCE = "once-"
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Rows that are stored in one transaction."""
+
+    batch_id: str
+    tables: "dict[str, pd.DataFrame]"
+    files: dict[str, bytes] = field(default_factory=dict)  # by SHA-256
+    once: str | None = None  # a fingerprint: leave the batch out if a finished run has it
+
+
+@dataclass(frozen=True)
+class Saved:
+    path: Path  # the warehouse, or a small one of the same format that waits to join it
+    waiting_because: str | None = None
+
+
+def pending_folder(path: Path) -> Path:
+    return path.with_name(f"{path.name}.pending")
+
+
+def pending(path: Path) -> list[Path]:
+    return sorted(pending_folder(path).glob("*.duckdb"))
+
+
+def pending_once(path: Path, fingerprint: str) -> Path:
+    return pending_folder(path) / f"{ONCE}{fingerprint}.duckdb"
+
+
+def check_usable(path: Path) -> None:
+    """Fail before the work is done, if its results could never be stored here."""
+    try:
+        with suppress(Locked), writing(path, wait=0):
+            pass
+    except OSError as error:
+        raise WarehouseError(
+            f"{path} cannot be written: {error.strerror}. Name another with --db."
+        ) from None
+
+
+def save(path: Path, batch: Batch, wait: float = WAIT) -> Saved:
+    try:
+        with writing(path, wait) as database:
+            _insert(database, batch)
+            with suppress(WarehouseError, duckdb.Error):  # they wait on, and `catch_up` says why
+                _take_in(database, path)
+        return Saved(path)
+    except (WarehouseError, duckdb.OperationalError, duckdb.FatalException, OSError) as error:
+        reason = str(error)
+    kept = pending_folder(path) / f"{batch.batch_id}.duckdb"
+    kept = pending_once(path, batch.once) if batch.once else kept
+    try:
+        with draft_of(kept) as draft:
+            with fresh(draft) as database:
+                _insert(database, batch)
+            draft.replace(kept)
+    except (WarehouseError, duckdb.OperationalError, duckdb.FatalException, OSError):
+        raise WarehouseError(
+            f"The results could not be stored, nor kept beside the warehouse: {reason.rstrip('.')}. "
+            "Earlier runs are unharmed. Check the disk's free space and permissions, and run again."
+        ) from None
+    return Saved(kept, reason)
+
+
+def catch_up(path: Path, wait: float = 0) -> str | None:
+    """Store what was kept on disk. Returns the reason, if some of it must still wait."""
+    try:
+        if pending(path):
+            with writing(path, wait) as database:
+                _take_in(database, path)
+    except (WarehouseError, duckdb.Error, OSError) as error:
+        return str(error)
+    return None
+
+
+@contextmanager
+def _transaction(database: Database) -> Iterator[None]:
+    database.begin()
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            database.rollback()
+        raise
+    database.commit()
+
+
+def _is_stored(database: Database, batch_id: str, once: str | None) -> bool:
+    query = """
+        SELECT 1 FROM batches WHERE batch_id = ?
+        UNION ALL SELECT 1 FROM runs WHERE fingerprint = ? AND status <> 'failed'
+    """
+    return bool(database.execute(query, [batch_id, once]).fetchall())
+
+
+def _insert(database: Database, batch: Batch) -> None:
+    if _is_stored(database, batch.batch_id, batch.once):
+        return
+    with _transaction(database):
+        database.execute(f"INSERT INTO batches VALUES (?, {UTC_NOW})", [batch.batch_id])
+        for name, rows in batch.tables.items():
+            if len(rows):
+                database.register("new_rows", rows)
+                database.execute(f"INSERT INTO {quote_name(name)} BY NAME SELECT * FROM new_rows")
+                database.unregister("new_rows")
+        for sha256, content in batch.files.items():
+            if not database.execute(
+                "SELECT 1 FROM input_files WHERE sha256 = ?", [sha256]
+            ).fetchall():
+                database.execute("INSERT INTO input_files VALUES (?, ?)", [sha256, content])
+        if "runs" in batch.tables:
+            seal(database, batch.batch_id)
+
+
+def _take_in(database: Database, path: Path) -> None:
+    faults = []
+    for kept in pending(path):
+        try:
+            _copy(database, kept)
+        except WarehouseError as error:  # one damaged file must not hold up the others
+            faults.append(str(error))
+        else:
+            kept.unlink()
+    with suppress(OSError):
+        pending_folder(path).rmdir()
+    if faults:
+        raise WarehouseError(" ".join(faults))
+
+
+def _copy(database: Database, kept: Path) -> None:
+    with writing(kept) as source:  # which brings it up to this release's format
+        tables = [
+            name for (name,) in source.sql("SELECT table_name FROM duckdb_tables()").fetchall()
+        ]
+        [(batch_id,)] = source.sql("SELECT batch_id FROM batches").fetchall()
+    once = kept.stem.removeprefix(ONCE) if kept.stem.startswith(ONCE) else None
+    if _is_stored(database, batch_id, once):
+        return
+    database.execute(f"ATTACH {quote_text(kept.resolve())} AS mncp_kept (READ_ONLY)")
+    try:
+        with _transaction(database):
+            database.execute(f"INSERT INTO batches VALUES (?, {UTC_NOW})", [batch_id])
+            for name in map(quote_name, set(tables) - {"migrations", "batches", "input_files"}):
+                database.execute(f"INSERT INTO {name} BY NAME SELECT * FROM mncp_kept.{name}")
+            database.execute("""
+                INSERT INTO input_files SELECT * FROM mncp_kept.input_files
+                WHERE sha256 NOT IN (SELECT sha256 FROM input_files)
+            """)
+    finally:
+        database.execute("DETACH mncp_kept")
