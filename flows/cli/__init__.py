@@ -1,0 +1,68 @@
+"""The `mncp` command. Commands import what they need as they run, so that each starts quickly."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from flows.cli import audit, history, run, workspace
+
+app = typer.Typer(
+    help="How many more trucks and railcars a day must each node handle for all cargo to arrive on time?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for commands in (run, history, audit, workspace):
+    app.add_typer(commands.app)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"mncp {version('mncp')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would give a pipe its legacy code page, which lacks most letters.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(prog_name="mncp")
+    except Exception as error:
+        from flows.cli.display import say
+        from schemas.settings import SettingsError
+
+        if os.environ.get("MNCP_DEBUG"):
+            raise
+        say(f"Error: {_explained(error)}", "red", lines=True)
+        sys.exit(2 if isinstance(error, SettingsError) else 1)
+
+
+def _explained(error: Exception) -> str:
+    if type(error).__module__.partition(".")[0] in (
+        "flows",
+        "tasks",
+        "warehouse",
+        "schemas",
+        "mncp",
+    ):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and the disk."
+    return f"{type(error).__name__}: {error}\nThat was not expected. Set MNCP_DEBUG=1 to see where."

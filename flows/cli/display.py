@@ -1,0 +1,148 @@
+"""Printing. Results go to standard output, and progress and messages to standard error."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from schemas.findings import Finding, grouped
+
+if TYPE_CHECKING:
+    from tasks.summary import Grid, Summary
+    from warehouse.runs import StoredRun
+
+# Users' text stays text: nothing in it is markup, an emoji code or a terminal escape.
+out = Console(markup=False, emoji=False, highlight=False)
+err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+COLOURS = {"error": "red", "warning": "yellow", "info": "dim"}
+
+
+def harmless(text: str) -> str:
+    return CONTROLS.sub(lambda control: ascii(control[0])[1:-1], text)
+
+
+def show(text: str = "", style: str = "", console: Console = out) -> None:
+    console.print(Text(harmless(text), style), soft_wrap=not console.is_terminal)
+
+
+def say(text: str, style: str = "", lines: bool = False) -> None:
+    for line in text.splitlines() if lines else [text]:
+        show(line, style, err)
+
+
+@contextmanager
+def progress(step: str) -> Iterator[None]:
+    step = harmless(step[0].upper() + step[1:])
+    if not err.is_terminal:
+        if step.startswith(("Solve", "Start")):
+            say(f"{step} ...")
+        yield
+        return
+    columns = (
+        SpinnerColumn("line"),
+        TextColumn(step.replace("{", "{{").replace("}", "}}"), markup=False),
+        TimeElapsedColumn(),
+    )
+    with Progress(*columns, console=err, transient=True) as bar:
+        bar.add_task(step, total=None)
+        yield
+
+
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], text: Any = str) -> None:
+    """Numbers go to the right. No cell is ever cut short."""
+    rows = list(rows)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for column, heading in enumerate(headings):
+        numbers = any(isinstance(row[column], int | float | Decimal) for row in rows)
+        table.add_column(
+            Text(harmless(heading)), justify="right" if numbers else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(harmless("" if cell is None else text(cell))) for cell in row))
+    # A table far too wide for the terminal is better wrapped by it than squeezed.
+    needed = out.measure(table, options=out.options.update_width(100_000)).maximum
+    fits = out.is_terminal and needed < 1.4 * out.width
+    Console(width=out.width if fits else needed).print(table)
+
+
+def show_grid(grid: "Grid", most: int | None) -> None:
+    from tasks.summary import figure
+    from warehouse.runs import records
+
+    show()
+    show(grid.title, "bold")
+    rows = [list(row.values()) for row in records(grid.rows[:most])]
+    show_table(list(grid.rows.columns), rows, figure)
+    more = f"And {len(grid.rows) - len(rows):,} more. " if len(rows) < len(grid.rows) else ""
+    if more or grid.note:
+        show(more + grid.note, "dim")
+
+
+def show_findings(findings: list[Finding], console: Console = out) -> None:
+    """All of a short list. Of a long one, a few of each kind."""
+    errors = sum(finding.severity == "error" for finding in findings)
+    for group in grouped(findings):
+        first = group[0]
+        most = 30 if first.severity == "error" and errors <= 30 else 3
+        most = len(group) if len(group) == most + 1 else most
+        for finding in group[:most]:
+            show(f"{first.severity}: {finding}", COLOURS[first.severity], console)
+        if rest := group[most:]:
+            rows = [str(finding.row_number) for finding in rest[:8] if finding.row_number]
+            where = f", in rows {', '.join(rows)}{', ...' * (len(rest) > 8)}" if rows else ""
+            show(f"  and {len(rest):,} more like it ({first.code}){where}", "dim", console)
+
+
+def show_summary(summary: "Summary", most: int | None) -> None:
+    if summary.left_out:
+        show(summary.left_out, "bold red")
+    show(summary.title, "bold")
+    for sentence in summary.answer:
+        show(sentence)
+    for grid in summary.grids:
+        show_grid(grid, most)
+    if summary.findings:
+        show()
+        show_findings(summary.findings)
+
+
+def as_document(run: "StoredRun", summary: "Summary") -> dict[str, Any]:
+    from warehouse.runs import records
+
+    solved = run.row["status"] in ("succeeded", "infeasible")
+    tables = ("solutions", "mode_totals", "node_totals", "shortfalls")
+    return {
+        "left_out": summary.left_out,
+        **run.row,
+        "answer": summary.answer,
+        **{name: records(run[name]) if solved else [] for name in tables},
+        "findings": [finding._asdict() for finding in summary.findings],
+    }
+
+
+def show_json(value: Any) -> None:
+    json.dump(json_ready(value), sys.stdout, indent=2)
+    print()
+
+
+def json_ready(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): json_ready(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [json_ready(item) for item in value]
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, bytes):
+        return value.hex()
+    return value if value is None or isinstance(value, int | str) else str(value)

@@ -1,0 +1,115 @@
+"""The commands that read the warehouse."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flows.cli import options as o
+
+if TYPE_CHECKING:
+    from warehouse.connection import Database
+
+app = typer.Typer()
+MOST_ROWS = 1000  # in a table for the eye
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
+
+
+def _catch_up(db: Path) -> None:
+    from flows.cli.display import say
+    from warehouse.save import catch_up, pending_folder
+
+    if reason := catch_up(db):
+        say(f"Some results still wait in {pending_folder(db)}: {reason}", "yellow")
+
+
+@contextmanager
+def opened(db: Path) -> Iterator["Database"]:
+    from warehouse.connection import reading
+
+    _catch_up(db)
+    with reading(db) as database:
+        yield database
+
+
+@app.command()
+def query(
+    sql: Annotated[str, typer.Argument(metavar="SQL", help="One statement that only reads.")],
+    form: FormatOption = Format.table,
+    db: o.Db = o.DEFAULT_DB,
+) -> None:
+    """Run read-only SQL on the warehouse."""
+    from flows.cli.display import harmless, json_ready, say, show_table
+    from warehouse.query import query as run_query
+
+    _catch_up(db)
+    with run_query(db, sql) as (names, rows):
+        if form == Format.csv:
+            if sys.stdout.isatty():
+                rows = (
+                    tuple(harmless(c) if isinstance(c, str) else c for c in row) for row in rows
+                )
+            writer = csv.writer(sys.stdout, lineterminator="\n")
+            writer.writerow(names)
+            writer.writerows(rows)
+        elif form == Format.json:
+            keys = [f"{name}_{i}" if name in names[:i] else name for i, name in enumerate(names)]
+            sys.stdout.write("[")
+            for number, row in enumerate(rows):
+                record = json.dumps(dict(zip(keys, json_ready(row), strict=True)))
+                sys.stdout.write(f"{',' * bool(number)}\n{record}")
+            print("\n]")
+        else:
+            show_table(names, islice(rows, MOST_ROWS))
+            if next(rows, None):
+                say(
+                    f"These are the first {MOST_ROWS:,} rows. --format csv gives all of them.",
+                    "yellow",
+                )
+
+
+@app.command()
+def runs(
+    limit: Annotated[int, typer.Option(help="The most runs to list.", min=1)] = 50,
+    form: FormatOption = Format.table,
+    db: o.Db = o.DEFAULT_DB,
+) -> None:
+    """List the runs, latest first."""
+    sql = f"""
+        SELECT r.run_id, date_trunc('second', r.started_at) AS started_utc, r.status, r.input_name,
+            r.rows_accepted AS accepted, r.rows_rejected AS rejected, s.objective
+        FROM runs r LEFT JOIN solutions s ON s.run_id = r.run_id AND s.method = r.best_method
+        ORDER BY r.started_at DESC LIMIT {limit}
+    """
+    query(sql, form, db)
+
+
+@app.command()
+def show(name: o.RunName = "latest", db: o.Db = o.DEFAULT_DB, as_json: o.Json = False) -> None:
+    """Show a run's answer, with every node."""
+    from flows.cli import display
+    from tasks.summary import summarize
+    from warehouse.runs import StoredRun
+
+    with opened(db) as database:
+        run = StoredRun.load(database, name)
+        summary = summarize(run)
+        if as_json:
+            display.show_json(display.as_document(run, summary))
+        else:
+            display.show_summary(summary, most=None)

@@ -1,0 +1,42 @@
+"""The Prefect flows. Each hands a Prefect engine to steps that are written elsewhere."""
+
+from typing import Any
+
+from prefect import flow, get_run_logger
+
+from flows.ingest import Filed, Pass, ingest
+from flows.pipeline import Job, Result, run_job
+from flows.prefect_engine import PrefectEngine
+
+
+class NotSolved(Exception):
+    """Ends a flow run as failed, for a run that was stored and has no plan."""
+
+    def __init__(self, result: Any, reason: str) -> None:
+        super().__init__(reason)
+        self.result = result
+
+
+@flow(name="mncp-run", persist_result=False)
+def run_flow(job: Job) -> Result:
+    """Read an extract, solve it, and store the run."""
+    result = run_job(job, PrefectEngine())
+    if result.status != "succeeded":
+        raise NotSolved(result, f"{result.summary.title}. {result.summary.answer[0]}")
+    return result
+
+
+@flow(name="mncp-ingest", persist_result=False)
+def ingest_flow(job: Pass) -> list[Filed] | None:
+    """Solve, store and file each new extract in a workspace's inbox."""
+    filed, log = ingest(job, PrefectEngine(job.dask)), get_run_logger()
+    if filed is None:
+        log.info("Another pass is under way.")
+    for file in filed or ():
+        log.info("%s: %s. %s", file.name, file.fate, file.remark)
+    if failed := [file.name for file in filed or () if file.fate == "failed"]:
+        raise NotSolved(filed, f"These files failed: {', '.join(failed)}.")
+    return filed
+
+
+FLOWS: dict[Any, Any] = {run_job: run_flow, ingest: ingest_flow}

@@ -1,0 +1,64 @@
+"""The inbox: which files are ready, and putting them away."""
+
+import os
+import sys
+import time
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+# What Excel, browsers, copying programs and file managers leave about.
+NOT_YET_PREFIXES = ("~", ".")
+NOT_YET_SUFFIXES = (".tmp", ".part", ".partial", ".crdownload", ".filepart", ".download", "~")
+CLUTTER = ("thumbs.db", "desktop.ini")
+
+
+def ready_files(inbox: Path, settle_seconds: float) -> tuple[list[Path], list[Path]]:
+    """The files that are whole, oldest first, and those that are still being written."""
+    before = _states(inbox)
+    if before:
+        time.sleep(settle_seconds)
+    after = _states(inbox)
+    ready = [path for path in after if after[path] == before.get(path) and not _open_to_write(path)]
+    return sorted(ready, key=lambda path: (after[path], path)), sorted(set(after) - set(ready))
+
+
+def free_name(folder: Path, name: str) -> Path:
+    """`name` in the folder, with a number added if it is taken."""
+    folder.mkdir(exist_ok=True)
+    first = folder / name
+    names = (first if n == 1 else first.with_stem(f"{first.stem[:200]}-{n}") for n in count(1))
+    return next(path for path in names if not os.path.lexists(path))
+
+
+def _states(inbox: Path) -> dict[Path, tuple[int, int]]:
+    states = {}
+    for path in inbox.iterdir():
+        name = path.name.lower()
+        if not (
+            name.startswith(NOT_YET_PREFIXES) or name.endswith(NOT_YET_SUFFIXES) or name in CLUTTER
+        ):
+            with suppress(FileNotFoundError):
+                if path.is_file():
+                    states[path] = (path.stat().st_mtime_ns, path.stat().st_size)
+    return states
+
+
+def _open_to_write(path: Path) -> bool:
+    """Catches a copy that has stalled, where the system can tell."""
+    try:
+        if sys.platform == "win32":
+            path.rename(path)  # refused while another program has the file open
+        elif sys.platform == "linux":
+            import fcntl
+            import signal
+
+            # A read lease is refused while any process has the file open to write.
+            with suppress(PermissionError), path.open("rb") as file:
+                fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # harmless, unlike the default
+                fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except (BlockingIOError, PermissionError):
+        return True
+    except OSError:
+        pass
+    return False

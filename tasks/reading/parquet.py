@@ -1,0 +1,37 @@
+"""Parquet, read through DuckDB."""
+
+import tempfile
+from pathlib import Path
+
+import duckdb
+
+from schemas.findings import Refusal
+from tasks.reading.sheet import Cell, Sheet, check_size
+from warehouse.connection import OFFLINE, quote_name
+
+AS_THEY_ARE = ("VARCHAR", "DOUBLE", "DATE", "DECIMAL", "BIGINT", "INTEGER", "SMALLINT", "TINYINT")
+
+
+def read_parquet(name: str, content: bytes) -> Sheet:
+    with tempfile.TemporaryDirectory() as folder, duckdb.connect(config=OFFLINE) as database:
+        path = Path(folder, "table.parquet")
+        path.write_bytes(content)
+        try:
+            table = database.read_parquet(str(path))
+            count, width = table.shape
+            check_size(count, count * width)
+            columns = map(_selected, table.columns, map(str, table.types))
+            records = table.project(", ".join(columns)).fetchall()
+        except (duckdb.Error, UnicodeError):
+            message = "The Parquet file is damaged or cut short. Export it again."
+            raise Refusal("damaged_file", message) from None
+        header: list[Cell] = list(table.columns)
+    rows = [["" if cell is None else cell for cell in record] for record in records]
+    return Sheet(name, [header, *rows], how={"format": "parquet"})
+
+
+def _selected(column: str, kind: str) -> str:
+    if kind == "FLOAT":  # by way of text, or 88.2 would become 88.19999694
+        return f"{quote_name(column)}::VARCHAR::DOUBLE"
+    plain = kind.startswith(AS_THEY_ARE) and not kind.endswith("]")
+    return quote_name(column) + ("" if plain else "::VARCHAR")

@@ -1,0 +1,198 @@
+"""From a sheet and its header to a typed table."""
+
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from schemas.columns import Column
+from schemas.settings import InputSettings
+from schemas.units import Unit
+from tasks.reading.body import Body, read_body
+from tasks.reading.days import Days, orders_shown
+from tasks.reading.header_checks import unit_of
+from tasks.reading.headers import Header, HeaderFinder, Match
+from tasks.reading.numbers import NOTHING, Numbers
+from tasks.reading.parsed import Parsed
+from tasks.reading.sheet import Cell, Sheet, Unreadable, quoted, shown
+from tasks.reading.text import parse_text
+
+
+def parse_table(
+    sheet: Sheet, header: Header, finder: HeaderFinder, settings: InputSettings
+) -> Parsed:
+    body = read_body(sheet, header, finder)
+    frame = pd.DataFrame({"row": np.arange(len(body.rows))})
+    how = sheet.how | {"source": sheet.source, "header row": str(header.row + 1)}
+    parsed = Parsed(finder.table, sheet.source, header, body.rows, body.numbers, frame, how)
+    parsed.notes += sheet.notes + body.notes
+    parser = _Parser(parsed, sheet, settings)
+    for name, matches in header.matches.items():
+        how[f"column {name}"] = parsed.heading(name)
+        frame[name] = parser.column(matches)
+    parser.finish(body)
+
+    if header.wide:
+        parsed.frame = _one_row_for_each_mode(parsed)
+    for column in finder.table.columns:
+        if column.name not in parsed.frame:
+            parsed.frame[column.name] = pd.Series(dtype=str if column.kind == "text" else float)
+    return parsed
+
+
+class _Parser:
+    def __init__(self, parsed: Parsed, sheet: Sheet, settings: InputSettings) -> None:
+        self.parsed, self.sheet, self.settings = parsed, sheet, settings
+        matches = [match for found in parsed.header.matches.values() for match in found]
+        self.cells = {match.position: _cells(parsed.rows, match.position) for match in matches}
+        # Extracts repeat themselves, so each distinct cell is parsed once.
+        self.distinct = {position: set(cells) for position, cells in self.cells.items()}
+        numeric = [m.position for m in matches if m.column.kind not in ("text", "any")]
+        self.numbers = Numbers(
+            (cell for position in numeric for cell in self.distinct[position]),
+            settings.decimal_mark,
+            comma_delimited=sheet.how.get("delimiter") == "comma",
+        )
+        days = [match.position for match in matches if match.column.kind == "day"]
+        self.orders = {position: orders_shown(self.distinct[position]) for position in days}
+
+    def column(self, matches: list[Match]) -> "pd.Series[Any]":
+        column = matches[0].column
+        if column.kind == "text":
+            return pd.Series(self._values(matches[0], parse_text), dtype=str)
+        if column.kind == "any":
+            values = self._values(
+                matches[0], lambda cell: bool(set(shown(cell)) & set("123456789"))
+            )
+        elif column.kind == "day":
+            values = self._days(matches[0])
+        elif column.kind in ("weight", "distance"):
+            values = self._measures(matches)
+        else:
+            share = column.kind == "share"
+            values = self._values(
+                matches[0], self.numbers.parse_share if share else self.numbers.parse
+            )
+        return pd.Series(np.array(values, dtype=float))
+
+    def finish(self, body: Body) -> None:
+        parsed, width = self.parsed, len(self.parsed.header.cells)
+        if self.numbers.mark:
+            parsed.how["decimal mark"] = self.numbers.mark
+        if self.numbers.assumed:
+            message = (
+                f"The point in numbers such as {self.numbers.assumed} was read as the decimal "
+                "mark, because commas part the cells. Set decimal_mark under [input] to settle it."
+            )
+            parsed.note("warning", "decimal_mark_assumed", message)
+        for row, cells in enumerate(parsed.rows):
+            if len(cells) > width and "delimiter" in parsed.how and any(map(shown, cells[width:])):
+                message = (
+                    f"The row has {len(cells)} cells and the header {width}, so values may be in "
+                    f"the wrong columns. Put quotes round any that holds a {parsed.how['delimiter']}."
+                )
+                parsed.report(row, "", "extra_cells", message)
+        if body.totals and len(weights := parsed.header.matches.get("short_tons", [])) == 1:
+            self._check_total(body, weights[0])
+
+    def _check_total(self, body: Body, match: Match) -> None:
+        """A file that was filtered or cut after it was summed no longer adds up."""
+        number, row = body.totals[-1]
+        try:
+            stated = self.numbers.parse(row[match.position])
+        except Unreadable:
+            return
+        found = self.parsed.frame["short_tons"].sum()
+        if stated and len(body.totals) == 1 and number > max(body.numbers, default=0):
+            tons = self._unit(match).to_standard(stated)
+            if abs(tons - found) > 0.5 + 0.001 * tons:
+                message = (
+                    f"The total in row {number} is {tons:,.1f} short tons, but the rows add up to "
+                    f"{found:,.1f}. Check that none is missing."
+                )
+                self.parsed.note("warning", "total_differs", message)
+
+    def _values(self, match: Match, parse: Callable[[Cell], Any]) -> list[Any]:
+        column, cells = match.column, self.cells[match.position]
+        may_be_blank = not column.required and column.kind != "text"
+        values: dict[Cell, Any] = {}
+        faults = {}
+        for cell in self.distinct[match.position]:
+            try:
+                blank = may_be_blank and shown(cell).lower() in NOTHING
+                values[cell] = None if blank else parse(cell)
+            except Unreadable as fault:
+                values[cell], faults[cell] = None, fault
+        for row, cell in enumerate(cells if faults else ()):
+            if cell in faults:
+                self.parsed.report(row, column.name, faults[cell].code, faults[cell].message)
+        return list(map(values.__getitem__, cells))
+
+    def _days(self, match: Match) -> list[float | None]:
+        """Day numbers, and for dates their ordinals, until the run's calendar is known."""
+        setting, name = self.settings.date_order, match.column.name
+        # A column that does not show its own order takes that of the table's other dates.
+        others = set().union(*self.orders.values())
+        orders = {setting} if setting else self.orders[match.position]
+        orders = orders or (others if len(others) == 1 else set())
+        days = self._values(match, Days(self.numbers, set(orders), self.sheet.epoch).parse)
+        self.parsed.dated[name] = pd.Series([isinstance(day, date) for day in days], dtype=bool)
+        if len(orders) == 1 and self.parsed.dated[name].any():
+            self.parsed.how[f"date order of {name}"] = min(orders)
+        return [day.toordinal() if isinstance(day, date) else day for day in days]
+
+    def _unit(self, match: Match) -> Unit:
+        return unit_of(match, self.settings)
+
+    def _measures(self, matches: list[Match]) -> list[float | None]:
+        column, unit = matches[0].column, self._unit(matches[0])
+        self.parsed.how[f"unit of {column.name}"] = unit.name
+        parts = [self._values(match, self.numbers.parse) for match in matches]
+        if column.kind == "weight":
+            self._refuse_merged(matches)
+        amounts = parts[0] if len(parts) == 1 else self._summed(column, parts)
+        standard = {a: None if a is None else unit.to_standard(a) for a in set(amounts)}
+        return list(map(standard.__getitem__, amounts))
+
+    def _summed(self, column: Column, parts: list[list[Decimal | None]]) -> list[Decimal | None]:
+        sums: list[Decimal | None] = []
+        for row, amounts in enumerate(zip(*parts, strict=True)):
+            given = [amount for amount in amounts if amount is not None]
+            if given and min(given) < 0:
+                message = f"{quoted(min(given))} is negative. Give a weight of 0 or more."
+                self.parsed.report(row, column.name, "out_of_range", message)
+            readable = given and (row, column.name) not in self.parsed.errors
+            sums.append(sum(given, Decimal()) if readable else None)
+        return sums
+
+    def _refuse_merged(self, matches: list[Match]) -> None:
+        for row, number in enumerate(self.parsed.row_numbers if self.sheet.merged else ()):
+            if any((number - 1, match.position) in self.sheet.merged for match in matches):
+                message = (
+                    "The weight is merged with the row above, so it could belong to each row or "
+                    "to all of them together. Unmerge it, and give each row its own."
+                )
+                self.parsed.report(row, matches[0].column.name, "merged_weight", message)
+
+
+def _cells(rows: list[list[Cell]], position: int) -> list[Cell]:
+    cells = [row[position] for row in rows]
+    if bool in set(map(type, cells)):  # True would pass for 1
+        return [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells]
+    return cells
+
+
+def _one_row_for_each_mode(parsed: Parsed) -> pd.DataFrame:
+    """A wide table in long form. A mode whose cells are blank has no row."""
+    columns = [found[0].column for found in parsed.header.matches.values()]
+    shared = parsed.frame.drop(columns=[column.name for column in columns if column.mode])
+    pieces = []
+    for mode in dict.fromkeys(column.mode for column in columns if column.mode):
+        own = [column.name for column in columns if column.mode == mode]
+        values = {name.removeprefix(f"{mode}_"): parsed.frame[name] for name in own}
+        given = parsed.frame[own].notna().any(axis=1) | parsed.faulty(*own)
+        pieces.append(shared.assign(mode=mode, **values)[given])
+    return pd.concat(pieces).sort_values("row", kind="stable").reset_index(drop=True)

@@ -1,0 +1,75 @@
+"""What a new workspace starts with: commented settings, and a workbook to fill in."""
+
+import json
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.comments import Comment
+from openpyxl.styles import Font
+
+from schemas.columns import TABLES
+from schemas.settings import all_keys
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
+    return str(value) if isinstance(value, date) else json.dumps(value)
+
+
+def settings_template() -> str:
+    lines = [
+        "# Settings for mncp. Remove the # before a setting to change it. Flags override these.",
+        "# A value marked as an example is not the default.",
+    ]
+    section = ""
+    for key, field in all_keys().items():
+        own, _, name = key.rpartition(".")
+        if own != section:
+            lines += ["", f"[{(section := own)}]"]
+        value = field.examples[0] if field.examples else field.default
+        lines += ["", f"# {field.description}.{' (Example.)' * bool(field.examples)}"]
+        if name == "columns":
+            lines += [
+                f"[{key}]",
+                *(f"# {column} = {toml_value(text)}" for column, text in value.items()),
+            ]
+        else:
+            lines.append(f"# {name} = {toml_value(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def write_template(path: Path) -> None:
+    """A sheet for each table, with its headers. A sheet that is left empty is ignored."""
+    book = Workbook()
+    guide = book.worksheets[0]
+    guide.title = "Guide"
+    guide.append(
+        ["Fill in the requirements. A sheet that you leave empty is taken from reference/."]
+    )
+    guide.append([])
+    guide.append(["Sheet", "Column", "Needed", "Unit", "Meaning"])
+    for table in TABLES.values():
+        sheet = book.create_sheet(table.name)
+        sheet.freeze_panes = "A2"
+        for number, column in enumerate(table.columns, 1):
+            cell = sheet.cell(1, number, column.name)
+            cell.font, cell.comment = Font(bold=column.required), Comment(column.meaning, "mncp")
+            sheet.column_dimensions[cell.column_letter].width = 18
+            if column.kind == "text":  # or Excel would turn 007 into 7
+                sheet.column_dimensions[cell.column_letter].number_format = "@"
+            guide.append(
+                [
+                    table.name,
+                    column.name,
+                    "yes" if column.required else "no",
+                    column.unit,
+                    column.meaning,
+                ]
+            )
+    for letter, width in zip("ABCDE", (14, 16, 9, 14, 70), strict=True):
+        guide.column_dimensions[letter].width = width
+        guide[f"{letter}3"].font = Font(bold=True)
+    book.save(path)
