@@ -1,13 +1,13 @@
 """How a flow's steps are carried out. This engine needs no Prefect: it is what `--direct` uses."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 from flows.workers import Work, at_once, attempt, dask_client, on_dask
-from tasks.summary import Summary
+from tasks.summary.parts import Summary
 
 T = TypeVar("T")
 RETRY_DELAYS = (1.0, 3.0)  # seconds
@@ -32,12 +32,13 @@ class Engine:
 
     def each(self, name: str, work: Mapping[str, Work[T]]) -> Iterator[tuple[str, T | Exception]]:
         """Do many pieces of work at once. Yields each one's label and result as it ends."""
-        results = self._spread(name, work)
-        for done in range(len(work)):
-            with Engine.progress(f"{name} {done + 1} of {len(work)}"):
-                result = next(results)
-            yield result
-        next(results, None)
+        with closing(self._spread(name, work)) as results:
+            for done in range(len(work)):
+                with Engine.progress(f"{name} {done + 1} of {len(work)}"):
+                    result = next(results)
+                yield result
+            if work:
+                next(results, None)  # lets the workers end in good order
 
     def publish(self, run_id: str, summary: Summary) -> None:
         """Show a run's summary to whoever watches the flow."""
@@ -54,7 +55,7 @@ class Engine:
 
     def _spread(
         self, name: str, work: Mapping[str, Work[T]]
-    ) -> Iterator[tuple[str, T | Exception]]:
+    ) -> Generator[tuple[str, T | Exception]]:
         if self.dask:
             with dask_client(self.dask) as client:
                 yield from on_dask(client, work)

@@ -20,7 +20,7 @@ from schemas.findings import Finding
 from tasks.files import Input, gather
 from tasks.inbox import free_name, ready_files
 from tasks.record import Run, batch_of, fingerprint
-from tasks.summary import summarize
+from tasks.summary.run import summarize
 from warehouse.connection import reading
 from warehouse.errors import Locked, WarehouseError
 from warehouse.runs import StoredRun, runs_like
@@ -132,7 +132,7 @@ class _Pass:
             work = {
                 label: partial(solve_extract, run(), Unwatched(), 1) for label, run in runs.items()
             }
-            results = self.engine.each("solve extract", work) if work else iter(())
+            results = self.engine.each("solve extract", work)
         else:
             results = ((label, solve_extract(run(), self.engine)) for label, run in runs.items())
         for label, batch in results:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pandas as pd
 from pydantic import BaseModel
 
 from flows.engine import Engine
@@ -16,9 +17,11 @@ from tasks.read import read
 from tasks.record import Run, batch_of, now
 from tasks.solve import check, solve, write_model
 from tasks.stored_input import stored_input
-from tasks.summary import Summary, summarize
+from tasks.summary.parts import Summary
+from tasks.summary.run import summarize
 from tasks.transit import transit_times
 from tasks.validate import validate
+from tasks.what_if import risk_tables, risk_work, tradeoff_work
 from warehouse.connection import reading
 from warehouse.runs import StoredRun
 from warehouse.save import Batch, Saved, check_usable, save
@@ -36,6 +39,9 @@ class Job(BaseModel):
     settings: Settings = Settings()
     db: Path = Path("mncp.duckdb")
     model_file: Path | None = None
+    samples: int = 0  # of `mncp risk`
+    late_costs: list[float] = []  # of `mncp tradeoff`
+    dask: str | None = None
 
     def gather(self) -> Input:
         if self.input is not None:
@@ -91,6 +97,27 @@ def work_out(
         run.error = f"In the step '{list(run.steps)[-1]}': {type(error).__name__}: {error}"
 
 
+def _ask_what_if(run: Run, job: Job, engine: Engine) -> None:
+    problem, began = run.accepted.problem, time.perf_counter()
+    assert problem is not None
+    if job.samples:
+        name, work = "solve sample", risk_work(run.accepted, run.settings, job.samples)
+    else:
+        name, work = "solve at cost", tradeoff_work(problem, run.settings.solve, job.late_costs)
+    results = dict(engine.each(name, work))
+    run.steps[name] = time.perf_counter() - began
+    # Leaving out the pieces that failed would bias all the rest.
+    for label, result in results.items():
+        if isinstance(result, Exception):
+            run.error = f"In {label}: {type(result).__name__}: {result}"
+            return
+    in_order = [results[label] for label in work]
+    if job.samples:
+        run.what_ifs = risk_tables(run.solutions["leveling"], in_order)
+    else:
+        run.what_ifs = {"tradeoffs": pd.DataFrame(in_order)}
+
+
 def store(batch: Batch, db: Path, engine: Engine) -> Result:
     saved = engine.step("store", save, db, batch)
     stored = StoredRun.of(batch)
@@ -110,6 +137,8 @@ def run_job(job: Job, engine: Engine) -> Result:
     try:
         run.given = engine.step("gather", job.gather)
         work_out(run, engine, job.model_file)
+        if run.status == "succeeded" and (job.samples or job.late_costs):
+            _ask_what_if(run, job, engine)
     except OSError as error:
         run.error = f"{error.filename}: {error.strerror}. Close any program that holds it, or check its permissions."
     except KeyboardInterrupt:

@@ -1,6 +1,6 @@
 """The engine that runs each step as a Prefect task, inside a flow."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
@@ -11,8 +11,8 @@ from prefect.runtime import flow_run
 
 from flows.engine import RETRY_DELAYS, Engine, is_transient
 from flows.workers import Work, as_they_end, at_once, attempt, dask_client, dask_window
-from tasks.markdown import findings_markdown, summary_markdown
-from tasks.summary import Summary
+from tasks.summary.markdown import findings_markdown, summary_markdown
+from tasks.summary.parts import Summary
 
 T = TypeVar("T")
 
@@ -62,7 +62,7 @@ class PrefectEngine(Engine):
 
     def _spread(
         self, name: str, work: Mapping[str, Work[T]]
-    ) -> Iterator[tuple[str, T | Exception]]:
+    ) -> Generator[tuple[str, T | Exception]]:
         if not self.dask:
             yield from at_once(
                 work, lambda label, piece: attempt(partial(_task(name, label), piece))

@@ -7,6 +7,7 @@ from prefect import flow, get_run_logger
 from flows.ingest import Filed, Pass, ingest
 from flows.pipeline import Job, Result, run_job
 from flows.prefect_engine import PrefectEngine
+from flows.study import Studied, Study, run_study
 
 
 class NotSolved(Exception):
@@ -20,7 +21,7 @@ class NotSolved(Exception):
 @flow(name="mncp-run", persist_result=False)
 def run_flow(job: Job) -> Result:
     """Read an extract, solve it, and store the run."""
-    result = run_job(job, PrefectEngine())
+    result = run_job(job, PrefectEngine(job.dask))
     if result.status != "succeeded":
         raise NotSolved(result, f"{result.summary.title}. {result.summary.answer[0]}")
     return result
@@ -39,4 +40,13 @@ def ingest_flow(job: Pass) -> list[Filed] | None:
     return filed
 
 
-FLOWS: dict[Any, Any] = {run_job: run_flow, ingest: ingest_flow}
+@flow(name="mncp-study", flow_run_name="{job.name}-{job.seed}", persist_result=False)
+def study_flow(job: Study) -> Studied:
+    """Solve and store each problem of a study that is not in the warehouse yet."""
+    studied = run_study(job, PrefectEngine(job.dask))
+    if studied.failures:
+        raise NotSolved(studied, f"These failed: {', '.join(studied.failures)}.")
+    return studied
+
+
+FLOWS: dict[Any, Any] = {run_job: run_flow, ingest: ingest_flow, run_study: study_flow}

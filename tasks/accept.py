@@ -94,7 +94,8 @@ def _state_problem(
         )
         say("info", "c_day_assumed", message)
     requirements = _summed(parsed, good)
-    requirements[["start_day", "end_day"]] -= shift
+    days = ["start_day", "end_day"]
+    requirements[days] = requirements[days].astype(int) - shift
     reroute = settings.routes.no_route == "other_modes"
     legs = build_legs(requirements, routes, modes, reroute=reroute)
     used = routes.merge(legs[ROUTE].drop_duplicates(), on=ROUTE)

@@ -49,6 +49,7 @@ class Run:
     started_at: datetime = field(default_factory=now)
     accepted: Accepted = field(default_factory=Accepted)
     solutions: dict[str, Solution] = field(default_factory=dict)
+    what_ifs: Tables = field(default_factory=dict)
     steps: dict[str, float] = field(default_factory=dict)  # seconds
     error: str | None = None
 
@@ -107,6 +108,7 @@ def batch_of(run: Run, once: bool = False) -> Batch:
     }
     if run.accepted.problem is not None and run.error is None:
         tables |= problem_tables(run.accepted) | solution_tables(list(run.solutions.values()))
+        tables |= run.what_ifs
     return Batch(
         run.run_id,
         {name: table.assign(run_id=run.run_id) for name, table in tables.items()},

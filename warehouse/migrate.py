@@ -56,7 +56,7 @@ def _comments(script: str) -> Iterator[str]:
     """A COMMENT statement for each `--:` remark, so that a column is described where it is made."""
     kind = table = ""
     for code, remark in re.findall(r"^(?!--)(.+?)--: (.+?)\s*$", script, re.MULTILINE):
-        words = code.replace(",", " ").split()
+        words = code.replace(",", " ").replace('"', "").split()
         text = "'" + remark.replace("'", "''") + "'"
         if words[0] == "CREATE":
             kind, table = words[1:3]

@@ -12,6 +12,7 @@ from warehouse.save import Batch
 from warehouse.seals import RUN_TABLES
 
 CHANGES = ("setting_changes", "requirement_changes", "node_changes")
+NO_ROWS = pd.DataFrame(columns=["run_id"])
 
 
 class StoredRun:
@@ -25,12 +26,19 @@ class StoredRun:
     def load(cls, database: Database, name: str) -> "StoredRun":
         """It needs the database to stay open."""
         run_id = resolve(database, name)
-        query = "SELECT * FROM {} WHERE run_id = ? ORDER BY rowid"
-        return cls(lambda table: database.execute(query.format(quote_name(table)), [run_id]).df())
+        present = {table for (table,) in database.sql("SHOW TABLES").fetchall()}
+
+        def fetch(table: str) -> pd.DataFrame:
+            if table not in present:  # an older format, in a file that may not be migrated
+                return NO_ROWS
+            query = f"SELECT * FROM {quote_name(table)} WHERE run_id = ? ORDER BY rowid"
+            return database.execute(query, [run_id]).df()
+
+        return cls(fetch)
 
     @classmethod
     def of(cls, batch: Batch) -> "StoredRun":
-        return cls(batch.tables.__getitem__)
+        return cls(lambda table: batch.tables.get(table, NO_ROWS))
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         if table not in self._tables:
@@ -83,6 +91,11 @@ def stored_file(database: Database, sha256: str) -> bytes | None:
 
 def changes(database: Database, run_a: str, run_b: str) -> dict[str, pd.DataFrame]:
     return {name: database.execute(f"FROM {name}(?, ?)", [run_a, run_b]).df() for name in CHANGES}
+
+
+def study_results(database: Database, study: str, seed: int) -> pd.DataFrame:
+    query = "SELECT * FROM study_results WHERE study = ? AND seed = ?"
+    return database.execute(query, [study, seed]).df()
 
 
 def runs_like(database: Database, fingerprint: str) -> list[tuple[str, str]]:

@@ -7,6 +7,7 @@ RUN_TABLES = (
     *("runs", "inputs", "settings", "steps", "readings", "findings", "requirements", "modes"),
     *("distances", "capacities", "nodes", "legs", "solutions", "shipments", "node_days"),
     *("node_totals", "mode_totals", "comparisons", "prices", "shortfalls", "crowding"),
+    *("tradeoffs", "risk_samples", "risk_peaks", "risk_nodes"),
 )
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from flows.cli import audit, history, run, workspace
+from flows.cli import audit, history, report, run, studies, what_if, workspace
 
 app = typer.Typer(
     help="How many more trucks and railcars a day must each node handle for all cargo to arrive on time?",
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for commands in (run, history, audit, workspace):
+for commands in (run, history, report, audit, workspace, what_if, studies):
     app.add_typer(commands.app)
 
 

@@ -78,7 +78,7 @@ def diff(
 ) -> None:
     """Show what changed between two runs."""
     from flows.cli.display import show_json, show_summary
-    from tasks.diff import diff as compare
+    from tasks.summary.diff import diff as compare
     from warehouse.runs import StoredRun, records
 
     with opened(db) as database:

@@ -18,7 +18,7 @@ from rich.text import Text
 from schemas.findings import Finding, grouped
 
 if TYPE_CHECKING:
-    from tasks.summary import Grid, Summary
+    from tasks.summary.parts import Grid, Summary
     from warehouse.runs import StoredRun
 
 # Users' text stays text: nothing in it is markup, an emoji code or a terminal escape.
@@ -45,7 +45,9 @@ def say(text: str, style: str = "", lines: bool = False) -> None:
 def progress(step: str) -> Iterator[None]:
     step = harmless(step[0].upper() + step[1:])
     if not err.is_terminal:
-        if step.startswith(("Solve", "Start")):
+        # A log gets the slow steps, and of a long count only every tenth.
+        count = re.search(r"(\d+) of \d+$", step)
+        if step.startswith(("Solve", "Start")) and (not count or int(count[1]) % 10 == 1):
             say(f"{step} ...")
         yield
         return
@@ -77,7 +79,7 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], text: Any
 
 
 def show_grid(grid: "Grid", most: int | None) -> None:
-    from tasks.summary import figure
+    from tasks.summary.parts import figure
     from warehouse.runs import records
 
     show()
@@ -121,7 +123,7 @@ def as_document(run: "StoredRun", summary: "Summary") -> dict[str, Any]:
     from warehouse.runs import records
 
     solved = run.row["status"] in ("succeeded", "infeasible")
-    tables = ("solutions", "mode_totals", "node_totals", "shortfalls")
+    tables = ("solutions", "mode_totals", "node_totals", "shortfalls", "risk_nodes", "tradeoffs")
     return {
         "left_out": summary.left_out,
         **run.row,

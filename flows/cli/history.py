@@ -103,7 +103,7 @@ def runs(
 def show(name: o.RunName = "latest", db: o.Db = o.DEFAULT_DB, as_json: o.Json = False) -> None:
     """Show a run's answer, with every node."""
     from flows.cli import display
-    from tasks.summary import summarize
+    from tasks.summary.run import summarize
     from warehouse.runs import StoredRun
 
     with opened(db) as database:

@@ -8,7 +8,8 @@ import typer
 
 from flows.cli.display import as_document, progress, say, show, show_json, show_summary
 from flows.engine import Engine
-from flows.pipeline import Job, Result, run_job
+from flows.pipeline import Job, run_job
+from tasks.reports import read_back, write_report
 from warehouse.save import Saved
 
 T = TypeVar("T")
@@ -19,7 +20,7 @@ def launch(steps: Callable[[Any, Engine], T], job: Any, direct: bool) -> T:
     """Carry out `steps(job, engine)`, as the Prefect flow that stands for them unless `direct`."""
     Engine.progress = progress
     if direct:
-        return steps(job, Engine(getattr(job, "dask", None)))
+        return steps(job, Engine(job.dask))
     from flows.server import connected
 
     with connected(Path(), job.db.parent):
@@ -49,8 +50,12 @@ def run_and_tell(job: Job, direct: bool, as_json: bool, reports: list[Path] | No
             show()
             show(f"Stored in {job.db}. To see all of it: mncp show {run_id}{db}")
     tell_if_waiting(result.saved)
-    for path in reports or ():
-        _report(result, job.db, path)
+    if reports:
+        stored = read_back(job.db, result.saved, run_id)
+        for path in reports:
+            with progress(f"write {path.name}"):
+                write_report(stored, path)
+            say(f"Wrote {path}.")
     raise typer.Exit(EXIT_STATUS[result.status])
 
 
@@ -61,11 +66,3 @@ def tell_if_waiting(saved: Saved) -> None:
             f"in {saved.path.parent}, and the next mncp command that can write will store them.",
             "yellow",
         )
-
-
-def _report(result: Result, db: Path, path: Path) -> None:
-    from tasks.reports import write_saved_report
-
-    with progress(f"write {path.name}"):
-        write_saved_report(db, result.saved, result.run.row["run_id"], path)
-    say(f"Wrote {path}.")

@@ -41,6 +41,12 @@ def ending_in(*suffixes: str) -> Any:
     return check
 
 
+def require_unused(folder: Path, *patterns: str) -> None:
+    """Tables have the names of input files, and must never be written over someone's input."""
+    if taken := sorted(path.name for pattern in patterns for path in folder.glob(pattern)):
+        raise typer.BadParameter(f"{folder} holds {taken[0]} already. Name a new folder.")
+
+
 InputPath = Annotated[
     Path,
     typer.Argument(
@@ -124,4 +130,7 @@ def job_from(flags: dict[str, Any]) -> "Job":
         settings=with_flags(Settings.load(config), flags),
         db=flags.get("db", DEFAULT_DB),
         model_file=flags.get("write_model"),
+        samples=flags.get("samples", 0),
+        late_costs=flags.get("late_costs", []),
+        dask=flags.get("dask"),
     )

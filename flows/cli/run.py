@@ -71,7 +71,7 @@ def validate(
     from flows.engine import Engine
     from flows.pipeline import prepare
     from tasks.record import account_of
-    from tasks.summary import accounted, left_out
+    from tasks.summary.run import accounted, left_out
 
     Engine.progress = display.progress
     accepted = prepare(job.gather(), job.settings, Engine().step)
@@ -82,10 +82,8 @@ def validate(
             {"valid": valid, **account, "readings": accepted.how, "findings": findings}
         )
     else:
-        if valid and (rejected := accepted.rows["rejected"]):
-            display.show(
-                left_out(rejected, accepted.rows["read"], accepted.tons["rejected"]), "bold red"
-            )
+        if valid and (warning := left_out(account)):
+            display.show(warning, "bold red")
         display.show_findings(accepted.findings)
         display.show(accounted(account))
         display.show("The input can be run." if valid else "The input would be refused.", "bold")

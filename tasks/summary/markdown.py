@@ -3,7 +3,7 @@
 import re
 
 from schemas.findings import Finding, grouped
-from tasks.summary import Grid, Summary, figure
+from tasks.summary.parts import Grid, Summary, figure
 from warehouse.runs import records
 
 MOST_ROWS = 50

@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from tasks.summary import Grid, Summary, counted, figure, summarize
+from tasks.summary.parts import Grid, Summary, counted, figure
+from tasks.summary.run import left_out
 from warehouse.connection import Database
 from warehouse.errors import WarehouseError
 from warehouse.runs import StoredRun, changes, records
@@ -22,9 +23,7 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     found = changes(database, a.row["run_id"], b.row["run_id"])
     names = [f"{run.row['run_id']} ({run.row['input_name']})" for run in (a, b)]
     summary = Summary(f"From run {names[0]} to run {names[1]}")
-    omissions = [
-        f"Run {r.row['run_id']}: {text}" for r in (a, b) if (text := summarize(r).left_out)
-    ]
+    omissions = [f"Run {r.row['run_id']}: {text}" for r in (a, b) if (text := left_out(r.row))]
     summary.left_out = " ".join(omissions) or None
 
     moves = found["requirement_changes"]

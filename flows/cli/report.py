@@ -1,0 +1,77 @@
+"""The commands that write a stored run to files."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.cli import options as o
+from flows.cli.history import opened
+
+app = typer.Typer()
+
+
+class FileFormat(StrEnum):
+    csv = "csv"
+    parquet = "parquet"
+
+
+@app.command()
+def report(
+    name: o.RunName,
+    out: Annotated[
+        Path,
+        typer.Option(
+            help="The report, .html or .xlsx.",
+            metavar="FILE",
+            callback=o.ending_in(".html", ".xlsx"),
+        ),
+    ],
+    later: Annotated[
+        str | None,
+        typer.Argument(metavar="[RUN]", help="A later run: report on it, and on what changed."),
+    ] = None,
+    db: o.Db = o.DEFAULT_DB,
+) -> None:
+    """Write a page or a workbook to brief from."""
+    from flows.cli.display import progress, say
+    from tasks.reports import write_report
+    from tasks.summary.diff import diff
+    from warehouse.runs import StoredRun
+
+    with progress(f"write {out.name}"):
+        with opened(db) as database:
+            run = StoredRun.load(database, later or name)
+            changes = diff(database, StoredRun.load(database, name), run)[0] if later else None
+            run.fetch_all()
+        write_report(run, out, changes)
+    say(f"Wrote {out}.")
+
+
+@app.command()
+def export(
+    name: o.RunName,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="The folder. Default: run-ID.", metavar="DIR", file_okay=False),
+    ] = None,
+    form: Annotated[
+        FileFormat, typer.Option("--format", help="The files' format.")
+    ] = FileFormat.csv,
+    db: o.Db = o.DEFAULT_DB,
+) -> None:
+    """Write a run's tables as CSV or Parquet files."""
+    from flows.cli.display import show
+    from tasks.reports.export import export as write_tables
+    from tasks.summary.run import left_out
+    from warehouse.runs import StoredRun
+
+    with opened(db) as database:
+        row = StoredRun.load(database, name).row
+        folder = out or Path(f"run-{row['run_id']}")
+        o.require_unused(folder, f"*.{form}")
+        written = write_tables(database, row["run_id"], folder, form)
+    if row["status"] != "rejected" and (warning := left_out(row)):
+        show(warning, "bold red")
+    show(f"Wrote {len(written)} tables to {folder}.")

@@ -1,0 +1,90 @@
+"""Uncertainty: problems drawn around a base one, and the spread of the peaks that they need."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mncp.arrays import Floats, Ints
+from mncp.methods import solve
+from mncp.problem import Problem
+
+PERCENTILES = {"median": 0.5, "p80": 0.8, "p95": 0.95}
+
+
+class Spans(NamedTuple):
+    """Each is drawn uniformly between its two ends. The slip is in whole days."""
+
+    tons: tuple[float, float] = (1, 1)
+    payload: tuple[float, float] = (1, 1)
+    transit: tuple[float, float] = (1, 1)
+    start_slip: tuple[int, int] = (0, 0)
+
+    def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats, Ints]:
+        """Factors on loads and on travel time, and slips."""
+        tons, payload, transit = (rng.uniform(*span, count) for span in self[:3])
+        return tons / payload, transit, rng.integers(*self.start_slip, count, endpoint=True)
+
+
+class Uncertain(NamedTuple):
+    """A problem, with each leg's loads and travel time before they were rounded up."""
+
+    problem: Problem
+    exact_loads: Floats
+    exact_days: Floats
+    own: Spans  # drawn for each requirement
+    theater: Spans  # drawn once for them all
+
+
+def draw(base: Uncertain, seed: int, sample: int) -> tuple[Problem, int]:
+    """One sample, and how many of its requirements had to be given a later end day."""
+    rng, legs = np.random.default_rng([seed, sample]), base.problem.legs
+    requirement, names = pd.factorize(legs["requirement_id"])
+    own, shared = base.own.draw(rng, len(names)), base.theater.draw(rng, 1)
+
+    def scaled(column: str, exact: Floats, factor: Floats) -> Ints:
+        rounded = np.maximum(np.ceil(exact * factor - 1e-9), 1).astype(np.int64)
+        return np.where(factor == 1, legs[column], rounded)
+
+    loads = scaled("loads", base.exact_loads, (own[0] * shared[0])[requirement])
+    transit = scaled("transit_days", base.exact_days, (own[1] * shared[1])[requirement])
+    start = legs["start_day"] + (own[2] + shared[2])[requirement]
+    end = np.maximum(legs["end_day"], (start + transit).groupby(requirement).transform("max"))
+    late = len(np.unique(requirement[end > legs["end_day"]]))
+    legs = legs.assign(loads=loads, transit_days=transit, start_day=start, end_day=end)
+    problem = base.problem
+    return Problem.from_legs(
+        legs, problem.capacities, problem.max_late_days, problem.network.late_cost
+    ), late
+
+
+def solve_sample(
+    base: Uncertain, seed: int, sample: int, time_limit: float, gap: float | None
+) -> tuple[dict[str, object], Ints]:
+    """A sample's figures, and each node's peak expansion, even if that breaks its limit."""
+    problem, late = draw(base, seed, sample)
+    solution = solve(problem, time_limit=time_limit, gap=gap, seed=seed, threads=1)
+    figures = {name: getattr(solution, name) for name in ("status", "objective", "lower_bound")}
+    peaks = problem.network.peaks(problem.network.expansion(solution._outcome.plan))
+    return figures | {"sample": sample, "late_requirements": late, "peak_sum": peaks.sum()}, peaks
+
+
+def spread(peaks: Ints, base: Ints) -> pd.DataFrame:
+    """For each node (a column of `peaks`): percentiles with 95% intervals, and the base's cover.
+
+    The intervals come from order statistics, so they assume no distribution. An end is NaN
+    where there are too few samples to give it.
+    """
+    from scipy.stats import binom  # slow to import
+
+    count = len(peaks)
+    unknown = np.full((1, peaks.shape[1]), np.nan)
+    ranked = np.vstack([unknown, np.sort(peaks, axis=0), unknown])  # row r is the rth smallest
+    table = {"base_peak": base}
+    for name, level in PERCENTILES.items():
+        low, high = binom.ppf([0.025, 0.975], count, level).astype(int)
+        table[name] = np.quantile(peaks, level, axis=0, method="inverted_cdf")
+        table[f"{name}_low"], table[f"{name}_high"] = ranked[low], ranked[high + 1]
+    enough = (peaks <= base).mean(axis=0)
+    table |= {"base_enough": enough, "base_enough_error": np.sqrt(enough * (1 - enough) / count)}
+    return pd.DataFrame(table)

@@ -1,0 +1,1 @@
+"""Results in sentences and small tables, for the terminal, Prefect and the reports."""
