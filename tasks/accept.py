@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 
+import numpy as np
 import pandas as pd
 
 from mncp import Problem
@@ -162,7 +163,7 @@ def _refused(reading: Reading, skip: bool) -> bool:
 
 def _summed(parsed: Parsed, good: pd.DataFrame) -> pd.DataFrame:
     """One row for each id. Rows that share one are its cargo detail."""
-    rows = good.assign(row_number=[parsed.row_numbers[row] for row in good["row"]])
+    rows = good.assign(row_number=np.array(parsed.row_numbers)[good["row"]])
     detail = rows.loc[
         rows["requirement_id"].duplicated(keep=False), ["requirement_id", "row", "short_tons"]
     ]

@@ -29,7 +29,9 @@ def caution(reading: Reading, accepted: pd.DataFrame, legs: pd.DataFrame) -> Non
         if parsed := reading.tables.get(table):
             _unknown_names(parsed, "mode", set(reading.mode_names()), "is not among the modes")
     if capacities := reading.tables.get("capacities"):
-        named = set(moves.frame["port"].dropna()) | set(moves.frame["destination"].dropna())
+        named = {
+            node for end in ("port", "destination") for node in moves.frame[end].dropna().unique()
+        }
         _unknown_names(capacities, "node", named, "is in no requirement")
         _without_capacity(capacities, legs)
     elif "capacities" not in reading.unread:
@@ -44,13 +46,13 @@ def _outliers(
     rows: pd.DataFrame, values: "pd.Series[float]", factor: float, above: float
 ) -> list[tuple[int, float, float]]:
     """The few highest values, if a wide gap parts them from the rest, and the rest's highest."""
-    top = values.nlargest(max(len(values) // 100, 1) + 1)
-    high = top.to_numpy()
+    order = np.argsort(-values.to_numpy(), kind="stable")[: max(len(values) // 100, 1) + 1]
+    high = values.to_numpy()[order]
     gaps = np.flatnonzero((high[:-1] >= factor * high[1:]) & (high[:-1] > above))
     if len(values) < 5 or not len(gaps):
         return []
     count = gaps[-1] + 1
-    return [(row, high[i], high[count]) for i, row in enumerate(rows.loc[top.index[:count], "row"])]
+    return [(row, high[i], high[count]) for i, row in enumerate(rows["row"].iloc[order[:count]])]
 
 
 def _unknown_names(parsed: Parsed, column: str, known: set[str], fault: str) -> None:

@@ -1,5 +1,6 @@
 """The first step: find each table among the input's files, and parse its cells."""
 
+import gc
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -33,9 +34,16 @@ class Reading:
 
 def read(given: Input, settings: Settings) -> Reading:
     reader = _Reader(given, settings.input)
-    # Modes come first, because other tables can have a column for each.
-    for table in ("modes", "requirements", "distances", "capacities", "nodes"):
-        reader.read(table)
+    # Rows hold no cycles, and the collector would spend a fifth of the time looking for some.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        # Modes come first, because other tables can have a column for each.
+        for table in ("modes", "requirements", "distances", "capacities", "nodes"):
+            reader.read(table)
+    finally:
+        if collecting:
+            gc.enable()
     reader.check_mapping()
     return reader.reading
 

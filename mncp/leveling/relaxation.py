@@ -89,7 +89,9 @@ class Relaxation:
         """Move the weight towards where the plan and the prices travel equally far."""
         if plan > 1e-12 and price > 1e-12:
             wanted = min(max(sqrt(plan / price), self.weight / 16), self.weight * 16)
-            self.weight = min(max(sqrt(self.weight * wanted), 0.5), 1000)
+            # Dear lateness means high prices, which need longer steps to be reached.
+            least = 0.5 / (1 + self.network.late_cost) ** 2
+            self.weight = min(max(sqrt(self.weight * wanted), least), 1000)
 
 
 @compiled

@@ -110,7 +110,9 @@ class HeaderFinder:
         return header
 
     def knows(self, cell: str) -> bool:
-        return self._match(cell) is not None
+        """Whether a cell could head a column. A mode's name alone is more likely a value."""
+        match = self._match(cell)
+        return match is not None and match.column.mode is None
 
     def _match(self, cell: str) -> Match | None:
         key = header_key(cell)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -139,10 +140,11 @@ class _Parser:
         orders = {setting} if setting else self.orders[match.position]
         orders = orders or (others if len(others) == 1 else set())
         days = self._values(match, Days(self.numbers, set(orders), self.sheet.epoch).parse)
-        self.parsed.dated[name] = pd.Series([isinstance(day, date) for day in days], dtype=bool)
+        ordinals = {day: day.toordinal() for day in set(days) if isinstance(day, date)}
+        self.parsed.dated[name] = pd.Series(np.fromiter(map(ordinals.__contains__, days), bool))
         if len(orders) == 1 and self.parsed.dated[name].any():
             self.parsed.how[f"date order of {name}"] = min(orders)
-        return [day.toordinal() if isinstance(day, date) else day for day in days]
+        return list(map(ordinals.get, days, days))
 
     def _unit(self, match: Match) -> Unit:
         return unit_of(match, self.settings)
@@ -179,7 +181,7 @@ class _Parser:
 
 
 def _cells(rows: list[list[Cell]], position: int) -> list[Cell]:
-    cells = [row[position] for row in rows]
+    cells = list(map(itemgetter(position), rows))
     if bool in set(map(type, cells)):  # True would pass for 1
         return [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells]
     return cells

@@ -28,6 +28,8 @@ def tidy(cell: Cell) -> Cell:
 
 
 def parse_text(cell: Cell) -> str | None:
+    if isinstance(cell, str) and cell.isascii() and cell.isalnum():
+        return cell
     cell = tidy(cell)
     if isinstance(cell, date | time | timedelta):
         raise Unreadable(

@@ -26,6 +26,13 @@ def horizon_of(run: StoredRun) -> range:
     return range(int(days.min()), int(days.max()) + 1)
 
 
+def _by_mode(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """In the order of the analyst's own table of modes."""
+    for mode in run["modes"]["mode"].unique():
+        if len(rows := table[table["mode"] == mode]):
+            yield mode, rows
+
+
 def _lines(days: pd.DataFrame, horizon: range, **style: Any) -> list[dict[str, Any]]:
     lines = []
     for method, rows in days.groupby("method"):
@@ -53,15 +60,15 @@ def cumulative(run: StoredRun) -> Iterator[Figure]:
     days, horizon = run["node_days"], horizon_of(run)
     if days["mode"].nunique() > 1:
         yield chart("All modes", _lines(days, horizon), "Day", "Asset-days so far", wide=True)
-    for mode, rows in days.groupby("mode"):
-        unit = f"{asset_of(str(mode)).capitalize()}-days so far"
+    for mode, rows in _by_mode(run, days):
+        unit = f"{asset_of(mode).capitalize()}-days so far"
         yield chart(f"By {mode}", _lines(rows, horizon), "Day", unit)
 
 
 def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
     """Figures 5 and 6."""
     horizon = horizon_of(run)
-    for mode, totals in run.of_method("node_totals", best).groupby("mode"):
+    for mode, totals in _by_mode(run, run.of_method("node_totals", best)):
         nodes = totals.nlargest(MOST_PANELS, "total_expansion")["node"].tolist()
         columns = min(len(nodes), 4)
         rows, data, notes, layout = -(-len(nodes) // columns), [], [], {}
@@ -99,7 +106,7 @@ def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
             else ""
         )
         grid = {"rows": rows, "columns": columns, "pattern": "independent", "ygap": 0.45}
-        title = f"By {mode}: {asset_of(str(mode))}-days so far, by day{some}"
+        title = f"By {mode}: {asset_of(mode)}-days so far, by day{some}"
         yield chart(
             title,
             data,
@@ -115,7 +122,7 @@ def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
 
 def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
     horizon, days = horizon_of(run), run.of_method("node_days", best).query("expansion > 0")
-    for mode, rows in days.groupby("mode"):
+    for mode, rows in _by_mode(run, days):
         table = rows.pivot_table("expansion", "node", "day").reindex(columns=horizon)
         order = table.max(axis=1).nlargest(MOST_HEAT_ROWS).index
         heat = {
@@ -136,7 +143,7 @@ def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
             else ""
         )
         nodes = {"type": "category", "autorange": "reversed", "dtick": 1, "showgrid": False}
-        title = f"By {mode}: {asset_of(str(mode))}s to add on each day{some}"
+        title = f"By {mode}: {asset_of(mode)}s to add on each day{some}"
         yield chart(
             title, [heat], "Day", "", wide=True, yaxis=nodes, height=max(15 * len(order) + 90, 180)
         )
@@ -147,7 +154,7 @@ def errors(run: StoredRun, best: str) -> Iterator[Figure]:
     both = run.of_method("node_totals", "heuristic").merge(
         run.of_method("node_totals", best), on=["node", "mode"], suffixes=("", "_best")
     )
-    for mode, rows in both.groupby("mode"):
+    for mode, rows in _by_mode(run, both):
         for column, name in (
             ("total_expansion", "total expansion"),
             ("peak_capacity", "peak capacity"),
@@ -157,9 +164,7 @@ def errors(run: StoredRun, best: str) -> Iterator[Figure]:
             if len(error):
                 error = error.abs() if column == "peak_capacity" else error
                 title = f"By {mode}: error in {name} (median {error.median():,.1f}%)"
-                yield chart(
-                    title, [_histogram(error)], "Per cent", "Nodes", height=250, bargap=0.05
-                )
+                yield chart(title, [_histogram(error)], "Per cent", "Nodes", height=250)
 
 
 def cargo(run: StoredRun) -> Figure:
@@ -172,12 +177,25 @@ def cargo(run: StoredRun) -> Figure:
         "Requirements",
         wide=True,
         height=280,
-        bargap=0.05,
     )
 
 
 def _histogram(values: "pd.Series[float]") -> dict[str, Any]:
-    return {"type": "histogram", "x": listed(values), "nbinsx": 30, "marker": {"color": BLUE}}
+    """Bins of a round width, which start from zero."""
+    rough = max(values.max() - min(values.min(), 0), 1e-3) / 30
+    power = 10.0 ** np.floor(np.log10(rough))
+    width = next(step * power for step in (1, 2, 2.5, 5, 10) if step * power >= rough)
+    counts = (values // width).value_counts()
+    ranges = [f"{low * width:g} to {(low + 1) * width:g}" for low in counts.index]
+    return trace(
+        "bar",
+        (counts.index + 0.5) * width,
+        counts,
+        width=0.95 * width,
+        marker={"color": BLUE},
+        hovertext=ranges,
+        hoverinfo="text+y",
+    )
 
 
 def network(run: StoredRun, best: str) -> Iterator[Figure]:
@@ -286,7 +304,7 @@ def risk(run: StoredRun) -> Iterator[Figure]:
         "p80": ("80th percentile", "#4f8fc4", "square"),
         "p95": ("95th percentile", "#123a5e", "diamond"),
     }
-    for mode, rows in run["risk_nodes"].groupby("mode"):
+    for mode, rows in _by_mode(run, run["risk_nodes"]):
         rows = rows.nlargest(MOST_PANELS, "p95")
         data = [
             {
@@ -300,7 +318,7 @@ def risk(run: StoredRun) -> Iterator[Figure]:
             for column, (name, colour, symbol) in marks.items()
         ]
         nodes = {"type": "category", "autorange": "reversed", "dtick": 1}
-        unit = f"{asset_of(str(mode)).capitalize()}s to add a day, at peak"
+        unit = f"{asset_of(mode).capitalize()}s to add a day, at peak"
         yield chart(
             f"By {mode}",
             data,

@@ -69,7 +69,7 @@ def _tiles(run: StoredRun, best: str) -> Iterator[tuple[str, str]]:
         run["modes"][["mode"]].drop_duplicates().merge(run.of_method("mode_totals", best))
     ):
         count, asset = mode["peak_sum"], asset_of(mode["mode"])
-        yield f"+{count:,}", f"{asset}{'s' * (count != 1)} a day, over the nodes' peaks"
+        yield f"+{count:,}", f"{asset}{'s' * (count != 1)} a day, summing peaks"
     if above := doubt(run, best):
         yield (
             (f"≤ {at_most(above[1])}", "above the optimum, proven")
@@ -97,7 +97,7 @@ def _what_if(
 def _views(run: StoredRun, best: str, relief: list[Grid]) -> Iterator[Section]:
     if maps := list(charts.heat_maps(run, best)):
         yield Section("when", "When it is needed", charts=maps)
-    text = ["Equally good plans can differ by a little at any one node."]
+    text = ["Equally good plans can differ at any one node."]
     yield Section("why", "Why a node needs what it does", text, grids=relief)
     yield Section("cumulative", "Expansion over time", charts=list(charts.cumulative(run)))
     yield Section(

@@ -30,7 +30,7 @@ def savings(run: StoredRun) -> pd.DataFrame | None:
 
 
 def worth_a_day(run: StoredRun, legs: pd.DataFrame) -> Grid:
-    saving = legs.groupby("requirement_id")["saving"].sum().nlargest(15).round().reset_index()
+    saving = legs.groupby("requirement_id")["saving"].sum().nlargest(12).round().reset_index()
     headings = {
         "requirement_id": "Requirement",
         "port": "Port",
@@ -40,7 +40,7 @@ def worth_a_day(run: StoredRun, legs: pd.DataFrame) -> Grid:
         "end_day": "End day",
         "saving": "Estimated saving",
     }
-    rows = saving.merge(run["requirements"], on="requirement_id")
+    rows = saving.merge(run["requirements"], on="requirement_id").round()
     note = (
         "An estimate from the prices, in asset-days and assets of peak, for one requirement at a "
         "time. The savings do not add up. To know one for sure, change its end day and run again."

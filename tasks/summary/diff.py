@@ -53,7 +53,7 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
             "nodes",
             "Needs that changed",
             nodes,
-            "Equally good plans can differ by a little at a node.",
+            "Equally good plans can differ at a node, so a small change may mean nothing.",
         ),
         Grid(
             "requirements",

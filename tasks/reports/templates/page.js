@@ -38,12 +38,13 @@ function capacityOn(node, day) {
 }
 
 function describe(node, priced) {
-  const who = `${node.name ?? node.node} handles up to ${number(node.peak_throughput)} by ${node.mode} in a day`;
+  const assets = `${number(node.peak_throughput)} ${node.asset}${node.peak_throughput === 1 ? "" : "s"}`;
+  const who = `${node.name ?? node.node} handles up to ${assets} a day`;
   if (!node.peak_expansion) return `${who}, and needs no more capacity.`;
   const need = `${who}, and needs up to ${number(node.peak_expansion)} more than it has.`;
   if (!priced) return `${need} Run leveling to see why.`;
   if (!node.bottleneck_days.length) return `${need} No day stands out in its prices.`;
-  return `${need} Its bottleneck days, by the prices, are shaded: ${node.bottleneck_text}.`;
+  return `${need} The prices put its bottleneck on day${node.bottleneck_days.length > 1 ? "s" : ""} ${node.bottleneck_text} (shaded).`;
 }
 
 function showNode(node, explorer) {
@@ -58,7 +59,7 @@ function showNode(node, explorer) {
   const bar = (name, y, color) => ({ type: "bar", name, x: plan.day, y, marker: { color } });
   const shade = (day) => ({
     type: "rect", yref: "paper", layer: "below", x0: day - 0.5, x1: day + 0.5, y0: 0, y1: 1,
-    fillcolor: "#ffe58a", line: { width: 0 },
+    fillcolor: "#ffe58a", line: { color: "#ffe58a", width: 4 },
   });
   const asset = node.asset[0].toUpperCase() + node.asset.slice(1);
 
