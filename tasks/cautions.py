@@ -57,8 +57,8 @@ def _outliers(
 
 def _unknown_names(parsed: Parsed, column: str, known: set[str], fault: str) -> None:
     rows = parsed.frame.dropna(subset=column).drop_duplicates(column)
-    # The name that was meant is one that has no row of its own.
-    suggester = Suggester(known - set(rows[column]))
+    # A node that has rows of its own is a neighbour, and not the one that was meant.
+    suggester = Suggester(known - set(rows[column]) if column == "node" else known)
     for row, name in rows.loc[~rows[column].isin(known), ["row", column]].to_numpy():
         message = f"{name} {fault}, so its rows are not used.{suggester.hint(name)}"
         parsed.report(row, column, f"unused_{column}", message, "warning")

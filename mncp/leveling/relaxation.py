@@ -87,7 +87,7 @@ class Relaxation:
 
     def _rebalance(self, plan: float, price: float) -> None:
         """Move the weight towards where the plan and the prices travel equally far."""
-        if plan > 1e-12 and price > 1e-12:
+        if price > 1e-12 and (plan > 1e-12 or self.network.limited):
             wanted = min(max(sqrt(plan / price), self.weight / 16), self.weight * 16)
             # Dear lateness means high prices, which need longer steps to be reached.
             least = 0.5 / (1 + self.network.late_cost) ** 2
@@ -221,7 +221,8 @@ def _measure(network: Network, state: Iterate) -> tuple[float, float, float, flo
             allowed = min(peak, network.limit[day])
             bound -= state.price[day] * network.capacity[day]
             bound -= max(state.price[day] - 1, 0.0) * allowed
-            cost += expansion + state.price[day] * max(expansion - network.limit[day], 0.0)
+            # Breaking a limit is charged above its price, or the plan could pass for converged.
+            cost += expansion + (2 * state.price[day] + 1) * max(expansion - network.limit[day], 0)
             worst = max(worst, expansion)
             price_moved += (state.price[day] - state.price_anchor[day]) ** 2 / state.day_step[day]
         bound += peak

@@ -1,0 +1,56 @@
+import json
+import os
+import sys
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from flows.cli import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_prefect_home(tmp_path_factory):
+    """No test may reach a developer's own Prefect server or history."""
+    os.environ.pop("PREFECT_API_URL", None)
+    os.environ.pop("MNCP_DEBUG", None)
+    os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+
+
+@pytest.fixture(autouse=True)
+def in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+class Ended(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Run the command in this process. It must end with the `status` given."""
+
+    def call(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["mncp", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        ended = Ended(int(ending.value.code or 0), *capsys.readouterr())
+        assert ended.status == status, ended.out + ended.err
+        return ended
+
+    return call
