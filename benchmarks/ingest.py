@@ -1,4 +1,4 @@
-"""One pass over 200 paper-size extracts, and the manual's queries on the warehouse that it fills."""
+"""One pass over 200 paper-size extracts, and the manual's queries on the full warehouse."""
 
 import re
 import tempfile

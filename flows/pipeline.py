@@ -140,7 +140,10 @@ def run_job(job: Job, engine: Engine) -> Result:
         if run.status == "succeeded" and (job.samples or job.late_costs):
             _ask_what_if(run, job, engine)
     except OSError as error:
-        run.error = f"{error.filename}: {error.strerror}. Close any program that holds it, or check its permissions."
+        run.error = (
+            f"{error.filename}: {error.strerror}. Close any program that holds it, or check "
+            "its permissions."
+        )
     except KeyboardInterrupt:
         run.error = "It was stopped with Ctrl-C."
         save(job.db, batch_of(run), wait=0)

@@ -69,7 +69,7 @@ class PrefectEngine(Engine):
             )
             return
         with dask_client(self.dask) as client:
-            from prefect_dask import DaskTaskRunner
+            from prefect_dask.task_runners import DaskTaskRunner
 
             with DaskTaskRunner(address=self.dask) as runner:
 

@@ -17,7 +17,7 @@ def typed(number: float) -> Fraction:
 def ceil_product(values: Floats, factors: Sequence[Fraction], which: Ints) -> Ints:
     """`ceil(values[i] * factors[which[i]])`, with no floating-point error."""
     product = values * np.array([float(factor) for factor in factors])[which]
-    result = np.ceil(product).astype(np.int64)
+    result: Ints = np.ceil(product).astype(np.int64)
     # Only a product within rounding error of a whole number can be on the wrong side of it.
     for i in np.flatnonzero(np.abs(product - np.rint(product)) <= 1e-12 * product):
         result[i] = ceil(typed(values[i]) * factors[which[i]])

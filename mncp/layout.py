@@ -63,7 +63,7 @@ def _capacities(
     node = rows["number"].to_numpy(np.int64)
     # Expansion is a whole number (eq. 9), so a fraction of capacity is of no use.
     amount = np.minimum(rows["capacity"].to_numpy(float), NO_LIMIT).astype(np.int64)
-    most = np.minimum(rows["max_expansion"].fillna(NO_LIMIT), NO_LIMIT).to_numpy(np.int64)
+    most = rows["max_expansion"].fillna(NO_LIMIT).to_numpy(np.int64)
     undated = (rows["from_day"].isna() & rows["to_day"].isna()).to_numpy()
 
     usual, usual_limit = np.zeros(node_count, np.int64), np.full(node_count, NO_LIMIT)

@@ -70,6 +70,9 @@ class Network(NamedTuple):
     def days_late(self) -> Ints:
         return np.maximum(ranges(1 - self.on_time, self.widths), 0)
 
+    def late_costs(self) -> Floats:
+        return np.asarray(self.late_cost * self.days_late(), float)
+
     def traffic(self, loads: Ints | Floats) -> Floats:
         """The loads that each node-day handles, leaving or arriving. They may be fractions."""
         leaving, arriving = (np.bincount(at, loads, len(self.capacity)) for at in self.touched())
@@ -79,7 +82,7 @@ class Network(NamedTuple):
         return self.traffic(plan).astype(np.int64)
 
     def expansion(self, plan: Ints) -> Ints:
-        return np.maximum(self.throughput(plan) - self.capacity, 0)
+        return (self.throughput(plan) - self.capacity).clip(0)
 
     def peaks(self, by_day: Ints) -> Ints:
         return np.maximum.reduceat(by_day, self.node_start[:-1])

@@ -54,12 +54,13 @@ class Prices(NamedTuple):
         """What one load pays on each departure."""
         total = self.price + self.limit_price
         leaving, arriving = network.touched()
-        return total[leaving] + total[arriving] + network.late_cost * network.days_late()
+        return np.asarray(total[leaving] + total[arriving] + network.late_costs())
 
     def reduced_costs(self, network: Network) -> Floats:
         """What a load on each departure adds to the bound."""
         costs = self.departure_costs(network)
-        return costs - np.repeat(np.minimum.reduceat(costs, network.leg_start[:-1]), network.widths)
+        cheapest = np.minimum.reduceat(costs, network.leg_start[:-1])
+        return np.asarray(costs - np.repeat(cheapest, network.widths))
 
     def bound(self, network: Network) -> float:
         """Every load at its cheapest departure, less the worth of the capacity."""

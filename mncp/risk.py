@@ -1,6 +1,6 @@
 """Uncertainty: problems drawn around a base one, and the spread of the peaks that they need."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -80,7 +80,7 @@ def spread(peaks: Ints, base: Ints) -> pd.DataFrame:
     count = len(peaks)
     unknown = np.full((1, peaks.shape[1]), np.nan)
     ranked = np.vstack([unknown, np.sort(peaks, axis=0), unknown])  # row r is the rth smallest
-    table = {"base_peak": base}
+    table: dict[str, Any] = {"base_peak": base}
     for name, level in PERCENTILES.items():
         low, high = binom.ppf([0.025, 0.975], count, level).astype(int)
         table[name] = np.quantile(peaks, level, axis=0, method="inverted_cdf")

@@ -33,40 +33,48 @@ class Section(BaseModel):
 
 class InputSettings(Section):
     weight_unit: Literal["short_tons", "tonnes", "lb", "kg"] | None = Field(
-        None, description="The unit of weights whose header names none", examples=["kg"]
+        default=None, description="The unit of weights whose header names none", examples=["kg"]
     )
     distance_unit: Literal["miles", "km"] | None = Field(
-        None, description="The unit of distances whose header names none", examples=["km"]
+        default=None, description="The unit of distances whose header names none", examples=["km"]
     )
     c_day: date | None = Field(
-        None,
+        default=None,
         description="The date of day 0. Without it, dates count from the earliest start",
         examples=[date(2027, 1, 10)],
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        None, description="How to read dates such as 03/04/2027", examples=["mdy"]
+        default=None, description="How to read dates such as 03/04/2027", examples=["mdy"]
     )
     decimal_mark: Literal[".", ","] | None = Field(
-        None, description="How to read numbers such as 1,250", examples=["."]
+        default=None, description="How to read numbers such as 1,250", examples=["."]
     )
     encoding: str | None = Field(
-        None, description="The encoding of text that is not Unicode", examples=["cp1250"]
+        default=None, description="The encoding of text that is not Unicode", examples=["cp1250"]
     )
     sheet: str | None = Field(
-        None, description="The sheet with the requirements, if several could be", examples=["Moves"]
+        default=None,
+        description="The sheet with the requirements, if several could be",
+        examples=["Moves"],
     )
-    start_from: Literal["ead", "lad"] = Field("ead", description="Which date is the start day")
+    start_from: Literal["ead", "lad"] = Field(
+        default="ead", description="Which date is the start day"
+    )
     on_invalid: Literal["fail", "skip"] = Field(
-        "fail", description="Refuse the input for a bad requirement, or solve the others"
+        default="fail", description="Refuse the input for a bad requirement, or solve the others"
     )
     distances: str | None = Field(
-        None, description="The distances, for input without its own", examples=["distances.csv"]
+        default=None,
+        description="The distances, for input without its own",
+        examples=["distances.csv"],
     )
-    capacities: str | None = Field(None, description="Likewise", examples=["capacities.csv"])
-    modes: str | None = Field(None, description="Likewise", examples=["modes.csv"])
-    nodes: str | None = Field(None, description="Likewise", examples=["nodes.csv"])
+    capacities: str | None = Field(
+        default=None, description="Likewise", examples=["capacities.csv"]
+    )
+    modes: str | None = Field(default=None, description="Likewise", examples=["modes.csv"])
+    nodes: str | None = Field(default=None, description="Likewise", examples=["nodes.csv"])
     columns: dict[str, str] = Field(
-        {},
+        default={},
         description="The file's header for any column",
         examples=[{"short_tons": "Gross Weight"}],
     )
@@ -112,13 +120,14 @@ class InputSettings(Section):
 
 class RouteSettings(Section):
     no_route: Literal["error", "other_modes"] = Field(
-        "error", description="What becomes of a mode's share on a lane where it has no route"
+        default="error",
+        description="What becomes of a mode's share on a lane where it has no route",
     )
     estimate_distances: bool = Field(
-        True, description="Estimate a lane that distances does not list, from coordinates"
+        default=True, description="Estimate a lane that distances does not list, from coordinates"
     )
     circuity: dict[str, Annotated[float, Field(ge=1, le=10)]] = Field(
-        {"road": 1.2, "rail": 1.3},
+        default={"road": 1.2, "rail": 1.3},
         description="Route miles for each great-circle mile. Rail's is an assumption",
     )
 
@@ -130,17 +139,25 @@ class RouteSettings(Section):
 
 class SolveSettings(Section):
     methods: tuple[Method, ...] = Field(
-        ("heuristic", "leveling"), min_length=1, description="Any of heuristic, leveling and mip"
+        default=("heuristic", "leveling"),
+        min_length=1,
+        description="Any of heuristic, leveling and mip",
     )
-    time_limit: float = Field(120, gt=0, description="Seconds for each method, over all its modes")
+    time_limit: float = Field(
+        default=120, gt=0, description="Seconds for each method, over all its modes"
+    )
     gap: float | None = Field(
-        None, ge=0, lt=1, description="Stop within this fraction of the optimum", examples=[0.001]
+        default=None,
+        ge=0,
+        lt=1,
+        description="Stop within this fraction of the optimum",
+        examples=[0.001],
     )
-    seed: int = Field(0, ge=0, lt=2**63, description="The same seed gives the same plan")
-    solver: str = Field("highs", description="The MIP's solver, by its name in Pyomo")
-    max_late_days: int = Field(0, ge=0, le=365, description="How late a load may arrive")
+    seed: int = Field(default=0, ge=0, lt=2**63, description="The same seed gives the same plan")
+    solver: str = Field(default="highs", description="The MIP's solver, by its name in Pyomo")
+    max_late_days: int = Field(default=0, ge=0, le=365, description="How late a load may arrive")
     late_cost: float = Field(
-        1, ge=0, le=1e6, description="The cost of a load being a day late, in asset-days"
+        default=1, ge=0, le=1e6, description="The cost of a load being a day late, in asset-days"
     )
 
     @field_validator("methods")
@@ -162,28 +179,41 @@ Slips = Annotated[tuple[_Slip, _Slip], AfterValidator(_ordered)]
 
 
 class Ranges(Section):
-    tons: Factors = Field((1, 1), description="A factor on the weight", examples=[(0.9, 1.2)])
-    payload: Factors = Field((1, 1), description="A factor on payloads", examples=[(0.9, 1.05)])
-    transit: Factors = Field((1, 1), description="A factor on transit days", examples=[(1, 1.3)])
-    start_slip: Slips = Field((0, 0), description="Days added to the start day", examples=[(0, 1)])
+    tons: Factors = Field(
+        default=(1, 1), description="A factor on the weight", examples=[(0.9, 1.2)]
+    )
+    payload: Factors = Field(
+        default=(1, 1), description="A factor on payloads", examples=[(0.9, 1.05)]
+    )
+    transit: Factors = Field(
+        default=(1, 1), description="A factor on transit days", examples=[(1, 1.3)]
+    )
+    start_slip: Slips = Field(
+        default=(0, 0), description="Days added to the start day", examples=[(0, 1)]
+    )
 
 
 class RiskSettings(Ranges):
-    theater: Ranges = Field(Ranges(), description="The same, drawn once for the whole theater")
+    theater: Ranges = Field(
+        default=Ranges(), description="The same, drawn once for the whole theater"
+    )
 
 
 class IngestSettings(Section):
     settle_seconds: float = Field(
-        2, ge=0, le=600, description="How long a file must stay unchanged before it is taken"
+        default=2,
+        ge=0,
+        le=600,
+        description="How long a file must stay unchanged before it is taken",
     )
     reports: tuple[Literal["html", "xlsx"], ...] = Field(
-        ("html", "xlsx"), description="The reports to write for each run"
+        default=("html", "xlsx"), description="The reports to write for each run"
     )
 
 
 class Settings(Section):
     marking: str = Field(
-        "", description="Printed at the top and bottom of reports", examples=["NOTIONAL"]
+        default="", description="Printed at the top and bottom of reports", examples=["NOTIONAL"]
     )
     input: InputSettings = InputSettings()
     routes: RouteSettings = RouteSettings()

@@ -137,7 +137,10 @@ def _state_problem(
     }
     for what, (size, limit, remedy) in sizes.items():
         if size > limit:
-            message = f"The plan has {size:,.0f} {what}, and the limit is {limit:,}. {remedy}, or split it."
+            message = (
+                f"The plan has {size:,.0f} {what}, and the limit is {limit:,}. "
+                f"{remedy}, or split it."
+            )
             say("error", "too_large", message)
 
     if _refused(reading, skip=settings.input.on_invalid == "skip"):

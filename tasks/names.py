@@ -2,7 +2,7 @@
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from tasks.read import Reading
 from tasks.reading.headers import MODE_WORDS
@@ -26,7 +26,7 @@ def unify_names(reading: Reading) -> None:
     _unify(reading, NODE_COLUMNS, {})
 
 
-def _unify(reading: Reading, columns: dict[str, tuple[str, ...]], kept: dict[str, str]) -> None:
+def _unify(reading: Reading, columns: Mapping[str, tuple[str, ...]], kept: dict[str, str]) -> None:
     for table, names in columns.items():
         for name in names if table in reading.tables else ():
             frame = reading.tables[table].frame

@@ -28,8 +28,12 @@ class Reading:
     c_day: date | None = None
 
     def mode_names(self) -> list[str]:
-        modes = self.tables["modes"].frame if "modes" in self.tables else paper_modes()
-        return list({name_key(mode): mode for mode in modes["mode"].dropna()[::-1]}.values())[::-1]
+        """Each mode once, as it is first spelled."""
+        given = self.tables["modes"].frame if "modes" in self.tables else paper_modes()
+        names: dict[str, str] = {}
+        for mode in given["mode"].dropna().tolist() or paper_modes()["mode"]:
+            names.setdefault(name_key(mode), mode)
+        return list(names.values())
 
 
 def read(given: Input, settings: Settings) -> Reading:
@@ -77,6 +81,11 @@ class _Reader:
                 parsed = parse_table(sheet, header, finder, self.settings)
                 if parsed.rows or table == "requirements":
                     self.reading.tables[table] = parsed
+                else:
+                    message = f"The {table} have a header and no rows, so they are not used."
+                    self.reading.findings.append(
+                        Finding.about(source, "warning", "empty_table", message)
+                    )
                 return
         except Refusal as refusal:
             finding = Finding.about(source, "error", refusal.code, refusal.message)
@@ -136,7 +145,10 @@ class _Reader:
             titles = ", ".join(quoted(sheet.name) for sheet in sheets)
             sheets = [sheet for sheet in sheets if name_key(sheet.name or "") == name_key(wanted)]
             if not sheets:
-                message = f"There is no sheet {quoted(wanted)}. Set sheet under [input] to one of {titles}."
+                message = (
+                    f"There is no sheet {quoted(wanted)}. Set sheet under [input] to "
+                    f"one of {titles}."
+                )
                 raise Refusal("missing_table", message)
 
         found = [(sheet, finder.find(sheet.rows)) for sheet in sheets]
@@ -151,16 +163,16 @@ class _Reader:
                     finding = Finding.about(other.source, "warning", "sheet_not_read", message)
                     self.reading.findings.append(finding)
             return sheet, header
-        sheet, header = max(found, key=lambda pair: pair[1].score, default=(None, None))
-        if sheet is None or header is None or header.score < 1:
+        if not any(header.score for _, header in found):
             top = next((row for s in sheets for row in s.rows if any(map(shown, row))), [])
             needed = ", ".join(column.name for column in finder.table.columns if column.required)
             raise Refusal(
                 "no_header",
                 f"No row has the headers of the {name}: {needed}. Add them, or name the file's own "
-                f"under [input.columns]. The first row has {', '.join(map(quoted, top[:40])) or 'nothing'}.",
+                "under [input.columns]. The first row has "
+                f"{', '.join(map(quoted, top[:40])) or 'nothing'}.",
             )
-        return sheet, header
+        return max(found, key=lambda pair: pair[1].score)
 
 
 def _has_rows(sheet: Sheet, header: Header) -> bool:

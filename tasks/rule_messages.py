@@ -83,7 +83,8 @@ class Explainer:
             case "capacity_overlap":
                 return "capacity", (
                     f"Some day gets two {record['mode']} capacities for {record['node']}, among "
-                    f"rows {self._rows(failure)}. Keep one undated row, and dates that do not overlap."
+                    f"rows {self._rows(failure)}. Keep one undated row, and dates that "
+                    "do not overlap."
                 )
             case "shares_sum":
                 return (

@@ -117,7 +117,10 @@ def _report_no_route(
                 "Add it to the distances"
             )
             if (port, destination) in listed:
-                message += ', or send its share by the other modes with no_route = "other_modes" under [routes]'
+                message += (
+                    ', or send its share by the other modes with no_route = "other_modes" '
+                    "under [routes]"
+                )
             parsed.report(row, "destination", "no_route", message + ".")
 
 
@@ -134,7 +137,8 @@ def _report_short_windows(reading: Reading, legs: pd.DataFrame) -> None:
         )
         message = (
             f"{parsed.text(row, 'requirement_id') or 'The row'} has {days} day{'s' * (days != 1)} "
-            f"({parsed.text(row, 'start_day')} to {parsed.text(row, 'end_day')}), but {leg['asset']} "
+            f"({parsed.text(row, 'start_day')} to {parsed.text(row, 'end_day')}), but "
+            f"{leg['asset']} "
             f"from {leg['port']} to {leg['destination']} takes {transit}. Move the "
             f"{parsed.heading('end_day')} to {needed} or later, or leave the row out with "
             "--on-invalid skip."

@@ -36,7 +36,7 @@ def verify(run: StoredRun, accepted: Accepted) -> dict[str, list[str]]:
     for name, expected in problem_tables(accepted).items():
         follows += _differences(name, run[name], expected)
 
-    problem, plans, proofs, totals, solutions = accepted.problem, [], [], [], []
+    problem, plans, proofs, solutions = accepted.problem, [], [], []
     for row in records(run["solutions"]):
         method, status = row["method"], row["status"]
         prices = prices_of(problem, run.of_method("prices", method))
@@ -58,8 +58,7 @@ def verify(run: StoredRun, accepted: Accepted) -> dict[str, list[str]]:
             plan_of(problem, shipments), row["lower_bound"], prices, status == "time_limit"
         )
         solutions.append(Solution(problem, method, row["seconds"], outcome))
-    if solutions:
-        totals += _total_faults(run, solutions, whole=not plans)
+    totals = list(_total_faults(run, solutions, whole=not plans)) if solutions else []
     return checks | {
         "Each plan brings all the cargo in time": plans,
         "Every total follows from its plan": totals,
@@ -100,10 +99,8 @@ def _differences(table: str, stored: pd.DataFrame, expected: pd.DataFrame) -> It
         else:
             same = ((ours == theirs) | (ours.isna() & theirs.isna())).to_numpy()
         wrong = ~same & (fault == "")
-        fault[wrong] = [
-            f"{name} is {a}, but should be {b}"
-            for a, b in zip(ours[wrong], theirs[wrong], strict=True)
-        ]
+        was, should_be = (values[wrong].map(str).astype(str) for values in (ours, theirs))
+        fault[wrong] = f"{name} is " + was + ", but should be " + should_be
     wrong_rows = records(both.loc[fault != "", keys])
     for row, message in zip(wrong_rows[:MOST_FAULTS], fault[fault != ""], strict=False):
         named = (

@@ -77,7 +77,8 @@ def save(path: Path, batch: Batch, wait: float = WAIT) -> Saved:
             draft.replace(kept)
     except (WarehouseError, duckdb.OperationalError, duckdb.FatalException, OSError):
         raise WarehouseError(
-            f"The results could not be stored, nor kept beside the warehouse: {reason.rstrip('.')}. "
+            "The results could not be stored, nor kept beside the warehouse: "
+            f"{reason.rstrip('.')}. "
             "Earlier runs are unharmed. Check the disk's free space and permissions, and run again."
         ) from None
     return Saved(kept, reason)

@@ -10,7 +10,10 @@ import typer
 from flows.cli import audit, history, report, run, studies, what_if, workspace
 
 app = typer.Typer(
-    help="How many more trucks and railcars a day must each node handle for all cargo to arrive on time?",
+    help=(
+        "How many more trucks and railcars a day must each node handle for all cargo to "
+        "arrive on time?"
+    ),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -64,5 +67,8 @@ def _explained(error: Exception) -> str:
     ):
         return str(error)
     if isinstance(error, OSError):
-        return f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and the disk."
+        return (
+            f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its "
+            "permissions and the disk."
+        )
     return f"{type(error).__name__}: {error}\nThat was not expected. Set MNCP_DEBUG=1 to see where."

@@ -62,7 +62,8 @@ def run_and_tell(job: Job, direct: bool, as_json: bool, reports: list[Path] | No
 def tell_if_waiting(saved: Saved) -> None:
     if saved.waiting_because:
         say(
-            f"Not yet in the warehouse: {saved.waiting_because} Nothing is lost: the results are kept "
+            f"Not yet in the warehouse: {saved.waiting_because} Nothing is lost: the "
+            "results are kept "
             f"in {saved.path.parent}, and the next mncp command that can write will store them.",
             "yellow",
         )

@@ -72,7 +72,8 @@ def generate(
     of_random = shape == Shape.random or any((reqts, locs, days))
     if of_random and (shape == Shape.large or size or spare_days is not None):
         raise typer.BadParameter(
-            "--reqts, --locs and --days are for the shape random, and --size and --spare-days for large."
+            "--reqts, --locs and --days are for the shape random, and --size and "
+            "--spare-days for large."
         )
     o.require_unused(folder, "*.csv", "mncp.toml")
     if of_random:
@@ -87,7 +88,8 @@ def generate(
         table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
     (folder / "mncp.toml").write_text('marking = "NOTIONAL DATA"\n')
     show(
-        f"Wrote {len(tables['requirements']):,} notional requirements. To solve them: mncp run {folder}"
+        f"Wrote {len(tables['requirements']):,} notional requirements. To solve them: "
+        f"mncp run {folder}"
     )
 
 
@@ -131,7 +133,8 @@ def study(
     studied = launch(run_study, job, direct)
     if studied.stored_before:
         say(
-            f"{studied.stored_before} problems were in the warehouse already, and are not solved again."
+            f"{studied.stored_before} problems were in the warehouse already, and are "
+            "not solved again."
         )
     show_summary(studied.summary, most=None)
     path = report or db.with_name(f"study-{name}-{seed}.html")

@@ -30,7 +30,8 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", file_okay=False)]
     if not template.exists():
         write_template(template)
     show(
-        f"Put distances.csv and capacities.csv in {workspace.reference}, and extracts in {workspace.inbox}."
+        f"Put distances.csv and capacities.csv in {workspace.reference}, and extracts in "
+        f"{workspace.inbox}."
     )
     show(f"{template} shows the columns, and {workspace.settings} the settings. Then run one of:")
     show(f"  mncp ingest --workspace {folder}")

@@ -25,7 +25,7 @@ def least_peaks(network: Network) -> Ints:
 def dive(
     relaxation: Relaxation, rng: np.random.Generator, noise: float, tolerance: float, clock: Clock
 ) -> None:
-    """Fix every peak at a whole number, a few at a time, so that the others can make up for them."""
+    """Fix every peak at a whole number, a few at a time, so that the others can adjust."""
     state, starts = relaxation.state, relaxation.network.node_start[:-1]
     for rounds_left in range(ROUNDS, -1, -1):
         part = state.peak - np.floor(state.peak)

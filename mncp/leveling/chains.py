@@ -10,7 +10,7 @@ import numpy as np
 
 from mncp.arrays import Ints
 from mncp.leveling.board import TINY, Board, load_cost, marginal, move
-from mncp.leveling.compiled import compiled, inner, roll
+from mncp.leveling.compiled import compiled, inner, roll, signed
 from mncp.leveling.moves import shuffle
 
 LINKS = 500  # the most moves in a chain
@@ -23,7 +23,7 @@ NOISE = 1.5  # added at random to each option's cost, so that a chain does not c
 
 @compiled
 def shuffle_and_mend(board: Board, rounds: int) -> tuple[float, int]:
-    """Start a chain at every fault after each shuffle. Returns the saving, and the faults seen last."""
+    """Start a chain at every fault after each shuffle. Returns the saving and the faults left."""
     journal, upset = np.empty((LINKS, 2), np.int64), np.empty(4 * LINKS + 1, np.int64)
     saved, faults = 0.0, 0
     for _ in range(rounds):
@@ -103,8 +103,8 @@ def _chain(board: Board, start: int, links: int, journal: Ints, upset: Ints) -> 
         pending = pending + 1 if loss > TINY else 0
         for departure in (source, target):
             for touched in (
-                np.int64(board.leaving[departure]),
-                np.int64(board.arriving[departure]),
+                signed(board.leaving[departure]),
+                signed(board.arriving[departure]),
             ):
                 if touched != day and _fault(board, touched):
                     upset[waiting] = touched
@@ -119,17 +119,17 @@ def _best_move(
     board: Board, day: int, fault: int, left: int, filled: int
 ) -> tuple[int, int, float]:
     """The cheapest move out of a crowded node-day or into a slack one, short of a step back."""
-    first = np.int64(board.user_start[day])
-    count = np.int64(board.user_start[day + 1]) - first
+    first = signed(board.user_start[day])
+    count = signed(board.user_start[day + 1]) - first
     at, options, crowded = roll(board.dice, count), 0, int(fault > 0)
     best_here, best_there, best_cost, best = -1, -1, 0.0, np.inf
     for _ in range(count):
         at = at + 1 if at + 1 < count else 0
-        here = np.int64(board.users[first + at])
+        here = signed(board.users[first + at])
         if (board.plan[here] == 0 or here == filled) if crowded else here == left:
             continue
         base, leg = marginal(board, here, 1 - crowded), board.leg[here]
-        for there in range(np.int64(board.leg_start[leg]), np.int64(board.leg_start[leg + 1])):
+        for there in range(signed(board.leg_start[leg]), signed(board.leg_start[leg + 1])):
             if there == here or not (crowded or board.plan[there]):
                 continue
             options += 1

@@ -31,7 +31,13 @@ def inner(function: F) -> F:
 
 
 @inner
+def signed(index: Any) -> int:
+    """An unsigned index as a plain integer. Numba would make a float of a mix of the two."""
+    return np.int64(index)  # type: ignore[return-value]
+
+
+@inner
 def roll(dice: Dice, sides: int) -> int:
     """A number from 0 to `sides - 1`, from the high bits of a 64-bit congruential generator."""
     dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(((dice[0] >> np.uint64(32)) * np.uint64(sides)) >> np.uint64(32))  # type: ignore[return-value]
+    return signed(((dice[0] >> np.uint64(32)) * np.uint64(sides)) >> np.uint64(32))

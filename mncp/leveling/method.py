@@ -42,7 +42,12 @@ def level(network: Network, seed: int, gap: float, clock: Clock) -> Outcome:
 def compile_loops() -> None:
     """Compile the inner loops, or load them from numba's cache, so that no clock counts it."""
     network = Network(
-        *(np.array(values, np.int64) for values in ([1], [0], [2], [2], [0, 2], [0, 2, 4])),
+        loads=np.array([1]),
+        port_day=np.array([0]),
+        destination_day=np.array([2]),
+        on_time=np.array([2]),
+        leg_start=np.array([0, 2]),
+        node_start=np.array([0, 2, 4]),
         capacity=np.zeros(4, np.int64),
         limit=np.full(4, NO_LIMIT),
         late_cost=0.0,

@@ -4,7 +4,7 @@ import numpy as np
 
 from mncp.arrays import Floats, Ints
 from mncp.leveling.board import TINY, Board, marginal, move
-from mncp.leveling.compiled import Dice, compiled, roll
+from mncp.leveling.compiled import Dice, compiled, roll, signed
 
 
 @compiled
@@ -33,7 +33,7 @@ def shuffle(board: Board, sweeps: int) -> float:
     saved = 0.0
     for _ in range(sweeps):
         for leg in range(len(board.leg_start) - 1):
-            first, last = np.int64(board.leg_start[leg]), np.int64(board.leg_start[leg + 1])
+            first, last = signed(board.leg_start[leg]), signed(board.leg_start[leg + 1])
             for source in range(first, last):
                 if board.plan[source]:
                     target = first + roll(board.dice, last - first - 1)

@@ -48,8 +48,12 @@ class Relaxation:
         self.steps = 0
         self.doubt = np.inf  # how far the bound may be below the relaxation's optimum
         self.state = Iterate(
-            *(even.copy() for _ in range(3)),
-            *(price.copy() for _ in range(3)),
+            plan=even,
+            plan_ahead=even.copy(),
+            plan_anchor=even.copy(),
+            price=price,
+            price_ahead=price.copy(),
+            price_anchor=price.copy(),
             peak=np.zeros(network.node_count),
             least_peak=np.zeros(network.node_count),
             most_peak=np.full(network.node_count, np.inf),
@@ -57,7 +61,7 @@ class Relaxation:
             leg_step=network.loads / (2 * network.widths),
             day_step=1 / traffic,
             leg_level=np.zeros(len(network.loads)),
-            late_cost=network.late_cost * network.days_late(),
+            late_cost=network.late_costs(),
             traffic=traffic,
         )
 

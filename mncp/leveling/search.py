@@ -49,7 +49,7 @@ class Search:
         board = set_up(network, self.plan, usable, cost, tariff, self.dice)
         self._descend(board, patience)
         spare = np.maximum.reduceat(price, network.node_start[:-1]) <= 1 + SAME_PRICE
-        for node in np.flatnonzero(spare):
+        for node in np.flatnonzero(spare).tolist():
             while self.peaks[node] > least_peaks[node] and self._lower(board, node):
                 pass
         self.plan[board.departure] = board.plan
@@ -57,7 +57,7 @@ class Search:
     def follow_objective(self, patience: int) -> None:
         """Improve the objective itself, which copes where no plan agrees with the prices."""
         network = self.network
-        late_cost = network.late_cost * network.days_late()
+        late_cost = network.late_costs()
         top = self._tops()
         at_limit = top >= network.capacity + network.limit
         fine = np.where(at_limit, 2 * (self.price + 1) + late_cost.max(), 1.0)

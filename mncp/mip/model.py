@@ -46,7 +46,7 @@ def capacity_model(network: Network, days: Ints | None = None) -> pyo.ConcreteMo
 
     def total_need(model: Any) -> Any:
         """Eq. 1: Σ z + Σ u, and the cost of any loads that may be late."""
-        late = zip(departures, (network.late_cost * network.days_late()).tolist(), strict=True)
+        late = zip(departures, network.late_costs().tolist(), strict=True)
         return (
             pyo.quicksum(model.expansion.values())
             + pyo.quicksum(model.peak.values())

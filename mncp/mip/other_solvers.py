@@ -26,7 +26,8 @@ def find(name: str) -> Any:
     solver = pyo.SolverFactory(name) if name in pyo.SolverFactory else None
     if solver is None or not solver.available(exception_flag=False):
         raise SolverError(
-            f"Pyomo finds no installed solver named {name!r}. Install it, or use the default, highs."
+            f"Pyomo finds no installed solver named {name!r}. Install it, or use the "
+            "default, highs."
         )
     return solver
 

@@ -13,7 +13,7 @@ from tasks.reading.text import header_key
 BARE_TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?:?", re.I)
 TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?\b.*|.*\b(?:sub)?totals?:?|sum:?|summe|gesamt", re.I)
 BANNER = re.compile(
-    r"[#*=_-].*|\W*(?:unclassified|cui|fouo|confidential|secret|top secret|notional|exercise"
+    r"[#*=_`-].*|\W*(?:unclassified|cui|fouo|confidential|secret|top secret|notional|exercise"
     r"|controlled|for official use|page \d+|end of|\d+ rows?)\b.*",
     re.I | re.S,
 )
@@ -31,7 +31,10 @@ def read_body(sheet: Sheet, header: Header, finder: HeaderFinder) -> Body:
     width, first_number = len(header.cells), header.row + 2
     rows = sheet.rows[header.row + 1 :]
     rows = [row if len(row) >= width else row + [""] * (width - len(row)) for row in rows]
-    needed = [found[0].position for found in header.matches.values() if found[0].column.required]
+    required = [found[0] for found in header.matches.values() if found[0].column.required]
+    needed = [match.position for match in required]
+    # With several names in it, a full row is data even if the first of them is TOTAL.
+    several_names = sum(match.column.kind == "text" for match in required) > 1
     above = {shown(cell) for row in sheet.rows[: header.row] for cell in row}
     last = next((i for i in reversed(range(len(rows))) if len(_filled(rows[i])) > 1), -1)
 
@@ -43,7 +46,7 @@ def read_body(sheet: Sheet, header: Header, finder: HeaderFinder) -> Body:
             keep[index] = False
         elif isinstance(filled[0], str):
             text, whole = shown(filled[0]), all(shown(row[at]) for at in needed)
-            if whole and len(needed) > 2:
+            if whole and several_names:
                 continue
             is_total = (BARE_TOTAL if whole else TOTAL).fullmatch(text)
             footnote = index > last and (":" in text or text.count(" ") > 1)
@@ -63,7 +66,7 @@ def _doubtful(
     rows: list[list[Cell]], needed: list[int], header: Header, finder: HeaderFinder
 ) -> list[int]:
     """The rows that might not be data, found by looking at each distinct cell once."""
-    if len(needed) < 3:  # a full row proves little in so narrow a table
+    if len(needed) < 3 or len(rows) < 100:  # not worth the trouble
         return list(range(len(rows)))
     columns = {at: list(map(itemgetter(at), rows)) for at in needed}
     texts = {at: [c for c in set(cells) if isinstance(c, str)] for at, cells in columns.items()}

@@ -10,6 +10,7 @@ from tasks.reading.sheet import Cell, Unreadable, quoted
 from tasks.reading.text import tidy
 
 NOT_SET = 9999
+SERIAL_ZERO = date(1899, 12, 30)
 SERIALS = range(20_000, 80_000)  # a spreadsheet's own numbers for 1954 to 2119
 MONTHS = [
     *("january", "february", "march", "april", "may", "june", "july"),
@@ -49,8 +50,8 @@ def orders_shown(cells: Iterable[Cell]) -> set[str]:
 class Days:
     """Reads one column's days. `orders` are those of day and month that it may be in."""
 
-    def __init__(self, numbers: Numbers, orders: set[str], epoch: date) -> None:
-        self._numbers, self._orders, self._epoch = numbers, orders, epoch
+    def __init__(self, numbers: Numbers, orders: set[str], from_1904: bool) -> None:
+        self._numbers, self._orders, self._from_1904 = numbers, orders, from_1904
 
     def parse(self, cell: Cell) -> float | date | None:
         cell = tidy(cell)
@@ -88,7 +89,13 @@ class Days:
                 "or a date such as 2027-01-15.",
             ) from None
         if SERIALS.start <= number < SERIALS.stop:
-            return self._epoch + timedelta(int(number))
+            if self._from_1904:
+                raise Unreadable(
+                    "ambiguous_date",
+                    f"{quoted(cell)} is a bare date serial in a workbook that counts from 1904, so "
+                    "it could be four years out. Type the date.",
+                )
+            return SERIAL_ZERO + timedelta(int(number))
         return self._date(f"{number:.15g}", cell) or number
 
     def _date(self, text: str, cell: Cell) -> date | None:
@@ -122,5 +129,8 @@ def _calendar_date(year: str, month: str, day: str, cell: Cell) -> date:
         return date(century + int(year), named[0] if named else int(month), int(day))
     raise Unreadable(
         "not_a_day",
-        f"{quoted(cell)} is no date in the calendar. Correct it, or check date_order under [input].",
+        (
+            f"{quoted(cell)} is no date in the calendar. Correct it, or check date_order "
+            "under [input]."
+        ),
     )

@@ -65,18 +65,27 @@ def _decode(content: bytes, setting: str | None) -> tuple[str, str]:
     if not marked:
         with suppress(UnicodeDecodeError):
             return content.decode("utf-8"), "utf-8"
-    encoding = marked or setting or "cp1252"
+    if not marked and b"\0" in content:
+        raise Refusal("binary_file", f"The file is not text. {SAVE_AS}")
+    encoding = marked or setting or _likely_encoding(content)
     try:
         return content.decode(encoding), encoding
     except UnicodeError as error:
-        if not marked and b"\0" in content:
-            raise Refusal("binary_file", f"The file is not text. {SAVE_AS}") from None
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise Refusal(
             "unknown_encoding",
-            f"Line {line} is not {encoding} text. The file may be damaged or cut short. "
-            f"{SAVE_AS} Or set encoding under [input].",
+            f"Line {line} is not {encoding} text. Set encoding under [input], such as cp1251. "
+            "If the file is damaged or cut short, export it again as CSV UTF-8.",
         ) from None
+
+
+def _likely_encoding(content: bytes) -> str:
+    """Windows-1252 for text with scattered accents. All else is refused as bad UTF-8."""
+    text = content.decode("utf-8", "replace")
+    broken, in_runs = text.count("\ufffd"), sum(map(len, re.findall(rb"[\x80-\xff]{3,}", content)))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    # Sound UTF-8 beside a stray byte, or whole words of high bytes as in Cyrillic or Chinese.
+    return "utf-8" if sound >= broken or in_runs > broken / 2 else "cp1252"
 
 
 def _reader(text: str, delimiter: str) -> Any:

@@ -93,7 +93,8 @@ class _Parser:
             if len(cells) > width and "delimiter" in parsed.how and any(map(shown, cells[width:])):
                 message = (
                     f"The row has {len(cells)} cells and the header {width}, so values may be in "
-                    f"the wrong columns. Put quotes round any that holds a {parsed.how['delimiter']}."
+                    "the wrong columns. Put quotes round any that holds a "
+                    f"{parsed.how['delimiter']}."
                 )
                 parsed.report(row, "", "extra_cells", message)
         if body.totals and len(weights := parsed.header.matches.get("short_tons", [])) == 1:
@@ -139,7 +140,7 @@ class _Parser:
         others = set().union(*self.orders.values())
         orders = {setting} if setting else self.orders[match.position]
         orders = orders or (others if len(others) == 1 else set())
-        days = self._values(match, Days(self.numbers, set(orders), self.sheet.epoch).parse)
+        days = self._values(match, Days(self.numbers, set(orders), self.sheet.from_1904).parse)
         ordinals = {day: day.toordinal() for day in set(days) if isinstance(day, date)}
         self.parsed.dated[name] = pd.Series(np.fromiter(map(ordinals.__contains__, days), bool))
         if len(orders) == 1 and self.parsed.dated[name].any():

@@ -58,7 +58,7 @@ class Parsed:
     def column_in_file(self, index: int, column: str) -> str:
         """In a wide table, a value came from its mode's own column."""
         if self.header.wide and column not in self.header.matches:
-            prefix = f"{self.frame.at[index, 'mode']}_"
+            prefix = f"{self.frame.at[index, 'mode']!s}_"
             own = [name for name in self.header.matches if name.startswith(prefix)]
             return prefix + column if prefix + column in own or not own else own[0]
         return column

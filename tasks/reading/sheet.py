@@ -1,7 +1,7 @@
 """A grid of cells, as every file format yields it."""
 
 from dataclasses import dataclass, field
-from datetime import date, datetime, time
+from datetime import datetime, time
 from typing import NamedTuple
 
 from schemas import limits
@@ -9,7 +9,6 @@ from schemas.findings import Finding, Refusal
 
 # Text, a number, a date, or a BadCell. A blank cell is "".
 Cell = object
-EXCEL_EPOCH = date(1899, 12, 30)
 
 
 class BadCell(NamedTuple):
@@ -35,7 +34,7 @@ class Sheet:
     how: dict[str, str] = field(default_factory=dict)
     notes: list[Finding] = field(default_factory=list)
     merged: set[tuple[int, int]] = field(default_factory=set)  # cells filled from one above
-    epoch: date = EXCEL_EPOCH
+    from_1904: bool = False  # its date serials count from then
 
 
 def check_size(rows: int, cells: int) -> None:

@@ -7,7 +7,6 @@ saved value, as a blank, so those are looked for in the sheet's XML.
 import io
 import re
 import zipfile
-from datetime import date
 from typing import Any, cast
 from xml.etree import ElementTree
 
@@ -15,7 +14,7 @@ from python_calamine import CalamineWorkbook
 
 from schemas import limits
 from schemas.findings import Finding, Refusal
-from tasks.reading.sheet import EXCEL_EPOCH, BadCell, Cell, Sheet, check_size, spreadsheet_error
+from tasks.reading.sheet import BadCell, Cell, Sheet, check_size, spreadsheet_error
 
 UNSAVED = (
     "The cell is a formula with no saved value. Open the workbook in Excel and save it, "
@@ -77,7 +76,7 @@ def _read(name: str, content: bytes) -> list[Sheet]:
             name=title,
             hidden=entry.get("state", "visible") != "visible",
             how={"format": "workbook", "sheet": title},
-            epoch=date(1904, 1, 1) if from_1904 else EXCEL_EPOCH,
+            from_1904=from_1904,
         )
         for (row, column), cell in bad_cells.items():
             _put(sheet, row, column, cell)

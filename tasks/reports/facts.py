@@ -1,6 +1,7 @@
 """What both kinds of report say about where a run came from."""
 
 import json
+from typing import Any
 
 import pandas as pd
 
@@ -14,8 +15,8 @@ ASSUMPTIONS = (
 )
 
 
-def setting(run: StoredRun, name: str) -> object:
-    return json.loads(run["settings"].set_index("name").at[name, "value"])
+def setting(run: StoredRun, name: str) -> Any:
+    return json.loads(run["settings"].set_index("name")["value"][name])
 
 
 def assumptions(run: StoredRun) -> list[str]:
@@ -30,10 +31,14 @@ def assumptions(run: StoredRun) -> list[str]:
     return [
         *found[:20],
         f"Cargo goes {fleet}.",
-        f"A load may be up to {late} days late, at a cost of {setting(run, 'solve.late_cost')} a day."
+        (
+            f"A load may be up to {late} days late, at a cost of "
+            f"{setting(run, 'solve.late_cost')} a day."
+        )
         if late
         else "Nothing may be late.",
-        f"Capacity can change from day to day, {'within the limits given' if limited else 'without limit'}. "
+        "Capacity can change from day to day, "
+        f"{'within the limits given' if limited else 'without limit'}. "
         "Assets are unlimited.",
     ]
 

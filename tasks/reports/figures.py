@@ -38,7 +38,7 @@ def trace(kind: str, x: Iterable[Any], y: Iterable[Any], **style: Any) -> dict[s
 def chart(
     title: str, data: list[dict[str, Any]], x: str, y: str, wide: bool = False, **layout: Any
 ) -> Figure:
-    axes = {
+    axes: dict[str, dict[str, Any]] = {
         "xaxis": {"title": {"text": label(x)}},
         "yaxis": {"title": {"text": label(y)}, "rangemode": "tozero"},
     }

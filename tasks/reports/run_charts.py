@@ -71,7 +71,8 @@ def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
     for mode, totals in _by_mode(run, run.of_method("node_totals", best)):
         nodes = totals.nlargest(MOST_PANELS, "total_expansion")["node"].tolist()
         columns = min(len(nodes), 4)
-        rows, data, notes, layout = -(-len(nodes) // columns), [], [], {}
+        rows, data, notes = -(-len(nodes) // columns), [], []
+        layout: dict[str, Any] = {}
         days = run["node_days"][run["node_days"]["mode"] == mode].groupby("node")
         for number, node in enumerate(nodes, 1):
             axis = "" if number == 1 else str(number)

@@ -122,19 +122,19 @@ def _by_day(book: Book, run: StoredRun, best: str) -> None:
     table = table.rename(columns={"mode": "Mode", "node": "Node (assets to add)"})
     for sheet in book.table("Expansion by day", table, frozen=2):
         sheet.sheet_properties.pageSetUpPr.fitToPage = False
-        shade = ColorScaleRule("min", None, "FDE8D4", end_type="max", end_color="E8772E")
+        shade = ColorScaleRule("min", None, "FDE8D4", end_type="max", end_color="E8772E")  # type: ignore[no-untyped-call]
         sheet.conditional_formatting.add(f"C{sheet.auto_filter.ref[1:]}", shade)
 
 
 def _cumulative(book: Book, run: StoredRun, front: Any) -> None:
     horizon, plans = horizon_of(run), dict(iter(run["node_days"].groupby("method")))
     totals = {
-        f"{method} (asset-days)": cumulative_expansion(days, horizon)
+        f"{method!s} (asset-days)": cumulative_expansion(days, horizon)
         for method, days in plans.items()
     }
     [sheet] = book.table("Cumulative", pd.DataFrame(totals).reset_index(names="Day"))
     top, bottom = book.banner_rows + 1, book.banner_rows + 1 + len(horizon)
-    chart = LineChart()
+    chart: Any = LineChart()
     chart.add_data(Reference(sheet, 2, top, 1 + len(plans), bottom), titles_from_data=True)
     chart.set_categories(Reference(sheet, 1, top + 1, 1, bottom))
     for series, method in zip(chart.series, plans, strict=True):

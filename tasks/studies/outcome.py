@@ -10,9 +10,15 @@ from tasks.summary.parts import Grid, Summary, counted
 TIMES = "The paper's times come from other hardware and another solver."
 NOTES = {
     "random": f"These are new problems drawn by Table I's rules, not the paper's own. {TIMES}",
-    "large": f"The data of the paper's large problem is not public: ours has its size and shape. {TIMES}",
-    "sensitivity": "The paper reports errors of over 60% at worst, and under about 10% above 1,500 short tons.",
-    "capacity": "Capacity is a multiple of each node's mean working day. The paper has no such study.",
+    "large": (
+        f"The data of the paper's large problem is not public: ours has its size and shape. {TIMES}"
+    ),
+    "sensitivity": (
+        "The paper reports errors of over 60% at worst, and under about 10% above 1,500 short tons."
+    ),
+    "capacity": (
+        "Capacity is a multiple of each node's mean working day. The paper has no such study."
+    ),
 }
 
 
@@ -30,7 +36,8 @@ def summarize_study(study: str, seed: int, results: pd.DataFrame, fits: pd.DataF
     summary.answer += [
         f"The heuristic's total expansion is {errors.mean():.2f}% above the MIP's on average, and "
         f"{errors.max():.2f}% at worst.",
-        f"Leveling has the MIP's objective on {(leveling['objective'] <= leveling['mip_objective']).sum()} "
+        "Leveling has the MIP's objective on "
+        f"{(leveling['objective'] <= leveling['mip_objective']).sum()} "
         f"of {counted(len(leveling), 'problem')}, and is at most "
         f"{(leveling['objective'] - leveling['mip_objective']).max():,.0f} above it.",
         _proof(ours),
@@ -124,5 +131,8 @@ def _fits(study: str, fits: pd.DataFrame) -> Grid:
                 "constant" if pd.isna(fit["f"]) else shown
             )
         rows.append(row)
-    note = "Each cell is F and adjusted R². A star marks p < 0.05. '** 2' adds all pairwise interactions."
+    note = (
+        "Each cell is F and adjusted R². A star marks p < 0.05. '** 2' adds all "
+        "pairwise interactions."
+    )
     return Grid("regressions", "Regressions", pd.DataFrame(rows), note)

@@ -35,7 +35,8 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     if a.row["best_method"] and b.row["best_method"]:
         before, after = (records(r.of_method("solutions", r.row["best_method"]))[0] for r in (a, b))
         summary.answer.append(
-            f"The peak sum goes from {before['peak_sum']:,} to {after['peak_sum']:,} assets a day, and "
+            f"The peak sum goes from {before['peak_sum']:,} to {after['peak_sum']:,} "
+            "assets a day, and "
             f"total expansion from {before['total_expansion']:,} to {after['total_expansion']:,} "
             f"asset-days. {counted(len(found['node_changes']), 'need')} changed."
         )

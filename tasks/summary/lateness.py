@@ -41,7 +41,8 @@ def add_lateness(summary: Summary, run: StoredRun, method: str) -> None:
     )
     summary.answer.append(
         f"Closing late: {counted(len(late), 'requirement')}, by up to "
-        f"{counted(late['days_late'].max(), 'day')}, with {counted(late['late_loads'].sum(), 'late load')}. "
+        f"{counted(late['days_late'].max(), 'day')}, with "
+        f"{counted(late['late_loads'].sum(), 'late load')}. "
         f"At most {overdue['overdue'].max():,.0f} short tons are overdue on any day."
     )
     note = "Short tons, up to that day. 'Delivered' includes cargo that is not yet due."

@@ -59,7 +59,8 @@ def left_out(row: dict[str, Any]) -> str | None:
     if not row["rows_rejected"]:
         return None
     return (
-        f"LEFT OUT: {row['rows_rejected']:,} of {counted(row['rows_read'], 'row')} had errors, with "
+        f"LEFT OUT: {row['rows_rejected']:,} of {counted(row['rows_read'], 'row')} "
+        "had errors, with "
         f"at least {row['tons_rejected']:,.1f} short tons. The needs shown do not include them."
     )
 

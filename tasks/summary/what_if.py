@@ -38,9 +38,12 @@ def add_risk(summary: Summary, run: StoredRun) -> None:
         return
     low, high = samples["peak_sum"].quantile([0.5, 0.95], "higher")
     summary.answer.append(
-        f"Over {counted(len(samples), 'sample')}, the peak sum has a median of {low:,} assets a day and "
-        f"a 95th percentile of {high:,}, against the base plan's {nodes['base_peak'].sum():,}. In an "
-        f"average sample, {samples['late_requirements'].mean():,.1f} requirements cannot be on time."
+        f"Over {counted(len(samples), 'sample')}, the peak sum has a median of {low:,} "
+        "assets a day and "
+        f"a 95th percentile of {high:,}, against the base plan's "
+        f"{nodes['base_peak'].sum():,}. In an "
+        f"average sample, {samples['late_requirements'].mean():,.1f} requirements "
+        "cannot be on time."
     )
     for statuses, what in (
         (["infeasible", "no_plan"], "found no plan within the limits"),
@@ -68,7 +71,10 @@ def add_risk(summary: Summary, run: StoredRun) -> None:
         whole((100 * rows[name]).round()) for name in ("base_enough", "base_enough_error")
     )
     rows["base_enough"] = enough + "% ± " + error
-    note = "Assets to add a day, with 95% intervals (? where samples are too few), and a standard error."
+    note = (
+        "Assets to add a day, with 95% intervals (? where samples are too few), and a "
+        "standard error."
+    )
     summary.grids.insert(
         0, Grid.of("risk", "The peak needed, over the samples", rows, RISK_HEADINGS, note)
     )

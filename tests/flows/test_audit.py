@@ -11,21 +11,36 @@ from tests.support import CLEAN, HEADER, TINY, sql, write_files
 
 CHANGES = {
     "UPDATE input_files SET content = content || 'x'::BLOB": "no longer has its SHA-256",
-    "UPDATE requirements SET short_tons = 311 WHERE requirement_id = '7'": "requirement_id 7, port NA, destination 1E05: short_tons is 311.0, but should be 310.0",
-    "DELETE FROM legs WHERE requirement_id = '007' AND mode = 'rail'": "legs, requirement_id 007, mode rail, asset rail: the row is missing",
+    "UPDATE requirements SET short_tons = 311 WHERE requirement_id = '7'": (
+        "requirement_id 7, port NA, destination 1E05: short_tons is 311.0, but should be 310.0"
+    ),
+    "DELETE FROM legs WHERE requirement_id = '007' AND mode = 'rail'": (
+        "legs, requirement_id 007, mode rail, asset rail: the row is missing"
+    ),
     "UPDATE capacities SET capacity = 40 WHERE node = 'NA'": "capacities, node NA",
-    "DELETE FROM shipments WHERE method = 'leveling' AND requirement_id = 'A1B2D'": "A1B2D by road leaves cargo behind",
-    "UPDATE shipments SET depart_day = depart_day + 9, arrive_day = arrive_day + 9 WHERE requirement_id = '7'": "7 by rail arrives too late",
+    (
+        "DELETE FROM shipments WHERE method = 'leveling' AND requirement_id = 'A1B2D'"
+    ): "A1B2D by road leaves cargo behind",
+    (
+        "UPDATE shipments SET depart_day = depart_day + 9, arrive_day = arrive_day + 9 WHERE "
+        "requirement_id = '7'"
+    ): "7 by rail arrives too late",
     "UPDATE node_days SET expansion = 99 WHERE node = 'NA' AND day = 0": "day 0: expansion is 99",
     "INSERT INTO node_totals SELECT * FROM node_totals LIMIT 1": "the row is there twice",
     "UPDATE mode_totals SET total_expansion = 1": "mode_totals, method heuristic",
-    "UPDATE solutions SET objective = 75 WHERE method = 'leveling'": "objective is 75.0, but should be 76.0",
-    "UPDATE solutions SET lower_bound = 76 WHERE method = 'leveling'": "prove a bound of 72.0, but solutions has 76.0",
+    (
+        "UPDATE solutions SET objective = 75 WHERE method = 'leveling'"
+    ): "objective is 75.0, but should be 76.0",
+    (
+        "UPDATE solutions SET lower_bound = 76 WHERE method = 'leveling'"
+    ): "prove a bound of 72.0, but solutions has 76.0",
     "UPDATE prices SET price = price * 3": "exceed 1 by more than 1",
     "UPDATE comparisons SET peak_e = 1": "comparisons, method heuristic",
     "UPDATE runs SET rows_read = 6": "rows_read is 6, but should be 5",
     "UPDATE runs SET host = 'elsewhere'": "runs: its rows have changed",
-    "UPDATE settings SET value = 'nonsense' WHERE name = 'solve.gap'": "settings: its rows have changed",
+    (
+        "UPDATE settings SET value = 'nonsense' WHERE name = 'solve.gap'"
+    ): "settings: its rows have changed",
     "DELETE FROM findings": "findings: its rows have changed",
     "DELETE FROM seals": "seals",
 }

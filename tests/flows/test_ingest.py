@@ -46,7 +46,10 @@ def statuses():
 
 @contextmanager
 def analyst(read_only):
-    code = f"import duckdb; db = duckdb.connect('mncp.duckdb', read_only={read_only}); print(flush=True); input()"
+    code = (
+        f"import duckdb; db = duckdb.connect('mncp.duckdb', read_only={read_only}); "
+        "print(flush=True); input()"
+    )
     with subprocess.Popen(
         [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as session:

@@ -18,7 +18,10 @@ from tasks.studies.regression import regressions
 from tests.support import TINY, frames, process, sql
 
 SMALL = [4, 5, 6, 7, 8, 9]
-FIGURES = "SELECT problem, method, objective, mip_objective, theater_e, peak_e_road FROM study_results ORDER BY ALL"
+FIGURES = (
+    "SELECT problem, method, objective, mip_objective, theater_e, peak_e_road FROM "
+    "study_results ORDER BY ALL"
+)
 
 
 def problems(numbers):

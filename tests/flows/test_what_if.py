@@ -73,7 +73,8 @@ def test_ranges_of_no_width_give_the_base_result(cli):
     assert sql("SELECT DISTINCT objective, late_requirements FROM risk_samples") == [(76, 0)]
     stored = sql("SELECT node, mode, median, p80, p95, base_enough FROM risk_nodes ORDER BY ALL")
     assert stored == sql(
-        "SELECT node, mode, peak_expansion, peak_expansion, peak_expansion, 1 FROM node_totals WHERE method = 'leveling' ORDER BY ALL"
+        "SELECT node, mode, peak_expansion, peak_expansion, peak_expansion, 1 FROM "
+        "node_totals WHERE method = 'leveling' ORDER BY ALL"
     )
 
 
@@ -99,6 +100,7 @@ def test_risk_keeps_every_sample_and_repeats_with_its_seed(cli):
     harbor = next(row for row in runs[0]["risk_nodes"] if row["node"] == "HARBOR")
     assert harbor["base_peak"] < harbor["median"] <= harbor["p80"] <= harbor["p95"]
     assert sql(
-        "SELECT DISTINCT quantile_disc(peak_expansion, 0.8) FROM risk_peaks WHERE node = 'HARBOR' GROUP BY run_id"
+        "SELECT DISTINCT quantile_disc(peak_expansion, 0.8) FROM risk_peaks WHERE node = "
+        "'HARBOR' GROUP BY run_id"
     ) == [(harbor["p80"],)]
     cli("verify", "latest")

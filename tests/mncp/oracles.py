@@ -34,7 +34,10 @@ class Small:
         self.limit = {key: rng.choice([0, 1, 1, 2, inf]) if extended else inf for key in keys}
 
     def problem(self):
-        columns = "requirement_id port destination short_tons start_day end_day road_transit_days rail_transit_days"
+        columns = (
+            "requirement_id port destination short_tons start_day end_day road_transit_days "
+            "rail_transit_days"
+        )
         moves = pd.DataFrame(
             [(*move[:6], *move[6].values()) for move in self.moves], columns=columns.split()
         )

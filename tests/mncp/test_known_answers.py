@@ -93,7 +93,8 @@ def test_peak_capacity_counts_every_day_of_the_horizon_and_no_other(dated, peak)
 def test_the_library_takes_three_lines_and_imports_no_pipeline():
     ran = python(f"""
 import sys, pandas as pd, mncp
-tables = [pd.read_csv(rf"{TINY}/{{name}}.csv") for name in ("requirements", "distances", "capacities", "modes")]
+names = ("requirements", "distances", "capacities", "modes")
+tables = [pd.read_csv(rf"{TINY}/{{name}}.csv") for name in names]
 problem = mncp.Problem.from_frames(*tables[:2], capacities=tables[2], modes=tables[3])
 print(mncp.solve(problem).objective, {{"prefect", "duckdb", "pandera", "pyomo"}} & set(sys.modules))
 """)

@@ -16,6 +16,8 @@ DATED = "node,mode,capacity,from_day,to_day\n"
             MODES + "road,x,13,40\nrail,0.6,0,22",
             [("not_a_number", 2), ("out_of_range", 3)],
         ),
+        ("modes", MODES + "road,0.3,13,40\nrail,0.7,33,22\nTotal,1,46,62", []),
+        ("modes", MODES + ",1,13,40", [("blank", 2)]),
         ("modes", MODES + "road,0.5,13,40\nRoad,0.5,33,22", [("duplicate_asset", 3)]),
         (
             "capacities",

@@ -45,7 +45,7 @@ moves = st.lists(
     ),
     max_size=6,
     unique_by=lambda move: move[0],
-    # One row settles the decimal mark and the order of day and month, as some row nearly always does.
+    # One row settles the decimal mark and the order of dates, as some row nearly always does.
 ).map(lambda rows: [*rows, ("LAST", "NA", "KÖLN", Decimal("0.0001"), 10, 20)])
 
 
@@ -109,7 +109,8 @@ def test_a_clean_table_in_any_ordinary_form_reads_back(moves, form, rng):
 def test_parquet_with_its_own_types():
     with tempfile.TemporaryDirectory() as folder:
         duckdb.sql(f"""
-            SELECT * REPLACE (short_tons::FLOAT AS short_tons, DATE '{C_DAY}' + start_day::INT AS start_day,
+            SELECT * REPLACE (short_tons::FLOAT AS short_tons,
+                DATE '{C_DAY}' + start_day::INT AS start_day,
                 (DATE '{C_DAY}' + end_day::INT)::TIMESTAMP AS end_day), [1, 2] AS nested
             FROM read_csv('{CLEAN / "requirements.csv"}', all_varchar = true)
         """).write_parquet(path := f"{folder}/plan.parquet")

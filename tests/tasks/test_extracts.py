@@ -6,6 +6,7 @@ from datetime import date
 
 import pytest
 from openpyxl import Workbook
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import mncp
 from schemas import limits
@@ -153,6 +154,17 @@ def test_cells_that_only_look_like_values():
     assert errors(read(content)) == [("not_a_number", 2), ("not_text", 3)]
 
 
+def test_a_bare_serial_is_ambiguous_where_dates_count_from_1904():
+    rows = [HEADER, [*ROW[:4], date(2027, 1, 10), 46410]]
+    content = workbook(lambda sheet: setattr(sheet.parent, "epoch", CALENDAR_MAC_1904), S=rows)
+    assert errors(read(content)) == [("ambiguous_date", 2)]
+    assert rows_of(read(workbook(S=rows)))[0][4:] == [0, 13]
+
+
+def test_an_empty_table_is_pointed_out():
+    assert said(read(capacities="node,mode,capacity"), "empty_table")
+
+
 def test_hidden_rows_are_read_with_a_warning():
     content = workbook(
         lambda sheet: setattr(sheet.row_dimensions[2], "hidden", True), S=[HEADER, ROW]
@@ -176,6 +188,8 @@ def test_hidden_rows_are_read_with_a_warning():
         (b"PAR1 and no more", "damaged_file"),
         (f"{HEADER}\nA,NA".encode("utf-16")[:-1], "unknown_encoding"),
         (workbook(lambda sheet: sheet.cell(1_000_000, 16_000, "x"), S=[HEADER, ROW]), "too_large"),
+        (f"{HEADER}\nA,ÅBO,KÖLN,1,0,9".encode() + b"\xe9", "unknown_encoding"),
+        (f"{HEADER}\nA,Рига,Псков,1,0,9".encode("cp1251"), "unknown_encoding"),
         (b"just,some\nwords,here", "no_header"),
         (HEADER.encode(), "nothing_to_move"),
         (f'{HEADER},note\nA,NA,1E05,1,0,9,"6 inch\nB,NA,1E05,1,0,9,x'.encode(), "open_quote"),

@@ -36,7 +36,7 @@ def theater(tmp_path_factory):
 @pytest.fixture
 def hostile(cli):
     first, second, third = HOSTILE
-    moves = f"{HEADER},road_transit_days,rail_transit_days\n{first},{first},{second},99,0,2,1,1\n{second},{first},{third},9,0,2,1,1"
+    moves = f"{HEADER}\n{first},{first},{second},99,0,2\n{second},{first},{third},9,0,2"
     nodes = f"node,name,lat,lon\n{first},{second},1,1\n{second},{first},2,2\n{third},x,3,3"
     return cli(
         "run",
@@ -117,7 +117,10 @@ def test_the_page_draws_its_charts_and_shows_the_warehouses_figures(theater, cli
     )
     assert "Tacoma, WA handles" in page.inner_text("#node-need")
     within, added, _ = page.evaluate("document.getElementById('node-days').data.map(t => t.y)")
-    days = "SELECT throughput - expansion, expansion FROM node_days WHERE method = 'leveling' AND node = 'TAC' AND mode = 'road' ORDER BY day"
+    days = (
+        "SELECT throughput - expansion, expansion FROM node_days WHERE method = 'leveling' AND "
+        "node = 'TAC' AND mode = 'road' ORDER BY day"
+    )
     assert list(zip(within, added, strict=True)) == sql(days, theater)
     assert page.locator("#node-crowd tr").count() > 1
 
@@ -138,7 +141,10 @@ def test_the_workbook_shows_the_warehouses_figures(theater, cli):
     assert all(values[0][0] == values[-1][0] == "NOTIONAL & </style>" for values in rows.values())
     assert all(sheet.freeze_panes and sheet.auto_filter.ref for sheet in book.worksheets[1:])
     assert len(book["Summary"]._charts) == 1
-    totals = "SELECT method, node, name, mode, peak_expansion, peak_throughput, peak_capacity, total_expansion FROM node_totals JOIN nodes USING (node)"
+    totals = (
+        "SELECT method, node, name, mode, peak_expansion, peak_throughput, peak_capacity, "
+        "total_expansion FROM node_totals JOIN nodes USING (node)"
+    )
     assert sorted(rows["Node totals"][2:-2]) == sorted(sql(totals, theater))
     needs = [(row[0], *row[3:6]) for row in rows["Summary"] if isinstance(row[8], int)]
     assert needs == sql(NEEDS.format("road"), theater) + sql(NEEDS.format("rail"), theater)
@@ -150,11 +156,17 @@ def test_the_workbook_shows_the_warehouses_figures(theater, cli):
         if value
     }
     stored = sql(
-        "SELECT mode, node, 'Day ' || day, expansion FROM node_days WHERE method = 'leveling' AND expansion > 0",
+        (
+            "SELECT mode, node, 'Day ' || day, expansion FROM node_days WHERE method = "
+            "'leveling' AND expansion > 0"
+        ),
         theater,
     )
     assert cells == {row[:3]: row[3] for row in stored}
-    shipments = "SELECT requirement_id, depart_day, arrive_day, loads FROM shipments WHERE method = 'leveling'"
+    shipments = (
+        "SELECT requirement_id, depart_day, arrive_day, loads FROM shipments WHERE "
+        "method = 'leveling'"
+    )
     assert sorted((row[3], *row[6:9]) for row in rows["Shipments"][2:-2]) == sorted(
         sql(shipments, theater)
     )

@@ -64,12 +64,14 @@ def test_every_column_has_a_comment_and_every_runs_table_a_seal():
         pass
     assert (
         sql(
-            "SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal AND comment IS NULL"
+            "SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal AND "
+            "comment IS NULL"
         )
         == []
     )
     with_runs = sql(
-        "SELECT table_name FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_name) WHERE column_name = 'run_id'"
+        "SELECT table_name FROM duckdb_columns() SEMI JOIN duckdb_tables() USING "
+        "(table_name) WHERE column_name = 'run_id'"
     )
     assert {name for (name,) in with_runs} == {*RUN_TABLES, "seals"}
 
@@ -83,7 +85,8 @@ import duckdb
 db = duckdb.connect("mncp.duckdb", read_only=True)
 rows = {name: db.sql(f"FROM {name}").fetchall() for (name,) in db.sql("SHOW TABLES").fetchall()}
 run = rows["latest_runs"][0][1]
-changes = [len(db.sql(f"FROM {kind}_changes('none', '{run}')").fetchall()) for kind in ("requirement", "node")]
+kinds = ("requirement", "node")
+changes = [len(db.sql(f"FROM {kind}_changes('none', '{run}')").fetchall()) for kind in kinds]
 print(duckdb.__version__, rows["price_bounds"][0][2:], changes)
 """,
         env=os.environ | {"PYTHONPATH": str(OLD_CLIENT)},

@@ -34,7 +34,10 @@ def test_sql_cannot_write_anything_or_read_other_files(cli):
 
 def test_formats(cli):
     cli("run", CLEAN, "--direct")
-    select = "SELECT requirement_id AS id, short_tons, NULL AS n FROM requirements ORDER BY row_number LIMIT 1"
+    select = (
+        "SELECT requirement_id AS id, short_tons, NULL AS n FROM requirements ORDER BY "
+        "row_number LIMIT 1"
+    )
     assert cli("query", select, "--format=json").json == [
         {"id": "007", "short_tons": 1250.5, "n": None}
     ]
