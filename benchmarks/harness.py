@@ -30,12 +30,13 @@ def timed(work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
 def watched(work: Callable[[], T]) -> tuple[T, float]:
     """The result, and the most memory in MB that the processes which it started held at once."""
     peak, done = 0, threading.Event()
+    others = set(psutil.Process().children(recursive=True))
 
     def watch() -> None:
         nonlocal peak
         while not done.wait(0.1):
             with suppress(psutil.Error):
-                children = psutil.Process().children(recursive=True)
+                children = set(psutil.Process().children(recursive=True)) - others
                 peak = max(peak, sum(child.memory_info().rss for child in children))
 
     threading.Thread(target=watch).start()

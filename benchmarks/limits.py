@@ -25,7 +25,7 @@ def main() -> None:
         "× usual",
     )
     row([0, None, "no limits", plain.objective, plain.lower_bound, 100 * plain.gap, 0, usual, 1])
-    for days, cost in ((0, 1), (1, 1), (2, 1), (3, 0.25), (3, 1), (3, 5), (5, 1), (7, 1), (7, 20)):
+    for days, cost in ((3, 1), (4, 1), (5, 0.25), (5, 5), (7, 20)):
         limited = problem_of(tables, days, cost)
         s, seconds = timed(lambda limited=limited: mncp.solve(limited), repeats=3)
         gap = None if s.gap is None else 100 * s.gap

@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from math import ceil
 from typing import Any, NamedTuple
 
 from mncp import Problem
@@ -25,6 +26,7 @@ def bare_highs(problem: Problem, seconds: float, earlier: float = 0) -> Answer:
         found = []
         highs.setOptionValue("time_limit", float(seconds))
         highs.setOptionValue("mip_rel_gap", 0.0)
+        highs.setOptionValue("mip_abs_gap", 0.99)
         highs.setOptionValue("threads", 1)
         highs.cbMipImprovingSolution.subscribe(
             lambda event: found.append(
@@ -34,15 +36,13 @@ def bare_highs(problem: Problem, seconds: float, earlier: float = 0) -> Answer:
         highs.run()
         info = highs.getInfo()
         by_then = min((value for at, value in found if at <= earlier), default=float("inf"))
-        return info.objective_function_value, max(info.mip_dual_bound, 0), by_then
+        return info.objective_function_value, ceil(max(info.mip_dual_bound, 0) - 1e-4), by_then
 
     models = [load(capacity_model(part.network))[0] for part in split(problem.network)]
     began = time.perf_counter()
     with ThreadPoolExecutor(2) as pool:
         objective, bound, by_then = map(sum, zip(*pool.map(solve, models), strict=True))
-    return Answer(
-        _whole(objective), _whole(bound + 0.499), time.perf_counter() - began, _whole(by_then)
-    )
+    return Answer(_whole(objective), _whole(bound), time.perf_counter() - began, _whole(by_then))
 
 
 def cp_sat(problem: Problem, seconds: float) -> Answer:

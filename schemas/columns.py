@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-Kind = Literal["text", "number", "whole", "share", "weight", "distance", "day", "any"]
+Kind = Literal[
+    "text", "number", "whole", "share", "day", "any", "weight", "payload", "distance", "speed"
+]
 
 
 @dataclass(frozen=True)
@@ -224,19 +226,19 @@ MODES = Table(
         _SHARE,
         Column(
             "payload_tons",
-            "number",
+            "payload",
             "What one asset carries",
             "short tons",
-            spellings=_split("payload, payload STONS, payload STON, payload short tons"),
+            spellings=("payload",),
             least=0.001,
             most=1_000_000,
         ),
         Column(
             "speed_mph",
-            "number",
+            "speed",
             "Its average speed",
             "miles an hour",
-            spellings=_split("speed, mph"),
+            spellings=("speed",),
             least=0.01,
             most=10_000,
         ),

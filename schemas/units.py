@@ -1,4 +1,4 @@
-"""Units of weight and distance, and how headers spell them."""
+"""Units of weight, distance and speed, and how headers spell them."""
 
 from decimal import ROUND_DOWN, Context, Decimal
 from typing import NamedTuple
@@ -9,7 +9,7 @@ _FIFTEEN_DIGITS = Context(prec=15, rounding=ROUND_DOWN)
 
 class Unit(NamedTuple):
     name: str
-    per_standard: Decimal  # how many of it make a short ton, or a mile
+    per_standard: Decimal  # how many of it make one of the standard unit
     spellings: tuple[str, ...]
 
     def to_standard(self, amount: Decimal) -> float:
@@ -30,7 +30,12 @@ DISTANCES = (
     Unit("miles", Decimal(1), ("miles", "mile", "mi")),
     Unit("km", Decimal("1.609344"), ("kilometres", "kilometers", "kms", "km")),
 )
-UNITS = {"weight": WEIGHTS, "distance": DISTANCES}
+SPEEDS = (
+    Unit("mph", Decimal(1), ("mph",)),
+    Unit("km/h", Decimal("1.609344"), ("kmh", "kph", "kmph", "km")),
+)
+# By the kind of column. The first of each is the standard.
+UNITS = {"weight": WEIGHTS, "payload": WEIGHTS, "distance": DISTANCES, "speed": SPEEDS}
 # A measurement ton is 40 cubic feet.
 VOLUMES = ("mton", "measurementton")
 # Cargo classes, whose weights are summed where a file gives no total.

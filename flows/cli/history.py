@@ -47,7 +47,8 @@ def opened(db: Path) -> Iterator["Database"]:
         yield database
 
 
-@app.command()
+# SQL may start with a -- comment, which is no flag.
+@app.command(context_settings={"ignore_unknown_options": True})
 def query(
     sql: Annotated[str, typer.Argument(metavar="SQL", help="One statement that only reads.")],
     form: FormatOption = Format.table,

@@ -10,7 +10,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from mncp.arrays import Ints
 from mncp.mip.messages import Job, News, SolverError
@@ -24,7 +24,7 @@ ENDINGS = {
 
 def load(model: Any) -> tuple[Any, list[Any]]:
     """A silent HiGHS that holds the model, and the Pyomo variable of each of its columns."""
-    form = LinearStandardFormCompiler().write(model, mixed_form=True)
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     sense = np.array([row.bound_type for row in form.rows])
     rhs, matrix = np.asarray(form.rhs, float), form.A.tocsc()
     lower, upper = np.array([variable.bounds for variable in form.columns], float).T.copy()
@@ -48,6 +48,8 @@ def solve(model: Any, job: Job, tell: Callable[[News], None]) -> News:
     options = {
         "time_limit": max(job.deadline - time.time(), 0.01),
         "mip_rel_gap": float(job.gap),
+        # A bound less than 1 below a whole objective proves it.
+        "mip_abs_gap": 0.99 if job.network.whole_objective else 1e-6,
         "random_seed": job.seed % 2**31,
         "threads": 1,
     }

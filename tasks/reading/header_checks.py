@@ -6,14 +6,17 @@ from schemas.columns import LAD, Column
 from schemas.findings import Finding, Severity
 from schemas.settings import InputSettings
 from schemas.units import UNITS, VOLUMES, Unit
-from tasks.reading.headers import CARGO_CLASS, MAPPED, Header, Match
+from tasks.reading.headers import CARGO_CLASS, MAPPED, Header, Match, unit_named
 from tasks.reading.sheet import quoted, shown
 from tasks.reading.text import header_key
+
+Fault = tuple[Severity, str, str]  # with its code and message
+HARMLESS = ("note", "notes", "comment", "comments", "remarks", "description", "source")
 
 
 def unit_of(match: Match, settings: InputSettings) -> Unit:
     units = UNITS[match.column.kind]
-    setting = getattr(settings, f"{match.column.kind}_unit")
+    setting = getattr(settings, f"{match.column.kind}_unit", None)
     return match.unit or next((unit for unit in units if unit.name == setting), units[0])
 
 
@@ -40,6 +43,38 @@ def check_header(source: str, header: Header, settings: InputSettings) -> Iterat
         if matches[0].rank == CARGO_CLASS:
             message = f"The weight is the sum of {', '.join(map(quoted, cells))}, blanks as zero."
             yield found("info", "weights_summed", name, message)
+    for cell in () if header.missing else header.unread:
+        if fault := _unread_fault(cell, header):
+            yield found(fault[0], fault[1], cell, fault[2])
+
+
+def _unread_fault(cell: str, header: Header) -> Fault | None:
+    """An extract has many columns that do not matter. In the other tables, each might."""
+    key = header_key(cell)
+    if not (weights := header.matches.get("short_tons")):
+        message = "This is no column that is read. If it should be, map it under [input.columns]."
+        return (
+            ("info" if key in HARMLESS or "name" in key else "warning"),
+            "column_not_read",
+            message,
+        )
+    if (
+        weights[0].rank == CARGO_CLASS
+        and not _is_volume(key)
+        and unit_named(cell, weights[0].column)
+    ):
+        message = (
+            "This weight is of no cargo class that is known, so the sum could be short. "
+            "Add a column of totals, such as Total STONS."
+        )
+        return "error", "ambiguous_column", message
+    if key in ("mode", "transitdays"):
+        message = (
+            "This column is not read. A requirement's own modes and times go in columns such as "
+            "rail_share and rail_transit_days."
+        )
+        return "warning", "column_not_read", message
+    return None
 
 
 def _missing(column: Column, header: Header, settings: InputSettings) -> str:
@@ -68,30 +103,30 @@ def _is_volume(key: str) -> bool:
     return any(word in key for word in VOLUMES)
 
 
-def _unit_fault(
-    match: Match, header: Header, settings: InputSettings
-) -> tuple[Severity, str, str] | None:
-    cell, key = header.cells[match.position], f"{match.column.kind}_unit"
-    setting, units = getattr(settings, key), UNITS[match.column.kind]
-    choices = f"{key} under [input] to one of {', '.join(unit.name for unit in units)}"
-    if (
-        match.column.kind == "weight"
-        and not match.unit
-        and not setting
-        and _is_volume(header_key(cell))
-    ):
+def _unit_fault(match: Match, header: Header, settings: InputSettings) -> Fault | None:
+    cell, kind = header.cells[match.position], match.column.kind
+    key, units, words = f"{kind}_unit", UNITS[kind], header_key(cell)
+    setting = getattr(settings, key, None)
+    names = ", ".join(unit.name for unit in units)
+    remedy = f"put one of {names} in the header"
+    remedy += f", or set {key} under [input]" if hasattr(settings, key) else ""
+    if setting:
+        in_tons = not match.unit and words.endswith("tons") and setting in ("lb", "kg")
+        if in_tons or (match.unit and match.unit.name != setting):
+            message = (
+                f"{quoted(cell)} is not in {setting}, as {key} says. "
+                "Correct the header, or remove the setting."
+            )
+            return "error", "unit_conflict", message
+    if setting or match.unit:
+        return None
+    if kind == "weight" and _is_volume(words):
         message = f"{quoted(cell)} is measurement tons, a volume. Name a column of weights."
         return "error", "volume_not_weight", message
-    if match.unit and setting and match.unit.name != setting:
-        message = (
-            f"{quoted(cell)} says {match.unit.name}, but {key} is {setting}. "
-            "Correct the header, or remove the setting."
-        )
-        return "error", "unit_conflict", message
-    if match.unit or setting:
-        return None
-    if match.column.kind == "weight" and match.rank != MAPPED and "ton" not in header_key(cell):
-        message = f"{quoted(cell)} names no unit. Add it, as in Weight (STON), or set {choices}."
-        return "error", "unit_unknown", message
-    message = f"{quoted(cell)} was read as {units[0].name}. If it is not, set {choices}."
-    return "warning", "unit_assumed", message
+    if kind == "weight" and match.rank != MAPPED and "ton" not in words:
+        return "error", "unit_unknown", f"{quoted(cell)} names no unit, so {remedy}."
+    return (
+        "warning",
+        "unit_assumed",
+        f"{quoted(cell)} was read as {units[0].name}. If it is not, {remedy}.",
+    )

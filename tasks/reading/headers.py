@@ -8,7 +8,7 @@ from typing import NamedTuple
 from schemas.columns import EAD, LAD, REQUIREMENTS, Column, Table
 from schemas.settings import InputSettings
 from schemas.units import CARGO_CLASSES, UNITS, Unit
-from tasks.reading.sheet import Cell
+from tasks.reading.sheet import Cell, shown
 from tasks.reading.text import header_key
 
 # Other words for the paper's modes, in headers and in cells.
@@ -38,6 +38,12 @@ class Header:
     @property
     def score(self) -> int:
         return len(self.matches)
+
+    @property
+    def unread(self) -> list[str]:
+        """The headers that are no column of the table."""
+        read = self.positions
+        return [shown(cell) for at, cell in enumerate(self.cells) if at not in read and shown(cell)]
 
     @property
     def positions(self) -> list[int]:
@@ -95,8 +101,10 @@ class HeaderFinder:
                 if not found or match.rank == found[0].rank:
                     found.append(match._replace(position=position))
         by_mode = {name for name, found in header.matches.items() if found[0].column.mode}
-        if not self.table.mode_columns:
-            header.wide = bool(by_mode) and "mode" not in header.matches
+        if by_mode and not self.table.mode_columns:
+            header.wide = "mode" not in header.matches
+            for name in () if header.wide else by_mode:  # a long table has no use for them
+                del header.matches[name]
         given = set(header.matches)
         if header.wide:
             given |= {
@@ -118,7 +126,7 @@ class HeaderFinder:
         key = header_key(cell)
         for mapped, column in self._mapped:
             if key == mapped:
-                return Match(column, MAPPED, _unit_named(cell, column))
+                return Match(column, MAPPED, unit_named(cell, column))
         return self._known.get(key)
 
 
@@ -131,8 +139,7 @@ def _spellings(column: Column) -> Iterator[tuple[str, int, Unit | None]]:
         prefixes |= dict.fromkeys(("total", "cargo", "totalcargo", "gross"), SPELLED)
         prefixes |= dict.fromkeys(CARGO_CLASSES, CARGO_CLASS)
         names.append("wt")
-    if not units:
-        names.append(header_key(column.name))
+    yield header_key(column.name), SPELLED, units[0] if units else None
     measures: list[tuple[str, Unit | None]] = [(name, None) for name in names]
     if column.kind == "weight":
         measures += [("weighttons", None), ("weightintons", None)]
@@ -146,7 +153,7 @@ def _spellings(column: Column) -> Iterator[tuple[str, int, Unit | None]]:
         yield key + prefix, rank, named
     for spelling in column.last_resorts:
         yield header_key(spelling), LAST_RESORT, None
-    # As the template and the reports write them: "Capacity (assets a day)".
+    # With its unit, as in "Capacity (assets a day)".
     if column.unit and not units:
         yield header_key(column.name + column.unit), SPELLED, None
 
@@ -159,8 +166,8 @@ def _with_mode(key: str, mode: str | None, modes: Sequence[str]) -> list[str]:
     return [spelled for word in words for spelled in (word + key, key + word)]
 
 
-def _unit_named(header: str, column: Column) -> Unit | None:
-    """The unit that any word, or pair of words, of a mapped header names."""
+def unit_named(header: str, column: Column) -> Unit | None:
+    """The unit that any word, or pair of words, of a header names."""
     words = "".join(letter if letter.isalpha() else " " for letter in header.casefold()).split()
     phrases = {*words, *map(str.__add__, words, words[1:])}
     return next((u for u in UNITS.get(column.kind, ()) if phrases & set(u.spellings)), None)

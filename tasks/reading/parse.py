@@ -11,7 +11,7 @@ import pandas as pd
 
 from schemas.columns import Column
 from schemas.settings import InputSettings
-from schemas.units import Unit
+from schemas.units import UNITS, Unit
 from tasks.reading.body import Body, read_body
 from tasks.reading.days import Days, orders_shown
 from tasks.reading.header_checks import unit_of
@@ -28,6 +28,8 @@ def parse_table(
     body = read_body(sheet, header, finder)
     frame = pd.DataFrame({"row": np.arange(len(body.rows))})
     how = sheet.how | {"source": sheet.source, "header row": str(header.row + 1)}
+    if header.unread:
+        how["columns not read"] = ", ".join(header.unread)
     parsed = Parsed(finder.table, sheet.source, header, body.rows, body.numbers, frame, how)
     parsed.notes += sheet.notes + body.notes
     parser = _Parser(parsed, sheet, settings)
@@ -70,7 +72,7 @@ class _Parser:
             )
         elif column.kind == "day":
             values = self._days(matches[0])
-        elif column.kind in ("weight", "distance"):
+        elif column.kind in UNITS:
             values = self._measures(matches)
         else:
             share = column.kind == "share"

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tasks.reports.figures import BLUE, GREY, HEAT, LINES, ORANGE, chart, label, listed, trace
+from tasks.reports.figures import BLUE, HEAT, LINES, ORANGE, chart, label, listed, trace
 from tasks.reports.page import Figure
-from tasks.summary.lateness import deliveries
 from tasks.summary.parts import asset_of
 from warehouse.runs import StoredRun
 
@@ -26,7 +25,7 @@ def horizon_of(run: StoredRun) -> range:
     return range(int(days.min()), int(days.max()) + 1)
 
 
-def _by_mode(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+def by_mode(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """In the order of the analyst's own table of modes."""
     for mode in run["modes"]["mode"].unique():
         if len(rows := table[table["mode"] == mode]):
@@ -60,7 +59,7 @@ def cumulative(run: StoredRun) -> Iterator[Figure]:
     days, horizon = run["node_days"], horizon_of(run)
     if days["mode"].nunique() > 1:
         yield chart("All modes", _lines(days, horizon), "Day", "Asset-days so far", wide=True)
-    for mode, rows in _by_mode(run, days):
+    for mode, rows in by_mode(run, days):
         unit = f"{asset_of(mode).capitalize()}-days so far"
         yield chart(f"By {mode}", _lines(rows, horizon), "Day", unit)
 
@@ -68,7 +67,7 @@ def cumulative(run: StoredRun) -> Iterator[Figure]:
 def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
     """Figures 5 and 6."""
     horizon = horizon_of(run)
-    for mode, totals in _by_mode(run, run.of_method("node_totals", best)):
+    for mode, totals in by_mode(run, run.of_method("node_totals", best)):
         nodes = totals.nlargest(MOST_PANELS, "total_expansion")["node"].tolist()
         columns = min(len(nodes), 4)
         rows, data, notes = -(-len(nodes) // columns), [], []
@@ -123,7 +122,7 @@ def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
 
 def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
     horizon, days = horizon_of(run), run.of_method("node_days", best).query("expansion > 0")
-    for mode, rows in _by_mode(run, days):
+    for mode, rows in by_mode(run, days):
         table = rows.pivot_table("expansion", "node", "day").reindex(columns=horizon)
         order = table.max(axis=1).nlargest(MOST_HEAT_ROWS).index
         heat = {
@@ -155,7 +154,7 @@ def errors(run: StoredRun, best: str) -> Iterator[Figure]:
     both = run.of_method("node_totals", "heuristic").merge(
         run.of_method("node_totals", best), on=["node", "mode"], suffixes=("", "_best")
     )
-    for mode, rows in _by_mode(run, both):
+    for mode, rows in by_mode(run, both):
         for column, name in (
             ("total_expansion", "total expansion"),
             ("peak_capacity", "peak capacity"),
@@ -250,82 +249,3 @@ def network(run: StoredRun, best: str) -> Iterator[Figure]:
         yaxis=scale,
         legend={"itemsizing": "constant"},
     )
-
-
-def delivery(run: StoredRun, best: str) -> Figure:
-    tons = deliveries(run, best)
-    styles = {
-        "required": {"color": GREY, "dash": "dash"},
-        "delivered": {"color": BLUE},
-        "overdue": {"color": ORANGE},
-    }
-    lines = [
-        trace(
-            "scatter",
-            tons["day"],
-            tons[name].round(1),
-            name=name,
-            mode="lines",
-            line=style | {"shape": "hv"},
-        )
-        for name, style in styles.items()
-    ]
-    return chart(
-        "Tons delivered against tons required", lines, "Day", "Short tons so far", wide=True
-    )
-
-
-def tradeoff(run: StoredRun) -> Figure:
-    points = run["tradeoffs"].dropna(subset="objective").sort_values("late_cost")
-    points = points.assign(need=points["total_expansion"] + points["peak_sum"])
-    # Costs that give the same plan share a point.
-    costs = points.groupby(["late_load_days", "need"], sort=False)["late_cost"].agg(
-        lambda c: ", ".join(f"{v:g}" for v in c)
-    )
-    curve = trace(
-        "scatter",
-        costs.index.get_level_values(0),
-        costs.index.get_level_values(1),
-        mode="lines+markers+text",
-        text=costs.tolist(),
-        textposition="top right",
-        cliponaxis=False,
-        line={"color": BLUE},
-    )
-    title = "Expansion against lateness. Each point is labelled with its cost of lateness"
-    return chart(
-        title, [curve], "Load-days late", "Total expansion + peak sum", wide=True, height=400
-    )
-
-
-def risk(run: StoredRun) -> Iterator[Figure]:
-    marks = {
-        "base_peak": ("base plan", ORANGE, "x"),
-        "median": ("median", "#9cc3e4", "circle"),
-        "p80": ("80th percentile", "#4f8fc4", "square"),
-        "p95": ("95th percentile", "#123a5e", "diamond"),
-    }
-    for mode, rows in _by_mode(run, run["risk_nodes"]):
-        rows = rows.nlargest(MOST_PANELS, "p95")
-        data = [
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "name": name,
-                "x": listed(rows[column]),
-                "y": [label(node) for node in rows["node"]],
-                "marker": {"color": colour, "symbol": symbol, "size": 8},
-            }
-            for column, (name, colour, symbol) in marks.items()
-        ]
-        nodes = {"type": "category", "autorange": "reversed", "dtick": 1}
-        unit = f"{asset_of(mode).capitalize()}s to add a day, at peak"
-        yield chart(
-            f"By {mode}",
-            data,
-            unit,
-            "",
-            yaxis=nodes,
-            xaxis={"rangemode": "tozero"},
-            height=17 * len(rows) + 130,
-        )

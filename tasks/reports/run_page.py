@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tasks.reports import run_charts as charts
+from tasks.reports import what_if_charts
 from tasks.reports.facts import assumptions, provenance, setting
 from tasks.reports.page import Section, render
 from tasks.reports.why import explorer, savings, worth_a_day
@@ -82,16 +83,19 @@ def _what_if(
     run: StoredRun, best: str, late: list[Grid], tradeoff: list[Grid], risk: list[Grid]
 ) -> Iterator[Section]:
     if late:
-        yield Section("late", "Lateness", charts=[charts.delivery(run, best)], grids=late)
+        yield Section("late", "Lateness", charts=[what_if_charts.delivery(run, best)], grids=late)
     if tradeoff:
         yield Section(
-            "tradeoff", "Expansion or lateness", charts=[charts.tradeoff(run)], grids=tradeoff
+            "tradeoff",
+            "Expansion or lateness",
+            charts=[what_if_charts.tradeoff(run)],
+            grids=tradeoff,
         )
     if risk:
         text = [
             "Each sample is planned with hindsight, so a real operation may need more than it does."
         ]
-        yield Section("risk", "Uncertainty", text, list(charts.risk(run)), risk)
+        yield Section("risk", "Uncertainty", text, list(what_if_charts.risk(run)), risk)
 
 
 def _views(run: StoredRun, best: str, relief: list[Grid]) -> Iterator[Section]:

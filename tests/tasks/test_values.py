@@ -84,6 +84,7 @@ def test_weights_convert_exactly(header, cell, settings):
     [
         ("Weight", {}, "unit_unknown"),
         ("STONS", {"weight_unit": "kg"}, "unit_conflict"),
+        ("Tons", {"weight_unit": "kg"}, "unit_conflict"),
         ("MT", {}, "missing_column"),
         ("MTONS", {"columns": {"short_tons": "MTONS"}}, "volume_not_weight"),
         ("STONS", {"columns": {"short_tons": "Net"}}, "unused_mapping"),
@@ -103,6 +104,31 @@ def test_a_total_beats_its_parts_and_a_negative_part_cannot_hide():
     start = "ULN,POD,DEST,EAD,RDD,Bulk STONS,Outsize STONS"
     assert rows_of(read(f"{start},Total STONS\nA,NA,1E05,0,9,1,2,3"))[0][3] == 3
     assert errors(read(f"{start}\nA,NA,1E05,0,9,5,-5")) == [("out_of_range", 2)]
+
+
+def test_a_part_that_is_not_known_is_not_left_out_of_the_sum():
+    text = "ULN,POD,DEST,EAD,RDD,Bulk STONS,Ammo STONS\nA,NA,1E05,0,9,1,2"
+    assert errors(read(text)) == [("ambiguous_column", 1)]
+
+
+def test_payloads_and_speeds_take_their_units_from_the_header():
+    accepted = read(modes="Mode,Share,Payload (lbs),Speed (km/h)\nroad,100%,26000,64.37376")
+    assert accepted.tables["modes"][["payload_tons", "speed_mph"]].to_numpy().tolist() == [[13, 40]]
+    assert "read as mph" in said(
+        read(modes="mode,share,payload,speed\nroad,1,13,40"), "unit_assumed"
+    )
+
+
+def test_a_column_that_might_matter_is_not_ignored_silently():
+    accepted = read(
+        capacities="node,mode,capacity,max expantion,road_max_expansion,Notes\nNA,road,1,2,3,x"
+    )
+    warned = [
+        f.column_name
+        for f in accepted.findings
+        if (f.code, f.severity) == ("column_not_read", "warning")
+    ]
+    assert warned == ["max expantion", "road_max_expansion"]
 
 
 def test_the_start_is_the_ead_or_the_lad():
