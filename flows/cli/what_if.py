@@ -7,7 +7,7 @@ import typer
 from flows.cli import options as o
 
 app = typer.Typer()
-LATE_COSTS = [0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 5]
+LATE_COSTS = [0.05, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5]
 
 
 @app.command()
@@ -55,7 +55,7 @@ def tradeoff(
         list[float] | None,
         typer.Option(
             "--late-cost",
-            help="A cost to try. Repeatable. Default: 11, from 0.05 to 5.",
+            help="A cost to try. Repeatable. Default: ten, from 0.05 to 5.",
             min=0,
             max=1e6,
         ),

@@ -61,7 +61,9 @@ def provenance(run: StoredRun) -> Grid:
         facts[f"File of {file['table_name']}"] = (
             f"{file['file_name']}, {file['size']:,} bytes, SHA-256 {file['sha256']}"
         )
-    for table, items in run["readings"].groupby("table_name", sort=False):
+    # A column that has its standard name needs no mention.
+    readings = run["readings"][run["readings"]["item"] != "column " + run["readings"]["value"]]
+    for table, items in readings.groupby("table_name", sort=False):
         facts[f"Reading of {table}"] = "; ".join(items["item"] + ": " + items["value"])
     settings = run["settings"].query("value != 'null'")
     for section, items in settings.groupby(settings["name"].str.split(".").str[0], sort=False):

@@ -115,6 +115,8 @@ def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
             wide=True,
             grid=grid,
             annotations=notes,
+            legend={"yref": "container", "y": 1, "yanchor": "top"},
+            margin={"l": 50, "r": 20, "t": 50, "b": 30},
             height=100 * rows + 110,
             **layout,
         )
@@ -132,7 +134,9 @@ def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
             "z": [listed(row) for row in table.loc[order].to_numpy()],
             "colorscale": HEAT,
             "zmin": 0,
+            "zmax": int(rows["expansion"].max()),
             "ygap": 1,
+            "xgap": int(len(horizon) < 40),
             "hoverongaps": False,
             "hovertemplate": "%{y}, day %{x}: add %{z}<extra></extra>",
             "colorbar": {"thickness": 12, "outlinewidth": 0},
@@ -164,7 +168,14 @@ def errors(run: StoredRun, best: str) -> Iterator[Figure]:
             if len(error):
                 error = error.abs() if column == "peak_capacity" else error
                 title = f"By {mode}: error in {name} (median {error.median():,.1f}%)"
-                yield chart(title, [_histogram(error)], "Per cent", "Nodes", height=250)
+                yield chart(
+                    title,
+                    [_histogram(error)],
+                    "Per cent",
+                    "Nodes",
+                    height=250,
+                    xaxis={"rangemode": "tozero"},
+                )
 
 
 def cargo(run: StoredRun) -> Figure:
@@ -181,12 +192,14 @@ def cargo(run: StoredRun) -> Figure:
 
 
 def _histogram(values: "pd.Series[float]") -> dict[str, Any]:
-    """Bins of a round width, which start from zero."""
-    rough = max(values.max() - min(values.min(), 0), 1e-3) / 30
+    """Bins of a round width, which start from zero. A far tail is gathered in the last."""
+    top = min(values.max(), 3 * max(values.quantile(0.95), 1))
+    rough = max(top - min(values.min(), 0), 1e-3) / 30
     power = 10.0 ** np.floor(np.log10(rough))
     width = next(step * power for step in (1, 2, 2.5, 5, 10) if step * power >= rough)
-    counts = (values // width).value_counts()
-    ranges = [f"{low * width:g} to {(low + 1) * width:g}" for low in counts.index]
+    counts = (values.clip(upper=top) // width).value_counts()
+    ends = {top // width: values.max()} if top < values.max() else {}
+    ranges = [f"{n * width:g} to {ends.get(n, (n + 1) * width):g}" for n in counts.index]
     return trace(
         "bar",
         (counts.index + 0.5) * width,
@@ -195,6 +208,10 @@ def _histogram(values: "pd.Series[float]") -> dict[str, Any]:
         marker={"color": BLUE},
         hovertext=ranges,
         hoverinfo="text+y",
+        text=["and above" if n in ends else "" for n in counts.index],
+        textposition="outside",
+        constraintext="none",
+        cliponaxis=False,
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +14,17 @@ from openpyxl.utils import get_column_letter
 
 SHEET_ROWS = 1_048_576 - 10  # Excel's limit, less banners and a header
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_font = partial(Font, name="Calibri", size=11)
 STYLES: dict[str, dict[str, Any]] = {
-    "title": {"font": Font(bold=True, size=14)},
-    "bold": {"font": Font(bold=True)},
-    "alert": {"font": Font(bold=True, color="B42318")},
-    "note": {"font": Font(italic=True, color="5B6472")},
+    "title": {"font": _font(bold=True, size=14)},
+    "bold": {"font": _font(bold=True)},
+    "alert": {"font": _font(bold=True, color="B42318")},
+    "note": {"font": _font(italic=True, color="5B6472")},
     "wrapped": {"alignment": Alignment(wrap_text=True, vertical="top")},
     "header": {
-        "font": Font(bold=True, color="FFFFFF"),
+        "font": _font(bold=True, color="FFFFFF"),
         "fill": PatternFill("solid", fgColor="1F3A56"),
-        "alignment": Alignment(wrap_text=True, vertical="center"),
+        "alignment": Alignment(wrap_text=True, vertical="center", horizontal="center"),
     },
 }
 
@@ -40,7 +42,8 @@ class Book:
         for number, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(number)].width = width
         sheet.freeze_panes = freeze
-        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.page_setup.orientation = "landscape" if freeze else "portrait"
+        sheet.page_setup.fitToHeight = 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         # In a page header, & starts a code, and Excel allows 255 characters.
         printed = NOT_IN_XML.sub("", self.marking)[:120].replace("&", "&&")
@@ -67,8 +70,11 @@ class Book:
             sheet = self.start(name, widths, f"{get_column_letter(frozen + 1)}{top + 1}")
             sheet.auto_filter.ref = f"A{top}:{get_column_letter(len(widths))}{top + len(part)}"
             sheet.print_title_rows = f"{top}:{top}"
+            sheet.row_dimensions[top].height = 32
             append(sheet, rows.columns, "header")
-            for row in plain_rows(part):
+            for number, row in enumerate(plain_rows(part), top + 1):
+                if wrap:  # not every program fits a row to its wrapped text
+                    sheet.row_dimensions[number].height = 15 * (1 + len(str(row[-1])) // 90)
                 append(sheet, row, "wrapped" if wrap else None)
             self.end(sheet)
             sheets.append(sheet)
@@ -88,6 +94,8 @@ def append(sheet: Any, values: Iterable[Any], style: str | None = None) -> None:
 
 def _cell(sheet: Any, value: Any, style: str | None) -> Any:
     text = isinstance(value, str)
+    if value == "":
+        return None
     if text:
         value = NOT_IN_XML.sub(lambda control: ascii(control[0])[1:-1], value)
     risky = text and value[:1] in "=+-@#"
@@ -109,5 +117,5 @@ def _width(name: object, column: "pd.Series[Any]") -> float:
     if pd.api.types.is_float_dtype(column):
         longest = min(longest, 10)
     # A header wraps onto two lines, and leaves room for its filter button.
-    header = max(len(str(name)) // 2, *map(len, str(name).split())) + 4
+    header = max(len(str(name)) // 2, *map(len, str(name).split())) + 6
     return min(max(longest + 2, header), 100)

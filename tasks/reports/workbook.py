@@ -1,5 +1,8 @@
 """The Excel report of a run."""
 
+import textwrap
+from collections.abc import Iterable
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +43,7 @@ HEADINGS = {
     "overdue": "Overdue (short tons)",
 }
 FINDING_HEADINGS = ["Severity", "Code", "File", "Row", "Column", "Value", "Message"]
+LINE = 125  # characters of prose that fit the summary's width
 SUMMARY_ROWS = 200  # a longer table gets a sheet of its own
 
 
@@ -89,29 +93,35 @@ def _findings(book: Book, findings: list[Finding]) -> None:
 
 
 def _summary(book: Book, title: str, summary: Summary, assumed: list[str]) -> Any:
-    sheet = book.start(title, [22, 22, *[14] * 8])
+    sheet = book.start(title, [18, 20, *[15] * 7])
     sheet.sheet_view.showGridLines = False
-    append(sheet, [summary.title], "title")
-    for sentence in summary.answer:
-        append(sheet, [sentence])
+    lines: list[tuple[Iterable[Any], str | None]] = []
+
+    def prose(*sentences: str, style: str | None = None) -> None:
+        for sentence in sentences:
+            lines.extend(([line], style) for line in textwrap.wrap(sentence, LINE) or [""])
+
+    prose(summary.title, style="title")
+    prose(*summary.answer)
     for number, grid in enumerate(summary.grids, 1):
-        sheet.append([])
-        append(sheet, [grid.title], "bold")
+        prose("", grid.title, style="bold")
+        prose(*filter(None, [grid.note]), style="note")
         if len(grid.rows) > SUMMARY_ROWS:
             [own, *_] = book.table(f"{grid.name.capitalize()} ({number})", grid.rows)
-            append(sheet, [f"The {len(grid.rows):,} rows are on the sheet {own.title}."])
+            prose(f"The {len(grid.rows):,} rows are on the sheet {own.title}.")
         else:
-            append(sheet, grid.rows.columns, "header")
-            for row in plain_rows(grid.rows):
-                append(sheet, row)
-        if grid.note:
-            append(sheet, [grid.note], "note")
+            lines += [
+                (grid.rows.columns, "header"),
+                *((row, None) for row in plain_rows(grid.rows)),
+            ]
     if assumed:
-        sheet.append([])
-        append(sheet, ["Assumptions"], "bold")
-    for sentence in assumed:
-        append(sheet, [sentence])
+        prose("", "Assumptions", style="bold")
+        prose(*assumed)
+    for values, style in lines:
+        append(sheet, values, style)
     book.end(sheet)
+    # A chart beside the tables would shrink them on paper, so it prints from its own sheet.
+    sheet.print_area = f"A1:I{book.banner_rows + len(lines) + 2}"
     return sheet
 
 
@@ -150,4 +160,5 @@ def _cumulative(book: Book, run: StoredRun, front: Any) -> None:
     chart.x_axis.delete = chart.y_axis.delete = False
     chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = max(len(horizon) // 12, 1)
     chart.legend.position, chart.width, chart.height = "b", 20, 11
-    front.add_chart(chart, f"K{book.banner_rows + 8}")
+    front.add_chart(chart, f"K{top}")
+    sheet.add_chart(deepcopy(chart), f"F{top + 1}")

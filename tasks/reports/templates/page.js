@@ -5,7 +5,23 @@ const number = (value) => value.toLocaleString("en-US");
 // Plotly reads some HTML in its labels, and users' text must stay text.
 const label = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;");
 
+// Days and counts are whole, so a short axis of them gets no ticks in between.
+function wholeTicks(data, layout) {
+  for (const letter of ["x", "y"]) {
+    const axes = {};
+    for (const trace of data) (axes[trace[`${letter}axis`] ?? letter] ??= []).push(trace[letter] ?? []);
+    for (const [axis, lists] of Object.entries(axes)) {
+      const values = lists.flat();
+      if (values.length > 200 || !values.every(Number.isInteger)) continue;
+      const name = `${letter}axis${axis.slice(1)}`;
+      const least = letter === "y" ? 0 : Math.min(...values);
+      if (Math.max(...values) - least < 8) layout[name] = { ...layout[name], dtick: 1 };
+    }
+  }
+}
+
 function draw(element, data, layout) {
+  wholeTicks(data, layout);
   const legend = { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", ...layout.legend };
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12 };
   const margin = { l: 50, r: 20, t: 30, b: 40 };
