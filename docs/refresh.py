@@ -31,12 +31,13 @@ def columns() -> str:
         rows = [
             (
                 f"`{column.name}`" + ("" if column.required else " (optional)"),
-                column.meaning + (f", in {column.unit}" if column.unit not in ("", "day") else ""),
+                column.meaning,
+                column.unit,
                 ", ".join((*column.spellings, *column.last_resorts)),
             )
             for column in defined.with_modes(["<mode>"])
         ]
-        listed = table(("Column", "Meaning", "Other headers"), rows)
+        listed = table(("Column", "Meaning", "Unit", "Other headers"), rows)
         parts.append(f"### {defined.name}\n\n{defined.meaning}.\n\n{listed}")
     return "\n".join(parts)
 

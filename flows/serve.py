@@ -4,9 +4,9 @@ import asyncio
 import os
 import signal
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
 from datetime import timedelta
-from typing import Any
+from typing import Any, TextIO
 
 from filelock import Timeout
 
@@ -54,7 +54,8 @@ def serve(
         ready = (
             f"Reading {workspace.inbox} {when}. Watch at {url.removesuffix('/api')}. Ctrl-C stops."
         )
-        asyncio.run(_run(deployment, min(max(every / 2, 1), 5), lambda: tell(ready)))
+        log = stack.enter_context((workspace.state / "passes.log").open("w", 1, "utf-8"))
+        asyncio.run(_run(deployment, min(max(every / 2, 1), 5), lambda: tell(ready), log))
 
 
 def _deployment(workspace: Workspace, every: float, cron: str | None, dask: str | None) -> Any:
@@ -82,7 +83,9 @@ def _deployment(workspace: Workspace, every: float, cron: str | None, dask: str 
     )
 
 
-async def _run(deployment: Any, poll_seconds: float, ready: Callable[[], None]) -> None:
+async def _run(
+    deployment: Any, poll_seconds: float, ready: Callable[[], None], log: TextIO
+) -> None:
     from prefect import get_client
     from prefect.client.schemas.actions import GlobalConcurrencyLimitUpdate
     from prefect.runner import Runner
@@ -95,4 +98,6 @@ async def _run(deployment: Any, poll_seconds: float, ready: Callable[[], None]) 
             f"deployment:{deployment_id}", GlobalConcurrencyLimitUpdate(active_slots=0)
         )
     ready()
-    await runner.start()
+    # A pass that Ctrl-C interrupts prints a traceback, which is no news to whoever pressed it.
+    with redirect_stdout(log), redirect_stderr(log):
+        await runner.start()

@@ -1,6 +1,7 @@
 """What the mathematics needs of its input. The pipeline's own checks say more, and say it first."""
 
 from collections.abc import Iterable
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -68,6 +69,27 @@ def check_capacities(table: pd.DataFrame) -> None:
     _check_numbers(name, table, ["from_day", "to_day"], whole=True)
     _refuse(name, table, table["from_day"] > table["to_day"], "put from_day before to_day")
     _refuse(name, table, overlapping(table), "give each node, mode and day one capacity")
+
+
+def check_spelling(capacities: pd.DataFrame, legs: pd.DataFrame) -> None:
+    """A capacity that nearly names a node or mode would otherwise count as none."""
+    used = {
+        "node": {*legs["port"].unique(), *legs["destination"].unique()},
+        "mode": set(legs["mode"].unique()),
+    }
+    for column, names in used.items():
+        given = capacities[column].astype(str)
+        loose = {name.strip().casefold() for name in names - set(given)}
+        near = ~given.isin(names) & given.str.strip().str.casefold().isin(loose)
+        _refuse("capacities", capacities, near, f"spell each {column} as the other tables do")
+
+
+def check_near_misses(name: str, table: pd.DataFrame, optional: list[str]) -> None:
+    """An optional column that is misspelled would otherwise be passed over."""
+    absent = [column for column in optional if column not in table]
+    for column in map(str, table.columns.difference(optional, sort=False)):
+        for meant in get_close_matches(column.lower(), absent, 1, 0.9):
+            raise InputError(f"{name} has a column {column!r}. Rename it {meant!r}, or drop it.")
 
 
 def overlapping(capacities: pd.DataFrame) -> "pd.Series[bool]":

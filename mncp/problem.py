@@ -47,6 +47,7 @@ class Problem:
         """
         if modes is not None:
             guards.check_columns("modes", modes, ["mode", "share", "payload_tons", "speed_mph"])
+            guards.check_near_misses("modes", modes, ["asset", "hours_per_day"])
         modes = complete_modes(modes)
         guards.check_modes(modes)
         guards.check_columns("requirements", requirements, guards.REQUIREMENT_COLUMNS)
@@ -58,6 +59,11 @@ class Problem:
         guards.check_distances(distances)
         requirements = requirements.astype({"start_day": float, "end_day": float})
         legs = build_legs(requirements, distances, modes)
+        own = [f"{mode}_{name}" for mode in modes["mode"] for name in ("share", "transit_days")]
+        guards.check_near_misses("requirements", requirements, own)
+        if capacities is not None:
+            guards.check_near_misses("capacities", capacities, CAPACITY_NUMBERS)
+            guards.check_spelling(_complete(capacities), legs)
         return cls.from_legs(legs, capacities, max_late_days, late_cost)
 
     @classmethod

@@ -178,7 +178,11 @@ def _summed(parsed: Parsed, good: pd.DataFrame) -> pd.DataFrame:
         first = found[0][0]
         sums[first] = float(sum(Decimal(repr(tons)) for _, tons in found))
         message = f"{name} has {len(found)} rows of cargo, summed to {sums[first]:,.1f} short tons."
-        parsed.report(first, "requirement_id", "rows_summed", message, "info")
+        copies = len({tons for _, tons in found}) == 1
+        message += " They weigh the same, so check that they are not copies." * copies
+        parsed.report(
+            first, "requirement_id", "rows_summed", message, "warning" if copies else "info"
+        )
     rows = rows.drop_duplicates("requirement_id")
     rows["short_tons"] = rows["row"].map(sums).astype(float).fillna(rows["short_tons"])
     return rows.drop(columns=["row", "passengers"]).reset_index(drop=True)

@@ -34,6 +34,10 @@ def caution(reading: Reading, accepted: pd.DataFrame, legs: pd.DataFrame) -> Non
         }
         _unknown_names(capacities, "node", named, "is in no requirement")
         _without_capacity(capacities, legs)
+        rows, first, last = capacities.frame, accepted["start_day"].min(), accepted["end_day"].max()
+        for row in rows.loc[(rows["to_day"] < first) | (rows["from_day"] > last), "row"]:
+            message = "The row's days are all outside the plan's. Check them, and c_day."
+            capacities.report(row, "from_day", "outside_the_plan", message, "warning")
     elif "capacities" not in reading.unread:
         message = (
             "No capacities were given, so each is taken as zero, and all throughput counts as "

@@ -87,6 +87,18 @@ def gather(
     return Input(name, tuple(sorted(files, key=lambda file: file.table)), tuple(faults))
 
 
+def unused_files(path: Path, flagged: list[Path | None]) -> list[str]:
+    """The files in an input folder that may be tables, and that nothing reads."""
+    if not path.is_dir():
+        return []
+    tables = [file for files in _in_folder(path).values() for file in files]
+    used = {file.resolve() for file in (*tables, *flagged) if file}
+    others = (file for file in sorted(path.iterdir()) if file.resolve() not in used)
+    return [
+        file.name for file in others if file.suffix.lower() in SUFFIXES and file.name[0] not in "~."
+    ]
+
+
 def _in_folder(folder: Path) -> dict[str, list[Path]]:
     found: dict[str, list[Path]] = {}
     for path in sorted(folder.iterdir()):

@@ -75,7 +75,7 @@ class _Reader:
             sheet, header = found
             source = sheet.source
             self.taken.add(id(sheet))
-            faults = list(check_header(source, header, self.settings))
+            faults = list(check_header(source, header, finder.modes, self.settings))
             self.reading.findings += faults
             if not any(fault.severity == "error" for fault in faults):
                 parsed = parse_table(sheet, header, finder, self.settings)

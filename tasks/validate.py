@@ -14,6 +14,7 @@ from tasks.names import unify_names
 from tasks.read import Reading
 from tasks.reading.parsed import Parsed
 from tasks.reading.sheet import shown
+from tasks.rollups import check_rollups
 from tasks.rule_messages import Explainer
 
 
@@ -42,6 +43,7 @@ def validate(reading: Reading, settings: Settings) -> Validated:
         schema = tables.requirements(stand_in if modes is None else modes)
         _check(schema, parsed, moves.assign(twin=_twins(parsed, moves)))
         _check_horizon(parsed, moves)
+        check_rollups(parsed, moves)
     return Validated(reading, modes, moves)
 
 

@@ -49,6 +49,8 @@ def run_and_tell(job: Job, direct: bool, as_json: bool, reports: list[Path] | No
             db = "" if job.db == Path("mncp.duckdb") else f" --db {job.db}"
             show()
             show(f"Stored in {job.db}. To see all of it: mncp show {run_id}{db}")
+    if result.status == "infeasible" and (job.samples or job.late_costs):
+        say("Nothing more was solved, because the base problem has no plan.", "yellow")
     tell_if_waiting(result.saved)
     if reports:
         stored = read_back(job.db, result.saved, run_id)

@@ -117,12 +117,18 @@ def job_from(flags: dict[str, Any]) -> "Job":
     from flows.pipeline import Job
     from flows.workspace import Workspace
     from schemas.settings import FILE_NAME, OTHER_TABLES, Settings
+    from tasks.files import unused_files
 
     path, config, here = flags["path"], flags["config"], Workspace(Path())
     if config is None:
         config = next((file for file in (path / FILE_NAME, here.settings) if file.is_file()), None)
         if config:
             say(f"Settings are from {config}.", "dim")
+        beside = path.parent / FILE_NAME
+        if path.is_file() and beside.is_file() and not (config and config.samefile(beside)):
+            say(f"{beside} is not used. To use it, name it with --config.", "yellow")
+    if unused := unused_files(path, [flags[table] for table in OTHER_TABLES]):
+        say(f"Not read, because no table has that name: {', '.join(unused[:5])}.", "yellow")
     return Job(
         input=path,
         tables={table: flags[table] for table in OTHER_TABLES},

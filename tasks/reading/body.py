@@ -12,6 +12,9 @@ from tasks.reading.text import header_key
 
 BARE_TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?:?", re.I)
 TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?\b.*|.*\b(?:sub)?totals?:?|sum:?|summe|gesamt", re.I)
+NOTE = re.compile(
+    r"(?:notes?|sources?|n\.?b\.?) ?\d*:", re.I
+)  # commas may have split it into cells
 BANNER = re.compile(
     r"[#*=_`-].*|\W*(?:unclassified|cui|fouo|confidential|secret|top secret|notional|exercise"
     r"|controlled|for official use|page \d+|end of|\d+ rows?)\b.*",
@@ -50,9 +53,8 @@ def read_body(sheet: Sheet, header: Header, finder: HeaderFinder) -> Body:
                 continue
             is_total = (BARE_TOTAL if whole else TOTAL).fullmatch(text)
             footnote = index > last and (":" in text or text.count(" ") > 1)
-            if is_total or (
-                len(filled) == 1 and (text in above or BANNER.fullmatch(text) or footnote)
-            ):
+            lone = len(filled) == 1 and (text in above or BANNER.fullmatch(text) or footnote)
+            if is_total or lone or (not whole and NOTE.match(text)):
                 keep[index] = False
                 totals += [(number, row)] if is_total else []
                 kind = "a total" if is_total else "a banner or note"

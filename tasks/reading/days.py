@@ -11,7 +11,8 @@ from tasks.reading.text import tidy
 
 NOT_SET = 9999
 SERIAL_ZERO = date(1899, 12, 30)
-SERIALS = range(20_000, 80_000)  # a spreadsheet's own numbers for 1954 to 2119
+SERIALS = range(36_526, 73_051)  # a spreadsheet's own numbers for 2000 to 2099
+NO_DAY_NUMBER = 20_000
 MONTHS = [
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
@@ -96,7 +97,15 @@ class Days:
                     "it could be four years out. Type the date.",
                 )
             return SERIAL_ZERO + timedelta(int(number))
-        return self._date(f"{number:.15g}", cell) or number
+        if number < NO_DAY_NUMBER:
+            return number
+        if day := self._date(f"{number:.15g}", cell):
+            return day
+        raise Unreadable(
+            "not_a_day",
+            f"{quoted(cell)} is too large for a day number. If it is a date such as YYMMDD or "
+            "YYDDD, write it as 2027-01-15.",
+        )
 
     def _date(self, text: str, cell: Cell) -> date | None:
         for form in PLAIN_DATES:

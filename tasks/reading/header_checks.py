@@ -1,16 +1,17 @@
 """What can be wrong with a header: a column that is missing, doubled, or in an unclear unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from schemas.columns import LAD, Column
 from schemas.findings import Finding, Severity
 from schemas.settings import InputSettings
-from schemas.units import UNITS, VOLUMES, Unit
-from tasks.reading.headers import CARGO_CLASS, MAPPED, Header, Match, unit_named
+from schemas.units import UNITS, VOLUMES, WEIGHTS, Unit
+from tasks.reading.headers import CARGO_CLASS, MAPPED, Header, Match, unit_named, words_of
 from tasks.reading.sheet import quoted, shown
 from tasks.reading.text import header_key
 
 Fault = tuple[Severity, str, str]  # with its code and message
+TONS = {"ton", "tons", *(word for unit in WEIGHTS for word in unit.spellings if len(word) > 2)}
 HARMLESS = ("note", "notes", "comment", "comments", "remarks", "description", "source")
 
 
@@ -20,7 +21,9 @@ def unit_of(match: Match, settings: InputSettings) -> Unit:
     return match.unit or next((unit for unit in units if unit.name == setting), units[0])
 
 
-def check_header(source: str, header: Header, settings: InputSettings) -> Iterator[Finding]:
+def check_header(
+    source: str, header: Header, modes: Sequence[str], settings: InputSettings
+) -> Iterator[Finding]:
     def found(severity: Severity, code: str, column: str, message: str) -> Finding:
         row = header.row + 1 if header.cells else None
         return Finding(severity, code, source, row, column, None, message)
@@ -36,6 +39,9 @@ def check_header(source: str, header: Header, settings: InputSettings) -> Iterat
                 f"but one, or choose with {name} = {quoted(cells[0])} under [input.columns]."
             )
             yield found("error", "ambiguous_column", name, message)
+        elif wanted := _other_unit(shown(cells[0]), matches[0].column):
+            message = f"{quoted(cells[0])} is not in {wanted}. Convert the column, and rename it."
+            yield found("error", "unit_conflict", shown(cells[0]), message)
         elif matches[0].column.kind in UNITS and (
             fault := _unit_fault(matches[0], header, settings)
         ):
@@ -44,11 +50,23 @@ def check_header(source: str, header: Header, settings: InputSettings) -> Iterat
             message = f"The weight is the sum of {', '.join(map(quoted, cells))}, blanks as zero."
             yield found("info", "weights_summed", name, message)
     for cell in () if header.missing else header.unread:
-        if fault := _unread_fault(cell, header):
+        if fault := _unread_fault(cell, header, modes):
             yield found(fault[0], fault[1], cell, fault[2])
 
 
-def _unread_fault(cell: str, header: Header) -> Fault | None:
+def _other_unit(heading: str, column: Column) -> str | None:
+    """The column's own unit, if a mapped header names one that is not converted."""
+    words = words_of(heading)
+    if column.kind != "text" and ("000" in heading or words & {"thousand", "thousands"}):
+        return f"single {column.unit}"
+    if column.unit == "assets a day" and words & {*TONS, "hour", "hourly", "week", "weekly"}:
+        return column.unit
+    if column.unit == "days" and words & {"hour", "hours", "hr", "hrs", "weeks", "minutes"}:
+        return column.unit
+    return None
+
+
+def _unread_fault(cell: str, header: Header, modes: Sequence[str]) -> Fault | None:
     """An extract has many columns that do not matter. In the other tables, each might."""
     key = header_key(cell)
     if not (weights := header.matches.get("short_tons")):
@@ -68,7 +86,7 @@ def _unread_fault(cell: str, header: Header) -> Fault | None:
             "Add a column of totals, such as Total STONS."
         )
         return "error", "ambiguous_column", message
-    if key in ("mode", "transitdays"):
+    if key in ("mode", "transitdays") or words_of(cell) & set(map(header_key, modes)):
         message = (
             "This column is not read. A requirement's own modes and times go in columns such as "
             "rail_share and rail_transit_days."
@@ -87,6 +105,15 @@ def _missing(column: Column, header: Header, settings: InputSettings) -> str:
     elif column.kind == "weight" and (volume := [c for k, c in keys.items() if _is_volume(k)]):
         reason = (
             f"{quoted(volume[0])} is measurement tons, a volume of 40 cubic feet, not a weight. "
+        )
+    elif column.kind == "weight" and (short := [c for c in headers if "mt" in words_of(shown(c))]):
+        reason = (
+            f"{quoted(short[0])} could be metric or measurement tons. If metric, write tonnes. "
+        )
+    elif column.name == "capacity" and any(words_of(shown(c)) & TONS for c in headers):
+        return (
+            "No column gives capacity in assets a day. Divide tons by the payload, and head "
+            "that capacity."
         )
     elif column.name == "start_day" and keys.keys() & set(map(header_key, LAD)):
         reason = 'To start from the LAD, set start_from = "lad" under [input]. '

@@ -54,7 +54,7 @@ class HeaderFinder:
     """Knows every way in which one table's headers may be written."""
 
     def __init__(self, table: Table, modes: Sequence[str], settings: InputSettings) -> None:
-        self.table = table
+        self.table, self.modes = table, modes
         self._known: dict[str, Match] = {}
         columns = list(table.with_modes(modes))
         plain = {column.name: column for column in (*table.columns, *table.mode_columns)}
@@ -151,6 +151,8 @@ def _spellings(column: Column) -> Iterator[tuple[str, int, Unit | None]]:
     for (prefix, rank), (key, named) in product(prefixes.items(), measures):
         yield prefix + key, rank, named
         yield key + prefix, rank, named
+    if column.kind == "share":
+        yield from ((f"share{word}", SPELLED, None) for word in ("percent", "pct"))
     for spelling in column.last_resorts:
         yield header_key(spelling), LAST_RESORT, None
     # With its unit, as in "Capacity (assets a day)".
@@ -166,8 +168,12 @@ def _with_mode(key: str, mode: str | None, modes: Sequence[str]) -> list[str]:
     return [spelled for word in words for spelled in (word + key, key + word)]
 
 
-def unit_named(header: str, column: Column) -> Unit | None:
-    """The unit that any word, or pair of words, of a header names."""
+def words_of(header: str) -> set[str]:
+    """Its words, and each pair of neighbours run together."""
     words = "".join(letter if letter.isalpha() else " " for letter in header.casefold()).split()
-    phrases = {*words, *map(str.__add__, words, words[1:])}
-    return next((u for u in UNITS.get(column.kind, ()) if phrases & set(u.spellings)), None)
+    return {*words, *map(str.__add__, words, words[1:])}
+
+
+def unit_named(header: str, column: Column) -> Unit | None:
+    words = words_of(header)
+    return next((u for u in UNITS.get(column.kind, ()) if words & set(u.spellings)), None)

@@ -19,7 +19,9 @@ FORMS = {
     for mark, other in (".,", ",.")
 }
 TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
-NOTHING = {"-", "--", "\u2014", "n/a", "na", "none", "null", "nan"}
+DASHES = {"-", "--", "\u2013", "\u2014"}
+# Not "none", which under max_expansion could mean no limit or no expansion.
+NOTHING = {*DASHES, "n/a", "na", "null", "nan"}
 
 
 def plain(text: str) -> str:

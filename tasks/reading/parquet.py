@@ -5,7 +5,7 @@ from pathlib import Path
 
 import duckdb
 
-from schemas.findings import Refusal
+from schemas.findings import Finding, Refusal
 from tasks.reading.sheet import Cell, Sheet, check_size
 from warehouse.connection import OFFLINE, quote_name
 
@@ -17,6 +17,7 @@ def read_parquet(name: str, content: bytes) -> Sheet:
         path = Path(folder, "table.parquet")
         path.write_bytes(content)
         try:
+            database.execute("SET TimeZone = 'UTC'")  # or the day would depend on the machine
             table = database.read_parquet(str(path))
             count, width = table.shape
             check_size(count, count * width)
@@ -26,8 +27,16 @@ def read_parquet(name: str, content: bytes) -> Sheet:
             message = "The Parquet file is damaged or cut short. Export it again."
             raise Refusal("damaged_file", message) from None
         header: list[Cell] = list(table.columns)
+        zoned = any("TIME ZONE" in str(kind) for kind in table.types)
     rows = [["" if cell is None else cell for cell in record] for record in records]
-    return Sheet(name, [header, *rows], how={"format": "parquet"})
+    sheet = Sheet(name, [header, *rows], how={"format": "parquet"})
+    if zoned:
+        message = (
+            "Parquet keeps zoned times in UTC, so those dates were used. For local "
+            "ones, save dates."
+        )
+        sheet.notes.append(Finding.about(name, "warning", "dates_in_utc", message))
+    return sheet
 
 
 def _selected(column: str, kind: str) -> str:

@@ -11,12 +11,13 @@ import pandas as pd
 
 from schemas.columns import Column
 from schemas.settings import InputSettings
-from schemas.units import UNITS, Unit
+from schemas.units import UNITS
+from tasks.reading import cross_checks
 from tasks.reading.body import Body, read_body
 from tasks.reading.days import Days, orders_shown
 from tasks.reading.header_checks import unit_of
-from tasks.reading.headers import Header, HeaderFinder, Match
-from tasks.reading.numbers import NOTHING, Numbers
+from tasks.reading.headers import Header, HeaderFinder, Match, words_of
+from tasks.reading.numbers import DASHES, NOTHING, Numbers
 from tasks.reading.parsed import Parsed
 from tasks.reading.sheet import Cell, Sheet, Unreadable, quoted, shown
 from tasks.reading.text import parse_text
@@ -74,15 +75,14 @@ class _Parser:
             values = self._days(matches[0])
         elif column.kind in UNITS:
             values = self._measures(matches)
+        elif column.kind == "share":
+            values = self._shares(matches[0])
         else:
-            share = column.kind == "share"
-            values = self._values(
-                matches[0], self.numbers.parse_share if share else self.numbers.parse
-            )
+            values = self._values(matches[0], self.numbers.parse)
         return pd.Series(np.array(values, dtype=float))
 
     def finish(self, body: Body) -> None:
-        parsed, width = self.parsed, len(self.parsed.header.cells)
+        parsed = self.parsed
         if self.numbers.mark:
             parsed.how["decimal mark"] = self.numbers.mark
         if self.numbers.assumed:
@@ -91,42 +91,25 @@ class _Parser:
                 "mark, because commas part the cells. Set decimal_mark under [input] to settle it."
             )
             parsed.note("warning", "decimal_mark_assumed", message)
-        for row, cells in enumerate(parsed.rows):
-            if len(cells) > width and "delimiter" in parsed.how and any(map(shown, cells[width:])):
-                message = (
-                    f"The row has {len(cells)} cells and the header {width}, so values may be in "
-                    "the wrong columns. Put quotes round any that holds a "
-                    f"{parsed.how['delimiter']}."
-                )
-                parsed.report(row, "", "extra_cells", message)
-        if body.totals and len(weights := parsed.header.matches.get("short_tons", [])) == 1:
-            self._check_total(body, weights[0])
-
-    def _check_total(self, body: Body, match: Match) -> None:
-        """A file that was filtered or cut after it was summed no longer adds up."""
-        number, row = body.totals[-1]
-        try:
-            stated = self.numbers.parse(row[match.position])
-        except Unreadable:
-            return
-        found = self.parsed.frame["short_tons"].sum()
-        if stated and len(body.totals) == 1 and number > max(body.numbers, default=0):
-            tons = self._unit(match).to_standard(stated)
-            if abs(tons - found) > 0.5 + 0.001 * tons:
-                message = (
-                    f"The total in row {number} is {tons:,.1f} short tons, but the rows add up to "
-                    f"{found:,.1f}. Check that none is missing."
-                )
-                self.parsed.note("warning", "total_differs", message)
+        cross_checks.check_extra_cells(parsed)
+        cross_checks.check_merged(parsed, self.sheet)
+        for first, *others in parsed.header.matches.values():
+            if first.column.kind in ("weight", "distance"):
+                unit = unit_of(first, self.settings)
+                cross_checks.check_unit_column(parsed, first, unit)
+                if first.column.kind == "weight" and not others:
+                    cross_checks.check_total(parsed, body, first, self.numbers, unit)
 
     def _values(self, match: Match, parse: Callable[[Cell], Any]) -> list[Any]:
         column, cells = match.column, self.cells[match.position]
-        may_be_blank = not column.required and column.kind != "text"
+        # Accountants write a dash for no weight. Any other word there may hide some.
+        blanks = DASHES if column.kind == "weight" else NOTHING
+        may_be_blank = column.kind == "weight" or not (column.required or column.kind == "text")
         values: dict[Cell, Any] = {}
         faults = {}
         for cell in self.distinct[match.position]:
             try:
-                blank = may_be_blank and shown(cell).lower() in NOTHING
+                blank = may_be_blank and isinstance(cell, str) and cell.strip().lower() in blanks
                 values[cell] = None if blank else parse(cell)
             except Unreadable as fault:
                 values[cell], faults[cell] = None, fault
@@ -149,15 +132,25 @@ class _Parser:
             self.parsed.how[f"date order of {name}"] = min(orders)
         return list(map(ordinals.get, days, days))
 
-    def _unit(self, match: Match) -> Unit:
-        return unit_of(match, self.settings)
+    def _shares(self, match: Match) -> list[Decimal | None]:
+        shares = self._values(match, self.numbers.parse_share)
+        heading = shown(self.parsed.header.cells[match.position])
+        if "%" not in heading and not words_of(heading) & {"percent", "pct"}:
+            return shares
+        # Under such a header 70 is 70%, but a cell that a spreadsheet shows as 70% holds 0.7.
+        signed = [shown(cell).endswith("%") for cell in self.cells[match.position]]
+        bare = [share for share, sign in zip(shares, signed, strict=True) if share and not sign]
+        if max(bare, default=0) > 1:
+            return [s if sign or not s else s / 100 for s, sign in zip(shares, signed, strict=True)]
+        if bare:
+            message = f"Under {quoted(heading)}, 1 was read as 100%. If it is 1%, write the sign."
+            self.parsed.note("warning", "unit_assumed", message)
+        return shares
 
     def _measures(self, matches: list[Match]) -> list[float | None]:
-        column, unit = matches[0].column, self._unit(matches[0])
+        column, unit = matches[0].column, unit_of(matches[0], self.settings)
         self.parsed.how[f"unit of {column.name}"] = unit.name
         parts = [self._values(match, self.numbers.parse) for match in matches]
-        if column.kind == "weight":
-            self._refuse_merged(matches)
         amounts = parts[0] if len(parts) == 1 else self._summed(column, parts)
         standard = {a: None if a is None else unit.to_standard(a) for a in set(amounts)}
         return list(map(standard.__getitem__, amounts))
@@ -172,15 +165,6 @@ class _Parser:
             readable = given and (row, column.name) not in self.parsed.errors
             sums.append(sum(given, Decimal()) if readable else None)
         return sums
-
-    def _refuse_merged(self, matches: list[Match]) -> None:
-        for row, number in enumerate(self.parsed.row_numbers if self.sheet.merged else ()):
-            if any((number - 1, match.position) in self.sheet.merged for match in matches):
-                message = (
-                    "The weight is merged with the row above, so it could belong to each row or "
-                    "to all of them together. Unmerge it, and give each row its own."
-                )
-                self.parsed.report(row, matches[0].column.name, "merged_weight", message)
 
 
 def _cells(rows: list[list[Cell]], position: int) -> list[Cell]:

@@ -193,7 +193,7 @@ def cargo(run: StoredRun) -> Figure:
 
 def _histogram(values: "pd.Series[float]") -> dict[str, Any]:
     """Bins of a round width, which start from zero. A far tail is gathered in the last."""
-    top = min(values.max(), 3 * max(values.quantile(0.95), 1))
+    top = min(values.max(), 3 * max(float(values.quantile(0.95)), 1))
     rough = max(top - min(values.min(), 0), 1e-3) / 30
     power = 10.0 ** np.floor(np.log10(rough))
     width = next(step * power for step in (1, 2, 2.5, 5, 10) if step * power >= rough)

@@ -26,7 +26,10 @@ RISK_HEADINGS = {
 
 def add_tradeoff(summary: Summary, run: StoredRun) -> None:
     if len(rows := run["tradeoffs"]):
-        note = "To see one in full: mncp rerun RUN --late-cost X."
+        cost = run["settings"].set_index("name")["value"]["solve.late_cost"]
+        note = (
+            f"All else is for a cost of {float(cost):g}. For another: mncp rerun RUN --late-cost X."
+        )
         summary.grids.insert(
             0, Grid.of("tradeoff", "At each cost of lateness", rows, TRADEOFF_HEADINGS, note)
         )

@@ -82,7 +82,12 @@ def test_serve_stores_a_dropped_file_on_schedule_and_stops_all_that_it_started(w
             return json.load(answer)
 
     with Path("serve.log").open("w") as log:
-        serve = psutil.Popen([MNCP, "serve", "--every=4", f"--port={port}"], stderr=log, stdout=log)
+        serve = psutil.Popen(
+            [MNCP, "serve", "--every=4", f"--port={port}"],
+            stderr=log,
+            stdout=log,
+            start_new_session=True,
+        )
     try:
         eventually(lambda: "Ctrl-C" in Path("serve.log").read_text() or serve.poll() is not None)
         assert "served already" in process("serve").stderr
@@ -122,8 +127,10 @@ def test_serve_stores_a_dropped_file_on_schedule_and_stops_all_that_it_started(w
             lambda: {task["name"] for task in ask("/task_runs/filter", done)} == set(steps), 60
         )
 
+        # As a terminal does it: to the whole group, and here in the middle of a pass.
+        eventually(lambda: len(serve.children()) > 1)
         started = serve.children(recursive=True)
-        serve.send_signal(signal.SIGINT)
+        os.killpg(serve.pid, signal.SIGINT)
         assert serve.wait(90) == 0
         assert not [
             p for p in psutil.wait_procs(started, 20)[1] if p.status() != psutil.STATUS_ZOMBIE

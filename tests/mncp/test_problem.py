@@ -60,6 +60,15 @@ def test_the_library_refuses_bad_frames(table, column, value, words):
         problem_of(tables)
 
 
+def test_the_library_passes_over_no_near_miss():
+    tables = frames(CLEAN)
+    given = tables["capacities"]
+    with pytest.raises(mncp.InputError, match="spell each mode"):
+        problem_of(tables | {"capacities": given.assign(mode=given["mode"].str.title())})
+    with pytest.raises(mncp.InputError, match="Rename it 'max_expansion'"):
+        problem_of(tables | {"capacities": given.assign(max_expansions=0)})
+
+
 def test_a_problem_never_changes():
     tables = frames(CLEAN)
     problem = problem_of(tables)

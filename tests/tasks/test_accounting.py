@@ -1,8 +1,10 @@
 """What becomes of each row, and the warnings about rows that are accepted."""
 
+import shutil
+
 from openpyxl import load_workbook
 
-from tests.support import CLEAN, HEADER, errors, read, rows_of, said, sql, write_files
+from tests.support import CLEAN, HEADER, TINY, errors, read, rows_of, said, sql, write_files
 
 MIXED = f"""{HEADER},PAX,Cargo
 GOOD,NA,1E05,10,0,9,,
@@ -88,6 +90,28 @@ def test_warnings_about_outliers_and_totals():
     ]
     assert warnings == [("total_differs", None), ("unusual_weight", 22), ("unusual_window", 23)]
     assert not [finding for finding in read().findings if finding.severity != "info"]
+
+
+def test_a_total_or_a_parent_with_a_lane_does_not_pass_for_cargo():
+    start = f"{HEADER}\nA101,NA,1E05,130,0,9\nA102,NA,1E05,260,0,9\n"
+    assert errors(read(start + "NA Total,NA,1E05,390,0,9")) == [("total_as_cargo", 4)]
+    assert "the 2 ids" in said(read(start + "A1,NA,1E05,390,0,9"), "parent_as_cargo")
+    assert not said(read(start + "A1,NA,1E05,391,0,9"), "parent_as_cargo")
+    assert read(start + "Note: estimates, subject to change").rows["read"] == 2
+
+
+def test_a_dash_is_no_weight_and_a_capacity_outside_the_plan_is_pointed_out():
+    moves = f"{HEADER},PAX\nA,NA,1E05,1,0,9,\nB,NA,1E05,-,0,9,40"
+    accepted = read(moves, capacities="node,mode,capacity,from_day,to_day\nNA,road,0,365,367")
+    assert accepted.rows["set_aside"] == 1
+    assert said(accepted, "outside_the_plan")
+
+
+def test_files_that_are_passed_over_are_named(cli):
+    shutil.copytree(TINY, "in")
+    write_files("in", **{"modes (1)": "x"})
+    assert "modes (1).csv" in cli("validate", "in").err
+    assert "mncp.toml is not used" in cli("validate", "in/requirements.csv", status=3).err
 
 
 def test_a_mode_with_no_route_is_an_error_or_gives_up_its_share():

@@ -137,9 +137,16 @@ def test_two_sheets_of_requirements_need_a_choice():
     assert '"Old", "New"' in said(read(content, sheet="Next"), "missing_table")
 
 
-def test_a_merged_weight_is_never_counted_twice():
+def test_a_merged_amount_is_never_counted_twice():
     content = workbook(lambda sheet: sheet.merge_cells("D2:D3"), S=[HEADER, ROW, ["B", *ROW[1:]]])
-    assert errors(read(content)) == [("merged_weight", 3)]
+    assert errors(read(content)) == [("merged_amount", 3)]
+
+
+def test_nor_is_a_merged_capacity():
+    content = workbook(
+        lambda sheet: sheet.merge_cells("B2:B3"), S=["node,road", ["NA", 4], ["ÅBO"]]
+    )
+    assert errors(read(capacities=content)) == [("merged_amount", 3)]
 
 
 def test_cells_that_only_look_like_values():

@@ -85,6 +85,7 @@ def test_weights_convert_exactly(header, cell, settings):
         ("Weight", {}, "unit_unknown"),
         ("STONS", {"weight_unit": "kg"}, "unit_conflict"),
         ("Tons", {"weight_unit": "kg"}, "unit_conflict"),
+        ("STONS (000s)", {"columns": {"short_tons": "STONS (000s)"}}, "unit_conflict"),
         ("MT", {}, "missing_column"),
         ("MTONS", {"columns": {"short_tons": "MTONS"}}, "volume_not_weight"),
         ("STONS", {"columns": {"short_tons": "Net"}}, "unused_mapping"),
@@ -129,6 +130,34 @@ def test_a_column_that_might_matter_is_not_ignored_silently():
         if (f.code, f.severity) == ("column_not_read", "warning")
     ]
     assert warned == ["max expantion", "road_max_expansion"]
+
+
+def test_a_mapping_cannot_change_a_columns_unit():
+    tons_a_day = "node,mode,STONS/day\nNA,road,39"
+    assert "assets a day" in said(read(capacities=tons_a_day), "missing_column")
+    assert errors(read(capacities=tons_a_day, columns={"capacity": "STONS/day"})) == [
+        ("unit_conflict", 1)
+    ]
+    hours = "port,destination,mode,Transit (hours)\nNA,1E05,road,4"
+    assert errors(read(distances=hours, columns={"transit_days": "Transit (hours)"})) == [
+        ("unit_conflict", 1)
+    ]
+
+
+def test_a_column_of_units_must_agree_and_one_of_military_units_is_ignored():
+    start = f"{HEADER},Unit\nA,NA,1E05,130,0,9,ST\nB,NA,1E05,26000,0,9,"
+    assert errors(read(start + "LB")) == [("unit_conflict", 3)]
+    assert errors(read(start + "LB\nC,NA,1E05,1,0,9,2 BDE")) == []
+
+
+@pytest.mark.parametrize(
+    ("cell", "rail_tons", "warned"), [("70", 70, False), ("70%", 70, False), ("1", 100, True)]
+)
+def test_shares_under_a_header_in_per_cent(cell, rail_tons, warned):
+    accepted = read(f"{HEADER},Rail share (%)\nA,NA,1E05,100,0,9,{cell}")
+    assert accepted.problem.legs["short_tons"].iloc[-1] == rail_tons
+    assert bool(said(accepted, "unit_assumed")) == warned
+    assert said(read(f"{HEADER},Rail %\nA,NA,1E05,100,0,9,{cell}"), "column_not_read")
 
 
 def test_the_start_is_the_ead_or_the_lad():
@@ -185,6 +214,8 @@ def test_the_order_of_day_and_month_is_decided_for_a_whole_column():
         ("9999-12-31", "day_not_set"),
         ("2027-02-30", "not_a_day"),
         ("D+5", "not_a_day"),
+        ("270128", "not_a_day"),
+        ("27005", "not_a_day"),
         ("2027-02-03", "mixed_days"),
         ("15000", "horizon_too_long"),
     ],
