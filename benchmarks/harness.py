@@ -69,7 +69,9 @@ def row(cells: Iterable[object]) -> None:
 
     def text(cell: object) -> str:
         if isinstance(cell, int | float):
-            return f"{cell:,.0f}" if cell % 1 == 0 or cell >= 100 else f"{cell:.2f}"
+            return (
+                f"{cell:,.0f}" if cell % 1 == 0 or cell >= 100 else f"{cell:.{2 + (cell < 0.1)}f}"
+            )
         return "" if cell is None else str(cell)
 
     print("|", " | ".join(map(text, cells)), "|", flush=True)

@@ -41,7 +41,9 @@ def main() -> None:
             row([FILES, seconds, round(megabytes), first, last, last / first])
             _, scan = timed(lambda: database.sql("SELECT sum(loads) FROM shipments").fetchall(), 3)
             header("Query", "Seconds", "× a sum over all shipments")
-            for title, sql in re.findall(r"```sql\n-- (.*?)\n(.*?)```", MANUAL.read_text(), re.S):
+            [(latest,)] = database.sql("SELECT arg_max(run_id, started_at) FROM runs").fetchall()
+            manual = MANUAL.read_text("utf-8").replace("'RUN'", f"'{latest}'")
+            for title, sql in re.findall(r"```sql\n-- (.*?)\n(.*?)```", manual, re.S):
                 _, seconds = timed(lambda sql=sql: database.sql(sql).fetchall(), 3)
                 row([title, seconds, seconds / scan])
 

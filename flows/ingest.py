@@ -18,7 +18,7 @@ from flows.pipeline import store, work_out
 from flows.workspace import Workspace
 from schemas.findings import Finding
 from tasks.files import Input, gather
-from tasks.inbox import free_name, ready_files
+from tasks.inbox import archive, ready_files, reject
 from tasks.record import Run, batch_of, fingerprint
 from tasks.summary.run import summarize
 from warehouse.connection import reading
@@ -180,30 +180,16 @@ class _Pass:
             run.fetch_all()
         remark = self.engine.step("report", self._report, run)
 
-        if (
-            fingerprint(gather(path, self.settings, {}, workspace.reference), self.settings)
-            != extract.key
-        ):
+        now = gather(path, self.settings, {}, workspace.reference)
+        if fingerprint(now, self.settings) != extract.key:
             return Filed(path.name, "waiting", "It changed while it was being solved.", run_id)
-        refused = status in ("rejected", "failed")
-        target = free_name(workspace.root / ("rejected" if refused else "archive"), path.name)
-        if refused:
-            lines = [
-                summary.title,
-                *summary.answer,
-                "",
-                *(f"{f.severity}: {f}" for f in summary.findings),
-            ]
-            target.with_name(f"{target.name[:200]}.findings.txt").write_text(
-                "\n".join(lines) + "\n", "utf-8"
-            )
-        self.engine.step("file", path.rename, target)
-        said = (
-            " ".join(filter(None, [summary.left_out, summary.answer[0]]))
-            if fresh
-            else "It was run before."
-        )
-        return Filed(path.name, "rejected" if refused else "archived", said + remark, run_id)
+        answer = " ".join(filter(None, [summary.left_out, summary.answer[0]]))
+        remark = (answer if fresh else "It was run before.") + remark
+        if status in ("rejected", "failed"):
+            self.engine.step("file", reject, path, workspace.root / "rejected", summary)
+            return Filed(path.name, "rejected", remark, run_id)
+        self.engine.step("file", archive, path, workspace.root / "archive")
+        return Filed(path.name, "archived", remark, run_id)
 
     def _report(self, run: StoredRun) -> str:
         from tasks.reports import write_report
@@ -221,7 +207,9 @@ class _Pass:
 def _settled(history: list[tuple[str, str]]) -> str | None:
     """The run that stands for a content, unless it should be tried again."""
     finished = [run_id for run_id, status in history if status != "failed"]
-    return finished[0] if finished else history[0][0] if len(history) >= MOST_FAILURES else None
+    if finished:
+        return finished[0]
+    return history[0][0] if len(history) >= MOST_FAILURES else None
 
 
 def _reference_fault(run: StoredRun, findings: list[Finding]) -> Finding | None:

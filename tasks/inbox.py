@@ -7,6 +7,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from tasks.summary.parts import Summary
+
 # What Excel, browsers, copying programs and file managers leave about.
 NOT_YET_PREFIXES = ("~", ".")
 NOT_YET_SUFFIXES = (".tmp", ".part", ".partial", ".crdownload", ".filepart", ".download", "~")
@@ -23,7 +25,20 @@ def ready_files(inbox: Path, settle_seconds: float) -> tuple[list[Path], list[Pa
     return sorted(ready, key=lambda path: (after[path], path)), sorted(set(after) - set(ready))
 
 
-def free_name(folder: Path, name: str) -> Path:
+def archive(path: Path, folder: Path) -> None:
+    path.rename(_free_name(folder, path.name))
+
+
+def reject(path: Path, folder: Path, summary: Summary) -> None:
+    """Move a file, with its findings beside it."""
+    target = _free_name(folder, path.name)
+    findings = (f"{finding.severity}: {finding}" for finding in summary.findings)
+    text = "\n".join([summary.title, *summary.answer, "", *findings, ""])
+    target.with_name(f"{target.name[:200]}.findings.txt").write_text(text, "utf-8")
+    path.rename(target)
+
+
+def _free_name(folder: Path, name: str) -> Path:
     """`name` in the folder, with a number added if it is taken."""
     folder.mkdir(exist_ok=True)
     first = folder / name

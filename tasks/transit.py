@@ -138,8 +138,7 @@ def _report_short_windows(reading: Reading, legs: pd.DataFrame) -> None:
         message = (
             f"{parsed.text(row, 'requirement_id') or 'The row'} has {days} day{'s' * (days != 1)} "
             f"({parsed.text(row, 'start_day')} to {parsed.text(row, 'end_day')}), but "
-            f"{leg['asset']} "
-            f"from {leg['port']} to {leg['destination']} takes {transit}. Move the "
+            f"{leg['asset']} from {leg['port']} to {leg['destination']} takes {transit}. Move the "
             f"{parsed.heading('end_day')} to {needed} or later, or leave the row out with "
             "--on-invalid skip."
         )

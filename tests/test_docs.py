@@ -22,8 +22,8 @@ def test_reference_tables_are_current_and_links_lead_somewhere(page):
 
 
 def test_the_manuals_queries_have_answers(cli):
-    cli("run", THEATER, "--direct")
-    queries = blocks("warehouse.md", "sql")
+    run_id = cli("run", THEATER, "--direct", "--json").json["run_id"]
+    queries = [query.replace("RUN", run_id) for query in blocks("warehouse.md", "sql")]
     assert queries
     assert all(cli("query", query, "--format=json").json for query in queries)
 

@@ -38,8 +38,7 @@ def assumptions(run: StoredRun) -> list[str]:
         if late
         else "Nothing may be late.",
         "Capacity can change from day to day, "
-        f"{'within the limits given' if limited else 'without limit'}. "
-        "Assets are unlimited.",
+        f"{'within the limits given' if limited else 'without limit'}. Assets are unlimited.",
     ]
 
 

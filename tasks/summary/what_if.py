@@ -41,12 +41,10 @@ def add_risk(summary: Summary, run: StoredRun) -> None:
         return
     low, high = samples["peak_sum"].quantile([0.5, 0.95], "higher")
     summary.answer.append(
-        f"Over {counted(len(samples), 'sample')}, the peak sum has a median of {low:,} "
-        "assets a day and "
-        f"a 95th percentile of {high:,}, against the base plan's "
-        f"{nodes['base_peak'].sum():,}. In an "
-        f"average sample, {samples['late_requirements'].mean():,.1f} requirements "
-        "cannot be on time."
+        f"Over {counted(len(samples), 'sample')}, the peak sum has a median of {low:,} assets a "
+        f"day and a 95th percentile of {high:,}, against the base plan's "
+        f"{nodes['base_peak'].sum():,}. In an average sample, "
+        f"{samples['late_requirements'].mean():,.1f} requirements cannot be on time."
     )
     for statuses, what in (
         (["infeasible", "no_plan"], "found no plan within the limits"),
@@ -62,14 +60,8 @@ def add_risk(summary: Summary, run: StoredRun) -> None:
 
     rows = nodes.sort_values("p95", ascending=False, kind="stable")
     for name in ("median", "p80", "p95"):
-        rows[name] = (
-            whole(rows[name])
-            + " ("
-            + whole(rows[f"{name}_low"])
-            + "-"
-            + whole(rows[f"{name}_high"])
-            + ")"
-        )
+        value, least, most = (whole(rows[name + end]) for end in ("", "_low", "_high"))
+        rows[name] = value + " (" + least + "-" + most + ")"
     enough, error = (
         whole((100 * rows[name]).round()) for name in ("base_enough", "base_enough_error")
     )
