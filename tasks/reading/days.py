@@ -97,7 +97,7 @@ class Days:
                     "it could be four years out. Type the date.",
                 )
             return SERIAL_ZERO + timedelta(int(number))
-        if number < NO_DAY_NUMBER:
+        if abs(number) < NO_DAY_NUMBER:
             return number
         if day := self._date(f"{number:.15g}", cell):
             return day

@@ -42,6 +42,7 @@ def _problems(study: str, ours: pd.DataFrame, leveling: pd.DataFrame) -> Grid:
         rows[name] = ours[name]
     rows["leveling less MIP"] = leveling["objective"] - leveling["mip_objective"]
     rows["MIP"], rows["MIP seconds"] = ours["mip_status"], ours["mip_seconds"]
+    rows = rows.rename(columns=lambda name: name.replace("_", " "))  # so that headings can wrap
     return Grid("problems", "The heuristic's errors, in per cent", rows.reset_index())
 
 

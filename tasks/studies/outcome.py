@@ -32,14 +32,13 @@ def summarize_study(study: str, seed: int, results: pd.DataFrame, fits: pd.DataF
         )
     if ours.empty:
         return summary
-    errors = ours["theater_e"]
+    errors, above = ours["theater_e"], leveling["objective"] - leveling["mip_objective"]
+    worst = f" on average, and {errors.max():.2f}% at worst" if len(errors) > 1 else ""
+    rest = f", and is at most {above.max():,.0f} above it" if above.any() else ""
     summary.answer += [
-        f"The heuristic's total expansion is {errors.mean():.2f}% above the MIP's on average, and "
-        f"{errors.max():.2f}% at worst.",
-        "Leveling has the MIP's objective on "
-        f"{(leveling['objective'] <= leveling['mip_objective']).sum()} "
-        f"of {counted(len(leveling), 'problem')}, and is at most "
-        f"{(leveling['objective'] - leveling['mip_objective']).max():,.0f} above it.",
+        f"The heuristic's total expansion is {errors.mean():.2f}% above the MIP's{worst}.",
+        f"Leveling has the MIP's objective on {(above <= 0).sum()} of "
+        f"{counted(len(above), 'problem')}{rest}.",
         _proof(ours),
         NOTES[study],
     ]

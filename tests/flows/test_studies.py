@@ -90,7 +90,7 @@ def test_a_study_resumes_and_a_failed_problem_loses_no_other(local, cli, monkeyp
     assert ended.out.startswith("INCOMPLETE: 6 of 27")
     assert sql(FIGURES) == local
     assert set(table_2()) < {name for name, *_ in sql("DESCRIBE study_results")}
-    assert "paper&#39;s peak_e_road" in Path("study-random-0.html").read_text("utf-8")
+    assert "paper&#39;s peak e road" in Path("study-random-0.html").read_text("utf-8")
 
 
 def test_an_unproven_mip_is_pointed_out(cli):

@@ -25,6 +25,7 @@ DATED = "node,mode,capacity,from_day,to_day\n"
             [("capacity_overlap", 3)],
         ),
         ("capacities", DATED + "NA,road,1,,\nna,road,2,,", [("capacity_overlap", 3)]),
+        ("capacities", DATED + "NA,road,1,-1e308,3", [("not_a_day", 2)]),
         ("capacities", DATED + "NA,road,1,,3\nNA,road,2,4,\nNA,road,9,,", []),
         ("capacities", DATED + "NA,road,1,,\nNA,road,2,soon,later", [("not_a_day", 3)] * 2),
         ("capacities", DATED + "NA,road,1,5,4\nNA,rail,,,", [("from_after_to", 2), ("blank", 3)]),
