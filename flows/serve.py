@@ -10,7 +10,7 @@ from typing import Any, TextIO
 
 from filelock import Timeout
 
-from flows.server import QUIET, ServerError, local_server, reporting_to
+from flows.server import ServerError, local_server, quieten_prefect, reporting_to
 from flows.workspace import Workspace
 from schemas.settings import SettingsError
 
@@ -26,8 +26,7 @@ def serve(
     """Run until Ctrl-C, or until told to terminate."""
     workspace.require()
     workspace.load_settings()
-    for name, value in QUIET.items():
-        os.environ.setdefault(name, value)
+    quieten_prefect()
     # Prefect puts the working folder on each pass's import path, and it may hold a tasks.py.
     os.environ["PYTHONSAFEPATH"] = "1"
     signal.signal(signal.SIGTERM, signal.default_int_handler)

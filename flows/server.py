@@ -27,11 +27,16 @@ class ServerError(RuntimeError):
     """The Prefect server cannot be reached or started."""
 
 
+def quieten_prefect() -> None:
+    """Call it before Prefect is imported."""
+    for name, value in QUIET.items():
+        os.environ.setdefault(name, value)
+
+
 @contextmanager
 def connected(*workspaces: Path) -> Iterator[None]:
     """Use the configured server, else that of a workspace being served, else an embedded one."""
-    for name, value in QUIET.items():
-        os.environ.setdefault(name, value)
+    quieten_prefect()
     with ExitStack() as stack:
         with Engine.progress("start Prefect (--direct does without it)"):
             from prefect.settings import get_current_settings

@@ -13,8 +13,9 @@ from typing import Any
 
 import pandas as pd
 
-from mncp import Problem, Solution, compare
+from mncp import Solution, compare
 from mncp.comparison import best
+from mncp.guards import REQUIREMENT_COLUMNS
 from mncp.parts import part_numbers
 from schemas.findings import Finding
 from schemas.settings import OTHER_TABLES, Settings, all_keys
@@ -139,9 +140,8 @@ def problem_tables(accepted: Accepted) -> Tables:
     nodes = problem.nodes[["node"]].drop_duplicates()
     if "nodes" in accepted.tables:
         nodes = nodes.merge(accepted.tables["nodes"], how="left", on="node")
-    columns = ["requirement_id", "port", "destination", "short_tons", "start_day", "end_day"]
     return {
-        "requirements": accepted.tables["requirements"][[*columns, "row_number"]],
+        "requirements": accepted.tables["requirements"][[*REQUIREMENT_COLUMNS, "row_number"]],
         "legs": legs.assign(part=part_numbers(problem.network)[0]),
         "modes": accepted.tables["modes"],
         "distances": accepted.tables["distances"],
@@ -160,17 +160,15 @@ def solution_tables(solutions: list[Solution]) -> Tables:
     tables = {"solutions": pd.DataFrame(figures)}
     for name in SOLUTION_TABLES:
         tables[name] = stacked({s.method: getattr(s, name) for s in solutions})
-    tables["prices"] = stacked({s.method: _with_context(s.problem, s.prices) for s in solutions})
+    # The bound's SQL needs each price's part.
+    problem = solutions[0].problem
+    parts = problem.nodes[["node", "mode"]].assign(part=part_numbers(problem.network)[1])
+    prices = stacked({s.method: s.prices for s in solutions})
+    tables["prices"] = prices.merge(parts, on=["node", "mode"])
     if reference := best(solutions):
         compared = stacked({s.method: compare(s, reference) for s in solutions if s.has_plan})
         tables["comparisons"] = compared.assign(best_method=reference.method)
     return tables
-
-
-def _with_context(problem: Problem, prices: pd.DataFrame) -> pd.DataFrame:
-    """Prices with their parts, which the bound's SQL needs."""
-    parts = problem.nodes[["node", "mode"]].assign(part=part_numbers(problem.network)[1])
-    return prices.merge(parts, on=["node", "mode"])
 
 
 def _run_row(run: Run) -> dict[str, Any]:

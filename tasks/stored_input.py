@@ -1,6 +1,5 @@
 """A stored run's input and settings, as they were."""
 
-from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.files import Input, InputFile
 from tasks.record import settings_from
@@ -25,6 +24,5 @@ def stored_input(database: Database, run: StoredRun) -> Input:
             )
         files.append(file)
     # A file that could not be had then must not pass now for one that was never asked for.
-    findings = (Finding(**row) for row in records(run["findings"][list(Finding._fields)]))
-    faults = [finding for finding in findings if finding.code == "file_not_read"]
+    faults = [finding for finding in run.findings() if finding.code == "file_not_read"]
     return Input(run.row["input_name"], tuple(files), tuple(faults))

@@ -1,11 +1,13 @@
 """Reading stored runs."""
 
+import json
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from schemas.findings import Finding
 from warehouse.connection import Database, quote_name
 from warehouse.errors import NoSuchRun
 from warehouse.save import Batch
@@ -55,6 +57,12 @@ class StoredRun:
     def row(self) -> dict[str, Any]:
         """Its row of `runs`, with None for null."""
         return records(self["runs"])[0]
+
+    def setting(self, name: str) -> Any:
+        return json.loads(self["settings"].set_index("name")["value"][name])
+
+    def findings(self) -> list[Finding]:
+        return [Finding(**row) for row in records(self["findings"][list(Finding._fields)])]
 
     def of_method(self, table: str, method: str) -> pd.DataFrame:
         rows = self[table]

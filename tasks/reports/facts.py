@@ -1,8 +1,5 @@
 """What both kinds of report say about where a run came from."""
 
-import json
-from typing import Any
-
 import pandas as pd
 
 from tasks.summary.parts import Grid
@@ -15,10 +12,6 @@ ASSUMPTIONS = (
 )
 
 
-def setting(run: StoredRun, name: str) -> Any:
-    return json.loads(run["settings"].set_index("name")["value"][name])
-
-
 def assumptions(run: StoredRun) -> list[str]:
     found = run["findings"].query("code in @ASSUMPTIONS and code != 'paper_modes'")["message"]
     fleet = "; ".join(
@@ -26,14 +19,14 @@ def assumptions(run: StoredRun) -> list[str]:
         f"{row['speed_mph']:g} mph for {row['hours_per_day']:g} hours a day".replace(".0%", "%")
         for row in records(run["modes"])
     )
-    late = setting(run, "solve.max_late_days")
+    late = run.setting("solve.max_late_days")
     limited = run["capacities"]["max_expansion"].notna().any()
     return [
         *found[:20],
         f"Cargo goes {fleet}.",
         (
             f"A load may be up to {late} days late, at a cost of "
-            f"{setting(run, 'solve.late_cost')} a day."
+            f"{run.setting('solve.late_cost')} a day."
         )
         if late
         else "Nothing may be late.",

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tasks.reports import run_charts as charts
 from tasks.reports import what_if_charts
-from tasks.reports.facts import assumptions, provenance, setting
+from tasks.reports.facts import assumptions, provenance
 from tasks.reports.page import Section, render
 from tasks.reports.why import explorer, savings, worth_a_day
 from tasks.summary.parts import Grid, Summary, asset_of, at_most
@@ -59,7 +59,7 @@ def write_page(run: StoredRun, path: Path, changes: Summary | None = None) -> No
         Section("provenance", "Where this came from", grids=[*grids("methods"), provenance(run)])
     )
     heading = f"{HEADINGS[run.row['status']]}: {run.row['input_name']}"
-    render(path, summary, sections, str(setting(run, "marking")), heading=heading, **more)
+    render(path, summary, sections, str(run.setting("marking")), heading=heading, **more)
 
 
 def _tiles(run: StoredRun, best: str) -> Iterator[tuple[str, str]]:

@@ -6,7 +6,6 @@ import pandas as pd
 
 from mncp import Problem
 from mncp.slack import one_more_day
-from tasks.reports.facts import setting
 from tasks.summary.parts import Grid, asset_of, day_spans
 from warehouse.runs import StoredRun, records
 
@@ -19,7 +18,7 @@ def savings(run: StoredRun) -> pd.DataFrame | None:
     if "leveling" not in set(run["shipments"]["method"]):
         return None
     moves = run["requirements"][["requirement_id", "port", "destination", "start_day", "end_day"]]
-    late = (setting(run, f"solve.{name}") for name in ("max_late_days", "late_cost"))
+    late = (run.setting(f"solve.{name}") for name in ("max_late_days", "late_cost"))
     problem = Problem.from_legs(
         run["legs"].merge(moves, on="requirement_id"), run["capacities"], *late
     )

@@ -11,7 +11,7 @@ from openpyxl.chart import LineChart, Reference
 from openpyxl.formatting.rule import ColorScaleRule
 
 from schemas.findings import Finding
-from tasks.reports.facts import assumptions, provenance, setting
+from tasks.reports.facts import assumptions, provenance
 from tasks.reports.figures import LINES
 from tasks.reports.run_charts import cumulative_expansion, horizon_of
 from tasks.reports.sheets import Book, append, plain_rows
@@ -55,7 +55,7 @@ def write_findings(findings: list[Finding], marking: str, path: Path) -> None:
 
 def write_workbook(run: StoredRun, path: Path, changes: Summary | None = None) -> None:
     summary, best = summarize(run), run.row["best_method"]
-    book = Book(str(setting(run, "marking")), (changes or summary).left_out)
+    book = Book(str(run.setting("marking")), (changes or summary).left_out)
     if changes:
         _summary(book, "Changes", changes, [])
     front = _summary(book, "Summary", summary, assumptions(run) if best else [])

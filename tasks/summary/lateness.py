@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from mncp.audit import LEG
 from tasks.summary.parts import Grid, Summary, counted
 from warehouse.runs import StoredRun
 
-LEG = ["requirement_id", "mode", "asset"]
 LATE_HEADINGS = {
     "requirement_id": "Requirement",
     "port": "Port",

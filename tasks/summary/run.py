@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from schemas.findings import Finding
 from tasks.summary.lateness import add_lateness
 from tasks.summary.needs import add_needs
 from tasks.summary.parts import Grid, Summary, at_most, counted, figure
@@ -30,9 +29,7 @@ METHOD_HEADINGS = {
 def summarize(run: StoredRun) -> Summary:
     row = run.row
     summary = Summary(f"Run {row['run_id']} of {row['input_name']} {ENDINGS[row['status']]}")
-    summary.findings = [
-        Finding(**found) for found in records(run["findings"][list(Finding._fields)])
-    ]
+    summary.findings = run.findings()
     if row["status"] == "failed":
         summary.answer.append(row["error"])
         return summary

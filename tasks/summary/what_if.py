@@ -26,10 +26,8 @@ RISK_HEADINGS = {
 
 def add_tradeoff(summary: Summary, run: StoredRun) -> None:
     if len(rows := run["tradeoffs"]):
-        cost = run["settings"].set_index("name")["value"]["solve.late_cost"]
-        note = (
-            f"All else is for a cost of {float(cost):g}. For another: mncp rerun RUN --late-cost X."
-        )
+        cost = run.setting("solve.late_cost")
+        note = f"All else is for a cost of {cost:g}. For another: mncp rerun RUN --late-cost X."
         summary.grids.insert(
             0, Grid.of("tradeoff", "At each cost of lateness", rows, TRADEOFF_HEADINGS, note)
         )
