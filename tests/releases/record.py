@@ -1,0 +1,112 @@
+"""Records what a release offers and stores: `python -m tests.releases.record VERSION`.
+
+Run it once, at the release. A record is never written again, because it stands for what users
+have. All of its data is notional.
+"""
+
+import contextlib
+import getpass
+import gzip
+import io
+import json
+import platform
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from unittest.mock import patch
+
+import duckdb
+
+from flows.cli import main
+from tests.releases.surface import json_keys, surface
+
+ROOT = Path(__file__).parents[2]
+TINY, INPUTS = ROOT / "examples/tiny", ROOT / "tests/data/inputs"
+TABLES = ["--distances=clean/distances.csv", "--capacities=clean/capacities.csv"]
+LIMITS = "node,mode,capacity,max_expansion\nHARBOR,road,3,0\nDEPOT,road,4,\nCAMP,road,1,\n"
+RANGES = "[risk]\ntons = [1, 2]\n[risk.theater]\ntransit = [1, 4]\n"
+
+
+def command(*arguments):
+    """What the command prints."""
+    out = io.StringIO()
+    with (
+        patch.object(sys, "argv", ["mncp", *arguments]),
+        contextlib.redirect_stdout(out),
+        contextlib.suppress(SystemExit),
+    ):
+        main()
+    return out.getvalue()
+
+
+def use_every_feature():
+    """Fill a workspace here, and return the keys of all the JSON that was printed."""
+    keys = set()
+
+    def ask(name, *arguments):
+        answer = json.loads(command(name, *arguments))
+        keys.update(json_keys(name, answer))
+        return answer
+
+    def solve(name, *arguments):
+        return ask(name, *arguments, "--direct", "--json")
+
+    for name, source in {"tiny": TINY, "limited": TINY, "clean": INPUTS / "clean"}.items():
+        shutil.copytree(source, name)
+    Path("limited/capacities.csv").write_text(LIMITS)
+    Path("ranges.toml").write_text(RANGES)
+
+    first = solve("run", "clean", "--method=heuristic", "--method=leveling", "--method=mip")
+    solve("run", str(INPUTS / "same/calendar-dates.xlsx"), *TABLES)
+    solve("run", str(INPUTS / "refused/many-faults.csv"), *TABLES)
+    Path("typo.csv").write_text(Path("clean/requirements.csv").read_text().replace("310", "3l0"))
+    skipped = solve("run", "typo.csv", *TABLES, "--on-invalid=skip")
+    # A later reader may well read these two in another way.
+    solve("run", str(INPUTS / "doubtful/footnote-superscript-on-tons.csv"), *TABLES)
+    solve("run", str(INPUTS / "same/sqlcmd-dashes.csv"), *TABLES)
+    solve("run", "limited")
+    solve("run", "limited", "--max-late-days=2", "--late-cost=50.5")
+    solve("run", "tiny", "--method=mip", "--solver=missing")
+    solve("risk", "tiny", "--config=ranges.toml", "--samples=12", "--seed=4")
+    solve("tradeoff", "tiny", "--max-late-days=2", "--late-cost=0.5", "--late-cost=9")
+    solve("rerun", first["run_id"], "--seed=1")
+    command("study", "random", "--problem=4", "--problem=5", "--direct")
+    ask("validate", str(INPUTS / "refused/many-faults.csv"), *TABLES, "--json")
+    ask("diff", first["run_id"], skipped["run_id"], "--json")
+    ask("show", first["run_id"], "--json")
+    ask("runs", "--format=json")
+
+    command("init", ".")
+    shutil.copytree(TINY, "reference", dirs_exist_ok=True)
+    shutil.copy(TINY / "requirements.csv", "inbox/plan.csv")
+    solve("ingest")
+    with duckdb.connect("mncp.duckdb", read_only=True):  # so that these must wait
+        solve("run", "tiny", "--seed=7")
+        Path("inbox/plan.csv").write_text(
+            (TINY / "requirements.csv").read_text().replace("78", "91")
+        )
+        solve("ingest")
+    return keys
+
+
+def record(version):
+    target = Path(__file__).parent.resolve() / version
+    target.mkdir(exist_ok=True)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.chdir(folder),
+        patch.object(getpass, "getuser", lambda: "analyst"),
+        patch.object(platform, "node", lambda: "notional"),
+    ):
+        keys = use_every_feature()
+        for path in [Path("mncp.duckdb"), *Path().glob("mncp.duckdb.pending/*")]:
+            (target / path).parent.mkdir(exist_ok=True)
+            with (target / f"{path}.gz").open("xb") as fixture:
+                fixture.write(gzip.compress(path.read_bytes(), mtime=0))
+    with (target / "surface.txt").open("x", encoding="utf-8", newline="\n") as lines:
+        print(*sorted({*surface(), *keys}), sep="\n", file=lines)
+
+
+if __name__ == "__main__":
+    record(sys.argv[1])

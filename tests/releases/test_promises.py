@@ -1,0 +1,61 @@
+"""Programs written against a release keep working, and what it stored still opens whole."""
+
+import gzip
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from tests.releases.record import use_every_feature
+from tests.releases.surface import surface
+from tests.support import sql
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def restore(release):
+    for packed in release.rglob("*.gz"):
+        path = packed.relative_to(release).with_suffix("")
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(gzip.decompress(packed.read_bytes()))
+
+
+def test_all_that_a_release_offered_is_still_offered(monkeypatch):
+    monkeypatch.setattr("warehouse.save.save.__defaults__", (0,))
+    today = {*surface(), *use_every_feature()}
+    assert RELEASES
+    for release in RELEASES:
+        assert set((release / "surface.txt").read_text("utf-8").splitlines()) - today == set()
+
+
+@each_release
+def test_every_row_that_it_stored_or_kept_waiting_is_still_there(release, cli):
+    restore(release)
+    columns = """
+        SELECT table_name, string_agg('"' || column_name || '"', ', ' ORDER BY column_index)
+        FROM duckdb_columns() SEMI JOIN duckdb_tables() USING (table_name)
+        WHERE table_name NOT IN ('migrations', 'batches') GROUP BY ALL
+    """
+    queries = {table: f"SELECT {names} FROM {table}" for table, names in sql(columns)}
+    files = ["mncp.duckdb", *Path("mncp.duckdb.pending").iterdir()]
+    before = {t: Counter(row for f in files for row in sql(q, f)) for t, q in queries.items()}
+    before["input_files"] = Counter(set(before["input_files"]))
+    assert len(files) == 3
+
+    cli("runs")
+    assert not Path("mncp.duckdb.pending").exists()
+    assert {table: Counter(sql(query)) for table, query in queries.items()} == before
+
+
+@each_release
+def test_every_run_that_it_stored_verifies_and_can_be_shown(release, cli):
+    restore(release)
+    runs = cli("runs", "--format=json").json
+    assert {run["status"] for run in runs} == {"succeeded", "rejected", "infeasible", "failed"}
+    for run_id in (run["run_id"] for run in runs):
+        assert "is verified" in cli("verify", run_id).out
+        assert run_id in cli("show", run_id).out
+        cli("report", run_id, "--out=report.html")
+        cli("report", run_id, "--out=report.xlsx")
+        cli("export", run_id)
