@@ -7,17 +7,16 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import alone, header, row, timed
-from flows.engine import Unwatched
-from flows.pipeline import prepare
+from flows.run import prepare
 from mncp.generate import large_problem
 from schemas.settings import Settings
-from tasks.files import gather
+from tasks.gather import gather
 
 
 def ours(workbook: Path) -> float:
     def work() -> None:
         given = gather(workbook, Settings(), reference=workbook.parent)
-        assert prepare(given, Settings(), Unwatched().step).problem
+        assert prepare(given, Settings()).problem
 
     return timed(work, repeats=3)[1]
 

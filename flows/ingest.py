@@ -13,21 +13,25 @@ from pathlib import Path
 from filelock import Timeout
 from pydantic import BaseModel
 
-from flows.engine import Engine, Unwatched
-from flows.pipeline import store, work_out
-from flows.workspace import Workspace
+from flows.errors import described
+from flows.run import solve_input
+from flows.runtime.engine import Engine
+from flows.runtime.workspace import Workspace
 from schemas.findings import Finding
-from tasks.files import Input, gather
-from tasks.inbox import archive, ready_files, reject
-from tasks.record import Run, batch_of, fingerprint
-from tasks.summary.run import summarize
+from schemas.settings import Settings
+from tasks.gather import gather
+from tasks.inbox import file_away, look_in_inbox
+from tasks.read.files import Input
+from tasks.report.write import report
+from tasks.store import Stored, recall, store
+from tasks.store.record import Run
+from tasks.store.settings import fingerprint
 from warehouse.connection import reading
 from warehouse.errors import Locked, WarehouseError
 from warehouse.runs import StoredRun, runs_like
-from warehouse.save import Batch, catch_up, check_usable, pending_once
+from warehouse.save import catch_up, check_usable, pending_once
 
 MOST_FAILURES = 3  # passes, after which a file that keeps failing is put with the rejected
-BACKLOG = 4  # files, from which it pays to start worker processes
 MOST_BYTES = 200_000_000  # of input, held in memory at once
 KEPT = "The warehouse is in use. The run is kept on disk, and a later pass stores and files it."
 
@@ -61,7 +65,7 @@ class _Extract:
 
 
 def ingest(job: Pass, engine: Engine) -> list[Filed] | None:
-    """Returns None if another pass is under way."""
+    """Solve, store, report and file each extract. Returns None if another pass is under way."""
     workspace = Workspace(job.workspace)
     workspace.require()
     lock = workspace.lock("ingest")
@@ -70,138 +74,111 @@ def ingest(job: Pass, engine: Engine) -> list[Filed] | None:
     except Timeout:
         return None
     try:
-        return list(_Pass(workspace, engine).run())
+        with engine.running():
+            return list(_empty_inbox(workspace, engine, job.dask))
     finally:
         lock.release()
 
 
-def solve_extract(run: Run, engine: Engine, threads: int | None = None) -> Batch:
-    work_out(run, engine, threads=threads)
-    return batch_of(run, once=True)
+def _empty_inbox(workspace: Workspace, engine: Engine, dask: str | None) -> Iterator[Filed]:
+    settings = workspace.load_settings()
+    check_usable(workspace.db)
+    catch_up(workspace.db)
+    extracts: dict[str, _Extract] = {}
 
-
-class _Pass:
-    def __init__(self, workspace: Workspace, engine: Engine) -> None:
-        self.workspace, self.engine = workspace, engine
-        self.settings = workspace.load_settings()
-
-    def run(self) -> Iterator[Filed]:
-        check_usable(self.workspace.db)
-        catch_up(self.workspace.db)
-        settle = self.settings.ingest.settle_seconds
-        ready, copying = self.engine.step(
-            "look in the inbox", ready_files, self.workspace.inbox, settle
-        )
-        for path in copying:
-            yield Filed(path.name, "waiting", "It is still being written.")
-        for path in sorted(filter(Path.is_dir, self.workspace.inbox.iterdir())):
-            yield Filed(
-                path.name, "waiting", "Folders are not read. Put extracts in the inbox itself."
-            )
-
-        extracts: dict[str, _Extract] = {}
-        held = 0
-        for path in ready:
-            try:
-                given = self.engine.step(
-                    "gather", gather, path, self.settings, {}, self.workspace.reference
-                )
-            except OSError as error:
-                yield Filed(path.name, "failed", f"{error.filename}: {error.strerror}.")
-                continue
-            key = fingerprint(given, self.settings)
-            extracts.setdefault(key, _Extract(given, key)).paths.append(path)
-            held += sum(len(file.content) for file in given.files)
-            if held > MOST_BYTES:
-                yield from self._handle(list(extracts.values()))
-                extracts, held = {}, 0
-        yield from self._handle(list(extracts.values()))
-
-    def _handle(self, extracts: list[_Extract]) -> Iterator[Filed]:
-        known = self._known(extracts)
-        for extract in extracts:
-            if extract.key in known:
-                yield from self._put_away(extract, fresh=False)
-        new = {f"{e.given.name} {e.key[:6]}": e for e in extracts if e.key not in known}
-        runs = {
-            label: partial(Run, e.given, self.settings, None, self.engine.flow_run_id)
-            for label, e in new.items()
+    def handle_all() -> Iterator[Filed]:
+        threads = 1 if len(extracts) > 1 else None
+        labelled = {e.paths[0].name: e for e in extracts.values()}
+        branches = {
+            label: partial(_handle, extract, workspace, settings, engine, threads)
+            for label, extract in labelled.items()
         }
-        results: Iterator[tuple[str, Batch | Exception]]
-        if self.engine.dask or len(new) >= BACKLOG:
-            work = {
-                label: partial(solve_extract, run(), Unwatched(), 1) for label, run in runs.items()
-            }
-            results = self.engine.each("solve extract", work)
-        else:
-            results = ((label, solve_extract(run(), self.engine)) for label, run in runs.items())
-        for label, batch in results:
-            if isinstance(batch, Exception):  # its worker died
-                batch = batch_of(runs[label](error=f"{type(batch).__name__}: {batch}"))
-            store(batch, self.workspace.db, self.engine)
-            yield from self._put_away(new[label], fresh=True)
-
-    def _known(self, extracts: list[_Extract]) -> set[str]:
-        """The fingerprints that need no solving."""
-        db = self.workspace.db
-        known = {extract.key for extract in extracts if pending_once(db, extract.key).exists()}
-        # If the warehouse cannot be asked, a second run is solved, and dropped when it is stored.
-        with suppress(Locked), reading(db, wait=1) as database:
-            known |= {e.key for e in extracts if _settled(runs_like(database, e.key))}
-        return known
-
-    def _put_away(self, extract: _Extract, fresh: bool) -> Iterator[Filed]:
-        for path in extract.paths:
-            try:
-                yield self._file(path, extract, fresh and path is extract.paths[0])
-            except Locked:
-                yield Filed(path.name, "waiting", KEPT)
-            except (OSError, WarehouseError) as error:
-                yield Filed(path.name, "failed", f"It could not be put away: {error}")
-
-    def _file(self, path: Path, extract: _Extract, fresh: bool) -> Filed:
-        workspace = self.workspace
-        if pending_once(workspace.db, extract.key).exists():
-            return Filed(path.name, "waiting", KEPT)
-        with reading(workspace.db) as database:
-            history = runs_like(database, extract.key)
-            if not history:
-                return Filed(path.name, "waiting", KEPT)
-            run = StoredRun.load(database, _settled(history) or history[0][0])
-            summary, run_id, status = summarize(run), run.row["run_id"], run.row["status"]
-            if not _settled(history):
-                return Filed(
-                    path.name, "failed", f"{run.row['error']} The next pass tries again.", run_id
+        for label, filed in engine.side_by_side("solve extract", branches, dask):
+            if isinstance(filed, WarehouseError) and not isinstance(filed, Locked):
+                raise filed
+            if isinstance(filed, Exception):
+                fate = (
+                    ("waiting", KEPT) if isinstance(filed, Locked) else ("failed", described(filed))
                 )
-            if fault := _reference_fault(run, summary.findings):
-                return Filed(
-                    path.name, "waiting", f"A reference table must be mended first. {fault}", run_id
-                )
-            run.fetch_all()
-        remark = self.engine.step("report", self._report, run)
+                filed = [Filed(path.name, *fate) for path in labelled[label].paths]
+            yield from filed
+        extracts.clear()
 
-        now = gather(path, self.settings, {}, workspace.reference)
-        if fingerprint(now, self.settings) != extract.key:
-            return Filed(path.name, "waiting", "It changed while it was being solved.", run_id)
-        answer = " ".join(filter(None, [summary.left_out, summary.answer[0]]))
-        remark = (answer if fresh else "It was run before.") + remark
-        if status in ("rejected", "failed"):
-            self.engine.step("file", reject, path, workspace.root / "rejected", summary)
-            return Filed(path.name, "rejected", remark, run_id)
-        self.engine.step("file", archive, path, workspace.root / "archive")
-        return Filed(path.name, "archived", remark, run_id)
+    for dropped in look_in_inbox(workspace.inbox, settings.ingest.settle_seconds):
+        path = dropped.path
+        if dropped.not_ready:
+            yield Filed(path.name, "waiting", dropped.not_ready)
+            continue
+        try:
+            given = gather(path, settings, {}, workspace.reference)
+        except OSError as error:
+            yield Filed(path.name, "failed", f"{error.filename}: {error.strerror}.")
+            continue
+        key = fingerprint(given, settings)
+        extracts.setdefault(key, _Extract(given, key)).paths.append(path)
+        if sum(len(f.content) for e in extracts.values() for f in e.given.files) > MOST_BYTES:
+            yield from handle_all()
+    yield from handle_all()
 
-    def _report(self, run: StoredRun) -> str:
-        from tasks.reports import write_report
 
-        stem = f"{Path(run.row['input_name']).stem[:100]}-{run.row['run_id']}"
-        for kind in self.settings.ingest.reports:
-            if not (path := self.workspace.root / "reports" / f"{stem}.{kind}").exists():
-                try:
-                    write_report(run, path)
-                except Exception as error:  # the run is stored, and `mncp report` can try again
-                    return f" Its report could not be written: {error}"
-        return ""
+def _handle(
+    extract: _Extract, workspace: Workspace, settings: Settings, engine: Engine, threads: int | None
+) -> list[Filed]:
+    def each(fate: str, remark: str, run_id: str | None = None) -> list[Filed]:
+        return [Filed(path.name, fate, remark, run_id) for path in extract.paths]
+
+    db, stored = workspace.db, None
+    known = pending_once(db, extract.key).exists()
+    # If the warehouse cannot be asked, a second run is solved, and dropped when it is stored.
+    with suppress(Locked), reading(db, wait=1) as database:
+        known = known or bool(_settled(runs_like(database, extract.key)))
+    if not known:
+        run = Run(extract.given, settings, flow_run_id=engine.flow_run_id)
+        stored = store(solve_input(run, engine, threads), db, once=True)
+        engine.publish(stored.run_id, stored.summary)
+    if pending_once(db, extract.key).exists():
+        return each("waiting", KEPT)
+    with reading(db) as database:
+        history = runs_like(database, extract.key)
+    if not history:
+        return each("waiting", KEPT)
+    run_id = _settled(history) or history[0][0]
+    if stored is None or stored.run_id != run_id:
+        stored = recall(run_id, db)
+    if not _settled(history):
+        return each("failed", f"{stored.run.row['error']} The next pass tries again.", run_id)
+    if fault := _reference_fault(stored.run, stored.summary.findings):
+        return each("waiting", f"A reference table must be mended first. {fault}", run_id)
+    return [
+        _put_away(
+            path, extract, stored, workspace, settings, not known and path is extract.paths[0]
+        )
+        for path in extract.paths
+    ]
+
+
+def _put_away(
+    path: Path,
+    extract: _Extract,
+    stored: Stored,
+    workspace: Workspace,
+    settings: Settings,
+    fresh: bool,
+) -> Filed:
+    stem = f"{Path(stored.run.row['input_name']).stem[:100]}-{stored.run_id}"
+    targets = [workspace.root / "reports" / f"{stem}.{kind}" for kind in settings.ingest.reports]
+    remark, reports = "", []
+    try:
+        reports = [report(stored, target) for target in targets if not target.exists()]
+    except Exception as error:  # the run is stored, and `mncp report` can try again
+        remark = f" Its report could not be written: {error}"
+    if (now := extract.given.file("requirements")) and now.content != path.read_bytes():
+        return Filed(path.name, "waiting", "It changed while it was being solved.", stored.run_id)
+    answer = " ".join(filter(None, [stored.summary.left_out, stored.summary.answer[0]]))
+    refused = stored.status in ("rejected", "failed")
+    file_away(path, workspace.root / ("rejected" if refused else "archive"), stored, reports)
+    remark = (answer if fresh else "It was run before.") + remark
+    return Filed(path.name, "rejected" if refused else "archived", remark, stored.run_id)
 
 
 def _settled(history: list[tuple[str, str]]) -> str | None:

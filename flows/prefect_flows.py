@@ -1,12 +1,12 @@
-"""The Prefect flows. Each hands a Prefect engine to steps that are written elsewhere."""
+"""The Prefect flows, by the names that deployments use. Each is defined in a file of its own."""
 
 from typing import Any
 
 from prefect import flow, get_run_logger
 
 from flows.ingest import Filed, Pass, ingest
-from flows.pipeline import Job, Result, run_job
-from flows.prefect_engine import PrefectEngine
+from flows.run import Job, Result, run_job
+from flows.runtime.prefect_engine import PrefectEngine, command_engine
 from flows.study import Studied, Study, run_study
 
 
@@ -18,10 +18,14 @@ class NotSolved(Exception):
         self.result = result
 
 
+def _engine() -> PrefectEngine:
+    return command_engine.get() or PrefectEngine()
+
+
 @flow(name="mncp-run", persist_result=False)
 def run_flow(job: Job) -> Result:
     """Read an extract, solve it, and store the run."""
-    result = run_job(job, PrefectEngine(job.dask))
+    result = run_job(job, _engine())
     if result.status != "succeeded":
         raise NotSolved(result, f"{result.summary.title}. {result.summary.answer[0]}")
     return result
@@ -30,7 +34,7 @@ def run_flow(job: Job) -> Result:
 @flow(name="mncp-ingest", persist_result=False)
 def ingest_flow(job: Pass) -> list[Filed] | None:
     """Solve, store and file each new extract in a workspace's inbox."""
-    filed, log = ingest(job, PrefectEngine(job.dask)), get_run_logger()
+    filed, log = ingest(job, _engine()), get_run_logger()
     if filed is None:
         log.info("Another pass is under way.")
     for file in filed or ():
@@ -43,7 +47,7 @@ def ingest_flow(job: Pass) -> list[Filed] | None:
 @flow(name="mncp-study", flow_run_name="{job.name}-{job.seed}", persist_result=False)
 def study_flow(job: Study) -> Studied:
     """Solve and store each problem of a study that is not in the warehouse yet."""
-    studied = run_study(job, PrefectEngine(job.dask))
+    studied = run_study(job, _engine())
     if studied.failures:
         raise NotSolved(studied, f"These failed: {', '.join(studied.failures)}.")
     return studied

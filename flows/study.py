@@ -1,4 +1,4 @@
-"""A study: many problems, each stored as it ends, so that one which is stopped can resume."""
+"""The flow of a study. Each problem is stored as it ends, so that a stopped study can resume."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,15 +8,18 @@ from pathlib import Path
 import pandas as pd
 from pydantic import BaseModel
 
-from flows.engine import Engine
+from flows.errors import described
+from flows.runtime.engine import Engine
+from tasks.report.summary.parts import Summary
 from tasks.studies.outcome import summarize_study
 from tasks.studies.problems import STUDIES, measure
 from tasks.studies.regression import regressions
-from tasks.summary.parts import Summary
+from tasks.studies.store import store_rows
+from warehouse import DEFAULT_PATH
 from warehouse.connection import reading
 from warehouse.errors import Locked
 from warehouse.runs import study_results
-from warehouse.save import WAIT, Batch, Saved, catch_up, check_usable, save
+from warehouse.save import WAIT, Saved, catch_up, check_usable
 
 
 class Study(BaseModel):
@@ -24,7 +27,7 @@ class Study(BaseModel):
     seed: int = 0
     time_limit: float = 60
     problems: list[int] | None = None  # all, if None
-    db: Path = Path("mncp.duckdb")
+    db: Path = DEFAULT_PATH
     dask: str | None = None
 
 
@@ -38,6 +41,7 @@ class Studied:
 
 
 def run_study(study: Study, engine: Engine) -> Studied:
+    """Solve and store each problem that is not stored yet, and fit a complete study's models."""
     check_usable(study.db)
     catch_up(study.db)
     earlier = pd.DataFrame(columns=["problem", "method"])
@@ -53,24 +57,23 @@ def run_study(study: Study, engine: Engine) -> Studied:
     }
 
     found, failures, saved = [earlier] if done else [], {}, Saved(study.db)
-
-    def store(part: str, table: str, rows: pd.DataFrame) -> None:
-        nonlocal saved
-        batch = Batch(f"study-{study.name}-{study.seed}-{part.replace(' ', '-')}", {table: rows})
-        saved = engine.step("store", save, study.db, batch, 0 if saved.waiting_because else WAIT)
-
-    for label, rows in engine.each("solve problem", work):
-        if isinstance(rows, Exception):
-            failures[label] = f"{type(rows).__name__}: {rows}"
-        else:
-            store(label, "study_results", rows)
-            found.append(rows)
-
-    results = pd.concat(found, ignore_index=True) if found else earlier
     fits = pd.DataFrame()
-    if results["problem"].nunique() == count:
-        fits = engine.step("regress", regressions, study.name, results)
-        store("regressions", "study_regressions", fits.assign(study=study.name, seed=study.seed))
+
+    def store(rows: pd.DataFrame, table: str, part: str) -> Saved:
+        wait = 0 if saved.waiting_because else WAIT
+        return store_rows(rows, table, study.name, study.seed, part, study.db, wait)
+
+    with engine.running():
+        for label, rows in engine.side_by_side("solve problem", work, study.dask):
+            if isinstance(rows, Exception):
+                failures[label] = described(rows)
+            else:
+                saved = store(rows, "study_results", label)
+                found.append(rows)
+        results = pd.concat(found, ignore_index=True) if found else earlier
+        if results["problem"].nunique() == count:
+            fits = regressions(study.name, found)
+            saved = store(fits, "study_regressions", "regressions")
     summary = summarize_study(study.name, study.seed, results, fits)
     engine.publish(f"{study.name}-{study.seed}", summary)
     return Studied(results, summary, len(done), failures, saved)

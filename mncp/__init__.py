@@ -5,11 +5,34 @@ solution = mncp.solve(problem)
 solution.node_totals
 """
 
-from mncp.comparison import compare
-from mncp.guards import InputError
-from mncp.methods import build_model, solve
-from mncp.mip.messages import SolverError
-from mncp.problem import Problem
-from mncp.solution import Solution
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __all__ = ["InputError", "Problem", "Solution", "SolverError", "build_model", "compare", "solve"]
+
+if TYPE_CHECKING:
+    from mncp.comparison import compare
+    from mncp.guards import InputError
+    from mncp.methods import build_model, solve
+    from mncp.mip.messages import SolverError
+    from mncp.problem import Problem
+    from mncp.solution import Solution
+else:
+    # Each is imported when first used, so that the command can list the methods without pandas.
+    _MODULES = {
+        "InputError": "guards",
+        "Problem": "problem",
+        "Solution": "solution",
+        "SolverError": "mip.messages",
+        "build_model": "methods",
+        "compare": "comparison",
+        "solve": "methods",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'mncp' has no attribute {name!r}")
+        return getattr(import_module(f"mncp.{_MODULES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

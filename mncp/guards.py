@@ -9,8 +9,12 @@ import pandas as pd
 from mncp.modes import SHARE_TOLERANCE, Fleet
 
 REQUIREMENT_COLUMNS = [
-    *("requirement_id", "port", "destination"),
-    *("short_tons", "start_day", "end_day"),
+    "requirement_id",
+    "port",
+    "destination",
+    "short_tons",
+    "start_day",
+    "end_day",
 ]
 
 

@@ -4,6 +4,13 @@ import numpy as np
 
 from mncp.arrays import Ints
 from mncp.network import Network
+from mncp.options import Options
+from mncp.outcome import Outcome
+
+
+def find_plan(network: Network, options: Options) -> Outcome:
+    """The even spread, which has no options and proves no bound."""
+    return Outcome(even_spread(network))
 
 
 def even_spread(network: Network) -> Ints:

@@ -1,18 +1,13 @@
 """The one way in to every method."""
 
 import time
+from importlib import import_module
 from typing import Any
 
-from mncp.clock import Clock, side_by_side
-from mncp.heuristic import even_spread
-from mncp.mip.method import optimize
-from mncp.outcome import Outcome, joined
-from mncp.parts import Part, split
-from mncp.prices import rounded_up
+from mncp.method_list import METHODS
+from mncp.options import Options
 from mncp.problem import Problem
 from mncp.solution import Solution
-
-METHODS = ("heuristic", "leveling", "mip")
 
 
 def solve(
@@ -45,38 +40,29 @@ def solve(
             "time_limit must be above 0, gap from 0 to below 1, and seed at least 0. "
             f"They are {time_limit}, {gap} and {seed}."
         )
-    network = problem.network
+    options = Options(time_limit, gap, seed, solver, threads)
+    prepare(method, options)
 
-    if method == "heuristic":
-        began = time.perf_counter()
-        outcome = Outcome(even_spread(network))
-    elif method == "leveling":
-        from mncp.leveling.method import compile_loops, level  # numba is slow to import
-
-        compile_loops()
-        began, clock, parts = time.perf_counter(), Clock.start(time_limit), split(network)
-        found = side_by_side(lambda p, c: level(p.network, seed, gap, c), parts, clock, threads)
-        outcome = joined(network, parts, found)
-    else:
-        if solver != "highs":
-            from mncp.mip.other_solvers import find
-
-            find(solver)
+    spent = 0.0
+    if (first := METHODS[method].starts_from) and warm_start:
         if warm_start is True:
-            warm_start = solve(problem, time_limit=time_limit, gap=gap, seed=seed, threads=threads)
-        start = warm_start or None
-        if start and start.problem is not problem:
+            warm_start = solve(
+                problem, first, time_limit=time_limit, gap=gap, seed=seed, threads=threads
+            )
+        if warm_start.problem is not problem:
             raise ValueError("warm_start is a solution of another problem.")
-        spent = start.seconds if start else 0.0
-        began, clock = time.perf_counter() - spent, Clock.start(time_limit - spent)
+        spent = warm_start.seconds
+        options = options._replace(time_limit=time_limit - spent, start=warm_start._outcome)
+    began = time.perf_counter()
+    outcome = import_module(METHODS[method].module).find_plan(problem.network, options)
+    return Solution(problem, method, spent + time.perf_counter() - began, outcome)
 
-        def solve_part(part: Part, clock: Clock) -> Outcome:
-            opening = _share_of(start._outcome, part) if start else None
-            return optimize(part.network, opening, solver, seed, gap, clock)
 
-        parts = split(network)
-        outcome = joined(network, parts, side_by_side(solve_part, parts, clock, threads))
-    return Solution(problem, method, time.perf_counter() - began, outcome)
+def prepare(method: str, options: Options) -> None:
+    """Import and compile what a method needs. Raises if its solver is missing."""
+    module = import_module(METHODS[method].module)
+    if hasattr(module, "prepare"):
+        module.prepare(options)
 
 
 def build_model(problem: Problem) -> Any:
@@ -84,12 +70,3 @@ def build_model(problem: Problem) -> Any:
     from mncp.mip.model import capacity_model  # Pyomo is slow to import
 
     return capacity_model(problem.network, problem._days)
-
-
-def _share_of(outcome: Outcome, part: Part) -> Outcome:
-    """What a whole problem's outcome says of one of its parts."""
-    plan = outcome.plan[part.departures]
-    if outcome.infeasible or outcome.prices is None:
-        return Outcome(plan, infeasible=outcome.infeasible)
-    prices = outcome.prices.of(part.node_days)
-    return Outcome(plan, rounded_up(part.network, prices.bound(part.network)), prices)

@@ -86,8 +86,9 @@ class Problem:
         legs = legs.reset_index(drop=True)
         capacities = _complete(capacities)
         network, nodes, days = lay_out(legs, capacities, int(max_late_days), late_cost)
-        for array in (*network[:-1], days):
-            array.flags.writeable = False
+        for array in (*network, days):
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False
         return cls(legs, capacities, nodes, days, network, int(max_late_days))
 
     @property

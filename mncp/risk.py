@@ -12,6 +12,14 @@ from mncp.problem import Problem
 PERCENTILES = {"median": 0.5, "p80": 0.8, "p95": 0.95}
 
 
+class Draw(NamedTuple):
+    """Factors on loads and on travel time, and days by which the start slips."""
+
+    loads: Floats
+    transit: Floats
+    slip: Ints
+
+
 class Spans(NamedTuple):
     """Each is drawn uniformly between its two ends. The slip is in whole days."""
 
@@ -20,10 +28,11 @@ class Spans(NamedTuple):
     transit: tuple[float, float] = (1, 1)
     start_slip: tuple[int, int] = (0, 0)
 
-    def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats, Ints]:
-        """Factors on loads and on travel time, and slips."""
-        tons, payload, transit = (rng.uniform(*span, count) for span in self[:3])
-        return tons / payload, transit, rng.integers(*self.start_slip, count, endpoint=True)
+    def draw(self, rng: np.random.Generator, count: int) -> Draw:
+        tons = rng.uniform(*self.tons, count)
+        payload = rng.uniform(*self.payload, count)
+        transit = rng.uniform(*self.transit, count)
+        return Draw(tons / payload, transit, rng.integers(*self.start_slip, count, endpoint=True))
 
 
 class Uncertain(NamedTuple):
@@ -46,9 +55,9 @@ def draw(base: Uncertain, seed: int, sample: int) -> tuple[Problem, int]:
         rounded = np.maximum(np.ceil(exact * factor - 1e-9), 1).astype(np.int64)
         return np.where(factor == 1, legs[column], rounded)
 
-    loads = scaled("loads", base.exact_loads, (own[0] * shared[0])[requirement])
-    transit = scaled("transit_days", base.exact_days, (own[1] * shared[1])[requirement])
-    start = legs["start_day"] + (own[2] + shared[2])[requirement]
+    loads = scaled("loads", base.exact_loads, (own.loads * shared.loads)[requirement])
+    transit = scaled("transit_days", base.exact_days, (own.transit * shared.transit)[requirement])
+    start = legs["start_day"] + (own.slip + shared.slip)[requirement]
     end = np.maximum(legs["end_day"], (start + transit).groupby(requirement).transform("max"))
     late = len(np.unique(requirement[end > legs["end_day"]]))
     legs = legs.assign(loads=loads, transit_days=transit, start_day=start, end_day=end)
@@ -58,15 +67,28 @@ def draw(base: Uncertain, seed: int, sample: int) -> tuple[Problem, int]:
     ), late
 
 
+class Sample(NamedTuple):
+    """`peaks` has each node's peak expansion, even where that breaks its limit."""
+
+    figures: dict[str, object]
+    peaks: Ints
+
+
 def solve_sample(
     base: Uncertain, seed: int, sample: int, time_limit: float, gap: float | None
-) -> tuple[dict[str, object], Ints]:
-    """A sample's figures, and each node's peak expansion, even if that breaks its limit."""
+) -> Sample:
+    """Draw one sample, and solve it by leveling."""
     problem, late = draw(base, seed, sample)
     solution = solve(problem, time_limit=time_limit, gap=gap, seed=seed, threads=1)
     figures = {name: getattr(solution, name) for name in ("status", "objective", "lower_bound")}
     peaks = problem.network.peaks(problem.network.expansion(solution._outcome.plan))
-    return figures | {"sample": sample, "late_requirements": late, "peak_sum": peaks.sum()}, peaks
+    figures |= {"sample": sample, "late_requirements": late, "peak_sum": peaks.sum()}
+    return Sample(figures, peaks)
+
+
+def percentile(values: Ints, name: str) -> Any:
+    """For each column, the least value that is enough in that part of the samples."""
+    return np.quantile(values, PERCENTILES[name], axis=0, method="inverted_cdf")
 
 
 def spread(peaks: Ints, base: Ints) -> pd.DataFrame:
@@ -83,7 +105,7 @@ def spread(peaks: Ints, base: Ints) -> pd.DataFrame:
     table: dict[str, Any] = {"base_peak": base}
     for name, level in PERCENTILES.items():
         low, high = binom.ppf([0.025, 0.975], count, level).astype(int)
-        table[name] = np.quantile(peaks, level, axis=0, method="inverted_cdf")
+        table[name] = percentile(peaks, name)
         table[f"{name}_low"], table[f"{name}_high"] = ranked[low], ranked[high + 1]
     enough = (peaks <= base).mean(axis=0)
     table |= {"base_enough": enough, "base_enough_error": np.sqrt(enough * (1 - enough) / count)}

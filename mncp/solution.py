@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from mncp.method_list import METHODS
 from mncp.network import NO_LIMIT, Score
 from mncp.outcome import Outcome
 from mncp.prices import MARGIN, Prices
@@ -14,6 +15,11 @@ from mncp.problem import Problem
 
 Status = Literal["optimal", "feasible", "time_limit", "over_limit", "infeasible", "no_plan"]
 WITHIN_LIMITS = ("optimal", "feasible", "time_limit")
+
+
+def gap(objective: float, bound: float) -> float:
+    """The fraction of an objective by which it may exceed the optimum."""
+    return 1 - bound / objective if objective > bound + MARGIN else 0.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +43,7 @@ class Solution:
     def status(self) -> Status:
         outcome = self._outcome
         if self._score.over_limit:
-            if self.method == "heuristic":
+            if not METHODS[self.method].keeps_limits:
                 return "over_limit"
             return "infeasible" if outcome.infeasible else "no_plan"
         if outcome.bound is not None and self._score.objective <= outcome.bound + MARGIN:
@@ -78,7 +84,7 @@ class Solution:
         """The fraction of the objective by which it may exceed the optimum."""
         if self.objective is None or self.lower_bound is None:
             return None
-        return max(1 - self.lower_bound / self.objective, 0.0) if self.objective else 0.0
+        return gap(self.objective, self.lower_bound)
 
     @property
     def shipments(self) -> pd.DataFrame:

@@ -18,12 +18,12 @@ def great_circle_miles(lat_a: Floats, lon_a: Floats, lat_b: Floats, lon_b: Float
 
 
 def transit_days(
-    requirements: pd.DataFrame, distances: pd.DataFrame, modes: pd.DataFrame
+    requirements: pd.DataFrame, distances: pd.DataFrame, modes: pd.DataFrame, whole: bool = True
 ) -> Floats:
     """Days for each requirement (row) and asset (column); NaN where there is no route.
 
-    A requirement's own `<mode>_transit_days` comes first, then its lane's `transit_days`,
-    then `max(1, ceil(miles / (speed_mph * hours_per_day)))`.
+    A requirement's own `<mode>_transit_days` comes first, then its lane's `transit_days`, then
+    `miles / (speed_mph * hours_per_day)`, which if `whole` is rounded up to at least 1.
     """
     lane = ["port", "destination"]
     distances = distances.reindex(columns=[*lane, "mode", "miles", "transit_days"])
@@ -34,7 +34,8 @@ def transit_days(
         miles = routes["miles"].to_numpy(float, na_value=np.nan)
         per_mile = 1 / (typed(asset["speed_mph"]) * typed(asset["hours_per_day"]))
         driven = ceil_product(np.nan_to_num(miles), [per_mile], np.zeros(len(miles), np.int64))
-        from_miles = np.where(np.isnan(miles), np.nan, np.maximum(driven, 1))
+        rounded = np.where(np.isnan(miles), np.nan, np.maximum(driven, 1))
+        from_miles = rounded if whole else miles * float(per_mile)
         stated = routes["transit_days"].to_numpy(float, na_value=np.nan)
         routes = routes[lane].assign(days=np.where(np.isnan(stated), from_miles, stated))
         days[:, column] = requirements[lane].merge(routes, how="left", on=lane)["days"]

@@ -15,12 +15,12 @@ from pydantic import (
     field_validator,
 )
 
+from mncp.method_list import DEFAULT_METHODS, METHODS
 from schemas.columns import TABLES
 from schemas.units import DISTANCES, WEIGHTS
 
 FILE_NAME = "mncp.toml"
 OTHER_TABLES = ("distances", "capacities", "modes", "nodes")
-Method = Literal["heuristic", "leveling", "mip"]
 
 
 class SettingsError(ValueError):
@@ -138,10 +138,8 @@ class RouteSettings(Section):
 
 
 class SolveSettings(Section):
-    methods: tuple[Method, ...] = Field(
-        default=("heuristic", "leveling"),
-        min_length=1,
-        description="Any of heuristic, leveling and mip",
+    methods: tuple[str, ...] = Field(
+        default=DEFAULT_METHODS, min_length=1, description=f"Any of {', '.join(METHODS)}"
     )
     time_limit: float = Field(
         default=120, gt=0, description="Seconds for each method, over all its modes"
@@ -162,8 +160,10 @@ class SolveSettings(Section):
 
     @field_validator("methods")
     @classmethod
-    def _once_in_order(cls, value: tuple[Method, ...]) -> tuple[Method, ...]:
-        return tuple(sorted(set(value)))
+    def _once_in_order(cls, value: tuple[str, ...]) -> tuple[str, ...]:
+        if not set(value) <= set(METHODS):
+            raise ValueError(f"choose from {', '.join(METHODS)}")
+        return tuple(name for name in METHODS if name in value)
 
 
 def _ordered(span: tuple[Any, Any]) -> tuple[Any, Any]:

@@ -1,1 +1,1 @@
-"""The steps of the pipeline. Each is a plain function, which a flow runs as a Prefect task."""
+"""The steps of the flows, one to a file or folder. `step.py` says what a step is."""

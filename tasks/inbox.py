@@ -1,13 +1,16 @@
-"""The inbox: which files are ready, and putting them away."""
+"""The steps `look in the inbox` and `file`: which files are ready, and putting them away."""
 
 import os
 import sys
 import time
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from tasks.summary.parts import Summary
+from tasks.report.write import Report
+from tasks.step import step
+from tasks.store import Stored
 
 # What Excel, browsers, copying programs and file managers leave about.
 NOT_YET_PREFIXES = ("~", ".")
@@ -15,26 +18,36 @@ NOT_YET_SUFFIXES = (".tmp", ".part", ".partial", ".crdownload", ".filepart", ".d
 CLUTTER = ("thumbs.db", "desktop.ini")
 
 
-def ready_files(inbox: Path, settle_seconds: float) -> tuple[list[Path], list[Path]]:
-    """The files that are whole, oldest first, and those that are still being written."""
+@dataclass(frozen=True)
+class Dropped:
+    """Something in the inbox."""
+
+    path: Path
+    not_ready: str | None = None  # why it is left alone
+
+
+@step("look in the inbox", place="this process")
+def look_in_inbox(inbox: Path, settle_seconds: float) -> list[Dropped]:
+    """List the files, oldest first, and tell whole ones from those still being written."""
     before = _states(inbox)
     if before:
         time.sleep(settle_seconds)
-    after = _states(inbox)
-    ready = [path for path in after if after[path] == before.get(path) and not _open_to_write(path)]
-    return sorted(ready, key=lambda path: (after[path], path)), sorted(set(after) - set(ready))
+    after, found = _states(inbox), []
+    for path in sorted(after, key=lambda path: (after[path], path)):
+        whole = after[path] == before.get(path) and not _open_to_write(path)
+        found.append(Dropped(path, None if whole else "It is still being written."))
+    not_read = "Folders are not read. Put extracts in the inbox itself."
+    return found + [Dropped(path, not_read) for path in sorted(inbox.iterdir()) if path.is_dir()]
 
 
-def archive(path: Path, folder: Path) -> None:
-    path.rename(_free_name(folder, path.name))
-
-
-def reject(path: Path, folder: Path, summary: Summary) -> None:
-    """Move a file, with its findings beside it."""
-    target = _free_name(folder, path.name)
-    findings = (f"{finding.severity}: {finding}" for finding in summary.findings)
-    text = "\n".join([summary.title, *summary.answer, "", *findings, ""])
-    target.with_name(f"{target.name[:200]}.findings.txt").write_text(text, "utf-8")
+@step("file", place="this process")
+def file_away(path: Path, folder: Path, stored: Stored, reports: list[Report]) -> None:
+    """Move an extract once its run is stored and reported. One with no plan gets its findings."""
+    target, summary = _free_name(folder, path.name), stored.summary
+    if stored.status in ("rejected", "failed"):
+        findings = (f"{finding.severity}: {finding}" for finding in summary.findings)
+        text = "\n".join([summary.title, *summary.answer, "", *findings, ""])
+        target.with_name(f"{target.name[:200]}.findings.txt").write_text(text, "utf-8")
     path.rename(target)
 
 

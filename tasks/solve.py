@@ -1,24 +1,29 @@
-"""The fifth and sixth steps: solve by one method, and check the plan."""
+"""The steps `solve by METHOD`, and `write the model`."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import mncp
-from mncp.audit import plan_faults
-from mncp.prices import MARGIN
+from mncp.method_list import with_starts
+from mncp.methods import prepare
+from mncp.options import Options
 from schemas.settings import SolveSettings
+from tasks.accept import Accepted
+from tasks.step import step
 
 
-class PlanError(RuntimeError):
-    """A method returned a plan that is not valid. That is a fault in this program."""
-
-
+@step("solve by {method}")
 def solve(
-    problem: mncp.Problem,
+    accepted: Accepted,
     method: str,
     settings: SolveSettings,
-    earlier: dict[str, mncp.Solution],
+    start: mncp.Solution | None = None,
     threads: int | None = None,
 ) -> mncp.Solution:
+    """Solve the problem by one method, from another method's plan if it starts from one."""
+    # A start that has been to another process and back has its own copy of the problem.
+    problem = start.problem if start else accepted.problem
+    assert problem is not None
     return mncp.solve(
         problem,
         method,
@@ -26,30 +31,22 @@ def solve(
         gap=settings.gap,
         seed=settings.seed,
         solver=settings.solver,
-        warm_start=earlier.get("leveling", True),
+        warm_start=start or False,
         threads=threads,
     )
 
 
-def check(solutions: dict[str, mncp.Solution]) -> None:
-    plans = [solution for solution in solutions.values() if solution.has_plan]
-    faults = [
-        f"{s.method}: {fault}" for s in plans for fault in plan_faults(s.problem, s.shipments)
-    ]
-    for plan in (solution for solution in plans if solution.status != "over_limit"):
-        for other in solutions.values():
-            if (
-                other.status == "infeasible"
-                or (other.lower_bound or 0) > (plan.objective or 0) + 100 * MARGIN
-            ):
-                faults.append(f"{plan.method}'s plan is one that {other.method} proved impossible")
-    if faults:
-        raise PlanError(f"A plan failed its check, so no plan was stored: {'; '.join(faults[:5])}.")
+def warm_up(settings: SolveSettings) -> None:
+    """Import and compile what the methods need. A fault is left for the step to report."""
+    for method in with_starts(settings.methods):
+        with suppress(mncp.SolverError):
+            prepare(method, Options(solver=settings.solver))
 
 
-def write_model(problem: mncp.Problem, path: Path) -> None:
+@step("write the model", place="this machine")
+def write_model(accepted: Accepted, path: Path) -> None:
     """Write the MIP as LP or MPS, by the path's suffix."""
-    model = mncp.build_model(problem)
-    model.write(
+    assert accepted.problem is not None
+    mncp.build_model(accepted.problem).write(
         str(path), format=path.suffix[1:].lower(), io_options={"symbolic_solver_labels": True}
     )

@@ -1,4 +1,6 @@
-"""The third step: find each requirement's routes and transit times, and check its window."""
+"""The step `transit times`: find each requirement's routes and times, and check its window."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,17 +10,30 @@ from mncp.transit import great_circle_miles
 from schemas import tables
 from schemas.findings import Finding
 from schemas.settings import RouteSettings, Settings
-from tasks.calendar import spelled_like
-from tasks.names import Suggester
 from tasks.read import Reading
+from tasks.step import step
 from tasks.validate import Validated
+from tasks.validate.calendar import spelled_like
+from tasks.validate.names import Suggester
 
 LANE = ["port", "destination"]
 ROUTE = [*LANE, "mode"]
 
 
-def transit_times(validated: Validated, settings: Settings) -> pd.DataFrame | None:
-    """Return the routes that the requirements may use, or None if they cannot be known."""
+@dataclass(frozen=True)
+class Routed:
+    validated: Validated  # with the findings about lanes and windows
+    routes: pd.DataFrame | None  # None if they cannot be known
+
+
+@step("transit times")
+def transit_times(validated: Validated, settings: Settings) -> Routed:
+    """Find the routes that the requirements may use, and the windows too short for them."""
+    validated = replace(validated, reading=validated.reading.copy())
+    return Routed(validated, _checked_routes(validated, settings))
+
+
+def _checked_routes(validated: Validated, settings: Settings) -> pd.DataFrame | None:
     reading, modes, moves = validated.reading, validated.modes, validated.moves
     if modes is None or moves is None or reading.unread & {"distances", "nodes"}:
         return None
@@ -28,10 +43,10 @@ def transit_times(validated: Validated, settings: Settings) -> pd.DataFrame | No
     rows = moves[~parsed.faulty(*LANE, "", *own).loc[moves.index]].assign(short_tons=1.0)
     rows = rows.assign(end_day=rows["end_day"].mask(parsed.faulty("start_day", "end_day")))
 
-    routes, doubtful = _given_routes(reading)
+    routes, faulty_lanes = _given_routes(reading)
     routes = pd.concat([routes, _estimated(reading, rows, routes, modes, settings.routes)])
     routes = routes.reset_index(drop=True).astype(dict.fromkeys(ROUTE, str))
-    if len(rows) and not (len(routes) or doubtful or any(n.endswith("_days") for n in own)):
+    if len(rows) and not (len(routes) or faulty_lanes or any(n.endswith("_days") for n in own)):
         message = (
             "There are no distances. Name a table of them with --distances, or one of nodes "
             "with latitudes and longitudes with --nodes."
@@ -44,7 +59,7 @@ def transit_times(validated: Validated, settings: Settings) -> pd.DataFrame | No
     broken: dict[str, list[int]] = {"no_route": [], "window_too_short": []}
     for failure in tables.failures(tables.legs(), legs):
         broken[failure.rule].append(failure.row)
-    _report_no_route(reading, legs.loc[broken["no_route"]], routes, doubtful)
+    _report_no_route(reading, legs.loc[broken["no_route"]], routes, faulty_lanes)
     _report_short_windows(reading, legs.loc[broken["window_too_short"]])
     return routes
 
@@ -88,13 +103,13 @@ def _estimated(
 
 
 def _report_no_route(
-    reading: Reading, legs: pd.DataFrame, routes: pd.DataFrame, doubtful: set[tuple[str, str]]
+    reading: Reading, legs: pd.DataFrame, routes: pd.DataFrame, faulty_lanes: set[tuple[str, str]]
 ) -> None:
     if legs.empty:
         return
     parsed = reading.tables["requirements"]
     listed = set(routes[LANE].itertuples(index=False, name=None))
-    known = {node for lane in listed | doubtful for node in lane if isinstance(node, str)}
+    known = {node for lane in listed | faulty_lanes for node in lane if isinstance(node, str)}
     if nodes := reading.tables.get("nodes"):
         known |= set(nodes.frame["node"].dropna())
     suggester = Suggester(known)
@@ -102,7 +117,7 @@ def _report_no_route(
     for row, port, destination, mode in legs[["row", *ROUTE]].itertuples(index=False, name=None):
         missing.setdefault((row, port, destination), {})[mode] = None
     for (row, port, destination), modes in missing.items():
-        if (port, destination) in doubtful:
+        if (port, destination) in faulty_lanes:
             continue
         for column, node in zip(LANE, (port, destination), strict=True):
             if node not in known:

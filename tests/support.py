@@ -1,5 +1,6 @@
 """What several test modules share."""
 
+import os
 import subprocess
 import sys
 import time
@@ -9,10 +10,10 @@ import duckdb
 import pandas as pd
 
 import mncp
-from flows.engine import Unwatched
-from flows.pipeline import prepare
+from flows.run import prepare
 from schemas.settings import Settings
-from tasks.files import Input, InputFile
+from tasks.read.files import Input, InputFile
+from tasks.step import step
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -58,9 +59,7 @@ def read(requirements=None, routes=None, **given):
         for name, content in contents.items()
         if content is not None
     )
-    return prepare(
-        Input("test", files), Settings(input=given, routes=routes or {}), Unwatched().step
-    )
+    return prepare(Input("test", files), Settings(input=given, routes=routes or {}))
 
 
 def rows_of(accepted):
@@ -97,6 +96,11 @@ def process(*arguments, **options):
 def python(code, **options):
     line = [sys.executable, "-c", code]
     return subprocess.run(line, capture_output=True, encoding="utf-8", timeout=400, **options)
+
+
+@step("die")
+def die():
+    os._exit(1)
 
 
 def eventually(condition, seconds=240):

@@ -3,6 +3,7 @@
 import os
 import random
 import secrets
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -24,6 +25,8 @@ WRITING = OFFLINE | {"storage_compatibility_version": "v1.0.0"}
 WAIT = 10.0  # seconds for another process to let go
 # How DuckDB says that the file is in use: on POSIX, on Windows, and within this process.
 IN_USE = ("set lock", "being used by another process", "already open", "different configuration")
+# Within a process DuckDB shares one open file among connections, so threads take turns.
+_TURN = threading.RLock()
 
 
 def quote_name(name: str) -> str:
@@ -37,15 +40,16 @@ def quote_text(text: object) -> str:
 @contextmanager
 def writing(path: Path, wait: float = WAIT) -> Iterator[Database]:
     """Open the warehouse to write, after creating or migrating it if need be."""
-    if not path.exists():
-        _create(path)
-    deadline = time.monotonic() + wait
-    # Merely opening a file to write can change it, so its format is read first.
-    with _connect(path, True, deadline) as database:
-        format_of(database, str(path))
-    with _connect(path, False, deadline) as database:
-        migrate(database, str(path))
-        yield database
+    with _TURN:
+        if not path.exists():
+            _create(path)
+        deadline = time.monotonic() + wait
+        # Merely opening a file to write can change it, so its format is read first.
+        with _connect(path, True, deadline) as database:
+            format_of(database, str(path))
+        with _connect(path, False, deadline) as database:
+            migrate(database, str(path))
+            yield database
 
 
 @contextmanager
@@ -55,14 +59,14 @@ def reading(path: Path, wait: float = WAIT) -> Iterator[Database]:
         raise WarehouseError(
             f"There is no warehouse at {path}. Do a run first, or name one with --db."
         )
-    with _connect(path, True, time.monotonic() + wait) as database:
+    with _TURN, _connect(path, True, time.monotonic() + wait) as database:
         # Every run can be read in an older format too, if the file may not be changed.
         if format_of(database, str(path)) == len(migrations()) or not os.access(path, os.W_OK):
             yield database
             return
     with writing(path, wait):
         pass
-    with _connect(path, True, time.monotonic() + wait) as database:
+    with _TURN, _connect(path, True, time.monotonic() + wait) as database:
         yield database
 
 

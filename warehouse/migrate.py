@@ -18,6 +18,15 @@ def migrations() -> list[str]:
     return [path.read_text("utf-8") for path in ordered]
 
 
+def run_tables() -> list[str]:
+    """The tables that hold a run: those that a migration makes with `run_id` as the first column.
+
+    The file itself is not asked, because an analyst may have added tables to it.
+    """
+    made = re.findall(r"^CREATE TABLE (\w+) .*\n +run_id ", "\n".join(migrations()), re.MULTILINE)
+    return [table for table in made if table != "seals"]
+
+
 def format_of(database: duckdb.DuckDBPyConnection, name: str) -> int:
     """The file's format version. Raises for a file that this release must leave alone."""
     tables = {row[0] for row in database.sql("SELECT table_name FROM duckdb_tables()").fetchall()}
@@ -37,6 +46,7 @@ def format_of(database: duckdb.DuckDBPyConnection, name: str) -> int:
 
 
 def migrate(database: duckdb.DuckDBPyConnection, name: str) -> None:
+    """Bring a warehouse up to this release's format."""
     version = format_of(database, name)
     if version == len(migrations()):
         return

@@ -10,8 +10,8 @@ import pandas as pd
 from schemas.findings import Finding
 from warehouse.connection import Database, quote_name
 from warehouse.errors import NoSuchRun
+from warehouse.migrate import run_tables
 from warehouse.save import Batch
-from warehouse.seals import RUN_TABLES
 
 CHANGES = ("setting_changes", "requirement_changes", "node_changes")
 NO_ROWS = pd.DataFrame(columns=["run_id"])
@@ -20,7 +20,7 @@ NO_ROWS = pd.DataFrame(columns=["run_id"])
 class StoredRun:
     """One run's rows in each table, fetched when first asked for."""
 
-    def __init__(self, fetch: Callable[[str], pd.DataFrame]) -> None:
+    def __init__(self, fetch: Callable[[str], pd.DataFrame | None]) -> None:
         self._fetch = fetch
         self._tables: dict[str, pd.DataFrame] = {}
 
@@ -30,9 +30,9 @@ class StoredRun:
         run_id = resolve(database, name)
         present = {table for (table,) in database.sql("SHOW TABLES").fetchall()}
 
-        def fetch(table: str) -> pd.DataFrame:
+        def fetch(table: str) -> pd.DataFrame | None:
             if table not in present:  # an older format, in a file that may not be migrated
-                return NO_ROWS
+                return None
             query = f"SELECT * FROM {quote_name(table)} WHERE run_id = ? ORDER BY rowid"
             return database.execute(query, [run_id]).df()
 
@@ -40,18 +40,19 @@ class StoredRun:
 
     @classmethod
     def of(cls, batch: Batch) -> "StoredRun":
-        return cls(lambda table: batch.tables.get(table, NO_ROWS))
+        """The run in a batch, as it is stored."""
+        return cls(batch.tables.get)
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         if table not in self._tables:
             rows = self._fetch(table)
+            rows = NO_ROWS if rows is None else rows
             self._tables[table] = rows if table == "runs" else rows.drop(columns="run_id")
         return self._tables[table]
 
-    def fetch_all(self) -> None:
-        """Fetch everything now, so that the warehouse need not be held during slow work."""
-        for table in RUN_TABLES:
-            self[table]
+    def detached(self) -> "StoredRun":
+        """A copy that holds all its rows, so that the warehouse is free during slow work."""
+        return StoredRun({table: self._fetch(table) for table in run_tables()}.get)
 
     @cached_property
     def row(self) -> dict[str, Any]:
@@ -59,12 +60,14 @@ class StoredRun:
         return records(self["runs"])[0]
 
     def setting(self, name: str) -> Any:
+        """The value of a setting, by its dotted name."""
         return json.loads(self["settings"].set_index("name")["value"][name])
 
     def findings(self) -> list[Finding]:
         return [Finding(**row) for row in records(self["findings"][list(Finding._fields)])]
 
     def of_method(self, table: str, method: str) -> pd.DataFrame:
+        """One method's rows of a table."""
         rows = self[table]
         return rows[rows["method"] == method].drop(columns="method").reset_index(drop=True)
 

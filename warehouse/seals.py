@@ -1,19 +1,13 @@
 """Checksums that show whether a stored run's rows have changed."""
 
 from warehouse.connection import Database, quote_name
-
-# The warehouse's own tables: an analyst may have added others.
-RUN_TABLES = (
-    *("runs", "inputs", "settings", "steps", "readings", "findings", "requirements", "modes"),
-    *("distances", "capacities", "nodes", "legs", "solutions", "shipments", "node_days"),
-    *("node_totals", "mode_totals", "comparisons", "prices", "shortfalls", "crowding"),
-    *("tradeoffs", "risk_samples", "risk_peaks", "risk_nodes"),
-)
+from warehouse.migrate import run_tables
 
 
 def seal(database: Database, run_id: str) -> None:
+    """Store a checksum of the run's rows in each table."""
     rows = []
-    for table in RUN_TABLES:
+    for table in run_tables():
         columns = ",".join(database.table(table).columns)
         rows.append((run_id, table, columns, _checksum(database, run_id, table, columns)))
     values = ", ".join(["(?, ?, ?, ?)"] * len(rows))

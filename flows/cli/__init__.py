@@ -1,5 +1,7 @@
 """The `mncp` command. Commands import what they need as they run, so that each starts quickly."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -7,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from flows.cli import audit, history, report, run, studies, what_if, workspace
+from flows.cli import audit, history, questions, report, run, studies, workspace
+from flows.errors import described, is_ours
 
 app = typer.Typer(
     help=(
@@ -19,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for commands in (run, history, report, audit, workspace, what_if, studies):
+for commands in (run, history, report, audit, workspace, questions, studies):
     app.add_typer(commands.app)
 
 
@@ -41,6 +44,11 @@ def _options(
 
 
 def main() -> None:
+    """Run the command, and turn any error into a message and an exit status."""
+    # The libraries make a million objects and no garbage. At its default pace, and at the exit,
+    # the collector would spend a fifth of a short run on them.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would give a pipe its legacy code page, which lacks most letters.
@@ -58,17 +66,11 @@ def main() -> None:
 
 
 def _explained(error: Exception) -> str:
-    if type(error).__module__.partition(".")[0] in (
-        "flows",
-        "tasks",
-        "warehouse",
-        "schemas",
-        "mncp",
-    ):
-        return str(error)
+    if is_ours(error) or isinstance(error, MemoryError):
+        return described(error)
     if isinstance(error, OSError):
         return (
             f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its "
             "permissions and the disk."
         )
-    return f"{type(error).__name__}: {error}\nThat was not expected. Set MNCP_DEBUG=1 to see where."
+    return f"{described(error)}\nThat was not expected. Set MNCP_DEBUG=1 to see where."

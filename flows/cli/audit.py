@@ -1,21 +1,24 @@
 """The commands that check, repeat and compare stored runs."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from flows.cli import options as o
+from flows.cli.groups import OutputOptions, SolveOptions, with_groups, with_on_invalid
 from flows.cli.history import opened
+from warehouse import DEFAULT_PATH
 
 app = typer.Typer()
 
 
 @app.command()
-def verify(name: o.RunName = "latest", db: o.Db = o.DEFAULT_DB) -> None:
+def verify(name: o.RunName = "latest", db: o.Db = DEFAULT_PATH) -> None:
     """Check a run against its stored input, from the warehouse alone."""
-    from flows.audit import verify_run
     from flows.cli.display import progress, show
+    from flows.verify import verify_run
     from warehouse.runs import StoredRun
 
     with opened(db) as database, progress("verify"):
@@ -31,8 +34,11 @@ def verify(name: o.RunName = "latest", db: o.Db = o.DEFAULT_DB) -> None:
 
 
 @app.command()
+@with_groups
 def rerun(
     name: o.RunName,
+    solve: SolveOptions,
+    output: OutputOptions,
     config: Annotated[
         Path | None,
         typer.Option(
@@ -44,41 +50,39 @@ def rerun(
     ] = None,
     on_invalid: o.Invalid = None,
     methods: o.Methods = None,
-    time_limit: o.TimeLimit = None,
-    gap: o.Gap = None,
-    seed: o.Seed = None,
     solver: o.Solver = None,
-    max_late_days: o.MaxLateDays = None,
     late_cost: o.LateCost = None,
-    reports: o.Reports = None,
-    db: o.Db = o.DEFAULT_DB,
-    direct: o.Direct = False,
-    as_json: o.Json = False,
+    dask: o.Dask = None,
 ) -> None:
-    """Repeat a run from its stored input, with any settings changed."""
-    flags = dict(locals())
-    from flows.cli.launch import run_and_tell
-    from flows.pipeline import Job
-    from tasks.stored_input import stored_settings
-    from warehouse.runs import StoredRun
+    """Repeat a run and its question from the stored input, with any settings changed."""
+    from flows.cli.launch import launcher_for, run_and_tell
 
-    with opened(db) as database:
-        run = StoredRun.load(database, name)
-        settings, run_id = stored_settings(run), run.row["run_id"]
-    settings = o.with_flags(settings.overlaid(config) if config else settings, flags)
-    run_and_tell(Job(rerun_of=run_id, settings=settings, db=db), direct, as_json, reports)
+    with launcher_for(output.db, output.direct) as launcher:
+        from flows.run import Job
+        from tasks.store.settings import stored_settings
+        from warehouse.runs import StoredRun, records
+
+        with opened(output.db) as database:
+            run = StoredRun.load(database, name)
+            job = Job(rerun_of=run.row["run_id"], settings=stored_settings(run), dask=dask)
+            for asked in records(run["questions"]):
+                job.question, job.parameters = asked["question"], json.loads(asked["parameters"])
+        settings = job.settings.overlaid(config) if config else job.settings
+        settings = with_on_invalid(settings, on_invalid)
+        job.settings = solve.applied_to(settings, methods, solver, late_cost)
+        run_and_tell(launcher, job, output)
 
 
 @app.command()
 def diff(
     before: Annotated[str, typer.Argument(metavar="RUN", help="The earlier run.")],
     after: Annotated[str, typer.Argument(metavar="RUN", help="The later run.")],
-    db: o.Db = o.DEFAULT_DB,
+    db: o.Db = DEFAULT_PATH,
     as_json: o.Json = False,
 ) -> None:
     """Show what changed between two runs."""
     from flows.cli.display import show_json, show_summary
-    from tasks.summary.diff import diff as compare
+    from tasks.report.summary.diff import diff as compare
     from warehouse.runs import StoredRun, records
 
     with opened(db) as database:

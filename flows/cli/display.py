@@ -18,7 +18,7 @@ from rich.text import Text
 from schemas.findings import Finding, grouped
 
 if TYPE_CHECKING:
-    from tasks.summary.parts import Grid, Summary
+    from tasks.report.summary.parts import Grid, Summary
     from warehouse.runs import StoredRun
 
 # Users' text stays text: nothing in it is markup, an emoji code or a terminal escape.
@@ -79,7 +79,7 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], text: Any
 
 
 def show_grid(grid: "Grid", most: int | None) -> None:
-    from tasks.summary.parts import figure
+    from tasks.report.summary.parts import figure
     from warehouse.runs import records
 
     show()
@@ -120,10 +120,13 @@ def show_summary(summary: "Summary", most: int | None) -> None:
 
 
 def as_document(run: "StoredRun", summary: "Summary") -> dict[str, Any]:
+    """A run as `--json` prints it."""
+    from tasks.questions import all_questions
     from warehouse.runs import records
 
     solved = run.row["status"] in ("succeeded", "infeasible")
-    tables = ("solutions", "mode_totals", "node_totals", "shortfalls", "risk_nodes", "tradeoffs")
+    tables = ["solutions", "mode_totals", "node_totals", "shortfalls"]
+    tables += [question.main_table for question in all_questions().values()]
     return {
         "left_out": summary.left_out,
         **run.row,

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli import options as o
+from warehouse import DEFAULT_PATH
 
 if TYPE_CHECKING:
     from warehouse.connection import Database
@@ -52,7 +53,7 @@ def opened(db: Path) -> Iterator["Database"]:
 def query(
     sql: Annotated[str, typer.Argument(metavar="SQL", help="One statement that only reads.")],
     form: FormatOption = Format.table,
-    db: o.Db = o.DEFAULT_DB,
+    db: o.Db = DEFAULT_PATH,
 ) -> None:
     """Run read-only SQL on the warehouse."""
     from flows.cli.display import harmless, json_ready, say, show_table
@@ -88,7 +89,7 @@ def query(
 def runs(
     limit: Annotated[int, typer.Option(help="The most runs to list.", min=1)] = 50,
     form: FormatOption = Format.table,
-    db: o.Db = o.DEFAULT_DB,
+    db: o.Db = DEFAULT_PATH,
 ) -> None:
     """List the runs, latest first."""
     sql = f"""
@@ -101,10 +102,10 @@ def runs(
 
 
 @app.command()
-def show(name: o.RunName = "latest", db: o.Db = o.DEFAULT_DB, as_json: o.Json = False) -> None:
+def show(name: o.RunName = "latest", db: o.Db = DEFAULT_PATH, as_json: o.Json = False) -> None:
     """Show a run's answer, with every node."""
     from flows.cli import display
-    from tasks.summary.run import summarize
+    from tasks.report.summary.run import summarize
     from warehouse.runs import StoredRun
 
     with opened(db) as database:

@@ -6,17 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mncp.method_list import DEFAULT_METHODS, METHODS
+
 if TYPE_CHECKING:
-    from flows.pipeline import Job
-    from schemas.settings import Settings
-
-DEFAULT_DB = Path("mncp.duckdb")
-
-
-class Method(StrEnum):
-    heuristic = "heuristic"
-    leveling = "leveling"
-    mip = "mip"
+    Method = StrEnum
+else:
+    Method = StrEnum("Method", list(METHODS))
 
 
 class OnInvalid(StrEnum):
@@ -69,7 +64,7 @@ Direct = Annotated[bool, typer.Option("--direct", help="Run the same steps witho
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Methods = Annotated[
     list[Method] | None,
-    typer.Option("--method", help="Repeatable. Default: heuristic and leveling."),
+    typer.Option("--method", help=f"Repeatable. Default: {' and '.join(DEFAULT_METHODS)}."),
 ]
 TimeLimit = Annotated[
     float | None,
@@ -96,47 +91,3 @@ Reports = Annotated[
         callback=ending_in(".html", ".xlsx"),
     ),
 ]
-
-
-def with_flags(settings: "Settings", flags: dict[str, Any]) -> "Settings":
-    """Flags override the settings of the same name."""
-    from schemas.settings import SolveSettings
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, list | tuple):
-            return [str(item) for item in value] or None
-        return str(value) if isinstance(value, StrEnum) else value
-
-    solve = {name: plain(flags.get(name)) for name in SolveSettings.model_fields}
-    return settings.changed(solve=solve, input={"on_invalid": plain(flags.get("on_invalid"))})
-
-
-def job_from(flags: dict[str, Any]) -> "Job":
-    """The job that a command's arguments describe. Pass it the command's `locals()`."""
-    from flows.cli.display import say
-    from flows.pipeline import Job
-    from flows.workspace import Workspace
-    from schemas.settings import FILE_NAME, OTHER_TABLES, Settings
-    from tasks.files import unused_files
-
-    path, config, here = flags["path"], flags["config"], Workspace(Path())
-    if config is None:
-        config = next((file for file in (path / FILE_NAME, here.settings) if file.is_file()), None)
-        if config:
-            say(f"Settings are from {config}.", "dim")
-        beside = path.parent / FILE_NAME
-        if path.is_file() and beside.is_file() and not (config and config.samefile(beside)):
-            say(f"{beside} is not used. To use it, name it with --config.", "yellow")
-    if unused := unused_files(path, [flags[table] for table in OTHER_TABLES]):
-        say(f"Not read, because no table has that name: {', '.join(unused[:5])}.", "yellow")
-    return Job(
-        input=path,
-        tables={table: flags[table] for table in OTHER_TABLES},
-        reference=here.reference if here.inbox.is_dir() else None,
-        settings=with_flags(Settings.load(config), flags),
-        db=flags.get("db", DEFAULT_DB),
-        model_file=flags.get("write_model"),
-        samples=flags.get("samples", 0),
-        late_costs=flags.get("late_costs", []),
-        dask=flags.get("dask"),
-    )

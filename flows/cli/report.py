@@ -8,6 +8,7 @@ import typer
 
 from flows.cli import options as o
 from flows.cli.history import opened
+from warehouse import DEFAULT_PATH
 
 app = typer.Typer()
 
@@ -32,19 +33,19 @@ def report(
         str | None,
         typer.Argument(metavar="[RUN]", help="A later run: report on it, and on what changed."),
     ] = None,
-    db: o.Db = o.DEFAULT_DB,
+    db: o.Db = DEFAULT_PATH,
 ) -> None:
     """Write a page or a workbook to brief from."""
     from flows.cli.display import progress, say
-    from tasks.reports import write_report
-    from tasks.summary.diff import diff
+    from tasks.report.summary.diff import diff
+    from tasks.report.write import write_report
     from warehouse.runs import StoredRun
 
     with progress(f"write {out.name}"):
         with opened(db) as database:
             run = StoredRun.load(database, later or name)
             changes = diff(database, StoredRun.load(database, name), run)[0] if later else None
-            run.fetch_all()
+            run = run.detached()
         write_report(run, out, changes)
     say(f"Wrote {out}.")
 
@@ -59,12 +60,12 @@ def export(
     form: Annotated[
         FileFormat, typer.Option("--format", help="The files' format.")
     ] = FileFormat.csv,
-    db: o.Db = o.DEFAULT_DB,
+    db: o.Db = DEFAULT_PATH,
 ) -> None:
     """Write a run's tables as CSV or Parquet files."""
     from flows.cli.display import show
-    from tasks.reports.export import export as write_tables
-    from tasks.summary.run import left_out
+    from tasks.report.export import export as write_tables
+    from tasks.report.summary.run import left_out
     from warehouse.runs import StoredRun
 
     with opened(db) as database:

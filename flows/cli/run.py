@@ -6,25 +6,19 @@ from typing import Annotated
 import typer
 
 from flows.cli import options as o
+from flows.cli.groups import InputOptions, OutputOptions, SolveOptions, with_groups
 
 app = typer.Typer()
 
 
 @app.command()
+@with_groups
 def run(
-    path: o.InputPath,
-    distances: o.Distances = None,
-    capacities: o.Capacities = None,
-    modes: o.Modes = None,
-    nodes: o.Nodes = None,
-    config: o.Config = None,
-    on_invalid: o.Invalid = None,
+    source: InputOptions,
+    solve: SolveOptions,
+    output: OutputOptions,
     methods: o.Methods = None,
-    time_limit: o.TimeLimit = None,
-    gap: o.Gap = None,
-    seed: o.Seed = None,
     solver: o.Solver = None,
-    max_late_days: o.MaxLateDays = None,
     late_cost: o.LateCost = None,
     write_model: Annotated[
         Path | None,
@@ -34,27 +28,21 @@ def run(
             callback=o.ending_in(".lp", ".mps"),
         ),
     ] = None,
-    reports: o.Reports = None,
-    db: o.Db = o.DEFAULT_DB,
-    direct: o.Direct = False,
-    as_json: o.Json = False,
 ) -> None:
     """Work out the capacity that each node needs, and store the run."""
-    job = o.job_from(locals())
-    from flows.cli.launch import run_and_tell
+    from flows.cli.launch import launcher_for, run_and_tell
 
-    run_and_tell(job, direct, as_json, reports)
+    with launcher_for(output.db, output.direct) as launcher:
+        job = source.job()
+        job.settings = solve.applied_to(job.settings, methods, solver, late_cost)
+        job.model_file = write_model
+        run_and_tell(launcher, job, output)
 
 
 @app.command()
+@with_groups
 def validate(
-    path: o.InputPath,
-    distances: o.Distances = None,
-    capacities: o.Capacities = None,
-    modes: o.Modes = None,
-    nodes: o.Nodes = None,
-    config: o.Config = None,
-    on_invalid: o.Invalid = None,
+    source: InputOptions,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -66,15 +54,17 @@ def validate(
     as_json: o.Json = False,
 ) -> None:
     """List what is wrong with an input. Stores nothing."""
-    job = o.job_from(locals())
     from flows.cli import display
-    from flows.engine import Engine
-    from flows.pipeline import prepare
-    from tasks.record import account_of
-    from tasks.summary.run import accounted, left_out
+    from flows.run import prepare
+    from flows.runtime.engine import Engine
+    from tasks.gather import gather
+    from tasks.report.summary.run import accounted, left_out
+    from tasks.store.record import account_of
 
-    Engine.progress = display.progress
-    accepted = prepare(job.gather(), job.settings, Engine().step)
+    job = source.job()
+    with Engine(display.progress).running():
+        given = gather(source.path, job.settings, job.tables, job.reference)
+        accepted = prepare(given, job.settings)
     account, valid = account_of(accepted), accepted.problem is not None
     if as_json:
         findings = [finding._asdict() for finding in accepted.findings]
@@ -88,7 +78,7 @@ def validate(
         display.show(accounted(account))
         display.show("The input can be run." if valid else "The input would be refused.", "bold")
     if out:
-        from tasks.reports.workbook import write_findings
+        from tasks.report.workbook import write_findings
 
         write_findings(accepted.findings, job.settings.marking, out)
         display.say(f"Wrote {out}.")

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from flows.cli import options as o
+from warehouse import DEFAULT_PATH
 
 app = typer.Typer()
 Seed = Annotated[
@@ -114,23 +115,26 @@ def study(
             callback=o.ending_in(".html"),
         ),
     ] = None,
-    db: o.Db = o.DEFAULT_DB,
+    db: o.Db = DEFAULT_PATH,
     dask: o.Dask = None,
     direct: o.Direct = False,
 ) -> None:
     """Run one of the paper's experiments. One that was stopped goes on from there."""
     from flows.cli.display import say, show, show_summary
-    from flows.cli.launch import launch, tell_if_waiting
-    from flows.study import Study, run_study
-    from tasks.reports.study_page import write_study_page
-    from tasks.studies.problems import STUDIES
+    from flows.cli.launch import launcher_for, tell_if_waiting
 
-    if max(problems or [1]) > len(STUDIES[name]):
-        raise typer.BadParameter(f"The {name} study has problems 1 to {len(STUDIES[name])}.")
-    job = Study(
-        name=name.value, seed=seed, time_limit=time_limit, problems=problems, db=db, dask=dask
-    )
-    studied = launch(run_study, job, direct)
+    with launcher_for(db, direct) as launcher:
+        from flows.study import Study, run_study
+        from mncp.leveling.method import compile_loops
+        from tasks.report.study_page import write_study_page
+        from tasks.studies.problems import STUDIES
+
+        if max(problems or [1]) > len(STUDIES[name]):
+            raise typer.BadParameter(f"The {name} study has problems 1 to {len(STUDIES[name])}.")
+        job = Study(
+            name=name.value, seed=seed, time_limit=time_limit, problems=problems, db=db, dask=dask
+        )
+        studied = launcher.launch(run_study, job, meanwhile=compile_loops)
     if studied.stored_before:
         say(
             f"{studied.stored_before} problems were in the warehouse already, and are "

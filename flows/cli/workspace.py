@@ -19,8 +19,8 @@ Folder = Annotated[
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", file_okay=False)] = Path()) -> None:
     """Make a workspace. Files that are there already are kept."""
     from flows.cli.display import show
-    from flows.workspace import Workspace
-    from tasks.template import settings_template, write_template
+    from flows.cli.template import settings_template, write_template
+    from flows.runtime.workspace import Workspace
 
     workspace, template = Workspace(folder), folder / "template.xlsx"
     for path in (workspace.inbox, workspace.reference):
@@ -43,13 +43,15 @@ def ingest(
     folder: Folder = Path(), dask: o.Dask = None, direct: o.Direct = False, as_json: o.Json = False
 ) -> None:
     """Make one pass over a workspace's inbox."""
-    from flows import ingest as steps
     from flows.cli.display import say, show, show_json
-    from flows.cli.launch import launch
-    from flows.workspace import Workspace
+    from flows.cli.launch import launcher_for
+    from flows.runtime.workspace import Workspace
 
     Workspace(folder).require()
-    filed = launch(steps.ingest, steps.Pass(workspace=folder, dask=dask), direct)
+    with launcher_for(Workspace(folder).db, direct) as launcher:
+        from flows.ingest import Pass, ingest
+
+        filed = launcher.launch(ingest, Pass(workspace=folder, dask=dask))
     if not filed:
         say("Another pass is under way." if filed is None else "The inbox is empty.")
     if as_json:
@@ -77,8 +79,8 @@ def serve(
 ) -> None:
     """Ingest on a schedule, with a Prefect server and its UI."""
     from flows.cli.display import say
-    from flows.serve import serve as serve_workspace
-    from flows.workspace import Workspace
+    from flows.runtime.serve import serve as serve_workspace
+    from flows.runtime.workspace import Workspace
 
     if every and cron:
         raise typer.BadParameter("Give --every or --cron, not both.")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mncp.arrays import Floats, Ints, offsets
-from mncp.leveling.compiled import Dice, inner
+from mncp.leveling.compiled import RandomState, inner
 from mncp.network import Network
 
 # Unsigned, which spares numba its check for negative indices.
@@ -43,7 +43,7 @@ class Board(NamedTuple):
     top: Ints
     fine: Floats
     price: Floats
-    dice: Dice
+    random_state: RandomState
 
 
 def set_up(
@@ -52,7 +52,7 @@ def set_up(
     usable: NDArray[np.bool_],
     cost: Floats,
     tariff: Tariff,
-    dice: Dice,
+    random_state: RandomState,
 ) -> Board:
     """A board of the usable departures, without the legs that these leave no choice."""
     choices = np.add.reduceat(usable.astype(np.int64), network.leg_start[:-1])
@@ -73,7 +73,7 @@ def set_up(
         offsets(np.bincount(touched, minlength=len(network.capacity))).astype(np.uint32),
         network.throughput(plan),
         *tariff,
-        dice,
+        random_state,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from mncp.arrays import Ints
 from mncp.leveling.board import TINY, Board, load_cost, marginal, move
-from mncp.leveling.compiled import compiled, inner, roll, signed
+from mncp.leveling.compiled import compiled, inner, random_below, signed
 from mncp.leveling.moves import shuffle
 
 LINKS = 500  # the most moves in a chain
@@ -82,7 +82,7 @@ def _chain(board: Board, start: int, links: int, journal: Ints, upset: Ints) -> 
     upset[0], waiting = start, 1
     loss, pending, link, left, filled = 0.0, 0, 0, -1, -1
     while waiting and link < links and loss > -TINY:
-        pick = roll(board.dice, waiting)
+        pick = random_below(board.random_state, waiting)
         day = upset[pick]
         fault = _fault(board, day)
         if not fault:
@@ -121,7 +121,7 @@ def _best_move(
     """The cheapest move out of a crowded node-day or into a slack one, short of a step back."""
     first = signed(board.user_start[day])
     count = signed(board.user_start[day + 1]) - first
-    at, options, crowded = roll(board.dice, count), 0, int(fault > 0)
+    at, options, crowded = random_below(board.random_state, count), 0, int(fault > 0)
     best_here, best_there, best_cost, best = -1, -1, 0.0, np.inf
     for _ in range(count):
         at = at + 1 if at + 1 < count else 0
@@ -135,7 +135,7 @@ def _best_move(
             options += 1
             cost = fault * (marginal(board, there, crowded) - base)
             if cost < best:
-                score = cost + NOISE / 1024 * roll(board.dice, 1024)
+                score = cost + NOISE / 1024 * random_below(board.random_state, 1024)
                 if score < best:
                     best_here, best_there, best_cost, best = here, there, cost, score
         if options >= MOST_OPTIONS:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
-Dice = NDArray[np.uint64]
+RandomState = NDArray[np.uint64]
 
 
 def compiled(function: F) -> F:
@@ -37,7 +37,9 @@ def signed(index: Any) -> int:
 
 
 @inner
-def roll(dice: Dice, sides: int) -> int:
+def random_below(random_state: RandomState, sides: int) -> int:
     """A number from 0 to `sides - 1`, from the high bits of a 64-bit congruential generator."""
-    dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return signed(((dice[0] >> np.uint64(32)) * np.uint64(sides)) >> np.uint64(32))
+    random_state[0] = random_state[0] * np.uint64(6364136223846793005) + np.uint64(
+        1442695040888963407
+    )
+    return signed(((random_state[0] >> np.uint64(32)) * np.uint64(sides)) >> np.uint64(32))

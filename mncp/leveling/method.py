@@ -5,13 +5,15 @@ from functools import cache
 import numpy as np
 
 from mncp.arrays import Floats, Ints
-from mncp.clock import Clock
+from mncp.clock import Clock, side_by_side
 from mncp.heuristic import trimmed_spread
 from mncp.leveling.ceilings import NEAR, dive, least_peaks
 from mncp.leveling.relaxation import Relaxation
 from mncp.leveling.search import Search
 from mncp.network import NO_LIMIT, Network
-from mncp.outcome import Outcome
+from mncp.options import Options
+from mncp.outcome import Outcome, joined
+from mncp.parts import Part, split
 from mncp.prices import MARGIN, Prices, rounded_up
 
 # Effort is counted in steps, never in seconds, so that a seed gives one plan on any machine.
@@ -20,6 +22,20 @@ STEPS = 600  # of the relaxation, at one go
 PATIENCE = 60  # rounds of search that may save nothing
 ATTEMPTS = 8
 EFFORT = 30_000_000  # steps times departures, after which no new attempt starts
+
+
+def prepare(options: Options) -> None:
+    compile_loops()
+
+
+def find_plan(network: Network, options: Options) -> Outcome:
+    """Level the parts side by side."""
+
+    def level_part(part: Part, clock: Clock) -> Outcome:
+        return level(part.network, options.seed, options.gap, clock)
+
+    clock, parts = Clock.start(options.time_limit), split(network)
+    return joined(network, parts, side_by_side(level_part, parts, clock, options.threads))
 
 
 def level(network: Network, seed: int, gap: float, clock: Clock) -> Outcome:
@@ -54,8 +70,10 @@ def compile_loops() -> None:
     )
     clock, relaxation = Clock.start(np.inf), Relaxation(network)
     relaxation.converge(0, 1, clock)
-    dice = np.ones(1, np.uint64)
-    search = Search(network, relaxation.state.plan, np.zeros(4), least_peaks(network), dice, clock)
+    random_state = np.ones(1, np.uint64)
+    search = Search(
+        network, relaxation.state.plan, np.zeros(4), least_peaks(network), random_state, clock
+    )
     search.follow_prices(np.full(2, -1), 1)
 
 
@@ -69,7 +87,7 @@ class _Leveling:
         # No plan is below this either, though the stored prices alone do not show it.
         self.floor = 0.0
         self.rng = np.random.default_rng(seed)
-        self.dice = self.rng.integers(2**63, size=1, dtype=np.uint64)
+        self.random_state = self.rng.integers(2**63, size=1, dtype=np.uint64)
         self.tolerance = TOLERANCE * network.node_count
         # The relaxation leaves some of the time for making a whole plan of it.
         self.early = clock.share(0.7)
@@ -97,7 +115,7 @@ class _Leveling:
         state = relaxation.state
         relaxation.converge(min(2 * self.tolerance, 1), STEPS, self.early)
         self._offer_prices(state.price)
-        root, doubt = [array.copy() for array in state], relaxation.doubt
+        root, duality_gap = [array.copy() for array in state], relaxation.duality_gap
         least = least_peaks(self.network)
         if self.gap or not self.early.left:
             peaks = np.maximum(np.ceil(state.peak - NEAR).astype(np.int64), least)
@@ -119,7 +137,7 @@ class _Leveling:
             self._attempt(relaxation, least)
 
         # A hard relaxation can leave the bound lagging, so go back and sharpen it.
-        if not self.done and doubt > 1 + self.network.node_count / 16:
+        if not self.done and duality_gap > 1 + self.network.node_count / 16:
             for array, saved in zip(state, root, strict=True):
                 array[:] = saved
             relaxation.converge(min(2 * self.tolerance, 1), 2 * STEPS, self.early)
@@ -141,7 +159,9 @@ class _Leveling:
         self, relaxation: Relaxation, peaks: Ints, least: Ints, target: float, patience: int
     ) -> float:
         state = relaxation.state
-        search = Search(self.network, state.plan, state.price, peaks.copy(), self.dice, self.clock)
+        search = Search(
+            self.network, state.plan, state.price, peaks.copy(), self.random_state, self.clock
+        )
         search.follow_prices(least, patience)
         found = self.offer(search.plan)
         if found > target + 0.9 and self.clock.left:

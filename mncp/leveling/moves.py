@@ -4,15 +4,15 @@ import numpy as np
 
 from mncp.arrays import Floats, Ints
 from mncp.leveling.board import TINY, Board, marginal, move
-from mncp.leveling.compiled import Dice, compiled, roll, signed
+from mncp.leveling.compiled import RandomState, compiled, random_below, signed
 
 
 @compiled
-def round_plan(loads: Ints, leg_start: Ints, fractional: Floats, dice: Dice) -> Ints:
+def round_plan(loads: Ints, leg_start: Ints, fractional: Floats, random_state: RandomState) -> Ints:
     plan = np.zeros(len(fractional), np.int64)
     for leg in range(len(loads)):
         # Running totals, not days, are rounded, so that a leg still sends exactly its loads.
-        total, sent, fullest = (roll(dice, 1024) + 0.5) / 1024, 0, leg_start[leg]
+        total, sent, fullest = (random_below(random_state, 1024) + 0.5) / 1024, 0, leg_start[leg]
         for departure in range(leg_start[leg], leg_start[leg + 1]):
             total += fractional[departure]
             plan[departure] = min(int(total), loads[leg]) - sent
@@ -36,7 +36,7 @@ def shuffle(board: Board, sweeps: int) -> float:
             first, last = signed(board.leg_start[leg]), signed(board.leg_start[leg + 1])
             for source in range(first, last):
                 if board.plan[source]:
-                    target = first + roll(board.dice, last - first - 1)
+                    target = first + random_below(board.random_state, last - first - 1)
                     target += target >= source
                     gain = marginal(board, source, 0) - marginal(board, target, 1)
                     if gain > -TINY:

@@ -46,7 +46,7 @@ class Relaxation:
         price = (traffic > network.capacity).astype(float)
         self.weight = 1.0
         self.steps = 0
-        self.doubt = np.inf  # how far the bound may be below the relaxation's optimum
+        self.duality_gap = np.inf  # how far the bound may be below the relaxation's optimum
         self.state = Iterate(
             plan=even,
             plan_ahead=even.copy(),
@@ -85,8 +85,8 @@ class Relaxation:
             self.steps += steps
             bound, cost, plan_moved, price_moved = _measure(self.network, state)
             self._rebalance(plan_moved, price_moved)
-            self.doubt = cost - bound
-            if self.doubt <= tolerance or done >= most_steps or not clock.left:
+            self.duality_gap = cost - bound
+            if self.duality_gap <= tolerance or done >= most_steps or not clock.left:
                 return bound
 
     def _rebalance(self, plan: float, price: float) -> None:

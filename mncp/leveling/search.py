@@ -6,7 +6,7 @@ from mncp.arrays import Floats, Ints
 from mncp.clock import Clock
 from mncp.leveling.board import TINY, Board, Tariff, set_up
 from mncp.leveling.chains import lower_tops, shuffle_and_mend
-from mncp.leveling.compiled import Dice
+from mncp.leveling.compiled import RandomState
 from mncp.leveling.moves import round_plan, shuffle
 from mncp.network import Network
 from mncp.prices import Prices
@@ -23,12 +23,12 @@ class Search:
         fractional: Floats,
         price: Floats,
         peaks: Ints,
-        dice: Dice,
+        random_state: RandomState,
         clock: Clock,
     ) -> None:
         self.network, self.price, self.peaks = network, price, peaks
-        self.dice, self.clock = dice, clock
-        self.plan = round_plan(network.loads, network.leg_start, fractional, dice)
+        self.random_state, self.clock = random_state, clock
+        self.plan = round_plan(network.loads, network.leg_start, fractional, random_state)
         self.reduced_cost = Prices(price, np.zeros_like(price)).reduced_costs(network)
         self.in_relaxation = fractional > 1e-3
 
@@ -46,7 +46,7 @@ class Search:
         usable = (self.reduced_cost < 2 * SAME_PRICE) | self.in_relaxation | (self.plan > 0)
         tariff = Tariff(low, high, np.ones_like(price), np.ones_like(price))
         cost = np.where(self.reduced_cost < 2 * SAME_PRICE, 0, self.reduced_cost)
-        board = set_up(network, self.plan, usable, cost, tariff, self.dice)
+        board = set_up(network, self.plan, usable, cost, tariff, self.random_state)
         self._descend(board, patience)
         spare = np.maximum.reduceat(price, network.node_start[:-1]) <= 1 + SAME_PRICE
         for node in np.flatnonzero(spare).tolist():
@@ -63,7 +63,7 @@ class Search:
         fine = np.where(at_limit, 2 * (self.price + 1) + late_cost.max(), 1.0)
         tariff = Tariff(network.capacity.copy(), top, fine, np.minimum(self.price, 0.9 + fine))
         board = set_up(
-            network, self.plan, np.ones(network.size, bool), late_cost, tariff, self.dice
+            network, self.plan, np.ones(network.size, bool), late_cost, tariff, self.random_state
         )
         self._descend(board, patience)
         self.plan[board.departure] = board.plan

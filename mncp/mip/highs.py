@@ -13,7 +13,7 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from mncp.arrays import Ints
-from mncp.mip.messages import Job, News, SolverError
+from mncp.mip.messages import Request, SolverError, Update
 
 ENDINGS = {
     highspy.HighsModelStatus.kOptimal: "solved",
@@ -31,32 +31,41 @@ def load(model: Any) -> tuple[Any, list[Any]]:
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.silent()
     highs.passModel(
-        *(len(lower), len(rhs), matrix.nnz),
-        *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
-        *(form.c.toarray().ravel().astype(float), lower, upper),
-        *(np.where(sense <= 0, rhs, -np.inf), np.where(sense >= 0, rhs, np.inf)),
-        *(matrix.indptr, matrix.indices, matrix.data.astype(float)),
+        len(lower),
+        len(rhs),
+        matrix.nnz,
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        form.c.toarray().ravel().astype(float),
+        lower,
+        upper,
+        np.where(sense <= 0, rhs, -np.inf),
+        np.where(sense >= 0, rhs, np.inf),
+        matrix.indptr,
+        matrix.indices,
+        matrix.data.astype(float),
         np.ones(len(lower), np.int32),
     )
     return highs, form.columns
 
 
-def solve(model: Any, job: Job, tell: Callable[[News], None]) -> News:
+def solve(model: Any, request: Request, tell: Callable[[Update], None]) -> Update:
     highs, columns = load(model)
     position = {id(variable): i for i, variable in enumerate(columns)}
     loads = np.array([position[id(variable)] for variable in model.loads.values()])
     options = {
-        "time_limit": max(job.deadline - time.time(), 0.01),
-        "mip_rel_gap": float(job.gap),
+        "time_limit": max(request.deadline - time.time(), 0.01),
+        "mip_rel_gap": float(request.gap),
         # A bound less than 1 below a whole objective proves it.
-        "mip_abs_gap": 0.99 if job.network.whole_objective else 1e-6,
-        "random_seed": job.seed % 2**31,
+        "mip_abs_gap": 0.99 if request.network.whole_objective else 1e-6,
+        "random_seed": request.seed % 2**31,
         "threads": 1,
     }
     for name, value in options.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolverError(f"HiGHS does not accept {name} = {value}.")
-    if job.start is not None:
+    if request.start is not None:
         values = np.array([variable.value for variable in columns], float)
         highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
 
@@ -70,9 +79,9 @@ def solve(model: Any, job: Job, tell: Callable[[News], None]) -> News:
         nonlocal told
         if np.inf > event.data_out.mip_dual_bound > told + 0.01:
             told = event.data_out.mip_dual_bound
-            tell(News(bound=told))
+            tell(Update(bound=told))
 
-    highs.cbMipImprovingSolution.subscribe(lambda e: tell(News(plan(e.data_out.mip_solution))))
+    highs.cbMipImprovingSolution.subscribe(lambda e: tell(Update(plan(e.data_out.mip_solution))))
     highs.cbMipInterrupt.subscribe(tell_bound)
     highs.run()
 
@@ -80,4 +89,4 @@ def solve(model: Any, job: Job, tell: Callable[[News], None]) -> News:
     if status not in ENDINGS:
         raise SolverError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}.")
     found = plan(solution.col_value) if solution.value_valid else None
-    return News(found, highs.getInfo().mip_dual_bound, ENDINGS[status])
+    return Update(found, highs.getInfo().mip_dual_bound, ENDINGS[status])

@@ -6,7 +6,9 @@ from mncp.arrays import Ints
 from mncp.network import Network
 
 
-class Job(NamedTuple):
+class Request(NamedTuple):
+    """One part for a solver to solve."""
+
     network: Network
     start: Ints | None  # a plan within the limits
     least_peaks: Ints | None
@@ -16,7 +18,7 @@ class Job(NamedTuple):
     seed: int
 
 
-class News(NamedTuple):
+class Update(NamedTuple):
     """A better plan or bound, or the end of the solve."""
 
     plan: Ints | None = None

@@ -1,21 +1,41 @@
-"""The MIP for one part, from a starting plan that it can only improve on."""
+"""The MIP, part by part, from a starting plan that it can only improve on."""
 
 import time
 
 import numpy as np
 
-from mncp.clock import Clock
+from mncp.clock import Clock, side_by_side
 from mncp.heuristic import trimmed_spread
 from mncp.mip import process
-from mncp.mip.messages import Job
+from mncp.mip.messages import Request
 from mncp.network import Network
-from mncp.outcome import Outcome
+from mncp.options import Options
+from mncp.outcome import Outcome, joined
+from mncp.parts import Part, split
 from mncp.prices import MARGIN, rounded_up
 
 
-def optimize(
-    network: Network, start: Outcome | None, solver: str, seed: int, gap: float, clock: Clock
-) -> Outcome:
+def prepare(options: Options) -> None:
+    """Raise if the solver is not installed."""
+    if options.solver != "highs":
+        from mncp.mip.other_solvers import find  # Pyomo is slow to import
+
+        find(options.solver)
+
+
+def find_plan(network: Network, options: Options) -> Outcome:
+    """Solve the parts side by side, each in a solver's process."""
+
+    def solve_part(part: Part, clock: Clock) -> Outcome:
+        start = _share_of(options.start, part) if options.start else None
+        return _optimize(part.network, start, options, clock)
+
+    clock, parts = Clock.start(options.time_limit), split(network)
+    return joined(network, parts, side_by_side(solve_part, parts, clock, options.threads))
+
+
+def _optimize(network: Network, start: Outcome | None, options: Options, clock: Clock) -> Outcome:
+    gap, seed, solver = options.gap, options.seed, options.solver
     plan, bound = (start.plan, start.bound or 0.0) if start else (trimmed_spread(network), 0.0)
     over_limit, objective = rank = network.rank(plan)
     if start and start.infeasible:
@@ -25,16 +45,27 @@ def optimize(
     if not clock.left:
         return Outcome(plan, bound, cut_short=True)
 
-    job = Job(network, None, None, solver, time.time() + clock.left, gap, seed)
+    request = Request(network, None, None, solver, time.time() + clock.left, gap, seed)
     if start and not over_limit:
         from mncp.leveling.ceilings import least_peaks  # numba is slow to import
 
-        job = job._replace(start=plan, least_peaks=least_peaks(network))
-    for news in process.run(job, clock):
-        if news.plan is not None and network.delivers(news.plan):
-            plan, rank = min((plan, rank), (news.plan, network.rank(news.plan)), key=lambda p: p[1])
-        if np.isfinite(news.bound):
+        request = request._replace(start=plan, least_peaks=least_peaks(network))
+    for update in process.run(request, clock):
+        if update.plan is not None and network.delivers(update.plan):
+            plan, rank = min(
+                (plan, rank), (update.plan, network.rank(update.plan)), key=lambda p: p[1]
+            )
+        if np.isfinite(update.bound):
             # Solvers work to a tolerance, so a bound may be a shade too high.
-            bound = max(bound, rounded_up(network, news.bound - 1e-4 * network.whole_objective))
-    proven = news.ending == "infeasible" and rank[0] > 0
-    return Outcome(plan, min(bound, rank[1]), None, news.ending == "time_limit", proven)
+            bound = max(bound, rounded_up(network, update.bound - 1e-4 * network.whole_objective))
+    proven = update.ending == "infeasible" and rank[0] > 0
+    return Outcome(plan, min(bound, rank[1]), None, update.ending == "time_limit", proven)
+
+
+def _share_of(outcome: Outcome, part: Part) -> Outcome:
+    """What a whole problem's outcome says of one of its parts."""
+    plan = outcome.plan[part.departures]
+    if outcome.infeasible or outcome.prices is None:
+        return Outcome(plan, infeasible=outcome.infeasible)
+    prices = outcome.prices.of(part.node_days)
+    return Outcome(plan, rounded_up(part.network, prices.bound(part.network)), prices)

@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.opt import SolverStatus, TerminationCondition
 
-from mncp.mip.messages import Job, News, SolverError
+from mncp.mip.messages import Request, SolverError, Update
 
 # Each solver's own names for the time limit and the relative gap.
 OPTIONS = {
@@ -39,21 +39,21 @@ def version_of(name: str) -> str:
         return "(not installed)"
 
 
-def solve(model: Any, job: Job) -> News:
-    solver = find(job.solver)
+def solve(model: Any, request: Request) -> Update:
+    solver = find(request.solver)
     # These solvers report only at the end, so they stop a little early to have time to.
-    seconds = max(ceil(0.9 * (job.deadline - time.time())) - 1, 1)
+    seconds = max(ceil(0.9 * (request.deadline - time.time())) - 1, 1)
     arguments: dict[str, Any] = {"timelimit": seconds}
     for family, names in OPTIONS.items():
-        if family in job.solver:
-            arguments = {"options": dict(zip(names, (seconds, job.gap), strict=True))}
-    if job.start is not None and getattr(solver, "warm_start_capable", bool)():
+        if family in request.solver:
+            arguments = {"options": dict(zip(names, (seconds, request.gap), strict=True))}
+    if request.start is not None and getattr(solver, "warm_start_capable", bool)():
         arguments["warmstart"] = True
     results = solver.solve(model, load_solutions=False, **arguments)
 
     condition = results.solver.termination_condition
     if condition == TerminationCondition.infeasible:
-        return News(ending="infeasible")
+        return Update(ending="infeasible")
     plan = None
     if len(results.solution):
         results.solver.status = SolverStatus.ok  # or Pyomo will not load a plan that was cut short
@@ -63,11 +63,11 @@ def solve(model: Any, job: Job) -> News:
         TerminationCondition.maxTimeLimit,
         TerminationCondition.intermediateNonInteger,
     ):
-        raise SolverError(f"{job.solver} ended with no plan: {condition}.")
+        raise SolverError(f"{request.solver} ended with no plan: {condition}.")
     solved = condition == TerminationCondition.optimal
     bound = results.problem.lower_bound
     bound = float(bound) if isinstance(bound, int | float) else 0.0
     if solved and plan is not None:
         # Some solvers give the plan's own cost as the bound, whatever gap they stopped at.
-        bound = min(bound, (1 - job.gap) * job.network.score(plan).objective)
-    return News(plan, bound, "solved" if solved else "time_limit")
+        bound = min(bound, (1 - request.gap) * request.network.score(plan).objective)
+    return Update(plan, bound, "solved" if solved else "time_limit")

@@ -16,10 +16,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from mncp.clock import Clock
-from mncp.mip.messages import Job, News, SolverError
+from mncp.mip.messages import Request, SolverError, Update
 
 GRACE = 0.5  # seconds past the deadline in which a solver may still send its last word
-KEEP_BELOW = 50_000  # departures; after a larger job the process ends, to give its memory back
+KEEP_BELOW = 50_000  # departures; after a larger request the process ends, to give its memory back
 # The child takes our import path, and not the working folder, which may hold anything.
 BOOT = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
@@ -30,7 +30,7 @@ BOOT = (
 class SolverProcess:
     def __init__(self) -> None:
         self.owner = os.getpid()
-        self.news: queue.Queue[News] = queue.Queue()
+        self.updates: queue.Queue[Update] = queue.Queue()
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", BOOT],
             stdin=subprocess.PIPE,
@@ -57,12 +57,12 @@ class SolverProcess:
         assert self.process.stdout
         with self.process.stdout, suppress(EOFError, pickle.UnpicklingError):
             while True:
-                self.news.put(pickle.load(self.process.stdout))
+                self.updates.put(pickle.load(self.process.stdout))
         error = "The solver's process ended early. It may have run out of memory."
-        self.news.put(News(ending="error", error=error))
+        self.updates.put(Update(ending="error", error=error))
 
 
-# Starting a process takes a second, so idle ones are kept for the next job.
+# Starting a process takes a second, so idle ones are kept for the next request.
 _idle: "queue.SimpleQueue[SolverProcess]" = queue.SimpleQueue()
 
 
@@ -81,24 +81,24 @@ def _end_idle() -> None:
         solver.end()
 
 
-def run(job: Job, clock: Clock) -> Iterator[News]:
-    """Yield the solver's news until it ends, or the clock does."""
+def run(request: Request, clock: Clock) -> Iterator[Update]:
+    """Yield the solver's updates until it ends, or the clock does."""
     solver, finished = _take_idle() or SolverProcess(), False
     try:
         # A new process reads nothing until it has started, and the clock must be watched.
-        threading.Thread(target=solver.send, args=(job,), daemon=True).start()
+        threading.Thread(target=solver.send, args=(request,), daemon=True).start()
         while not finished:
             if clock.called_off.is_set() or time.monotonic() > clock.deadline + GRACE:
-                yield News(ending="time_limit")
+                yield Update(ending="time_limit")
                 return
             with suppress(queue.Empty):
-                news = solver.news.get(timeout=0.05)
-                if news.ending == "error":
-                    raise SolverError(news.error)
-                finished = news.ending is not None
-                yield news
+                update = solver.updates.get(timeout=0.05)
+                if update.ending == "error":
+                    raise SolverError(update.error)
+                finished = update.ending is not None
+                yield update
     finally:
-        if finished and job.network.size < KEEP_BELOW:
+        if finished and request.network.size < KEEP_BELOW:
             _idle.put(solver)
         else:
             solver.end()

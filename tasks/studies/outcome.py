@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from tasks.report.summary.parts import Grid, Summary, counted
 from tasks.studies import published
 from tasks.studies.problems import STUDIES
 from tasks.studies.regression import PAPER
-from tasks.summary.parts import Grid, Summary, counted
 
 TIMES = "The paper's times come from other hardware and another solver."
 NOTES = {

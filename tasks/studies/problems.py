@@ -8,6 +8,7 @@ import pandas as pd
 
 import mncp
 from mncp.generate import SIZES, Tables, large_problem, problem_of, random_problem
+from tasks.step import step
 
 CARGO_STEP = 500  # short tons
 
@@ -47,6 +48,7 @@ STUDIES = {
 }
 
 
+@step("solve problem")
 def measure(study: str, number: int, seed: int, time_limit: float) -> pd.DataFrame:
     """One problem's rows of `study_results`."""
     design = STUDIES[study][number - 1]
@@ -58,9 +60,14 @@ def measure(study: str, number: int, seed: int, time_limit: float) -> pd.DataFra
     mip = mncp.solve(problem, "mip", warm_start=leveling, **options)
     shared = {
         **design._asdict(),
-        **{"study": study, "seed": seed, "problem": number, "time_limit": time_limit},
+        "study": study,
+        "seed": seed,
+        "problem": number,
+        "time_limit": time_limit,
         **{f"mip_{name}": value for name, value in _totals(mip).items()},
-        **{"mip_seconds": mip.seconds, "mip_bound": mip.lower_bound, "mip_status": mip.status},
+        "mip_seconds": mip.seconds,
+        "mip_bound": mip.lower_bound,
+        "mip_status": mip.status,
         "mncp_version": version("mncp"),
     }
     return pd.DataFrame([shared | _totals(s) | _errors(s, mip) for s in (heuristic, leveling)])

@@ -9,8 +9,13 @@ CITATION = (
     "Determining nodal capacities for military distribution problems."
 )
 ERRORS = [
-    *("theater_e_road", "theater_e_rail", "theater_e"),
-    *("node_e_road", "node_e_rail", "peak_e_road", "peak_e_rail"),
+    "theater_e_road",
+    "theater_e_rail",
+    "theater_e",
+    "node_e_road",
+    "node_e_rail",
+    "peak_e_road",
+    "peak_e_rail",
 ]
 LARGE = {
     "mip_total_expansion": 110_618,

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from tasks.step import step
 from tasks.studies.published import ERRORS, table_2
 
 PAPER = "Table II"
@@ -18,9 +19,13 @@ MODELS = {
 COLUMNS = ["source", "measure", "model", "f", "p", "adjusted_r2", "significant"]
 
 
-def regressions(study: str, results: pd.DataFrame) -> pd.DataFrame:
+@step("regress")
+def regressions(study: str, results: list[pd.DataFrame]) -> pd.DataFrame:
     """Each of a study's models, on each method's results and on the published ones."""
-    sources = {str(method): rows for method, rows in results.groupby("method")}
+    sources = {
+        str(method): rows
+        for method, rows in pd.concat(results, ignore_index=True).groupby("method")
+    }
     if study == "random":
         sources[PAPER] = table_2()
     fits = [
@@ -32,6 +37,7 @@ def regressions(study: str, results: pd.DataFrame) -> pd.DataFrame:
 
 
 def fit(rows: pd.DataFrame, measure: str, model: str) -> dict[str, Any]:
+    """Fit one model by least squares. A measure that does not vary has no fit."""
     from statsmodels.formula.api import ols  # slow to import
 
     if rows[measure].nunique() < 2:

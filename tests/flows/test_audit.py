@@ -5,8 +5,8 @@ from unittest.mock import Mock
 
 import pytest
 
-from flows.engine import Engine
-from flows.pipeline import Job, run_job
+from flows.run import Job, run_job
+from flows.runtime.engine import Engine
 from tests.support import CLEAN, HEADER, TINY, sql, write_files
 
 CHANGES = {
@@ -70,15 +70,13 @@ def test_a_run_records_where_it_came_from(stored, cli):
     assert sql(f"SELECT content FROM input_files WHERE sha256 = '{sha256}'", stored) == [(content,)]
     assert all(facts)
     assert [step for (step,) in sql("SELECT step FROM steps ORDER BY position", stored)] == [
-        *(
-            "read",
-            "validate",
-            "transit times",
-            "accept",
-            "solve by heuristic",
-            "solve by leveling",
-            "check",
-        )
+        "read",
+        "validate",
+        "transit times",
+        "accept",
+        "solve by heuristic",
+        "solve by leveling",
+        "check",
     ]
     assert sql("SELECT lower_bound, stored_bound FROM price_bounds", stored) == [(72, 72)]
 
@@ -133,16 +131,17 @@ def test_diff(cli):
 
 
 def test_a_plan_that_fails_its_check_is_never_stored(cli, monkeypatch):
-    monkeypatch.setattr("mncp.methods.even_spread", lambda network: 0 * network.days_late())
+    monkeypatch.setattr("mncp.heuristic.even_spread", lambda network: 0 * network.days_late())
     assert "FOOD by road leaves cargo behind" in cli("run", TINY, "--direct", status=1).out
     assert sql("SELECT status, (SELECT count(*) FROM solutions) FROM runs") == [("failed", 0)]
     cli("verify", "latest")
 
 
 def test_transient_faults_are_retried_and_others_are_not(cli, monkeypatch):
-    check = Mock(side_effect=[OSError("the share is away"), None, ValueError("a bug"), None])
-    monkeypatch.setattr("flows.engine.RETRY_DELAYS", (0, 0))
-    monkeypatch.setattr("flows.pipeline.check", check)
-    cli("run", TINY, "--direct")
-    assert "ValueError: a bug" in cli("run", TINY, "--direct", status=1).out
+    check = Mock(side_effect=[OSError("the share is away"), [], ValueError("a bug"), []])
+    monkeypatch.setattr("flows.runtime.engine.RETRY_DELAYS", (0, 0))
+    monkeypatch.setattr("tasks.check.plan_faults", check)
+    run = ("run", TINY, "--direct", "--method=heuristic")
+    cli(*run)
+    assert "In the step 'check': ValueError: a bug" in cli(*run, status=1).out
     assert check.call_count == 3

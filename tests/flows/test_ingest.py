@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-from flows.workspace import Workspace
+from flows.runtime.workspace import Workspace
 from tests.support import HEADER, MNCP, TINY, process, python, sql
 
 GOOD = (TINY / "requirements.csv").read_text()
@@ -127,7 +127,7 @@ def test_a_broken_reference_table_rejects_no_extract(ingest):
 
 
 def test_a_file_that_keeps_failing_is_given_up_on(ingest, monkeypatch):
-    monkeypatch.setattr("flows.pipeline.check", lambda _: 1 / 0)
+    monkeypatch.setattr("flows.run.check", lambda _: 1 / 0)
     assert ingest(1, a=GOOD) == ingest(1) == {"a.csv": "failed"}
     assert ingest() == {"a.csv": "rejected"}
     assert statuses() == ["failed"] * 3
@@ -179,14 +179,14 @@ def test_three_runs_at_once_on_a_new_warehouse(cli):
 
 
 KILLER = """
-import os, sys, flows.engine, warehouse.connection, warehouse.save
+import os, sys, flows.runtime.engine, warehouse.connection, warehouse.save
 from flows.cli import main
 def die(*_):
     os.kill(os.getpid(), 9)
-def step(self, name, function, *arguments):
-    result = function(*arguments)
-    return die() if name == {0!r} else result
-flows.engine.Engine.step = step
+def run(self, call, work, branch):
+    result = work()
+    return die() if call.name == {0!r} else result
+flows.runtime.engine.Engine._run = run
 if {0!r} == "inside the transaction":
     warehouse.save.seal = die
 if {0!r} == "after the commit":
@@ -197,22 +197,27 @@ sys.argv = ["mncp", "ingest", "--direct"]
 main()
 """
 MOMENTS = [
-    *(
-        "creating the warehouse",
-        "gather",
-        "read",
-        "validate",
-        "transit times",
-        "accept",
-        "solve by heuristic",
-    ),
-    *("check", "inside the transaction", "after the commit", "store", "report", "file"),
+    "creating the warehouse",
+    "gather",
+    "read",
+    "validate",
+    "transit times",
+    "accept",
+    "solve by heuristic",
+    "check",
+    "inside the transaction",
+    "after the commit",
+    "store",
+    "report",
+    "file",
 ]
 
 
 @pytest.mark.parametrize("moment", MOMENTS)
 def test_after_a_kill_the_next_pass_finishes_without_a_duplicate(moment, ingest):
     Path("inbox/a.csv").write_text(GOOD)
+    if moment == "report":
+        Path("mncp.toml").write_text(QUICK.replace("[]", "['xlsx']"))
     ran = python(KILLER.format(moment))
     assert abs(ran.returncode) == 9, ran.stderr
     ingest()

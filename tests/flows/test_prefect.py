@@ -55,7 +55,7 @@ def free_port():
 def test_the_main_job_on_the_embedded_server_stays_on_loopback(watched):
     ran = process("run", DATA / "inputs/clean", "--method=mip", "--json")
     assert ran.returncode == 0, ran.stderr
-    assert [line.split()[0] for line in ran.stderr.splitlines()] == ["Start", "Solve"]
+    assert [line.split()[0] for line in ran.stderr.splitlines()] == ["Start", "Solve", "Solve"]
     result = json.loads(ran.stdout)
     assert (len(result["flow_run_id"]), result["solutions"][0]["objective"]) == (36, 76)
     assert watched() == {"127.0.0.1"}

@@ -1,7 +1,6 @@
 import os
 import shutil
 import sys
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -9,13 +8,14 @@ import pytest
 from distributed import Client, LocalCluster
 
 import mncp
-from flows.engine import Engine
+from flows.runtime.engine import Engine
 from flows.study import Study, run_study
 from mncp.generate import problem_of
-from tasks.studies.problems import STUDIES
+from tasks.studies.problems import STUDIES, measure
 from tasks.studies.published import REGRESSIONS, table_2
 from tasks.studies.regression import regressions
-from tests.support import TINY, frames, process, sql
+from tasks.studies.store import store_rows
+from tests.support import TINY, die, frames, process, sql
 
 SMALL = [4, 5, 6, 7, 8, 9]
 FIGURES = (
@@ -48,7 +48,7 @@ def cluster(tmp_path_factory):
 
 
 def test_table_two_gives_the_papers_regressions_to_the_printed_digits():
-    fits = regressions("random", table_2().assign(method="copy")).query("source == 'Table II'")
+    fits = regressions("random", [table_2().assign(method="copy")]).query("source == 'Table II'")
     fits = fits.set_index(["measure", "model"])
     for (study, *key), printed in REGRESSIONS.items():
         if study == "random":
@@ -73,13 +73,11 @@ def test_the_random_problems_give_the_papers_errors():
 
 
 def test_a_study_resumes_and_a_failed_problem_loses_no_other(local, cli, monkeypatch):
-    each = Engine.each
+    def die_on_the_fifth(study, number, *arguments):
+        return die() if number == 5 else measure(study, number, *arguments)
+
     with monkeypatch.context() as patch:
-        patch.setattr(
-            Engine,
-            "each",
-            lambda self, name, work: each(self, name, work | {"problem 5": partial(os._exit, 1)}),
-        )
+        patch.setattr("flows.study.measure", die_on_the_fifth)
         assert (
             "problem 5 failed"
             in cli("study", "random", *problems(SMALL[:3]), "--direct", status=1).err
@@ -109,17 +107,17 @@ def test_a_study_on_dask_through_prefect_gives_the_local_result(local, cluster):
 
 
 def test_losing_a_worker_partway_changes_nothing(local, cluster, cli, monkeypatch):
-    lost, step = [], Engine.step
+    lost = []
 
-    def lose_a_busy_worker(self, *arguments):
+    def lose_a_busy_worker(*arguments):
         if not lost:
             with Client(cluster, set_as_default=False) as client:
                 busy = next(worker for worker, work in client.processing().items() if work)
                 lost.append(client.run(os.getpid, workers=[busy])[busy])
             os.kill(lost[0], 9)
-        return step(self, *arguments)
+        return store_rows(*arguments)
 
-    monkeypatch.setattr(Engine, "step", lose_a_busy_worker)
+    monkeypatch.setattr("flows.study.store_rows", lose_a_busy_worker)
     cli("study", "random", *problems(SMALL), "--direct", "--dask", cluster.scheduler_address)
     assert lost
     assert sql(FIGURES) == local

@@ -103,9 +103,13 @@ def test_kinds_of_asset_share_their_modes_capacity_and_a_requirement_can_choose(
     assert problem.legs[
         ["requirement_id", "asset", "loads", "transit_days"]
     ].to_numpy().tolist() == [
-        *(["USUAL", "light", 4, 1], ["USUAL", "heavy", 2, 2], ["USUAL", "rail", 2, 1]),
+        ["USUAL", "light", 4, 1],
+        ["USUAL", "heavy", 2, 2],
+        ["USUAL", "rail", 2, 1],
         ["TANKS", "rail", 4, 1],
-        *(["MOSTLY", "light", 8, 1], ["MOSTLY", "heavy", 4, 2], ["MOSTLY", "rail", 1, 1]),
+        ["MOSTLY", "light", 8, 1],
+        ["MOSTLY", "heavy", 4, 2],
+        ["MOSTLY", "rail", 1, 1],
     ]
     # Six heavy trucks must leave on day 0 and arrive on day 2. Twelve light ones fit around them.
     peaks = mncp.solve(problem, "mip").node_totals.query("mode == 'road'")["peak_expansion"]

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from flows.cli.template import settings_template
 from schemas.settings import Settings, SettingsError, all_keys
-from tasks.record import flat_settings, settings_from
-from tasks.template import settings_template
+from tasks.store.settings import flat_settings, settings_from
 from tests.support import CLEAN, sql
 
 

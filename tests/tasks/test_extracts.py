@@ -16,15 +16,16 @@ INPUTS = DATA / "inputs"
 ROW = ["A", "NA", "1E05", 10, 0, 9]
 REFUSED = {
     "many-faults.csv": [
-        *(
-            ("duplicate_id", 2),
-            ("not_a_number", 3),
-            ("blank", 4),
-            ("out_of_range", 5),
-            ("not_whole", 6),
-        ),
-        *(("start_not_before_end", 7), ("window_too_short", 8), ("unknown_node", 9)),
-        *(("duplicate_id", 10), ("not_a_number", 11)),
+        ("duplicate_id", 2),
+        ("not_a_number", 3),
+        ("blank", 4),
+        ("out_of_range", 5),
+        ("not_whole", 6),
+        ("start_not_before_end", 7),
+        ("window_too_short", 8),
+        ("unknown_node", 9),
+        ("duplicate_id", 10),
+        ("not_a_number", 11),
     ],
     "formulas.xlsx": [("unsaved_formula", 3), ("error_cell", 4)],
     "split-tons-error.xlsx": [("error_cell", 3)],

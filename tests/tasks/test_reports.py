@@ -8,12 +8,12 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import sync_playwright
 
-from flows.engine import Engine
-from flows.pipeline import Job, run_job
+from flows.run import Job, run_job
+from flows.runtime.engine import Engine
 from schemas.settings import Settings
-from tasks.reports import sheets
-from tasks.summary.markdown import summary_markdown
-from tasks.summary.parts import Summary
+from tasks.report import sheets
+from tasks.report.summary.markdown import summary_markdown
+from tasks.report.summary.parts import Summary
 from tests.support import DATA, HEADER, THEATER, TINY, sql, write_files
 
 BROWSER = os.environ.get("MNCP_BROWSER") or next(

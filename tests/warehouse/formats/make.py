@@ -11,8 +11,8 @@ import tempfile
 from pathlib import Path
 from unittest.mock import patch
 
-from flows.engine import Engine
-from flows.pipeline import Job, run_job
+from flows.run import Job, run_job
+from flows.runtime.engine import Engine
 from warehouse.migrate import migrations
 
 HERE = Path(__file__).parent.resolve()

@@ -1,0 +1,109 @@
+"""Groups of options that commands share, and the job that they describe."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flows.cli import options as o
+from warehouse import DEFAULT_PATH
+
+if TYPE_CHECKING:
+    from flows.run import Job
+    from schemas.settings import Settings
+
+
+@dataclass(frozen=True)
+class InputOptions:
+    path: o.InputPath
+    distances: o.Distances = None
+    capacities: o.Capacities = None
+    modes: o.Modes = None
+    nodes: o.Nodes = None
+    config: o.Config = None
+    on_invalid: o.Invalid = None
+
+    def job(self) -> "Job":
+        """A job for this input, with the settings that are found for it."""
+        from flows.cli.display import say
+        from flows.run import Job
+        from flows.runtime.workspace import Workspace
+        from schemas.settings import FILE_NAME, OTHER_TABLES, Settings
+        from tasks.gather import unused_files
+
+        path, config, here = self.path, self.config, Workspace(Path())
+        if config is None:
+            config = next((f for f in (path / FILE_NAME, here.settings) if f.is_file()), None)
+            if config:
+                say(f"Settings are from {config}.", "dim")
+            beside = path.parent / FILE_NAME
+            if path.is_file() and beside.is_file() and not (config and config.samefile(beside)):
+                say(f"{beside} is not used. To use it, name it with --config.", "yellow")
+        tables = {table: getattr(self, table) for table in OTHER_TABLES}
+        if unused := unused_files(path, list(tables.values())):
+            say(f"Not read, because no table has that name: {', '.join(unused[:5])}.", "yellow")
+        return Job(
+            input=path,
+            tables=tables,
+            reference=here.reference if here.inbox.is_dir() else None,
+            settings=with_on_invalid(Settings.load(config), self.on_invalid),
+        )
+
+
+@dataclass(frozen=True)
+class SolveOptions:
+    """Each overrides the setting of the same name under `[solve]`."""
+
+    time_limit: o.TimeLimit = None
+    gap: o.Gap = None
+    seed: o.Seed = None
+    max_late_days: o.MaxLateDays = None
+
+    def applied_to(
+        self,
+        settings: "Settings",
+        methods: Sequence[str] | None = None,
+        solver: str | None = None,
+        late_cost: float | None = None,
+    ) -> "Settings":
+        """The settings with these options, and with those that only some commands have."""
+        names = [str(method) for method in methods] if methods else None
+        others = {"methods": names, "solver": solver, "late_cost": late_cost}
+        return settings.changed(solve=asdict(self) | others)
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    reports: o.Reports = None
+    db: o.Db = DEFAULT_PATH
+    direct: o.Direct = False
+    as_json: o.Json = False
+
+
+def with_on_invalid(settings: "Settings", choice: o.OnInvalid | None) -> "Settings":
+    return settings.changed(input={"on_invalid": choice and choice.value})
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of each group among a command's parameters, as it knows no groups."""
+    groups: dict[str, Any] = {}
+    flat: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            flat += inspect.signature(groups[name]).parameters.values()
+        else:
+            flat.append(parameter)
+
+    @wraps(command)
+    def call(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{f: given.pop(f) for f in inspect.signature(group).parameters})
+        command(**given)
+
+    named = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
+    call.__signature__ = inspect.Signature(named)  # type: ignore[attr-defined]
+    call.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return call

@@ -1,0 +1,72 @@
+"""The commands that ask a question of an input. Each question is in `tasks/questions/`."""
+
+from typing import Annotated
+
+import typer
+
+from flows.cli import options as o
+from flows.cli.groups import InputOptions, OutputOptions, SolveOptions, with_groups
+from mncp.method_list import DEFAULT_METHODS
+
+app = typer.Typer()
+LATE_COSTS = [0.05, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5]
+
+
+@app.command()
+@with_groups
+def risk(
+    source: InputOptions,
+    solve: SolveOptions,
+    output: OutputOptions,
+    samples: Annotated[
+        int, typer.Option(help="How many problems to draw.", min=1, max=100_000)
+    ] = 200,
+    late_cost: o.LateCost = None,
+    dask: o.Dask = None,
+) -> None:
+    """Find the peak needed when tons, payloads and times are uncertain."""
+    from flows.cli.display import say
+    from flows.cli.launch import launcher_for, run_and_tell
+    from schemas.settings import RiskSettings
+
+    with launcher_for(output.db, output.direct) as launcher:
+        job = source.job()
+        job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
+        job.question, job.parameters, job.dask = "risk", {"samples": samples}, dask
+        if job.settings.risk == RiskSettings():
+            say(
+                "No range under [risk] in mncp.toml has any width, so each sample is the base "
+                "problem.",
+                "yellow",
+            )
+        run_and_tell(launcher, job, output)
+
+
+@app.command()
+@with_groups
+def tradeoff(
+    source: InputOptions,
+    solve: SolveOptions,
+    output: OutputOptions,
+    late_costs: Annotated[
+        list[float] | None,
+        typer.Option(
+            "--late-cost",
+            help="A cost to try. Repeatable. Default: ten, from 0.05 to 5.",
+            min=0,
+            max=1e6,
+        ),
+    ] = None,
+    dask: o.Dask = None,
+) -> None:
+    """Sweep the cost of lateness, and show what each day late saves."""
+    from flows.cli.launch import launcher_for, run_and_tell
+
+    with launcher_for(output.db, output.direct) as launcher:
+        job = source.job()
+        job.settings = solve.applied_to(job.settings)
+        if not job.settings.solve.max_late_days:
+            raise typer.BadParameter("Say how late a load may be, with --max-late-days.")
+        job.question, job.parameters = "tradeoff", {"late_costs": late_costs or LATE_COSTS}
+        job.dask = dask
+        run_and_tell(launcher, job, output)

@@ -1,0 +1,155 @@
+"""The flow of one run. The order of its steps is written here, and nowhere else."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from flows.errors import described
+from flows.runtime.engine import Engine
+from mncp import Solution
+from mncp.method_list import METHODS, with_starts
+from schemas.settings import Settings
+from tasks.accept import Accepted, accept
+from tasks.check import check
+from tasks.gather import gather, gather_stored
+from tasks.questions import Answer, Question, answer, plan, question_named, solve_piece
+from tasks.read import read
+from tasks.read.files import Input
+from tasks.report.write import Report, report
+from tasks.solve import solve, write_model
+from tasks.step import logged_steps
+from tasks.store import Stored, store
+from tasks.store.record import Run, batch_of, now
+from tasks.transit import transit_times
+from tasks.validate import validate
+from warehouse import DEFAULT_PATH
+from warehouse.save import check_usable, save
+
+
+class Job(BaseModel):
+    """What to run. The input is at a path, or is that of a stored run."""
+
+    input: Path | None = None
+    rerun_of: str | None = None
+    tables: dict[str, Path | None] = {}
+    reference: Path | None = None
+    settings: Settings = Settings()
+    question: str | None = None
+    parameters: dict[str, Any] = {}  # of the question
+    db: Path = DEFAULT_PATH
+    model_file: Path | None = None
+    reports: list[Path] = []
+    dask: str | None = None
+    samples: int = 0  # short for the question risk
+    late_costs: list[float] = []  # short for the question tradeoff
+
+    def asked(self) -> Question | None:
+        """The question that it asks beyond the need, if any."""
+        if self.samples:
+            return question_named("risk", {"samples": self.samples})
+        if self.late_costs:
+            return question_named("tradeoff", {"late_costs": self.late_costs})
+        return question_named(self.question, self.parameters) if self.question else None
+
+
+@dataclass(frozen=True)
+class Result(Stored):
+    reports: list[Report]
+
+
+class PieceFailed(RuntimeError):
+    """One piece of a question failed. Leaving it out would bias all the rest."""
+
+
+def run_job(job: Job, engine: Engine) -> Result:
+    """Gather an input, solve it, store the run however it ends, and report on it."""
+    check_usable(job.db)
+    nothing = Input(job.input.name if job.input else "", ())
+    run = Run(nothing, job.settings, job.asked(), job.rerun_of, engine.flow_run_id)
+    with engine.running():
+        try:
+            if job.input is None:
+                given = gather_stored(job.db, job.rerun_of or "")
+            else:
+                given = gather(job.input, job.settings, job.tables, job.reference)
+            run = replace(run, given=given)
+            run = solve_input(run, engine, model_file=job.model_file, dask=job.dask)
+        except OSError as error:
+            remedy = "Close any program that holds it, or check its permissions."
+            run = replace(run, error=f"{error.filename}: {error.strerror}. {remedy}")
+        except KeyboardInterrupt:
+            save(job.db, batch_of(replace(run, error="It was stopped with Ctrl-C.")), wait=0)
+            raise
+        stored = store(run, job.db)
+        engine.publish(stored.run_id, stored.summary)
+        reports = [report(stored, path) for path in job.reports]
+    return Result(stored.run, stored.summary, stored.saved, reports)
+
+
+def solve_input(
+    run: Run,
+    engine: Engine,
+    threads: int | None = None,
+    model_file: Path | None = None,
+    dask: str | None = None,
+) -> Run:
+    """Every step between gathering and storing. A fault is recorded in the run, not raised."""
+    run, settings, question = replace(run, started_at=now()), run.settings, run.question
+    with logged_steps() as log:
+        try:
+            accepted = prepare(run.given, settings)
+            run = replace(run, accepted=accepted)
+            if accepted.problem is not None:
+                if model_file:
+                    write_model(accepted, model_file)
+                solutions = solve_each(accepted, settings, question, threads)
+                run = replace(run, checked=check([solutions[m] for m in settings.solve.methods]))
+                if question and run.status == "succeeded":
+                    base = solutions[question.needs]
+                    run = replace(run, answer=ask(question, accepted, base, settings, engine, dask))
+        except Exception as error:
+            where = f"In the step '{log.failed}': " if log.failed else ""
+            run = replace(run, error=where + described(error))
+    return replace(run, steps=tuple(log.times))
+
+
+def prepare(given: Input, settings: Settings) -> Accepted:
+    """From bytes to a problem, or to the findings that refuse them."""
+    tables = read(given, settings)
+    validated = validate(tables, settings)
+    routed = transit_times(validated, settings)
+    return accept(routed, settings)
+
+
+def solve_each(
+    accepted: Accepted, settings: Settings, question: Question | None, threads: int | None
+) -> dict[str, Solution]:
+    """Solve by each method that is asked for, and by any that one of them or the question needs."""
+    solutions: dict[str, Solution] = {}
+    for method in with_starts([*settings.solve.methods, *([question.needs] if question else [])]):
+        first = METHODS[method].starts_from
+        start = solutions[first] if first else None
+        solutions[method] = solve(accepted, method, settings.solve, start, threads)
+    return solutions
+
+
+def ask(
+    question: Question,
+    accepted: Accepted,
+    base: Solution,
+    settings: Settings,
+    engine: Engine,
+    dask: str | None,
+) -> Answer:
+    """Divide a question into pieces, solve them side by side, and join what they find."""
+    pieces = plan(question, accepted, base, settings)
+    branches = {piece.label: partial(solve_piece, question, piece) for piece in pieces}
+    solved = {}
+    for label, result in engine.side_by_side(question.piece_step, branches, dask):
+        if isinstance(result, Exception):
+            raise PieceFailed(f"In {label}: {described(result)}")
+        solved[label] = result
+    return answer(question, base, [solved[label] for label in branches])

@@ -1,0 +1,1 @@
+"""What carries a flow out: the engines, the workers, the server and the schedule."""

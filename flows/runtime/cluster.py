@@ -1,0 +1,59 @@
+"""Workers on a Dask cluster. A step carries all that it needs, so they share no disk with us."""
+
+import os
+from typing import Any, TypeVar
+
+from flows import NO_REPORTING
+from tasks.step import Call
+
+T = TypeVar("T")
+
+
+class ClusterError(RuntimeError):
+    """The Dask cluster cannot be used."""
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        self._abandoned = False
+        try:
+            import distributed
+        except ImportError:
+            raise ClusterError('--dask needs the dask extra: pip install ".[dask]"') from None
+        connect: Any = distributed.Client
+        try:
+            self._client = connect(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError):
+            raise ClusterError(
+                f"No Dask scheduler answers at {address}. Give its address, as tcp://host:8786."
+            ) from None
+        try:
+            self._client.wait_for_workers(1, timeout=30)
+        except TimeoutError:
+            self.close()
+            raise ClusterError(f"The cluster at {address} has no workers. Start some.") from None
+        # Sent by value, so that it runs before the workers import anything that reports its use.
+        settings = dict(NO_REPORTING)
+        self._client.run(lambda: os.environ.update(settings))
+        # Twice its threads, so that none waits while a result travels.
+        self.count = 2 * max(int(sum(self._client.nthreads().values())), 1)
+
+    def send(self, call: Call[T]) -> T:
+        """Do a step on the cluster, if it can run there. Dask itself replaces a lost worker."""
+        if call.place != "anywhere":
+            return call()
+        try:
+            result: T = self._client.submit(call, pure=False).result()
+        except Exception:
+            if self._abandoned:  # which is no fault of the step
+                raise KeyboardInterrupt from None
+            raise
+        return result
+
+    def abandon(self) -> None:
+        """Cancel all that is under way."""
+        self._abandoned = True
+        self.close()
+
+    def close(self) -> None:
+        self._client.close()

@@ -1,0 +1,103 @@
+"""How a flow's steps are carried out. This engine needs no Prefect: it is what `--direct` uses."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from contextvars import copy_context
+from functools import partial
+from itertools import islice
+from queue import Empty, SimpleQueue
+from typing import Any, TypeVar
+
+from flows.runtime.cluster import Cluster
+from flows.runtime.workers import Workers
+from tasks.report.summary.parts import Summary
+from tasks.step import Call, steps_run_by
+
+T = TypeVar("T")
+Progress = Callable[[str], AbstractContextManager[Any]]  # shows what is under way
+RETRY_DELAYS = (1.0, 3.0)  # seconds
+
+
+def is_transient(error: BaseException) -> bool:
+    """A file that is busy, or a share that is away, may be back in a moment. Bad input will not."""
+    return isinstance(error, OSError)
+
+
+class Engine:
+    def __init__(self, progress: Progress = nullcontext) -> None:
+        self.progress = progress
+
+    @property
+    def flow_run_id(self) -> str | None:
+        return None
+
+    def running(self) -> AbstractContextManager[None]:
+        """Carry out each step that is called in the block."""
+        return steps_run_by(self._run_here)
+
+    def side_by_side(
+        self, name: str, branches: Mapping[str, Callable[[], T]], dask: str | None = None
+    ) -> Iterator[tuple[str, T | Exception]]:
+        """Follow several branches of a flow at once, and yield each one's label and result.
+
+        A branch runs in a thread here, and its steps in a worker, on this machine or on the Dask
+        cluster at `dask`. One that fails gives its exception, and loses no other.
+        """
+        if not branches:
+            return
+        ended: SimpleQueue[Future[tuple[str, T | Exception]]] = SimpleQueue()
+        with (
+            closing(Cluster(dask) if dask else Workers()) as workers,
+            ThreadPoolExecutor(workers.count) as threads,
+        ):
+
+            def follow(label: str) -> tuple[str, T | Exception]:
+                def run_in_worker(call: Call[Any]) -> Any:
+                    return self._run(call, partial(workers.send, call), label)
+
+                try:
+                    with steps_run_by(run_in_worker):
+                        return label, branches[label]()
+                except Exception as error:
+                    return label, error
+
+            def start(count: int) -> None:
+                for label in islice(waiting, count):
+                    threads.submit(copy_context().run, follow, label).add_done_callback(ended.put)
+
+            waiting = iter(branches)
+            try:
+                start(workers.count)  # few are under way at once, so that memory stays level
+                for done in range(len(branches)):
+                    with self.progress(f"{name} {done + 1} of {len(branches)}"):
+                        result = _next(ended).result()
+                    start(1)
+                    yield result
+            except BaseException:
+                workers.abandon()
+                raise
+
+    def publish(self, run_id: str, summary: Summary) -> None:
+        """Show a run's summary to whoever watches the flow."""
+
+    def _run_here(self, call: Call[T]) -> T:
+        with self.progress(call.name):
+            return self._run(call, call, None)
+
+    def _run(self, call: Call[T], work: Callable[[], T], branch: str | None) -> T:
+        for delay in RETRY_DELAYS:
+            try:
+                return work()
+            except Exception as error:
+                if not is_transient(error):
+                    raise
+            time.sleep(delay)
+        return work()
+
+
+def _next(queue: SimpleQueue[T]) -> T:
+    while True:
+        with suppress(Empty):  # waits are short because Windows delivers Ctrl-C only between them
+            return queue.get(timeout=0.2)

@@ -1,0 +1,71 @@
+"""Carries out one flow for a command: directly, or through whichever Prefect server there is."""
+
+import os
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from flows.runtime.client import configured_url, reporting_to, wait_until_recorded
+from flows.runtime.server import Server
+from flows.runtime.workspace import Workspace
+
+if TYPE_CHECKING:
+    from flows.runtime.engine import Engine, Progress
+
+J = TypeVar("J")
+T = TypeVar("T")
+
+
+class Launcher(ExitStack):
+    """Make one before any slow import, so that an embedded server starts meanwhile.
+
+    It uses the server in the user's Prefect settings, else that of a workspace in one of `folders`
+    that is being served, else an embedded one.
+    """
+
+    def __init__(self, direct: bool, folders: Iterable[Path], progress: "Progress") -> None:
+        super().__init__()
+        self._direct, self._progress, self._embedded = direct, progress, None
+        served = (url for folder in folders if (url := Workspace(folder).server_url()))
+        self._served = None if direct else next(served, None)
+        if not (direct or self._served or os.environ.get("PREFECT_API_URL")):
+            self._embedded = Server.embedded()
+            self.callback(self._embedded.close)
+
+    def launch(
+        self, flow: Callable[[J, "Engine"], T], job: J, meanwhile: Callable[[], object] = object
+    ) -> T:
+        """Carry out a flow. `meanwhile` is work that can be done while the server starts."""
+        from flows.runtime.engine import Engine
+
+        if self._direct:
+            return flow(job, Engine(self._progress))
+        with self._progress("start Prefect (--direct does without it)"):
+            url = configured_url() or self._served
+            server = None if url else self._embedded
+            if server:
+                server.open()
+            from flows.prefect_flows import FLOWS, NotSolved
+            from flows.runtime.prefect_engine import PrefectEngine, command_engine
+
+            if server:
+                meanwhile()
+                url = server.wait_for_url()
+            assert url
+            self.enter_context(reporting_to(url, server.login if server else None))
+
+        engine = PrefectEngine(self._progress)
+        self.callback(command_engine.reset, command_engine.set(engine))
+        if server:
+            self.callback(_wait_for_tasks, server, engine.started)
+        try:
+            result: T = FLOWS[flow](job)
+        except NotSolved as ending:
+            result = ending.result
+        return result
+
+
+def _wait_for_tasks(server: Server, started: list[str]) -> None:
+    if started and server.process.poll() is None:
+        wait_until_recorded(started[0], len(started))

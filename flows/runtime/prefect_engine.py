@@ -1,0 +1,95 @@
+"""The engine that runs each step as a Prefect task, with an edge from each step that fed it."""
+
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext, suppress
+from contextvars import ContextVar
+from dataclasses import fields, is_dataclass
+from functools import wraps
+from typing import Any, TypeVar
+
+from prefect import Task, get_run_logger
+from prefect.artifacts import create_markdown_artifact
+from prefect.cache_policies import NO_CACHE
+from prefect.runtime import flow_run
+
+from flows.runtime.engine import RETRY_DELAYS, Engine, Progress, is_transient
+from tasks.report.summary.markdown import findings_markdown, summary_markdown
+from tasks.report.summary.parts import Summary
+from tasks.step import Call
+
+T = TypeVar("T")
+# A flow's parameters go to the server, so the command hands over its own engine through this.
+command_engine: "ContextVar[PrefectEngine | None]" = ContextVar("command_engine", default=None)
+
+
+class Receipt:
+    """Stands for a step's result in Prefect, which would walk and hash every frame in the result.
+
+    Prefect draws an edge where one task is given the object that another returned.
+    """
+
+
+class PrefectEngine(Engine):
+    def __init__(self, progress: Progress = nullcontext) -> None:
+        super().__init__(progress)
+        self.started: list[str] = []  # the flow run of each task
+        self._receipts: dict[int, Receipt] = {}  # by the id of a result that is still alive
+
+    @property
+    def flow_run_id(self) -> str | None:
+        return flow_run.get_id()
+
+    def publish(self, run_id: str, summary: Summary) -> None:
+        get_run_logger().info("%s", summary.title)
+        pages = {
+            "summary": summary_markdown(summary),
+            "findings": findings_markdown(summary.findings),
+        }
+        for name, page in pages.items():
+            try:
+                create_markdown_artifact(page, key=f"{name}-{run_id}")
+            except Exception as error:  # the run is stored, and must not fail for want of a copy
+                get_run_logger().warning("The %s could not be shown here: %s", name, error)
+
+    def _run(self, call: Call[T], work: Callable[[], T], branch: str | None) -> T:
+        results: list[T] = []
+
+        @wraps(call.function)
+        def perform(*_: object, **__: object) -> Receipt:
+            results.append(work())
+            return Receipt()
+
+        title = f"{call.name}: {branch}" if branch else call.name
+        task: Any = Task(
+            perform,
+            name=call.name,
+            task_run_name=lambda: title,
+            cache_policy=NO_CACHE,
+            persist_result=False,
+            retries=len(RETRY_DELAYS),
+            retry_delay_seconds=list(RETRY_DELAYS),
+            retry_condition_fn=_may_retry,
+        )
+        self.started.append(self.flow_run_id or "")
+        receipt = task(**{name: list(self._receipts_in(v)) for name, v in call.arguments.items()})
+        result = results.pop()
+        for value in result if isinstance(result, list) else [result]:
+            with suppress(TypeError):  # None, text and numbers have no identity to follow
+                weakref.finalize(value, self._receipts.pop, id(value), None)
+                self._receipts[id(value)] = receipt
+        return result
+
+    def _receipts_in(self, value: object) -> Iterator[Receipt]:
+        """Those of the results that an argument is, or holds in a list or a dataclass."""
+        if receipt := self._receipts.get(id(value)):
+            yield receipt
+        elif isinstance(value, list):
+            for item in value:
+                yield from self._receipts_in(item)
+        elif is_dataclass(value):
+            yield from self._receipts_in([getattr(value, field.name) for field in fields(value)])
+
+
+def _may_retry(_task: Any, _run: Any, state: Any) -> bool:
+    return is_transient(state.data)

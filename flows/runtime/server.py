@@ -1,0 +1,108 @@
+"""Starting and stopping a Prefect server of our own. Nothing here imports Prefect."""
+
+import os
+import secrets
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from flows import NO_REPORTING
+
+START_SECONDS = 180  # a fresh install has no bytecode, and a new database to build
+EVERY_SERVER = {
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+}
+# An embedded server records one flow run, and needs no blocks, automations or live events.
+EMBEDDED = {
+    "PREFECT_SERVER_UI_ENABLED": "false",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
+    "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED": "false",
+}
+
+
+class ServerError(RuntimeError):
+    """The Prefect server cannot be reached or started."""
+
+
+class Server:
+    """A server's process, which begins to import Prefect as soon as this is made."""
+
+    def __init__(self, home: Path, settings: dict[str, str], port: int, login: str | None) -> None:
+        home.mkdir(parents=True, exist_ok=True)
+        self.log, self.login = home / "mncp-server.log", login
+        settings = settings | EVERY_SERVER | NO_REPORTING | {"PREFECT_HOME": str(home)}
+        if login:
+            settings["PREFECT_SERVER_API_AUTH_STRING"] = login
+        kind = "full" if port else "embedded"
+        with self.log.open("wb") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "flows.runtime.server_process", str(port), kind],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                bufsize=0,
+                cwd=home,
+                env=settings,
+            )
+
+    @classmethod
+    def embedded(cls) -> "Server":
+        """One for a single command. It takes none of the user's Prefect settings or data.
+
+        A server migrates its database, after which an older Prefect could not open that.
+        """
+        home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser().resolve() / "mncp"
+        others = {k: v for k, v in os.environ.items() if not k.upper().startswith("PREFECT_")}
+        return cls(home, others | EMBEDDED, 0, f"mncp:{secrets.token_urlsafe()}")
+
+    @classmethod
+    def with_ui(cls, home: Path, port: int, login: str | None) -> "Server":
+        """One for a workspace, with the UI and the scheduler."""
+        settings = {
+            "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
+            "PREFECT_SERVER_UI_ENABLED": "true",
+            "PREFECT_SERVER_UI_API_URL": "/api",
+            "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
+        }
+        return cls(home, dict(os.environ) | settings, port, login)
+
+    def open(self) -> None:
+        """Let it open its database and its port."""
+        assert self.process.stdin
+        with suppress(OSError):  # `wait_for_url` reports a process that has ended
+            self.process.stdin.write(b"!")
+
+    def wait_for_url(self) -> str:
+        """The address of its API, once it answers."""
+        assert self.process.stdout
+        self.open()
+        lines, out, deadline = [], self.process.stdout, time.monotonic() + START_SECONDS
+        reader = threading.Thread(target=lambda: lines.append(out.readline()), daemon=True)
+        reader.start()
+        while reader.is_alive() and time.monotonic() < deadline:
+            reader.join(0.2)  # waits are short because Windows delivers Ctrl-C only between them
+        if not any(lines):
+            raise ServerError(f"Prefect's server did not start: {self.last_words()}")
+        return f"http://127.0.0.1:{int(lines[0])}/api"
+
+    def last_words(self) -> str:
+        """Why it ended, as far as its log and its exit status tell."""
+        status = "" if self.process.poll() is None else f"exit status {self.process.returncode}, "
+        lines = self.log.read_text("utf-8", "replace").strip().splitlines()
+        said = f"after: {lines[-1][:300].rstrip('.')}" if lines else "with nothing in its log"
+        return f"{status}{said}. The log is {self.log}."
+
+    def close(self) -> None:
+        """End it, and wait until it is gone."""
+        assert self.process.stdin and self.process.stdout
+        # On Windows our child is only a launcher, and the server ends because its input does.
+        self.process.stdin.close()
+        self.process.kill()
+        self.process.wait()
+        self.process.stdout.close()

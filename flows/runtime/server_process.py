@@ -1,0 +1,72 @@
+"""Prefect's own server, on loopback, in a process that `server.py` starts.
+
+It imports Prefect at once, but touches no database until a byte comes on its standard input. It
+prints its port when it is ready. It ends when that input closes, so it never outlives the command
+that started it, however that command ends.
+"""
+
+import gc
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+from pathlib import Path
+
+from filelock import FileLock
+
+
+def main(port: int, embedded: bool) -> None:
+    """Serve on `port`, or on any free one if that is 0."""
+    wanted = _follow_parent()
+    to_parent = os.dup(1)
+    os.dup2(2, 1)  # all else that it prints goes to the log
+
+    gc.disable()  # these imports make no garbage, and looking for some takes a third of their time
+    import uvicorn
+    from prefect.server.api import collections
+    from prefect.server.api.server import create_app
+
+    # With no address to fetch these from, the server uses the copies that it ships with.
+    collections.KNOWN_VIEWS.update(dict.fromkeys(collections.KNOWN_VIEWS, ""))
+    app = create_app(ephemeral=embedded)
+    gc.freeze()
+    gc.enable()
+
+    wanted.wait()
+    listener = socket.create_server(("127.0.0.1", port))
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="warning"))
+    # Off the main thread, it leaves Ctrl-C to the parent, which still has things to record.
+    serving = threading.Thread(target=server.run, args=([listener],))
+    # Servers that start together would race to build the database.
+    with FileLock(Path(os.environ["PREFECT_HOME"], "mncp-server.lock")):
+        serving.start()
+        while serving.is_alive() and not server.started:
+            time.sleep(0.01)
+    if server.started:
+        os.write(to_parent, b"%d\n" % listener.getsockname()[1])
+    serving.join()
+    os._exit(1)
+
+
+def _follow_parent() -> threading.Event:
+    """Returns an event that is set when the parent wants the server."""
+    wanted = threading.Event()
+    # On Windows, importing numpy hangs while a thread reads standard input, so it reads a copy.
+    from_parent = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def listen() -> None:
+        while os.read(from_parent, 1):
+            wanted.set()
+        os._exit(0)  # its database is in SQLite, which needs no orderly end
+
+    threading.Thread(target=listen, daemon=True).start()
+    return wanted
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    main(int(sys.argv[1]), sys.argv[2] == "embedded")

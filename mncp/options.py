@@ -1,0 +1,16 @@
+"""What a method is told, beside its problem."""
+
+from typing import NamedTuple
+
+from mncp.outcome import Outcome
+
+
+class Options(NamedTuple):
+    """As the arguments of `mncp.solve`. `time_limit` is what is left after finding the start."""
+
+    time_limit: float = 120
+    gap: float = 0.0
+    seed: int = 0
+    solver: str = "highs"
+    threads: int | None = None
+    start: Outcome | None = None

@@ -1,0 +1,108 @@
+"""The step `gather`: an input's bytes, read once, so that what is stored is what was solved."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from schemas import limits
+from schemas.findings import Finding
+from schemas.settings import OTHER_TABLES, Settings
+from tasks.read.files import Input, InputFile, table_named
+from tasks.read.formats import SUFFIXES
+from tasks.step import step
+from warehouse.connection import Database, reading
+from warehouse.errors import WarehouseError
+from warehouse.runs import StoredRun, records, stored_file
+
+# Found as well, so that a table in one of them is refused, and not passed over.
+UNREAD_SUFFIXES = (".xls", ".xlsb", ".ods", ".json", ".xml", ".gz", ".zip")
+
+
+@step("gather", place="this process")
+def gather(
+    path: Path,
+    settings: Settings,
+    flags: Mapping[str, Path | None] | None = None,
+    reference: Path | None = None,
+) -> Input:
+    """Each table comes from a flag, else the input itself, else the settings, else `reference`."""
+    own = _in_folder(path) if path.is_dir() else {"requirements": [path]}
+    own |= {table: [named] for table, named in (flags or {}).items() if named}
+    usual = _in_folder(reference) if reference and reference.is_dir() else {}
+    named = {table: getattr(settings.input, table) for table in OTHER_TABLES}
+    usual |= {table: [Path(name)] for table, name in named.items() if name}
+    usual.pop("requirements", None)
+
+    name, files, faults = _printable(path.resolve().name), [], []
+    if "requirements" not in own:
+        message = (
+            "The folder has no requirements.csv or requirements.xlsx. Name the extract itself."
+        )
+        faults.append(Finding.about(name, "error", "file_not_read", message))
+    for table, paths in (usual | own).items():
+        source = _printable(paths[0].name)
+        try:
+            if len(paths) > 1:
+                listed = " and ".join(_printable(path.name) for path in paths)
+                fault = f"{listed} could each be the {table}. Keep only one."
+            elif (size := paths[0].stat().st_size) > limits.FILE_BYTES:
+                fault = (
+                    f"The file is {size / 1e6:,.0f} MB, and the limit is "
+                    f"{limits.FILE_BYTES / 1e6:,.0f} MB. Remove unused columns, or split it."
+                )
+            else:
+                files.append(InputFile(table, source, paths[0].read_bytes(), table not in own))
+                continue
+        except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+            fault = f"There is no file {_printable(str(paths[0]))}. Check the path."
+        faults.append(Finding.about(source, "error", "file_not_read", fault))
+    return Input(name, tuple(sorted(files, key=lambda file: file.table)), tuple(faults))
+
+
+@step("gather", place="this process")
+def gather_stored(db: Path, run_id: str) -> Input:
+    """The input of a stored run, to repeat it."""
+    with reading(db) as database:
+        return stored_input(database, StoredRun.load(database, run_id))
+
+
+def stored_input(database: Database, run: StoredRun) -> Input:
+    """A run's files as they were. Raises if one no longer has its hash."""
+    files = []
+    for row in records(run["inputs"]):
+        content = stored_file(database, row["sha256"])
+        file = InputFile(row["table_name"], row["file_name"], content or b"", row["fallback"])
+        if content is None or file.sha256 != row["sha256"]:
+            raise WarehouseError(
+                f"input_files: the stored {file.name} is missing, or no longer has its SHA-256. "
+                "Restore the warehouse from a copy."
+            )
+        files.append(file)
+    # A file that could not be had then must not pass now for one that was never asked for.
+    faults = [finding for finding in run.findings() if finding.code == "file_not_read"]
+    return Input(run.row["input_name"], tuple(files), tuple(faults))
+
+
+def unused_files(path: Path, flagged: list[Path | None]) -> list[str]:
+    """The files in an input folder that may be tables, and that nothing reads."""
+    if not path.is_dir():
+        return []
+    tables = [file for files in _in_folder(path).values() for file in files]
+    used = {file.resolve() for file in (*tables, *flagged) if file}
+    others = (file for file in sorted(path.iterdir()) if file.resolve() not in used)
+    return [
+        file.name for file in others if file.suffix.lower() in SUFFIXES and file.name[0] not in "~."
+    ]
+
+
+def _in_folder(folder: Path) -> dict[str, list[Path]]:
+    found: dict[str, list[Path]] = {}
+    for path in sorted(folder.iterdir()):
+        table = None if path.name.startswith(("~$", ".")) else table_named(path.name.split(".")[0])
+        if table and path.suffix.lower() in SUFFIXES + UNREAD_SUFFIXES:
+            found.setdefault(table, []).append(path)
+    return found
+
+
+def _printable(name: str) -> str:
+    """A file's name need not be valid Unicode, but what is stored must be."""
+    return name.encode("utf-8", "replace").decode()

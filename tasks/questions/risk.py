@@ -1,0 +1,164 @@
+"""`mncp risk`: the peak needed when tons, payloads and times are uncertain."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import PositiveInt
+
+from mncp import Solution
+from mncp.risk import PERCENTILES, Spans, Uncertain, percentile, solve_sample, spread
+from mncp.transit import transit_days
+from schemas.settings import Ranges, Settings
+from tasks.accept import Accepted
+from tasks.questions import Piece, Question
+from tasks.report.figures import ORANGE, Figure, Section, chart, label, listed
+from tasks.report.run_charts import MOST_PANELS, by_mode
+from tasks.report.summary.parts import Grid, asset_of, counted
+from tasks.verify.differences import differences
+from warehouse.runs import StoredRun
+
+NODE = ["node", "mode"]
+HEADINGS = {
+    "node": "Node",
+    "mode": "Mode",
+    "base_peak": "Base plan",
+    "median": "Median",
+    "p80": "80th percentile",
+    "p95": "95th percentile",
+    "base_enough": "Base is enough",
+}
+
+
+class Risk(Question):
+    samples: PositiveInt
+
+    name = "risk"
+    piece_step = "solve sample"
+    main_table = "risk_nodes"
+
+    def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
+        moves, modes = accepted.tables["requirements"], accepted.tables["modes"]
+        legs, solve = base.problem.legs, settings.solve
+        requirement = pd.Index(moves["requirement_id"]).get_indexer(
+            pd.Index(legs["requirement_id"])
+        )
+        asset = legs.merge(modes.reset_index(names="number"), "left", ["mode", "asset"])
+        # A factor works on the time before it is rounded up, or any delay would add a whole day.
+        days = transit_days(moves, accepted.tables["distances"], modes, whole=False)
+        uncertain = Uncertain(
+            base.problem,
+            exact_loads=(legs["short_tons"] / asset["payload_tons"]).to_numpy(),
+            exact_days=days[requirement, asset["number"]],
+            own=_spans(settings.risk),
+            theater=_spans(settings.risk.theater),
+        )
+        return [
+            Piece(
+                f"sample {number}",
+                partial(solve_sample, uncertain, solve.seed, number, solve.time_limit, solve.gap),
+            )
+            for number in range(1, self.samples + 1)
+        ]
+
+    def tables(self, base: Solution, results: list[Any]) -> dict[str, pd.DataFrame]:
+        samples = pd.DataFrame([sample.figures for sample in results])
+        nodes, peaks = base.node_totals, np.array([sample.peaks for sample in results])
+        each = samples[["sample"]].merge(nodes[NODE], how="cross")
+        return {
+            "risk_samples": samples,
+            "risk_peaks": each.assign(peak_expansion=peaks.ravel()),
+            "risk_nodes": nodes[NODE].join(spread(peaks, nodes["peak_expansion"].to_numpy())),
+        }
+
+    @classmethod
+    def faults(cls, run: StoredRun) -> Iterator[str]:
+        nodes, peaks = run["risk_nodes"], run["risk_peaks"]
+        sums = peaks.groupby("sample", as_index=False).agg(peak_sum=("peak_expansion", "sum"))
+        yield from differences("risk_samples", run["risk_samples"], sums, ["sample"])
+        by_node = nodes[NODE].join(peaks.pivot_table("peak_expansion", NODE, "sample"), on=NODE)
+        expected = spread(by_node.drop(columns=NODE).to_numpy().T, nodes["base_peak"].to_numpy())
+        yield from differences("risk_nodes", nodes, nodes[NODE].join(expected))
+
+    @classmethod
+    def sentences(cls, run: StoredRun) -> list[str]:
+        samples = run["risk_samples"]
+        median, high = (percentile(samples["peak_sum"].to_numpy(), p) for p in ("median", "p95"))
+        said = [
+            f"Over {counted(len(samples), 'sample')}, the peak sum has a median of {median:,} "
+            f"assets a day and a 95th percentile of {high:,}, against the base plan's "
+            f"{run['risk_nodes']['base_peak'].sum():,}. In an average sample, "
+            f"{samples['late_requirements'].mean():,.1f} requirements cannot be on time."
+        ]
+        for statuses, what in (
+            (["infeasible", "no_plan"], "found no plan within the limits"),
+            (["time_limit"], "ran out of time"),
+        ):
+            if count := samples["status"].isin(statuses).sum():
+                said.append(f"{counted(count, 'sample')} {what}. Their peaks are counted too.")
+        return said
+
+    @classmethod
+    def grids(cls, run: StoredRun) -> list[Grid]:
+        def whole(values: "pd.Series[float]") -> "pd.Series[str]":
+            return values.astype("Int64").astype("string").fillna("?")
+
+        rows = run["risk_nodes"].sort_values("p95", ascending=False, kind="stable")
+        for name in PERCENTILES:
+            value, least, most = (whole(rows[name + end]) for end in ("", "_low", "_high"))
+            rows[name] = value + " (" + least + "-" + most + ")"
+        enough, error = (
+            whole((100 * rows[name]).round()) for name in ("base_enough", "base_enough_error")
+        )
+        rows["base_enough"] = enough + "% ± " + error
+        note = (
+            "Assets to add a day, with 95% intervals (? where samples are too few), and a "
+            "standard error."
+        )
+        return [Grid.of(cls.name, "The peak needed, over the samples", rows, HEADINGS, note)]
+
+    @classmethod
+    def section(cls, run: StoredRun, grids: list[Grid]) -> Section:
+        text = (
+            "Each sample is planned with hindsight, so a real operation may need more than it does."
+        )
+        return Section(cls.name, "Uncertainty", [text], list(_charts(run)), grids)
+
+
+def _spans(ranges: Ranges) -> Spans:
+    return Spans(ranges.tons, ranges.payload, ranges.transit, ranges.start_slip)
+
+
+def _charts(run: StoredRun) -> Iterator[Figure]:
+    marks = {
+        "base_peak": ("base plan", ORANGE, "x"),
+        "median": ("median", "#9cc3e4", "circle"),
+        "p80": ("80th percentile", "#4f8fc4", "square"),
+        "p95": ("95th percentile", "#123a5e", "diamond"),
+    }
+    for mode, rows in by_mode(run, run["risk_nodes"]):
+        rows = rows.nlargest(MOST_PANELS, "p95")
+        data = [
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": name,
+                "x": listed(rows[column]),
+                "y": [label(node) for node in rows["node"]],
+                "marker": {"color": colour, "symbol": symbol, "size": 8},
+            }
+            for column, (name, colour, symbol) in marks.items()
+        ]
+        nodes = {"type": "category", "autorange": "reversed", "dtick": 1}
+        unit = f"{asset_of(mode).capitalize()}s to add a day, at peak"
+        yield chart(
+            f"By {mode}",
+            data,
+            unit,
+            "",
+            yaxis=nodes,
+            xaxis={"rangemode": "tozero"},
+            height=17 * len(rows) + 130,
+        )

@@ -1,0 +1,39 @@
+"""The files of one input, as bytes."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from schemas.columns import TABLES
+from schemas.findings import Finding
+from tasks.read.text import header_key
+
+
+@dataclass(frozen=True)
+class InputFile:
+    table: str  # the requirements' file may hold other tables too, as sheets
+    name: str
+    content: bytes = field(repr=False)
+    fallback: bool = False  # used only if the requirements' workbook lacks the table
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    files: tuple[InputFile, ...]
+    faults: tuple[Finding, ...] = ()  # files that could not be had
+
+    def file(self, table: str) -> InputFile | None:
+        return next((file for file in self.files if file.table == table), None)
+
+
+def table_named(name: str) -> str | None:
+    """The table that a file's stem or a sheet's title names."""
+    for table in TABLES.values():
+        if header_key(name) in map(header_key, (table.name, *table.spellings)):
+            return table.name
+    return None

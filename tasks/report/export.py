@@ -1,0 +1,31 @@
+"""A run's tables as files."""
+
+from pathlib import Path
+
+from warehouse.connection import Database, quote_name, quote_text
+from warehouse.migrate import run_tables
+
+
+def export(database: Database, run_id: str, folder: Path, form: str) -> list[Path]:
+    """Write each table that has rows for the run, as `csv` or `parquet`."""
+    folder.mkdir(parents=True, exist_ok=True)
+    present = {name for (name,) in database.sql("SHOW TABLES").fetchall()}
+    written = []
+    for name in filter(present.__contains__, run_tables()):
+        rows = database.table(name).filter(f"run_id = {quote_text(run_id)}")
+        if rows.limit(1).fetchall():
+            written.append(path := folder / f"{name}.{form}")
+            if form == "parquet":
+                rows.write_parquet(str(path.resolve()))
+            else:
+                cells = map(_as_text, rows.columns, map(str, rows.types))
+                rows.project(", ".join(cells)).write_csv(str(path.resolve()), header=True)
+    return written
+
+
+def _as_text(column: str, kind: str) -> str:
+    """CSV has no types, so text that a spreadsheet would run as a formula gets an apostrophe."""
+    name = quote_name(column)
+    if kind != "VARCHAR":
+        return name
+    return rf"regexp_replace({name}, '^(\s*[=+@-]|[\t\r])', '''\1') AS {name}"

@@ -1,0 +1,62 @@
+"""The answer: which nodes need how much more."""
+
+import pandas as pd
+
+from tasks.report.summary.parts import Grid, Summary, asset_of, counted, span
+from warehouse.runs import StoredRun
+
+
+def add_needs(summary: Summary, run: StoredRun, method: str) -> None:
+    rows, used = _needs(run, method), run.of_method("node_totals", method)["mode"]
+    if rows.empty:
+        summary.answer.append("No node needs more capacity than it has today.")
+        return
+    for mode in filter(set(used).__contains__, run["modes"]["mode"].unique()):
+        own, asset = rows[rows["mode"] == mode], asset_of(mode)
+        if own.empty:
+            summary.answer.append(f"By {mode}, no node needs more capacity.")
+            continue
+        nodes = f"{len(own):,} of {counted((used == mode).sum(), 'node')}"
+        peak = counted(own["peak_expansion"].sum(), asset)
+        total = counted(own["total_expansion"].sum(), f"{asset}-day")
+        need = (
+            f"needs more: {peak} a day at its peak"
+            if len(own) == 1
+            else f"need more: {peak} a day, adding up their peaks"
+        )
+        summary.answer.append(f"By {mode}, {nodes} {need}, and {total} in all.")
+        summary.grids.append(_grid(mode, own))
+
+
+def _needs(run: StoredRun, method: str) -> pd.DataFrame:
+    """Each node and mode that needs more, the neediest first, with its capacity and its days."""
+    days = run.of_method("node_days", method)
+    short = days[days["expansion"] > 0].groupby(["node", "mode"], as_index=False)
+    when = short.agg(
+        least=("capacity", "min"),
+        most=("capacity", "max"),
+        days=("day", "size"),
+        first_day=("day", "min"),
+        last_day=("day", "max"),
+    )
+    rows = run.of_method("node_totals", method).merge(when, on=["node", "mode"])
+    rows["name"] = rows["node"].map(run["nodes"].set_index("node")["name"])
+    order = ["peak_expansion", "total_expansion", "node"]
+    return rows.sort_values(order, ascending=[False, False, True], ignore_index=True)
+
+
+def _grid(mode: str, rows: pd.DataFrame) -> Grid:
+    headings = {
+        "node": "Node",
+        **({"name": "Name"} if rows["name"].notna().any() else {}),
+        "today": "Today",
+        "peak_expansion": "Add at peak",
+        "peak_throughput": "Peak handled",
+        "total_expansion": "Add in all",
+        "days": "Days short",
+        "first_day": "From day",
+        "last_day": "To day",
+    }
+    rows = rows.assign(today=span(rows["least"], rows["most"]))
+    note = f"In {asset_of(mode)}s a day, and 'Add in all' in {asset_of(mode)}-days."
+    return Grid.of("needs", f"Nodes that need more {mode} capacity", rows, headings, note)

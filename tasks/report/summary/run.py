@@ -1,0 +1,111 @@
+"""The summary of a run."""
+
+from typing import Any, NamedTuple
+
+from mncp.solution import gap
+from tasks.questions import answered_by
+from tasks.report.summary.lateness import add_lateness
+from tasks.report.summary.needs import add_needs
+from tasks.report.summary.parts import Grid, Summary, at_most, counted, figure
+from tasks.report.summary.shortfalls import add_shortfalls
+from warehouse.runs import StoredRun, records
+
+ENDINGS = {
+    "succeeded": "succeeded",
+    "rejected": "refused its input",
+    "infeasible": "found no plan within the limits",
+    "failed": "failed",
+}
+METHOD_HEADINGS = {
+    "method": "Method",
+    "status": "Status",
+    "objective": "Objective",
+    "total_expansion": "Total added",
+    "peak_sum": "Peak sum",
+    "lower_bound": "Bound",
+    "seconds": "Seconds",
+}
+
+
+def summarize(run: StoredRun) -> Summary:
+    row = run.row
+    summary = Summary(f"Run {row['run_id']} of {row['input_name']} {ENDINGS[row['status']]}")
+    summary.findings = run.findings()
+    if row["status"] == "failed":
+        summary.answer.append(row["error"])
+        return summary
+    if row["status"] == "rejected":
+        errors = sum(finding.severity == "error" for finding in summary.findings)
+        summary.answer.append(f"The input has {counted(errors, 'error')}. Nothing was solved.")
+        return summary
+
+    summary.left_out = left_out(row)
+    if best := row["best_method"]:
+        add_needs(summary, run, best)
+        add_lateness(summary, run, best)
+        summary.answer.append(_quality(run, best))
+        for question in answered_by(run):
+            summary.answer += question.sentences(run)
+            summary.grids[:0] = question.grids(run)
+    else:
+        add_shortfalls(summary, run)
+    summary.answer.append(accounted(row))
+    summary.grids.append(Grid.of("methods", "Methods", run["solutions"], METHOD_HEADINGS))
+    return summary
+
+
+def left_out(row: dict[str, Any]) -> str | None:
+    """The warning that leads every output of a run whose bad rows were skipped."""
+    if not row["rows_rejected"]:
+        return None
+    return (
+        f"LEFT OUT: {row['rows_rejected']:,} of {counted(row['rows_read'], 'row')} "
+        "had errors, with "
+        f"at least {row['tons_rejected']:,.1f} short tons. The needs shown do not include them."
+    )
+
+
+def accounted(row: dict[str, Any]) -> str:
+    """What became of the rows that were read, as a sentence."""
+    fates = (
+        f"{row[f'rows_{fate}']:,} {fate.replace('_', ' ')} ({row[f'tons_{fate}']:,.2f} short tons)"
+        for fate in ("accepted", "set_aside", "rejected")
+        if row[f"rows_{fate}"] or fate == "accepted"
+    )
+    day_0 = f" Day 0 is {row['c_day']:%Y-%m-%d}." if row.get("c_day") else ""
+    return f"{counted(row['rows_read'], 'row')} read: {', '.join(fates)}.{day_0}"
+
+
+class Gap(NamedTuple):
+    """How far above the optimum a plan can be."""
+
+    amount: float  # in the objective's units
+    fraction: float
+
+
+def gap_of(run: StoredRun, best: str) -> Gap | None:
+    """The best plan's gap to the highest bound of any method, or None if none has a bound."""
+    solutions = run["solutions"].set_index("method")
+    objective, bounds = float(solutions["objective"][best]), solutions["lower_bound"].dropna()
+    return Gap(objective - bounds.max(), gap(objective, bounds.max())) if len(bounds) else None
+
+
+def _quality(run: StoredRun, best: str) -> str:
+    if (above := gap_of(run, best)) is None:
+        return (
+            "This is the paper's heuristic, which can ask for far too much. Try --method leveling."
+        )
+    solutions = {row["method"]: row for row in records(run["solutions"])}
+    plan, heuristic = solutions[best], solutions.get("heuristic")
+    said = f"The best plan ({best})"
+    if heuristic and heuristic["status"] == "over_limit":
+        said += " keeps the limits, which the paper's heuristic breaks, and"
+    elif heuristic and heuristic["objective"] > plan["objective"]:
+        saving = 1 - plan["objective"] / heuristic["objective"]
+        verb = "costs" if plan["late_load_days"] else "needs"
+        said += f" {verb} {saving:.1%} less than the paper's heuristic, and"
+    if not above.fraction:
+        return f"{said} is proven optimal."
+    cut = " Its time ran out: raise --time-limit." if plan["status"] == "time_limit" else ""
+    within = f"{figure(above.amount)} ({at_most(above.fraction)})"
+    return f"{said} is proven within {within} of the optimum.{cut}"

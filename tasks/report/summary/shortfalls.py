@@ -1,0 +1,51 @@
+"""What to say when no plan keeps the limits on expansion."""
+
+from tasks.report.summary.parts import Grid, Summary, counted, day_spans
+from warehouse.runs import StoredRun
+
+NODE = ["node", "mode"]
+HEADINGS = {
+    "node": "Node",
+    "mode": "Mode",
+    "peak": "Extra a day",
+    "total": "Extra in all",
+    "days": "On days",
+    "crowded_by": "Crowded most by",
+}
+
+
+def add_shortfalls(summary: Summary, run: StoredRun) -> None:
+    statuses = set(run["solutions"]["status"])
+    if "infeasible" in statuses:
+        summary.answer.append("No plan exists within the limits on expansion. That is proven.")
+    elif "no_plan" in statuses:
+        summary.answer.append(
+            "No plan within the limits on expansion was found in the time, though there may be "
+            "one. Try --method mip, or a longer --time-limit."
+        )
+    else:
+        summary.answer.append("The heuristic's plan breaks the limits. Try --method leveling.")
+    extra = run["shortfalls"].groupby("method")["extra_capacity"].sum()
+    method = str(extra.idxmin())
+    summary.answer.append(
+        f"The extra capacity shown, {counted(extra.min(), 'asset-day')} in all, would be enough. "
+        "Or let loads be late with --max-late-days."
+    )
+
+    loads = (
+        run.of_method("crowding", method)
+        .groupby([*NODE, "requirement_id"], as_index=False)[["loads"]]
+        .sum()
+    )
+    heaviest = loads.sort_values("loads", ascending=False, kind="stable").groupby(NODE).head(3)
+    rows = (
+        run.of_method("shortfalls", method)
+        .groupby(NODE)
+        .agg(
+            peak=("extra_capacity", "max"), total=("extra_capacity", "sum"), days=("day", day_spans)
+        )
+    )
+    rows["crowded_by"] = heaviest.groupby(NODE)["requirement_id"].agg(", ".join)
+    rows = rows.reset_index().sort_values("total", ascending=False, kind="stable")
+    note = "In assets beyond capacity and limit. The tables shortfalls and crowding have each day."
+    summary.grids.append(Grid.of("shortfalls", "Where the limits fall short", rows, HEADINGS, note))

@@ -1,0 +1,45 @@
+"""The steps `store` and `recall`: a run goes into the warehouse whole, and comes out whole."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from tasks.report.summary.parts import Summary
+from tasks.report.summary.run import summarize
+from tasks.step import step
+from tasks.store.record import Run, batch_of
+from warehouse.connection import reading
+from warehouse.runs import StoredRun
+from warehouse.save import Saved, save
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A run's stored rows, what they say, and the file that holds them."""
+
+    run: StoredRun
+    summary: Summary
+    saved: Saved
+
+    @property
+    def run_id(self) -> str:
+        return str(self.run.row["run_id"])
+
+    @property
+    def status(self) -> str:
+        return str(self.run.row["status"])
+
+
+@step("store", place="this process")
+def store(run: Run, db: Path, once: bool = False) -> Stored:
+    """Store a run in one transaction, or keep it beside the warehouse if that is in use."""
+    batch = batch_of(run, once)
+    saved, rows = save(db, batch), StoredRun.of(batch)
+    return Stored(rows, summarize(rows), saved)
+
+
+@step("recall", place="this process")
+def recall(run_id: str, db: Path) -> Stored:
+    """Fetch a run that was stored before."""
+    with reading(db) as database:
+        rows = StoredRun.load(database, run_id).detached()
+    return Stored(rows, summarize(rows), Saved(db))

@@ -1,0 +1,203 @@
+"""A run, and its rows in the warehouse's tables."""
+
+import getpass
+import platform
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from mncp import Solution, compare
+from mncp.comparison import best
+from mncp.guards import REQUIREMENT_COLUMNS
+from mncp.parts import part_numbers
+from schemas.findings import Finding
+from schemas.settings import Settings
+from tasks.accept import Accepted
+from tasks.check import Checked
+from tasks.questions import Answer, Question
+from tasks.read.files import Input
+from tasks.store.settings import fingerprint, flat_settings
+from warehouse.save import Batch
+
+Tables = dict[str, pd.DataFrame]
+SOLUTION_FIGURES = [
+    "method",
+    "status",
+    "objective",
+    "total_expansion",
+    "peak_sum",
+    "late_load_days",
+    "lower_bound",
+    "gap",
+    "seconds",
+]
+SOLUTION_TABLES = ("shipments", "node_days", "node_totals", "mode_totals", "shortfalls", "crowding")
+
+
+def now() -> datetime:
+    """The time as the warehouse keeps it: in UTC, with no zone."""
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def new_id() -> str:
+    # A letter comes first, or a spreadsheet would read an id like 12e45 as a number.
+    return secrets.choice("abcdef") + secrets.token_hex(6)[1:]
+
+
+@dataclass(frozen=True)
+class Run:
+    """What was asked, and what each step has given so far."""
+
+    given: Input
+    settings: Settings
+    question: Question | None = None
+    rerun_of: str | None = None
+    flow_run_id: str | None = None
+    run_id: str = field(default_factory=new_id)
+    started_at: datetime = field(default_factory=now)
+    accepted: Accepted = field(default_factory=Accepted)
+    checked: Checked = field(default_factory=Checked)
+    answer: Answer = field(default_factory=Answer)
+    steps: tuple[tuple[str, float], ...] = ()  # each one's name and seconds
+    error: str | None = None
+
+    @property
+    def status(self) -> str:
+        if self.error is not None:
+            return "failed"
+        if self.accepted.problem is None:
+            return "rejected"
+        return "succeeded" if best(self.checked.solutions) else "infeasible"
+
+
+def batch_of(run: Run, once: bool = False) -> Batch:
+    """The run's rows. With `once`, they are left out if the same input has a run already."""
+    files = run.given.files
+    steps = pd.DataFrame(run.steps, columns=["step", "seconds"])
+    steps = steps.groupby("step", as_index=False, sort=False).sum()
+    tables = {
+        "runs": pd.DataFrame([_run_row(run)]),
+        "inputs": pd.DataFrame(
+            [(f.table, f.name, f.sha256, len(f.content), f.fallback) for f in files],
+            columns=["table_name", "file_name", "sha256", "size", "fallback"],
+        ),
+        "settings": pd.DataFrame(flat_settings(run.settings).items(), columns=["name", "value"]),
+        "steps": steps.assign(position=steps.index + 1),
+        **reading_tables(run.accepted),
+    }
+    if run.question:
+        asked = {"question": run.question.name, "parameters": run.question.model_dump_json()}
+        tables["questions"] = pd.DataFrame([asked])
+    if run.accepted.problem is not None and run.error is None:
+        tables |= problem_tables(run.accepted) | solution_tables(run.checked.solutions)
+        tables |= run.answer.tables
+    return Batch(
+        run.run_id,
+        {name: table.assign(run_id=run.run_id) for name, table in tables.items()},
+        {file.sha256: file.content for file in files},
+        once=fingerprint(run.given, run.settings) if once and run.error is None else None,
+    )
+
+
+def account_of(accepted: Accepted) -> dict[str, Any]:
+    """The columns of `runs` that follow from the input."""
+    rows = {f"rows_{fate}": count for fate, count in accepted.rows.items()}
+    return rows | {f"tons_{fate}": tons for fate, tons in accepted.tons.items()}
+
+
+def reading_tables(accepted: Accepted) -> Tables:
+    """The tables that say how the input was read."""
+    findings = pd.DataFrame(accepted.findings, columns=Finding._fields, dtype=object)
+    how = [(table, *item) for table, items in accepted.how.items() for item in items.items()]
+    return {
+        "findings": findings.astype({"row_number": "Int64"}).assign(position=findings.index + 1),
+        "readings": pd.DataFrame(how, columns=["table_name", "item", "value"]),
+    }
+
+
+def problem_tables(accepted: Accepted) -> Tables:
+    """The tables that state the problem."""
+    problem = accepted.problem
+    assert problem is not None
+    legs = problem.legs[["requirement_id", "mode", "asset", "transit_days", "loads", "short_tons"]]
+    nodes = problem.nodes[["node"]].drop_duplicates()
+    if "nodes" in accepted.tables:
+        nodes = nodes.merge(accepted.tables["nodes"], how="left", on="node")
+    return {
+        "requirements": accepted.tables["requirements"][[*REQUIREMENT_COLUMNS, "row_number"]],
+        "legs": legs.assign(part=part_numbers(problem.network)[0]),
+        "modes": accepted.tables["modes"],
+        "distances": accepted.tables["distances"],
+        "capacities": problem.capacities.merge(problem.nodes[["node", "mode"]]),
+        "nodes": nodes.reindex(columns=["node", "name", "latitude", "longitude"]),
+    }
+
+
+def solution_tables(solutions: Sequence[Solution]) -> Tables:
+    """The tables that follow from the plans."""
+
+    def stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+        return pd.concat(
+            [f.assign(method=method) for method, f in frames.items()], ignore_index=True
+        )
+
+    figures = [{name: getattr(s, name) for name in SOLUTION_FIGURES} for s in solutions]
+    tables = {"solutions": pd.DataFrame(figures)}
+    for name in SOLUTION_TABLES:
+        tables[name] = stacked({s.method: getattr(s, name) for s in solutions})
+    # The bound's SQL needs each price's part.
+    problem = solutions[0].problem
+    parts = problem.nodes[["node", "mode"]].assign(part=part_numbers(problem.network)[1])
+    prices = stacked({s.method: s.prices for s in solutions})
+    tables["prices"] = prices.merge(parts, on=["node", "mode"])
+    if reference := best(solutions):
+        compared = stacked({s.method: compare(s, reference) for s in solutions if s.has_plan})
+        tables["comparisons"] = compared.assign(best_method=reference.method)
+    return tables
+
+
+def _run_row(run: Run) -> dict[str, Any]:
+    extract, winner = run.given.file("requirements"), best(run.checked.solutions)
+    return account_of(run.accepted) | {
+        "status": run.status,
+        "started_at": run.started_at,
+        "seconds": (now() - run.started_at).total_seconds(),
+        "input_name": run.given.name,
+        "input_sha256": extract.sha256 if extract else None,
+        "fingerprint": fingerprint(run.given, run.settings),
+        "c_day": run.accepted.c_day,
+        "best_method": winner.method if winner and run.error is None else None,
+        "seed": run.settings.solve.seed,
+        "rerun_of": run.rerun_of,
+        "error": run.error,
+        "mncp_version": _version("mncp"),
+        "solver_version": _solver_version(run.settings),
+        "user_name": _user(),
+        "host": platform.node(),
+        "flow_run_id": run.flow_run_id,
+    }
+
+
+def _solver_version(settings: Settings) -> str:
+    solver = settings.solve.solver
+    if solver != "highs" and "mip" in settings.solve.methods:
+        from mncp.mip.other_solvers import version_of
+
+        return f"{solver} {version_of(solver)}"
+    return f"HiGHS {_version('highspy')}"
+
+
+_version = cache(version)
+
+
+def _user() -> str | None:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError, ImportError):  # as in a container whose user has no name
+        return None

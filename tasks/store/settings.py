@@ -1,0 +1,44 @@
+"""Settings as the warehouse keeps them, and the fingerprint of an input with its settings."""
+
+import hashlib
+import json
+from functools import reduce
+from typing import Any
+
+from schemas.settings import OTHER_TABLES, Settings, all_keys
+from tasks.read.files import Input
+from warehouse.runs import StoredRun
+
+
+def flat_settings(settings: Settings) -> dict[str, str]:
+    """Every setting by its dotted name, with its value in JSON."""
+    values = settings.model_dump(mode="json")
+    flat = {key: reduce(dict.__getitem__, key.split("."), values) for key in all_keys()}
+    return {key: json.dumps(v, sort_keys=True, ensure_ascii=False) for key, v in flat.items()}
+
+
+def settings_from(flat: dict[str, str]) -> Settings:
+    """The reverse of `flat_settings`."""
+    values: dict[str, Any] = {}
+    for key, value in flat.items():
+        *sections, name = key.split(".")
+        reduce(lambda table, s: table.setdefault(s, {}), sections, values)[name] = json.loads(value)
+    return Settings.model_validate(values)
+
+
+def stored_settings(run: StoredRun) -> Settings:
+    return settings_from(dict(zip(run["settings"]["name"], run["settings"]["value"], strict=True)))
+
+
+def fingerprint(given: Input, settings: Settings) -> str:
+    """The same for the same bytes and settings, whatever the files are called."""
+    # Defaults are left out, so that a release which adds a setting solves nothing again.
+    usual, paths = flat_settings(Settings()), [f"input.{table}" for table in OTHER_TABLES]
+    chosen = {
+        k: v
+        for k, v in flat_settings(settings).items()
+        if v != usual[k] and k not in paths and not k.startswith(("ingest.", "risk."))
+    }
+    files = [(file.table, file.sha256) for file in given.files]
+    faults = [(fault.code, fault.source) for fault in given.faults]
+    return hashlib.sha256(json.dumps([files, faults, chosen], sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,80 @@
+"""Checks a stored run against what follows from its stored input."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from mncp import Solution
+from mncp.audit import plan_faults, plan_of, prices_of, proven_bound, proves_infeasible
+from mncp.comparison import best
+from mncp.outcome import Outcome
+from tasks.accept import Accepted
+from tasks.questions import answered_by
+from tasks.store.record import account_of, problem_tables, solution_tables
+from tasks.verify.differences import MOST_FAULTS, differences
+from warehouse.runs import StoredRun, records
+
+
+def verify(run: StoredRun, accepted: Accepted) -> dict[str, list[str]]:
+    """Each check, with the faults that it found. `accepted` is the stored input, read again."""
+    if run.row["status"] == "failed":
+        return {}
+    account = pd.DataFrame([account_of(accepted)])
+    follows = list(differences("runs", run["runs"], account))
+    checks = {"The requirements follow from the stored input": follows}
+    if (accepted.problem is None) != (run.row["status"] == "rejected"):
+        verdict = "refused" if accepted.problem is None else "accepted"
+        follows.append(f"runs: the status is {run.row['status']}, but the input is {verdict}")
+    if accepted.problem is None:
+        return checks
+    for name, expected in problem_tables(accepted).items():
+        follows += differences(name, run[name], expected)
+
+    problem, plans, proofs, solutions = accepted.problem, [], [], []
+    for row in records(run["solutions"]):
+        method, status = row["method"], row["status"]
+        prices = prices_of(problem, run.of_method("prices", method))
+        if (
+            method == "leveling"
+            and status == "infeasible"
+            and not proves_infeasible(problem, prices)
+        ):
+            proofs.append("prices: they do not prove that no plan exists")
+        if status in ("infeasible", "no_plan"):
+            continue
+        if method == "leveling":
+            proofs += _bound_faults(proven_bound(problem, prices), row["lower_bound"])
+        shipments = run.of_method("shipments", method)
+        if faults := plan_faults(problem, shipments):
+            plans += [f"shipments: {method}: {fault}" for fault in faults[:MOST_FAULTS]]
+            continue
+        outcome = Outcome(
+            plan_of(problem, shipments), row["lower_bound"], prices, status == "time_limit"
+        )
+        solutions.append(Solution(problem, method, row["seconds"], outcome))
+    totals = list(_total_faults(run, solutions, whole=not plans)) if solutions else []
+    return checks | {
+        "Each plan brings all the cargo in time": plans,
+        "Every total follows from its plan": totals,
+        "The prices prove what leveling says": proofs,
+        **{
+            f"The {asked.name} figures agree": list(asked.faults(run)) for asked in answered_by(run)
+        },
+    }
+
+
+def _bound_faults(proven: float | None, stored: float | None) -> Iterator[str]:
+    if proven is None:
+        yield "prices: one is negative, or those of a node exceed 1 by more than 1 in all"
+    elif stored is None or abs(proven - stored) > 1e-6 * max(proven, 1):
+        yield f"prices: they prove a bound of {proven:,}, but solutions has {stored}"
+
+
+def _total_faults(run: StoredRun, solutions: list[Solution], whole: bool) -> Iterator[str]:
+    methods = [solution.method for solution in solutions]
+    for name, expected in solution_tables(solutions).items():
+        if whole or name != "comparisons":
+            yield from differences(name, run[name][run[name]["method"].isin(methods)], expected)
+    winner = best(solutions)
+    if whole and (winner.method if winner else None) != run.row["best_method"]:
+        yield f"runs: best_method is {run.row['best_method']}, but that plan is not the best"
