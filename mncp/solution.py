@@ -19,7 +19,7 @@ WITHIN_LIMITS = ("optimal", "feasible", "time_limit")
 
 def gap(objective: float, bound: float) -> float:
     """The fraction of an objective by which it may exceed the optimum."""
-    return 1 - bound / objective if objective > bound + MARGIN else 0.0
+    return max(1 - bound / objective, 0.0) if objective else 0.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,7 @@
 """What several test modules share."""
 
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import duckdb
 import pandas as pd
+import psutil
 
 import mncp
 from flows.run import prepare
@@ -101,6 +103,26 @@ def python(code, **options):
 @step("die")
 def die():
     os._exit(1)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def still_running(processes, seconds):
+    """Those that have not ended within the time."""
+    deadline = time.monotonic() + seconds
+    while (running := list(filter(_runs, processes))) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    return running
+
+
+def _runs(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def eventually(condition, seconds=240):

@@ -7,6 +7,7 @@ from flows import NO_REPORTING
 from tasks.step import Call
 
 T = TypeVar("T")
+CONNECT_SECONDS = 10
 
 
 class ClusterError(RuntimeError):
@@ -22,7 +23,7 @@ class Cluster:
             raise ClusterError('--dask needs the dask extra: pip install ".[dask]"') from None
         connect: Any = distributed.Client
         try:
-            self._client = connect(address, timeout=10, set_as_default=False)
+            self._client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError):
             raise ClusterError(
                 f"No Dask scheduler answers at {address}. Give its address, as tcp://host:8786."

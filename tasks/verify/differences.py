@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from tasks.read.sheet import shown
 from warehouse.runs import records
 
 # The columns that say which row a row is. The others are its figures.
@@ -47,11 +48,7 @@ def differences(
         fault[wrong] = f"{name} is " + was + ", but should be " + should_be
     wrong_rows = records(both.loc[fault != "", keys])
     for row, message in zip(wrong_rows[:MOST_FAULTS], fault[fault != ""], strict=False):
-        named = (
-            f"{k} {int(v) if isinstance(v, float) else v}"
-            for k, v in row.items()
-            if v is not None and k != "position"
-        )
+        named = (f"{k} {shown(v)}" for k, v in row.items() if v is not None and k != "position")
         yield f"{', '.join([table, *named])}: {message}"
     if len(wrong_rows) > MOST_FAULTS:
         yield f"{table}: and {len(wrong_rows) - MOST_FAULTS:,} more rows"

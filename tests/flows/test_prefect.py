@@ -4,7 +4,6 @@ import json
 import os
 import shutil
 import signal
-import socket
 import sys
 from pathlib import Path
 from urllib.request import Request, urlopen
@@ -12,7 +11,7 @@ from urllib.request import Request, urlopen
 import psutil
 import pytest
 
-from tests.support import DATA, MNCP, TINY, eventually, process, sql
+from tests.support import DATA, MNCP, TINY, eventually, free_port, process, sql
 
 # Every Python process notes each address that it looks up or connects to, and refuses any but ours.
 WATCHER = """
@@ -45,11 +44,6 @@ def watched(tmp_path, monkeypatch):
     for name in ("tasks", "flows", "schemas", "mncp"):
         Path(f"{name}.py").write_text("raise SystemExit('the wrong module')")
     return lambda: set((tmp_path / "addresses").read_text().split())
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def test_the_main_job_on_the_embedded_server_stays_on_loopback(watched):

@@ -59,3 +59,12 @@ def test_every_run_that_it_stored_verifies_and_can_be_shown(release, cli):
         cli("report", run_id, "--out=report.html")
         cli("report", run_id, "--out=report.xlsx")
         cli("export", run_id)
+
+
+@each_release
+def test_a_question_that_it_stored_is_repeated_whole(release, cli):
+    restore(release)
+    for table in ("risk_nodes", "tradeoffs"):
+        [(run_id,)] = sql(f"SELECT DISTINCT run_id FROM {table}")
+        before = cli("show", run_id, "--json").json[table]
+        assert cli("rerun", run_id, "--direct", "--json").json[table] == before

@@ -3,7 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import CLEAN, TINY, sql, write_files
+from flows.run import Job
+from tasks.questions.risk import Risk
+from tasks.questions.tradeoff import Tradeoff
+from tests.support import CLEAN, TINY, free_port, sql, write_files
 
 
 @pytest.fixture
@@ -104,3 +107,48 @@ def test_risk_keeps_every_sample_and_repeats_with_its_seed(cli):
         "'HARBOR' GROUP BY run_id"
     ) == [(harbor["p80"],)]
     cli("verify", "latest")
+
+
+@pytest.mark.parametrize(
+    ("asked", "table", "change", "fault"),
+    [
+        (["risk", "--samples=5"], "risk_nodes", "p80 = p80 + 1", "node CAMP, mode road: p80 is"),
+        (
+            ["tradeoff", "--max-late-days=2", "--late-cost=0.5", "--late-cost=9"],
+            "tradeoffs",
+            "peak_sum = 7",
+            "tradeoffs, late_cost 0.5: objective is 1.5, but should be 8.5",
+        ),
+    ],
+)
+def test_rerun_repeats_a_question_whole_and_verify_checks_it(asked, table, change, fault, cli):
+    Path("mncp.toml").write_text("[risk]\ntons = [1, 2]")
+    first = cli(*asked, TINY, "--config=mncp.toml", "--direct", "--json").json
+    again = cli("rerun", "latest", "--direct", "--json").json
+    assert again[table] == first[table] != []
+    sql(f"UPDATE {table} SET {change}", write=True)
+    assert fault in cli("verify", "latest", status=1).out
+
+
+def test_a_question_whose_cluster_is_away_is_a_failed_run_that_can_be_repeated(cli, monkeypatch):
+    monkeypatch.setattr("flows.runtime.cluster.CONNECT_SECONDS", 0.2)
+    away = f"--dask=tcp://127.0.0.1:{free_port()}"
+    assert "No Dask scheduler" in cli("risk", TINY, "--samples=2", "--direct", away, status=1).out
+    assert sql("SELECT status, question, parameters FROM runs JOIN questions USING (run_id)") == [
+        ("failed", "risk", '{"samples":2}')
+    ]
+    cli("rerun", "latest", "--direct")
+    assert sql("SELECT count(*) FROM risk_samples") == [(2,)]
+
+
+def test_the_summarys_percentiles_are_those_of_the_tables(cli):
+    Path("mncp.toml").write_text("[risk]\ntons = [1, 9]")
+    out = cli("risk", TINY, "--config=mncp.toml", "--samples=4", "--direct").out
+    sums = [peak_sum for (peak_sum,) in sql("SELECT peak_sum FROM risk_samples ORDER BY 1")]
+    assert sums[1] < sums[2]
+    assert f"a median of {sums[1]} assets" in out
+
+
+def test_the_flows_parameter_still_takes_samples_and_late_costs():
+    assert Job(samples=3).asked() == Risk(samples=3)
+    assert Job(late_costs=[2]).asked() == Tradeoff(late_costs=[2])

@@ -1,0 +1,69 @@
+"""How long `mncp run` of the example takes, beside the last release."""
+
+import argparse
+import compileall
+import io
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+from benchmarks.harness import header, row, timed
+
+ROOT = Path(__file__).parents[1]
+PACKAGES = ["flows", "tasks", "warehouse", "schemas", "mncp"]
+CASES = {"first run": [], "plain run": [], "--direct": ["--direct"]}
+
+
+def install(folder: Path, commit: str | None) -> None:
+    """A commit or the working tree as pip leaves it: with bytecode, and no compiled loops."""
+    if commit:
+        line = ["git", "archive", "--format=zip", commit, *PACKAGES]
+        packed = subprocess.run(line, cwd=ROOT, check=True, capture_output=True).stdout
+        zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
+    for package in () if commit else PACKAGES:
+        shutil.copytree(ROOT / package, folder / package, ignore=lambda *_: ["__pycache__"])
+    compileall.compile_dir(folder, quiet=1)
+
+
+def run(folder: Path, flags: list[str]) -> None:
+    line = [sys.executable, "-P", "-c", "from flows.cli import main; main()", "run"]
+    subprocess.run(
+        [*line, ROOT / "examples/theater", *flags],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(folder), "PREFECT_HOME": str(folder / "home")},
+        check=True,
+        capture_output=True,
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--release", default="a879da5", help="the commit to compare with")
+    parser.add_argument("--rounds", type=int, default=5)
+    given = parser.parse_args()
+    seconds: dict[str, dict[str | None, list[float]]] = {
+        case: {given.release: [], None: []} for case in CASES
+    }
+    for _ in range(given.rounds):
+        with tempfile.TemporaryDirectory() as temporary:
+            folders = {commit: Path(temporary, str(commit)) for commit in (given.release, None)}
+            for commit, folder in folders.items():
+                install(folder, commit)
+            # The two take turns, so that a slow minute on the machine slows both.
+            for case, flags in CASES.items():
+                for commit, folder in folders.items():
+                    seconds[case][commit].append(timed(partial(run, folder, flags))[1])
+    header("`mncp run examples/theater`", "Last release, s", "Now, s", "Ratio")
+    for case, times in seconds.items():
+        before, now = median(times[given.release]), median(times[None])
+        row([case, before, now, now / before])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,108 @@
+"""The graphs that a real Prefect server records, read back after the command has ended."""
+
+import json
+import shutil
+import time
+from base64 import b64encode
+from contextlib import closing
+from pathlib import Path
+from urllib.request import Request, urlopen
+
+import psutil
+import pytest
+
+from flows.runtime.server import Server
+from tests.support import MNCP, TINY, sql, still_running
+
+
+@pytest.fixture(scope="module")
+def graph_of():
+    """Each task of a flow run, with the tasks that feed it. All must have completed."""
+    with closing(Server.embedded()) as server:
+        login = {"Authorization": "Basic " + b64encode(server.login.encode()).decode()}
+        url = server.wait_for_url()
+
+        def graph(flow_run_id):
+            with urlopen(Request(f"{url}/flow_runs/{flow_run_id}/graph-v2", None, login)) as answer:
+                nodes = dict(json.load(answer)["nodes"])
+            assert {node["state_type"] for node in nodes.values()} == {"COMPLETED"}
+            return sorted(
+                (
+                    node["label"],
+                    sorted({nodes[parent["id"]]["label"] for parent in node["parents"]}),
+                )
+                for node in nodes.values()
+            )
+
+        yield graph
+
+
+def run_leaving_no_process(*arguments):
+    command, started = psutil.Popen([MNCP, *map(str, arguments)]), set()
+    while command.poll() is None:
+        started |= set(command.children(recursive=True))
+        time.sleep(0.1)
+    assert (command.returncode, bool(started), still_running(started, 2)) == (0, True, [])
+    return sql("SELECT DISTINCT flow_run_id FROM runs")[0][0]
+
+
+def test_a_run(graph_of):
+    methods = ["--method=heuristic", "--method=leveling", "--method=mip"]
+    reports = ["--report=r.html", "--report=r.xlsx"]
+    assert graph_of(run_leaving_no_process("run", TINY, *methods, *reports)) == [
+        ("accept", ["transit times"]),
+        ("check", ["solve by heuristic", "solve by leveling", "solve by mip"]),
+        ("gather", []),
+        ("read", ["gather"]),
+        ("report", ["store"]),
+        ("report", ["store"]),
+        ("solve by heuristic", ["accept"]),
+        ("solve by leveling", ["accept"]),
+        ("solve by mip", ["accept", "solve by leveling"]),
+        ("store", ["accept", "check", "gather"]),
+        ("transit times", ["validate"]),
+        ("validate", ["read"]),
+    ]
+
+
+def test_a_question(graph_of):
+    graph = dict(graph_of(run_leaving_no_process("risk", TINY, "--samples=2")))
+    samples = ["solve sample: sample 1", "solve sample: sample 2"]
+    assert graph["plan risk"] == ["accept", "solve by leveling"]
+    assert [graph[sample] for sample in samples] == [["plan risk"]] * 2
+    assert graph["answer risk"] == ["solve by leveling", *samples]
+    assert graph["store"] == ["accept", "answer risk", "check", "gather"]
+
+
+def test_each_file_of_a_pass(graph_of, cli):
+    cli("init", ".")
+    shutil.copytree(TINY, "reference", dirs_exist_ok=True)
+    Path("mncp.toml").write_text("[ingest]\nsettle_seconds = 0\nreports = ['xlsx']")
+    good = (TINY / "requirements.csv").read_text()
+    for tons in ("1", "2", "3", "4", "bad"):
+        Path(f"inbox/{tons}.csv").write_text(good.replace("78", tons))
+    graph = graph_of(run_leaving_no_process("ingest"))
+
+    def steps_of(file):
+        own = [(name, fed_by) for name, fed_by in graph if name.endswith(f": {file}")]
+        text = json.dumps(dict(own)).replace(f": {file}", "")
+        return json.loads(text)
+
+    refused = {
+        "gather": ["look in the inbox"],
+        "read": ["gather"],
+        "validate": ["read"],
+        "transit times": ["validate"],
+        "accept": ["transit times"],
+        "store": ["accept", "gather"],
+        "report": ["store"],
+        "file": ["look in the inbox", "report", "store"],
+    }
+    solved = refused | {
+        "solve by heuristic": ["accept"],
+        "solve by leveling": ["accept"],
+        "check": ["solve by heuristic", "solve by leveling"],
+        "store": ["accept", "check", "gather"],
+    }
+    assert steps_of("bad.csv") == refused
+    assert [steps_of(f"{tons}.csv") for tons in "1234"] == [solved] * 4
