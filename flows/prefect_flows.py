@@ -1,11 +1,15 @@
 """The Prefect flows, by the names that deployments use. Each is defined in a file of its own."""
 
+import os
 from typing import Any
 
 from prefect import flow, get_run_logger
 
-from flows.ingest import Filed, Pass, ingest
+from flows.errors import explained
+from flows.extract import Filed
+from flows.ingest import Pass, ingest
 from flows.run import Job, Result, run_job
+from flows.runtime.listener import SERVED, Served
 from flows.runtime.prefect_engine import PrefectEngine, command_engine
 from flows.study import Studied, Study, run_study
 
@@ -19,7 +23,7 @@ class NotSolved(Exception):
 
 
 def _engine() -> PrefectEngine:
-    return command_engine.get() or PrefectEngine()
+    return command_engine.get() or PrefectEngine(Served() if SERVED in os.environ else None)
 
 
 @flow(name="mncp-run", persist_result=False)
@@ -34,13 +38,17 @@ def run_flow(job: Job) -> Result:
 @flow(name="mncp-ingest", persist_result=False)
 def ingest_flow(job: Pass) -> list[Filed] | None:
     """Solve, store and file each new extract in a workspace's inbox."""
-    filed, log = ingest(job, _engine()), get_run_logger()
+    engine = _engine()
+    try:
+        filed = ingest(job, engine)
+    except Exception as error:
+        if not command_engine.get():  # a command prints its own errors
+            engine.warn(f"The pass failed. {explained(error)}")
+        raise
     if filed is None:
-        log.info("Another pass is under way.")
-    for file in filed or ():
-        log.info("%s: %s. %s", file.name, file.fate, file.remark)
-    if failed := [file.name for file in filed or () if file.fate == "failed"]:
-        raise NotSolved(filed, f"These files failed: {', '.join(failed)}.")
+        get_run_logger().info("Another pass is under way.")
+    if failed := [file.name for file in filed or () if file.fails_the_pass]:
+        raise NotSolved(filed, f"These files failed or are held up: {', '.join(failed)}.")
     return filed
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from flows.errors import described
+from flows.errors import described, explained
 from flows.runtime.engine import Engine
 from mncp import Solution
 from mncp.method_list import METHODS, with_starts
@@ -71,22 +71,27 @@ def run_job(job: Job, engine: Engine) -> Result:
     run = Run(nothing, job.settings, job.asked(), job.rerun_of, engine.flow_run_id)
     with engine.running():
         try:
-            if job.input is None:
-                given = gather_stored(job.db, job.rerun_of or "")
+            try:
+                run = replace(run, given=_gather(job))
+            except OSError as error:
+                run = replace(run, error=explained(error))
             else:
-                given = gather(job.input, job.settings, job.tables, job.reference)
-            run = replace(run, given=given)
-            run = solve_input(run, engine, model_file=job.model_file, dask=job.dask)
-        except OSError as error:
-            remedy = "Close any program that holds it, or check its permissions."
-            run = replace(run, error=f"{error.filename}: {error.strerror}. {remedy}")
-        except KeyboardInterrupt:
-            save(job.db, batch_of(replace(run, error="It was stopped with Ctrl-C.")), wait=0)
+                run = solve_input(run, engine, model_file=job.model_file, dask=job.dask)
+            stored = store(run, job.db)
+        except BaseException as ending:
+            if not isinstance(ending, Exception):  # a signal, and not a fault
+                how = "with Ctrl-C" if isinstance(ending, KeyboardInterrupt) else "by SIGTERM"
+                save(job.db, batch_of(replace(run, error=f"It was stopped {how}.")), wait=0)
             raise
-        stored = store(run, job.db)
         engine.publish(stored.run_id, stored.summary)
         reports = [report(stored, path) for path in job.reports]
     return Result(stored.run, stored.summary, stored.saved, reports)
+
+
+def _gather(job: Job) -> Input:
+    if job.input is None:
+        return gather_stored(job.db, job.rerun_of or "")
+    return gather(job.input, job.settings, job.tables, job.reference)
 
 
 def solve_input(

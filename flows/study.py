@@ -43,7 +43,8 @@ class Studied:
 def run_study(study: Study, engine: Engine) -> Studied:
     """Solve and store each problem that is not stored yet, and fit a complete study's models."""
     check_usable(study.db)
-    catch_up(study.db)
+    for notice in catch_up(study.db):
+        engine.warn(notice)
     earlier = pd.DataFrame(columns=["problem", "method"])
     # If the warehouse cannot be asked, a problem is solved again, and dropped when it is stored.
     with suppress(Locked), reading(study.db) as database:

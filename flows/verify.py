@@ -1,31 +1,65 @@
 """Verifying a stored run, from the warehouse alone."""
 
+from dataclasses import dataclass, field
+
+from flows.errors import described
 from flows.run import prepare
 from tasks.gather import stored_input
-from tasks.store.settings import stored_settings
-from tasks.verify.run import verify
+from tasks.read.files import Input
+from tasks.store.record import SOLVED
+from tasks.store.settings import dropped_settings, stored_settings
+from tasks.verify.differences import READ_TODAY, SHOULD_BE, Columns, Wording
+from tasks.verify.plans import check_plans
+from tasks.verify.reading import reading_differences
 from warehouse.connection import Database
 from warehouse.errors import WarehouseError
 from warehouse.runs import StoredRun
-from warehouse.seals import broken_seals
+from warehouse.seals import broken_seals, sealed_columns
 
 
-def verify_run(database: Database, run: StoredRun) -> dict[str, list[str]]:
-    """Each check, with the faults that it found."""
-    inputs: list[str] = []
-    checks = {"The stored input has its hashes": inputs}
+@dataclass
+class Verdict:
+    checks: dict[str, list[str]] = field(default_factory=dict)  # each with its faults
+    # Where this release reads an intact run's input in another way. That is no fault of the run.
+    read_differently: list[str] = field(default_factory=list)
+
+
+def verify_run(database: Database, run: StoredRun) -> Verdict:
+    """Check that a run is as it was stored, and that its plans and totals fit its tables."""
+    run_id, verdict, given = run.row["run_id"], Verdict(), None
+    changed, columns = broken_seals(database, run_id), sealed_columns(database, run_id)
+    inputs = verdict.checks["The stored input has its hashes"] = []
     try:
         given = stored_input(database, run)
         extract = given.file("requirements")
         if run.row["input_sha256"] != (extract.sha256 if extract else None):
             inputs.append("runs: input_sha256 is not that of the stored requirements")
-        checks |= verify(run, prepare(given, stored_settings(run)))
     except WarehouseError as error:
         inputs.append(str(error))
-    except (ValueError, TypeError) as error:  # rows that make no sense at all
-        checks["The run can be worked out again"] = [" ".join(str(error).split())]
-    changed = broken_seals(database, run.row["run_id"])
-    checks["No row has changed since it was stored"] = [
-        f"{t}: its rows have changed" for t in changed
+
+    if given and run.row["status"] != "failed":
+        found = _read_again(run, given, columns, SHOULD_BE if changed else READ_TODAY)
+        if found and not changed:
+            verdict.read_differently = found
+            verdict.read_differently += [
+                f"{key} is no longer a setting" for key in dropped_settings(run)
+            ]
+        else:
+            verdict.checks["The requirements follow from the stored input"] = found
+    if run.row["status"] in SOLVED:
+        try:
+            verdict.checks |= check_plans(run, columns)
+        except (ValueError, TypeError, KeyError) as error:  # rows that make no sense at all
+            verdict.checks["The run can be worked out again"] = [" ".join(str(error).split())]
+    verdict.checks["No row has changed since it was stored"] = [
+        f"{table}: its rows have changed" for table in changed
     ]
-    return checks
+    return verdict
+
+
+def _read_again(run: StoredRun, given: Input, columns: Columns, wording: Wording) -> list[str]:
+    try:
+        accepted = prepare(given, stored_settings(run))
+        return list(reading_differences(run, accepted, columns, wording))
+    except Exception as error:  # such as a setting's value that is no longer allowed
+        return [f"the input cannot be read again: {' '.join(described(error).split())}"]

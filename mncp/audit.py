@@ -39,7 +39,7 @@ def plan_faults(problem: Problem, shipments: pd.DataFrame) -> list[str]:
 def plan_of(problem: Problem, shipments: pd.DataFrame) -> Ints:
     """The plan behind shipments that have no faults."""
     leg = _positions(problem.legs[LEG], shipments)
-    waited = shipments["depart_day"].to_numpy() - problem.legs["start_day"].to_numpy()[leg]
+    waited = shipments["depart_day"].to_numpy(np.int64) - problem.legs["start_day"].to_numpy()[leg]
     departure = problem.network.leg_start[leg] + waited
     return np.bincount(departure, shipments["loads"], problem.network.size).astype(np.int64)
 

@@ -32,17 +32,17 @@ def gather(
     usual |= {table: [Path(name)] for table, name in named.items() if name}
     usual.pop("requirements", None)
 
-    name, files, faults = _printable(path.resolve().name), [], []
+    name, files, faults = printable(path.resolve().name), [], []
     if "requirements" not in own:
         message = (
             "The folder has no requirements.csv or requirements.xlsx. Name the extract itself."
         )
         faults.append(Finding.about(name, "error", "file_not_read", message))
     for table, paths in (usual | own).items():
-        source = _printable(paths[0].name)
+        source = printable(paths[0].name)
         try:
             if len(paths) > 1:
-                listed = " and ".join(_printable(path.name) for path in paths)
+                listed = " and ".join(printable(path.name) for path in paths)
                 fault = f"{listed} could each be the {table}. Keep only one."
             elif (size := paths[0].stat().st_size) > limits.FILE_BYTES:
                 fault = (
@@ -53,7 +53,7 @@ def gather(
                 files.append(InputFile(table, source, paths[0].read_bytes(), table not in own))
                 continue
         except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
-            fault = f"There is no file {_printable(str(paths[0]))}. Check the path."
+            fault = f"There is no file {printable(str(paths[0]))}. Check the path."
         faults.append(Finding.about(source, "error", "file_not_read", fault))
     return Input(name, tuple(sorted(files, key=lambda file: file.table)), tuple(faults))
 
@@ -103,6 +103,6 @@ def _in_folder(folder: Path) -> dict[str, list[Path]]:
     return found
 
 
-def _printable(name: str) -> str:
+def printable(name: str) -> str:
     """A file's name need not be valid Unicode, but what is stored must be."""
     return name.encode("utf-8", "replace").decode()

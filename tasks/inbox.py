@@ -1,4 +1,4 @@
-"""The steps `look in the inbox` and `file`: which files are ready, and putting them away."""
+"""The steps of the inbox: finding the files that are ready, gathering one, and filing it."""
 
 import os
 import sys
@@ -8,9 +8,16 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+import pandas as pd
+
+from schemas.settings import Settings
+from tasks.gather import gather, printable
+from tasks.read.files import Input
 from tasks.report.write import Report
 from tasks.step import step
 from tasks.store import Stored
+from tasks.store.record import SOLVED, now
+from warehouse.save import Batch, save
 
 # What Excel, browsers, copying programs and file managers leave about.
 NOT_YET_PREFIXES = ("~", ".")
@@ -23,6 +30,7 @@ class Dropped:
     """Something in the inbox."""
 
     path: Path
+    state: tuple[int, int] = (0, 0)  # when it was last changed, and its size
     not_ready: str | None = None  # why it is left alone
 
 
@@ -35,20 +43,49 @@ def look_in_inbox(inbox: Path, settle_seconds: float) -> list[Dropped]:
     after, found = _states(inbox), []
     for path in sorted(after, key=lambda path: (after[path], path)):
         whole = after[path] == before.get(path) and not _open_to_write(path)
-        found.append(Dropped(path, None if whole else "It is still being written."))
+        found.append(Dropped(path, after[path], None if whole else "It is still being written."))
     not_read = "Folders are not read. Put extracts in the inbox itself."
-    return found + [Dropped(path, not_read) for path in sorted(inbox.iterdir()) if path.is_dir()]
+    folders = sorted(filter(Path.is_dir, inbox.iterdir()))
+    return found + [Dropped(folder, not_ready=not_read) for folder in folders]
+
+
+@step("gather", place="this process")
+def gather_dropped(dropped: Dropped, settings: Settings, reference: Path) -> Input:
+    """An extract's bytes, with those of the tables that all extracts share."""
+    return gather(dropped.path, settings, reference=reference)
 
 
 @step("file", place="this process")
-def file_away(path: Path, folder: Path, stored: Stored, reports: list[Report]) -> None:
-    """Move an extract once its run is stored and reported. One with no plan gets its findings."""
-    target, summary = _free_name(folder, path.name), stored.summary
-    if stored.status in ("rejected", "failed"):
+def file_away(
+    dropped: Dropped, stored: Stored, reports: list[Report], arrival_id: str, db: Path
+) -> str | None:
+    """Record an extract's arrival and move it, once it is stored and reported. Returns its fate.
+
+    A file that has changed since it was found is left where it is, and has no fate yet.
+    """
+    path, summary = dropped.path, stored.summary
+    if _state(path) != dropped.state:
+        return None
+    fate, folder = ("archived", "archive") if stored.status in SOLVED else ("rejected", "rejected")
+    record_arrival(path.name, stored.run_id, fate, arrival_id, db)
+    target = _free_name(path.parents[1] / folder, path.name)
+    if fate == "rejected":
         findings = (f"{finding.severity}: {finding}" for finding in summary.findings)
         text = "\n".join([summary.title, *summary.answer, "", *findings, ""])
-        target.with_name(f"{target.name[:200]}.findings.txt").write_text(text, "utf-8")
+        target.with_name(f"{target.name[:200]}.findings.txt").write_text(text, "utf-8", "replace")
     path.rename(target)
+    return fate
+
+
+def record_arrival(name: str, run_id: str, fate: str, arrival_id: str, db: Path) -> None:
+    """Note that a run stands for the input of this name from now on. Each id is noted once."""
+    row = {"input_name": printable(name), "arrived_at": now(), "fate": fate, "run_id": run_id}
+    save(db, Batch(f"arrival-{arrival_id}", {"arrivals": pd.DataFrame([row])}), wait=1)
+
+
+def _state(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_mtime_ns, status.st_size
 
 
 def _free_name(folder: Path, name: str) -> Path:
@@ -68,7 +105,7 @@ def _states(inbox: Path) -> dict[Path, tuple[int, int]]:
         ):
             with suppress(FileNotFoundError):
                 if path.is_file():
-                    states[path] = (path.stat().st_mtime_ns, path.stat().st_size)
+                    states[path] = _state(path)
     return states
 
 

@@ -1,11 +1,15 @@
 """What several test modules share."""
 
+import json
 import os
 import socket
 import subprocess
 import sys
 import time
+from base64 import b64encode
 from pathlib import Path
+from urllib.error import HTTPError
+from urllib.request import Request, urlopen
 
 import duckdb
 import pandas as pd
@@ -110,6 +114,28 @@ def free_port():
         return probe.getsockname()[1]
 
 
+class Api:
+    """The API of a Prefect server that a test has started."""
+
+    def __init__(self, url, login=None):
+        self.url, self.login = url, login
+
+    def ask(self, route, query=None, **headers):
+        body = None if query is None else json.dumps(query).encode()
+        headers["Content-Type"] = "application/json"
+        if self.login:
+            headers["Authorization"] = "Basic " + b64encode(self.login.encode()).decode()
+        with urlopen(Request(self.url + route, body, headers), timeout=60) as answer:
+            return json.loads(answer.read() or "null")
+
+    def status(self, route, query=None, **headers):
+        try:
+            self.ask(route, query, **headers)
+        except HTTPError as error:
+            return error.code
+        return 200
+
+
 def still_running(processes, seconds):
     """Those that have not ended within the time."""
     deadline = time.monotonic() + seconds
@@ -125,7 +151,7 @@ def _runs(process):
         return False
 
 
-def eventually(condition, seconds=240):
+def eventually(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"

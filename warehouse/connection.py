@@ -12,7 +12,7 @@ from typing import Any
 
 import duckdb
 
-from warehouse.errors import Locked, WarehouseError
+from warehouse.errors import Damaged, Locked, WarehouseError
 from warehouse.migrate import format_of, migrate, migrations
 
 Database = duckdb.DuckDBPyConnection
@@ -25,6 +25,8 @@ WRITING = OFFLINE | {"storage_compatibility_version": "v1.0.0"}
 WAIT = 10.0  # seconds for another process to let go
 # How DuckDB says that the file is in use: on POSIX, on Windows, and within this process.
 IN_USE = ("set lock", "being used by another process", "already open", "different configuration")
+# How it says that the bytes are wrong.
+DAMAGE = ("not a valid duckdb", "corrupt", "checksum", "enough bytes", "serializ", "replaying wal")
 # Within a process DuckDB shares one open file among connections, so threads take turns.
 _TURN = threading.RLock()
 
@@ -103,7 +105,29 @@ def _create(path: Path) -> None:
                     draft.rename(path)
 
 
-def _connect(path: Path, read_only: bool, deadline: float) -> Database:
+@contextmanager
+def _connect(path: Path, read_only: bool, deadline: float) -> Iterator[Database]:
+    try:
+        with _open(path, read_only, deadline) as database:
+            yield database
+    except duckdb.Error as error:  # damage may show only when a query reaches it
+        raise_if_damaged(path, error)
+        raise
+
+
+def raise_if_damaged(path: Path, error: duckdb.Error) -> None:
+    """Give the remedy for an error that comes of the file's bytes."""
+    said = str(error).replace(str(path.resolve()), path.name).splitlines()[0]
+    of_file = not isinstance(error, duckdb.ProgrammingError | duckdb.DataError)  # or of the SQL
+    if of_file and any(words in said.replace(path.name, "").lower() for words in DAMAGE):
+        raise Damaged(
+            f"{path} is damaged, or is not a warehouse ({said[:160].rstrip('.')}). Restore it from "
+            "a copy, or name another with --db. Or move it and any .wal file beside it away, and "
+            "the next run starts a new one: an extract in archive/ can be dropped in again."
+        ) from None
+
+
+def _open(path: Path, read_only: bool, deadline: float) -> Database:
     if path.exists() and not _is_duckdb(path):
         raise WarehouseError(f"{path} is not a DuckDB file. Name another with --db.")
     while True:
@@ -111,6 +135,7 @@ def _connect(path: Path, read_only: bool, deadline: float) -> Database:
             database = duckdb.connect(path.resolve(), read_only, OFFLINE if read_only else WRITING)
         except duckdb.Error as error:
             if not any(words in str(error) for words in IN_USE):
+                raise_if_damaged(path, error)
                 raise WarehouseError(f"{path} cannot be opened: {error}") from None
             if time.monotonic() > deadline:
                 raise Locked(

@@ -9,5 +9,9 @@ class Locked(WarehouseError):
     """Another process has the file open."""
 
 
+class Damaged(WarehouseError):
+    """The file's bytes are not what DuckDB wrote."""
+
+
 class NoSuchRun(WarehouseError):
     """The id names no run, or several."""

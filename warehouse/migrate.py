@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from importlib.resources import files
 
 import duckdb
@@ -11,6 +12,7 @@ from warehouse.errors import WarehouseError
 UTC_NOW = "make_timestamp(epoch_us(now()))"
 
 
+@cache
 def migrations() -> list[str]:
     """The SQL of each migration. The first is number 1."""
     scripts = (path for path in files("warehouse").joinpath("migrations").iterdir())
@@ -25,6 +27,14 @@ def run_tables() -> list[str]:
     """
     made = re.findall(r"^CREATE TABLE (\w+) .*\n +run_id ", "\n".join(migrations()), re.MULTILINE)
     return [table for table in made if table != "seals"]
+
+
+def first_types(table: str) -> dict[str, str]:
+    """The type with which a migration made each of a table's columns."""
+    script = "\n".join(migrations())
+    made = re.search(rf"^CREATE TABLE {table} .*?^\);", script, re.MULTILINE | re.DOTALL)
+    columns = re.findall(r'^ +"?(\w+)"? ([A-Z]+)', made[0] if made else "", re.MULTILINE)
+    return dict(columns + re.findall(rf"ALTER TABLE {table} ADD COLUMN (\w+) ([A-Z]+)", script))
 
 
 def format_of(database: duckdb.DuckDBPyConnection, name: str) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 
 import duckdb
 
-from warehouse.connection import reading
+from warehouse.connection import raise_if_damaged, reading
 from warehouse.errors import WarehouseError
 
 # PIVOT is a MULTI.
@@ -40,6 +40,7 @@ def query(path: Path, sql: str) -> Iterator[tuple[list[str], Iterator[tuple[Any,
                 (row for rows in iter(lambda: result.fetchmany(10_000), []) for row in rows),
             )
         except duckdb.Error as error:
+            raise_if_damaged(path, error)
             raise WarehouseError(
                 f"{error}\nSHOW TABLES lists the tables, and DESCRIBE their columns."
             ) from None

@@ -109,9 +109,7 @@ def study_results(database: Database, study: str, seed: int) -> pd.DataFrame:
     return database.execute(query, [study, seed]).df()
 
 
-def runs_like(database: Database, fingerprint: str) -> list[tuple[str, str]]:
-    """The id and status of each run of the same input and settings, latest first."""
+def runs_like(database: Database, fingerprint: str) -> dict[str, str]:
+    """The status of each run of the same input and settings, by its id, latest first."""
     query = "SELECT run_id, status FROM runs WHERE fingerprint = ? ORDER BY started_at DESC"
-    return [
-        (run_id, status) for run_id, status in database.execute(query, [fingerprint]).fetchall()
-    ]
+    return dict(database.execute(query, [fingerprint]).fetchall())

@@ -1,5 +1,6 @@
 """Storing results: whole or not at all, and on disk beside the warehouse if it is in use."""
 
+import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -8,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import duckdb
 
-from warehouse.connection import Database, draft_of, fresh, quote_name, quote_text, writing
-from warehouse.errors import Locked, WarehouseError
+from warehouse.connection import Database, draft_of, fresh, quote_name, quote_text, reading, writing
+from warehouse.errors import Damaged, Locked, WarehouseError
 from warehouse.migrate import UTC_NOW
 from warehouse.seals import seal
 
@@ -27,7 +28,7 @@ class Batch:
     batch_id: str
     tables: "dict[str, pd.DataFrame]"
     files: dict[str, bytes] = field(default_factory=dict)  # by SHA-256
-    once: str | None = None  # a fingerprint: leave the batch out if a finished run has it
+    once: str | None = None  # a fingerprint: leave the batch out if a solved run has it
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,13 @@ def pending_folder(path: Path) -> Path:
 
 
 def pending(path: Path) -> list[Path]:
+    """The small warehouses that wait to join this one."""
     return sorted(pending_folder(path).glob("*.duckdb"))
 
 
-def pending_once(path: Path, fingerprint: str) -> Path:
-    return pending_folder(path) / f"{ONCE}{fingerprint}.duckdb"
+def pending_path(path: Path, batch_id: str, once: str | None = None) -> Path:
+    """Where a batch waits while the warehouse is in use."""
+    return pending_folder(path) / f"{ONCE + once if once else batch_id}.duckdb"
 
 
 def check_usable(path: Path) -> None:
@@ -60,6 +63,7 @@ def check_usable(path: Path) -> None:
 
 
 def save(path: Path, batch: Batch, wait: float = WAIT) -> Saved:
+    """Store a batch unless it is there already, or else keep it beside the warehouse."""
     try:
         with writing(path, wait) as database:
             _insert(database, batch)
@@ -68,8 +72,7 @@ def save(path: Path, batch: Batch, wait: float = WAIT) -> Saved:
         return Saved(path)
     except (WarehouseError, duckdb.OperationalError, duckdb.FatalException, OSError) as error:
         reason = str(error)
-    kept = pending_folder(path) / f"{batch.batch_id}.duckdb"
-    kept = pending_once(path, batch.once) if batch.once else kept
+    kept = pending_path(path, batch.batch_id, batch.once)
     try:
         with draft_of(kept) as draft:
             with fresh(draft) as database:
@@ -84,15 +87,42 @@ def save(path: Path, batch: Batch, wait: float = WAIT) -> Saved:
     return Saved(kept, reason)
 
 
-def catch_up(path: Path, wait: float = 0) -> str | None:
-    """Store what was kept on disk. Returns the reason, if some of it must still wait."""
+def catch_up(path: Path, wait: float = 0) -> list[str]:
+    """Store what was kept on disk. Returns what the user must be told of any that was not."""
+    notices = [_set_aside(path, kept) for kept in pending(path) if _is_damaged(kept)]
     try:
         if pending(path):
             with writing(path, wait) as database:
                 _take_in(database, path)
     except (WarehouseError, duckdb.Error, OSError) as error:
-        return str(error)
-    return None
+        notices.append(f"Some results still wait in {pending_folder(path)}: {error}")
+    return notices
+
+
+def _is_damaged(kept: Path) -> bool:
+    try:
+        with reading(kept, wait=0) as database:
+            for (name,) in database.sql("SELECT table_name FROM duckdb_tables()").fetchall():
+                # Every value is read, and DuckDB checks each block as it does so.
+                database.sql(f"SELECT max(hash(t)) FROM {quote_name(name)} t").fetchall()
+            return len(database.sql("FROM batches").fetchall()) != 1
+    except (WarehouseError, duckdb.Error, OSError) as error:
+        return isinstance(error, Damaged)
+
+
+def _set_aside(path: Path, kept: Path) -> str:
+    target = path.with_name(f"{path.name}.damaged") / f"{kept.name}.{secrets.token_hex(2)}"
+    try:
+        target.parent.mkdir(exist_ok=True)
+        kept.rename(target)
+    except OSError as error:
+        return f"{kept} is damaged, and cannot be moved ({error.strerror}). Delete it."
+    with suppress(OSError):
+        kept.parent.rmdir()
+    return (
+        f"A result that waited in {kept.parent} is damaged, and is now {target}. An extract in "
+        "the inbox will be solved again. If it came from a command, repeat that."
+    )
 
 
 @contextmanager
@@ -110,7 +140,7 @@ def _transaction(database: Database) -> Iterator[None]:
 def _is_stored(database: Database, batch_id: str, once: str | None) -> bool:
     query = """
         SELECT 1 FROM batches WHERE batch_id = ?
-        UNION ALL SELECT 1 FROM runs WHERE fingerprint = ? AND status <> 'failed'
+        UNION ALL SELECT 1 FROM runs WHERE fingerprint = ? AND status IN ('succeeded', 'infeasible')
     """
     return bool(database.execute(query, [batch_id, once]).fetchall())
 
@@ -139,7 +169,7 @@ def _take_in(database: Database, path: Path) -> None:
     for kept in pending(path):
         try:
             _copy(database, kept)
-        except WarehouseError as error:  # one damaged file must not hold up the others
+        except (WarehouseError, ValueError) as error:  # one file must not hold up the others
             faults.append(str(error))
         else:
             kept.unlink()

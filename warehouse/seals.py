@@ -1,7 +1,7 @@
 """Checksums that show whether a stored run's rows have changed."""
 
 from warehouse.connection import Database, quote_name
-from warehouse.migrate import run_tables
+from warehouse.migrate import first_types, run_tables
 
 
 def seal(database: Database, run_id: str) -> None:
@@ -14,6 +14,12 @@ def seal(database: Database, run_id: str) -> None:
     database.execute(f"INSERT INTO seals VALUES {values}", [value for row in rows for value in row])
 
 
+def sealed_columns(database: Database, run_id: str) -> dict[str, list[str]]:
+    """The tables and columns that there were when a run was stored."""
+    query = "SELECT table_name, column_names FROM seals WHERE run_id = ?"
+    return {t: names.split(",") for t, names in database.execute(query, [run_id]).fetchall()}
+
+
 def broken_seals(database: Database, run_id: str) -> list[str]:
     """The tables whose rows are not those that were stored."""
     query = "SELECT table_name, column_names, checksum FROM seals WHERE run_id = ?"
@@ -24,10 +30,24 @@ def broken_seals(database: Database, run_id: str) -> list[str]:
 
 def _checksum(database: Database, run_id: str, table: str, columns: str) -> str:
     # Text and MD5 are the same in every version of DuckDB, which its own hash() is not.
-    cells = ", ".join(f"coalesce({quote_name(c)}::VARCHAR, chr(30))" for c in columns.split(","))
+    relation, first = database.table(table), first_types(table)
+    now = dict(zip(relation.columns, map(str, relation.types), strict=True))
+    if not set(names := columns.split(",")) <= set(now):
+        return "a column is gone"
+    cells = ", ".join(_as_text(name, now[name], first.get(name)) for name in names)
     query = f"""
         SELECT count(*), coalesce(sum(md5_number_lower(concat_ws(chr(31), {cells}))), 0)
         FROM {quote_name(table)} WHERE run_id = ?
     """
     [(count, total)] = database.execute(query, [run_id]).fetchall()
     return f"{count}:{total}"
+
+
+def _as_text(column: str, kind: str, first_kind: str | None) -> str:
+    """A value is written as its column's first type would write it, so 5 stays 5 in a DOUBLE."""
+    name = value = quote_name(column)
+    if first_kind and first_kind != kind:
+        narrow = f"TRY_CAST({name} AS {first_kind})"
+        same = f"TRY_CAST({narrow} AS {kind}) = {name}"
+        value = f"(CASE WHEN {same} THEN {narrow}::VARCHAR ELSE {name}::VARCHAR END)"
+    return f"coalesce({value}::VARCHAR, chr(30))"

@@ -4,13 +4,14 @@ import atexit
 import gc
 import io
 import os
+import signal
 import sys
 from typing import Annotated
 
 import typer
 
 from flows.cli import audit, history, questions, report, run, studies, workspace
-from flows.errors import described, is_ours
+from flows.errors import explained
 
 app = typer.Typer(
     help=(
@@ -49,28 +50,22 @@ def main() -> None:
     # the collector would spend a fifth of a short run on them.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # By default these end the process at once, and nothing would be recorded or cleaned up.
+    for name in ("SIGTERM", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would give a pipe its legacy code page, which lacks most letters.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        app(prog_name="mncp")
+        # On Windows, Typer would take plan[1].xlsx and a cron line's stars for patterns.
+        app(prog_name="mncp", windows_expand_args=False)
     except Exception as error:
         from flows.cli.display import say
         from schemas.settings import SettingsError
 
         if os.environ.get("MNCP_DEBUG"):
             raise
-        say(f"Error: {_explained(error)}", "red", lines=True)
+        say(f"Error: {explained(error)}", "red", lines=True)
         sys.exit(2 if isinstance(error, SettingsError) else 1)
-
-
-def _explained(error: Exception) -> str:
-    if is_ours(error) or isinstance(error, MemoryError):
-        return described(error)
-    if isinstance(error, OSError):
-        return (
-            f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its "
-            "permissions and the disk."
-        )
-    return f"{described(error)}\nThat was not expected. Set MNCP_DEBUG=1 to see where."

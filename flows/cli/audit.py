@@ -17,18 +17,29 @@ app = typer.Typer()
 @app.command()
 def verify(name: o.RunName = "latest", db: o.Db = DEFAULT_PATH) -> None:
     """Check a run against its stored input, from the warehouse alone."""
+    from importlib.metadata import version
+
     from flows.cli.display import progress, show
     from flows.verify import verify_run
     from warehouse.runs import StoredRun
 
     with opened(db) as database, progress("verify"):
         run = StoredRun.load(database, name)
-        checks = verify_run(database, run)
-    for check, faults in checks.items():
+        verdict = verify_run(database, run)
+    for check, faults in verdict.checks.items():
         show(f"{'FAILED' if faults else 'ok':6}  {check}", "red" if faults else "")
         for fault in faults:
             show(f"        {fault}")
-    failed = any(checks.values())
+    if verdict.read_differently:
+        show(
+            f"note    The run was read by mncp {run.row['mncp_version']}, and mncp "
+            f"{version('mncp')} reads its input differently. The checks above are of its stored "
+            f"tables. For today's answer: mncp rerun {run.row['run_id']}",
+            "yellow",
+        )
+        for difference in verdict.read_differently:
+            show(f"        {difference}")
+    failed = any(verdict.checks.values())
     show(f"Run {run.row['run_id']} {'does not verify' if failed else 'is verified'}.", "bold")
     raise typer.Exit(failed)
 
@@ -58,13 +69,16 @@ def rerun(
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output.db, output.direct) as launcher:
+        from flows.cli.display import say
         from flows.run import Job
-        from tasks.store.settings import stored_settings
+        from tasks.store.settings import dropped_settings, stored_settings
         from warehouse.runs import StoredRun, records
 
         with opened(output.db) as database:
             run = StoredRun.load(database, name)
             job = Job(rerun_of=run.row["run_id"], settings=stored_settings(run), dask=dask)
+            for key in dropped_settings(run):
+                say(f"The run's {key} is no longer a setting, and is not used.", "yellow")
             for asked in records(run["questions"]):
                 job.question, job.parameters = asked["question"], json.loads(asked["parameters"])
         settings = job.settings.overlaid(config) if config else job.settings

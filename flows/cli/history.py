@@ -33,14 +33,15 @@ FormatOption = Annotated[Format, typer.Option("--format", help="How to print the
 
 def _catch_up(db: Path) -> None:
     from flows.cli.display import say
-    from warehouse.save import catch_up, pending_folder
+    from warehouse.save import catch_up
 
-    if reason := catch_up(db):
-        say(f"Some results still wait in {pending_folder(db)}: {reason}", "yellow")
+    for notice in catch_up(db):
+        say(notice, "yellow")
 
 
 @contextmanager
 def opened(db: Path) -> Iterator["Database"]:
+    """The warehouse to read, with any results that waited to join it."""
     from warehouse.connection import reading
 
     _catch_up(db)

@@ -1,5 +1,6 @@
 """Starts a flow, with Prefect or without, and tells the user how it ended."""
 
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ import typer
 from flows.cli.display import as_document, progress, say, show, show_json, show_summary
 from flows.cli.groups import OutputOptions
 from flows.runtime.launch import Launcher
+from flows.runtime.listener import Listener
 from warehouse import DEFAULT_PATH
 
 if TYPE_CHECKING:
@@ -18,9 +20,26 @@ if TYPE_CHECKING:
 EXIT_STATUS = {"succeeded": 0, "failed": 1, "rejected": 3, "infeasible": 4}
 
 
-def launcher_for(db: Path, direct: bool) -> Launcher:
+class Terminal(Listener):
+    """With `as_json`, lines of the result are left for the JSON at the end."""
+
+    def __init__(self, as_json: bool = False) -> None:
+        self._as_json = as_json
+
+    def progress(self, step: str) -> AbstractContextManager[object]:
+        return progress(step)
+
+    def tell(self, line: str, standing: bool) -> None:
+        if not self._as_json:
+            show(line)
+
+    def warn(self, line: str) -> None:
+        say(line, "yellow")
+
+
+def launcher_for(db: Path, direct: bool, as_json: bool = False) -> Launcher:
     """Call it first of all in a command, so that Prefect starts while the rest is imported."""
-    return Launcher(direct, [Path(), db.parent], progress)
+    return Launcher(direct, [Path(), db.parent], Terminal(as_json))
 
 
 def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
@@ -47,8 +66,12 @@ def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
         say("Nothing more was solved, because the base problem has no plan.", "yellow")
     tell_if_waiting(result.saved)
     for report in result.reports:
-        say(f"Wrote {report.path}.")
-    raise typer.Exit(EXIT_STATUS[result.status])
+        if report.fault:
+            say(f"Error: {report.fault}", "red")
+        else:
+            say(f"Wrote {report.path}.")
+    unwritten = any(report.fault for report in result.reports)
+    raise typer.Exit(EXIT_STATUS["failed" if unwritten else result.status])
 
 
 def tell_if_waiting(saved: "Saved") -> None:

@@ -55,6 +55,7 @@ def validate(
 ) -> None:
     """List what is wrong with an input. Stores nothing."""
     from flows.cli import display
+    from flows.cli.launch import Terminal
     from flows.run import prepare
     from flows.runtime.engine import Engine
     from tasks.gather import gather
@@ -62,7 +63,7 @@ def validate(
     from tasks.store.record import account_of
 
     job = source.job()
-    with Engine(display.progress).running():
+    with Engine(Terminal()).running():
         given = gather(source.path, job.settings, job.tables, job.reference)
         accepted = prepare(given, job.settings)
     account, valid = account_of(accepted), accepted.problem is not None
@@ -79,7 +80,9 @@ def validate(
         display.show("The input can be run." if valid else "The input would be refused.", "bold")
     if out:
         from tasks.report.workbook import write_findings
+        from tasks.report.write import replacing
 
-        write_findings(accepted.findings, job.settings.marking, out)
+        with replacing(out) as draft:
+            write_findings(accepted.findings, job.settings.marking, draft)
         display.say(f"Wrote {out}.")
     raise typer.Exit(0 if valid else 3)

@@ -127,6 +127,7 @@ def study(
         from flows.study import Study, run_study
         from mncp.leveling.method import compile_loops
         from tasks.report.study_page import write_study_page
+        from tasks.report.write import replacing
         from tasks.studies.problems import STUDIES
 
         if max(problems or [1]) > len(STUDIES[name]):
@@ -142,7 +143,8 @@ def study(
         )
     show_summary(studied.summary, most=None)
     path = report or db.with_name(f"study-{name}-{seed}.html")
-    write_study_page(name, studied.results, studied.summary, path)
+    with replacing(path) as draft:
+        write_study_page(name, studied.results, studied.summary, draft)
     show()
     show(f"The results are in study_results, in {db}. Wrote {path}.")
     tell_if_waiting(studied.saved)

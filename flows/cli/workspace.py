@@ -1,5 +1,6 @@
 """The commands of scheduled ingestion."""
 
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -13,16 +14,29 @@ Folder = Annotated[
     Path,
     typer.Option("--workspace", help="The workspace.", metavar="DIR", exists=True, file_okay=False),
 ]
+Refresh = Annotated[
+    bool, typer.Option("--refresh", help="Solve again the plans whose tables or settings changed.")
+]
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR", file_okay=False)] = Path()) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", file_okay=False)] = Path(),
+    login: Annotated[
+        bool, typer.Option("--login", help="Give an existing workspace's server a login.")
+    ] = False,
+) -> None:
     """Make a workspace. Files that are there already are kept."""
     from flows.cli.display import show
     from flows.cli.template import settings_template, write_template
     from flows.runtime.workspace import Workspace
 
     workspace, template = Workspace(folder), folder / "template.xlsx"
+    # Scripts may be using an existing workspace's server, so it gets a login only on request.
+    if (login or not workspace.inbox.is_dir()) and not workspace.login():
+        folder.mkdir(parents=True, exist_ok=True)
+        workspace.make_login()
+        show(f"The login of its server is in {workspace.login_file}.")
     for path in (workspace.inbox, workspace.reference):
         path.mkdir(parents=True, exist_ok=True)
     if not workspace.settings.exists():
@@ -40,26 +54,27 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", file_okay=False)]
 
 @app.command()
 def ingest(
-    folder: Folder = Path(), dask: o.Dask = None, direct: o.Direct = False, as_json: o.Json = False
+    folder: Folder = Path(),
+    refresh: Refresh = False,
+    dask: o.Dask = None,
+    direct: o.Direct = False,
+    as_json: o.Json = False,
 ) -> None:
     """Make one pass over a workspace's inbox."""
-    from flows.cli.display import say, show, show_json
+    from flows.cli.display import say, show_json
     from flows.cli.launch import launcher_for
     from flows.runtime.workspace import Workspace
 
     Workspace(folder).require()
-    with launcher_for(Workspace(folder).db, direct) as launcher:
+    with launcher_for(Workspace(folder).db, direct, as_json) as launcher:
         from flows.ingest import Pass, ingest
 
-        filed = launcher.launch(ingest, Pass(workspace=folder, dask=dask))
+        filed = launcher.launch(ingest, Pass(workspace=folder, dask=dask, refresh=refresh))
     if not filed:
         say("Another pass is under way." if filed is None else "The inbox is empty.")
     if as_json:
         show_json([asdict(file) for file in filed or ()])
-    for file in () if as_json else filed or ():
-        run = f", run {file.run_id}" if file.run_id else ""
-        show(f"{file.name}: {file.fate}{run}. {file.remark}")
-    raise typer.Exit(any(file.fate == "failed" for file in filed or ()))
+    raise typer.Exit(any(file.fails_the_pass for file in filed or ()))
 
 
 @app.command()
@@ -75,14 +90,18 @@ def serve(
     port: Annotated[
         int, typer.Option(help="The port of the server, on loopback.", min=1, max=65535)
     ] = 4200,
+    refresh: Refresh = False,
     dask: o.Dask = None,
 ) -> None:
     """Ingest on a schedule, with a Prefect server and its UI."""
-    from flows.cli.display import say
+    from flows.cli.display import err, say
+    from flows.runtime.serve import Schedule
     from flows.runtime.serve import serve as serve_workspace
     from flows.runtime.workspace import Workspace
 
     if every and cron:
         raise typer.BadParameter("Give --every or --cron, not both.")
-    serve_workspace(Workspace(folder.resolve()), every or 60, cron, port, dask, say)
+    err.file = sys.stderr  # the terminal, even while the passes' own output is sent to the log
+    schedule = Schedule(every or 60, cron, dask, refresh)
+    serve_workspace(Workspace(folder.resolve()), schedule, port, say)
     say("Stopped.")

@@ -1,6 +1,7 @@
 """Workers on a Dask cluster. A step carries all that it needs, so they share no disk with us."""
 
 import os
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from flows import NO_REPORTING
@@ -50,6 +51,9 @@ class Cluster:
                 raise KeyboardInterrupt from None
             raise
         return result
+
+    def wake(self, warm_up: Callable[[], object]) -> None:
+        """A cluster's workers are running already."""
 
     def abandon(self) -> None:
         """Cancel all that is under way."""

@@ -1,9 +1,10 @@
 """How a flow's steps are carried out. This engine needs no Prefect: it is what `--direct` uses."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from contextlib import AbstractContextManager, closing, suppress
 from contextvars import copy_context
 from functools import partial
 from itertools import islice
@@ -11,12 +12,12 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from flows.runtime.cluster import Cluster
+from flows.runtime.listener import Listener
 from flows.runtime.workers import Workers
 from tasks.report.summary.parts import Summary
 from tasks.step import Call, steps_run_by
 
 T = TypeVar("T")
-Progress = Callable[[str], AbstractContextManager[Any]]  # shows what is under way
 RETRY_DELAYS = (1.0, 3.0)  # seconds
 
 
@@ -26,8 +27,9 @@ def is_transient(error: BaseException) -> bool:
 
 
 class Engine:
-    def __init__(self, progress: Progress = nullcontext) -> None:
-        self.progress = progress
+    def __init__(self, listener: Listener | None = None) -> None:
+        self.listener = listener or Listener()
+        self._branch = threading.local()
 
     @property
     def flow_run_id(self) -> str | None:
@@ -57,6 +59,7 @@ class Engine:
                 def run_in_worker(call: Call[Any]) -> Any:
                     return self._run(call, partial(workers.send, call), label)
 
+                self._branch.workers = workers
                 try:
                     with steps_run_by(run_in_worker):
                         return label, branches[label]()
@@ -71,7 +74,7 @@ class Engine:
             try:
                 start(workers.count)  # few are under way at once, so that memory stays level
                 for done in range(len(branches)):
-                    with self.progress(f"{name} {done + 1} of {len(branches)}"):
+                    with self.listener.progress(f"{name} {done + 1} of {len(branches)}"):
                         result = _next(ended).result()
                     start(1)
                     yield result
@@ -79,11 +82,25 @@ class Engine:
                 workers.abandon()
                 raise
 
+    def wake_worker(self, warm_up: Callable[[], object]) -> None:
+        """In a branch: have its worker started and warmed up before its next step."""
+        self._branch.workers.wake(warm_up)
+
+    def tell(self, line: str, standing: bool = False) -> None:
+        """Give a line of a flow's result. A standing one may well be the same at the next pass."""
+        self.listener.tell(line, standing)
+
+    def warn(self, line: str) -> None:
+        self.listener.warn(line)
+
+    def close_killed_run(self, flow_run_id: str) -> None:
+        """Tell whoever watches that an earlier flow run will never end."""
+
     def publish(self, run_id: str, summary: Summary) -> None:
         """Show a run's summary to whoever watches the flow."""
 
     def _run_here(self, call: Call[T]) -> T:
-        with self.progress(call.name):
+        with self.listener.progress(call.name):
             return self._run(call, call, None)
 
     def _run(self, call: Call[T], work: Callable[[], T], branch: str | None) -> T:

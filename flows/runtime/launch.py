@@ -6,12 +6,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from flows.runtime.client import configured_url, reporting_to, wait_until_recorded
-from flows.runtime.server import Server
+from flows.runtime.client import configured_url, forget_old_runs, reporting_to, wait_until_recorded
+from flows.runtime.listener import Listener
+from flows.runtime.server import Address, Server
 from flows.runtime.workspace import Workspace
 
 if TYPE_CHECKING:
-    from flows.runtime.engine import Engine, Progress
+    from flows.runtime.engine import Engine
 
 J = TypeVar("J")
 T = TypeVar("T")
@@ -24,10 +25,10 @@ class Launcher(ExitStack):
     that is being served, else an embedded one.
     """
 
-    def __init__(self, direct: bool, folders: Iterable[Path], progress: "Progress") -> None:
+    def __init__(self, direct: bool, folders: Iterable[Path], listener: Listener) -> None:
         super().__init__()
-        self._direct, self._progress, self._embedded = direct, progress, None
-        served = (url for folder in folders if (url := Workspace(folder).server_url()))
+        self._direct, self._listener, self._embedded = direct, listener, None
+        served = filter(None, (Workspace(folder).served() for folder in folders))
         self._served = None if direct else next(served, None)
         if not (direct or self._served or os.environ.get("PREFECT_API_URL")):
             self._embedded = Server.embedded()
@@ -40,10 +41,12 @@ class Launcher(ExitStack):
         from flows.runtime.engine import Engine
 
         if self._direct:
-            return flow(job, Engine(self._progress))
-        with self._progress("start Prefect (--direct does without it)"):
-            url = configured_url() or self._served
-            server = None if url else self._embedded
+            return flow(job, Engine(self._listener))
+        with self._listener.progress("start Prefect (--direct does without it)"):
+            address, url = self._served, configured_url()
+            if url and not (address and address.url == url):
+                address = Address(url)
+            server = None if address else self._embedded
             if server:
                 server.open()
             from flows.prefect_flows import FLOWS, NotSolved
@@ -51,11 +54,13 @@ class Launcher(ExitStack):
 
             if server:
                 meanwhile()
-                url = server.wait_for_url()
-            assert url
-            self.enter_context(reporting_to(url, server.login if server else None))
+                address = server.address()
+            assert address
+            self.enter_context(reporting_to(address))
+            if server:
+                forget_old_runs()
 
-        engine = PrefectEngine(self._progress)
+        engine = PrefectEngine(self._listener)
         self.callback(command_engine.reset, command_engine.set(engine))
         if server:
             self.callback(_wait_for_tasks, server, engine.started)

@@ -2,7 +2,7 @@
 
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
 from functools import wraps
@@ -13,7 +13,9 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 
-from flows.runtime.engine import RETRY_DELAYS, Engine, Progress, is_transient
+from flows.runtime.client import mark_crashed
+from flows.runtime.engine import RETRY_DELAYS, Engine, is_transient
+from flows.runtime.listener import Listener
 from tasks.report.summary.markdown import findings_markdown, summary_markdown
 from tasks.report.summary.parts import Summary
 from tasks.step import Call
@@ -31,14 +33,25 @@ class Receipt:
 
 
 class PrefectEngine(Engine):
-    def __init__(self, progress: Progress = nullcontext) -> None:
-        super().__init__(progress)
+    def __init__(self, listener: Listener | None = None) -> None:
+        super().__init__(listener)
         self.started: list[str] = []  # the flow run of each task
         self._receipts: dict[int, Receipt] = {}  # by the id of a result that is still alive
 
     @property
     def flow_run_id(self) -> str | None:
         return flow_run.get_id()
+
+    def tell(self, line: str, standing: bool = False) -> None:
+        get_run_logger().info("%s", line)
+        super().tell(line, standing)
+
+    def warn(self, line: str) -> None:
+        get_run_logger().warning("%s", line)
+        super().warn(line)
+
+    def close_killed_run(self, flow_run_id: str) -> None:
+        mark_crashed(flow_run_id)
 
     def publish(self, run_id: str, summary: Summary) -> None:
         get_run_logger().info("%s", summary.title)

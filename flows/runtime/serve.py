@@ -6,29 +6,36 @@ import signal
 from collections.abc import Callable
 from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
 from datetime import timedelta
-from typing import Any, TextIO
+from functools import partial
+from typing import Any, NamedTuple
 
 from filelock import Timeout
 
+from flows.errors import explained
 from flows.runtime.client import configured_url, reporting_to
-from flows.runtime.server import Server, ServerError
+from flows.runtime.listener import SERVED
+from flows.runtime.serve_log import ServeLog
+from flows.runtime.server import Address, Server, ServerError
+from flows.runtime.supervisor import Supervisor
 from flows.runtime.workspace import Workspace
 from schemas.settings import SettingsError
 
 
+class Schedule(NamedTuple):
+    every: float  # seconds, unless there is a cron line
+    cron: str | None
+    dask: str | None
+    refresh: bool
+
+
 def serve(
-    workspace: Workspace,
-    every: float,
-    cron: str | None,
-    port: int,
-    dask: str | None,
-    tell: Callable[[str], None],
+    workspace: Workspace, schedule: Schedule, port: int, terminal: Callable[[str], None]
 ) -> None:
     """Run until Ctrl-C, or until told to terminate."""
     workspace.require()
     workspace.load_settings()
     # Prefect puts the working folder on each pass's import path, and it may hold a tasks.py.
-    os.environ["PYTHONSAFEPATH"] = "1"
+    os.environ.update({"PYTHONSAFEPATH": "1", SERVED: "1"})
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 
     with suppress(KeyboardInterrupt), ExitStack() as stack:
@@ -39,64 +46,66 @@ def serve(
                 f"{workspace.root} is being served already. Stop that first."
             ) from None
         os.chdir(workspace.state)
-        url = configured_url()
-        deployment = _deployment(workspace, every, cron, dask)
+        log = stack.enter_context(ServeLog(workspace.state / "passes.log", terminal))
+        url, login = configured_url(), workspace.login()
+        deployment = _deployment(workspace, schedule)
+        start = partial(Server.with_ui, workspace.state / "prefect", port, login)
+        supervisor = Supervisor(log, None if url else start)
+        stack.callback(supervisor.close)
         if not url:
-            tell("Starting a Prefect server ...")
-            server = Server.with_ui(workspace.state / "prefect", port, None)
-            stack.callback(server.close)
-            url = server.wait_for_url()
-        stack.enter_context(reporting_to(url))
-        workspace.url_file.write_text(url)
+            terminal("Starting a Prefect server ...")
+        address = Address(url) if url else supervisor.start_server()
+        stack.enter_context(reporting_to(address))
+        workspace.url_file.write_text(address.url)
         stack.callback(workspace.url_file.unlink, missing_ok=True)
+
+        cron, every = schedule.cron, schedule.every
         when = f"on the schedule {cron} (UTC)" if cron else f"every {every:g} s"
-        ready = (
-            f"Reading {workspace.inbox} {when}. Watch at {url.removesuffix('/api')}. Ctrl-C stops."
-        )
-        log = stack.enter_context((workspace.state / "passes.log").open("w", 1, "utf-8"))
-        asyncio.run(_run(deployment, min(max(every / 2, 1), 5), lambda: tell(ready), log))
+        ready = [
+            *([] if url else [_who_can_reach(workspace, login)]),
+            f"Reading {workspace.inbox} {when}. Watch at {address.url.removesuffix('/api')}. "
+            "Ctrl-C stops.",
+        ]
+        try:
+            # A pass that Ctrl-C interrupts prints a traceback, which is no news to the user.
+            with redirect_stdout(log), redirect_stderr(log):
+                asyncio.run(supervisor.run(deployment, min(max(every / 2, 1), 5), ready))
+        except Exception as error:
+            log.write(f"{explained(error)}\n")
+            raise
 
 
-def _deployment(workspace: Workspace, every: float, cron: str | None, dask: str | None) -> Any:
+def _who_can_reach(workspace: Workspace, login: str | None) -> str:
+    if login:
+        return f"The server's login is in {workspace.login_file}."
+    if os.environ.get("PREFECT_SERVER_API_AUTH_STRING"):
+        return "The server's login is PREFECT_SERVER_API_AUTH_STRING."
+    return (
+        "The server has no login, so anyone with an account on this machine can use it. To turn "
+        f"one on, run `mncp init {workspace.root} --login`, and serve again."
+    )
+
+
+def _deployment(workspace: Workspace, schedule: Schedule) -> Any:
     from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
     from prefect.client.schemas.schedules import CronSchedule, IntervalSchedule
     from prefect.types.entrypoint import EntrypointType
 
     from flows.prefect_flows import ingest_flow
 
+    cron, interval = schedule.cron, timedelta(seconds=schedule.every)
+    job = {"workspace": str(workspace.root), "dask": schedule.dask, "refresh": schedule.refresh}
     try:
-        schedule = (
-            CronSchedule(cron=cron) if cron else IntervalSchedule(interval=timedelta(seconds=every))
-        )
+        when = CronSchedule(cron=cron) if cron else IntervalSchedule(interval=interval)
     except ValueError:
         raise SettingsError(f"--cron {cron!r} is not a cron line. One is '*/5 * * * *'.") from None
     return ingest_flow.to_deployment(
         name=workspace.name,
-        schedules=[schedule],
-        parameters={"job": {"workspace": str(workspace.root), "dask": dask}},
+        schedules=[when],
+        parameters={"job": job},
         # A pass that falls due during another is dropped. The next one finds the same files.
         concurrency_limit=ConcurrencyLimitConfig(
             limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW
         ),
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-
-
-async def _run(
-    deployment: Any, poll_seconds: float, ready: Callable[[], None], log: TextIO
-) -> None:
-    from prefect import get_client
-    from prefect.client.schemas.actions import GlobalConcurrencyLimitUpdate
-    from prefect.runner import Runner
-
-    runner = Runner(name="mncp", query_seconds=poll_seconds, prefetch_seconds=0, limit=20)
-    deployment_id = await runner.aadd_deployment(deployment)
-    async with get_client() as client:
-        # A pass that was killed may still hold the deployment's one slot.
-        await client.update_global_concurrency_limit(
-            f"deployment:{deployment_id}", GlobalConcurrencyLimitUpdate(active_slots=0)
-        )
-    ready()
-    # A pass that Ctrl-C interrupts prints a traceback, which is no news to whoever pressed it.
-    with redirect_stdout(log), redirect_stderr(log):
-        await runner.start()

@@ -8,10 +8,13 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from flows import NO_REPORTING
 
 START_SECONDS = 180  # a fresh install has no bytecode, and a new database to build
+HISTORY_DAYS = 14  # for which Prefect keeps a flow run. The warehouse keeps every run
+LOG_BYTES = 5_000_000
 EVERY_SERVER = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
@@ -26,6 +29,11 @@ EMBEDDED = {
 }
 
 
+class Address(NamedTuple):
+    url: str  # of the API
+    login: str | None = None
+
+
 class ServerError(RuntimeError):
     """The Prefect server cannot be reached or started."""
 
@@ -35,12 +43,15 @@ class Server:
 
     def __init__(self, home: Path, settings: dict[str, str], port: int, login: str | None) -> None:
         home.mkdir(parents=True, exist_ok=True)
-        self.log, self.login = home / "mncp-server.log", login
+        self.log, self._login = home / "mncp-server.log", login
         settings = settings | EVERY_SERVER | NO_REPORTING | {"PREFECT_HOME": str(home)}
         if login:
             settings["PREFECT_SERVER_API_AUTH_STRING"] = login
         kind = "full" if port else "embedded"
-        with self.log.open("wb") as log:
+        # An earlier server's last words are kept, until the log has grown large.
+        large = self.log.exists() and self.log.stat().st_size > LOG_BYTES
+        with self.log.open("wb" if large else "ab") as log:
+            self._log_start = log.tell()
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "flows.runtime.server_process", str(port), kind],
                 stdin=subprocess.PIPE,
@@ -70,16 +81,20 @@ class Server:
             "PREFECT_SERVER_UI_API_URL": "/api",
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
         }
-        return cls(home, dict(os.environ) | settings, port, login)
+        pruning = {
+            "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
+            "PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD": str(HISTORY_DAYS * 86_400),
+        }
+        return cls(home, pruning | dict(os.environ) | settings, port, login)
 
     def open(self) -> None:
         """Let it open its database and its port."""
         assert self.process.stdin
-        with suppress(OSError):  # `wait_for_url` reports a process that has ended
+        with suppress(OSError):  # `address` reports a process that has ended
             self.process.stdin.write(b"!")
 
-    def wait_for_url(self) -> str:
-        """The address of its API, once it answers."""
+    def address(self) -> Address:
+        """Wait until it answers, and say where."""
         assert self.process.stdout
         self.open()
         lines, out, deadline = [], self.process.stdout, time.monotonic() + START_SECONDS
@@ -88,15 +103,18 @@ class Server:
         while reader.is_alive() and time.monotonic() < deadline:
             reader.join(0.2)  # waits are short because Windows delivers Ctrl-C only between them
         if not any(lines):
-            raise ServerError(f"Prefect's server did not start: {self.last_words()}")
-        return f"http://127.0.0.1:{int(lines[0])}/api"
+            raise ServerError(f"Prefect's server did not start. {self.last_words()}")
+        return Address(f"http://127.0.0.1:{int(lines[0])}/api", self._login)
 
     def last_words(self) -> str:
         """Why it ended, as far as its log and its exit status tell."""
-        status = "" if self.process.poll() is None else f"exit status {self.process.returncode}, "
-        lines = self.log.read_text("utf-8", "replace").strip().splitlines()
-        said = f"after: {lines[-1][:300].rstrip('.')}" if lines else "with nothing in its log"
-        return f"{status}{said}. The log is {self.log}."
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(1)
+        status = self.process.returncode
+        ending = "It does not answer." if status is None else f"Its exit status is {status}."
+        lines = self.log.read_bytes()[self._log_start :].decode("utf-8", "replace").split("\n")
+        last = next(filter(str.strip, reversed(lines)), "").strip().rstrip(".")[:300]
+        return f"{ending} {self.log} ends: {last}." if last else ending
 
     def close(self) -> None:
         """End it, and wait until it is gone."""

@@ -16,6 +16,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from flows.runtime.same_origin import same_origin_only
+
 
 def main(port: int, embedded: bool) -> None:
     """Serve on `port`, or on any free one if that is 0."""
@@ -25,17 +27,20 @@ def main(port: int, embedded: bool) -> None:
 
     gc.disable()  # these imports make no garbage, and looking for some takes a third of their time
     import uvicorn
-    from prefect.server.api import collections
     from prefect.server.api.server import create_app
 
-    # With no address to fetch these from, the server uses the copies that it ships with.
-    collections.KNOWN_VIEWS.update(dict.fromkeys(collections.KNOWN_VIEWS, ""))
-    app = create_app(ephemeral=embedded)
+    _keep_offline()
+    app = same_origin_only(create_app(ephemeral=embedded))
     gc.freeze()
     gc.enable()
 
     wanted.wait()
-    listener = socket.create_server(("127.0.0.1", port))
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        reason = os.strerror(error.errno or 0)
+        print(f"Port {port} cannot be used ({reason}). Choose another with --port", file=sys.stderr)
+        os._exit(1)
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning"))
     # Off the main thread, it leaves Ctrl-C to the parent, which still has things to record.
@@ -49,6 +54,16 @@ def main(port: int, embedded: bool) -> None:
         os.write(to_parent, b"%d\n" % listener.getsockname()[1])
     serving.join()
     os._exit(1)
+
+
+def _keep_offline() -> None:
+    """With no address to fetch its catalogue from, the server uses the copy that it ships with."""
+    try:
+        from prefect.server.api.collections import KNOWN_VIEWS
+    except ImportError:
+        print("This Prefect may fetch its catalogue of integrations for the UI.", file=sys.stderr)
+    else:
+        KNOWN_VIEWS.update(dict.fromkeys(KNOWN_VIEWS, ""))
 
 
 def _follow_parent() -> threading.Event:

@@ -39,6 +39,12 @@ class Workers:
             return self._in_worker(call)
         return self._in_worker(call)
 
+    def wake(self, warm_up: Callable[[], object]) -> None:
+        """Start this thread's worker, unless it is running."""
+        if getattr(self._own, "pool", None) is None:
+            with suppress(WorkerDied):  # the next step starts another
+                self._in_worker(warm_up)
+
     def abandon(self) -> None:
         """End every worker at once."""
         self._our_end.close()

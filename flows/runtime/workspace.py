@@ -1,14 +1,19 @@
 """A workspace: the folders of scheduled ingestion."""
 
+import getpass
 import hashlib
 import os
 import platform
 import re
+import secrets
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from flows.runtime.server import Address
 from schemas.settings import FILE_NAME, Settings, SettingsError
 from warehouse import DEFAULT_PATH
 
@@ -40,18 +45,51 @@ class Workspace:
         return self.root / "reference"
 
     @property
+    def archive(self) -> Path:
+        return self.root / "archive"
+
+    @property
     def state(self) -> Path:
-        """Locks, and the data of the Prefect server."""
+        """Locks, logs, tickets, and the data of the Prefect server."""
         return self.root / ".mncp"
 
     @property
     def url_file(self) -> Path:
         return self.state / "server-url"
 
+    @property
+    def login_file(self) -> Path:
+        return self.state / "login"
+
+    def login(self) -> str | None:
+        """The server's `user:password`, if the workspace has one."""
+        try:
+            login = self.login_file.read_text("utf-8-sig").strip()
+        except FileNotFoundError:
+            return None
+        if not login:  # or a file that was emptied by accident would open the server to all
+            raise SettingsError(
+                f"{self.login_file} is empty. Delete it, and run `mncp init --login`."
+            )
+        return login
+
+    def make_login(self) -> None:
+        """Give the server a password, in a file that only its owner can read."""
+        self.state.mkdir(exist_ok=True)
+        draft = self.login_file.with_suffix(".draft")
+        draft.unlink(missing_ok=True)
+        draft.touch(0o600, exist_ok=False)
+        if sys.platform == "win32":  # which has lists of who may read, and ignores the mode
+            grant = ["/inheritance:r", "/grant:r", f"{getpass.getuser()}:F"]
+            subprocess.run(["icacls", draft, *grant], check=True, capture_output=True)
+        draft.write_text(f"mncp:{secrets.token_urlsafe(18)}\n", "utf-8")
+        draft.replace(self.login_file)
+
     def load_settings(self) -> Settings:
         return Settings.load(self.settings if self.settings.exists() else None)
 
     def require(self) -> None:
+        """Raise unless the folder is a workspace."""
         if not self.inbox.is_dir():
             raise SettingsError(f"{self.root} has no inbox. Make it a workspace with `mncp init`.")
 
@@ -60,13 +98,13 @@ class Workspace:
         self.state.mkdir(exist_ok=True)
         return FileLock(self.state / f"{name}.lock", timeout=0)
 
-    def server_url(self) -> str | None:
-        """The server that `mncp serve` has up for this workspace, if any."""
+    def served(self) -> Address | None:
+        """The server that `mncp serve` has up for this workspace, if this user may use it."""
         try:
-            url = self.url_file.read_text()
+            address = Address(self.url_file.read_text(), self.login())
             with self.lock("serve"):
                 return None  # the file is left from a server that was killed
         except Timeout:
-            return url
+            return address
         except OSError:
             return None

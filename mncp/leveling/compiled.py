@@ -1,6 +1,10 @@
 """How the inner loops are compiled, and the random numbers that they share."""
 
+import hashlib
+import os
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,16 +13,48 @@ from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]
+HERE = Path(__file__).parent
+
+
+def _cache_folders() -> list[Path]:
+    """Where compiled loops may be kept, in a folder that is named after all their sources.
+
+    Numba itself looks only at a function's own file, and pip leaves its cache behind.
+    """
+    sources = [*sorted(HERE.glob("*.py")), HERE.parent / "network.py"]
+    name = "loops-" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]
+    own = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    places = [numba.config.CACHE_DIR, HERE / "__pycache__", Path(os.path.expanduser(own), "mncp")]  # noqa: PTH111
+    return [Path(place, name) for place in places if place]
+
+
+def _speed_options() -> dict[str, bool]:
+    """These are not among numba's public options. Without them the loops are slower, but right."""
+    with suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
+
+        wanted = {"_nrt": False, "no_cpython_wrapper": True}
+        return {name: on for name, on in wanted.items() if hasattr(CPUTargetOptions, name)}
+    return {}
+
+
+CACHE_FOLDERS, SPEED_OPTIONS = _cache_folders(), _speed_options()
 
 
 def compiled(function: F) -> F:
     """Compile on first use, release the GIL, and keep the machine code for later processes."""
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    users_own = numba.config.CACHE_DIR
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # Neither the install nor the user's cache folder can be written to.
-        return cast(F, numba.njit(**options)(function))
+        for folder in CACHE_FOLDERS:
+            numba.config.CACHE_DIR = str(folder)
+            with suppress(RuntimeError):  # no folder at all can be written to
+                loop = numba.njit(cache=True, **options)(function)
+                if folder.name in loop.stats.cache_path:  # else numba has chosen one of its own
+                    return cast(F, loop)
+    finally:
+        numba.config.CACHE_DIR = users_own
+    return cast(F, numba.njit(**options)(function))
 
 
 def inner(function: F) -> F:
@@ -26,8 +62,7 @@ def inner(function: F) -> F:
 
     Without reference counts, passing it a tuple of arrays costs nothing.
     """
-    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
-    return cast(F, numba.njit(**options)(function))
+    return cast(F, numba.njit(error_model="numpy", **SPEED_OPTIONS)(function))
 
 
 @inner

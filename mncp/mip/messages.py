@@ -13,9 +13,9 @@ class Request(NamedTuple):
     start: Ints | None  # a plan within the limits
     least_peaks: Ints | None
     solver: str
-    deadline: float  # by the wall clock, which both processes share
     gap: float
     seed: int
+    deadline: float = 0.0  # by the wall clock, which both processes share
 
 
 class Update(NamedTuple):

@@ -1,7 +1,5 @@
 """The MIP, part by part, from a starting plan that it can only improve on."""
 
-import time
-
 import numpy as np
 
 from mncp.clock import Clock, side_by_side
@@ -28,13 +26,15 @@ def find_plan(network: Network, options: Options) -> Outcome:
 
     def solve_part(part: Part, clock: Clock) -> Outcome:
         start = _share_of(options.start, part) if options.start else None
-        return _optimize(part.network, start, options, clock)
+        return _optimize(part.network, start, options, clock, whole)
 
-    clock, parts = Clock.start(options.time_limit), split(network)
-    return joined(network, parts, side_by_side(solve_part, parts, clock, options.threads))
+    whole, parts = Clock.start(options.time_limit), split(network)
+    return joined(network, parts, side_by_side(solve_part, parts, whole, options.threads))
 
 
-def _optimize(network: Network, start: Outcome | None, options: Options, clock: Clock) -> Outcome:
+def _optimize(
+    network: Network, start: Outcome | None, options: Options, clock: Clock, whole: Clock
+) -> Outcome:
     gap, seed, solver = options.gap, options.seed, options.solver
     plan, bound = (start.plan, start.bound or 0.0) if start else (trimmed_spread(network), 0.0)
     over_limit, objective = rank = network.rank(plan)
@@ -45,12 +45,12 @@ def _optimize(network: Network, start: Outcome | None, options: Options, clock: 
     if not clock.left:
         return Outcome(plan, bound, cut_short=True)
 
-    request = Request(network, None, None, solver, time.time() + clock.left, gap, seed)
+    request = Request(network, None, None, solver, gap, seed)
     if start and not over_limit:
         from mncp.leveling.ceilings import least_peaks  # numba is slow to import
 
         request = request._replace(start=plan, least_peaks=least_peaks(network))
-    for update in process.run(request, clock):
+    for update in process.run(request, clock, whole):
         if update.plan is not None and network.delivers(update.plan):
             plan, rank = min(
                 (plan, rank), (update.plan, network.rank(update.plan)), key=lambda p: p[1]

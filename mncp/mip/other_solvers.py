@@ -2,10 +2,12 @@
 
 import time
 from math import ceil
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.tempfiles import TempfileManager
 from pyomo.opt import SolverStatus, TerminationCondition
 
 from mncp.mip.messages import Request, SolverError, Update
@@ -23,6 +25,7 @@ OPTIONS = {
 
 
 def find(name: str) -> Any:
+    """Pyomo's solver of this name. Raises if it is not installed."""
     solver = pyo.SolverFactory(name) if name in pyo.SolverFactory else None
     if solver is None or not solver.available(exception_flag=False):
         raise SolverError(
@@ -39,7 +42,10 @@ def version_of(name: str) -> str:
         return "(not installed)"
 
 
-def solve(model: Any, request: Request) -> Update:
+def solve(model: Any, request: Request, folder: Path) -> Update:
+    """Solve the model, with the solver's files in `folder`."""
+    folder.mkdir(0o700, exist_ok=True)
+    TempfileManager.tempdir, log = str(folder), folder / "solver.log"
     solver = find(request.solver)
     # These solvers report only at the end, so they stop a little early to have time to.
     seconds = max(ceil(0.9 * (request.deadline - time.time())) - 1, 1)
@@ -47,6 +53,10 @@ def solve(model: Any, request: Request) -> Update:
     for family, names in OPTIONS.items():
         if family in request.solver:
             arguments = {"options": dict(zip(names, (seconds, request.gap), strict=True))}
+    if "cbc" in request.solver:
+        arguments["options"]["timeMode"] = "elapsed"  # and not seconds of CPU
+    if "glpk" in request.solver:
+        arguments["logfile"] = str(log)
     if request.start is not None and getattr(solver, "warm_start_capable", bool)():
         arguments["warmstart"] = True
     results = solver.solve(model, load_solutions=False, **arguments)
@@ -67,6 +77,8 @@ def solve(model: Any, request: Request) -> Update:
     solved = condition == TerminationCondition.optimal
     bound = results.problem.lower_bound
     bound = float(bound) if isinstance(bound, int | float) else 0.0
+    if "logfile" in arguments and "GAP TOLERANCE REACHED" in log.read_text():
+        solved, bound = True, np.inf  # Pyomo reports it as it does a time limit, with no bound
     if solved and plan is not None:
         # Some solvers give the plan's own cost as the bound, whatever gap they stopped at.
         bound = min(bound, (1 - request.gap) * request.network.score(plan).objective)

@@ -8,12 +8,18 @@ import atexit
 import os
 import pickle
 import queue
+import secrets
+import shutil
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
+
+import psutil
 
 from mncp.clock import Clock
 from mncp.mip.messages import Request, SolverError, Update
@@ -23,7 +29,7 @@ KEEP_BELOW = 50_000  # departures; after a larger request the process ends, to g
 # The child takes our import path, and not the working folder, which may hold anything.
 BOOT = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from mncp.mip.worker import serve; serve()"
+    "from mncp.mip.worker import serve; serve(sys.argv[1])"
 )
 
 
@@ -31,11 +37,16 @@ class SolverProcess:
     def __init__(self) -> None:
         self.owner = os.getpid()
         self.updates: queue.Queue[Update] = queue.Queue()
+        self.ready = threading.Event()
+        # For a solver that is a program of its own, and reads the model from a file.
+        self.folder = Path(tempfile.gettempdir(), f"mncp-{secrets.token_hex(8)}")
+        self._programs: set[psutil.Process] = set()
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", BOOT],
+            [sys.executable, "-P", "-c", BOOT, self.folder],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            start_new_session=True,  # so that it lives to clean up, even if our group is killed
         )
         self.send(sys.path)
         threading.Thread(target=self._listen, daemon=True).start()
@@ -46,20 +57,41 @@ class SolverProcess:
             pickle.dump(message, self.process.stdin)
             self.process.stdin.flush()
 
+    def note_programs(self) -> None:
+        """Note the programs that it has started, which cannot be found once it is gone."""
+        if self.process.poll() is None:
+            with suppress(psutil.Error):
+                self._programs = set(psutil.Process(self.process.pid).children(recursive=True))
+
     def end(self) -> None:
+        """End it and any solver that it has started, and delete their files."""
         assert self.process.stdin
+        self.note_programs()
         self.process.kill()
         self.process.wait()
+        end_programs(list(self._programs), self.folder)
         with suppress(OSError):
             self.process.stdin.close()
 
     def _listen(self) -> None:
         assert self.process.stdout
         with self.process.stdout, suppress(EOFError, pickle.UnpicklingError):
+            pickle.load(self.process.stdout)
+            self.ready.set()
             while True:
                 self.updates.put(pickle.load(self.process.stdout))
         error = "The solver's process ended early. It may have run out of memory."
         self.updates.put(Update(ending="error", error=error))
+        self.ready.set()
+
+
+def end_programs(programs: list[psutil.Process], folder: Path) -> None:
+    """Kill a solver's programs, and then delete its folder, which Windows cannot do before."""
+    for program in programs:
+        with suppress(psutil.Error):
+            program.kill()
+    psutil.wait_procs(programs if sys.platform == "win32" else [], timeout=5)
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 # Starting a process takes a second, so idle ones are kept for the next request.
@@ -81,18 +113,28 @@ def _end_idle() -> None:
         solver.end()
 
 
-def run(request: Request, clock: Clock) -> Iterator[Update]:
-    """Yield the solver's updates until it ends, or the clock does."""
-    solver, finished = _take_idle() or SolverProcess(), False
+def run(request: Request, clock: Clock, whole: Clock) -> Iterator[Update]:
+    """Yield the solver's updates until it ends, or the part's clock does.
+
+    The wait for a new process counts on the `whole` solve's clock alone. It can be longer than a
+    small part's share of the time.
+    """
+    solver, finished, share = _take_idle() or SolverProcess(), False, clock.left
     try:
-        # A new process reads nothing until it has started, and the clock must be watched.
+        while whole.left and not solver.ready.wait(0.05):
+            pass
+        clock = Clock(time.monotonic() + min(share, whole.left), clock.called_off)
+        request = request._replace(deadline=time.time() + clock.left)
+        # A large request takes time to send, and the clock must be watched.
         threading.Thread(target=solver.send, args=(request,), daemon=True).start()
         while not finished:
             if clock.called_off.is_set() or time.monotonic() > clock.deadline + GRACE:
                 yield Update(ending="time_limit")
                 return
+            if request.solver != "highs":
+                solver.note_programs()
             with suppress(queue.Empty):
-                update = solver.updates.get(timeout=0.05)
+                update = solver.updates.get(timeout=0.1)
                 if update.ending == "error":
                     raise SolverError(update.error)
                 finished = update.ending is not None

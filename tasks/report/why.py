@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from mncp import Problem
 from mncp.slack import one_more_day
 from tasks.report.summary.parts import Grid, asset_of, day_spans
+from warehouse.problem import stored_problem
 from warehouse.runs import StoredRun, records
 
 SETS_PEAK = 1.005  # a price above 1 pays for the node's peak as well as for the day
@@ -17,11 +17,7 @@ def savings(run: StoredRun) -> pd.DataFrame | None:
     """What one more day is worth to each leg, or None for a run without leveling's prices."""
     if "leveling" not in set(run["shipments"]["method"]):
         return None
-    moves = run["requirements"][["requirement_id", "port", "destination", "start_day", "end_day"]]
-    late = (run.setting(f"solve.{name}") for name in ("max_late_days", "late_cost"))
-    problem = Problem.from_legs(
-        run["legs"].merge(moves, on="requirement_id"), run["capacities"], *late
-    )
+    problem = stored_problem(run)
     legs = one_more_day(
         problem, *(run.of_method(name, "leveling") for name in ("shipments", "prices"))
     )

@@ -1,5 +1,7 @@
 """The step `report`: a page or a workbook, made from a run's stored rows alone."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +12,10 @@ from warehouse.connection import draft_of
 from warehouse.runs import StoredRun
 
 
+class ReportError(RuntimeError):
+    """A report cannot be put in its place."""
+
+
 @dataclass(frozen=True)
 class Report:
     path: Path
@@ -18,8 +24,11 @@ class Report:
 
 @step("report", place="this machine")
 def report(stored: Stored, path: Path) -> Report:
-    """Write a page or a workbook of a stored run."""
-    write_report(stored.run, path)
+    """Write a page or a workbook. The run is stored already, so a fault here loses nothing else."""
+    try:
+        write_report(stored.run, path)
+    except ReportError as error:
+        return Report(path, f"{error} Then run: mncp report {stored.run_id} --out {path}")
     return Report(path)
 
 
@@ -29,6 +38,18 @@ def write_report(run: StoredRun, path: Path, changes: Summary | None = None) -> 
         from tasks.report.run_page import write_page as write
     else:
         from tasks.report.workbook import write_workbook as write
-    with draft_of(path) as draft:
+    with replacing(path) as draft:
         write(run, draft, changes)
-        draft.replace(path)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A name to write under, which then takes the place of `path` whole."""
+    try:
+        with draft_of(path) as draft:
+            yield draft
+            draft.replace(path)
+    except OSError as error:
+        held = isinstance(error, PermissionError)
+        remedy = "If it is open in Excel or another program, close it" if held else "Check the disk"
+        raise ReportError(f"{path} cannot be written: {error.strerror}. {remedy}.") from None

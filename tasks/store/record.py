@@ -25,6 +25,7 @@ from tasks.read.files import Input
 from tasks.store.settings import fingerprint, flat_settings
 from warehouse.save import Batch
 
+SOLVED = ("succeeded", "infeasible")  # the statuses of a run that need never be tried again
 Tables = dict[str, pd.DataFrame]
 SOLUTION_FIGURES = [
     "method",
@@ -77,7 +78,7 @@ class Run:
 
 
 def batch_of(run: Run, once: bool = False) -> Batch:
-    """The run's rows. With `once`, they are left out if the same input has a run already."""
+    """The run's rows. With `once`, they are left out if the same input has been solved."""
     files = run.given.files
     steps = pd.DataFrame(run.steps, columns=["step", "seconds"])
     steps = steps.groupby("step", as_index=False, sort=False).sum()
@@ -101,7 +102,7 @@ def batch_of(run: Run, once: bool = False) -> Batch:
         run.run_id,
         {name: table.assign(run_id=run.run_id) for name, table in tables.items()},
         {file.sha256: file.content for file in files},
-        once=fingerprint(run.given, run.settings) if once and run.error is None else None,
+        once=fingerprint(run.given, run.settings) if once and run.status in SOLVED else None,
     )
 
 

@@ -18,9 +18,9 @@ def flat_settings(settings: Settings) -> dict[str, str]:
 
 
 def settings_from(flat: dict[str, str]) -> Settings:
-    """The reverse of `flat_settings`."""
+    """The reverse of `flat_settings`. A key that this release does not have is left out."""
     values: dict[str, Any] = {}
-    for key, value in flat.items():
+    for key, value in ((key, flat[key]) for key in all_keys() if key in flat):
         *sections, name = key.split(".")
         reduce(lambda table, s: table.setdefault(s, {}), sections, values)[name] = json.loads(value)
     return Settings.model_validate(values)
@@ -30,15 +30,27 @@ def stored_settings(run: StoredRun) -> Settings:
     return settings_from(dict(zip(run["settings"]["name"], run["settings"]["value"], strict=True)))
 
 
-def fingerprint(given: Input, settings: Settings) -> str:
-    """The same for the same bytes and settings, whatever the files are called."""
+def dropped_settings(run: StoredRun) -> list[str]:
+    """The settings of a stored run that this release does not have."""
+    return sorted(set(run["settings"]["name"]) - set(all_keys()))
+
+
+def settings_that_count(flat: dict[str, str]) -> dict[str, str]:
+    """Those that can change a plain run's result, and are not at their defaults."""
     # Defaults are left out, so that a release which adds a setting solves nothing again.
     usual, paths = flat_settings(Settings()), [f"input.{table}" for table in OTHER_TABLES]
-    chosen = {
-        k: v
-        for k, v in flat_settings(settings).items()
-        if v != usual[k] and k not in paths and not k.startswith(("ingest.", "risk."))
+    return {
+        key: value
+        for key, value in flat.items()
+        if value != usual.get(key, value)
+        and key not in paths
+        and not key.startswith(("ingest.", "risk."))
     }
+
+
+def fingerprint(given: Input, settings: Settings) -> str:
+    """The same for the same bytes and settings, whatever the files are called."""
+    chosen = settings_that_count(flat_settings(settings))
     files = [(file.table, file.sha256) for file in given.files]
     faults = [(fault.code, fault.source) for fault in given.faults]
     return hashlib.sha256(json.dumps([files, faults, chosen], sort_keys=True).encode()).hexdigest()

@@ -1,1 +1,1 @@
-"""`mncp verify`: checks a stored run from the warehouse alone. It starts in `run.py`."""
+"""`mncp verify`: checks a stored run's plans, and compares its tables with its input."""

@@ -1,6 +1,7 @@
 """Where a stored table is not what it should be."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,10 +24,39 @@ KEYS = (
     "to_day",
 )
 MOST_FAULTS = 5  # named for each table
+Columns = dict[str, list[str]]  # by table
+
+
+class Wording(NamedTuple):
+    other_value: str
+    surplus: str
+    missing: str
+
+
+SHOULD_BE = Wording("but should be", "the row should not be there", "the row is missing")
+READ_TODAY = Wording(
+    "and today's reader gives", "today's reader has no such row", "today's reader adds it"
+)
+
+
+def differences_as_stored(
+    table: str,
+    stored: pd.DataFrame,
+    expected: pd.DataFrame,
+    columns: Columns,
+    wording: Wording = SHOULD_BE,
+) -> Iterator[str]:
+    """The differences in the columns that the table had when the run was stored."""
+    if names := [name for name in expected if name in columns.get(table, ())]:
+        yield from differences(table, stored, expected[names], wording=wording)
 
 
 def differences(
-    table: str, stored: pd.DataFrame, expected: pd.DataFrame, keys: list[str] | None = None
+    table: str,
+    stored: pd.DataFrame,
+    expected: pd.DataFrame,
+    keys: list[str] | None = None,
+    wording: Wording = SHOULD_BE,
 ) -> Iterator[str]:
     """Name the first few rows that differ, in the columns of `expected`."""
     keys = keys or [name for name in KEYS if name in expected] or ["position"]
@@ -35,8 +65,8 @@ def differences(
     both = stored.merge(expected, "outer", keys, suffixes=("", " expected"), indicator=True)
     fault = pd.Series("", both.index, object)
     fault[both.duplicated(keys)] = "the row is there twice"
-    fault[both["_merge"] == "left_only"] = "the row should not be there"
-    fault[both["_merge"] == "right_only"] = "the row is missing"
+    fault[both["_merge"] == "left_only"] = wording.surplus
+    fault[both["_merge"] == "right_only"] = wording.missing
     for name in expected.columns.difference([*keys, "position"]):
         ours, theirs = both[name], both[f"{name} expected"]
         if pd.api.types.is_numeric_dtype(ours):
@@ -45,7 +75,7 @@ def differences(
             same = ((ours == theirs) | (ours.isna() & theirs.isna())).to_numpy()
         wrong = ~same & (fault == "")
         was, should_be = (values[wrong].map(str).astype(str) for values in (ours, theirs))
-        fault[wrong] = f"{name} is " + was + ", but should be " + should_be
+        fault[wrong] = f"{name} is " + was + f", {wording.other_value} " + should_be
     wrong_rows = records(both.loc[fault != "", keys])
     for row, message in zip(wrong_rows[:MOST_FAULTS], fault[fault != ""], strict=False):
         named = (f"{k} {shown(v)}" for k, v in row.items() if v is not None and k != "position")

@@ -3,28 +3,24 @@
 import json
 import shutil
 import time
-from base64 import b64encode
 from contextlib import closing
 from pathlib import Path
-from urllib.request import Request, urlopen
 
 import psutil
 import pytest
 
 from flows.runtime.server import Server
-from tests.support import MNCP, TINY, sql, still_running
+from tests.support import MNCP, TINY, Api, sql, still_running
 
 
 @pytest.fixture(scope="module")
 def graph_of():
     """Each task of a flow run, with the tasks that feed it. All must have completed."""
     with closing(Server.embedded()) as server:
-        login = {"Authorization": "Basic " + b64encode(server.login.encode()).decode()}
-        url = server.wait_for_url()
+        api = Api(*server.address())
 
         def graph(flow_run_id):
-            with urlopen(Request(f"{url}/flow_runs/{flow_run_id}/graph-v2", None, login)) as answer:
-                nodes = dict(json.load(answer)["nodes"])
+            nodes = dict(api.ask(f"/flow_runs/{flow_run_id}/graph-v2")["nodes"])
             assert {node["state_type"] for node in nodes.values()} == {"COMPLETED"}
             return sorted(
                 (

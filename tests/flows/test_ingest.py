@@ -1,61 +1,17 @@
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
 
 from flows.runtime.workspace import Workspace
-from tests.support import HEADER, MNCP, TINY, process, python, sql
+from tasks.check import check
+from tests.flows.inbox import BAD, GOOD, QUICK, analyst, names, statuses
+from tests.support import HEADER, MNCP, TINY, process, sql
 
-GOOD = (TINY / "requirements.csv").read_text()
-BAD = GOOD.replace("78", "lots")
-QUICK = "[solve]\nmethods = ['heuristic']\n[ingest]\nsettle_seconds = 0\nreports = []\n"
-
-
-@pytest.fixture(autouse=True)
-def workspace(cli, in_own_folder):
-    cli("init", ".")
-    Path("mncp.toml").write_text(QUICK)
-    for name in ("distances", "capacities", "modes"):
-        shutil.copy(TINY / f"{name}.csv", "reference")
-
-
-@pytest.fixture
-def ingest(cli):
-    def one_pass(status=0, **files):
-        for name, text in files.items():
-            Path("inbox", f"{name}.csv").write_text(text)
-        return {
-            file["name"]: file["fate"]
-            for file in cli("ingest", "--direct", "--json", status=status).json
-        }
-
-    return one_pass
-
-
-def names(folder):
-    return sorted(path.name for path in Path(folder).glob("*"))
-
-
-def statuses():
-    return [status for (status,) in sql("SELECT status FROM runs ORDER BY started_at")]
-
-
-@contextmanager
-def analyst(read_only):
-    code = (
-        f"import duckdb; db = duckdb.connect('mncp.duckdb', read_only={read_only}); "
-        "print(flush=True); input()"
-    )
-    with subprocess.Popen(
-        [sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-    ) as session:
-        session.stdout.readline()
-        yield
-        session.communicate(b"\n")
+pytestmark = pytest.mark.usefixtures("workspace")
 
 
 def test_a_bad_file_holds_up_no_other(ingest):
@@ -118,9 +74,9 @@ def test_a_copy_that_has_stalled_is_left_alone(ingest):
         assert ingest() == {"a.csv": "waiting"}
 
 
-def test_a_broken_reference_table_rejects_no_extract(ingest):
+def test_a_broken_reference_table_fails_the_pass_and_rejects_no_extract(ingest):
     Path("reference/modes.csv").write_text("mode,share,payload_tons,speed_mph\nroad,0.9,13,40")
-    assert ingest(a=GOOD) == ingest() == {"a.csv": "waiting"}
+    assert ingest(1, a=GOOD) == ingest(1) == {"a.csv": "waiting"}
     shutil.copy(TINY / "modes.csv", "reference")
     assert ingest() == {"a.csv": "archived"}
     assert statuses() == ["rejected", "succeeded"]
@@ -131,6 +87,65 @@ def test_a_file_that_keeps_failing_is_given_up_on(ingest, monkeypatch):
     assert ingest(1, a=GOOD) == ingest(1) == {"a.csv": "failed"}
     assert ingest() == {"a.csv": "rejected"}
     assert statuses() == ["failed"] * 3
+
+    monkeypatch.setattr("flows.run.check", check)
+    assert ingest(a=GOOD) == {"a.csv": "archived"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "fault"),
+    [
+        ("[solve]\nsed = 1", "Did you mean seed"),
+        ("[solve]\nmethods = ['mip']\nsolver = 'x'", "'x'"),
+    ],
+)
+def test_a_broken_setting_fails_the_pass_and_rejects_no_extract(settings, fault, cli):
+    Path("mncp.toml").write_text(settings)
+    Path("inbox/a.csv").write_text(GOOD)
+    assert fault in cli("ingest", "--direct", status=2).err
+    assert names("inbox") == ["a.csv"]
+
+
+def test_a_refused_file_that_is_dropped_in_again_is_tried_again(ingest):
+    assert ingest(a=BAD) == ingest(a=BAD) == {"a.csv": "rejected"}
+    assert statuses() == ["rejected"] * 2
+
+
+def test_the_current_plan_is_the_one_that_arrived_last(ingest):
+    current = "SELECT l.input_name, tons_accepted FROM latest_runs l JOIN runs USING (run_id)"
+    for text, tons in [(GOOD, 143), (GOOD.replace("78", "79"), 144), (GOOD, 143), (BAD, 143)]:
+        ingest(plan=text)
+        assert sql(current) == [("plan.csv", tons)]
+    assert statuses() == ["succeeded", "succeeded", "rejected"]
+    fates = sql("SELECT fate FROM arrivals ORDER BY arrived_at")
+    assert fates == [("archived",)] * 3 + [("rejected",)]
+
+
+def test_stale_plans_are_named_and_solved_again_on_request(ingest, cli):
+    book = load_workbook("template.xlsx")
+    book["requirements"].append(["A", "HARBOR", "DEPOT", 130, 1, 2])
+    book["capacities"].append(["HARBOR", "road", 1])
+    book.save("inbox/own.xlsx")
+    ingest(a=GOOD)
+    cli("run", TINY, "--direct", "--method=heuristic")
+    assert "Stale" not in cli("ingest", "--direct").err
+
+    Path("reference/capacities.csv").write_text("node,mode,capacity\nHARBOR,road,9")
+    ended = cli("ingest", "--direct", "--json")
+    assert "Stale plans: a.csv. Changed since they were solved: capacities." in ended.err
+    assert ended.json == []
+    Path("mncp.toml").write_text(QUICK.replace("[ingest]", "seed = 3\n[ingest]"))
+    said = cli("ingest", "--direct").err
+    assert "a.csv, own.xlsx. Changed since they were solved: capacities, solve.seed." in said
+
+    assert ingest(0, "--refresh") == {"a.csv": "refreshed", "own.xlsx": "refreshed"}
+    assert sql(
+        "SELECT l.input_name, seed, capacity FROM latest_runs l JOIN runs USING (run_id) "
+        "JOIN capacities USING (run_id) WHERE node = 'HARBOR' ORDER BY 1"
+    ) == [("a.csv", 3, 9), ("own.xlsx", 3, 1), ("tiny", 0, 3)]
+    assert ingest(0, "--refresh") == {}
+    assert ingest(a=GOOD) == {"a.csv": "archived"}
+    assert len(statuses()) == 5
 
 
 def test_passes_do_not_overlap():
@@ -176,69 +191,3 @@ def test_three_runs_at_once_on_a_new_warehouse(cli):
     ]
     assert [run.wait(300) for run in runs] == [0, 0, 0]
     assert [run["status"] for run in cli("runs", "--format=json").json] == ["succeeded"] * 3
-
-
-KILLER = """
-import os, sys, flows.runtime.engine, warehouse.connection, warehouse.save
-from flows.cli import main
-def die(*_):
-    os.kill(os.getpid(), 9)
-def run(self, call, work, branch):
-    result = work()
-    return die() if call.name == {0!r} else result
-flows.runtime.engine.Engine._run = run
-if {0!r} == "inside the transaction":
-    warehouse.save.seal = die
-if {0!r} == "after the commit":
-    warehouse.save._take_in = die
-if {0!r} == "creating the warehouse":
-    warehouse.connection.migrate = die
-sys.argv = ["mncp", "ingest", "--direct"]
-main()
-"""
-MOMENTS = [
-    "creating the warehouse",
-    "gather",
-    "read",
-    "validate",
-    "transit times",
-    "accept",
-    "solve by heuristic",
-    "check",
-    "inside the transaction",
-    "after the commit",
-    "store",
-    "report",
-    "file",
-]
-
-
-@pytest.mark.parametrize("moment", MOMENTS)
-def test_after_a_kill_the_next_pass_finishes_without_a_duplicate(moment, ingest):
-    Path("inbox/a.csv").write_text(GOOD)
-    if moment == "report":
-        Path("mncp.toml").write_text(QUICK.replace("[]", "['xlsx']"))
-    ran = python(KILLER.format(moment))
-    assert abs(ran.returncode) == 9, ran.stderr
-    ingest()
-    assert (statuses(), names("inbox"), names("archive")) == (["succeeded"], [], ["a.csv"])
-    assert sql("SELECT count(*), sum(loads) FROM shipments") == [(7, 13)]
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="sets a POSIX limit")
-def test_on_a_full_disk_nothing_is_half_stored_or_filed(ingest, cli):
-    import resource
-
-    ingest(a=GOOD)
-    Path("inbox/b.csv").write_text(GOOD.replace("78", "79"))
-    full = process(
-        "ingest",
-        "--direct",
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
-    )
-    assert (full.returncode, names("inbox")) == (1, ["b.csv"])
-    assert "free space" in full.stderr
-    assert "Traceback" not in full.stderr
-    assert ingest() == {"b.csv": "archived"}
-    assert statuses() == ["succeeded"] * 2
-    cli("verify", "latest")

@@ -1,7 +1,9 @@
 import os
+import shutil
 import signal
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 from scipy.stats import spearmanr
@@ -13,7 +15,7 @@ from mncp.clock import Clock
 from mncp.generate import large_problem, problem_of, with_capacity
 from mncp.leveling import compiled, method
 from mncp.slack import one_more_day
-from tests.support import python, trucks
+from tests.support import ROOT, python, trucks
 
 
 @pytest.fixture(scope="module")
@@ -99,6 +101,33 @@ def test_loops_compile_where_no_cache_can_be_written():
     space = {}
     exec("def double(x): return 2 * x", space)
     assert compiled.compiled(space["double"])(4) == 8
+
+
+def test_numbas_private_options_are_still_there_and_loops_compile_without_them(monkeypatch):
+    def double(x):
+        return 2 * x
+
+    assert set(compiled.SPEED_OPTIONS) == {"_nrt", "no_cpython_wrapper"}, "numba has changed"
+    with monkeypatch.context() as later:
+        later.setattr("numba.core.cpu.CPUTargetOptions", object)
+        assert compiled._speed_options() == {}
+    monkeypatch.setattr(compiled, "SPEED_OPTIONS", {})
+    assert compiled.inner(double)(4) == 8
+
+
+def test_an_upgrade_of_any_source_compiles_the_loops_afresh():
+    shutil.copytree(ROOT / "mncp", "mncp", ignore=shutil.ignore_patterns("__pycache__"))
+    header = "from mncp.leveling.compiled import compiled, inner\n"
+    Path("mncp/leveling/loop.py").write_text(
+        header + "from mncp.leveling.part import part\n@compiled\ndef loop(): return part()"
+    )
+
+    def result(value):
+        Path("mncp/leveling/part.py").write_text(header + f"@inner\ndef part(): return {value}")
+        ran = python("from mncp.leveling.loop import *; print(loop(), len(loop.stats.cache_hits))")
+        return ran.stdout.split() or ran.stderr
+
+    assert [result(1), result(1), result(22)] == [["1", "0"], ["1", "1"], ["22", "0"]]
 
 
 def test_the_worth_of_one_more_day_agrees_with_solving_again():

@@ -1,7 +1,10 @@
+import os
 import shutil
 import signal
 import subprocess
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 import highspy
 import psutil
@@ -9,8 +12,9 @@ import pytest
 
 import mncp
 from mncp.audit import plan_faults
-from mncp.generate import large_problem, problem_of
-from tests.support import CLEAN, MNCP, THEATER, eventually, frames, sql
+from mncp.generate import large_problem, problem_of, random_problem, with_capacity
+from mncp.mip import process
+from tests.support import CLEAN, MNCP, THEATER, eventually, frames, sql, still_running, trucks
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +54,52 @@ def test_another_solver_by_name(solver, program, warm_start):
     )
     assert solution.objective == 76
     assert 72 <= solution.lower_bound <= 76
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
+
+
+@needs("glpsol")
+def test_glpk_reaching_the_gap_is_not_a_time_limit():
+    problem = problem_of(with_capacity(random_problem(30, 6, 20), 1))
+    solution = mncp.solve(problem, "mip", solver="glpk", warm_start=False, gap=0.2)
+    assert solution.status == "feasible"
+    assert solution.gap <= 0.2
+    assert solution.lower_bound <= mncp.solve(problem).objective
+
+
+@needs("cbc")
+@pytest.mark.parametrize("victim", ["the command", "the solver's process"])
+def test_cbc_counts_the_clock_and_leaves_nothing_after_a_kill(victim):
+    def solvers():
+        with suppress(psutil.NoSuchProcess):
+            found = [p for p in run.children(recursive=True) if "-solve" in p.cmdline()]
+            return all(cbc.cpu_times().user > 0.5 for cbc in found) and found
+
+    Path("temporary").mkdir()
+    line = [MNCP, "run", THEATER, "--method=mip", "--solver=cbc", "--direct", "--time-limit=900"]
+    run = psutil.Popen(line, env=os.environ | {"TMPDIR": str(Path("temporary").resolve())})
+    try:
+        found = eventually(solvers)
+        assert "-timeMode elapsed" in " ".join(found[0].cmdline())
+        assert list(Path("temporary").rglob("*.lp"))
+        for doomed in [run] if victim == "the command" else [cbc.parent() for cbc in found]:
+            doomed.kill()
+        run.wait(60)
+    finally:
+        if run.poll() is None:
+            run.kill()
+    assert still_running(found, 10) == []
+    eventually(lambda: not list(Path("temporary").iterdir()), 10)
+
+
+def test_starting_its_process_takes_none_of_a_small_parts_time(monkeypatch):
+    process._end_idle()
+    monkeypatch.setattr(process, "BOOT", "import time; time.sleep(2); " + process.BOOT)
+    moves = [(f"R{n}{k}", f"P{n}", f"D{n}", 5, 0, 2 + k) for n in range(60) for k in range(2)]
+    solution = mncp.solve(trucks(moves), "mip", warm_start=False, time_limit=40, threads=1)
+    assert solution.status == "optimal"
 
 
 def test_a_missing_solver_fails_the_run_with_its_name(cli):

@@ -1,36 +1,21 @@
-"""Checks a stored run against what follows from its stored input."""
+"""Checks a stored run's plans, totals and proofs against its own stored tables."""
 
 from collections.abc import Iterator
-
-import pandas as pd
 
 from mncp import Solution
 from mncp.audit import plan_faults, plan_of, prices_of, proven_bound, proves_infeasible
 from mncp.comparison import best
 from mncp.outcome import Outcome
-from tasks.accept import Accepted
 from tasks.questions import answered_by
-from tasks.store.record import account_of, problem_tables, solution_tables
-from tasks.verify.differences import MOST_FAULTS, differences
+from tasks.store.record import solution_tables
+from tasks.verify.differences import MOST_FAULTS, Columns, differences_as_stored
+from warehouse.problem import stored_problem
 from warehouse.runs import StoredRun, records
 
 
-def verify(run: StoredRun, accepted: Accepted) -> dict[str, list[str]]:
-    """Each check, with the faults that it found. `accepted` is the stored input, read again."""
-    if run.row["status"] == "failed":
-        return {}
-    account = pd.DataFrame([account_of(accepted)])
-    follows = list(differences("runs", run["runs"], account))
-    checks = {"The requirements follow from the stored input": follows}
-    if (accepted.problem is None) != (run.row["status"] == "rejected"):
-        verdict = "refused" if accepted.problem is None else "accepted"
-        follows.append(f"runs: the status is {run.row['status']}, but the input is {verdict}")
-    if accepted.problem is None:
-        return checks
-    for name, expected in problem_tables(accepted).items():
-        follows += differences(name, run[name], expected)
-
-    problem, plans, proofs, solutions = accepted.problem, [], [], []
+def check_plans(run: StoredRun, columns: Columns) -> dict[str, list[str]]:
+    """Each check, with the faults that it found."""
+    problem, plans, proofs, solutions = stored_problem(run), [], [], []
     for row in records(run["solutions"]):
         method, status = row["method"], row["status"]
         prices = prices_of(problem, run.of_method("prices", method))
@@ -52,8 +37,8 @@ def verify(run: StoredRun, accepted: Accepted) -> dict[str, list[str]]:
             plan_of(problem, shipments), row["lower_bound"], prices, status == "time_limit"
         )
         solutions.append(Solution(problem, method, row["seconds"], outcome))
-    totals = list(_total_faults(run, solutions, whole=not plans)) if solutions else []
-    return checks | {
+    totals = list(_total_faults(run, solutions, columns, whole=not plans)) if solutions else []
+    return {
         "Each plan brings all the cargo in time": plans,
         "Every total follows from its plan": totals,
         "The prices prove what leveling says": proofs,
@@ -70,11 +55,16 @@ def _bound_faults(proven: float | None, stored: float | None) -> Iterator[str]:
         yield f"prices: they prove a bound of {proven:,}, but solutions has {stored}"
 
 
-def _total_faults(run: StoredRun, solutions: list[Solution], whole: bool) -> Iterator[str]:
+def _total_faults(
+    run: StoredRun, solutions: list[Solution], columns: Columns, whole: bool
+) -> Iterator[str]:
     methods = [solution.method for solution in solutions]
     for name, expected in solution_tables(solutions).items():
-        if whole or name != "comparisons":
-            yield from differences(name, run[name][run[name]["method"].isin(methods)], expected)
+        if name in columns and (whole or name != "comparisons"):
+            stored = run[name][run[name]["method"].isin(methods)]
+            # How parts are numbered is no part of the result.
+            expected = expected.drop(columns="part", errors="ignore")
+            yield from differences_as_stored(name, stored, expected, columns)
     winner = best(solutions)
     if whole and (winner.method if winner else None) != run.row["best_method"]:
         yield f"runs: best_method is {run.row['best_method']}, but that plan is not the best"

@@ -1,0 +1,188 @@
+"""The branch of an ingestion pass that takes one extract from the inbox to its folder.
+
+An extract is stored, then reported, then moved. A pass that is killed between any two of these is
+finished by the next, which knows the stored run by its fingerprint or from the file's ticket.
+"""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from flows.errors import described
+from flows.run import solve_input
+from flows.runtime.engine import Engine
+from flows.runtime.tickets import KeepsDying, Ticket
+from flows.runtime.workspace import Workspace
+from schemas.findings import Finding
+from schemas.settings import Settings
+from tasks.inbox import Dropped, file_away, gather_dropped, record_arrival
+from tasks.read.files import Input
+from tasks.report.write import Report, report
+from tasks.solve import warm_up
+from tasks.stale import Stale, gather_stale
+from tasks.store import Stored, recall, store
+from tasks.store.record import SOLVED, Run, new_id
+from tasks.store.settings import fingerprint
+from warehouse.connection import reading
+from warehouse.errors import Locked
+from warehouse.runs import records, runs_like
+from warehouse.save import pending_path
+
+MOST_FAILURES = 3  # passes, after which a file that keeps failing is put with the rejected
+HELD_UP = "A reference table must be mended first."
+
+
+@dataclass
+class Filed:
+    """What became of one file. Its `fate` is archived, rejected, waiting, failed or refreshed."""
+
+    name: str
+    fate: str
+    remark: str
+    run_id: str | None = None
+
+    @property
+    def fails_the_pass(self) -> bool:
+        return self.fate == "failed" or self.remark.startswith(HELD_UP)
+
+    def __str__(self) -> str:
+        run = f", run {self.run_id}" if self.run_id else ""
+        return f"{self.name}: {self.fate}{run}. {self.remark}"
+
+
+@dataclass(frozen=True)
+class Branches:
+    """What the branches of one pass share."""
+
+    workspace: Workspace
+    settings: Settings
+    engine: Engine
+    threads: int | None  # for each solve
+    # By fingerprint, so that a copy waits for the original's run and makes none of its own.
+    turns: dict[str, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
+
+    def take_in(self, dropped: Dropped, ticket: Ticket) -> Filed:
+        """Solve a file unless it was solved before, report on it, and file it."""
+        name, db = dropped.path.name, self.workspace.db
+        given = gather_dropped(dropped, self.settings, self.workspace.reference)
+        key = fingerprint(given, self.settings)
+        with self.turns[key]:
+            solved, tries = self._history(key, ticket)
+            if run_id := solved or _last_word(tries):
+                stored = recall(run_id, db)
+            else:
+                stored = self._solve(given, key, ticket)
+                tries = {stored.run_id: stored.status} | tries
+            if stored.status not in SOLVED and not _last_word(tries):
+                remark = f"{stored.run.row['error']} The next pass tries again."
+                return Filed(name, "failed", remark, stored.run_id)
+            if fault := _reference_fault(stored):
+                return Filed(name, "waiting", f"{HELD_UP} {fault}", stored.run_id)
+            reports = list(self._report(stored, ticket))
+        if not (fate := file_away(dropped, stored, reports, ticket.arrival_id, db)):
+            return Filed(name, "waiting", "It changed while it was being solved.", stored.run_id)
+        ticket.tear_up()
+        seen = solved and solved not in ticket.run_ids
+        return Filed(name, fate, _remark(stored, reports, bool(seen)), stored.run_id)
+
+    def refresh(self, stale: Stale) -> Filed:
+        """Solve a stale plan's extract with today's reference tables and settings."""
+        name, db = stale.input_name, self.workspace.db
+        given = gather_stale(stale, db, self.settings, self.workspace.reference)
+        key = fingerprint(given, self.settings)
+        with self.turns[key]:
+            with reading(db) as database:
+                run_id = _last_word(runs_like(database, key))
+            stored = recall(run_id, db) if run_id else self._solve(given, key, None)
+            if stored.status != "succeeded":
+                errors = (f for f in stored.summary.findings if f.severity == "error")
+                why = f"It stays stale. {stored.summary.answer[0]} {next(errors, '')}".rstrip()
+                return Filed(name, "failed", why, stored.run_id)
+            reports = list(self._report(stored, None))
+        record_arrival(name, stored.run_id, "refreshed", new_id(), db)
+        return Filed(name, "refreshed", _remark(stored, reports, False), stored.run_id)
+
+    def _history(self, key: str, ticket: Ticket) -> tuple[str | None, dict[str, str]]:
+        """A run that has solved this content, if any, and the status of this arrival's own runs."""
+        db = self.workspace.db
+        kept = [pending_path(db, "", key), *(pending_path(db, run) for run in ticket.run_ids)]
+        if any(path.exists() for path in kept):
+            raise Locked
+        try:
+            with reading(db, wait=1) as database:
+                runs = runs_like(database, key)
+        except Locked:
+            if ticket.run_ids:
+                raise
+            runs = {}  # it is solved all the same, and a second run is dropped when it is stored
+        solved = next((run_id for run_id, status in runs.items() if status in SOLVED), None)
+        return solved, {run_id: runs[run_id] for run_id in runs if run_id in ticket.run_ids}
+
+    def _solve(self, given: Input, key: str, ticket: Ticket | None) -> Stored:
+        db, engine = self.workspace.db, self.engine
+        run = Run(given, self.settings, flow_run_id=engine.flow_run_id)
+        if ticket:
+            ticket.run_ids.append(run.run_id)
+            ticket.save()
+        engine.wake_worker(partial(warm_up, self.settings.solve))
+        try:
+            with _stage(ticket, "solving"):
+                run = solve_input(run, engine, self.threads)
+            with _stage(ticket, "storing"):
+                stored = store(run, db, once=True)
+        except (KeepsDying, MemoryError) as error:
+            stored = store(replace(run, error=described(error)), db)
+        engine.publish(stored.run_id, stored.summary)
+        if stored.saved.waiting_because:
+            raise Locked
+        with reading(db) as database:
+            runs = runs_like(database, key)
+        if stored.run_id in runs:
+            return stored
+        return recall(next(run_id for run_id in runs if runs[run_id] in SOLVED), db)
+
+    def _report(self, stored: Stored, ticket: Ticket | None) -> Iterator[Report]:
+        stem = f"{Path(stored.run.row['input_name']).stem[:100]}-{stored.run_id}"
+        for kind in self.settings.ingest.reports:
+            if not (path := self.workspace.root / "reports" / f"{stem}.{kind}").exists():
+                try:
+                    self.engine.wake_worker(object)
+                    with _stage(ticket, f"writing the {kind} report of"):
+                        written = report(stored, path)
+                except Exception as error:  # the run is stored, and `mncp report` can try again
+                    written = Report(path, f"{path.name} was not written. {described(error)}")
+                yield written
+
+
+def _stage(ticket: Ticket | None, name: str) -> AbstractContextManager[None]:
+    return ticket.stage(name) if ticket else nullcontext()
+
+
+def _last_word(runs: dict[str, str]) -> str | None:
+    """Of these tries, latest first, the one that stands, unless it should be tried again."""
+    finished = [run_id for run_id, status in runs.items() if status != "failed"]
+    return next(iter(finished or runs)) if finished or len(runs) >= MOST_FAILURES else None
+
+
+def _remark(stored: Stored, reports: list[Report], seen_before: bool) -> str:
+    summary = stored.summary
+    said = ["It was run before."] if seen_before else [summary.left_out, summary.answer[0]]
+    return " ".join(filter(None, [*said, *(written.fault for written in reports)]))
+
+
+def _reference_fault(stored: Stored) -> Finding | None:
+    """An error in a table that all extracts share is no reason to reject this one."""
+    run = stored.run
+    if stored.status != "rejected":
+        return None
+    shared = {row["file_name"] for row in records(run["inputs"]) if row["fallback"]}
+    for finding in stored.summary.findings:
+        file = (finding.source or "").partition(", sheet ")[0]
+        elsewhere = file in shared or finding.code == "file_not_read"
+        if finding.severity == "error" and elsewhere and file != run.row["input_name"]:
+            return finding
+    return None

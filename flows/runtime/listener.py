@@ -1,0 +1,31 @@
+"""Who hears what a flow says as it goes."""
+
+import json
+from contextlib import AbstractContextManager, nullcontext
+
+SERVED = "MNCP_SERVED"  # set in the environment of a pass that `mncp serve` starts
+MARK = "mncp says: "
+
+
+class Listener:
+    """This one hears nothing. The command has its own."""
+
+    def progress(self, step: str) -> AbstractContextManager[object]:
+        """Show a step while it is under way."""
+        return nullcontext()
+
+    def tell(self, line: str, standing: bool) -> None:
+        """Show a line of the result."""
+
+    def warn(self, line: str) -> None:
+        """Show a warning."""
+
+
+class Served(Listener):
+    """Prints each line with a mark, by which `mncp serve` finds it among a pass's other output."""
+
+    def tell(self, line: str, standing: bool) -> None:
+        print(MARK + json.dumps({"line": line, "standing": standing}), flush=True)
+
+    def warn(self, line: str) -> None:
+        self.tell(line, standing=True)

@@ -1,0 +1,70 @@
+"""The steps of stale plans: those made before a reference table or a setting changed."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from schemas.settings import OTHER_TABLES, Settings
+from tasks.gather import gather, gather_stored
+from tasks.read.files import Input
+from tasks.step import step
+from tasks.store.settings import flat_settings, settings_that_count
+from warehouse.connection import reading
+
+CURRENT_PLANS = """
+    SELECT
+        p.input_name,
+        p.run_id,
+        p.input_name IN (SELECT input_name FROM arrivals),
+        (SELECT list([name, value]) FROM settings s WHERE s.run_id = p.run_id),
+        (SELECT list([table_name, sha256]) FROM inputs i WHERE i.run_id = p.run_id AND fallback),
+        -- The tables that came with the extract itself, for which no reference table stands in.
+        (
+            SELECT list(r.table_name) FROM readings r
+            WHERE r.run_id = p.run_id AND r.item = 'source' AND NOT EXISTS (
+                FROM inputs i
+                WHERE i.run_id = r.run_id AND i.table_name = r.table_name AND i.fallback
+                    AND starts_with(r.value, i.file_name)
+            )
+        )
+    FROM latest_runs p
+    ORDER BY p.input_name
+"""
+
+
+@dataclass(frozen=True)
+class Stale:
+    input_name: str
+    run_id: str
+    changed: tuple[str, ...]  # tables and settings
+
+
+@step("find stale plans", place="this process")
+def find_stale(db: Path, settings: Settings, reference: Path, archive: Path) -> list[Stale]:
+    """The current plans of ingested extracts that were made with other tables or settings."""
+    with reading(db, wait=1) as database:
+        plans = database.sql(CURRENT_PLANS).fetchall()
+    tables = {file.table: file.sha256 for file in _shared(settings, reference).files}
+    today, stale = tables | settings_that_count(flat_settings(settings)), []
+    for name, run_id, arrived, stored_settings, stored_tables, own_tables in plans:
+        # Of an extract that was filed before arrivals were recorded, only the archive knows.
+        if arrived or (archive / name).is_file():
+            then = dict(stored_tables or []) | settings_that_count(dict(stored_settings))
+            changed = {key for key in then | today if then.get(key) != today.get(key)}
+            if changed := changed - set(own_tables or []):
+                stale.append(Stale(name, run_id, tuple(sorted(changed))))
+    return stale
+
+
+@step("gather", place="this process")
+def gather_stale(stale: Stale, db: Path, settings: Settings, reference: Path) -> Input:
+    """A stale plan's stored extract, with today's reference tables."""
+    own = [file for file in gather_stored(db, stale.run_id).files if not file.fallback]
+    shared = _shared(settings, reference)
+    files = {file.table: file for file in (*shared.files, *own)}
+    return Input(stale.input_name, tuple(files[table] for table in sorted(files)), shared.faults)
+
+
+def _shared(settings: Settings, reference: Path) -> Input:
+    given = gather(Path(os.devnull), settings, reference=reference)
+    return Input("", tuple(f for f in given.files if f.table in OTHER_TABLES), given.faults)

@@ -1,0 +1,195 @@
+"""`mncp serve`, with its real server, runner and passes."""
+
+import json
+import os
+import shutil
+import signal
+import stat
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+import pytest
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
+
+from flows.runtime.serve_log import ServeLog
+from tests.flows.inbox import GOOD
+from tests.support import DATA, MNCP, TINY, Api, eventually, free_port, process, sql, still_running
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+# A pass waits in the step `accept` for as long as there is a file named `hold`.
+HOLD = """
+import os, time, tasks.step
+call = tasks.step.Call.__call__
+def held(self):
+    while self.name == "accept" and os.path.exists({hold!r}):
+        with open({hold!r}, "w") as file:
+            file.write(str(os.getppid()))
+        time.sleep(1000)
+    return call(self)
+tasks.step.Call.__call__ = held
+"""
+
+
+def said(words):
+    return words in Path("terminal.txt").read_text()
+
+
+@contextmanager
+def serving(port):
+    with Path("terminal.txt").open("w") as terminal:
+        line = [MNCP, "serve", "--every=4", f"--port={port}"]
+        serve = psutil.Popen(line, stderr=terminal, stdout=terminal, start_new_session=True)
+    try:
+        eventually(lambda: said("Ctrl-C") or serve.poll() is not None)
+        assert serve.poll() is None, Path("terminal.txt").read_text()
+        yield serve
+    finally:
+        if serve.poll() is None:
+            serve.terminate()
+            serve.wait(90)
+    assert not said("Traceback")
+
+
+def server_of(serve):
+    return eventually(
+        lambda: next((c for c in serve.children() if "server_process" in str(c.cmdline())), None)
+    )
+
+
+def test_only_a_new_workspace_gets_a_login_unasked(cli):
+    login = Path(".mncp/login")
+    cli("init", ".")
+    first = login.read_text()
+    assert stat.S_IMODE(login.stat().st_mode) == 0o600
+    cli("init", ".", "--login")
+    assert login.read_text() == first
+    login.unlink()
+    cli("init", ".")
+    assert not login.exists()
+    cli("init", ".", "--login")
+    assert len(first) == len(login.read_text()) > 20
+    assert login.read_text() != first
+
+
+def test_a_standing_fault_is_said_once_and_other_output_only_in_the_log():
+    lines = []
+    with ServeLog(Path("log"), lines.append) as log:
+        for line, standing in [("held", True), ("done\nforged", False)] * 2:
+            text = f"noise\nmncp says: {json.dumps({'line': line, 'standing': standing})}\n"
+            log.write(text[:20])
+            log.write(text[20:])
+    assert [line[20:] for line in lines] == ["held", "done forged", "done forged"]
+    assert Path("log").read_text().count("noise") == 4
+
+
+def test_a_new_workspace_is_served_on_schedule_to_its_owner_alone(workspace, watched):
+    url = f"http://127.0.0.1:{(port := free_port())}/api"
+    api = Api(url, Path(".mncp/login").read_text().strip())
+    with serving(port) as serve:
+        assert "served already" in process("serve").stderr
+        assert Api(url).status("/deployments/filter", {}) == 401
+        for foreign in (
+            {"Origin": "http://example.test"},
+            {"Origin": "null"},
+            {"Origin": f"http://127.0.0.1:{port + 1}"},
+            {"Host": f"example.test:{port}", "Origin": f"http://example.test:{port}"},
+            {"Host": f"localhost.example.test:{port}"},
+        ):
+            assert api.status("/deployments/filter", {}, **foreign) == 403
+        assert api.status("/deployments/filter", {}, Origin=f"http://127.0.0.1:{port}") == 200
+        socket = {"uri": f"ws://127.0.0.1:{port}/api/events/out", "subprotocols": ["prefect"]}
+        connect(**socket, origin=f"http://127.0.0.1:{port}").close()
+        with pytest.raises(InvalidStatus, match="403"):
+            connect(**socket, origin="http://example.test")
+        vacuum = api.ask("/admin/settings")["server"]["services"]["db_vacuum"]
+        assert ("flow_runs" in vacuum["enabled"], vacuum["retention_period"]) == (True, "P14D")
+
+        shutil.copy(TINY / "requirements.csv", "inbox/plan.csv")
+        eventually(lambda: said("plan.csv: archived, run "))
+        assert "plan.csv: archived" in Path(".mncp/passes.log").read_text()
+        [(run_id, flow_run_id)] = sql("SELECT run_id, flow_run_id FROM runs")
+        assert api.ask(f"/flow_runs/{flow_run_id}")["auto_scheduled"]
+        artifacts = {found["key"]: found["data"] for found in api.ask("/artifacts/filter", {})}
+        assert "| HARBOR | 3 | 3 | 6 | 4 |" in artifacts[f"summary-{run_id}"]
+        assert f"findings-{run_id}" in artifacts
+        assert "prefect" in api.ask("/collections/views/aggregate-worker-metadata")
+
+        # A run in the workspace uses its server, as does one elsewhere that names it.
+        own = json.loads(process("run", TINY, "--method=heuristic", "--json").stdout)["flow_run_id"]
+        assert api.ask(f"/flow_runs/{own}")["state_type"] == "COMPLETED"
+        Path("elsewhere").mkdir()
+        named = {"cwd": "elsewhere", "env": os.environ | {"PREFECT_API_URL": url}}
+        assert "wants a login" in process("run", TINY, **named).stderr
+        named["env"]["PREFECT_API_AUTH_STRING"] = api.login
+        refused = process("run", DATA / "inputs/refused/many-faults.csv", "--json", **named)
+        assert (refused.returncode, "Traceback" in refused.stderr) == (3, False)
+        flow_run = api.ask(f"/flow_runs/{json.loads(refused.stdout)['flow_run_id']}")
+        assert flow_run["state_type"] == "FAILED"
+
+        Path("mncp.toml").write_text("sed = 1")
+        eventually(lambda: said("The pass failed. ") and said("sed is not a setting"))
+
+        # As a terminal does it: to the whole group, and here in the middle of a pass.
+        eventually(lambda: len(serve.children()) > 1)
+        started = serve.children(recursive=True)
+        os.killpg(serve.pid, signal.SIGINT)
+        assert (serve.wait(90), still_running(started, 20)) == (0, [])
+    assert watched() == {"127.0.0.1"}
+
+
+def test_an_old_workspace_is_served_through_the_death_of_a_pass_and_of_the_server(
+    workspace, in_every_process
+):
+    Path(".mncp/login").unlink()
+    hold = Path("hold").resolve()
+    in_every_process(HOLD.format(hold=str(hold)))
+    api = Api(f"http://127.0.0.1:{(port := free_port())}/api")
+    running = {"state": {"type": {"any_": ["RUNNING"]}}}
+
+    def held_pass(name):
+        """Drop a file, and return the process and flow run of the pass that is held on it."""
+        hold.write_text("")
+        Path("inbox", name).write_text(GOOD.replace("78", str(len(name))))
+        pass_process = psutil.Process(int(eventually(hold.read_text)))
+        hold.unlink()
+        [task] = eventually(
+            lambda: api.ask(
+                "/task_runs/filter", {"task_runs": running | {"name": {"like_": "accept"}}}
+            )
+        )
+        return pass_process, task
+
+    def states(task):
+        routes = f"/flow_runs/{task['flow_run_id']}", f"/task_runs/{task['id']}"
+        return {api.ask(route)["state_type"] for route in routes}
+
+    with serving(port) as serve:
+        assert said("has no login") and said("--login")
+        pass_process, task = held_pass("a.csv")
+        pass_process.kill()
+        eventually(lambda: said("A pass crashed") and said("a.csv: archived"))
+        assert states(task) == {"CRASHED"}
+
+        server_of(serve).kill()
+        eventually(lambda: said("Its exit status is -9") and said("is running again"))
+        _, task = held_pass("bb.csv")
+        started = serve.children(recursive=True)
+        os.killpg(serve.pid, signal.SIGKILL)
+        assert still_running(started, 20) == []
+
+    with serving(port) as serve:
+        eventually(lambda: said("bb.csv: archived"))
+        assert states(task) == {"CRASHED"}
+
+        # With its database gone bad, the server cannot be started again.
+        server = server_of(serve)
+        server.suspend()
+        for path in Path(".mncp/prefect").glob("prefect.db*"):
+            path.unlink()
+        Path(".mncp/prefect/prefect.db").write_text("not a database" * 100)
+        server.kill()
+        assert serve.wait(120) == 1
+        assert said("Error: Prefect's server did not start.")
