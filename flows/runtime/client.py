@@ -92,7 +92,7 @@ def mark_crashed(flow_run_id: str) -> None:
         if run.state and not run.state.is_final():
             client.set_flow_run_state(run.id, Crashed(message=KILLED), force=True)
         for task in client.request("POST", "/task_runs/filter", json=open_tasks).json():
-            client.set_task_run_state(task["id"], Crashed(message=KILLED), force=True)
+            client.set_task_run_state(UUID(task["id"]), Crashed(message=KILLED), force=True)
 
 
 def forget_old_runs() -> None:

@@ -1,12 +1,15 @@
 """Starting and stopping a Prefect server of our own. Nothing here imports Prefect."""
 
 import os
+import re
 import secrets
+import socket
 import subprocess
 import sys
 import threading
 import time
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,15 +69,23 @@ class Server:
     def embedded(cls) -> "Server":
         """One for a single command. It takes none of the user's Prefect settings or data.
 
-        A server migrates its database, after which an older Prefect could not open that.
+        A server migrates its database, after which an older Prefect could not open it. So each
+        version of Prefect has a folder of its own.
         """
-        home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser().resolve() / "mncp"
+        home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser().resolve()
+        home /= f"mncp-prefect-{version('prefect')}"
         others = {k: v for k, v in os.environ.items() if not k.upper().startswith("PREFECT_")}
         return cls(home, others | EMBEDDED, 0, f"mncp:{secrets.token_urlsafe()}")
 
     @classmethod
     def with_ui(cls, home: Path, port: int, login: str | None) -> "Server":
         """One for a workspace, with the UI and the scheduler."""
+        try:
+            socket.create_server(("127.0.0.1", port)).close()
+        except OSError as error:
+            raise ServerError(
+                f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
+            ) from None
         settings = {
             "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
             "PREFECT_SERVER_UI_ENABLED": "true",
@@ -103,7 +114,10 @@ class Server:
         while reader.is_alive() and time.monotonic() < deadline:
             reader.join(0.2)  # waits are short because Windows delivers Ctrl-C only between them
         if not any(lines):
-            raise ServerError(f"Prefect's server did not start. {self.last_words()}")
+            raise ServerError(
+                f"Prefect's server did not start. {self.last_words()} If its data is damaged, "
+                "delete that folder, which holds only Prefect's own history."
+            )
         return Address(f"http://127.0.0.1:{int(lines[0])}/api", self._login)
 
     def last_words(self) -> str:
@@ -112,9 +126,10 @@ class Server:
             self.process.wait(1)
         status = self.process.returncode
         ending = "It does not answer." if status is None else f"Its exit status is {status}."
-        lines = self.log.read_bytes()[self._log_start :].decode("utf-8", "replace").split("\n")
-        last = next(filter(str.strip, reversed(lines)), "").strip().rstrip(".")[:300]
-        return f"{ending} {self.log} ends: {last}." if last else ending
+        log = self.log.read_bytes()[self._log_start :].decode("utf-8", "replace")
+        errors = re.findall(r"^[\w.]+Error: .*", log, re.MULTILINE)
+        last = f" It said: {errors[-1].strip().rstrip('.')[:300]}." if errors else ""
+        return f"{ending}{last} Its log is {self.log}."
 
     def close(self) -> None:
         """End it, and wait until it is gone."""

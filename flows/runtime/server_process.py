@@ -35,23 +35,26 @@ def main(port: int, embedded: bool) -> None:
     gc.enable()
 
     wanted.wait()
-    try:
-        listener = socket.create_server(("127.0.0.1", port))
-    except OSError as error:
-        reason = os.strerror(error.errno or 0)
-        print(f"Port {port} cannot be used ({reason}). Choose another with --port", file=sys.stderr)
-        os._exit(1)
+    listener = socket.create_server(("127.0.0.1", port))
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning"))
     # Off the main thread, it leaves Ctrl-C to the parent, which still has things to record.
     serving = threading.Thread(target=server.run, args=([listener],))
     # Servers that start together would race to build the database.
-    with FileLock(Path(os.environ["PREFECT_HOME"], "mncp-server.lock")):
+    home = Path(os.environ["PREFECT_HOME"])
+    with FileLock(home / "mncp-server.lock"):
+        unfinished = home / "database-unfinished"
+        # One that was killed while it built the database left half a migration behind.
+        if unfinished.exists() or not (home / "prefect.db").exists():
+            unfinished.touch()
+            for path in home.glob("prefect.db*"):
+                path.unlink()
         serving.start()
         while serving.is_alive() and not server.started:
             time.sleep(0.01)
-    if server.started:
-        os.write(to_parent, b"%d\n" % listener.getsockname()[1])
+        if server.started:
+            unfinished.unlink(missing_ok=True)
+            os.write(to_parent, b"%d\n" % listener.getsockname()[1])
     serving.join()
     os._exit(1)
 

@@ -53,7 +53,13 @@ class Supervisor:
 
         passes, watch = asyncio.current_task(), asyncio.create_task(self._watch(poll_seconds))
         assert passes
-        watch.add_done_callback(lambda _: watch.cancelled() or passes.cancel())
+
+        def give_up(_: object) -> None:
+            if not watch.cancelled():
+                runner.pause_on_shutdown = False  # there is no server to tell
+                passes.cancel()
+
+        watch.add_done_callback(give_up)
         try:
             await runner.start()
         except (Exception, asyncio.CancelledError) as error:

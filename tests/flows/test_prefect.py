@@ -5,6 +5,7 @@ import os
 import sys
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
+from importlib.metadata import version
 from pathlib import Path
 
 from flows.runtime import client, server_process
@@ -48,7 +49,8 @@ def test_the_embedded_server_has_its_own_secret_and_data_and_forgets_old_runs(mo
         assert process("run", TINY, "--method=heuristic").returncode == 0
         assert [api.status(f"/flow_runs/{run}") for run in runs] == [404, 200]
         assert api.status(f"/artifacts/{page}") == 404
-    assert [path.name for path in home.iterdir()] == ["mncp"]
+    databases = [str(path.relative_to(home)) for path in (*home.rglob("*.db"), *home.glob("own"))]
+    assert databases == [str(Path(f"mncp-prefect-{version('prefect')}", "prefect.db"))]
 
 
 def test_prefects_private_hooks_are_still_there():

@@ -101,9 +101,13 @@ def test_a_new_workspace_is_served_on_schedule_to_its_owner_alone(workspace, wat
             assert api.status("/deployments/filter", {}, **foreign) == 403
         assert api.status("/deployments/filter", {}, Origin=f"http://127.0.0.1:{port}") == 200
         socket = {"uri": f"ws://127.0.0.1:{port}/api/events/out", "subprotocols": ["prefect"]}
-        connect(**socket, origin=f"http://127.0.0.1:{port}").close()
-        with pytest.raises(InvalidStatus, match="403"):
-            connect(**socket, origin="http://example.test")
+        with connect(**socket, origin=f"http://127.0.0.1:{port}") as own_page:
+            assert own_page.subprotocol == "prefect"
+        with (
+            pytest.raises(InvalidStatus, match="403"),
+            connect(**socket, origin="http://example.test"),
+        ):
+            pass
         vacuum = api.ask("/admin/settings")["server"]["services"]["db_vacuum"]
         assert ("flow_runs" in vacuum["enabled"], vacuum["retention_period"]) == (True, "P14D")
 
@@ -113,7 +117,7 @@ def test_a_new_workspace_is_served_on_schedule_to_its_owner_alone(workspace, wat
         [(run_id, flow_run_id)] = sql("SELECT run_id, flow_run_id FROM runs")
         assert api.ask(f"/flow_runs/{flow_run_id}")["auto_scheduled"]
         artifacts = {found["key"]: found["data"] for found in api.ask("/artifacts/filter", {})}
-        assert "| HARBOR | 3 | 3 | 6 | 4 |" in artifacts[f"summary-{run_id}"]
+        assert "| heuristic | feasible | 12 | 6 | 6 |" in artifacts[f"summary-{run_id}"]
         assert f"findings-{run_id}" in artifacts
         assert "prefect" in api.ask("/collections/views/aggregate-worker-metadata")
 
@@ -192,4 +196,4 @@ def test_an_old_workspace_is_served_through_the_death_of_a_pass_and_of_the_serve
         Path(".mncp/prefect/prefect.db").write_text("not a database" * 100)
         server.kill()
         assert serve.wait(120) == 1
-        assert said("Error: Prefect's server did not start.")
+        assert said("Error: Prefect's server did not start.") and said("file is not a database")
