@@ -32,7 +32,7 @@ def main() -> None:
         assert len(list((folder / "archive").iterdir())) == FILES
 
         with duckdb.connect(folder / "mncp.duckdb", read_only=True) as database:
-            stored = database.sql("SELECT epoch(stored_at) AS at FROM batches ORDER BY 1").df()[
+            stored = database.sql("SELECT epoch(arrived_at) AS at FROM arrivals ORDER BY 1").df()[
                 "at"
             ]
             # The first few include starting the workers.

@@ -99,8 +99,7 @@ class Branches:
                 run_id = _last_word(runs_like(database, key))
             stored = recall(run_id, db) if run_id else self._solve(given, key, None)
             if stored.status != "succeeded":
-                errors = (f for f in stored.summary.findings if f.severity == "error")
-                why = f"It stays stale. {stored.summary.answer[0]} {next(errors, '')}".rstrip()
+                why = f"It stays stale. {_remark(stored, [], False)}"
                 return Filed(name, "failed", why, stored.run_id)
             reports = list(self._report(stored, None))
         record_arrival(name, stored.run_id, "refreshed", new_id(), db)
@@ -171,6 +170,8 @@ def _last_word(runs: dict[str, str]) -> str | None:
 def _remark(stored: Stored, reports: list[Report], seen_before: bool) -> str:
     summary = stored.summary
     said = ["It was run before."] if seen_before else [summary.left_out, summary.answer[0]]
+    if stored.status == "rejected":
+        said += [f"The first: {f}" for f in summary.findings if f.severity == "error"][:1]
     return " ".join(filter(None, [*said, *(written.fault for written in reports)]))
 
 

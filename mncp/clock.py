@@ -26,6 +26,7 @@ class Clock:
 
     @property
     def left(self) -> float:
+        """Seconds until it runs out."""
         return 0.0 if self.called_off.is_set() else max(self.deadline - time.monotonic(), 0.0)
 
     def share(self, fraction: float) -> "Clock":

@@ -21,6 +21,7 @@ RAIL_MILES_A_DAY = 22 * 24
 
 
 def problem_of(tables: Tables, max_late_days: int = 0, late_cost: float = 1.0) -> Problem:
+    """The problem that these input tables state."""
     return Problem.from_frames(
         tables["requirements"],
         tables.get("distances"),

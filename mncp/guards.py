@@ -23,6 +23,7 @@ class InputError(ValueError):
 
 
 def check_columns(name: str, table: pd.DataFrame, columns: Iterable[str]) -> None:
+    """Each of these columns is there, and has no blank."""
     for column in columns:
         if column not in table:
             raise InputError(f"{name} needs a column {column!r}. It has {list(table.columns)}.")
@@ -109,6 +110,7 @@ def overlapping(capacities: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def check_legs(legs: pd.DataFrame) -> None:
+    """Each leg has a route, and a window that is long enough for it."""
     shown = legs[["requirement_id", "port", "destination", "mode", "start_day", "end_day"]]
     _refuse("requirements", shown, legs["transit_days"].isna(), "add the lane to distances")
     short = legs["transit_days"] > legs["end_day"] - legs["start_day"]

@@ -39,10 +39,12 @@ class Network(NamedTuple):
 
     @property
     def widths(self) -> Ints:
+        """For each leg, how many departures it has."""
         return np.diff(self.leg_start)
 
     @property
     def size(self) -> int:
+        """The number of departures."""
         return int(self.leg_start[-1])
 
     @property
@@ -51,10 +53,12 @@ class Network(NamedTuple):
 
     @property
     def limited(self) -> bool:
+        """Whether any node-day has a limit on its expansion."""
         return bool((self.limit < NO_LIMIT).any())
 
     @property
     def whole_objective(self) -> bool:
+        """Whether every plan's objective is a whole number."""
         return self.late_cost.is_integer()
 
     def legs_of_departures(self) -> Ints:
@@ -68,9 +72,11 @@ class Network(NamedTuple):
         return ranges(self.port_day, self.widths), ranges(self.destination_day, self.widths)
 
     def days_late(self) -> Ints:
+        """For each departure, the days by which it arrives late."""
         return np.maximum(ranges(1 - self.on_time, self.widths), 0)
 
     def late_costs(self) -> Floats:
+        """For each departure, the cost of one load's lateness."""
         return np.asarray(self.late_cost * self.days_late(), float)
 
     def traffic(self, loads: Ints | Floats) -> Floats:
@@ -82,15 +88,19 @@ class Network(NamedTuple):
         return self.traffic(plan).astype(np.int64)
 
     def expansion(self, plan: Ints) -> Ints:
+        """For each node-day, the loads above its capacity."""
         return (self.throughput(plan) - self.capacity).clip(0)
 
     def peaks(self, by_day: Ints) -> Ints:
+        """For each node, the highest of its days' values."""
         return np.maximum.reduceat(by_day, self.node_start[:-1])
 
     def sent(self, plan: Ints) -> Ints:
+        """For each leg, the loads that the plan sends."""
         return np.add.reduceat(plan, self.leg_start[:-1])
 
     def delivers(self, plan: Ints) -> bool:
+        """Whether the plan sends all the cargo."""
         return bool(plan.min() >= 0 and (self.sent(plan) >= self.loads).all())
 
     def score(self, plan: Ints) -> Score:

@@ -21,6 +21,7 @@ class Outcome(NamedTuple):
 
 
 def joined(network: Network, parts: list[Part], outcomes: list[Outcome]) -> Outcome:
+    """The whole problem's outcome, from those of its parts."""
     infeasible = any(outcome.infeasible for outcome in outcomes)
     plan, prices, priced = np.zeros(network.size, np.int64), Prices.zero(network), False
     for part, outcome in zip(parts, outcomes, strict=True):

@@ -30,6 +30,7 @@ def part_numbers(network: Network) -> tuple[Ints, Ints]:
 
 
 def split(network: Network) -> list[Part]:
+    """The network's independent parts."""
     of_leg, of_node = part_numbers(network)
     # Legs near in time run together to stay in cache, and those of one width for branch prediction.
     season = (

@@ -43,6 +43,7 @@ class Prices(NamedTuple):
         return cls(base + on_peak, (excess - on_peak) * ~free)
 
     def of(self, node_days: Ints) -> "Prices":
+        """The prices of these node-days alone."""
         return Prices(self.price[node_days], self.limit_price[node_days])
 
     def valid(self, network: Network) -> bool:

@@ -29,6 +29,7 @@ class Spans(NamedTuple):
     start_slip: tuple[int, int] = (0, 0)
 
     def draw(self, rng: np.random.Generator, count: int) -> Draw:
+        """Draw for `count` requirements."""
         tons = rng.uniform(*self.tons, count)
         payload = rng.uniform(*self.payload, count)
         transit = rng.uniform(*self.transit, count)

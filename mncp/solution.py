@@ -41,6 +41,7 @@ class Solution:
 
     @property
     def status(self) -> Status:
+        """As the column solutions.status describes it."""
         outcome = self._outcome
         if self._score.over_limit:
             if not METHODS[self.method].keeps_limits:

@@ -94,6 +94,7 @@ def resolve(database: Database, name: str) -> str:
 
 
 def stored_file(database: Database, sha256: str) -> bytes | None:
+    """The bytes of an input file, by their hash."""
     found = database.execute(
         "SELECT content FROM input_files WHERE sha256 = ?", [sha256]
     ).fetchall()
@@ -101,10 +102,12 @@ def stored_file(database: Database, sha256: str) -> bytes | None:
 
 
 def changes(database: Database, run_a: str, run_b: str) -> dict[str, pd.DataFrame]:
+    """What each of the warehouse's macros finds between two runs."""
     return {name: database.execute(f"FROM {name}(?, ?)", [run_a, run_b]).df() for name in CHANGES}
 
 
 def study_results(database: Database, study: str, seed: int) -> pd.DataFrame:
+    """The stored rows of one study and seed."""
     query = "SELECT * FROM study_results WHERE study = ? AND seed = ?"
     return database.execute(query, [study, seed]).df()
 

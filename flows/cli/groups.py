@@ -83,6 +83,7 @@ class OutputOptions:
 
 
 def with_on_invalid(settings: "Settings", choice: o.OnInvalid | None) -> "Settings":
+    """The settings with `--on-invalid`, if it was given."""
     return settings.changed(input={"on_invalid": choice and choice.value})
 
 

@@ -20,6 +20,7 @@ def toml_value(value: Any) -> str:
 
 
 def settings_template() -> str:
+    """An mncp.toml with every setting explained, and commented out."""
     lines = [
         "# Settings for mncp. Remove the # before a setting to change it. Flags override these.",
         "# A value marked as an example is not the default.",

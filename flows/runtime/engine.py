@@ -91,6 +91,7 @@ class Engine:
         self.listener.tell(line, standing)
 
     def warn(self, line: str) -> None:
+        """Give a warning that belongs to no one result."""
         self.listener.warn(line)
 
     def close_killed_run(self, flow_run_id: str) -> None:

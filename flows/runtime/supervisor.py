@@ -28,6 +28,7 @@ class Supervisor:
         self._told: set[str] = set()
 
     def start_server(self) -> Address:
+        """Start our server, in place of any earlier one, and wait until it answers."""
         assert self._make_server
         self.close()
         self._server = self._make_server()

@@ -25,6 +25,7 @@ EFFORT = 30_000_000  # steps times departures, after which no new attempt starts
 
 
 def prepare(options: Options) -> None:
+    """Compile the inner loops."""
     compile_loops()
 
 

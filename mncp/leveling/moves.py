@@ -9,6 +9,7 @@ from mncp.leveling.compiled import RandomState, compiled, random_below, signed
 
 @compiled
 def round_plan(loads: Ints, leg_start: Ints, fractional: Floats, random_state: RandomState) -> Ints:
+    """Make whole loads of a fractional plan."""
     plan = np.zeros(len(fractional), np.int64)
     for leg in range(len(loads)):
         # Running totals, not days, are rounded, so that a leg still sends exactly its loads.

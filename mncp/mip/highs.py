@@ -51,6 +51,7 @@ def load(model: Any) -> tuple[Any, list[Any]]:
 
 
 def solve(model: Any, request: Request, tell: Callable[[Update], None]) -> Update:
+    """Solve the model, and `tell` each better plan and bound as it is found."""
     highs, columns = load(model)
     position = {id(variable): i for i, variable in enumerate(columns)}
     loads = np.array([position[id(variable)] for variable in model.loads.values()])

@@ -74,6 +74,7 @@ def capacity_model(network: Network, days: Ints | None = None) -> pyo.ConcreteMo
 
 
 def set_plan(model: pyo.ConcreteModel, network: Network, plan: Ints) -> None:
+    """Give the model's variables a plan's values, for a solver to start from."""
     expansion = network.expansion(plan)
     values = (plan, expansion, network.peaks(expansion))
     for variables, numbers in zip((model.loads, model.expansion, model.peak), values, strict=True):

@@ -86,6 +86,7 @@ def all_questions() -> dict[str, type[Question]]:
 
 
 def question_named(name: str, parameters: dict[str, Any]) -> Question:
+    """The question of this name, with what was asked."""
     if name not in (known := all_questions()):
         raise SettingsError(f"There is no question {name!r}. Choose from {', '.join(known)}.")
     return known[name].model_validate(parameters)

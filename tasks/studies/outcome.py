@@ -50,6 +50,7 @@ def summarize_study(study: str, seed: int, results: pd.DataFrame, fits: pd.DataF
 
 
 def by_method(results: pd.DataFrame, method: str) -> pd.DataFrame:
+    """One method's rows, by problem."""
     return results[results["method"] == method].set_index("problem").sort_index()
 
 

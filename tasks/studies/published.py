@@ -41,5 +41,6 @@ REGRESSIONS = {
 
 
 def table_2() -> pd.DataFrame:
+    """The paper's Table II."""
     with files("tasks.studies").joinpath("table_2.csv").open("rb") as file:
         return pd.read_csv(file)
