@@ -50,7 +50,7 @@ def kill_a_pass(folder: Path, after: float, how: str, direct: bool) -> bool:
         if how == "SIGTERM":
             ingest.terminate()
         elif how == "a worker":
-            victims = [child for child in children if "spawn_main" in str(child.cmdline())][:1]
+            victims = [child for child in children if "runtime.workers" in str(child.cmdline())][:1]
         else:
             victims = [ingest, *children] if how == "everything" else [ingest]
         for victim in victims:

@@ -6,6 +6,9 @@ is first imported.
 
 import os
 
+# The libraries make a million objects and no garbage. At its default pace the collector would
+# spend a fifth of a short run on them, so our own processes slow it to this.
+COLLECTOR_THRESHOLD = 100_000
 NO_REPORTING = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",

@@ -69,6 +69,8 @@ class Branches:
         """Solve a file unless it was solved before, report on it, and file it."""
         name, db = dropped.path.name, self.workspace.db
         given = gather_dropped(dropped, self.settings, self.workspace.reference)
+        if dropped.changed():  # while it waited its turn
+            return Filed(name, "waiting", "It is still being written.")
         key = fingerprint(given, self.settings)
         with self.turns[key]:
             solved, tries = self._history(key, ticket)

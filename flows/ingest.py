@@ -63,17 +63,14 @@ def _one_pass(job: Pass, workspace: Workspace, engine: Engine) -> Iterator[Filed
     ready = [file for file in found if not file.not_ready]
     tickets = tickets_for(workspace.state / "tickets", ready)
     shared = Branches(workspace, settings, engine, threads=1 if len(ready) > 1 else None)
-    usual: dict[str, Callable[[], Filed]] = {}
-    suspects = []
-    for file, ticket in zip(ready, tickets, strict=True):
-        branch = {file.path.name: partial(shared.take_in, file, ticket)}
-        if ticket.deaths:
-            suspects.append((sum(ticket.deaths.values()), branch))
-        else:
-            usual |= branch
+    queue = sorted(zip(ready, tickets, strict=True), key=lambda pair: pair[1].all_deaths)
+    usual = {f.path.name: partial(shared.take_in, f, t) for f, t in queue if not t.all_deaths}
+    yield from _follow(usual, engine, job.dask)
     # A file that was under way when a pass died goes last and alone, so that it holds up no other.
-    for branches in [usual, *(branch for _, branch in sorted(suspects, key=lambda s: s[0]))]:
-        yield from _follow(branches, engine, job.dask)
+    for file, ticket in queue[len(usual) :]:
+        yield from _follow(
+            {file.path.name: partial(shared.take_in, file, ticket)}, engine, job.dask
+        )
 
     with suppress(Locked):
         stale = find_stale(db, settings, workspace.reference, workspace.archive)

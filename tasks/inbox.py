@@ -33,6 +33,12 @@ class Dropped:
     state: tuple[int, int] = (0, 0)  # when it was last changed, and its size
     not_ready: str | None = None  # why it is left alone
 
+    def changed(self) -> bool:
+        """Whether it has been written to, or taken away, since it was found."""
+        with suppress(FileNotFoundError):
+            return _state(self.path) != self.state
+        return True
+
 
 @step("look in the inbox", place="this process")
 def look_in_inbox(inbox: Path, settle_seconds: float) -> list[Dropped]:
@@ -64,7 +70,7 @@ def file_away(
     A file that has changed since it was found is left where it is, and has no fate yet.
     """
     path, summary = dropped.path, stored.summary
-    if _state(path) != dropped.state:
+    if dropped.changed():
         return None
     fate, folder = ("archived", "archive") if stored.status in SOLVED else ("rejected", "rejected")
     record_arrival(path.name, stored.run_id, fate, arrival_id, db)

@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from flows import COLLECTOR_THRESHOLD
 from flows.cli import audit, history, questions, report, run, studies, workspace
 from flows.errors import explained
 
@@ -46,10 +47,8 @@ def _options(
 
 def main() -> None:
     """Run the command, and turn any error into a message and an exit status."""
-    # The libraries make a million objects and no garbage. At its default pace, and at the exit,
-    # the collector would spend a fifth of a short run on them.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    gc.set_threshold(COLLECTOR_THRESHOLD)
+    atexit.register(gc.freeze)  # which spares a last search for garbage
     # By default these end the process at once, and nothing would be recorded or cleaned up.
     for name in ("SIGTERM", "SIGBREAK"):
         if hasattr(signal, name):

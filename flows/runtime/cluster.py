@@ -17,7 +17,7 @@ class ClusterError(RuntimeError):
 
 class Cluster:
     def __init__(self, address: str) -> None:
-        self._abandoned = False
+        self._closed = False
         try:
             import distributed
         except ImportError:
@@ -47,7 +47,7 @@ class Cluster:
         try:
             result: T = self._client.submit(call, pure=False).result()
         except Exception:
-            if self._abandoned:  # which is no fault of the step
+            if self._closed:  # which is no fault of the step
                 raise KeyboardInterrupt from None
             raise
         return result
@@ -55,10 +55,7 @@ class Cluster:
     def wake(self, warm_up: Callable[[], object]) -> None:
         """A cluster's workers are running already."""
 
-    def abandon(self) -> None:
-        """Cancel all that is under way."""
-        self._abandoned = True
-        self.close()
-
     def close(self) -> None:
+        """Leave the cluster. A step that is under way is interrupted."""
+        self._closed = True
         self._client.close()

@@ -50,10 +50,9 @@ class Engine:
         if not branches:
             return
         ended: SimpleQueue[Future[tuple[str, T | Exception]]] = SimpleQueue()
-        with (
-            closing(Cluster(dask) if dask else Workers()) as workers,
-            ThreadPoolExecutor(workers.count) as threads,
-        ):
+        workers = Cluster(dask) if dask else Workers()
+        # The workers are closed first, which ends any branch that is still under way.
+        with ThreadPoolExecutor(workers.count) as threads, closing(workers):
 
             def follow(label: str) -> tuple[str, T | Exception]:
                 def run_in_worker(call: Call[Any]) -> Any:
@@ -71,16 +70,12 @@ class Engine:
                     threads.submit(copy_context().run, follow, label).add_done_callback(ended.put)
 
             waiting = iter(branches)
-            try:
-                start(workers.count)  # few are under way at once, so that memory stays level
-                for done in range(len(branches)):
-                    with self.listener.progress(f"{name} {done + 1} of {len(branches)}"):
-                        result = _next(ended).result()
-                    start(1)
-                    yield result
-            except BaseException:
-                workers.abandon()
-                raise
+            start(workers.count)  # few are under way at once, so that memory stays level
+            for done in range(len(branches)):
+                with self.listener.progress(f"{name} {done + 1} of {len(branches)}"):
+                    result = _next(ended).result()
+                start(1)
+                yield result
 
     def wake_worker(self, warm_up: Callable[[], object]) -> None:
         """In a branch: have its worker started and warmed up before its next step."""

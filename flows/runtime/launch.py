@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -31,8 +31,8 @@ class Launcher(ExitStack):
         served = filter(None, (Workspace(folder).served() for folder in folders))
         self._served = None if direct else next(served, None)
         if not (direct or self._served or os.environ.get("PREFECT_API_URL")):
-            self._embedded = Server.embedded()
-            self.callback(self._embedded.close)
+            with suppress(OSError):  # it may yet turn out not to be needed
+                self._embedded = self.enter_context(closing(Server.embedded()))
 
     def launch(
         self, flow: Callable[[J, "Engine"], T], job: J, meanwhile: Callable[[], object] = object
@@ -46,8 +46,9 @@ class Launcher(ExitStack):
             address, url = self._served, configured_url()
             if url and not (address and address.url == url):
                 address = Address(url)
-            server = None if address else self._embedded
-            if server:
+            server = None
+            if not address:
+                server = self._embedded or self.enter_context(closing(Server.embedded()))
                 server.open()
             from flows.prefect_flows import FLOWS, NotSolved
             from flows.runtime.prefect_engine import PrefectEngine, command_engine
@@ -63,14 +64,14 @@ class Launcher(ExitStack):
         engine = PrefectEngine(self._listener)
         self.callback(command_engine.reset, command_engine.set(engine))
         if server:
-            self.callback(_wait_for_tasks, server, engine.started)
+            self.callback(self._wait_for_tasks, server, engine.started)
         try:
             result: T = FLOWS[flow](job)
         except NotSolved as ending:
             result = ending.result
         return result
 
-
-def _wait_for_tasks(server: Server, started: list[str]) -> None:
-    if started and server.process.poll() is None:
-        wait_until_recorded(started[0], len(started))
+    def _wait_for_tasks(self, server: Server, started: list[str]) -> None:
+        alive = server.process.poll() is None
+        if started and not (alive and wait_until_recorded(started[0], len(started))):
+            self._listener.warn(f"Prefect has not recorded every task. {server.last_words()}")

@@ -16,6 +16,7 @@ from prefect.runtime import flow_run
 from flows.runtime.client import mark_crashed
 from flows.runtime.engine import RETRY_DELAYS, Engine, is_transient
 from flows.runtime.listener import Listener
+from tasks.gather import printable
 from tasks.report.summary.markdown import findings_markdown, summary_markdown
 from tasks.report.summary.parts import Summary
 from tasks.step import Call
@@ -43,11 +44,11 @@ class PrefectEngine(Engine):
         return flow_run.get_id()
 
     def tell(self, line: str, standing: bool = False) -> None:
-        get_run_logger().info("%s", line)
+        get_run_logger().info("%s", printable(line))
         super().tell(line, standing)
 
     def warn(self, line: str) -> None:
-        get_run_logger().warning("%s", line)
+        get_run_logger().warning("%s", printable(line))
         super().warn(line)
 
     def close_killed_run(self, flow_run_id: str) -> None:
@@ -73,7 +74,7 @@ class PrefectEngine(Engine):
             results.append(work())
             return Receipt()
 
-        title = f"{call.name}: {branch}" if branch else call.name
+        title = f"{call.name}: {printable(branch)}" if branch else call.name
         task: Any = Task(
             perform,
             name=call.name,

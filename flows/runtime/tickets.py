@@ -28,6 +28,10 @@ class Ticket(BaseModel):
     run_ids: list[str] = []  # of each try
     deaths: dict[str, int] = {}  # by stage: the passes that never came out of it
 
+    @property
+    def all_deaths(self) -> int:
+        return sum(self.deaths.values())
+
     def save(self) -> None:
         draft = self.path.with_suffix(".draft")
         draft.write_text(self.model_dump_json(), "utf-8")

@@ -3,84 +3,93 @@
 A shared pool, such as Prefect's ProcessPoolTaskRunner, loses all its work when one process dies.
 """
 
-import multiprocessing
-import os
-import signal
+import gc
+import pickle
 import threading
+import traceback
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import TypeVar
 
+from flows import COLLECTOR_THRESHOLD
+from flows.errors import described
+from mncp.child import Child, Parent
 from mncp.clock import cores
 from tasks.step import Call
 
 T = TypeVar("T")
 
 
-class WorkerDied(RuntimeError):
-    """A worker ended in the middle of a step."""
+class WorkerError(RuntimeError):
+    """A worker ended in the middle of a step, or could not hand back its error."""
 
 
 class Workers:
     def __init__(self) -> None:
         self.count = cores()
-        self._context = multiprocessing.get_context("spawn")
-        self._lifeline, self._our_end = self._context.Pipe(duplex=False)
-        self._own = threading.local()
-        self._pools: list[ProcessPoolExecutor] = []
+        self._children: dict[int, Child] = {}  # by thread
+        self._lock, self._closed = threading.Lock(), False
 
     def send(self, call: Call[T]) -> T:
         """Do a step in this thread's worker. One that dies is replaced, and tried once more."""
         if call.place == "this process":
             return call()
-        with suppress(WorkerDied):
-            return self._in_worker(call)
-        return self._in_worker(call)
+        for _ in range(2):
+            with suppress(_Died):
+                return self._in_worker(call)
+        raise WorkerError("Its process died, most likely for want of memory.")
 
     def wake(self, warm_up: Callable[[], object]) -> None:
         """Start this thread's worker, unless it is running."""
-        if getattr(self._own, "pool", None) is None:
-            with suppress(WorkerDied):  # the next step starts another
+        if threading.get_ident() not in self._children:
+            with suppress(_Died):  # the next step starts another
                 self._in_worker(warm_up)
 
-    def abandon(self) -> None:
-        """End every worker at once."""
-        self._our_end.close()
-
     def close(self) -> None:
-        """End every worker, and wait until they are gone."""
-        self.abandon()
-        for pool in self._pools:
-            pool.shutdown()
-        self._lifeline.close()
+        """End every worker at once. A step that is under way is interrupted."""
+        with self._lock:
+            self._closed, children = True, list(self._children.values())
+        for child in children:
+            child.end()
 
     def _in_worker(self, work: Callable[[], T]) -> T:
-        if self._our_end.closed:
-            raise KeyboardInterrupt
-        if getattr(self._own, "pool", None) is None:
-            self._own.pool = ProcessPoolExecutor(
-                1, self._context, _follow_parent, (self._lifeline,)
-            )
-            self._pools.append(self._own.pool)
+        with self._lock:
+            if self._closed:
+                raise KeyboardInterrupt
+            if (thread := threading.get_ident()) not in self._children:
+                self._children[thread] = Child(__name__)
+            child = self._children[thread]
+        child.send(work)
         try:
-            result: T = self._own.pool.submit(work).result()
-        except BrokenProcessPool:
-            self._own.pool = None
-            if self._our_end.closed:  # it was ended from here, which is no fault of the step
+            answer: tuple[T, Exception | None] = child.receive()
+        except BaseException as error:  # whatever is left of its answer cannot be read
+            with self._lock:
+                self._children.pop(thread).end()
+            if self._closed:  # which is no fault of the step
                 raise KeyboardInterrupt from None
-            raise WorkerDied("Its process died, most likely for want of memory.") from None
+            raise _Died if isinstance(error, EOFError) else error from None
+        result, fault = answer
+        if fault:
+            raise fault
         return result
 
 
-def _follow_parent(lifeline: Any) -> None:
-    """A worker ends when its parent does, or lets go of it, and not at Ctrl-C with a traceback."""
+class _Died(Exception):
+    pass
 
-    def watch() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv()
-        os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+def serve() -> None:
+    """A worker's own loop: do each piece of work, and answer with its result or its error."""
+    parent = Parent()
+    gc.set_threshold(COLLECTOR_THRESHOLD)
+    while True:
+        try:
+            parent.send((parent.receive()(), None))
+        except Exception as error:
+            error.add_note(traceback.format_exc())
+            try:
+                pickle.loads(pickle.dumps(error))
+            except Exception:
+                parent.send((None, WorkerError(described(error))))
+            else:
+                parent.send((None, error))

@@ -6,11 +6,9 @@ A process can always be ended, and two can run side by side.
 
 import atexit
 import os
-import pickle
 import queue
 import secrets
 import shutil
-import subprocess
 import sys
 import tempfile
 import threading
@@ -21,19 +19,15 @@ from pathlib import Path
 
 import psutil
 
+from mncp.child import Child
 from mncp.clock import Clock
 from mncp.mip.messages import Request, SolverError, Update
 
 GRACE = 0.5  # seconds past the deadline in which a solver may still send its last word
 KEEP_BELOW = 50_000  # departures; after a larger request the process ends, to give its memory back
-# The child takes our import path, and not the working folder, which may hold anything.
-BOOT = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from mncp.mip.worker import serve; serve(sys.argv[1])"
-)
 
 
-class SolverProcess:
+class SolverProcess(Child):
     def __init__(self) -> None:
         self.owner = os.getpid()
         self.updates: queue.Queue[Update] = queue.Queue()
@@ -41,21 +35,9 @@ class SolverProcess:
         # For a solver that is a program of its own, and reads the model from a file.
         self.folder = Path(tempfile.gettempdir(), f"mncp-{secrets.token_hex(8)}")
         self._programs: set[psutil.Process] = set()
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", BOOT, self.folder],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,  # so that it lives to clean up, even if our group is killed
-        )
-        self.send(sys.path)
+        # Detached, so that it lives to clean up even if our whole group of processes is killed.
+        super().__init__("mncp.mip.worker", str(self.folder), detached=True)
         threading.Thread(target=self._listen, daemon=True).start()
-
-    def send(self, message: object) -> None:
-        assert self.process.stdin
-        with suppress(OSError, ValueError):  # the listener reports a process that has ended
-            pickle.dump(message, self.process.stdin)
-            self.process.stdin.flush()
 
     def note_programs(self) -> None:
         """Note the programs that it has started, which cannot be found once it is gone."""
@@ -65,21 +47,16 @@ class SolverProcess:
 
     def end(self) -> None:
         """End it and any solver that it has started, and delete their files."""
-        assert self.process.stdin
         self.note_programs()
-        self.process.kill()
-        self.process.wait()
+        super().end()
         end_programs(list(self._programs), self.folder)
-        with suppress(OSError):
-            self.process.stdin.close()
 
     def _listen(self) -> None:
-        assert self.process.stdout
-        with self.process.stdout, suppress(EOFError, pickle.UnpicklingError):
-            pickle.load(self.process.stdout)
+        with suppress(EOFError):
+            self.receive()
             self.ready.set()
             while True:
-                self.updates.put(pickle.load(self.process.stdout))
+                self.updates.put(self.receive())
         error = "The solver's process ended early. It may have run out of memory."
         self.updates.put(Update(ending="error", error=error))
         self.ready.set()

@@ -27,8 +27,9 @@ def report(stored: Stored, path: Path) -> Report:
     """Write a page or a workbook. The run is stored already, so a fault here loses nothing else."""
     try:
         write_report(stored.run, path)
-    except ReportError as error:
-        return Report(path, f"{error} Then run: mncp report {stored.run_id} --out {path}")
+    except Exception as error:
+        why = error if isinstance(error, ReportError) else f"{path} was not written: {error!r}."
+        return Report(path, f"{why} To try again: mncp report {stored.run_id} --out {path}")
     return Report(path)
 
 

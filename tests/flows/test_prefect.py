@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 import sys
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
@@ -71,3 +72,16 @@ def test_without_those_hooks_the_product_falls_back(monkeypatch):
     client._send_the_rest()
     server_process._keep_offline()
     assert waits == [3]
+
+
+def test_a_users_script_calls_the_flow_and_is_run_once(workspace):
+    Path("inbox/plan {0}.csv").write_text((TINY / "requirements.csv").read_text())
+    Path("script.py").write_text(
+        "from flows.prefect_flows import ingest_flow\n"
+        "print([file.fate for file in ingest_flow({'workspace': '.'})])"
+    )
+    with closing(Server.embedded()) as server:
+        url, login = server.address()
+        env = os.environ | {"PREFECT_API_URL": url, "PREFECT_API_AUTH_STRING": login}
+        ran = subprocess.run([sys.executable, "script.py"], env=env, capture_output=True, text=True)
+    assert ran.stdout.splitlines() == ["['archived']"], ran.stderr

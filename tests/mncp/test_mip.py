@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 import mncp
+from mncp import child
 from mncp.audit import plan_faults
 from mncp.generate import large_problem, problem_of, random_problem, with_capacity
 from mncp.mip import process
@@ -96,7 +97,7 @@ def test_cbc_counts_the_clock_and_leaves_nothing_after_a_kill(victim):
 
 def test_starting_its_process_takes_none_of_a_small_parts_time(monkeypatch):
     process._end_idle()
-    monkeypatch.setattr(process, "BOOT", "import time; time.sleep(2); " + process.BOOT)
+    monkeypatch.setattr(child, "BOOT", "import time; time.sleep(2); " + child.BOOT)
     moves = [(f"R{n}{k}", f"P{n}", f"D{n}", 5, 0, 2 + k) for n in range(60) for k in range(2)]
     solution = mncp.solve(trucks(moves), "mip", warm_start=False, time_limit=40, threads=1)
     assert solution.status == "optimal"
