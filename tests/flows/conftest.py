@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from flows.runtime.workers import Workers
 from tests.flows.inbox import QUICK
 from tests.support import TINY
 
@@ -17,7 +18,11 @@ def workspace(cli, in_own_folder):
 
 
 @pytest.fixture
-def ingest(cli, workspace):
+def ingest(cli, workspace, monkeypatch, request):
+    """Make one pass. Starting a worker takes seconds, so only a test that asks has real ones."""
+    if not request.node.get_closest_marker("real_workers"):
+        monkeypatch.setattr(Workers, "_in_worker", lambda _, work: work())
+
     def one_pass(status=0, *flags, **files):
         for name, text in files.items():
             Path("inbox", f"{name}.csv").write_text(text)

@@ -14,6 +14,7 @@ from tests.support import HEADER, MNCP, TINY, process, sql
 pytestmark = pytest.mark.usefixtures("workspace")
 
 
+@pytest.mark.real_workers
 def test_a_bad_file_holds_up_no_other(ingest):
     Path("mncp.toml").write_text(QUICK.replace("[]", "['html', 'xlsx']"))
     for name in ("~$plan.xlsx", "plan.csv.part", ".hidden"):
@@ -43,6 +44,7 @@ def test_the_same_content_is_solved_once_and_any_change_makes_a_run(ingest):
     assert Path("archive/a.csv").read_text() == GOOD
 
 
+@pytest.mark.real_workers
 def test_a_backlog_goes_to_worker_processes(ingest):
     fates = ingest(bad=BAD, **{f"p{tons}": GOOD.replace("78", str(tons)) for tons in range(1, 5)})
     assert sorted(fates.values()) == ["archived"] * 4 + ["rejected"]

@@ -92,6 +92,7 @@ tasks.step.Call.__call__ = poisoned
 """
 
 
+@pytest.mark.real_workers
 @pytest.mark.parametrize(
     ("deed", "error"),
     [("os.kill(os.getpid(), 9)", "Its process died"), ("bytearray(2**60)", "ran out of memory")],
