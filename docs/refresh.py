@@ -44,12 +44,17 @@ def columns() -> str:
 
 def sizes() -> str:
     named = {
-        "Bytes in a file": limits.FILE_BYTES,
+        "Bytes in a file, or in an archive's files together": limits.FILE_BYTES,
         "Bytes in a workbook, unpacked": limits.UNPACKED_BYTES,
         "Rows in a sheet": limits.ROWS,
         "Cells in a sheet's rectangle": limits.CELLS,
+        "Cells in an `.xlsb` sheet's rectangle, if it is mostly empty": limits.SPARSE_XLSB_CELLS,
+        "Characters in a cell that is read": limits.CELL_CHARACTERS,
         "Days from the first start to the last end": limits.HORIZON_DAYS,
         "Departure days, summed over legs": limits.DEPARTURE_DAYS,
+        f"The same, where legs average over {limits.LONG_WINDOW_DAYS} of them": (
+            limits.LONG_WINDOW_DEPARTURE_DAYS
+        ),
         "Loads": limits.LOADS,
     }
     return table(("What", "At most"), ((name, f"{most:,}") for name, most in named.items()))

@@ -6,6 +6,16 @@ from typing import Literal, NamedTuple
 Severity = Literal["error", "warning", "info"]
 SEVERITIES = ("error", "warning", "info")
 
+# Warnings with these codes cast doubt on the whole answer, so they lead every output.
+DOUBTS = (
+    "implausible_years",
+    "implausible_horizon",
+    "implausible_windows",
+    "implausible_dates",
+    "sheet_not_read",
+    "row_count_differs",
+)
+
 
 class Finding(NamedTuple):
     severity: Severity

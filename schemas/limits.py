@@ -4,6 +4,12 @@ FILE_BYTES = 250_000_000
 UNPACKED_BYTES = 1_000_000_000
 ROWS = 2_000_000
 CELLS = 50_000_000
+# An .xlsb sheet is held as a whole rectangle, however little of it is filled.
+SPARSE_XLSB_CELLS = 10_000_000
+CELL_CHARACTERS = 500
 HORIZON_DAYS = 10_000
 DEPARTURE_DAYS = 20_000_000
+# The heuristic ships on every day of a window, so a few long ones cost what many short ones do.
+LONG_WINDOW_DAYS = 100
+LONG_WINDOW_DEPARTURE_DAYS = 2_000_000
 LOADS = 1_000_000_000

@@ -44,7 +44,14 @@ class InputSettings(Section):
         examples=[date(2027, 1, 10)],
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        default=None, description="How to read dates such as 03/04/2027", examples=["mdy"]
+        default=None,
+        description="How to read dates such as 03/04/2027, 27-01-02 or 270102",
+        examples=["mdy"],
+    )
+    julian_dates: bool | None = Field(
+        default=None,
+        description="Whether days such as 6359 or 26359 are a year and a day of it",
+        examples=[True],
     )
     decimal_mark: Literal[".", ","] | None = Field(
         default=None, description="How to read numbers such as 1,250", examples=["."]

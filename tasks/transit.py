@@ -11,6 +11,7 @@ from schemas import tables
 from schemas.findings import Finding
 from schemas.settings import RouteSettings, Settings
 from tasks.read import Reading
+from tasks.read.parsed import WHOLE_ROW
 from tasks.step import step
 from tasks.validate import Validated
 from tasks.validate.calendar import spelled_like
@@ -40,7 +41,7 @@ def _checked_routes(validated: Validated, settings: Settings) -> pd.DataFrame | 
     parsed = reading.tables["requirements"]
     own = [name for name in parsed.header.matches if name.endswith(("_share", "_transit_days"))]
     # A row with other faults is still checked, so that one pass finds them all.
-    rows = moves[~parsed.faulty(*LANE, "", *own).loc[moves.index]].assign(short_tons=1.0)
+    rows = moves[~parsed.faulty(*LANE, WHOLE_ROW, *own).loc[moves.index]].assign(short_tons=1.0)
     rows = rows.assign(end_day=rows["end_day"].mask(parsed.faulty("start_day", "end_day")))
 
     routes, faulty_lanes = _given_routes(reading)

@@ -65,14 +65,15 @@ def export(
     """Write a run's tables as CSV or Parquet files."""
     from flows.cli.display import show
     from tasks.report.export import export as write_tables
-    from tasks.report.summary.run import left_out
+    from tasks.report.summary.reading import lead
     from warehouse.runs import StoredRun
 
     with opened(db) as database:
-        row = StoredRun.load(database, name).row
+        run = StoredRun.load(database, name)
+        row, warning = run.row, lead(run.row, run.findings())
         folder = out or Path(f"run-{row['run_id']}")
         o.require_unused(folder, f"*.{form}")
         written = write_tables(database, row["run_id"], folder, form)
-    if row["status"] != "rejected" and (warning := left_out(row)):
+    if row["status"] != "rejected" and warning:
         show(warning, "bold red")
     show(f"Wrote {len(written)} tables to {folder}.")

@@ -59,7 +59,7 @@ def validate(
     from flows.run import prepare
     from flows.runtime.engine import Engine
     from tasks.gather import gather
-    from tasks.report.summary.run import accounted, left_out
+    from tasks.report.summary.reading import as_read, lead
     from tasks.store.record import account_of
 
     job = source.job()
@@ -67,22 +67,24 @@ def validate(
         given = gather(source.path, job.settings, job.tables, job.reference)
         accepted = prepare(given, job.settings)
     account, valid = account_of(accepted), accepted.problem is not None
+    warning = lead(account, accepted.findings) if valid else None
     if as_json:
         findings = [finding._asdict() for finding in accepted.findings]
-        display.show_json(
-            {"valid": valid, **account, "readings": accepted.how, "findings": findings}
-        )
+        details = {"readings": accepted.how, "findings": findings}
+        display.show_json({"left_out": warning, "valid": valid, **account, **details})
     else:
-        if valid and (warning := left_out(account)):
+        if warning:
             display.show(warning, "bold red")
         display.show_findings(accepted.findings)
-        display.show(accounted(account))
+        how = accepted.how.get("requirements", {})
+        for line in as_read(account | {"c_day": accepted.c_day}, how):
+            display.show(line)
         display.show("The input can be run." if valid else "The input would be refused.", "bold")
     if out:
         from tasks.report.workbook import write_findings
         from tasks.report.write import replacing
 
         with replacing(out) as draft:
-            write_findings(accepted.findings, job.settings.marking, draft)
+            write_findings(accepted.findings, job.settings.marking, draft, warning)
         display.say(f"Wrote {out}.")
     raise typer.Exit(0 if valid else 3)

@@ -1,5 +1,6 @@
 """The step `accept`: account for every row, and either state the problem or refuse the input."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
@@ -13,6 +14,7 @@ from schemas import limits
 from schemas.findings import Finding, Severity, in_order
 from schemas.settings import Settings
 from tasks.accept.cautions import caution
+from tasks.accept.plausibility import weigh_up
 from tasks.read import Reading
 from tasks.read.parsed import Parsed
 from tasks.step import step
@@ -52,14 +54,8 @@ def accept(routed: Routed, settings: Settings) -> Accepted:
             _state_problem(result, reading, good, routes, modes, settings)
 
     result.how = {name: parsed.how for name, parsed in reading.tables.items()}
-    result.findings = in_order(
-        reading.findings
-        + [
-            f
-            for parsed in reading.tables.values()
-            for f in (*parsed.errors.values(), *parsed.notes)
-        ]
-    )
+    found = (finding for parsed in reading.tables.values() for finding in parsed.findings())
+    result.findings = in_order([*reading.findings, *found])
     return result
 
 
@@ -105,6 +101,7 @@ def _state_problem(
     used = routes.merge(legs[ROUTE].drop_duplicates(), on=ROUTE)
 
     caution(reading, good, legs)
+    weigh_up(parsed, requirements, result.c_day)
     start = parsed.heading("start_day")
     if start.lower().replace(" ", "_") != "start_day":
         say("info", "start_day", f"Cargo may leave its port from the {start}.")
@@ -129,22 +126,8 @@ def _state_problem(
             )
             say("warning", "share_moved", message)
     late = settings.solve.max_late_days
-    departures = (legs["end_day"] - legs["start_day"] - legs["transit_days"] + 1 + late).sum()
-    sizes = {
-        "departure days": (departures, limits.DEPARTURE_DAYS, "Shorten the longest windows"),
-        "loads": (
-            legs["loads"].astype(float).sum(),
-            limits.LOADS,
-            "Check the weights and payloads",
-        ),
-    }
-    for what, (size, limit, remedy) in sizes.items():
-        if size > limit:
-            message = (
-                f"The plan has {size:,.0f} {what}, and the limit is {limit:,}. "
-                f"{remedy}, or split it."
-            )
-            say("error", "too_large", message)
+    for message in _past_limits(legs, late):
+        say("error", "too_large", message)
 
     if _refused(reading, skip=settings.input.on_invalid == "skip"):
         return
@@ -157,12 +140,29 @@ def _state_problem(
         result.tables["nodes"] = nodes.frame
 
 
+def _past_limits(legs: pd.DataFrame, late_days: int) -> Iterator[str]:
+    widths = legs["end_day"] - legs["start_day"] - legs["transit_days"] + 1 + late_days
+    long = widths.mean() > limits.LONG_WINDOW_DAYS
+    most = limits.LONG_WINDOW_DEPARTURE_DAYS if long else limits.DEPARTURE_DAYS
+    if widths.sum() > most:
+        where = f" where windows average over {limits.LONG_WINDOW_DAYS} days" * bool(long)
+        yield (
+            f"The plan has {widths.sum():,.0f} departure days, and the limit is {most:,}{where}. "
+            "Shorten the longest windows, or split it."
+        )
+    if (loads := legs["loads"].astype(float).sum()) > limits.LOADS:
+        yield (
+            f"The plan has {loads:,.0f} loads, and the limit is {limits.LOADS:,}. "
+            "Check the weights and payloads, or split it."
+        )
+
+
 def _refused(reading: Reading, skip: bool) -> bool:
-    """Only a requirement can be left out. Any other error would change the answer for all."""
+    """Only a requirement can be left out. Any other error could change the answer for all."""
     findings = list(reading.findings)
     for name, parsed in reading.tables.items():
         findings += parsed.notes
-        if not (skip and name == "requirements"):
+        if not skip or name != "requirements" or parsed.out_of_shape:
             findings += parsed.errors.values()
     return any(finding.severity == "error" for finding in findings)
 

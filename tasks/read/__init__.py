@@ -9,13 +9,15 @@ from schemas.columns import TABLES
 from schemas.findings import Finding, Refusal
 from schemas.settings import InputSettings, Settings
 from tasks.read.files import Input, InputFile, table_named
-from tasks.read.formats import read_sheets
+from tasks.read.formats import has_sheets, read_sheets
 from tasks.read.header_checks import check_header
 from tasks.read.headers import MAPPED, Header, HeaderFinder
+from tasks.read.other_sheets import account_for
 from tasks.read.parse import parse_table
 from tasks.read.parsed import Parsed
-from tasks.read.sheet import Sheet, quoted, shown
+from tasks.read.sheet import Row, Sheet, filled, quoted
 from tasks.read.text import name_key
+from tasks.read.two_rows import find_header
 from tasks.step import step
 
 
@@ -52,6 +54,7 @@ def read(given: Input, settings: Settings) -> Reading:
         # Modes come first, because other tables can have a column for each.
         for table in ("modes", "requirements", "distances", "capacities", "nodes"):
             reader.read(table)
+        reader.account_for_other_sheets()
     finally:
         if collecting:
             gc.enable()
@@ -63,11 +66,18 @@ class _Reader:
     def __init__(self, given: Input, settings: InputSettings) -> None:
         self.given, self.settings = given, settings
         self.reading = Reading(findings=list(given.faults))
-        self.sheets: dict[str, list[Sheet]] = {}  # by content, since one file can serve twice
-        self.taken: set[int] = set()
+        self.finders = self._finders()
+        self.sheets: dict[str, list[Sheet] | Refusal] = {}  # by content: a file can serve twice
+        self.taken: dict[Sheet, str] = {}  # with the table that each holds
+
+    def _finders(self) -> dict[str, HeaderFinder]:
+        modes = self.reading.mode_names()
+        return {name: HeaderFinder(table, modes, self.settings) for name, table in TABLES.items()}
 
     def read(self, table: str) -> None:
-        finder = HeaderFinder(TABLES[table], self.reading.mode_names(), self.settings)
+        if table == "requirements" and "modes" in self.reading.tables:
+            self.finders = self._finders()
+        finder = self.finders[table]
         file, extract = self.given.file(table), self.given.file("requirements")
         source = extract.name if extract else None
         try:
@@ -81,7 +91,7 @@ class _Reader:
                 return
             sheet, header = found
             source = sheet.source
-            self.taken.add(id(sheet))
+            self.taken[sheet] = table
             faults = list(check_header(source, header, finder.modes, self.settings))
             self.reading.findings += faults
             if not any(fault.severity == "error" for fault in faults):
@@ -98,6 +108,17 @@ class _Reader:
             finding = Finding.about(source, "error", refusal.code, refusal.message)
             self.reading.findings += [] if finding in self.reading.findings else [finding]
         self.reading.unread.add(table)
+
+    def account_for_other_sheets(self) -> None:
+        read = self.reading.tables
+        for sheets in self.sheets.values():
+            if isinstance(sheets, Refusal):
+                continue
+            names = [self.taken[sheet] for sheet in sheets if self.taken.get(sheet) in read]
+            tables = [(read[name], self.finders[name]) for name in names]
+            for sheet in sheets if tables else ():
+                if sheet not in self.taken:
+                    self.reading.findings += account_for(sheet, tables, bool(self.settings.sheet))
 
     def check_mapping(self) -> None:
         """A mapping that no table used is a slip, and some other column may have stood in."""
@@ -117,28 +138,33 @@ class _Reader:
                     Finding.about(None, "error", "unused_mapping", message)
                 )
 
-    def _sheets(self, file: InputFile, finder: HeaderFinder) -> list[Sheet]:
+    def _sheets(self, file: InputFile) -> list[Sheet]:
+        def score(rows: list[Row]) -> int:
+            return max(finder.find(rows).score for finder in self.finders.values())
+
         if file.sha256 not in self.sheets:
-            self.sheets[file.sha256] = read_sheets(
-                file.name,
-                file.content,
-                self.settings.encoding,
-                lambda rows: finder.find(rows).score,
-            )
-        return self.sheets[file.sha256]
+            try:
+                sheets = read_sheets(file.name, file.content, self.settings.encoding, score)
+                self.sheets[file.sha256] = sheets
+            except Refusal as refusal:
+                self.sheets[file.sha256] = refusal
+        if isinstance(found := self.sheets[file.sha256], Refusal):
+            raise found
+        return found
 
     def _beside_requirements(
         self, extract: InputFile, finder: HeaderFinder
     ) -> tuple[Sheet, Header] | None:
         """A table on another sheet of the requirements' workbook, known by title or by headers."""
-        if not extract.content.startswith(b"PK"):
+        if not has_sheets(extract.content):
             return None
         name = finder.table.name
-        sheets = [s for s in self._sheets(extract, finder) if id(s) not in self.taken and s.rows]
-        found = [(s, finder.find(s.rows)) for s in sheets if table_named(s.name or "") == name]
+        sheets = [s for s in self._sheets(extract) if s not in self.taken and s.rows]
+        titled = [sheet for sheet in sheets if table_named(sheet.name or "") == name]
+        found = [(sheet, find_header(finder, sheet.rows)) for sheet in titled]
         if not found:
             untitled = [s for s in sheets if not table_named(s.name or "") and not s.hidden]
-            found = [(sheet, finder.find(sheet.rows)) for sheet in untitled]
+            found = [(sheet, find_header(finder, sheet.rows)) for sheet in untitled]
             # Any list of nodes has a node column, so that alone does not make it the nodes table.
             found = [(s, h) for s, h in found if not h.missing and h.score >= 3 - h.wide]
         # A template's sheet that was left empty is no table.
@@ -146,10 +172,10 @@ class _Reader:
         return _only(found, name) if found else None
 
     def _in_file(self, file: InputFile, finder: HeaderFinder) -> tuple[Sheet, Header]:
-        name, sheets = finder.table.name, self._sheets(file, finder)
+        name, sheets = finder.table.name, self._sheets(file)
         wanted = self.settings.sheet if name == "requirements" else None
         if wanted and any(sheet.name for sheet in sheets):
-            titles = ", ".join(quoted(sheet.name) for sheet in sheets)
+            titles = ", ".join(quoted(sheet.name) for sheet in sheets if sheet.name)
             sheets = [sheet for sheet in sheets if name_key(sheet.name or "") == name_key(wanted)]
             if not sheets:
                 message = (
@@ -158,20 +184,14 @@ class _Reader:
                 )
                 raise Refusal("missing_table", message)
 
-        found = [(sheet, finder.find(sheet.rows)) for sheet in sheets]
+        found = [(sheet, find_header(finder, sheet.rows)) for sheet in sheets]
         whole = [(s, header) for s, header in found if not header.missing and _has_rows(s, header)]
         titled = [(s, header) for s, header in found if table_named(s.name or "") == name]
         titled = [(s, h) for s, h in titled if h.score and (_has_rows(s, h) or not whole)]
         if chosen := titled or [pair for pair in whole if not pair[0].hidden] or whole:
-            sheet, header = _only(chosen, name)
-            for other, _ in whole if name == "requirements" else ():
-                if other is not sheet:
-                    message = f"This sheet has the {name}' columns too, and was not read."
-                    finding = Finding.about(other.source, "warning", "sheet_not_read", message)
-                    self.reading.findings.append(finding)
-            return sheet, header
+            return _only(chosen, name)
         if not any(header.score for _, header in found):
-            top = next((row for s in sheets for row in s.rows if any(map(shown, row))), [])
+            top = next((row for s in sheets for row in s.rows if filled(row)), [])
             needed = ", ".join(column.name for column in finder.table.columns if column.required)
             raise Refusal(
                 "no_header",

@@ -1,100 +1,196 @@
-"""The rows of data under a header, without the blanks, banners, totals and repeats among them."""
+"""What each line of a sheet is. A filled one is data, or is left out for a stated reason."""
 
 import re
-from dataclasses import dataclass
-from itertools import compress
+from dataclasses import dataclass, field
+from itertools import chain, compress
 from operator import itemgetter
 
-from schemas.findings import Finding, Refusal
+from schemas.findings import Finding, Refusal, Severity
 from tasks.read.headers import Header, HeaderFinder
-from tasks.read.sheet import Cell, Sheet, quoted, shown
-from tasks.read.text import header_key
+from tasks.read.lookalikes import Lookalikes
+from tasks.read.sheet import Row, Sheet, check_size, clipped, filled, quoted, shown
+from tasks.read.text import PLACEHOLDERS, header_key, is_mark
 
 BARE_TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?:?", re.I)
 TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?\b.*|.*\b(?:sub)?totals?:?|sum:?|summe|gesamt", re.I)
-NOTE = re.compile(
-    r"(?:notes?|sources?|n\.?b\.?) ?\d*:", re.I
-)  # commas may have split it into cells
+NOTE = re.compile(r"(?:notes?|sources?|n\.?b\.?) ?\d*:", re.I)
 BANNER = re.compile(
-    r"[#*=_`-].*|\W*(?:unclassified|cui|fouo|confidential|secret|top secret|notional|exercise"
-    r"|controlled|for official use|page \d+|end of|\d+ rows?)\b.*",
+    r"[#*=_`<-].*|\W*(?:unclassified|cui|fouo|confidential|secret|top secret|notional|exercise"
+    r"|controlled|for official use|page \d+|end of)\b.*",
     re.I | re.S,
 )
+RULE = re.compile(r"[-=_+|:\s\u2500-\u257f]*")
+RULED = re.compile(r"[-=_\u2500\u2550]{2}")
+ROW_COUNT = re.compile(r"\W*(\d[\d,]{0,11}) (?:row|record)(?:s|\(s\))?(?!\w).*", re.I)
+# The kinds of line that are not data.
+A_TOTAL, A_COUNT, A_RULE, A_NOTE = "a total", "a count of rows", "a rule", "a banner or note"
+A_REPEAT = "a repeat of the header"
 
 
 @dataclass
 class Body:
-    rows: list[list[Cell]]
-    numbers: list[int]  # as a spreadsheet shows them
-    totals: list[tuple[int, list[Cell]]]
-    notes: list[Finding]
+    rows: list[Row] = field(default_factory=list)  # none is shorter than the header
+    numbers: list[int] = field(default_factory=list)  # as a spreadsheet shows them
+    misplaced: set[int] = field(default_factory=set)  # the numbers of rows not in their columns
+    totals: list[tuple[int, Row]] = field(default_factory=list)
+    counts: list[tuple[int, int]] = field(default_factory=list)  # a row, and the count in it
+    notes: list[Finding] = field(default_factory=list)
 
 
 def read_body(sheet: Sheet, header: Header, finder: HeaderFinder) -> Body:
+    """Sort the lines of a sheet into the table's rows and all the rest."""
     width, first_number = len(header.cells), header.row + 2
     rows = sheet.rows[header.row + 1 :]
-    rows = [row if len(row) >= width else row + [""] * (width - len(row)) for row in rows]
-    required = [found[0] for found in header.matches.values() if found[0].column.required]
-    needed = [match.position for match in required]
-    # With several names in it, a full row is data even if the first of them is TOTAL.
-    several_names = sum(match.column.kind == "text" for match in required) > 1
-    above = {shown(cell) for row in sheet.rows[: header.row] for cell in row}
-    last = next((i for i in reversed(range(len(rows))) if len(_filled(rows[i])) > 1), -1)
+    count = len(rows) - rows.count([])
+    check_size(count, count * width)  # as short rows are about to be padded
+    blank: Row = [""] * width
+    rows = [row if len(row) >= width else row + blank[len(row) :] if row else blank for row in rows]
+    lines, keep = _Lines(sheet, header, finder, rows), [True] * len(rows)
+    lines.check_quotes()
+    lines.account_for_those_above()
+    for index in lines.doubtful():
+        keep[index] = rows[index] is not blank and lines.is_data(rows[index], first_number + index)
+    lines.body.rows = list(compress(rows, keep))
+    lines.body.numbers = list(compress(range(first_number, first_number + len(rows)), keep))
+    return lines.body
 
-    keep, totals, notes = [True] * len(rows), [], []
-    for index in _doubtful(rows, needed, header, finder):
-        row, number = rows[index], first_number + index
-        filled = _filled(row)
-        if not filled or _repeats_header(row, number, header, finder):
-            keep[index] = False
-        elif isinstance(filled[0], str):
-            text, whole = shown(filled[0]), all(shown(row[at]) for at in needed)
-            if whole and several_names:
+
+class _Lines:
+    def __init__(self, sheet: Sheet, header: Header, finder: HeaderFinder, rows: list[Row]) -> None:
+        self.sheet, self.header, self.finder, self.rows = sheet, header, finder, rows
+        self.body, self.like = Body(), Lookalikes(header, rows)
+        required = [found[0] for found in header.matches.values() if found[0].column.required]
+        self.needed = [match.position for match in required]
+        # With several names in it, a full row is data even if the first of them is TOTAL.
+        self.several_names = sum(match.column.kind == "text" for match in required) > 1
+        self.above = sheet.rows[: header.row + 1 - len(header.lines)]
+        self.titles = {shown(cell) for row in self.above for cell in row}
+        self.header_keys = [self._keys(line) for line in header.lines]
+        from_the_end = reversed(range(len(sheet.rows)))
+        self.last = next((i + 1 for i in from_the_end if self.like.in_place(sheet.rows[i])), 0)
+
+    def check_quotes(self) -> None:
+        """A cell may span lines, but a stray quote swallows whole rows without a sound."""
+        cells = chain.from_iterable(self.sheet.rows) if self.sheet.multiline else ()
+        spanning = {c for c in cells if isinstance(c, str) and ("\n" in c or "\r" in c)}
+        if swallowing := set(filter(self.like.swallowed, spanning)):
+            rows = enumerate(self.sheet.rows, 1)
+            number = next(number for number, row in rows if not swallowing.isdisjoint(row))
+            raise Refusal(
+                "open_quote",
+                f"A cell in row {number} runs over several lines, and seems to hold other rows. "
+                'Remove or close any stray quote ("), such as a ditto mark or one for inches.',
+            )
+
+    def account_for_those_above(self) -> None:
+        for number, row in enumerate(self.above, 1):
+            if not (cells := filled(row)):
                 continue
-            is_total = (BARE_TOTAL if whole else TOTAL).fullmatch(text)
-            footnote = index > last and (":" in text or text.count(" ") > 1)
-            lone = len(filled) == 1 and (text in above or BANNER.fullmatch(text) or footnote)
-            if is_total or lone or (not whole and NOTE.match(text)):
-                keep[index] = False
-                totals += [(number, row)] if is_total else []
-                kind = "a total" if is_total else "a banner or note"
-                message = f"{quoted(text)} was taken for {kind}, not for data."
-                notes.append(Finding("info", "not_data", sheet.source, number, None, text, message))
-    numbers = range(first_number, first_number + len(rows))
-    return Body(list(compress(rows, keep)), list(compress(numbers, keep)), totals, notes)
+            if not _counts_columns(cells) and (self.like.in_place(row) or self.like.anywhere(row)):
+                message = (
+                    f"This looks like a row of the table, but the header is in row "
+                    f"{self.header.row + 1}, below it. Move the header up, or delete this row."
+                )
+                self._say("error", "row_above_header", number, cells, message)
+            else:
+                self._leave_out(number, cells, "a title")
 
+    def doubtful(self) -> list[int]:
+        """The rows that might not be data, found by looking at each distinct cell once."""
+        rows = self.rows
+        if len(self.needed) < 3 or len(rows) < 100:  # not worth the trouble
+            return list(range(len(rows)))
+        columns = {at: list(map(itemgetter(at), rows)) for at in self.needed}
+        texts = {at: [c for c in set(cells) if isinstance(c, str)] for at, cells in columns.items()}
+        found: set[int] = set()
+        for place, at in enumerate(sorted(self.needed, key=lambda at: len(texts[at]))):
+            odd = {text for text in texts[at] if not text or text.isspace()}
+            if place < len(self.needed) / 2 + 0.5:  # any header or rule shows in cheaper columns
+                odd.update(filter(self.finder.knows, texts[at]), filter(RULE.fullmatch, texts[at]))
+                odd.update(str(line[at]) for line in self.header.lines)
+            if odd:
+                found.update(compress(range(len(rows)), map(odd.__contains__, columns[at])))
+        return sorted(found)
 
-def _doubtful(
-    rows: list[list[Cell]], needed: list[int], header: Header, finder: HeaderFinder
-) -> list[int]:
-    """The rows that might not be data, found by looking at each distinct cell once."""
-    if len(needed) < 3 or len(rows) < 100:  # not worth the trouble
-        return list(range(len(rows)))
-    columns = {at: list(map(itemgetter(at), rows)) for at in needed}
-    texts = {at: [c for c in set(cells) if isinstance(c, str)] for at, cells in columns.items()}
-    found: set[int] = set()
-    for place, at in enumerate(sorted(needed, key=lambda at: len(texts[at]))):
-        odd = {text for text in texts[at] if not text or text.isspace()}
-        if place < len(needed) / 2 + 0.5:  # any second header shows in the cheaper columns
-            odd.update(filter(finder.knows, texts[at]))
-        if odd:
-            found.update(compress(range(len(rows)), map(odd.__contains__, columns[at])))
-    return sorted(found)
-
-
-def _filled(row: list[Cell]) -> list[Cell]:
-    return [cell for cell in row if cell != "" and shown(cell)]
-
-
-def _repeats_header(row: list[Cell], number: int, header: Header, finder: HeaderFinder) -> bool:
-    if all(header_key(row[at]) == header_key(header.cells[at]) for at in header.positions):
+    def is_data(self, row: Row, number: int) -> bool:
+        """Whether a line under the header is a row of the table. If not, it says why."""
+        cells = filled(row)
+        if not cells:
+            return False
+        given = sum(shown(row[at]).lower() not in _BLANKS for at in self.needed)
+        if self._is_misplaced(row, cells, given):
+            self.body.misplaced.add(number)
+        elif kind := self._other_kind(row, cells, number, whole=given == len(self.needed)):
+            self._leave_out(number, cells, kind)
+            if kind == A_TOTAL:
+                self.body.totals.append((number, row))
+            elif kind == A_COUNT and (count := ROW_COUNT.fullmatch(_text(cells))):
+                self.body.counts.append((number, int(count[1].replace(",", ""))))
+            return False
         return True
-    # Nodes may well be called PORT and DEST, but a header has no figures in it.
-    figures = any(shown(row[at])[:1].isdigit() for at in header.positions)
-    if not figures and finder.read(number - 1, row).score > max(header.score / 2, 1):
-        raise Refusal(
-            "second_header",
-            f"Row {number} is a header too, and differs from that of row {header.row + 1}. "
-            "Give the table one row of headers, and put any other table on a sheet of its own.",
-        )
-    return False
+
+    def _is_misplaced(self, row: Row, cells: Row, given: int) -> bool:
+        """It has what a row has, though its columns are empty: it would pass for a note."""
+        if len(cells) == 1:
+            return self.like.in_one_cell(shown(cells[0]))
+        if given > len(self.needed) / 2 or TOTAL.fullmatch(clipped(cells[0])):
+            return False
+        # A parent row has a name, and can have nodes and figures in columns that are not read.
+        first = shown(row[self.needed[0]])
+        return self.like.anywhere([first] if first else row)
+
+    def _other_kind(self, row: Row, cells: Row, number: int, whole: bool) -> str | None:
+        if self._keys(row) in self.header_keys and any(self._keys(row)):
+            return A_REPEAT
+        if all(RULE.fullmatch(shown(cell)) for cell in cells) and RULED.search(_text(cells)):
+            return A_RULE
+        self._refuse_second_header(row, number)
+        if not isinstance(cells[0], str) or (whole and self.several_names):
+            return None
+        text = clipped(cells[0])
+        if BARE_TOTAL.fullmatch(text):
+            return A_TOTAL
+        if self.several_names and self.like.in_place(row):
+            return None
+        if not whole and TOTAL.fullmatch(text):
+            return A_TOTAL
+        if (len(cells) == 1 or not whole) and ROW_COUNT.fullmatch(_text(cells)):
+            return A_COUNT
+        footnote = is_mark(text[0]) or (number > self.last and (":" in text or text.count(" ") > 1))
+        lone = len(cells) == 1 and (text in self.titles or BANNER.fullmatch(text) or footnote)
+        # Commas may have split a note into cells.
+        return A_NOTE if lone or (not whole and (NOTE.match(text) or is_mark(text[0]))) else None
+
+    def _keys(self, row: Row) -> list[str]:
+        return [header_key(row[at]) for at in self.header.positions]
+
+    def _refuse_second_header(self, row: Row, number: int) -> None:
+        # Nodes may well be called PORT and DEST, but a header has no figures in it.
+        if any(shown(row[at])[:1].isdigit() for at in self.header.positions):
+            return
+        if self.finder.read(number - 1, row).score > max(self.header.score / 2, 1):
+            raise Refusal(
+                "second_header",
+                f"Row {number} is a header too, and differs from that of row {self.header.row + 1}."
+                " Give the table one header, and put any other table on a sheet of its own.",
+            )
+
+    def _leave_out(self, number: int, cells: Row, kind: str) -> None:
+        message = f"{quoted(cells[0])} was taken for {kind}, not for data."
+        self._say("info", "not_data", number, cells, message)
+
+    def _say(self, severity: Severity, code: str, number: int, cells: Row, message: str) -> None:
+        place = (self.sheet.source, number, None)
+        self.body.notes.append(Finding(severity, code, *place, clipped(cells[0]), message))
+
+
+_BLANKS = {"", *PLACEHOLDERS}
+
+
+def _text(cells: Row) -> str:
+    return ",".join(map(clipped, cells[:50]))
+
+
+def _counts_columns(cells: Row) -> bool:
+    """Some forms number their columns 1, 2, 3 and so on."""
+    return all(shown(cell) == str(number) for number, cell in enumerate(cells, 1))

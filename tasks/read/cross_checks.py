@@ -10,28 +10,26 @@ from tasks.read.parsed import Parsed
 from tasks.read.sheet import Sheet, Unreadable, quoted, shown
 
 
-def check_extra_cells(parsed: Parsed) -> None:
-    width = len(parsed.header.cells)
-    for row, cells in enumerate(parsed.rows if "delimiter" in parsed.how else ()):
-        if len(cells) > width and any(map(shown, cells[width:])):
+def check_blank_weights(parsed: Parsed, sheet: Sheet, matches: list[Match]) -> None:
+    """Where a format cannot tell a blank from a formula with no value, neither counts as zero."""
+    for row, number in enumerate(parsed.row_numbers if sheet.maybe_formulas else ()):
+        if any((number - 1, match.position) in sheet.maybe_formulas for match in matches):
             message = (
-                f"The row has {len(cells)} cells and the header {width}, so values may be in the "
-                f"wrong columns. Put quotes round any that holds a {parsed.how['delimiter']}."
+                "The cell is empty text, or a formula with no saved value: .xls does not tell "
+                "which. Type the weight, or open the workbook and save it as .xlsx."
             )
-            parsed.report(row, "", "extra_cells", message)
+            parsed.report(row, matches[0].column.name, "unsaved_formula", message)
 
 
-def check_merged(parsed: Parsed, sheet: Sheet) -> None:
-    """A merged name or day is each row's. A merged amount may be theirs between them."""
-    for name, matches in parsed.header.matches.items() if sheet.merged else ():
-        if name == "short_tons" or name.endswith(("capacity", "max_expansion")):
-            for row, number in enumerate(parsed.row_numbers):
-                if any((number - 1, match.position) in sheet.merged for match in matches):
-                    message = (
-                        "The cell is merged with the one above, so it could belong to each row or "
-                        "to all of them together. Unmerge it, and give each row its own."
-                    )
-                    parsed.report(row, name, "merged_amount", message)
+def check_count(parsed: Parsed, body: Body) -> None:
+    """A database tool says how many rows it wrote."""
+    stated = sum(count for _, count in body.counts)
+    if body.counts and len(body.rows) not in (stated, body.counts[-1][1]):
+        message = (
+            f"Row {body.counts[-1][0]} says that there are {stated:,} rows, but "
+            f"{len(body.rows):,} were found. Check that none is missing."
+        )
+        parsed.note("warning", "row_count_differs", message)
 
 
 def check_unit_column(parsed: Parsed, match: Match, unit: Unit) -> None:

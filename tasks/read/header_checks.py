@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from schemas.columns import LAD, Column
 from schemas.findings import Finding, Severity
 from schemas.settings import InputSettings
-from schemas.units import UNITS, VOLUMES, WEIGHTS, Unit
+from schemas.units import CARGO_CLASSES, UNITS, VOLUMES, WEIGHTS, Unit
 from tasks.read.headers import CARGO_CLASS, MAPPED, Header, Match, unit_named, words_of
-from tasks.read.sheet import quoted, shown
+from tasks.read.sheet import clipped, quoted, shown
 from tasks.read.text import header_key
 
 Fault = tuple[Severity, str, str]  # with its code and message
 TONS = {"ton", "tons", *(word for unit in WEIGHTS for word in unit.spellings if len(word) > 2)}
-HARMLESS = ("note", "notes", "comment", "comments", "remarks", "description", "source")
+HARMLESS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "source")
 
 
 def unit_of(match: Match, settings: InputSettings) -> Unit:
@@ -26,7 +26,7 @@ def check_header(
 ) -> Iterator[Finding]:
     def found(severity: Severity, code: str, column: str, message: str) -> Finding:
         row = header.row + 1 if header.cells else None
-        return Finding(severity, code, source, row, column, None, message)
+        return Finding(severity, code, source, row, clipped(column), None, message)
 
     for column in header.missing:
         yield found("error", "missing_column", column.name, _missing(column, header, settings))
@@ -79,7 +79,7 @@ def _unread_fault(cell: str, header: Header, modes: Sequence[str]) -> Fault | No
     if (
         weights[0].rank == CARGO_CLASS
         and not _is_volume(key)
-        and unit_named(cell, weights[0].column)
+        and (unit_named(cell, weights[0].column) or key in CARGO_CLASSES)
     ):
         message = (
             "This weight is of no cargo class that is known, so the sum could be short. "
@@ -145,11 +145,11 @@ def _unit_fault(match: Match, header: Header, settings: InputSettings) -> Fault 
                 "Correct the header, or remove the setting."
             )
             return "error", "unit_conflict", message
-    if setting or match.unit:
-        return None
-    if kind == "weight" and _is_volume(words):
+    if kind == "weight" and _is_volume(words) and not setting:
         message = f"{quoted(cell)} is measurement tons, a volume. Name a column of weights."
         return "error", "volume_not_weight", message
+    if setting or match.unit:
+        return None
     if kind == "weight" and match.rank != MAPPED and "ton" not in words:
         return "error", "unit_unknown", f"{quoted(cell)} names no unit, so {remedy}."
     return (

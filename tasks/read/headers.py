@@ -1,6 +1,6 @@
 """Which of a file's headers is which column."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import NamedTuple
@@ -8,13 +8,14 @@ from typing import NamedTuple
 from schemas.columns import EAD, LAD, REQUIREMENTS, Column, Table
 from schemas.settings import InputSettings
 from schemas.units import CARGO_CLASSES, UNITS, Unit
-from tasks.read.sheet import Cell, shown
+from tasks.read.sheet import Row, clipped, shown
 from tasks.read.text import header_key
 
 # Other words for the paper's modes, in headers and in cells.
 MODE_WORDS = {"road": ("truck", "trucks", "highway"), "rail": ("railcar", "railcars", "train")}
 # The lower a match's rank, the better its claim on the column.
-MAPPED, SPELLED, CARGO_CLASS, LAST_RESORT = range(4)
+# The last is for a match by only one of a header's two rows.
+MAPPED, SPELLED, CARGO_CLASS, LAST_RESORT, ONE_ROW = range(5)
 HEADER_ROWS = 200  # how far down a header may be
 
 
@@ -29,8 +30,9 @@ class Match(NamedTuple):
 class Header:
     """A row of a sheet, read as a table's header."""
 
-    row: int
-    cells: list[Cell]
+    row: int  # its last, if it has two
+    cells: Row
+    lines: list[Row] = field(default_factory=list)  # its rows as the file has them
     matches: dict[str, list[Match]] = field(default_factory=dict)  # by column name
     missing: list[Column] = field(default_factory=list)
     wide: bool = False  # it has a column for each mode, in place of a mode column
@@ -43,7 +45,7 @@ class Header:
     def unread(self) -> list[str]:
         """The headers that are no column of the table."""
         read = self.positions
-        return [shown(cell) for at, cell in enumerate(self.cells) if at not in read and shown(cell)]
+        return [clipped(c) for at, c in enumerate(self.cells) if at not in read and shown(c)]
 
     @property
     def positions(self) -> list[int]:
@@ -80,7 +82,7 @@ class HeaderFinder:
             if column.name in settings.columns
         ]
 
-    def find(self, rows: list[list[Cell]]) -> Header:
+    def find(self, rows: list[Row]) -> Header:
         """The first row that has the most of the table's columns."""
         best = Header(0, [], missing=[c for c in self.table.columns if c.required])
         for number, row in enumerate(rows[:HEADER_ROWS]):
@@ -91,10 +93,13 @@ class HeaderFinder:
                 break
         return best
 
-    def read(self, number: int, row: list[Cell]) -> Header:
-        header = Header(number, row)
-        for position, cell in enumerate(row):
-            if isinstance(cell, str) and cell and (match := self._match(cell)):
+    def read(self, number: int, row: Row, matches: Iterable[Match | None] | None = None) -> Header:
+        """A row as a header. Each cell's match is looked up, unless it is given."""
+        header = Header(number, row, [row])
+        if matches is None:
+            matches = (self.match(cell) if isinstance(cell, str) and cell else None for cell in row)
+        for position, match in enumerate(matches):
+            if match:
                 found = header.matches.setdefault(match.column.name, [])
                 if not found or match.rank < found[0].rank:
                     found.clear()
@@ -119,10 +124,11 @@ class HeaderFinder:
 
     def knows(self, cell: str) -> bool:
         """Whether a cell could head a column. A mode's name alone is more likely a value."""
-        match = self._match(cell)
+        match = self.match(cell)
         return match is not None and match.column.mode is None
 
-    def _match(self, cell: str) -> Match | None:
+    def match(self, cell: str) -> Match | None:
+        """The column that a header names, if any."""
         key = header_key(cell)
         for mapped, column in self._mapped:
             if key == mapped:

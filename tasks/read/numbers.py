@@ -1,13 +1,12 @@
 """Numbers, with either decimal mark and any thousands separator."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import Context, Decimal
 from math import isfinite
 
 from tasks.read.sheet import Cell, Unreadable, quoted
-from tasks.read.text import tidy
+from tasks.read.text import is_mark, regular, tidy
 
 # With the comma or the point as the decimal mark, and the other, a space or ' between thousands.
 FORMS = {
@@ -19,13 +18,13 @@ FORMS = {
     for mark, other in (".,", ",.")
 }
 TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
-DASHES = {"-", "--", "\u2013", "\u2014"}
-# Not "none", which under max_expansion could mean no limit or no expansion.
-NOTHING = {*DASHES, "n/a", "na", "null", "nan"}
+DIGITS = Context(prec=15)  # all that a spreadsheet shows or means
 
 
 def plain(text: str) -> str:
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(TYPOGRAPHY)
+    """A figure in plain characters, without the apostrophe that keeps one as text."""
+    text = text if text.isascii() else regular(text).translate(TYPOGRAPHY)
+    return text.removeprefix("'")
 
 
 class Numbers:
@@ -41,7 +40,7 @@ class Numbers:
         shows: dict[str, list[str]] = {".": [], ",": []}
         for cell in cells:
             if isinstance(cell, str) and ("." in cell or "," in cell):
-                text = plain(cell).strip().removesuffix("%").rstrip()
+                text = plain(cell[:100].strip(' ="')).strip().removesuffix("%").rstrip()
                 point, comma = FORMS["."].fullmatch(text), FORMS[","].fullmatch(text)
                 if bool(point) != bool(comma):
                     shows["." if point else ","].append(text)
@@ -53,17 +52,17 @@ class Numbers:
     def parse(self, cell: Cell) -> Decimal | None:
         cell = tidy(cell)
         if isinstance(cell, str):
-            return self._parse_text(plain(cell)) if cell else None
+            return DIGITS.plus(self._parse_text(plain(cell))) if cell else None
         if isinstance(cell, float) and isfinite(cell):
-            return Decimal(f"{cell:.15g}")  # all that a spreadsheet shows or means
+            return Decimal(f"{cell:.15g}")
         if isinstance(cell, int | Decimal):
-            return Decimal(cell)
+            return DIGITS.plus(Decimal(cell))
         raise Unreadable("not_a_number", f"{quoted(cell)} is not a number. Type one in digits.")
 
     def parse_share(self, cell: Cell) -> Decimal | None:
         cell = tidy(cell)
         if isinstance(cell, str) and len(cell) > 1 and cell.endswith("%"):
-            return self._parse_text(plain(cell[:-1]).rstrip()) / 100
+            return DIGITS.plus(self._parse_text(plain(cell[:-1]).rstrip())) / 100
         return self.parse(cell)
 
     def _parse_text(self, text: str) -> Decimal:
@@ -72,6 +71,9 @@ class Numbers:
         if self.mark and not self._mixed and FORMS[self.mark].fullmatch(text):
             return _value(text, self.mark)
         values = {mark: _value(text, mark) for mark, form in FORMS.items() if form.fullmatch(text)}
+        if any(map(is_mark, text)):
+            message = f"{quoted(text)} has a footnote mark or a fraction in it. Type digits alone."
+            raise Unreadable("not_a_number", message)
         if not values:
             raise Unreadable("not_a_number", f"{quoted(text)} is not a number. Type one in digits.")
         if len(values) == 1:

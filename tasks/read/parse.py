@@ -9,18 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from schemas import limits
 from schemas.columns import Column
 from schemas.settings import InputSettings
 from schemas.units import UNITS
 from tasks.read import cross_checks
 from tasks.read.body import Body, read_body
-from tasks.read.days import Days, orders_shown
+from tasks.read.days import Days
 from tasks.read.header_checks import unit_of
 from tasks.read.headers import Header, HeaderFinder, Match, words_of
-from tasks.read.numbers import DASHES, NOTHING, Numbers
+from tasks.read.notation import DayCells, decide
+from tasks.read.numbers import Numbers
 from tasks.read.parsed import Parsed
-from tasks.read.sheet import Cell, Sheet, Unreadable, quoted, shown
-from tasks.read.text import parse_text
+from tasks.read.shape import check_shape
+from tasks.read.sheet import Cell, Row, Sheet, Unreadable, clipped, quoted, shown
+from tasks.read.text import NULLS, PLACEHOLDERS, PRINTED_NULLS, parse_text
 
 
 def parse_table(
@@ -30,13 +33,14 @@ def parse_table(
     frame = pd.DataFrame({"row": np.arange(len(body.rows))})
     how = sheet.how | {"source": sheet.source, "header row": str(header.row + 1)}
     if header.unread:
-        how["columns not read"] = ", ".join(header.unread)
+        how["columns not read"] = clipped(", ".join(header.unread), 5000)
     parsed = Parsed(finder.table, sheet.source, header, body.rows, body.numbers, frame, how)
     parsed.notes += sheet.notes + body.notes
     parser = _Parser(parsed, sheet, settings)
     for name, matches in header.matches.items():
         how[f"column {name}"] = parsed.heading(name)
         frame[name] = parser.column(matches)
+    check_shape(parsed, sheet, body)
     parser.finish(body)
 
     if header.wide:
@@ -60,8 +64,9 @@ class _Parser:
             settings.decimal_mark,
             comma_delimited=sheet.how.get("delimiter") == "comma",
         )
-        days = [match.position for match in matches if match.column.kind == "day"]
-        self.orders = {position: orders_shown(self.distinct[position]) for position in days}
+        days = [match for match in matches if match.column.kind == "day"]
+        self.day_cells = {m.column.name: DayCells(self.distinct[m.position]) for m in days}
+        self.notations = decide(self.day_cells, settings, any(m.column.required for m in days))
 
     def column(self, matches: list[Match]) -> "pd.Series[Any]":
         column = matches[0].column
@@ -91,8 +96,10 @@ class _Parser:
                 "mark, because commas part the cells. Set decimal_mark under [input] to settle it."
             )
             parsed.note("warning", "decimal_mark_assumed", message)
-        cross_checks.check_extra_cells(parsed)
-        cross_checks.check_merged(parsed, self.sheet)
+        cross_checks.check_count(parsed, body)
+        cross_checks.check_blank_weights(
+            parsed, self.sheet, parsed.header.matches.get("short_tons", [])
+        )
         for first, *others in parsed.header.matches.values():
             if first.column.kind in ("weight", "distance"):
                 unit = unit_of(first, self.settings)
@@ -102,14 +109,14 @@ class _Parser:
 
     def _values(self, match: Match, parse: Callable[[Cell], Any]) -> list[Any]:
         column, cells = match.column, self.cells[match.position]
-        # Accountants write a dash for no weight. Any other word there may hide some.
-        blanks = DASHES if column.kind == "weight" else NOTHING
-        may_be_blank = column.kind == "weight" or not (column.required or column.kind == "text")
+        blanks = _blanks(column)
         values: dict[Cell, Any] = {}
         faults = {}
         for cell in self.distinct[match.position]:
             try:
-                blank = may_be_blank and isinstance(cell, str) and cell.strip().lower() in blanks
+                if isinstance(cell, str) and len(cell) > limits.CELL_CHARACTERS:
+                    _check_length(cell)
+                blank = blanks and isinstance(cell, str) and cell.strip().lower() in blanks
                 values[cell] = None if blank else parse(cell)
             except Unreadable as fault:
                 values[cell], faults[cell] = None, fault
@@ -120,16 +127,17 @@ class _Parser:
 
     def _days(self, match: Match) -> list[float | None]:
         """Day numbers, and for dates their ordinals, until the run's calendar is known."""
-        setting, name = self.settings.date_order, match.column.name
-        # A column that does not show its own order takes that of the table's other dates.
-        others = set().union(*self.orders.values())
-        orders = {setting} if setting else self.orders[match.position]
-        orders = orders or (others if len(others) == 1 else set())
-        days = self._values(match, Days(self.numbers, set(orders), self.sheet.from_1904).parse)
+        name, notation = match.column.name, self.notations[match.column.name]
+        reader = Days(
+            self.day_cells[name], notation, self.numbers, self.settings.c_day, self.sheet.from_1904
+        )
+        days = self._values(match, reader.parse)
         ordinals = {day: day.toordinal() for day in set(days) if isinstance(day, date)}
         self.parsed.dated[name] = pd.Series(np.fromiter(map(ordinals.__contains__, days), bool))
-        if len(orders) == 1 and self.parsed.dated[name].any():
-            self.parsed.how[f"date order of {name}"] = min(orders)
+        if reader.used:
+            self.parsed.how[f"notation of {name}"] = ", ".join(sorted(reader.used))
+        if len(notation.orders) == 1 and ordinals:
+            self.parsed.how[f"date order of {name}"] = min(notation.orders)
         return list(map(ordinals.get, days, days))
 
     def _shares(self, match: Match) -> list[Decimal | None]:
@@ -167,7 +175,28 @@ class _Parser:
         return sums
 
 
-def _cells(rows: list[list[Cell]], position: int) -> list[Cell]:
+def _blanks(column: Column) -> set[str]:
+    """The words that stand for a blank among a column's figures."""
+    if column.kind == "text":
+        return set()
+    # A blank weight can count as none, and a blank limit as no limit. TBD is neither.
+    if column.kind == "weight":
+        return NULLS
+    if not column.required:
+        return NULLS | {"n/a", "na", "nan", "nat"}
+    return PLACEHOLDERS | {word.lower() for word in PRINTED_NULLS}
+
+
+def _check_length(text: str) -> None:
+    if len(text.strip()) > limits.CELL_CHARACTERS:
+        raise Unreadable(
+            "cell_too_long",
+            f"{quoted(text)} is longer than the limit of {limits.CELL_CHARACTERS} characters. "
+            "Shorten it, or move the text to a column of remarks.",
+        )
+
+
+def _cells(rows: list[Row], position: int) -> list[Cell]:
     cells = list(map(itemgetter(position), rows))
     if bool in set(map(type, cells)):  # True would pass for 1
         return [str(cell).upper() if isinstance(cell, bool) else cell for cell in cells]

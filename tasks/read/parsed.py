@@ -7,7 +7,9 @@ import pandas as pd
 from schemas.columns import Table
 from schemas.findings import Finding, Severity
 from tasks.read.headers import Header
-from tasks.read.sheet import Cell, shown
+from tasks.read.sheet import Row, clipped
+
+WHOLE_ROW = ""  # in place of a column, for a fault in a row's shape
 
 
 @dataclass
@@ -17,7 +19,7 @@ class Parsed:
     table: Table
     source: str
     header: Header
-    rows: list[list[Cell]]
+    rows: list[Row]
     row_numbers: list[int]
     frame: pd.DataFrame
     how: dict[str, str]
@@ -35,12 +37,12 @@ class Parsed:
     def heading(self, column: str) -> str:
         """What the file calls a column."""
         found = self.header.matches.get(column, [])
-        return " + ".join(shown(self.header.cells[match.position]) for match in found) or column
+        return " + ".join(clipped(self.header.cells[m.position]) for m in found) or column
 
     def text(self, row: int, column: str) -> str:
         """What the file has in a column."""
         cells = (self.rows[row][match.position] for match in self.header.matches.get(column, []))
-        return " + ".join(filter(None, map(shown, cells)))
+        return " + ".join(filter(None, map(clipped, cells)))
 
     def report(
         self, row: int, column: str, code: str, message: str, severity: Severity = "error"
@@ -59,6 +61,23 @@ class Parsed:
         """The rows of `frame` with an error in any of these columns, or in any at all."""
         rows = {row for row, column in self.errors if not columns or column in columns}
         return self.frame["row"].isin(rows)
+
+    @property
+    def out_of_shape(self) -> bool:
+        """Whether an error casts doubt on more than its own row, so that it cannot be skipped."""
+        return any(
+            column == WHOLE_ROW or error.code == "merged_amount"
+            for (_, column), error in self.errors.items()
+        )
+
+    def findings(self) -> list[Finding]:
+        """All that was found. Of a row that is out of shape, the other errors only follow."""
+        errors = (
+            error
+            for (row, column), error in self.errors.items()
+            if column == WHOLE_ROW or (row, WHOLE_ROW) not in self.errors
+        )
+        return [*errors, *self.notes]
 
     def column_in_file(self, index: int, column: str) -> str:
         """In a wide table, a value came from its mode's own column."""

@@ -136,8 +136,10 @@ def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
 def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
     horizon, days = horizon_of(run), run.of_method("node_days", best).query("expansion > 0")
     for mode, rows in by_mode(run, days):
-        table = rows.pivot_table("expansion", "node", "day").reindex(columns=horizon)
-        order = table.max(axis=1).nlargest(MOST_HEAT_ROWS).index
+        peaks = rows.groupby("node")["expansion"].max()
+        order = peaks.nlargest(MOST_HEAT_ROWS).index
+        table = rows[rows["node"].isin(order)].pivot_table("expansion", "node", "day")
+        table = table.reindex(columns=horizon)
         heat = {
             "type": "heatmap",
             "x": list(horizon),
@@ -153,8 +155,8 @@ def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
             "colorbar": {"thickness": 12, "outlinewidth": 0},
         }
         some = (
-            f", at the {len(order)} neediest of {len(table)} nodes"
-            if len(order) < len(table)
+            f", at the {len(order)} neediest of {len(peaks)} nodes"
+            if len(order) < len(peaks)
             else ""
         )
         nodes = {"type": "category", "autorange": "reversed", "dtick": 1, "showgrid": False}

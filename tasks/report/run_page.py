@@ -73,6 +73,8 @@ def write_page(run: StoredRun, path: Path, changes: Summary | None = None) -> No
 
 
 def _tiles(run: StoredRun, best: str) -> Iterator[tuple[str, str]]:
+    if late := run.of_method("shipments", best).query("days_late > 0")["loads"].sum():
+        yield f"{late:,}", f"load{' arrives' if late == 1 else 's arrive'} late"
     totals = run.of_method("node_totals", best)
     needy = totals.loc[totals["peak_expansion"] > 0, "node"].nunique()
     yield f"{needy:,} of {totals['node'].nunique():,}", "nodes need more capacity"

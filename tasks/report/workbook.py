@@ -38,17 +38,19 @@ HEADINGS = {
     "loads": "Loads (assets)",
     "days_late": "Late (days)",
     "day": "Day",
+    "expansion": "Expansion (assets)",
     "required": "Required so far (short tons)",
     "delivered": "Delivered so far (short tons)",
     "overdue": "Overdue (short tons)",
 }
 FINDING_HEADINGS = ["Severity", "Code", "File", "Row", "Column", "Value", "Message"]
 LINE = 125  # characters of prose that fit the summary's width
+GRID_CELLS = 1_000_000  # a larger grid of nodes by days is written as a list
 SUMMARY_ROWS = 200  # a longer table gets a sheet of its own
 
 
-def write_findings(findings: list[Finding], marking: str, path: Path) -> None:
-    book = Book(marking)
+def write_findings(findings: list[Finding], marking: str, path: Path, lead: str | None) -> None:
+    book = Book(marking, lead)
     _findings(book, findings)
     book.save(path)
 
@@ -126,8 +128,12 @@ def _summary(book: Book, title: str, summary: Summary, assumed: list[str]) -> An
 
 
 def _by_day(book: Book, run: StoredRun, best: str) -> None:
-    days = run.of_method("node_days", best)
-    table = days.pivot_table("expansion", ["mode", "node"], "day").reindex(columns=horizon_of(run))
+    days, horizon = run.of_method("node_days", best), horizon_of(run)
+    if len(run.of_method("node_totals", best)) * len(horizon) > GRID_CELLS:
+        needs = days.loc[days["expansion"] > 0, ["mode", "node", "day", "expansion"]]
+        book.table("Expansion by day", _headed(needs), frozen=2)
+        return
+    table = days.pivot_table("expansion", ["mode", "node"], "day").reindex(columns=horizon)
     table = table.where(table > 0).rename(columns=lambda day: f"Day {day}").reset_index()
     table = table.rename(columns={"mode": "Mode", "node": "Node (assets to add)"})
     for sheet in book.table("Expansion by day", table, frozen=2):

@@ -64,7 +64,7 @@ def use_every_feature():
     skipped = solve("run", "typo.csv", *TABLES, "--on-invalid=skip")
     # A later reader may well read these two in another way.
     solve("run", str(INPUTS / "doubtful/footnote-superscript-on-tons.csv"), *TABLES)
-    solve("run", str(INPUTS / "doubtful/sqlcmd-dashes.csv"), *TABLES)
+    solve("run", str(INPUTS / "same/sqlcmd-dashes.csv"), *TABLES)
     solve("run", "limited")
     solve("run", "limited", "--max-late-days=2", "--late-cost=50.5")
     solve("run", "tiny", "--method=mip", "--solver=missing")

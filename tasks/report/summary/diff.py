@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from tasks.report.summary.parts import Grid, Summary, counted, figure
-from tasks.report.summary.run import left_out
+from tasks.report.summary.reading import lead
 from warehouse.connection import Database
 from warehouse.errors import WarehouseError
 from warehouse.runs import StoredRun, changes, records
@@ -23,8 +23,8 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     found = changes(database, a.row["run_id"], b.row["run_id"])
     names = [f"{run.row['run_id']} ({run.row['input_name']})" for run in (a, b)]
     summary = Summary(f"From run {names[0]} to run {names[1]}")
-    omissions = [f"Run {r.row['run_id']}: {text}" for r in (a, b) if (text := left_out(r.row))]
-    summary.left_out = " ".join(omissions) or None
+    leads = [(run.row["run_id"], lead(run.row, run.findings())) for run in (a, b)]
+    summary.left_out = " ".join(f"Run {name}: {text}" for name, text in leads if text) or None
 
     moves = found["requirement_changes"]
     kinds = ", ".join(

@@ -23,9 +23,10 @@ OVERDUE_HEADINGS = {
 }
 
 
-def add_lateness(summary: Summary, run: StoredRun, method: str) -> None:
+def add_lateness(summary: Summary, run: StoredRun, method: str) -> bool:
+    """Add what is late, and return whether anything is."""
     if not run.of_method("solutions", method)["late_load_days"].any():
-        return
+        return False
     late = run.of_method("shipments", method).query("days_late > 0")
     late = late.groupby("requirement_id", as_index=False).agg(
         closes_day=("arrive_day", "max"),
@@ -56,6 +57,7 @@ def add_lateness(summary: Summary, run: StoredRun, method: str) -> None:
             note,
         ),
     ]
+    return True
 
 
 def deliveries(run: StoredRun, method: str) -> pd.DataFrame:

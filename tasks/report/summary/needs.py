@@ -6,12 +6,13 @@ from tasks.report.summary.parts import Grid, Summary, asset_of, counted, span
 from warehouse.runs import StoredRun
 
 
-def add_needs(summary: Summary, run: StoredRun, method: str) -> None:
+def add_needs(summary: Summary, run: StoredRun, method: str) -> bool:
+    """Add what each mode needs, and return whether any needs more."""
     rows, used = _needs(run, method), run.of_method("node_totals", method)["mode"]
     if rows.empty:
-        summary.answer.append("No node needs more capacity than it has today.")
-        return
-    for mode in filter(set(used).__contains__, run["modes"]["mode"].unique()):
+        return False
+    modes, needy = filter(set(used).__contains__, run["modes"]["mode"].unique()), set(rows["mode"])
+    for mode in sorted(modes, key=lambda mode: mode not in needy):
         own, asset = rows[rows["mode"] == mode], asset_of(mode)
         if own.empty:
             summary.answer.append(f"By {mode}, no node needs more capacity.")
@@ -26,6 +27,7 @@ def add_needs(summary: Summary, run: StoredRun, method: str) -> None:
         )
         summary.answer.append(f"By {mode}, {nodes} {need}, and {total} in all.")
         summary.grids.append(_grid(mode, own))
+    return True
 
 
 def _needs(run: StoredRun, method: str) -> pd.DataFrame:

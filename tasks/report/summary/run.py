@@ -1,12 +1,13 @@
 """The summary of a run."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from mncp.solution import gap
 from tasks.questions import answered_by
 from tasks.report.summary.lateness import add_lateness
 from tasks.report.summary.needs import add_needs
 from tasks.report.summary.parts import Grid, Summary, at_most, counted, figure
+from tasks.report.summary.reading import as_read, lead
 from tasks.report.summary.shortfalls import add_shortfalls
 from warehouse.runs import StoredRun, records
 
@@ -39,41 +40,31 @@ def summarize(run: StoredRun) -> Summary:
         summary.answer.append(f"The input has {counted(errors, 'error')}. Nothing was solved.")
         return summary
 
-    summary.left_out = left_out(row)
+    summary.left_out = lead(row, summary.findings)
     if best := row["best_method"]:
-        add_needs(summary, run, best)
-        add_lateness(summary, run, best)
+        needy = add_needs(summary, run, best)
+        late = add_lateness(summary, run, best)
+        if not needy:
+            summary.answer.append(_nothing_needed(bool(summary.left_out), late))
         summary.answer.append(_quality(run, best))
         for question in answered_by(run):
             summary.answer += question.sentences(run)
             summary.grids[:0] = question.grids(run)
     else:
         add_shortfalls(summary, run)
-    summary.answer.append(accounted(row))
+    readings = run["readings"].query("table_name == 'requirements'")
+    summary.answer += as_read(row, dict(zip(readings["item"], readings["value"], strict=True)))
     summary.grids.append(Grid.of("methods", "Methods", run["solutions"], METHOD_HEADINGS))
     return summary
 
 
-def left_out(row: dict[str, Any]) -> str | None:
-    """The warning that leads every output of a run whose bad rows were skipped."""
-    if not row["rows_rejected"]:
-        return None
-    return (
-        f"LEFT OUT: {row['rows_rejected']:,} of {counted(row['rows_read'], 'row')} "
-        "had errors, with "
-        f"at least {row['tons_rejected']:,.1f} short tons. The needs shown do not include them."
-    )
-
-
-def accounted(row: dict[str, Any]) -> str:
-    """What became of the rows that were read, as a sentence."""
-    fates = (
-        f"{row[f'rows_{fate}']:,} {fate.replace('_', ' ')} ({row[f'tons_{fate}']:,.2f} short tons)"
-        for fate in ("accepted", "set_aside", "rejected")
-        if row[f"rows_{fate}"] or fate == "accepted"
-    )
-    day_0 = f" Day 0 is {row['c_day']:%Y-%m-%d}." if row.get("c_day") else ""
-    return f"{counted(row['rows_read'], 'row')} read: {', '.join(fates)}.{day_0}"
+def _nothing_needed(in_doubt: bool, late: bool) -> str:
+    """Good news is given plainly only where nothing qualifies it."""
+    if in_doubt:
+        return "See the warning about the input. As it was read, today's capacity is enough."
+    if late:
+        return "With that cargo late, today's capacity is enough."
+    return "No node needs more capacity than it has today."
 
 
 class Gap(NamedTuple):

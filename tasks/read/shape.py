@@ -1,0 +1,106 @@
+"""Signs that a row's values are not in their own columns."""
+
+from collections import Counter
+from operator import itemgetter
+
+from tasks.read.body import Body
+from tasks.read.header_checks import HARMLESS
+from tasks.read.lookalikes import NUMBER, is_figure
+from tasks.read.parsed import WHOLE_ROW, Parsed
+from tasks.read.sheet import Sheet, filled, quoted, shown
+from tasks.read.text import header_key
+
+
+def check_shape(parsed: Parsed, sheet: Sheet, body: Body) -> None:
+    """Report each row that is out of shape. An error of this kind cannot be skipped."""
+    for row, number in enumerate(body.numbers if body.misplaced else ()):
+        if number in body.misplaced:
+            message = (
+                f"{quoted(filled(body.rows[row])[0])} seems to be a row whose values are in one "
+                "cell, or in the wrong columns. Put each under its header, or delete the row."
+            )
+            parsed.report(row, WHOLE_ROW, "misplaced_row", message)
+    if "delimiter" in sheet.how:
+        _check_lengths(parsed, [len(sheet.rows[number - 1]) for number in body.numbers])
+    _check_beyond_header(parsed)
+    _check_spills(parsed)
+    _check_merged(parsed, sheet)
+
+
+def _check_lengths(parsed: Parsed, lengths: list[int]) -> None:
+    """In delimited text, one delimiter too many or too few moves all the values after it."""
+    header, counts = parsed.header, Counter(lengths)
+    width = len(header.cells)
+    if set(counts) <= {width}:
+        return
+    # A value that was pushed out of a column that is never blank would show beyond it.
+    last = [m for found in header.matches.values() for m in found if m.position == width - 1]
+    shows = any(match.column.required for match in last)
+    # Some programs end every row with a delimiter, and others drop the blank cells at its end.
+    usual = min((length for length in counts if length >= width), default=width)
+    padded = any(n >= width and not shown(r[-1]) for n, r in zip(lengths, parsed.rows, strict=True))
+    even = padded or counts[usual] > 0.75 * len(lengths)
+    needed = max(m[0].position for m in header.matches.values() if m[0].column.required)
+    for row, length in enumerate(lengths):
+        if length == width:
+            continue
+        said = f"The row has {length} cells and the header {width}, so values may be in the wrong"
+        if filled(parsed.rows[row][width:]) or (length > usual and not shows):
+            remedy = f"Put quotes round any that holds a {parsed.how['delimiter']}."
+            parsed.report(row, WHOLE_ROW, "extra_cells", f"{said} columns. {remedy}")
+        elif needed < length < width and even and shown(parsed.rows[row][needed]):
+            message = f"{said} columns. Check that none is missing."
+            parsed.report(row, WHOLE_ROW, "missing_cells", message, "warning")
+
+
+def _check_beyond_header(parsed: Parsed) -> None:
+    """Cells to the right of the last header may be remarks, or values that were pushed there."""
+    cells = parsed.header.cells
+    width = max(at for at, cell in enumerate(cells) if shown(cell)) + 1
+    if max(map(len, parsed.rows), default=0) <= width:
+        return
+    for row, cells in enumerate(parsed.rows):
+        if (beyond := filled(cells[width:])) and (row, WHOLE_ROW) not in parsed.errors:
+            message = (
+                f"{quoted(beyond[0])} is under no header, and was not read. Check that the row's "
+                "values are in their columns, and give that column a header."
+            )
+            parsed.report(row, WHOLE_ROW, "cell_not_read", message, "warning")
+
+
+def _check_spills(parsed: Parsed) -> None:
+    """A figure among remarks, just after a column of figures, may be half of one of those."""
+    header = parsed.header
+    for name, matches in header.matches.items():
+        at = matches[-1].position + 1
+        if matches[0].column.kind == "text" or at in header.positions or at >= len(header.cells):
+            continue
+        counts = Counter(map(itemgetter(at), parsed.rows))
+        words = sum(counts[cell] for cell in filled([*counts][:1000]) if not is_figure(cell))
+        if header_key(header.cells[at]) in HARMLESS:
+            spilt = {cell for cell in counts if is_figure(cell)}
+        elif words:
+            spilt = {cell for cell in counts if NUMBER.fullmatch(shown(cell))}
+            spilt = spilt if words > 2 * sum(counts[cell] for cell in spilt) else set()
+        else:
+            continue
+        for row, cells in enumerate(parsed.rows if spilt else ()):
+            if cells[at] in spilt and (row, WHOLE_ROW) not in parsed.errors:
+                message = (
+                    f"The next cell, {quoted(cells[at])}, is a figure in a column of words. Check "
+                    "that a value was not split in two, as 1,250 is by a comma without quotes."
+                )
+                parsed.report(row, name, "split_value", message, "warning")
+
+
+def _check_merged(parsed: Parsed, sheet: Sheet) -> None:
+    """A merged name or day is each row's. A merged amount may be theirs between them."""
+    for name, matches in parsed.header.matches.items() if sheet.merged else ():
+        if name == "short_tons" or name.endswith(("capacity", "max_expansion")):
+            for row, number in enumerate(parsed.row_numbers):
+                if any((number - 1, match.position) in sheet.merged for match in matches):
+                    message = (
+                        "The cell is merged with the one above, so it could belong to each row or "
+                        "to all of them together. Unmerge it, and give each row its own."
+                    )
+                    parsed.report(row, name, "merged_amount", message)

@@ -1,0 +1,57 @@
+"""What every output says about how the input was read."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
+
+from schemas.findings import DOUBTS, Finding
+from tasks.report.summary.parts import counted
+
+MOST_DOUBTS = 3
+
+
+def lead(row: Mapping[str, Any], findings: Iterable[Finding]) -> str | None:
+    """The warning that leads every output, if rows were skipped or the input is in doubt."""
+    said = []
+    if row["rows_rejected"]:
+        said.append(
+            f"LEFT OUT: {row['rows_rejected']:,} of {counted(row['rows_read'], 'row')} had errors, "
+            f"with at least {row['tons_rejected']:,.1f} short tons. "
+            "The needs shown do not include them."
+        )
+    if doubts := [str(f) for f in findings if f.code in DOUBTS and f.severity == "warning"]:
+        said += ["CHECK THE INPUT:", *doubts[:MOST_DOUBTS]]
+        if more := doubts[MOST_DOUBTS:]:
+            said.append(f"The findings have {len(more):,} more.")
+    return " ".join(said) or None
+
+
+def as_read(row: Mapping[str, Any], how: Mapping[str, str]) -> list[str]:
+    """What became of the rows, and then the plan's days and notations, where they are recorded."""
+    fates = (
+        f"{row[f'rows_{fate}']:,} {fate.replace('_', ' ')} ({row[f'tons_{fate}']:,.2f} short tons)"
+        for fate in ("accepted", "set_aside", "rejected")
+        if row[f"rows_{fate}"] or fate == "accepted"
+    )
+    day_0 = f" Day 0 is {row['c_day']:%Y-%m-%d}." if row["c_day"] else ""
+    accounted = f"{counted(row['rows_read'], 'row')} read: {', '.join(fates)}.{day_0}"
+    if "first day" not in how:
+        return [accounted]
+    first, last, window = int(how["first day"]), int(how["last day"]), how["median window"]
+    span = f"Days {first} to {last}"
+    with suppress(OverflowError):
+        if c_day := row["c_day"]:
+            span += f" ({c_day + timedelta(first):%Y-%m-%d} to {c_day + timedelta(last):%Y-%m-%d})"
+    return [
+        accounted,
+        f"{span}, with a median window of {window} day{'s' * (window != '1')}. {_notations(how)}",
+    ]
+
+
+def _notations(how: Mapping[str, str]) -> str:
+    columns = (how[f"notation of {name}"] for name in ("start_day", "end_day"))
+    days = ", ".join(dict.fromkeys(kind for kinds in columns for kind in kinds.split(", ")))
+    mark = {".": ", with a decimal point", ",": ", with a decimal comma"}
+    unit = how["unit of short_tons"].replace("_", " ")
+    return f"Read as {days}; weights in {unit}{mark.get(how.get('decimal mark', ''), '')}."
