@@ -3,6 +3,7 @@
 import subprocess
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -26,7 +27,7 @@ def long_windows(folder: Path, rows: int = 1950, days: int = 9990) -> None:
     _write(folder, [f"R{n},P,D,1,0,{days}" for n in range(rows)], ["P,D,100"])
 
 
-def long_windows_on_many_lanes(folder: Path, rows: int = 1950, days: int = 9990) -> None:
+def long_windows_on_many_lanes(folder: Path, rows: int, days: int = 9990) -> None:
     moves = [f"R{n},P{n},D{n},1,0,{days}" for n in range(rows)]
     _write(folder, moves, [f"P{n},D{n},100" for n in range(rows)])
 
@@ -60,7 +61,8 @@ def stray_cell(folder: Path, down: int = 49_000, across: int = 1000) -> None:
 
 FILES: dict[str, Callable[[Path], None]] = {
     "1,950 one-load rows with windows of 9,990 days": long_windows,
-    "The same, each on a lane of its own": long_windows_on_many_lanes,
+    "130 of them, just within the limit": partial(long_windows, rows=130),
+    "130 of them, each on a lane of its own": partial(long_windows_on_many_lanes, rows=130),
     "3,000 separate lanes over 9,000 days": separate_lanes,
     "Parquet with 2 GB of remarks": long_remarks,
     "A stray cell at row 49,000, column 1,000": stray_cell,

@@ -11,5 +11,5 @@ HORIZON_DAYS = 10_000
 DEPARTURE_DAYS = 20_000_000
 # The heuristic ships on every day of a window, so a few long ones cost what many short ones do.
 LONG_WINDOW_DAYS = 100
-LONG_WINDOW_DEPARTURE_DAYS = 2_000_000
+LONG_WINDOW_DEPARTURE_DAYS = 1_300_000
 LOADS = 1_000_000_000

@@ -10,7 +10,7 @@ from tasks.read.parsed import Parsed
 
 # Each is far beyond any deployment plan's.
 YEARS = range(2001, 2061)
-FARTHEST_START = 1000  # days from day 0
+FARTHEST_START = 1000  # of day numbers, from day 0
 LONGEST_HORIZON = 1100
 LONGEST_LULL = 300  # days on which no window is open
 LONGEST_MEDIAN_WINDOW = 180
@@ -26,6 +26,7 @@ def weigh_up(parsed: Parsed, requirements: pd.DataFrame, c_day: date | None) -> 
     def warn(code: str, message: str) -> None:
         parsed.note("warning", code, message)
 
+    in_dates = any(dated.any() for dated in parsed.dated.values())
     lulls = starts[1:] - np.maximum.accumulate(ends)[:-1]
     if last - first > LONGEST_HORIZON:
         warn("implausible_horizon", f"The plan spans {last - first:,} days. Check its years.")
@@ -33,13 +34,13 @@ def weigh_up(parsed: Parsed, requirements: pd.DataFrame, c_day: date | None) -> 
         row = moves["row_number"].iloc[lulls.argmax() + 1]
         message = f"Nothing can move for {lulls.max():,} days before row {row}. Check its years."
         warn("implausible_horizon", message)
-    elif abs(first) > FARTHEST_START:
-        message = f"The plan starts on day {first:,}. Check c_day, and that no day is a date."
+    elif abs(first) > (LONGEST_LULL if in_dates else FARTHEST_START):
+        message = f"The plan starts on day {first:,}. Check c_day, and how the days are written."
         warn("implausible_horizon", message)
     if window > LONGEST_MEDIAN_WINDOW:
         message = f"The median window is {window:,.0f} days. Check how the days are written."
         warn("implausible_windows", message)
-    if c_day and any(dated.any() for dated in parsed.dated.values()):
+    if c_day and in_dates:
         for code, message in _odd_dates(c_day, np.unique([starts, ends]).tolist()):
             warn(code, message)
 

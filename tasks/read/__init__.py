@@ -34,6 +34,17 @@ class Reading:
         tables = {name: parsed.copy() for name, parsed in self.tables.items()}
         return replace(self, tables=tables, findings=list(self.findings))
 
+    def nodes(self) -> set[str]:
+        """The nodes that the other tables have, or that cargo moves to or from."""
+        nodes: set[str] = set()
+        for name, parsed in self.tables.items():
+            frame = parsed.frame
+            if name == "requirements":
+                frame = frame[frame["port"] != frame["destination"]]
+            for column in frame.columns.intersection(["node", "port", "destination"]):
+                nodes.update(frame[column].dropna().unique())
+        return nodes
+
     def mode_names(self) -> list[str]:
         """Each mode once, as it is first spelled."""
         given = self.tables["modes"].frame if "modes" in self.tables else paper_modes()
@@ -110,7 +121,7 @@ class _Reader:
         self.reading.unread.add(table)
 
     def account_for_other_sheets(self) -> None:
-        read = self.reading.tables
+        read, chosen = self.reading.tables, bool(self.settings.sheet)
         for sheets in self.sheets.values():
             if isinstance(sheets, Refusal):
                 continue
@@ -118,7 +129,9 @@ class _Reader:
             tables = [(read[name], self.finders[name]) for name in names]
             for sheet in sheets if tables else ():
                 if sheet not in self.taken:
-                    self.reading.findings += account_for(sheet, tables, bool(self.settings.sheet))
+                    self.reading.findings += account_for(
+                        sheet, tables, self.reading.nodes(), chosen
+                    )
 
     def check_mapping(self) -> None:
         """A mapping that no table used is a slip, and some other column may have stood in."""
@@ -138,9 +151,10 @@ class _Reader:
                     Finding.about(None, "error", "unused_mapping", message)
                 )
 
-    def _sheets(self, file: InputFile) -> list[Sheet]:
+    def _sheets(self, file: InputFile, finder: HeaderFinder) -> list[Sheet]:
         def score(rows: list[Row]) -> int:
-            return max(finder.find(rows).score for finder in self.finders.values())
+            finders = self.finders.values() if has_sheets(file.content) else [finder]
+            return max(each.find(rows).score for each in finders)
 
         if file.sha256 not in self.sheets:
             try:
@@ -159,7 +173,7 @@ class _Reader:
         if not has_sheets(extract.content):
             return None
         name = finder.table.name
-        sheets = [s for s in self._sheets(extract) if s not in self.taken and s.rows]
+        sheets = [s for s in self._sheets(extract, finder) if s not in self.taken and s.rows]
         titled = [sheet for sheet in sheets if table_named(sheet.name or "") == name]
         found = [(sheet, find_header(finder, sheet.rows)) for sheet in titled]
         if not found:
@@ -172,7 +186,7 @@ class _Reader:
         return _only(found, name) if found else None
 
     def _in_file(self, file: InputFile, finder: HeaderFinder) -> tuple[Sheet, Header]:
-        name, sheets = finder.table.name, self._sheets(file)
+        name, sheets = finder.table.name, self._sheets(file, finder)
         wanted = self.settings.sheet if name == "requirements" else None
         if wanted and any(sheet.name for sheet in sheets):
             titles = ", ".join(quoted(sheet.name) for sheet in sheets if sheet.name)

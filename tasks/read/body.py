@@ -22,6 +22,7 @@ BANNER = re.compile(
 RULE = re.compile(r"[-=_+|:\s\u2500-\u257f]*")
 RULED = re.compile(r"[-=_\u2500\u2550]{2}")
 ROW_COUNT = re.compile(r"\W*(\d[\d,]{0,11}) (?:row|record)(?:s|\(s\))?(?!\w).*", re.I)
+BLANKS = {"", *PLACEHOLDERS}
 # The kinds of line that are not data.
 A_TOTAL, A_COUNT, A_RULE, A_NOTE = "a total", "a count of rows", "a rule", "a banner or note"
 A_REPEAT = "a repeat of the header"
@@ -117,9 +118,13 @@ class _Lines:
         cells = filled(row)
         if not cells:
             return False
-        given = sum(shown(row[at]).lower() not in _BLANKS for at in self.needed)
+        given = sum(shown(row[at]).lower() not in BLANKS for at in self.needed)
         if self._is_misplaced(row, cells, given):
             self.body.misplaced.add(number)
+        elif len(cells) == 1 and self._may_be_a_row(shown(cells[0])):
+            message = f"{quoted(cells[0])} was taken for a note. Check that it is no requirement."
+            self._say("warning", "not_data", number, cells, message)
+            return False
         elif kind := self._other_kind(row, cells, number, whole=given == len(self.needed)):
             self._leave_out(number, cells, kind)
             if kind == A_TOTAL:
@@ -138,6 +143,10 @@ class _Lines:
         # A parent row has a name, and can have nodes and figures in columns that are not read.
         first = shown(row[self.needed[0]])
         return self.like.anywhere([first] if first else row)
+
+    def _may_be_a_row(self, text: str) -> bool:
+        explained = text in self.titles or NOTE.match(text) or BANNER.match(text)
+        return not explained and self.like.has_figures(text)
 
     def _other_kind(self, row: Row, cells: Row, number: int, whole: bool) -> str | None:
         if self._keys(row) in self.header_keys and any(self._keys(row)):
@@ -182,9 +191,6 @@ class _Lines:
     def _say(self, severity: Severity, code: str, number: int, cells: Row, message: str) -> None:
         place = (self.sheet.source, number, None)
         self.body.notes.append(Finding(severity, code, *place, clipped(cells[0]), message))
-
-
-_BLANKS = {"", *PLACEHOLDERS}
 
 
 def _text(cells: Row) -> str:

@@ -1,7 +1,7 @@
 """Whether something that is not in a table's rows could be one of them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from tasks.read.dates import written_date
@@ -32,8 +32,8 @@ def is_figure(cell: Cell) -> bool:
 class Lookalikes:
     """Knows a table's rows by their figures, and by the nodes and modes that they name."""
 
-    def __init__(self, header: Header, rows: list[Row]) -> None:
-        self._rows = rows
+    def __init__(self, header: Header, rows: list[Row], nodes: Iterable[str] = ()) -> None:
+        self._rows, self._nodes = rows, nodes
         matches = [match for found in header.matches.values() for match in found]
         required = [found[0] for found in header.matches.values() if found[0].column.required]
         self._texts = [match for match in required if match.column.kind == "text"]
@@ -62,9 +62,16 @@ class Lookalikes:
         """Whether some text is a row, with delimiters or spaces between its values."""
         if self._enough(_pieces(text), spare=1):
             return True
-        words = SPACED_DATE.sub("1", CLOCK.sub("", text[:LONGEST])).split()
-        prose = self._figures < 3 or any(word.isalpha() and word.islower() for word in words)
-        return self._enough(words) and (not prose or self._named(words) >= 2)
+        words = _words(text)
+        if not self._enough(words):
+            return False
+        if self._figures < 3:  # which any sentence may have
+            return self._named(words) >= 2
+        return self._named(words) > 0 or not any(w.isalpha() and w.islower() for w in words)
+
+    def has_figures(self, text: str) -> bool:
+        """Whether a sentence has as many figures as a requirement, though no node that is known."""
+        return self._figures >= 3 and self._enough(_words(text))
 
     def swallowed(self, text: str) -> bool:
         """Whether a cell of several lines holds a row, and is not just a long remark."""
@@ -85,7 +92,11 @@ class Lookalikes:
     def _names(self) -> set[str]:
         places = [m.position for m in self._texts if m.column.name != "requirement_id"]
         cells = {row[at] for at in places for row in self._rows if at < len(row)}
-        return {name_key(shown(cell)) for cell in cells} - {""}
+        return {name_key(shown(cell)) for cell in (*cells, *self._nodes)} - {""}
+
+
+def _words(text: str) -> list[str]:
+    return SPACED_DATE.sub("1", CLOCK.sub("", text[:LONGEST])).split()
 
 
 def _pieces(cell: Cell) -> list[Cell]:

@@ -117,7 +117,13 @@ def _bare(digits: list[str], settings: InputSettings, required: bool) -> Bare:
     sure = [t for t in long if len(t) == 6 or (settings.date_order and int(t) not in SERIALS)]
     if len(sure) > len(long) / 10:
         return "six-digit dates"
-    julian = [text for text in digits if 1000 < int(text) < 20_000 and 1 <= int(text[-3:]) <= 366]
+    # In a year such as 2030 the Julian dates are 0001 to 0365.
+    least = 0 if settings.c_day and settings.c_day.year % 10 in (9, 0) else 1000
+    julian = [t for t in digits if len(t) > 3 and least < int(t) < 20_000 and _day_of_year(t)]
     if required and settings.julian_dates is None and len(julian) > 0.8 * len(digits):
         return "either"
     return "day numbers"
+
+
+def _day_of_year(digits: str) -> bool:
+    return 1 <= int(digits[-3:]) <= 366

@@ -14,7 +14,7 @@ MOST_ROWS = 2000  # filled rows of a sheet that are looked at
 
 
 def account_for(
-    sheet: Sheet, tables: Iterable[tuple[Parsed, HeaderFinder]], passed_over: bool
+    sheet: Sheet, tables: Iterable[tuple[Parsed, HeaderFinder]], nodes: set[str], passed_over: bool
 ) -> list[Finding]:
     """Why a sheet was not read. It is a warning if the sheet could hold more of these tables.
 
@@ -28,7 +28,7 @@ def account_for(
         return [Finding.about(sheet.source, severity, "sheet_not_read", message)]
 
     for parsed, finder in tables:
-        name, like = parsed.table.name, Lookalikes(parsed.header, parsed.rows)
+        name, like = parsed.table.name, Lookalikes(parsed.header, parsed.rows, nodes)
         if table_named(sheet.name or "") not in (None, name):
             continue
         header = find_header(finder, rows)

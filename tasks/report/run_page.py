@@ -55,14 +55,14 @@ def write_page(run: StoredRun, path: Path, changes: Summary | None = None) -> No
                 Section("late", "Lateness", charts=[charts.delivery(run, best)], grids=late)
             )
         sections += [asked.section(run, grids(asked.name)) for asked in answered_by(run)]
-        sections += _views(
-            run, best, [worth_a_day(run, legs)] if legs is not None and len(legs) else []
-        )
+        explored = explorer(run, best, legs)
+        relief = [worth_a_day(run, legs)] if legs is not None and len(legs) else []
+        sections += _views(run, best, relief, len(explored))
         nodes = {
             "best": best,
             "priced": legs is not None,
             "lines": LINES,
-            "nodes": explorer(run, best, legs),
+            "nodes": explored,
         }
         tiles = list(_tiles(run, best))
     sections.append(
@@ -91,10 +91,12 @@ def _tiles(run: StoredRun, best: str) -> Iterator[tuple[str, str]]:
         )
 
 
-def _views(run: StoredRun, best: str, relief: list[Grid]) -> Iterator[Section]:
+def _views(run: StoredRun, best: str, relief: list[Grid], explored: int) -> Iterator[Section]:
     if maps := list(charts.heat_maps(run, best)):
         yield Section("when", "When it is needed", charts=maps)
     text = ["Equally good plans can differ at any one node."]
+    if explored < (nodes := len(run.of_method("node_totals", best))):
+        text.append(f"The list has the {explored:,} neediest of {nodes:,} nodes.")
     yield Section("why", "Why a node needs what it does", text, grids=relief)
     yield Section("cumulative", "Expansion over time", charts=list(charts.cumulative(run)))
     yield Section(

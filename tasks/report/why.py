@@ -11,6 +11,7 @@ from warehouse.runs import StoredRun, records
 
 SETS_PEAK = 1.005  # a price above 1 pays for the node's peak as well as for the day
 TOP = 5
+MOST_NODE_DAYS = 1_000_000  # that a page holds, over all methods
 
 
 def savings(run: StoredRun) -> pd.DataFrame | None:
@@ -44,7 +45,7 @@ def worth_a_day(run: StoredRun, legs: pd.DataFrame) -> Grid:
 
 
 def explorer(run: StoredRun, best: str, legs: pd.DataFrame | None) -> list[dict[str, Any]]:
-    """For each node and mode, the neediest first: its days, and the reasons for its need."""
+    """For the nodes that fit a page, the neediest first: its days, and the reasons for its need."""
     key = ["node", "mode"]
     totals = run.of_method("node_totals", best).merge(
         run["nodes"][["node", "name"]], "left", "node"
@@ -52,9 +53,11 @@ def explorer(run: StoredRun, best: str, legs: pd.DataFrame | None) -> list[dict[
     totals = totals.sort_values(
         ["peak_expansion", "total_expansion"], ascending=False, kind="stable"
     )
+    sizes = run["node_days"].groupby(key).size().rename("days")
+    totals = totals[totals.join(sizes, on=key)["days"].fillna(0).cumsum() <= MOST_NODE_DAYS]
     bottlenecks = _bottlenecks(run)
     tables = {
-        "days": run["node_days"],
+        "days": run["node_days"][run["node_days"]["node"].isin(totals["node"])],
         "capacity": run["capacities"],
         "bottlenecks": bottlenecks,
         "crowd": _crowd(run, best, bottlenecks),

@@ -10,13 +10,14 @@ from mncp.modes import complete_modes
 from schemas import limits, tables
 from schemas.settings import Settings
 from tasks.read import Reading
-from tasks.read.parsed import WHOLE_ROW, Parsed
+from tasks.read.parsed import Parsed
 from tasks.read.sheet import shown
 from tasks.step import step
 from tasks.validate.calendar import count_days
-from tasks.validate.names import NODE_COLUMNS, unify_names
+from tasks.validate.names import unify_names
 from tasks.validate.rollups import check_rollups
 from tasks.validate.rule_messages import Explainer
+from tasks.validate.set_aside import set_aside
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def validate(reading: Reading, settings: Settings) -> Validated:
     modes = complete_modes(given.frame if given else None) if sound else None
     moves = None
     if parsed := reading.tables.get("requirements"):
-        moves = parsed.frame[~_set_aside(parsed, _known_nodes(reading))]
+        moves = parsed.frame[~set_aside(parsed, reading.nodes())]
         stand_in = pd.DataFrame({"mode": reading.mode_names(), "share": 1.0})
         schema = tables.requirements(stand_in if modes is None else modes)
         _check(schema, parsed, moves.assign(twin=_twins(parsed, moves)))
@@ -65,55 +66,6 @@ def _check(
         explainer = Explainer(parsed, frame)
         for failure in failures:
             explainer.report(failure)
-
-
-def _known_nodes(reading: Reading) -> set[str]:
-    """The nodes that some other table has, or that cargo moves to or from."""
-    frames = {name: parsed.frame for name, parsed in reading.tables.items()}
-    moves = frames["requirements"]
-    frames["requirements"] = moves[moves["port"] != moves["destination"]]
-    columns = (
-        frame[name] for table, frame in frames.items() for name in NODE_COLUMNS.get(table, ())
-    )
-    return {node for column in columns for node in column.dropna().unique()}
-
-
-def _set_aside(parsed: Parsed, known: set[str]) -> "pd.Series[bool]":
-    """Rows that are legal in an extract, and have no cargo to move through the theater."""
-    frame = parsed.frame
-
-    def blank(column: str) -> "pd.Series[bool]":
-        return frame[column].isna() & ~parsed.faulty(column)
-
-    reasons = {
-        "no_route_or_days": (
-            blank("port") & blank("start_day") & blank("end_day") & ~parsed.faulty("short_tons"),
-            "It has no port and no days, like a parent row or a unit in place",
-        ),
-        "stays_at_port": (frame["port"] == frame["destination"], "Its destination is its port"),
-        "no_cargo": (
-            (frame["short_tons"] == 0) | (blank("short_tons") & (frame["passengers"] > 0)),
-            "It has no cargo",
-        ),
-    }
-    # Cells that slipped into the wrong columns could pass for any of these.
-    aside, sound = pd.Series(False, frame.index), ~parsed.faulty(WHOLE_ROW)
-    for code, (rows, reason) in reasons.items():
-        for row, tons in frame.loc[rows & sound & ~aside, "short_tons"].items():
-            assert isinstance(row, int)
-            message = f"{reason}, so it is set aside."
-            lost = code == "no_route_or_days" and tons > 0
-            if lost:
-                message += f" Its {tons:,.1f} short tons do not move unless other rows carry them."
-            elif code == "stays_at_port" and tons != 0 and frame.at[row, "port"] not in known:
-                lost = True
-                message += (
-                    f" No table has a node {frame.at[row, 'port']!s}, so check that it is one."
-                )
-            parsed.report(row, "requirement_id", code, message, "warning" if lost else "info")
-        aside |= rows & sound
-    parsed.errors = {key: error for key, error in parsed.errors.items() if not aside[key[0]]}
-    return aside
 
 
 def _twins(parsed: Parsed, moves: pd.DataFrame) -> "pd.Series[bool]":

@@ -188,7 +188,8 @@ def write_dates_another_way(extract):
 
 
 def write_julian_dates(extract):
-    kind = extract.rng.choice([str, int])
+    # In 2030, as numbers, they are 1 to 365, and the file is a clean one of other day numbers.
+    kind = extract.rng.choice([str, int if extract.c_day < date(2029, 10, 1) else str])
     extract.rewrite_days(lambda day: kind(f"{day:%y%j}"[1:]))
 
 
@@ -260,16 +261,12 @@ def case(seed):
 
 
 def outcome(extract):
-    accepted = read(extract.saved(), c_day=extract.c_day, capacities=CAPACITIES)
+    accepted = read(extract.saved(), c_day=extract.c_day, capacities=None)
     if accepted.problem is None:
         return "refused"
-    # A node that the damage left unused draws a warning, which would say nothing of the damage.
-    if any(f.severity == "warning" and f.source != "capacities" for f in accepted.findings):
+    if any(f.severity == "warning" and f.code != "no_capacities" for f in accepted.findings):
         return "warned"
     return "clean" if sorted(rows_of(accepted)) == sorted(extract.moves) else "silently different"
-
-
-CAPACITIES = "node,road,rail\nNA,4,4\nKÖLN,6,6\nÅBO,5,5\n1E05,3,3"
 
 
 def tally(seeds):

@@ -11,9 +11,9 @@ import duckdb
 import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from openpyxl import Workbook
 
 from tests.support import CLEAN, DATA, HEADER, read, rows_of
+from tests.tasks.saving import ONE_TABLE, WITH_SHEETS
 
 C_DAY = date(2027, 1, 10)
 HEADERS = [
@@ -50,13 +50,11 @@ moves = st.lists(
 
 
 def saved(rows, form, rng):
-    if form == "xlsx":
-        book = Workbook()
-        sheet = book.create_sheet("Moves") if rng.random() < 0.5 else book.active
-        for row in rows:
-            sheet.append([float(cell) if isinstance(cell, Decimal) else cell for cell in row])
-        book.save(content := io.BytesIO())
-        return content.getvalue()
+    if form in WITH_SHEETS or form in ONE_TABLE:
+        rows = [[float(c) if isinstance(c, Decimal) else c for c in row] for row in rows]
+        if form in ONE_TABLE:
+            return ONE_TABLE[form](rows)
+        return WITH_SHEETS[form]({"Cover": [["A notional plan"]], "Moves": rows})
     marks = rng.choice([{}, str.maketrans(".,", ",."), str.maketrans(".,", ", ")])
     style = rng.choice(["{:f}", "{:,f}"])
     text = io.StringIO()
@@ -74,7 +72,9 @@ def saved(rows, form, rng):
 
 
 @settings(max_examples=80)
-@given(moves, st.sampled_from(["xlsx", ",", ";", "\t", "|"]), st.randoms(use_true_random=False))
+@given(
+    moves, st.sampled_from([*WITH_SHEETS, *ONE_TABLE, *",;\t|"]), st.randoms(use_true_random=False)
+)
 def test_a_clean_table_in_any_ordinary_form_reads_back(moves, form, rng):
     unit, day, case = (
         rng.choice(list(UNITS)),

@@ -1,7 +1,6 @@
 """Whole files, as people save them."""
 
 import io
-import zipfile
 from datetime import date
 
 import pytest
@@ -11,6 +10,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 import mncp
 from schemas import limits
 from tests.support import CLEAN, DATA, HEADER, errors, read, rows_of, said, sql, write_files
+from tests.tasks.saving import zipped
 
 INPUTS = DATA / "inputs"
 ROW = ["A", "NA", "1E05", 10, 0, 9]
@@ -49,13 +49,6 @@ def workbook(edit=None, **sheets):
     if edit:
         edit(book.worksheets[0])
     book.save(content := io.BytesIO())
-    return content.getvalue()
-
-
-def zipped(**members):
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
     return content.getvalue()
 
 
@@ -191,7 +184,7 @@ def test_hidden_rows_are_read_with_a_warning():
         (b"<html><table>", "unknown_format"),
         (b"\xd0\xcf\x11\xe0" + bytes(100), "unknown_format"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password_protected"),
-        (zipped(mimetype="spreadsheet"), "unknown_format"),
+        (zipped({"mimetype": "drawing"}), "unknown_format"),
         (workbook(S=[HEADER, ROW])[:900], "damaged_file"),
         (b"PAR1 and no more", "damaged_file"),
         (f"{HEADER}\nA,NA".encode("utf-16")[:-1], "unknown_encoding"),

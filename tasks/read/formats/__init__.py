@@ -60,7 +60,7 @@ def read_sheets(
             members = archive.unzip(zipped)
     elif content.startswith(GZIP):
         with _or_damaged("archive"):
-            members = archive.gunzip(name, content)
+            members = archive.gunzip(content)
     else:
         text = decode(content, encoding)
         is_page = web_page.is_page(text.text)
@@ -95,7 +95,7 @@ def _in_archive(
     if not members:
         raise Refusal("empty_file", "The archive has no files. Pack it again.")
     for member, content in members.items():
-        path, source = PurePosixPath(member), f"{name}, {member}"
+        path, source = PurePosixPath(member), f"{name}, {member}" if member else name
         title = path.name.split(".")[0]
         if len(members) > 1 and path.suffix.lower() not in SUFFIXES and not table_named(title):
             yield Sheet(source, [], notes=[_not_a_table(source, path.name)])
@@ -103,7 +103,7 @@ def _in_archive(
         try:
             sheets = read_sheets(source, content, encoding, header_score, packed=True)
         except Refusal as refusal:
-            raise Refusal(refusal.code, f"In {member}: {refusal.message}") from None
+            raise Refusal(refusal.code, f"In {member}: " * bool(member) + refusal.message) from None
         used = [sheet for sheet in sheets if any(map(filled, sheet.rows))]
         if len(used) == 1 and (table_named(title) or not used[0].name):
             used[0].name = title

@@ -23,13 +23,13 @@ def unzip(archive: zipfile.ZipFile) -> dict[str, bytes]:
     return _by_name([(member.filename, archive.read(member)) for member in members])
 
 
-def gunzip(name: str, content: bytes) -> dict[str, bytes]:
-    """Each file's content, by its name."""
+def gunzip(content: bytes) -> dict[str, bytes]:
+    """Each file's content, by its name. A single file has none."""
     with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
         content = file.read(_most_bytes() + 1)
     check_unpacked(len(content), _most_bytes())
     if content[257:262] != b"ustar":
-        return {name.removesuffix(".gz"): content}
+        return {"": content}
     with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
         members = [member for member in archive if member.isfile() and _wanted(member.name)]
         check_unpacked(sum(member.size for member in members), _most_bytes())
