@@ -20,7 +20,6 @@ BANNER = re.compile(
     re.I | re.S,
 )
 RULE = re.compile(r"[-=_+|:\s\u2500-\u257f]*")
-RULED = re.compile(r"[-=_\u2500\u2550]{2}")
 ROW_COUNT = re.compile(r"\W*(\d[\d,]{0,11}) (?:row|record)(?:s|\(s\))?(?!\w).*", re.I)
 BLANKS = {"", *PLACEHOLDERS}
 # The kinds of line that are not data.
@@ -151,7 +150,7 @@ class _Lines:
     def _other_kind(self, row: Row, cells: Row, number: int, whole: bool) -> str | None:
         if self._keys(row) in self.header_keys and any(self._keys(row)):
             return A_REPEAT
-        if all(RULE.fullmatch(shown(cell)) for cell in cells) and RULED.search(_text(cells)):
+        if all(RULE.fullmatch(shown(cell)) for cell in cells):
             return A_RULE
         self._refuse_second_header(row, number)
         if not isinstance(cells[0], str) or (whole and self.several_names):

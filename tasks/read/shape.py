@@ -10,6 +10,8 @@ from tasks.read.parsed import WHOLE_ROW, Parsed
 from tasks.read.sheet import Sheet, filled, quoted, shown
 from tasks.read.text import header_key
 
+SAMPLE = 1000  # cells, from which a column's kind is told
+
 
 def check_shape(parsed: Parsed, sheet: Sheet, body: Body) -> None:
     """Report each row that is out of shape. An error of this kind cannot be skipped."""
@@ -22,8 +24,10 @@ def check_shape(parsed: Parsed, sheet: Sheet, body: Body) -> None:
             parsed.report(row, WHOLE_ROW, "misplaced_row", message)
     if "delimiter" in sheet.how:
         _check_lengths(parsed, [len(sheet.rows[number - 1]) for number in body.numbers])
-    _check_beyond_header(parsed)
+    width = max(at for at, cell in enumerate(parsed.header.cells) if shown(cell)) + 1
+    _check_beyond_header(parsed, width)
     _check_spills(parsed)
+    _check_last_column(parsed, width)
     _check_merged(parsed, sheet)
 
 
@@ -39,8 +43,7 @@ def _check_lengths(parsed: Parsed, lengths: list[int]) -> None:
     # Some programs end every row with a delimiter, and others drop the blank cells at its end.
     usual = min((length for length in counts if length >= width), default=width)
     padded = any(n >= width and not shown(r[-1]) for n, r in zip(lengths, parsed.rows, strict=True))
-    even = padded or counts[usual] > 0.75 * len(lengths)
-    needed = max(m[0].position for m in header.matches.values() if m[0].column.required)
+    even = padded or counts[usual] >= len(lengths) / 2
     for row, length in enumerate(lengths):
         if length == width:
             continue
@@ -48,15 +51,13 @@ def _check_lengths(parsed: Parsed, lengths: list[int]) -> None:
         if filled(parsed.rows[row][width:]) or (length > usual and not shows):
             remedy = f"Put quotes round any that holds a {parsed.how['delimiter']}."
             parsed.report(row, WHOLE_ROW, "extra_cells", f"{said} columns. {remedy}")
-        elif needed < length < width and even and shown(parsed.rows[row][needed]):
+        elif width / 2 < length < width and even:
             message = f"{said} columns. Check that none is missing."
             parsed.report(row, WHOLE_ROW, "missing_cells", message, "warning")
 
 
-def _check_beyond_header(parsed: Parsed) -> None:
+def _check_beyond_header(parsed: Parsed, width: int) -> None:
     """Cells to the right of the last header may be remarks, or values that were pushed there."""
-    cells = parsed.header.cells
-    width = max(at for at, cell in enumerate(cells) if shown(cell)) + 1
     if max(map(len, parsed.rows), default=0) <= width:
         return
     for row, cells in enumerate(parsed.rows):
@@ -76,7 +77,7 @@ def _check_spills(parsed: Parsed) -> None:
         if matches[0].column.kind == "text" or at in header.positions or at >= len(header.cells):
             continue
         counts = Counter(map(itemgetter(at), parsed.rows))
-        words = sum(counts[cell] for cell in filled([*counts][:1000]) if not is_figure(cell))
+        words = sum(counts[cell] for cell in filled([*counts][:SAMPLE]) if not is_figure(cell))
         if header_key(header.cells[at]) in HARMLESS:
             spilt = {cell for cell in counts if is_figure(cell)}
         elif words:
@@ -91,6 +92,24 @@ def _check_spills(parsed: Parsed) -> None:
                     "that a value was not split in two, as 1,250 is by a comma without quotes."
                 )
                 parsed.report(row, name, "split_value", message, "warning")
+
+
+def _check_last_column(parsed: Parsed, width: int) -> None:
+    """A cell that is deleted pulls the next ones into columns of another kind, and leaves a gap."""
+    header, sample = parsed.header, parsed.rows[:SAMPLE]
+    gaps = [row for row, cells in enumerate(parsed.rows) if cells[width - 1] == ""]
+    for at in range(width - 1) if gaps else ():
+        if at in header.positions or at - 1 not in header.positions:
+            continue
+        kinds = Counter(is_figure(cell) for cell in filled([cells[at] for cells in sample]))
+        for row in gaps if len(kinds) > 1 and len(gaps) <= len(parsed.rows) / 2 else ():
+            cell = parsed.rows[row][at]
+            if shown(cell) and kinds[is_figure(cell)] <= max(kinds.total() / 50, 1):
+                message = (
+                    f"{quoted(cell)} is unlike the rest of {quoted(header.cells[at])}, and the "
+                    "row ends early. Check that no cell was deleted."
+                )
+                parsed.report(row, WHOLE_ROW, "missing_cells", message, "warning")
 
 
 def _check_merged(parsed: Parsed, sheet: Sheet) -> None:

@@ -188,8 +188,7 @@ def write_dates_another_way(extract):
 
 
 def write_julian_dates(extract):
-    # In 2030, as numbers, they are 1 to 365, and the file is a clean one of other day numbers.
-    kind = extract.rng.choice([str, int if extract.c_day < date(2029, 10, 1) else str])
+    kind = extract.rng.choice([str, int])
     extract.rewrite_days(lambda day: kind(f"{day:%y%j}"[1:]))
 
 
@@ -266,7 +265,41 @@ def outcome(extract):
         return "refused"
     if any(f.severity == "warning" and f.code != "no_capacities" for f in accepted.findings):
         return "warned"
-    return "clean" if sorted(rows_of(accepted)) == sorted(extract.moves) else "silently different"
+    if (moves := sorted(rows_of(accepted))) == sorted(extract.moves):
+        return "clean"
+    return "another clean file" if moves == _as_a_clean_file(extract) else "silently different"
+
+
+def _as_a_clean_file(extract):
+    """What it says, if the damage left no trace: every cell is one that a clean file could have.
+
+    A weight that is deleted just before a count of passengers is such damage. No reader can see it.
+    """
+    moves, width = [], len(extract.header)
+    for row in extract.rows:
+        if any(cell is not None for cell in row[width:]):
+            return None
+        if extract.form in DELIMITERS and len(row) != width:
+            return None
+        cells = dict(zip(extract.header, row + [None] * width, strict=False))
+        if not all(isinstance(cells.get(n), int | float | None) for n in ("PAX", "Cube")):
+            return None
+        if not all(isinstance(cells.get(n), str | None) for n in ("Remarks", "Unit Name")):
+            return None
+        days = [_plain_day(cells[name], extract.c_day) for name in ("EAD", "RDD")]
+        if None in days:
+            return None
+        if not (cells["STONS"] in (0, None, "NULL", "-") and cells.get("PAX")) and cells["STONS"]:
+            moves.append([str(cells["ULN"]), cells["POD"], cells["DEST"], cells["STONS"], *days])
+    return sorted(moves) if len(extract.rows) == len(extract.moves) else None
+
+
+def _plain_day(cell, c_day):
+    if isinstance(cell, str) and cell.endswith(" 00:00:00"):
+        cell = date.fromisoformat(cell[:10])
+    if isinstance(cell, date):
+        return (cell - c_day).days
+    return cell if isinstance(cell, int) and cell <= 366 else None
 
 
 def tally(seeds):
@@ -278,6 +311,8 @@ def tally(seeds):
         counts["damaged" if done else "clean", result] += 1
         if result == "silently different" or (not done and result != "clean"):
             wrong.append((seed, extract.form, done, result))
+        if result not in ("clean", "refused", "warned"):
+            print(seed, extract.form, done, result, flush=True)
     return counts, wrong
 
 

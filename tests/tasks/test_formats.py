@@ -98,7 +98,7 @@ def test_errors_marks_merges_and_hidden_rows_as_libreoffice_saves_them(path):
     accepted = read(path.read_bytes(), on_invalid="skip")
     assert errors(accepted) == [("error_cell", 2), ("error_cell", 3), ("not_a_number", 4)]
     assert rows_of(accepted)[-1] == ["E", "NA", "1E05", 7, 0, 9]
-    assert said(accepted, "hidden_rows") or path.suffix == ".html"
+    assert said(accepted, "hidden_rows")
 
 
 @pytest.mark.parametrize("form", [*WORKBOOKS, "web page"])

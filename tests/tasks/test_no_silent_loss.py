@@ -84,6 +84,8 @@ def test_a_fault_in_the_tables_shape_cannot_be_skipped(text, code):
     [
         (f"{HEADER},Remarks\n{A},500\n{B}", "split_value"),
         (f"{HEADER},Cube,Remarks\n{A},5,\n{B},", "missing_cells"),
+        (f"{HEADER},Unit,Cube\n{A},HQ,5\nC{A},HQ,5\n{B},6,", "missing_cells"),
+        (f"{HEADER}\n{A}\nB,NA,1E05,0,9,", "no_cargo"),
         (f"{HEADER},\n{A},\n{B},500", "cell_not_read"),
         (f"{HEADER}\n{A}\nB,same,same,5,0,9", "stays_at_port"),
         (f"{HEADER}\n{A}\nB ÅBO KÖLN 20 1 12 see annex", "not_data"),
@@ -98,6 +100,7 @@ def test_what_may_be_a_lost_or_shifted_value_gets_a_warning(text, code):
     "text",
     [
         f"{HEADER}\n{A},\n{B},",
+        f"{HEADER}\n,,,-,-,-\n{A}\n{B}",
         f"Plan 5, as of 10 Jan 2027 12:00\n{HEADER}\n{A}\n{B}\nPrinted 10 Jan 2027 at 12:00",
         f'{HEADER},Remarks\n{A},"pallets: 10, 20,\n30 in all"\n{B},',
         f"{HEADER}\n{A}\n{B}\n¹ Estimate\n2 rows selected.",
