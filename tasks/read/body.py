@@ -20,6 +20,7 @@ BANNER = re.compile(
     re.I | re.S,
 )
 RULE = re.compile(r"[-=_+|:\s\u2500-\u257f]*")
+PACKED = re.compile(r"[;|\t].*[;|\t]")  # values with another file's delimiter between them
 ROW_COUNT = re.compile(r"\W*(\d[\d,]{0,11}) (?:row|record)(?:s|\(s\))?(?!\w).*", re.I)
 BLANKS = {"", *PLACEHOLDERS}
 # The kinds of line that are not data.
@@ -86,7 +87,7 @@ class _Lines:
         for number, row in enumerate(self.above, 1):
             if not (cells := filled(row)):
                 continue
-            if not _counts_columns(cells) and (self.like.in_place(row) or self.like.anywhere(row)):
+            if not _counts_columns(cells) and self.like.anywhere(row):
                 message = (
                     f"This looks like a row of the table, but the header is in row "
                     f"{self.header.row + 1}, below it. Move the header up, or delete this row."
@@ -140,8 +141,8 @@ class _Lines:
         if given > len(self.needed) / 2 or TOTAL.fullmatch(clipped(cells[0])):
             return False
         # A parent row has a name, and can have nodes and figures in columns that are not read.
-        first = shown(row[self.needed[0]])
-        return self.like.anywhere([first] if first else row)
+        name = shown(row[self.needed[0]])
+        return self.like.anywhere([name] if name and not PACKED.search(_text(cells)) else row)
 
     def _may_be_a_row(self, text: str) -> bool:
         explained = text in self.titles or NOTE.match(text) or BANNER.match(text)

@@ -145,11 +145,11 @@ def _unit_fault(match: Match, header: Header, settings: InputSettings) -> Fault 
                 "Correct the header, or remove the setting."
             )
             return "error", "unit_conflict", message
-    if kind == "weight" and _is_volume(words) and not setting:
-        message = f"{quoted(cell)} is measurement tons, a volume. Name a column of weights."
-        return "error", "volume_not_weight", message
     if setting or match.unit:
         return None
+    if kind == "weight" and _is_volume(words):
+        message = f"{quoted(cell)} is measurement tons, a volume. Name a column of weights."
+        return "error", "volume_not_weight", message
     if kind == "weight" and match.rank != MAPPED and "ton" not in words:
         return "error", "unit_unknown", f"{quoted(cell)} names no unit, so {remedy}."
     return (

@@ -42,36 +42,40 @@ class Lookalikes:
         self._figures = max(len(required) - len(self._texts), 1)
         self._cells = len(self._texts) + self._figures
         self._width = len(header.cells)
+        # A requirement is known by its figures. A shorter row could pass for any title or note.
+        self._distinctive = self._figures >= 3
 
-    def in_place(self, row: Row) -> bool:
-        """Whether it has a row's names and figures in their columns, or lacks only one of many."""
+    def in_place(self, row: Row, spare: int = 1) -> bool:
+        """Whether it has a row's names and figures in their columns. A long row may lack one."""
         row = row + [""] * (self._width - len(row))
         names = sum(bool(shown(row[match.position])) for match in self._texts)
         figures = min(sum(is_figure(row[at]) for at in self._numeric), self._figures)
-        return names + figures >= self._cells - (self._cells > 4)
+        return names + figures >= self._cells - spare * self._distinctive
 
     def anywhere(self, row: Row) -> bool:
-        """Whether it has a row's names and figures, in any columns or all in one."""
+        """Whether it is a row, with its values in their columns, in others, or all in one."""
         cells = filled(row)
         if len(cells) == 1:
             return self.in_one_cell(shown(cells[0]))
+        if self._distinctive and self.in_place(row, spare=0):
+            return True
         pieces = [piece for cell in cells for piece in _pieces(cell)]
-        return self._enough(pieces, spare=1) and self._named(pieces) >= min(len(self._texts), 2)
+        names = 1 if self.in_place(row) else min(len(self._texts), 2)
+        return self._enough(pieces, spare=1) and self._named(pieces) >= names
 
     def in_one_cell(self, text: str) -> bool:
         """Whether some text is a row, with delimiters or spaces between its values."""
-        if self._enough(_pieces(text), spare=1):
+        pieces, words = _pieces(text), _words(text)
+        if self._enough(pieces, spare=1) and self._named(pieces):
             return True
-        words = _words(text)
-        if not self._enough(words):
-            return False
-        if self._figures < 3:  # which any sentence may have
-            return self._named(words) >= 2
-        return self._named(words) > 0 or not any(w.isalpha() and w.islower() for w in words)
+        if not self._distinctive:
+            return self._enough(words) and self._named(words) >= 2
+        prose = any(word.isalpha() and word.islower() for word in words) and not self._named(words)
+        return self._enough(pieces) or (self._enough(words) and not prose)
 
     def has_figures(self, text: str) -> bool:
         """Whether a sentence has as many figures as a requirement, though no node that is known."""
-        return self._figures >= 3 and self._enough(_words(text))
+        return self._distinctive and self._enough(_words(text))
 
     def swallowed(self, text: str) -> bool:
         """Whether a cell of several lines holds a row, and is not just a long remark."""
@@ -81,7 +85,7 @@ class Lookalikes:
         return len(DELIMITER.findall(text[:LONGEST])) >= self._width or self._named(pieces) > 0
 
     def _enough(self, pieces: Sequence[Cell], spare: int = 0) -> bool:
-        spare *= self._cells > 4
+        spare *= self._distinctive
         figures = sum(map(is_figure, pieces))
         return len(pieces) >= self._cells - spare and figures >= self._figures - spare
 

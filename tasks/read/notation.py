@@ -9,7 +9,8 @@ from typing import Literal
 from schemas.settings import InputSettings
 from tasks.read.dates import NAMED, NUMERIC, WrittenDate, written_date
 from tasks.read.numbers import plain
-from tasks.read.sheet import BadCell, Cell, shown
+from tasks.read.sheet import Cell, Unreadable, shown
+from tasks.read.text import tidy
 
 NOT_SET = 9999
 SERIAL_ZERO = date(1899, 12, 30)
@@ -41,8 +42,8 @@ class DayCells:
         for cell in cells:
             if isinstance(cell, date):
                 self.converted.append(cell.date() if isinstance(cell, datetime) else cell)
-            elif not isinstance(cell, BadCell):
-                text = plain(shown(cell)).removeprefix('="').removesuffix('"')
+            else:
+                text = _text(cell)
                 if written := written_date(text):
                     self.written[cell] = written
                 elif (whole := WHOLE.fullmatch(text)) and int(whole[1]) != NOT_SET:
@@ -86,6 +87,13 @@ def decide(
             or _half_converted(column.dates(NUMERIC), [day for day in unambiguous if day]),
         )
     return notations
+
+
+def _text(cell: Cell) -> str:
+    try:
+        return plain(shown(tidy(cell)))
+    except Unreadable:  # which is reported when the cell is read
+        return ""
 
 
 def _orders_shown(dates: Iterable[WrittenDate]) -> set[str]:

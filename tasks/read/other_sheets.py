@@ -7,7 +7,7 @@ from tasks.read.files import table_named
 from tasks.read.headers import HeaderFinder
 from tasks.read.lookalikes import Lookalikes
 from tasks.read.parsed import Parsed
-from tasks.read.sheet import Sheet, filled
+from tasks.read.sheet import Row, Sheet, filled
 from tasks.read.two_rows import find_header
 
 MOST_ROWS = 2000  # filled rows of a sheet that are looked at
@@ -18,7 +18,7 @@ def account_for(
 ) -> list[Finding]:
     """Why a sheet was not read. It is a warning if the sheet could hold more of these tables.
 
-    With `passed_over`, a setting chose another sheet, so one with the same header is no surprise.
+    With `passed_over`, a setting chose another sheet, so one with its own header is no surprise.
     """
     rows = [row for row in sheet.rows if filled(row)][:MOST_ROWS]
     if not rows:
@@ -32,22 +32,24 @@ def account_for(
         if table_named(sheet.name or "") not in (None, name):
             continue
         header = find_header(finder, rows)
+        if name == "requirements" and passed_over and header.score > 1:
+            continue
         if not header.missing and header.score > 1:
             if header.row + 1 < len(rows):
-                message = f"This sheet has the {name}' columns too, and was not read."
                 return found(
-                    "info" if passed_over and name == "requirements" else "warning", message
+                    "warning", f"This sheet has the {name}' columns too, and was not read."
                 )
-        # Rows of the smaller tables are too plain to be known without their header.
-        elif name == "requirements" and any(like.in_place(r) or like.anywhere(r) for r in rows):
+        elif _goes_on(rows, like, name):
             message = (
-                "This sheet has rows that could be requirements, and was not read. If they are, "
-                "move them under the others. If not, delete the sheet."
-            )
-            return found("warning", message)
-        elif all(map(like.in_place, rows)):
-            message = (
-                f"This sheet could go on with the {name}, but has no header, and was not read."
+                f"This sheet has rows that could be {name}, and was not read. If they are, move "
+                "them under the others. If not, delete the sheet."
             )
             return found("warning", message)
     return found("info", "This sheet holds no table that is needed, so it was not read.")
+
+
+def _goes_on(rows: list[Row], like: Lookalikes, table: str) -> bool:
+    """One requirement is enough. Rows of other tables are plainer, so all must be like them."""
+    if table == "requirements":
+        return any(map(like.anywhere, rows))
+    return all(map(like.in_place, rows)) and any(map(like.anywhere, rows))

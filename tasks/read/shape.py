@@ -10,6 +10,7 @@ from tasks.read.parsed import WHOLE_ROW, Parsed
 from tasks.read.sheet import Sheet, filled, quoted, shown
 from tasks.read.text import header_key
 
+MARGIN = 3  # columns
 SAMPLE = 1000  # cells, from which a column's kind is told
 
 
@@ -57,11 +58,16 @@ def _check_lengths(parsed: Parsed, lengths: list[int]) -> None:
 
 
 def _check_beyond_header(parsed: Parsed, width: int) -> None:
-    """Cells to the right of the last header may be remarks, or values that were pushed there."""
-    if max(map(len, parsed.rows), default=0) <= width:
+    """Cells past the last header may be remarks, values that were pushed there, or more rows."""
+    # To the left, a few columns with no header are a margin, or the rows' numbers.
+    left = [at for at in range(width) if not shown(parsed.header.cells[at])]
+    left = left if len(left) > MARGIN else []
+    if max(map(len, parsed.rows), default=0) <= width and not left:
         return
     for row, cells in enumerate(parsed.rows):
-        if (beyond := filled(cells[width:])) and (row, WHOLE_ROW) not in parsed.errors:
+        before = filled([cells[at] for at in left])
+        beyond = before if len(before) > MARGIN else filled(cells[width:])
+        if beyond and (row, WHOLE_ROW) not in parsed.errors:
             message = (
                 f"{quoted(beyond[0])} is under no header, and was not read. Check that the row's "
                 "values are in their columns, and give that column a header."

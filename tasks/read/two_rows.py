@@ -3,15 +3,24 @@
 from itertools import zip_longest
 
 from schemas.units import CARGO_CLASSES, UNITS, VOLUMES
-from tasks.read.headers import CARGO_CLASS, ONE_ROW, Header, HeaderFinder, Match, unit_named
+from tasks.read.headers import (
+    CARGO_CLASS,
+    ONE_ROW,
+    Header,
+    HeaderFinder,
+    Match,
+    unit_named,
+    words_of,
+)
 from tasks.read.lookalikes import is_figure
 from tasks.read.sheet import Row, filled, shown
 from tasks.read.text import header_key
 
+VOLUME = {"mt", *VOLUMES, *(f"{word}s" for word in VOLUMES)}
 # What a second row says about a column of figures, and no row of data would.
 LABELS = {
     *CARGO_CLASSES,
-    *VOLUMES,
+    *VOLUME,
     *(word for units in UNITS.values() for unit in units for word in unit.spellings),
     "assets",
     "assetsaday",
@@ -21,8 +30,6 @@ LABELS = {
     "days",
     "degrees",
     "hours",
-    "mt",
-    "mtons",
     "number",
     "perday",
     "thousands",
@@ -58,8 +65,13 @@ def _merit(header: Header) -> tuple[int, int, int]:
 
 
 def _describes(row: Row, header: Header) -> bool:
-    figures = [m.position for f in header.matches.values() for m in f if m.column.kind != "text"]
-    return any(header_key(row[at]) in LABELS for at in figures if at < len(row))
+    """Whether a row of words says what the figures are, and is not a faulty row of data."""
+    row = row + [""] * (len(header.cells) - len(row))
+    matches = [match for found in header.matches.values() for match in found]
+    labels = filled([row[m.position] for m in matches if m.column.kind != "text"])
+    names = filled([row[m.position] for m in matches if m.column.kind == "text"])
+    keys = set(map(header_key, labels)) - {""}
+    return bool(keys & LABELS or (keys and not names and len(filled(row)) > 1))
 
 
 def _stacked(finder: HeaderFinder, number: int, upper: Row, lower: Row) -> Header:
@@ -85,6 +97,6 @@ def _match(finder: HeaderFinder, top: str, under: str) -> Match | None:
     if not (match := finder.match(under) or finder.match(top)):
         return None
     units = {unit_named(text, match.column) for text in (top, under)} - {None}
-    if len(units) > 1:
+    if len(units) > 1 or (match.column.kind == "weight" and words_of(f"{top} {under}") & VOLUME):
         return None
     return match._replace(rank=match.rank and ONE_ROW, unit=match.unit or next(iter(units), None))

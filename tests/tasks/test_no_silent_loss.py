@@ -70,6 +70,7 @@ def test_damage_gives_the_clean_result_a_refusal_or_a_warning():
         (f"{HEADER}\n{A}\n# {B.replace(',', '|')}", "misplaced_row"),
         (f"{HEADER}\n{A}\n{B},x", "extra_cells"),
         (f"{HEADER},Remarks\n{A},\n{B},500,", "extra_cells"),
+        (f"Seq,{HEADER}\n1,{A}\n2;B;NA;1E05;1250,5;0;9", "misplaced_row"),
         (f"{B}\n{HEADER}\n{A}", "row_above_header"),
         (f'Unit,{HEADER}\n",{A}\n",{B}', "open_quote"),
     ],
@@ -82,10 +83,11 @@ def test_a_fault_in_the_tables_shape_cannot_be_skipped(text, code):
 @pytest.mark.parametrize(
     ("text", "code"),
     [
-        (f"{HEADER},Remarks\n{A},500\n{B}", "split_value"),
+        (f"{HEADER},Remarks\n{A},500\n{B},", "split_value"),
         (f"{HEADER},Cube,Remarks\n{A},5,\n{B},", "missing_cells"),
         (f"{HEADER},Unit,Cube\n{A},HQ,5\nC{A},HQ,5\n{B},6,", "missing_cells"),
         (f"{HEADER}\n{A}\nB,NA,1E05,0,9,", "no_cargo"),
+        (f",,,,,,{HEADER}\n{B},{A}", "cell_not_read"),
         (f"{HEADER},\n{A},\n{B},500", "cell_not_read"),
         (f"{HEADER}\n{A}\nB,same,same,5,0,9", "stays_at_port"),
         (f"{HEADER}\n{A}\nB ÅBO KÖLN 20 1 12 see annex", "not_data"),
@@ -100,6 +102,7 @@ def test_what_may_be_a_lost_or_shifted_value_gets_a_warning(text, code):
     "text",
     [
         f"{HEADER}\n{A},\n{B},",
+        f"Report,TPFDD,Plan,5027,Date,2027-01-10\n{HEADER}\n{A}\n{B}",
         f"{HEADER}\n,,,-,-,-\n{A}\n{B}",
         f"Plan 5, as of 10 Jan 2027 12:00\n{HEADER}\n{A}\n{B}\nPrinted 10 Jan 2027 at 12:00",
         f'{HEADER},Remarks\n{A},"pallets: 10, 20,\n30 in all"\n{B},',
@@ -113,6 +116,14 @@ def test_ordinary_trimmings_are_left_out_with_a_reason_and_no_warning(text):
     assert ([row[0] for row in rows_of(accepted)], warnings(accepted)) == (["A", "B"], [])
     lines = text.replace("20,\n", "").count("\n") + 1
     assert sum(finding.code == "not_data" for finding in accepted.findings) == lines - 3
+
+
+def test_a_title_or_a_note_with_a_figure_is_no_row_of_a_small_table():
+    lines = ["Version,3", '"Capacities, notional, 2027"', "node,road", "NA,4", '"From: a, b, 2026"']
+    assert read(capacities="\n".join(lines)).problem.capacities["capacity"].tolist() == [4]
+    assert errors(read(capacities="node,mode,capacity\nNA,road,4\nNA;rail;4")) == [
+        ("misplaced_row", 3)
+    ]
 
 
 @pytest.mark.parametrize("word", ["NULL", "tbd", "N/A", "\\N", "None", "-", '""""'])
@@ -142,7 +153,14 @@ def test_a_header_of_two_rows(upper, lower, cells, tons):
 
 
 @pytest.mark.parametrize(
-    ("upper", "lower"), [("STONS,", "kg,"), ("STONS,", "Bulk,Ammo"), (",STONS", "Bulk,Outsize")]
+    ("upper", "lower"),
+    [
+        ("STONS,", "kg,"),
+        ("STONS,", "MT,"),
+        ("STONS,", "BLK,OUT"),
+        ("STONS,", "Bulk,Ammo"),
+        (",STONS", "Bulk,Outsize"),
+    ],
 )
 def test_two_rows_that_leave_the_weight_in_doubt_are_refused(upper, lower):
     text = f"ULN,POD,DEST,EAD,RDD,{upper}\n,,,,,{lower}\nA,NA,1E05,0,9,1,"
