@@ -6,7 +6,7 @@ from pathlib import Path
 from schemas import limits
 from schemas.findings import Finding
 from schemas.settings import OTHER_TABLES, Settings
-from tasks.read.files import Input, InputFile, printable, table_named
+from tasks.read.files import Input, InputFile, table_named
 from tasks.read.formats import SUFFIXES
 from tasks.step import step
 from warehouse.connection import Database, reading
@@ -101,3 +101,8 @@ def _in_folder(folder: Path) -> dict[str, list[Path]]:
         if table and path.suffix.lower() in SUFFIXES + UNREAD_SUFFIXES:
             found.setdefault(table, []).append(path)
     return found
+
+
+def printable(name: str) -> str:
+    """A file's name need not be valid Unicode, but what is stored must be."""
+    return name.encode("utf-8", "replace").decode()

@@ -37,8 +37,3 @@ def table_named(name: str) -> str | None:
         if header_key(name) in map(header_key, (table.name, *table.spellings)):
             return table.name
     return None
-
-
-def printable(name: str) -> str:
-    """A file's name need not be valid Unicode, but what is stored must be."""
-    return name.encode("utf-8", "replace").decode()

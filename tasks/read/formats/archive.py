@@ -8,7 +8,6 @@ from pathlib import PurePosixPath
 
 from schemas import limits
 from schemas.findings import Refusal
-from tasks.read.files import printable
 from tasks.read.sheet import check_unpacked
 
 ENCRYPTED = 0x1
@@ -30,7 +29,7 @@ def gunzip(content: bytes) -> dict[str, bytes]:
     check_unpacked(len(content), _most_bytes())
     if content[257:262] != b"ustar":
         return {"": content}
-    with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
+    with tarfile.open(fileobj=io.BytesIO(content), mode="r:", errors="replace") as archive:
         members = [member for member in archive if member.isfile() and _wanted(member.name)]
         check_unpacked(sum(member.size for member in members), _most_bytes())
         files = ((member.name, archive.extractfile(member)) for member in members)
@@ -49,7 +48,7 @@ def _wanted(name: str) -> bool:
 
 
 def _by_name(files: list[tuple[str, bytes]]) -> dict[str, bytes]:
-    named = {printable(name.replace("\\", "/")): content for name, content in sorted(files)}
+    named = {name.replace("\\", "/"): content for name, content in sorted(files)}
     if len(named) < len(files):
         raise Refusal("ambiguous_table", "Two files in the archive have one name. Pack it again.")
     return named
