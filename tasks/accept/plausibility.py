@@ -18,7 +18,7 @@ LONGEST_MEDIAN_WINDOW = 180
 
 def weigh_up(parsed: Parsed, requirements: pd.DataFrame, c_day: date | None) -> None:
     """Record the plan's extent among its readings, and warn if it is not believable."""
-    moves = requirements.sort_values("start_day")
+    moves = requirements[["start_day", "end_day", "row_number"]].sort_values("start_day")
     starts, ends = moves["start_day"].to_numpy(), moves["end_day"].to_numpy()
     first, last, window = int(starts[0]), int(ends.max()), float(np.median(ends - starts))
     parsed.how |= {"first day": str(first), "last day": str(last), "median window": f"{window:g}"}

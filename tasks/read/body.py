@@ -101,16 +101,17 @@ class _Lines:
         rows = self.rows
         if len(self.needed) < 3 or len(rows) < 100:  # not worth the trouble
             return list(range(len(rows)))
-        columns = {at: list(map(itemgetter(at), rows)) for at in self.needed}
-        texts = {at: [c for c in set(cells) if isinstance(c, str)] for at, cells in columns.items()}
+        distinct = {at: set(map(itemgetter(at), rows)) for at in self.needed}
+        texts = {at: [c for c in cells if isinstance(c, str)] for at, cells in distinct.items()}
         found: set[int] = set()
         for place, at in enumerate(sorted(self.needed, key=lambda at: len(texts[at]))):
             odd = {text for text in texts[at] if not text or text.isspace()}
             if place < len(self.needed) / 2 + 0.5:  # any header or rule shows in cheaper columns
                 odd.update(filter(self.finder.knows, texts[at]), filter(RULE.fullmatch, texts[at]))
                 odd.update(str(line[at]) for line in self.header.lines)
-            if odd:
-                found.update(compress(range(len(rows)), map(odd.__contains__, columns[at])))
+            if odd & distinct[at]:
+                cells = map(itemgetter(at), rows)
+                found.update(compress(range(len(rows)), map(odd.__contains__, cells)))
         return sorted(found)
 
     def is_data(self, row: Row, number: int) -> bool:

@@ -138,7 +138,7 @@ class _Parser:
             self.parsed.how[f"notation of {name}"] = ", ".join(sorted(reader.used))
         if len(notation.orders) == 1 and ordinals:
             self.parsed.how[f"date order of {name}"] = min(notation.orders)
-        return list(map(ordinals.get, days, days))
+        return list(map(ordinals.get, days, days)) if ordinals else days
 
     def _shares(self, match: Match) -> list[Decimal | None]:
         shares = self._values(match, self.numbers.parse_share)

@@ -35,22 +35,18 @@ def tidy(cell: Cell) -> Cell:
     return cell
 
 
-def is_placeholder(text: str) -> bool:
-    """Whether tidy text only stands for a name or a day that is not there."""
-    return text.lower() in PLACEHOLDERS or text in PRINTED_NULLS
-
-
 def parse_text(cell: Cell) -> str | None:
-    if not (isinstance(cell, str) and cell.isascii() and cell.isalnum()):
-        cell = tidy(cell)
-        if isinstance(cell, date | time | timedelta):
-            raise Unreadable(
-                "not_text",
-                f"The cell holds the date or time {quoted(cell)}. The spreadsheet may have changed "
-                "a code into it. Format the column as text, and type the code again.",
-            )
-        cell = shown(cell)
-    return None if not cell or is_placeholder(cell) else cell
+    if isinstance(cell, str) and cell.isascii() and cell.isalnum() and not cell.isalpha():
+        return cell
+    cell = tidy(cell)
+    if isinstance(cell, date | time | timedelta):
+        raise Unreadable(
+            "not_text",
+            f"The cell holds the date or time {quoted(cell)}. The spreadsheet may have changed "
+            "a code into it. Format the column as text, and type the code again.",
+        )
+    text = shown(cell)
+    return None if not text or text.lower() in PLACEHOLDERS or text in PRINTED_NULLS else text
 
 
 def is_mark(letter: str) -> bool:

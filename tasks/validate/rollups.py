@@ -13,7 +13,8 @@ from tasks.read.parsed import Parsed
 def check_rollups(parsed: Parsed, moves: pd.DataFrame) -> None:
     moves = moves[moves["requirement_id"].notna() & moves["short_tons"].between(0, 1e12)]
     ids, rows, tons = (moves[name].tolist() for name in ("requirement_id", "row", "short_tons"))
-    for at, name in enumerate(ids if len(ids) > 1 else ()):
+    any_total = len(ids) > 1 and "total" in "".join(ids).lower()
+    for at, name in enumerate(ids if any_total else ()):
         if "total" in name.lower() and TOTAL.fullmatch(name):
             message = (
                 f"{name} looks like a total, but has a lane and days, so its cargo would move "
@@ -24,7 +25,7 @@ def check_rollups(parsed: Parsed, moves: pd.DataFrame) -> None:
     # In the order of ids, a parent such as A1 comes just before its children A101 and A102.
     order = sorted(range(len(ids)), key=ids.__getitem__)
     names = [ids[at] for at in order]
-    so_far = np.cumsum([0, *(tons[at] for at in order)])
+    so_far = np.cumsum(np.append(0, np.array(tons)[order]))
     for place, (name, following) in enumerate(pairwise(names)):
         if following != name and following.startswith(name):
             end, own = bisect_left(names, name + "\U0010ffff"), tons[order[place]]

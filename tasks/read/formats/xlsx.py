@@ -26,9 +26,8 @@ from tasks.read.sheet import (
     unsaved_formula,
 )
 
-ERROR_CELL = re.compile(rb"""t=["']e["']""")
 FORMULA = re.compile(rb"<(?:\w+:)?f[ />]")
-LONG_COLUMN = re.compile(rb""" r=["']([A-Z]{2,})\d""")
+LONG_COLUMN = re.compile(rb"""r=["']([A-Z][A-Z]+)\d""")
 ROW_NUMBER = re.compile(rb"""row [^>]*?\br=["'](\d+)""")
 HIDDEN_ROW = re.compile(rb"""row [^>]*hidden=["'](?:1|true)""")
 MERGED = re.compile(rb"""mergeCell [^>]*?ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
@@ -41,7 +40,8 @@ CELL_BYTES = 40
 def read_xlsx(name: str, package: Package) -> Iterator[Sheet]:
     book = ElementTree.fromstring(package.read(package.workbook))
     never_calculated = _flag(book, "calcPr", "fullCalcOnLoad")
-    shared = _unusual_texts(package.read(package.linked("sharedStrings")))
+    texts = package.read(package.linked("sharedStrings"))
+    shared = _unusual_texts(texts)
     values = package.calamine()
     for entry in book.iterfind(".//{*}sheet"):
         title = entry.get("name", "")
@@ -59,6 +59,7 @@ def read_xlsx(name: str, package: Package) -> Iterator[Sheet]:
             rows = cast(list[Row], grid)
         sheet = Sheet.in_workbook(name, title, rows, entry.get("state", "visible") != "visible")
         sheet.from_1904 = _flag(book, "workbookPr", "date1904")
+        sheet.multiline = _has_line_break(texts) or _has_line_break(xml)
         for (row, column), cell in cells.items():
             sheet.put(row, column, cell)
         sheet.fill_merged(_merged(xml))
@@ -69,6 +70,11 @@ def read_xlsx(name: str, package: Package) -> Iterator[Sheet]:
 
 def _flag(book: ElementTree.Element, tag: str, name: str) -> bool:
     return any(entry.get(name) in ("1", "true") for entry in book.iterfind(f"{{*}}{tag}"))
+
+
+def _has_line_break(xml: bytes) -> bool:
+    """Whether any text may have one, as it is or as an escape. The declaration ends in one."""
+    return xml.find(b"\n", 100) >= 0 or b"#" in xml or (b"_" in xml and b"_x000" in xml)
 
 
 def _unusual_texts(xml: bytes) -> dict[str, str]:
@@ -94,7 +100,7 @@ def _alignments(run: ElementTree.Element) -> list[ElementTree.Element]:
 
 def _needs_inspecting(xml: bytes) -> bool:
     """A quick look. Most sheets are plain values in a well-filled rectangle."""
-    if ERROR_CELL.search(xml) or b"vertAlign" in xml:
+    if b't="e"' in xml or b"t='e'" in xml or b"vertAlign" in xml:
         return True
     if (b"<f" in xml or b":f" in xml) and FORMULA.search(xml):
         return True
