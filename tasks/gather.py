@@ -14,7 +14,7 @@ from warehouse.errors import WarehouseError
 from warehouse.runs import StoredRun, records, stored_file
 
 # Found as well, so that a table in one of them is refused, and not passed over.
-UNREAD_SUFFIXES = (".json", ".xml", ".htm", ".html")
+UNREAD_SUFFIXES = (".json", ".xml")
 
 
 @step("gather", place="this process")

@@ -20,6 +20,7 @@ from tasks.read.sheet import SAVE_AS, Sheet, check_size, check_unpacked, filled
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".psv", ".dat")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".parquet", ".pq", ".zip", ".gz", ".tgz")
+DOCUMENT_SUFFIXES = (".pdf", ".doc", ".docx", ".ppt", ".pptx", ".md", ".rtf", ".png", ".jpg")
 ZIP, GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"
 OTHER_FORMATS = {
     b"%PDF": "a PDF",
@@ -78,7 +79,7 @@ def read_sheets(
 
 def _workbook(name: str, package: Package) -> Iterator[Sheet] | None:
     """The sheets of a zip file that is a workbook, or None for one that is an archive."""
-    if "content.xml" in package:
+    if "content.xml" in package and ("mimetype" in package or ods.MANIFEST in package):
         return ods.read_ods(name, package)
     if package.workbook is None:
         if "[content_types].xml" in package or "mimetype" in package:
@@ -98,7 +99,7 @@ def _in_archive(
         path, source = PurePosixPath(member), f"{name}, {member}" if member else name
         title = path.name.split(".")[0]
         if len(members) > 1 and path.suffix.lower() not in SUFFIXES and not table_named(title):
-            yield Sheet(source, [], notes=[_not_a_table(source, path.name)])
+            yield Sheet(source, [], notes=[_not_used(source, path.name)])
             continue
         try:
             sheets = read_sheets(source, content, encoding, header_score, packed=True)
@@ -110,11 +111,10 @@ def _in_archive(
         yield from used
 
 
-def _not_a_table(source: str, name: str) -> Finding:
-    severity: Severity = "info"
-    message = "This file is in no format that holds a table, so it was not read."
+def _not_used(source: str, name: str) -> Finding:
+    severity: Severity = "info" if name.lower().endswith(DOCUMENT_SUFFIXES) else "warning"
+    message = "This file was not read. If it holds a table, name it .csv or .xlsx."
     if name.lower() == FILE_NAME:
-        severity = "warning"
         message = "Settings in an archive are not used. Unpack it, and run its folder."
     return Finding.about(source, severity, "file_not_used", message)
 

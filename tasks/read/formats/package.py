@@ -14,6 +14,10 @@ class Link(NamedTuple):
     kind: str  # such as worksheet or sharedStrings
     part: str
 
+    @property
+    def holds_cells(self) -> bool:
+        return not self.kind.lower().endswith(("chartsheet", "dialogsheet", "macrosheet"))
+
 
 class Package:
     """Part names are in lower case, since the format ignores case."""

@@ -39,7 +39,7 @@ def read_xlsb(name: str, package: Package) -> Iterator[Sheet]:
     for entry in (data for kind, data in book if kind == SHEET):
         key, end = _text(entry, 8)
         title, link = _text(entry, end)[0], package.links.get(key)
-        if link is None or link.kind != "worksheet":
+        if link is None or not link.holds_cells:
             continue
         unseen = _inspect(package.read(link.part), shared, raised)
         grid = cast(list[Row], values.get_sheet_by_name(title).to_python(skip_empty_area=False))

@@ -45,8 +45,8 @@ def read_xlsx(name: str, package: Package) -> Iterator[Sheet]:
     values = package.calamine()
     for entry in book.iterfind(".//{*}sheet"):
         title = entry.get("name", "")
-        link = package.links.get(next(key for tag, key in entry.items() if tag.endswith("}id")))
-        if link is None or link.kind != "worksheet":  # a chart, a dialog or a macro
+        link = package.links[next(key for tag, key in entry.items() if tag.endswith("}id"))]
+        if not link.holds_cells:
             continue
         xml = package.read(link.part)
         cells, waste = (

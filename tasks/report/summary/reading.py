@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from schemas.findings import DOUBTS, Finding
@@ -41,8 +41,9 @@ def as_read(row: Mapping[str, Any], how: Mapping[str, str]) -> list[str]:
     first, last, window = int(how["first day"]), int(how["last day"]), how["median window"]
     span = f"Days {first} to {last}"
     with suppress(OverflowError):
-        if c_day := row["c_day"]:
-            span += f" ({c_day + timedelta(first):%Y-%m-%d} to {c_day + timedelta(last):%Y-%m-%d})"
+        if row["c_day"]:
+            c_day = date.fromordinal(row["c_day"].toordinal())  # the warehouse gives a timestamp
+            span += f" ({c_day + timedelta(first)} to {c_day + timedelta(last)})"
     return [
         accounted,
         f"{span}, with a median window of {window} day{'s' * (window != '1')}. {_notations(how)}",
