@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from schemas.findings import Finding, Refusal, Severity
 from tasks.read.headers import Header, HeaderFinder
-from tasks.read.lookalikes import Lookalikes
+from tasks.read.lookalikes import Lookalikes, is_figure
 from tasks.read.sheet import Row, Sheet, check_size, clipped, filled, quoted, shown
 from tasks.read.text import PLACEHOLDERS, header_key, is_mark
 
@@ -142,7 +142,7 @@ class _Lines:
         if given > len(self.needed) / 2 or TOTAL.fullmatch(clipped(cells[0])):
             return False
         # A parent row has a name, and can have nodes and figures in columns that are not read.
-        name = shown(row[self.needed[0]])
+        name = shown(row[self.header.matches[self.finder.table.columns[0].name][0].position])
         return self.like.anywhere([name] if name and not PACKED.search(_text(cells)) else row)
 
     def _may_be_a_row(self, text: str) -> bool:
@@ -169,7 +169,8 @@ class _Lines:
         footnote = is_mark(text[0]) or (number > self.last and (":" in text or text.count(" ") > 1))
         lone = len(cells) == 1 and (text in self.titles or BANNER.fullmatch(text) or footnote)
         # Commas may have split a note into cells.
-        return A_NOTE if lone or (not whole and (NOTE.match(text) or is_mark(text[0]))) else None
+        split = not whole and (NOTE.match(text) or is_mark(text[0]))
+        return A_NOTE if lone or (split and sum(map(is_figure, cells)) < 3) else None
 
     def _keys(self, row: Row) -> list[str]:
         return [header_key(row[at]) for at in self.header.positions]

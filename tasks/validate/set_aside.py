@@ -4,6 +4,7 @@ import pandas as pd
 
 from tasks.read.parsed import WHOLE_ROW, Parsed
 
+LONGEST_WINDOW = 365  # days, of a row that is set aside without a warning
 REASONS = {
     "no_route_or_days": "It has no port and no days, like a parent row or a unit in place",
     "stays_at_port": "Its destination is its port",
@@ -19,7 +20,9 @@ def set_aside(parsed: Parsed, nodes: set[str]) -> "pd.Series[bool]":
         return frame[column].isna() & ~parsed.faulty(column)
 
     no_days = blank("start_day") & blank("end_day")
-    one_day = blank("start_day") != blank("end_day")
+    window = frame["end_day"] - frame["start_day"]
+    odd_window = (window % 1 > 0) | (window.abs() > LONGEST_WINDOW)
+    odd_days = odd_window | (blank("start_day") != blank("end_day"))
     passengers_only = blank("short_tons") & (frame["passengers"] > 0)
     found = {
         "no_route_or_days": blank("port") & no_days & ~parsed.faulty("short_tons"),
@@ -39,8 +42,8 @@ def set_aside(parsed: Parsed, nodes: set[str]) -> "pd.Series[bool]":
                 doubt = f" No table has a node {port}, so check that it is one."
             elif row in unreadable:
                 doubt = f" Its {unreadable[row].column_name} cannot be read, so check its cells."
-            elif code == "no_cargo" and one_day[row]:
-                doubt = " It has only one of its days, so check that no cell is missing."
+            elif code == "no_cargo" and odd_days[row]:
+                doubt = " Its days make no window, so check that no cell is missing."
             elif pd.isna(name):
                 doubt = " It has no id either, so check that it is not a part of another row."
             message = f"{REASONS[code]}, so it is set aside.{doubt}"

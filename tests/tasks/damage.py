@@ -289,6 +289,8 @@ def _as_a_clean_file(extract):
         days = [_plain_day(cells[name], extract.c_day) for name in ("EAD", "RDD")]
         if None in days:
             return None
+        if str(cells["STONS"]).isdecimal():
+            cells["STONS"] = int(cells["STONS"])
         if not (cells["STONS"] in (0, None, "NULL", "-") and cells.get("PAX")) and cells["STONS"]:
             moves.append([str(cells["ULN"]), cells["POD"], cells["DEST"], cells["STONS"], *days])
     return sorted(moves) if len(extract.rows) == len(extract.moves) else None

@@ -55,7 +55,7 @@ def test_no_doubtful_file_passes_in_silence(path):
 
 
 def test_damage_gives_the_clean_result_a_refusal_or_a_warning():
-    counts, wrong = tally(range(60))
+    counts, wrong = tally([*range(40), 1763, 2143, 2953, 5142, 14055])  # those once passed unseen
     assert wrong == []
     assert len(counts) == 4  # clean files were clean, and damaged ones met all three ends
 
@@ -87,6 +87,7 @@ def test_a_fault_in_the_tables_shape_cannot_be_skipped(text, code):
         (f"{HEADER},Cube,Remarks\n{A},5,\n{B},", "missing_cells"),
         (f"{HEADER},Unit,Cube\n{A},HQ,5\nC{A},HQ,5\n{B},6,", "missing_cells"),
         (f"{HEADER}\n{A}\nB,NA,1E05,0,9,", "no_cargo"),
+        (f"{HEADER}\n{A}\nB,NA,1E05,0,9,2939", "no_cargo"),
         (f",,,,,,{HEADER}\n{B},{A}", "cell_not_read"),
         (f"{HEADER},\n{A},\n{B},500", "cell_not_read"),
         (f"{HEADER}\n{A}\nB,same,same,5,0,9", "stays_at_port"),
