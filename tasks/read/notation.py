@@ -38,7 +38,7 @@ class DayCells:
     def __init__(self, cells: Iterable[Cell]) -> None:
         self.written: dict[Cell, WrittenDate] = {}
         self.digits: dict[Cell, str] = {}
-        self.converted: list[date] = []  # what a spreadsheet holds as a date
+        self.converted: list[date] = []  # what a spreadsheet may have made a date of
         for cell in cells:
             if isinstance(cell, date):
                 self.converted.append(cell.date() if isinstance(cell, datetime) else cell)
@@ -46,6 +46,8 @@ class DayCells:
                 text = _text(cell)
                 if written := written_date(text):
                     self.written[cell] = written
+                    if written.notation != NUMERIC and (day := written.read("dmy")):
+                        self.converted.append(day)
                 elif (whole := WHOLE.fullmatch(text)) and int(whole[1]) != NOT_SET:
                     self.digits[cell] = whole[1]
                     if int(whole[1]) in SERIALS:
@@ -76,15 +78,12 @@ def decide(
     bare, notations = _bare(digits, settings, required), {}
     for name, column in columns.items():
         orders = _orders_shown(column.dates(NUMERIC)) or (in_table if len(in_table) == 1 else set())
-        # Dates that were converted may since have been saved as text again.
-        unambiguous = [w.read("dmy") for w in column.written.values() if w.notation != NUMERIC]
         notations[name] = Notation(
             bare,
             frozenset([setting] if setting else orders),
             frozenset(() if setting else year_may_lead),
             "ymd" if setting == "ymd" and NAMED in year_may_lead else "dmy",
-            _half_converted(numeric, converted)
-            or _half_converted(column.dates(NUMERIC), [day for day in unambiguous if day]),
+            _half_converted(numeric, converted),
         )
     return notations
 

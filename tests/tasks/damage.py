@@ -282,6 +282,7 @@ def _as_a_clean_file(extract):
         if extract.form in DELIMITERS and len(row) != width:
             return None
         cells = dict(zip(extract.header, row + [None] * width, strict=False))
+        cells |= {n: int(cells[n]) for n in FIELDS[3:] if str(cells[n]).isdecimal()}
         if not all(isinstance(cells.get(n), int | float | None) for n in ("PAX", "Cube")):
             return None
         if not all(isinstance(cells.get(n), str | None) for n in ("Remarks", "Unit Name")):
@@ -289,8 +290,6 @@ def _as_a_clean_file(extract):
         days = [_plain_day(cells[name], extract.c_day) for name in ("EAD", "RDD")]
         if None in days:
             return None
-        if str(cells["STONS"]).isdecimal():
-            cells["STONS"] = int(cells["STONS"])
         if not (cells["STONS"] in (0, None, "NULL", "-") and cells.get("PAX")) and cells["STONS"]:
             moves.append([str(cells["ULN"]), cells["POD"], cells["DEST"], cells["STONS"], *days])
     return sorted(moves) if len(extract.rows) == len(extract.moves) else None
