@@ -182,10 +182,11 @@ def _reference_fault(stored: Stored) -> Finding | None:
     run = stored.run
     if stored.status != "rejected":
         return None
-    shared = {row["file_name"] for row in records(run["inputs"]) if row["fallback"]}
+    shared = [f"{row['file_name']}," for row in records(run["inputs"]) if row["fallback"]]
     for finding in stored.summary.findings:
-        file = (finding.source or "").partition(", sheet ")[0]
-        elsewhere = file in shared or finding.code == "file_not_read"
-        if finding.severity == "error" and elsewhere and file != run.row["input_name"]:
+        source = f"{finding.source},"  # a file, and perhaps its sheet
+        own = source.startswith(f"{run.row['input_name']},")
+        elsewhere = source.startswith(tuple(shared)) or finding.code == "file_not_read"
+        if finding.severity == "error" and elsewhere and not own:
             return finding
     return None

@@ -15,6 +15,7 @@ from warehouse.runs import StoredRun, records, stored_file
 
 # Found as well, so that a table in one of them is refused, and not passed over.
 UNREAD_SUFFIXES = (".json", ".xml")
+Paths = dict[str, list[Path]]  # the files that could be each table
 
 
 @step("gather", place="this process")
@@ -27,17 +28,30 @@ def gather(
     """Each table comes from a flag, else the input itself, else the settings, else `reference`."""
     own = _in_folder(path) if path.is_dir() else {"requirements": [path]}
     own |= {table: [named] for table, named in (flags or {}).items() if named}
-    usual = _in_folder(reference) if reference and reference.is_dir() else {}
-    named = {table: getattr(settings.input, table) for table in OTHER_TABLES}
-    usual |= {table: [Path(name)] for table, name in named.items() if name}
-    usual.pop("requirements", None)
-
-    name, files, faults = printable(path.resolve().name), [], []
+    name, faults = printable(path.resolve().name), []
     if "requirements" not in own:
         message = (
             "The folder has no requirements.csv or requirements.xlsx. Name the extract itself."
         )
         faults.append(Finding.about(name, "error", "file_not_read", message))
+    return _read_files(name, own, _usual_tables(settings, reference), faults)
+
+
+def shared_tables(settings: Settings, reference: Path) -> Input:
+    """The tables that an extract gets unless it has its own."""
+    return _read_files("", {}, _usual_tables(settings, reference), [])
+
+
+def _usual_tables(settings: Settings, reference: Path | None) -> Paths:
+    usual = _in_folder(reference) if reference and reference.is_dir() else {}
+    named = {table: getattr(settings.input, table) for table in OTHER_TABLES}
+    usual |= {table: [Path(name)] for table, name in named.items() if name}
+    usual.pop("requirements", None)
+    return usual
+
+
+def _read_files(name: str, own: Paths, usual: Paths, faults: list[Finding]) -> Input:
+    files = []
     for table, paths in (usual | own).items():
         source = printable(paths[0].name)
         try:
@@ -94,8 +108,8 @@ def unused_files(path: Path, flagged: list[Path | None]) -> list[str]:
     ]
 
 
-def _in_folder(folder: Path) -> dict[str, list[Path]]:
-    found: dict[str, list[Path]] = {}
+def _in_folder(folder: Path) -> Paths:
+    found: Paths = {}
     for path in sorted(folder.iterdir()):
         table = None if path.name.startswith(("~$", ".")) else table_named(path.name.split(".")[0])
         if table and path.suffix.lower() in SUFFIXES + UNREAD_SUFFIXES:

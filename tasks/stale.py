@@ -1,11 +1,10 @@
 """The steps of stale plans: those made before a reference table or a setting changed."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from schemas.settings import OTHER_TABLES, Settings
-from tasks.gather import gather, gather_stored
+from schemas.settings import Settings
+from tasks.gather import gather_stored, shared_tables
 from tasks.read.files import Input
 from tasks.step import step
 from tasks.store.settings import flat_settings, settings_that_count
@@ -44,7 +43,7 @@ def find_stale(db: Path, settings: Settings, reference: Path, archive: Path) -> 
     """The current plans of ingested extracts that were made with other tables or settings."""
     with reading(db, wait=1) as database:
         plans = database.sql(CURRENT_PLANS).fetchall()
-    tables = {file.table: file.sha256 for file in _shared(settings, reference).files}
+    tables = {file.table: file.sha256 for file in shared_tables(settings, reference).files}
     today, stale = tables | settings_that_count(flat_settings(settings)), []
     for name, run_id, arrived, stored_settings, stored_tables, own_tables in plans:
         # Of an extract that was filed before arrivals were recorded, only the archive knows.
@@ -60,11 +59,6 @@ def find_stale(db: Path, settings: Settings, reference: Path, archive: Path) -> 
 def gather_stale(stale: Stale, db: Path, settings: Settings, reference: Path) -> Input:
     """A stale plan's stored extract, with today's reference tables."""
     own = [file for file in gather_stored(db, stale.run_id).files if not file.fallback]
-    shared = _shared(settings, reference)
+    shared = shared_tables(settings, reference)
     files = {file.table: file for file in (*shared.files, *own)}
     return Input(stale.input_name, tuple(files[table] for table in sorted(files)), shared.faults)
-
-
-def _shared(settings: Settings, reference: Path) -> Input:
-    given = gather(Path(os.devnull), settings, reference=reference)
-    return Input("", tuple(f for f in given.files if f.table in OTHER_TABLES), given.faults)
