@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-import xlrd  # type: ignore[import-untyped]
+import xlrd
 
 from schemas.findings import Refusal
 from tasks.read.sheet import SAVE_AS, Cell, Sheet, rich_text, spreadsheet_error, trimmed
