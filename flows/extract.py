@@ -21,7 +21,7 @@ from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.inbox import Dropped, file_away, gather_dropped, record_arrival
 from tasks.read.files import Input
-from tasks.report.write import Report, report
+from tasks.report.write import Report, prepare_reports, report
 from tasks.solve import warm_up
 from tasks.stale import Stale, gather_stale
 from tasks.store import Stored, recall, store
@@ -151,7 +151,7 @@ class Branches:
         for kind in self.settings.ingest.reports:
             if not (path := self.workspace.root / "reports" / f"{stem}.{kind}").exists():
                 try:
-                    self.engine.wake_worker(object)
+                    self.engine.wake_worker(prepare_reports)
                     with _stage(ticket, f"writing the {kind} report of"):
                         written = report(stored, path)
                 except Exception as error:  # the run is stored, and `mncp report` can try again

@@ -24,7 +24,10 @@ BOOT = (
 
 
 class Child:
-    """The parent's end. The child runs the function `serve` of a module."""
+    """The parent's end. The child runs the function `serve` of a module.
+
+    A `detached` one has no terminal, and no signal to our group of processes reaches it.
+    """
 
     def __init__(self, module: str, *arguments: str, detached: bool = False) -> None:
         path = json.dumps(list(map(str, sys.path)))
@@ -32,7 +35,7 @@ class Child:
             [sys.executable, "-P", "-c", BOOT.format(module), path, *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL if detached else None,
             start_new_session=detached,
         )
 
@@ -65,7 +68,7 @@ class Child:
 class Parent:
     """The child's end. When the parent goes, it calls `clean_up` and exits, even in mid-work."""
 
-    def __init__(self, clean_up: Callable[[], object] = object) -> None:
+    def __init__(self, clean_up: Callable[[], None] | None = None) -> None:
         # On Windows, some imports hang while a thread reads standard input, so it reads a copy.
         self._from, self._to = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -80,10 +83,11 @@ class Parent:
         self._to.write(pickle.dumps(message))
         self._to.flush()
 
-    def _listen(self, clean_up: Callable[[], object]) -> None:
+    def _listen(self, clean_up: Callable[[], None] | None) -> None:
         try:
             while True:
                 self._messages.put(pickle.load(self._from))
         finally:
-            clean_up()
+            if clean_up:
+                clean_up()
             os._exit(0)

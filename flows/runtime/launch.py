@@ -35,7 +35,7 @@ class Launcher(ExitStack):
                 self._embedded = self.enter_context(closing(Server.embedded()))
 
     def launch(
-        self, flow: Callable[[J, "Engine"], T], job: J, meanwhile: Callable[[], object] = object
+        self, flow: Callable[[J, "Engine"], T], job: J, meanwhile: Callable[[], None] | None = None
     ) -> T:
         """Carry out a flow. `meanwhile` is work that can be done while the server starts."""
         from flows.runtime.engine import Engine
@@ -54,7 +54,8 @@ class Launcher(ExitStack):
             from flows.runtime.prefect_engine import PrefectEngine, command_engine
 
             if server:
-                meanwhile()
+                if meanwhile:
+                    meanwhile()
                 address = server.address()
             assert address
             self.enter_context(reporting_to(address))

@@ -14,11 +14,16 @@ from flows.runtime.server import LOG_BYTES
 REPEAT_SECONDS = 3600  # after which a fault that still stands is said again
 
 
+class _LogFile(RotatingFileHandler):
+    def handleError(self, record: logging.LogRecord) -> None:
+        """A full disk must not stop the service. Logging would report it to this same log."""
+
+
 class ServeLog(io.TextIOBase):
     """A stream for all that the passes print. Their marked lines go to the terminal too."""
 
     def __init__(self, path: Path, terminal: Callable[[str], None]) -> None:
-        self._file = RotatingFileHandler(path, "a", LOG_BYTES, 1, "utf-8", errors="replace")
+        self._file = _LogFile(path, "a", LOG_BYTES, 1, "utf-8", errors="replace")
         self._terminal, self._unfinished = terminal, ""
         self._standing: dict[str, float] = {}  # when each was last said
 

@@ -34,16 +34,12 @@ class Workers:
         """Do a step in this thread's worker. One that dies is replaced, and tried once more."""
         if call.place == "this process":
             return call()
-        for _ in range(2):
-            with suppress(_Died):
-                return self._in_worker(call)
-        raise WorkerError("Its process died, most likely for want of memory.")
+        return self._twice(call, "Its process died, most likely for want of memory")
 
     def wake(self, warm_up: Callable[[], object]) -> None:
         """Start this thread's worker, unless it is running."""
         if threading.get_ident() not in self._children:
-            with suppress(_Died):  # the next step starts another
-                self._in_worker(warm_up)
+            self._twice(warm_up, "A worker process did not start. Check memory and the install")
 
     def close(self) -> None:
         """End every worker at once. A step that is under way is interrupted."""
@@ -51,6 +47,14 @@ class Workers:
             self._closed, children = True, list(self._children.values())
         for child in children:
             child.end()
+
+    def _twice(self, work: Callable[[], T], if_it_dies: str) -> T:
+        with suppress(_Died):
+            return self._in_worker(work)
+        try:
+            return self._in_worker(work)
+        except _Died as died:
+            raise WorkerError(f"{if_it_dies} (exit status {died}).") from None
 
     def _in_worker(self, work: Callable[[], T]) -> T:
         with self._lock:
@@ -67,7 +71,9 @@ class Workers:
                 self._children.pop(thread).end()
             if self._closed:  # which is no fault of the step
                 raise KeyboardInterrupt from None
-            raise _Died if isinstance(error, EOFError) else error from None
+            raise (
+                _Died(child.process.returncode) if isinstance(error, EOFError) else error
+            ) from None
         result, fault = answer
         if fault:
             raise fault

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 from tasks.report.summary.parts import Summary
@@ -31,6 +32,12 @@ def report(stored: Stored, path: Path) -> Report:
         why = error if isinstance(error, ReportError) else f"{path} was not written: {error!r}."
         return Report(path, f"{why} To try again: mncp report {stored.run_id} --out {path}")
     return Report(path)
+
+
+def prepare_reports() -> None:
+    """Import the writers, which is slow."""
+    for module in ("run_page", "workbook"):
+        import_module(f"tasks.report.{module}")
 
 
 def write_report(run: StoredRun, path: Path, changes: Summary | None = None) -> None:
