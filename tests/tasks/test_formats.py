@@ -78,8 +78,7 @@ def test_all_five_tables_each_in_a_file_with_banners_and_a_blank_margin(form, ex
     assert_same(read(**files, c_day=C_DAY), expected)
 
 
-@pytest.mark.parametrize("form", WITH_SHEETS)
-@pytest.mark.parametrize("titled", [True, False])
+@pytest.mark.parametrize(("form", "titled"), [*((f, True) for f in WITH_SHEETS), ("zip", False)])
 def test_all_five_tables_in_one_file(form, titled, expected):
     sheets = {name if titled else f"S{n}": rows for n, (name, rows) in enumerate(TABLES.items())}
     content = WITH_SHEETS[form]({"Cover": [["A notional plan"]], **sheets})

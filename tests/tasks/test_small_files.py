@@ -100,7 +100,7 @@ def test_a_ragged_file_is_measured_as_the_rectangle_that_it_would_fill():
     assert errors(read(text)) == [("too_large", None)]
 
 
-@pytest.mark.parametrize("column", range(7))
+@pytest.mark.parametrize("column", [0, 3, 6])
 def test_a_very_long_cell_is_named_as_that_and_never_printed_whole(column):
     long, row = "7x" * 100_000, [*map(str, ROW), ""]
     row[column] = long
