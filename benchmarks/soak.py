@@ -1,10 +1,12 @@
 """Extracts, good and bad, through kills at random moments and an analyst's open reader."""
 
 import argparse
+import json
 import os
 import random
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -59,6 +61,12 @@ def kill_a_pass(folder: Path, after: float, how: str, direct: bool) -> bool:
     return bool(victims) or how == "SIGTERM"
 
 
+def tries(folder: Path) -> set[str]:
+    """Changes as soon as a pass has begun to solve a file."""
+    tickets = (json.loads(path.read_text()) for path in folder.glob(".mncp/tickets/*.json"))
+    return {run_id for ticket in tickets for run_id in ticket["run_ids"]}
+
+
 def faults(folder: Path, extracts: dict[str, str]) -> list[str]:
     """Every way in which the workspace is not as one undisturbed pass would have left it."""
     found = [
@@ -102,19 +110,31 @@ def soak(folder: Path, files: int, kills: int, seed: int) -> list[str]:
             name = waiting.pop(0)
             (folder / "inbox" / name).write_text(extracts[name])
 
-    drop(files - 1)
-    # The moments are spread over the time that a pass of one file takes, or a little less.
-    _, seconds = timed(lambda: command("ingest", "--workspace", folder, "--direct"))
+    def one_file() -> None:
+        drop(len(waiting) - 1)
+        command("ingest", "--workspace", folder, "--direct")
+
+    one_file()  # which may have to compile
+    _, seconds = timed(one_file)
     while done.total() < kills:
-        drop(int(files * (1 - (done.total() + 5) / kills)) if done.total() + 5 < kills else 0)
+        drop(int(files * max(1 - (done.total() + 5) / kills, 0)))
         direct, analyst, how = rng.random() > 0.1, rng.random() < 0.1, rng.choice(KILLS)
+        busy = any((folder / "inbox").iterdir())
         reader = duckdb.connect(folder / "mncp.duckdb", read_only=True) if analyst else None
         # A pass takes longer with Prefect, and waits for a reader.
-        longest = seconds * (1 if direct else 2.5) + 7 * analyst
-        done[how] += kill_a_pass(folder, rng.uniform(0.1, 1) * longest, how, direct)
-        passes.update(all=1, prefect=not direct, reader=analyst)
+        longest = seconds * (1 if direct else 2) + 6 * analyst
+        before = tries(folder)
+        killed = kill_a_pass(folder, rng.uniform(0.1, 1) * longest, how, direct)
+        # The moments follow the time that a pass takes, as the machine's speed changes.
+        seconds *= 1.01 if killed else 0.95 if busy else 1
+        done[how] += killed
+        begun = killed and tries(folder) != before
+        passes.update(
+            all=1, prefect=int(not direct), reader=int(analyst), killed_at_work=int(begun)
+        )
         if reader:
             reader.close()
+        print(f"{done.total()} kills", end="\r", file=sys.stderr)
     drop(0)
     for _ in range(3):
         subprocess.run([MNCP, "ingest", "--workspace", folder, "--direct"], capture_output=True)

@@ -14,7 +14,7 @@ from schemas import limits
 from schemas.findings import Finding, Severity, in_order
 from schemas.settings import Settings
 from tasks.accept.cautions import caution
-from tasks.accept.plausibility import weigh_up
+from tasks.accept.plausibility import check_plausible
 from tasks.read import Reading
 from tasks.read.parsed import Parsed
 from tasks.step import step
@@ -101,7 +101,7 @@ def _state_problem(
     used = routes.merge(legs[ROUTE].drop_duplicates(), on=ROUTE)
 
     caution(reading, good, legs)
-    weigh_up(parsed, requirements, result.c_day)
+    check_plausible(parsed, requirements, result.c_day)
     start = parsed.heading("start_day")
     if start.lower().replace(" ", "_") != "start_day":
         say("info", "start_day", f"Cargo may leave its port from the {start}.")

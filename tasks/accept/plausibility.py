@@ -16,7 +16,7 @@ LONGEST_LULL = 300  # days on which no window is open
 LONGEST_MEDIAN_WINDOW = 180
 
 
-def weigh_up(parsed: Parsed, requirements: pd.DataFrame, c_day: date | None) -> None:
+def check_plausible(parsed: Parsed, requirements: pd.DataFrame, c_day: date | None) -> None:
     """Record the plan's extent among its readings, and warn if it is not believable."""
     moves = requirements[["start_day", "end_day", "row_number"]].sort_values("start_day")
     starts, ends = moves["start_day"].to_numpy(), moves["end_day"].to_numpy()

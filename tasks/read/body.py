@@ -93,8 +93,17 @@ class _Lines:
                     f"{self.header.row + 1}, below it. Move the header up, or delete this row."
                 )
                 self._say("error", "row_above_header", number, cells, message)
+            elif self._has_gaps_filled(row):
+                message = f"{quoted(cells[0])} was taken for a title. Check that it is no row."
+                self._say("warning", "not_data", number, cells, message)
             else:
                 self._leave_out(number, cells, "a title")
+
+    def _has_gaps_filled(self, row: Row) -> bool:
+        """It has a figure, and a placeholder such as TBD for whatever else a row needs."""
+        texts = [shown(cell).lower() for at, cell in enumerate(row) if at in self.needed]
+        full = len(texts) == len(self.needed) and all(texts)
+        return full and any(map(is_figure, texts)) and not PLACEHOLDERS.isdisjoint(texts)
 
     def doubtful(self) -> list[int]:
         """The rows that might not be data, found by looking at each distinct cell once."""

@@ -306,3 +306,10 @@ def test_late_cargo_comes_before_good_news(cli):
     answer = cli("run", write_files("in", **tables), *options).json["answer"]
     assert answer[0].startswith("Closing late")
     assert answer[1] == "With that cargo late, today's capacity is enough."
+
+
+def test_a_row_of_placeholders_above_the_header_is_no_mere_title():
+    accepted = read(f"Z9,UNK,UNK,500,UNK,UNK\n{HEADER}\nA,NA,1E05,1,0,9")
+    assert ("warning", "not_data", 1) in [
+        (f.severity, f.code, f.row_number) for f in accepted.findings
+    ]
