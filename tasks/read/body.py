@@ -100,10 +100,10 @@ class _Lines:
                 self._leave_out(number, cells, "a title")
 
     def _has_gaps_filled(self, row: Row) -> bool:
-        """It has a figure, and a placeholder such as TBD for whatever else a row needs."""
-        texts = [shown(cell).lower() for at, cell in enumerate(row) if at in self.needed]
-        full = len(texts) == len(self.needed) and all(texts)
-        return full and any(map(is_figure, texts)) and not PLACEHOLDERS.isdisjoint(texts)
+        """It has a weight, and some word such as UNK for whatever else a requirement needs."""
+        weights = self.header.matches.get("short_tons", [])
+        full = all(at < len(row) and shown(row[at]) for at in self.needed)
+        return full and bool(weights) and is_figure(row[weights[0].position])
 
     def doubtful(self) -> list[int]:
         """The rows that might not be data, found by looking at each distinct cell once."""

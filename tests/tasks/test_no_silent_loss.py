@@ -55,9 +55,8 @@ def test_no_doubtful_file_passes_in_silence(path):
 
 
 def test_damage_gives_the_clean_result_a_refusal_or_a_warning():
-    counts, wrong = tally(
-        [*range(40), 1763, 2143, 2953, 5142, 14055, 18509]
-    )  # those once passed unseen
+    once_unseen = [1763, 2143, 2953, 5142, 14055, 16795, 18509]
+    counts, wrong = tally([*range(40), *once_unseen])
     assert wrong == []
     assert len(counts) == 4  # clean files were clean, and damaged ones met all three ends
 
