@@ -84,6 +84,7 @@ def run_job(job: Job, engine: Engine) -> Result:
                 save(job.db, batch_of(replace(run, error=f"It was stopped {how}.")), wait=0)
             raise
         engine.publish(stored.run_id, stored.summary)
+        engine.listener.answer(stored.summary)
         reports = [report(stored, path) for path in job.reports]
     return Result(stored.run, stored.summary, stored.saved, reports)
 

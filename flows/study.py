@@ -14,6 +14,7 @@ from tasks.report.summary.parts import Summary
 from tasks.studies.outcome import summarize_study
 from tasks.studies.problems import STUDIES, measure
 from tasks.studies.regression import regressions
+from tasks.studies.report import report_study
 from tasks.studies.store import store_rows
 from warehouse import DEFAULT_PATH
 from warehouse.connection import reading
@@ -29,6 +30,7 @@ class Study(BaseModel):
     problems: list[int] | None = None  # all, if None
     db: Path = DEFAULT_PATH
     dask: str | None = None
+    report: Path | None = None  # the page
 
 
 @dataclass
@@ -38,6 +40,7 @@ class Studied:
     stored_before: int
     failures: dict[str, str]
     saved: Saved
+    report_fault: str | None = None
 
 
 def run_study(study: Study, engine: Engine) -> Studied:
@@ -75,6 +78,8 @@ def run_study(study: Study, engine: Engine) -> Studied:
         if results["problem"].nunique() == count:
             fits = regressions(study.name, found)
             saved = store(fits, "study_regressions", "regressions")
-    summary = summarize_study(study.name, study.seed, results, fits)
-    engine.publish(f"{study.name}-{study.seed}", summary)
-    return Studied(results, summary, len(done), failures, saved)
+        summary, fault = summarize_study(study.name, study.seed, results, fits), None
+        engine.publish(f"{study.name}-{study.seed}", summary)
+        if study.report:
+            fault = report_study(study.name, found or [earlier], summary, study.report).fault
+    return Studied(results, summary, len(done), failures, saved, fault)

@@ -68,7 +68,7 @@ def rerun(
     """Repeat a run and its question from the stored input, with any settings changed."""
     from flows.cli.launch import launcher_for, run_and_tell
 
-    with launcher_for(output.db, output.direct) as launcher:
+    with launcher_for(output) as launcher:
         from flows.cli.display import say
         from flows.run import Job
         from tasks.store.settings import dropped_settings, stored_settings

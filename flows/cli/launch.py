@@ -15,6 +15,7 @@ from warehouse import DEFAULT_PATH
 
 if TYPE_CHECKING:
     from flows.run import Job
+    from tasks.report.summary.parts import Summary
     from warehouse.save import Saved
 
 EXIT_STATUS = {"succeeded": 0, "failed": 1, "rejected": 3, "infeasible": 4}
@@ -33,13 +34,17 @@ class Terminal(Listener):
         if not self._as_json:
             show(line)
 
+    def answer(self, summary: "Summary") -> None:
+        if not self._as_json:
+            show_summary(summary, most=10)
+
     def warn(self, line: str) -> None:
         say(line, "yellow")
 
 
-def launcher_for(db: Path, direct: bool, as_json: bool = False) -> Launcher:
+def launcher_for(output: OutputOptions) -> Launcher:
     """Call it first of all in a command, so that Prefect starts while the rest is imported."""
-    return Launcher(direct, [Path(), db.parent], Terminal(as_json))
+    return Launcher(output.direct, [Path(), output.db.parent], Terminal(output.as_json))
 
 
 def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
@@ -52,7 +57,6 @@ def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
     if output.as_json:
         show_json(as_document(result.run, result.summary) | {"stored_in": result.saved.path})
     else:
-        show_summary(result.summary, most=10)
         if result.status == "rejected":
             say(
                 "`mncp validate INPUT --out findings.xlsx` writes every finding to a workbook.",

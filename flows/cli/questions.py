@@ -29,7 +29,7 @@ def risk(
     from flows.cli.launch import launcher_for, run_and_tell
     from schemas.settings import RiskSettings
 
-    with launcher_for(output.db, output.direct) as launcher:
+    with launcher_for(output) as launcher:
         job = source.job()
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
         job.question, job.parameters, job.dask = "risk", {"samples": samples}, dask
@@ -62,7 +62,7 @@ def tradeoff(
     """Sweep the cost of lateness, and show what each day late saves."""
     from flows.cli.launch import launcher_for, run_and_tell
 
-    with launcher_for(output.db, output.direct) as launcher:
+    with launcher_for(output) as launcher:
         job = source.job()
         job.settings = solve.applied_to(job.settings)
         if not job.settings.solve.max_late_days:

@@ -32,7 +32,7 @@ def run(
     """Work out the capacity that each node needs, and store the run."""
     from flows.cli.launch import launcher_for, run_and_tell
 
-    with launcher_for(output.db, output.direct) as launcher:
+    with launcher_for(output) as launcher:
         job = source.job()
         job.settings = solve.applied_to(job.settings, methods, solver, late_cost)
         job.model_file = write_model

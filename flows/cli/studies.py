@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from flows.cli import options as o
+from flows.cli.groups import OutputOptions
 from warehouse import DEFAULT_PATH
 
 app = typer.Typer()
@@ -123,17 +124,21 @@ def study(
     from flows.cli.display import say, show, show_summary
     from flows.cli.launch import launcher_for, tell_if_waiting
 
-    with launcher_for(db, direct) as launcher:
+    with launcher_for(OutputOptions(db=db, direct=direct)) as launcher:
         from flows.study import Study, run_study
         from mncp.leveling.method import compile_loops
-        from tasks.report.study_page import write_study_page
-        from tasks.report.write import replacing
         from tasks.studies.problems import STUDIES
 
         if max(problems or [1]) > len(STUDIES[name]):
             raise typer.BadParameter(f"The {name} study has problems 1 to {len(STUDIES[name])}.")
         job = Study(
-            name=name.value, seed=seed, time_limit=time_limit, problems=problems, db=db, dask=dask
+            name=name.value,
+            seed=seed,
+            time_limit=time_limit,
+            problems=problems,
+            db=db,
+            dask=dask,
+            report=report or db.with_name(f"study-{name}-{seed}.html"),
         )
         studied = launcher.launch(run_study, job, meanwhile=compile_loops)
     if studied.stored_before:
@@ -142,12 +147,13 @@ def study(
             "not solved again."
         )
     show_summary(studied.summary, most=None)
-    path = report or db.with_name(f"study-{name}-{seed}.html")
-    with replacing(path) as draft:
-        write_study_page(name, studied.results, studied.summary, draft)
     show()
-    show(f"The results are in study_results, in {db}. Wrote {path}.")
+    show(f"The results are in study_results, in {db}.")
+    if studied.report_fault:
+        say(f"Error: {studied.report_fault}", "red")
+    else:
+        show(f"Wrote {job.report}.")
     tell_if_waiting(studied.saved)
     for problem, reason in studied.failures.items():
         say(f"Error: {problem} failed: {reason}", "red")
-    raise typer.Exit(bool(studied.failures))
+    raise typer.Exit(bool(studied.failures or studied.report_fault))

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from flows.cli import options as o
+from flows.cli.groups import OutputOptions
 
 app = typer.Typer()
 Folder = Annotated[
@@ -66,7 +67,9 @@ def ingest(
     from flows.runtime.workspace import Workspace
 
     Workspace(folder).require()
-    with launcher_for(Workspace(folder).db, direct, as_json) as launcher:
+    with launcher_for(
+        OutputOptions(db=Workspace(folder).db, direct=direct, as_json=as_json)
+    ) as launcher:
         from flows.ingest import Pass, ingest
 
         filed = launcher.launch(ingest, Pass(workspace=folder, dask=dask, refresh=refresh))

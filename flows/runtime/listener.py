@@ -2,6 +2,10 @@
 
 import json
 from contextlib import AbstractContextManager, nullcontext
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tasks.report.summary.parts import Summary
 
 SERVED = "MNCP_SERVED"  # set in the environment of a pass that `mncp serve` starts
 MARK = "mncp says: "
@@ -16,6 +20,9 @@ class Listener:
 
     def tell(self, line: str, standing: bool) -> None:
         """Show a line of the result."""
+
+    def answer(self, summary: "Summary") -> None:
+        """Show a run's answer, without waiting for its reports."""
 
     def warn(self, line: str) -> None:
         """Show a warning."""

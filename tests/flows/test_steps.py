@@ -121,7 +121,7 @@ COMMAND = """
 def multiples(source: InputOptions, output: OutputOptions, most: int = 2) -> None:
     from flows.cli.launch import launcher_for, run_and_tell
 
-    with launcher_for(output.db, output.direct) as launcher:
+    with launcher_for(output) as launcher:
         job = source.job()
         job.question, job.parameters = "multiples", {"most": most}
         run_and_tell(launcher, job, output)
