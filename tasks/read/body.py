@@ -100,10 +100,11 @@ class _Lines:
                 self._leave_out(number, cells, "a title")
 
     def _has_gaps_filled(self, row: Row) -> bool:
-        """It has a weight, and some word such as UNK for whatever else a requirement needs."""
+        """It has a weight, and one word such as UNK for several of a requirement's values."""
         weights = self.header.matches.get("short_tons", [])
-        full = all(at < len(row) and shown(row[at]) for at in self.needed)
-        return full and bool(weights) and is_figure(row[weights[0].position])
+        texts = [shown(cell) for at, cell in enumerate(row) if at in self.needed and shown(cell)]
+        repeats = len(set(texts)) < len(texts) == len(self.needed)
+        return repeats and bool(weights) and is_figure(row[weights[0].position])
 
     def doubtful(self) -> list[int]:
         """The rows that might not be data, found by looking at each distinct cell once."""
