@@ -119,14 +119,13 @@ def soak(folder: Path, files: int, kills: int, seed: int) -> list[str]:
     while done.total() < kills:
         drop(int(files * max(1 - (done.total() + 5) / kills, 0)))
         direct, analyst, how = rng.random() > 0.1, rng.random() < 0.1, rng.choice(KILLS)
-        busy = any((folder / "inbox").iterdir())
         reader = duckdb.connect(folder / "mncp.duckdb", read_only=True) if analyst else None
         # A pass takes longer with Prefect, and waits for a reader.
         longest = seconds * (1 if direct else 2) + 6 * analyst
         before = tries(folder)
         killed = kill_a_pass(folder, rng.uniform(0.1, 1) * longest, how, direct)
         # The moments follow the time that a pass takes, as the machine's speed changes.
-        seconds *= 1.01 if killed else 0.95 if busy else 1
+        seconds *= 1.01 if killed else 0.95
         done[how] += killed
         begun = killed and tries(folder) != before
         passes.update(
