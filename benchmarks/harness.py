@@ -1,9 +1,13 @@
 """Timing, memory and printing, for all the benchmarks."""
 
+import compileall
+import io
+import shutil
 import subprocess
 import sys
 import threading
 import time
+import zipfile
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
@@ -15,6 +19,9 @@ import psutil
 
 T = TypeVar("T")
 MNCP = str(Path(sys.executable).with_name("mncp"))
+ROOT = Path(__file__).parents[1]
+RELEASE = "a879da5"
+PACKAGES = ["flows", "tasks", "warehouse", "schemas", "mncp"]
 
 
 def timed(work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
@@ -51,6 +58,17 @@ def alone(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
     """Call a function in a new process. Returns its result and peak memory."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return watched(lambda: pool.submit(function, *arguments).result())
+
+
+def install(folder: Path, commit: str | None) -> None:
+    """A commit or the working tree as pip leaves it: with bytecode, and no compiled loops."""
+    if commit:
+        line = ["git", "archive", "--format=zip", commit, *PACKAGES]
+        packed = subprocess.run(line, cwd=ROOT, check=True, capture_output=True).stdout
+        zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
+    for package in () if commit else PACKAGES:
+        shutil.copytree(ROOT / package, folder / package, ignore=lambda *_: ["__pycache__"])
+    compileall.compile_dir(folder, quiet=1)
 
 
 def command(*arguments: object) -> str:

@@ -1,11 +1,19 @@
-"""Other solvers on the same sparse MIP. Each gets both cores, and building is not timed."""
+"""Other solvers on the same sparse model, each at its best settings. Building is not timed."""
 
+import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
-from math import ceil
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from math import ceil, inf
+from multiprocessing import get_context
+from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+from scipy.sparse import block_array, coo_array, eye_array
+
 from mncp import Problem
+from mncp.arrays import Floats
 from mncp.network import Network
 from mncp.parts import split
 
@@ -14,72 +22,133 @@ class Answer(NamedTuple):
     objective: float | None
     bound: float | None
     seconds: float
-    earlier: float | None = None  # the objective at some earlier moment
 
 
-def bare_highs(problem: Problem, seconds: float, earlier: float = 0) -> Answer:
-    """Cold HiGHS on ready matrices, with the modes side by side."""
-    from mncp.mip.highs import load
-    from mncp.mip.model import capacity_model
+class Model(NamedTuple):
+    """Loads, expansions and peaks, with the bounds of `mncp.build_model`."""
 
-    def solve(highs: Any) -> tuple[float, float, float]:
-        found = []
-        highs.setOptionValue("time_limit", float(seconds))
-        highs.setOptionValue("mip_rel_gap", 0.0)
-        highs.setOptionValue("mip_abs_gap", 0.99)
-        highs.setOptionValue("threads", 1)
-        highs.cbMipImprovingSolution.subscribe(
-            lambda event: found.append(
-                (time.perf_counter() - began, event.data_out.objective_function_value)
-            )
+    cost: Floats
+    most: Floats
+    matrix: Any
+    low: Floats
+    high: Floats
+
+
+def model_of(network: Network) -> Model:
+    size, days, legs = network.size, len(network.capacity), network.legs_of_departures()
+    departures = np.arange(size)
+    sent = coo_array((np.ones(size), (legs, departures)))
+    touched = np.concatenate(network.touched()), np.tile(departures, 2)
+    handled = coo_array((np.ones(2 * size), touched), shape=(days, size))
+    peak = coo_array((np.ones(days), (np.arange(days), network.nodes_of_days())))
+    each, possible = eye_array(days), network.expansion(network.loads[legs]).clip(0, network.limit)
+    return Model(
+        np.concatenate([network.late_costs(), np.ones(days + network.node_count)]),
+        np.concatenate([network.loads[legs], possible, network.peaks(possible)]).astype(float),
+        block_array([[sent, None, None], [handled, -each, None], [None, each, -peak]]).tocsc(),
+        np.concatenate([network.loads, np.full(2 * days, -inf)]),
+        np.concatenate([network.loads, network.capacity, np.zeros(days)]),
+    )
+
+
+def by_peer(peer: Callable[[Model, float], Answer], problem: Problem, seconds: float) -> Answer:
+    """The modes side by side, each in a process. The time is that of the slower."""
+    models = [model_of(part.network) for part in split(problem.network)]
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        objectives, bounds, times = zip(
+            *pool.map(peer, models, [seconds] * len(models)), strict=True
         )
-        highs.run()
-        info = highs.getInfo()
-        by_then = min((value for at, value in found if at <= earlier), default=float("inf"))
-        return info.objective_function_value, ceil(max(info.mip_dual_bound, 0) - 1e-4), by_then
-
-    models = [load(capacity_model(part.network))[0] for part in split(problem.network)]
-    began = time.perf_counter()
-    with ThreadPoolExecutor(2) as pool:
-        objective, bound, by_then = map(sum, zip(*pool.map(solve, models), strict=True))
-    return Answer(_whole(objective), _whole(bound), time.perf_counter() - began, _whole(by_then))
+    return Answer(
+        None if None in objectives else round(sum(objectives)),
+        None if None in bounds else sum(ceil(max(bound, 0) - 1e-3) for bound in bounds),
+        max(times),
+    )
 
 
-def cp_sat(problem: Problem, seconds: float) -> Answer:
-    """CP-SAT with eight workers, as its portfolio needs, and the modes side by side."""
+def highs(model: Model, seconds: float) -> Answer:
+    """With an interior-point root."""
+    solver = _highs(model, True, time_limit=seconds, mip_lp_solver="ipx", mip_abs_gap=0.99)
+    taken, info = _seconds(solver.run), solver.getInfo()
+    return Answer(_finite(info.objective_function_value), _finite(info.mip_dual_bound), taken)
+
+
+def highs_lp(model: Model, seconds: float) -> Answer:
+    """The relaxation alone, by the interior-point method without a crossover."""
+    solver = _highs(model, False, time_limit=seconds, solver="ipx", run_crossover="off")
+    taken, ending = _seconds(solver.run), solver.modelStatusToString(solver.getModelStatus())
+    return Answer(None, solver.getObjectiveValue() if ending == "Optimal" else None, taken)
+
+
+def scip(model: Model, seconds: float) -> Answer:
+    from pyscipopt import Model as Scip
+
+    solver = Scip()
+    solver.hideOutput()
+    with tempfile.TemporaryDirectory() as folder:
+        _highs(model, True).writeModel(path := str(Path(folder, "model.mps")))
+        solver.readProblem(path)
+    solver.setParams({"limits/time": seconds, "limits/absgap": 0.99})
+    taken = _seconds(solver.optimize)
+    return Answer(_finite(solver.getPrimalbound()), _finite(solver.getDualbound()), taken)
+
+
+def cp_sat(model: Model, seconds: float) -> Answer:
+    """With eight workers, as its portfolio needs."""
     from ortools.sat.python import cp_model
 
-    def solve(model: Any) -> tuple[float, float]:
-        solver = cp_model.CpSolver()
-        solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
-        solved = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-        return solver.objective_value if solved else float("inf"), solver.best_objective_bound
+    built, rows = cp_model.CpModel(), model.matrix.tocsr()
+    variables = np.array([built.new_int_var(0, int(most), "") for most in model.most])
+    weighted = cp_model.LinearExpr.weighted_sum
+    for row, (low, high) in enumerate(zip(model.low, model.high, strict=True)):
+        entries = slice(*rows.indptr[row : row + 2])
+        total = weighted(
+            list(variables[rows.indices[entries]]), rows.data[entries].astype(int).tolist()
+        )
+        built.add(total == int(high) if low == high else total <= int(high))
+    built.minimize(weighted(list(variables), model.cost.astype(int).tolist()))
+    solver, endings = cp_model.CpSolver(), []
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
+    taken = _seconds(lambda: endings.append(solver.solve(built)))
+    solved = endings[0] in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return Answer(solver.objective_value if solved else None, solver.best_objective_bound, taken)
 
-    models = [_cp_model(cp_model.CpModel(), part.network) for part in split(problem.network)]
+
+def pdlp(model: Model, seconds: float) -> Answer:
+    """The relaxation alone, by OR-Tools' first-order method, to about leveling's accuracy."""
+    from ortools.pdlp import solve_log_pb2, solvers_pb2
+    from ortools.pdlp.python import pdlp as library
+
+    program, options = library.QuadraticProgram(), solvers_pb2.PrimalDualHybridGradientParams()
+    program.objective_vector, program.constraint_matrix = model.cost, model.matrix
+    program.constraint_lower_bounds, program.constraint_upper_bounds = model.low, model.high
+    program.variable_lower_bounds, program.variable_upper_bounds = 0 * model.most, model.most
+    accuracy = options.termination_criteria.simple_optimality_criteria
+    accuracy.eps_optimal_relative = accuracy.eps_optimal_absolute = 1e-5
+    options.termination_criteria.time_sec_limit, results = seconds, []
+    taken = _seconds(lambda: results.append(library.primal_dual_hybrid_gradient(program, options)))
+    log = results[0].solve_log
+    if log.termination_reason != solve_log_pb2.TERMINATION_REASON_OPTIMAL:
+        return Answer(None, None, taken)
+    found = log.solution_stats.convergence_information
+    return Answer(None, max(point.corrected_dual_objective for point in found), taken)
+
+
+def _highs(model: Model, whole: bool, **options: object) -> Any:
+    # Imported here, because OR-Tools has a HiGHS of its own, and one process cannot hold both.
+    from mncp.mip.matrices import loaded
+
+    columns, rows = (0 * model.most, model.most), (model.low, model.high)
+    solver = loaded(model.cost, columns, model.matrix, rows, np.full(len(model.cost), whole))
+    for name, value in ({"threads": 1, "mip_rel_gap": 0.0} | options).items():
+        solver.setOptionValue(name, value)
+    return solver
+
+
+def _seconds(work: Callable[[], object]) -> float:
     began = time.perf_counter()
-    with ThreadPoolExecutor(2) as pool:
-        objective, bound = map(sum, zip(*pool.map(solve, models), strict=True))
-    return Answer(_whole(objective), _whole(bound), time.perf_counter() - began)
+    work()
+    return time.perf_counter() - began
 
 
-def _cp_model(model: Any, network: Network) -> Any:
-    most = network.loads[network.legs_of_departures()]
-    loads = [model.new_int_var(0, top, "") for top in most.tolist()]
-    for leg, needed in enumerate(network.loads.tolist()):
-        model.add(sum(loads[network.leg_start[leg] : network.leg_start[leg + 1]]) == needed)
-    handled: list[list[Any]] = [[] for _ in network.capacity]
-    for days in network.touched():
-        for variable, day in zip(loads, days.tolist(), strict=True):
-            handled[day].append(variable)
-    possible = network.expansion(most)
-    expansion = [model.new_int_var(0, top, "") for top in possible.tolist()]
-    peaks = [model.new_int_var(0, top, "") for top in network.peaks(possible).tolist()]
-    for day, node in enumerate(network.nodes_of_days().tolist()):
-        model.add(expansion[day] >= sum(handled[day]) - int(network.capacity[day]))
-        model.add(peaks[node] >= expansion[day])
-    model.minimize(sum(expansion) + sum(peaks))
-    return model
-
-
-def _whole(value: float) -> int | None:
-    return round(value) if value < 1e15 else None
+def _finite(value: float) -> float | None:
+    return value if abs(value) < 1e15 else None

@@ -1,34 +1,17 @@
 """How long `mncp run` of the example takes, beside the last release."""
 
 import argparse
-import compileall
-import io
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
-import zipfile
 from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.harness import header, row, timed
+from benchmarks.harness import RELEASE, ROOT, header, install, row, timed
 
-ROOT = Path(__file__).parents[1]
-PACKAGES = ["flows", "tasks", "warehouse", "schemas", "mncp"]
 CASES = {"first run": [], "plain run": [], "--direct": ["--direct"]}
-
-
-def install(folder: Path, commit: str | None) -> None:
-    """A commit or the working tree as pip leaves it: with bytecode, and no compiled loops."""
-    if commit:
-        line = ["git", "archive", "--format=zip", commit, *PACKAGES]
-        packed = subprocess.run(line, cwd=ROOT, check=True, capture_output=True).stdout
-        zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
-    for package in () if commit else PACKAGES:
-        shutil.copytree(ROOT / package, folder / package, ignore=lambda *_: ["__pycache__"])
-    compileall.compile_dir(folder, quiet=1)
 
 
 def run(folder: Path, flags: list[str]) -> None:
@@ -44,7 +27,7 @@ def run(folder: Path, flags: list[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--release", default="a879da5", help="the commit to compare with")
+    parser.add_argument("--release", default=RELEASE, help="the commit to compare with")
     parser.add_argument("--rounds", type=int, default=5)
     given = parser.parse_args()
     seconds: dict[str, dict[str | None, list[float]]] = {

@@ -17,8 +17,10 @@ from flows.run import solve_input
 from flows.runtime.engine import Engine
 from flows.runtime.tickets import KeepsDying, Ticket
 from flows.runtime.workspace import Workspace
+from mncp.method_list import METHODS
 from schemas.findings import Finding
 from schemas.settings import Settings
+from tasks.baseline import fetch_previous
 from tasks.inbox import Dropped, file_away, gather_dropped, record_arrival
 from tasks.read.files import Input
 from tasks.report.write import Report, prepare_reports, report
@@ -132,6 +134,8 @@ class Branches:
         engine.wake_worker(partial(warm_up, self.settings.solve))
         try:
             with _stage(ticket, "solving"):
+                if any(METHODS[method].keeps_baseline for method in self.settings.solve.methods):
+                    run = replace(run, baseline=fetch_previous(db, given.name))
                 run = solve_input(run, engine, self.threads)
             with _stage(ticket, "storing"):
                 stored = store(run, db, once=True)

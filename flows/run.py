@@ -13,6 +13,7 @@ from mncp import Solution
 from mncp.method_list import METHODS, with_starts
 from schemas.settings import Settings
 from tasks.accept import Accepted, accept
+from tasks.baseline import fetch_baseline
 from tasks.check import check
 from tasks.gather import gather, gather_stored
 from tasks.questions import Answer, Question, answer, plan, question_named, solve_piece
@@ -34,6 +35,7 @@ class Job(BaseModel):
 
     input: Path | None = None
     rerun_of: str | None = None
+    baseline: str | None = None
     tables: dict[str, Path | None] = {}
     reference: Path | None = None
     settings: Settings = Settings()
@@ -70,6 +72,8 @@ def run_job(job: Job, engine: Engine) -> Result:
     nothing = Input(job.input.name if job.input else "", ())
     run = Run(nothing, job.settings, job.asked(), job.rerun_of, engine.flow_run_id)
     with engine.running():
+        if job.baseline:
+            run = replace(run, baseline=fetch_baseline(job.db, job.baseline))
         try:
             try:
                 run = replace(run, given=_gather(job))
@@ -111,7 +115,7 @@ def solve_input(
             if accepted.problem is not None:
                 if model_file:
                     write_model(accepted, model_file)
-                solutions = solve_each(accepted, settings, question, threads)
+                solutions = solve_each(accepted, run, threads)
                 run = replace(run, checked=check([solutions[m] for m in settings.solve.methods]))
                 if question and run.status == "succeeded":
                     base = solutions[question.needs]
@@ -130,15 +134,15 @@ def prepare(given: Input, settings: Settings) -> Accepted:
     return accept(routed, settings)
 
 
-def solve_each(
-    accepted: Accepted, settings: Settings, question: Question | None, threads: int | None
-) -> dict[str, Solution]:
+def solve_each(accepted: Accepted, run: Run, threads: int | None) -> dict[str, Solution]:
     """Solve by each method that is asked for, and by any that one of them or the question needs."""
+    settings, question = run.settings, run.question
     solutions: dict[str, Solution] = {}
     for method in with_starts([*settings.solve.methods, *([question.needs] if question else [])]):
         first = METHODS[method].starts_from
         start = solutions[first] if first else None
-        solutions[method] = solve(accepted, method, settings.solve, start, threads)
+        baseline = run.baseline if METHODS[method].keeps_baseline else None
+        solutions[method] = solve(accepted, method, settings.solve, start, threads, baseline)
     return solutions
 
 

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 
 def offsets(lengths: Ints) -> Ints:
@@ -15,4 +16,6 @@ def offsets(lengths: Ints) -> Ints:
 def ranges(firsts: Ints, lengths: Ints) -> Ints:
     """`range(first, first + length)` for each pair, end to end."""
     starts = offsets(lengths)
-    return np.repeat(firsts - starts[:-1], lengths) + np.arange(starts[-1])
+    numbers = np.repeat(firsts - starts[:-1], lengths)
+    numbers += np.arange(starts[-1])
+    return numbers

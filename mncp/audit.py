@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from mncp.arrays import Ints
+from mncp.layout import LEG, late_days_of
 from mncp.parts import split
 from mncp.prices import MARGIN, Prices, rounded_up
 from mncp.problem import Problem
-
-LEG = ["requirement_id", "mode", "asset"]
 
 
 def plan_faults(problem: Problem, shipments: pd.DataFrame) -> list[str]:
@@ -17,8 +16,9 @@ def plan_faults(problem: Problem, shipments: pd.DataFrame) -> list[str]:
     legs = problem.legs.rename(columns={"loads": "needed"})
     leg = _positions(legs[LEG], shipments)
     rows = shipments[leg >= 0]
-    start, end, transit = (
-        legs[name].to_numpy()[leg[leg >= 0]] for name in ("start_day", "end_day", "transit_days")
+    legs["last_day"] = legs["end_day"] + late_days_of(legs, problem.max_late_days)
+    start, last, transit = (
+        legs[name].to_numpy()[leg[leg >= 0]] for name in ("start_day", "last_day", "transit_days")
     )
     sent = rows["loads"].groupby(leg[leg >= 0]).sum().reindex(legs.index, fill_value=0)
     broken = {
@@ -26,7 +26,7 @@ def plan_faults(problem: Problem, shipments: pd.DataFrame) -> list[str]:
         "has a shipment of no loads": rows[rows["loads"] <= 0],
         "leaves before its start day": rows[rows["depart_day"] < start],
         "does not take its transit time": rows[rows["arrive_day"] != rows["depart_day"] + transit],
-        "arrives too late": rows[rows["depart_day"] + transit > end + problem.max_late_days],
+        "arrives too late": rows[rows["depart_day"] + transit > last],
         "leaves cargo behind": legs[sent < legs["needed"]],
     }
     return [

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from mncp.layout import NODE_MODE
 from mncp.solution import WITHIN_LIMITS, Solution
 
 
@@ -20,10 +21,13 @@ def best(solutions: Iterable[Solution]) -> Solution | None:
 def compare(solution: Solution, reference: Solution) -> pd.DataFrame:
     """Per cent errors of `solution` against `reference`, in one row for each mode.
 
+    Nodes are matched by name, and one that a plan does not use needs nothing in it.
     Where the reference is zero there is no relative error. The theater's is then NaN, and a node
     is left out of the median and counted.
     """
-    ours, theirs = solution.node_totals, reference.node_totals
+    ours, theirs = (s.node_totals.set_index(NODE_MODE) for s in (solution, reference))
+    nodes = ours.index.union(theirs.index)
+    ours, theirs = (table.reindex(nodes, fill_value=0).reset_index() for table in (ours, theirs))
     modes = ours["mode"]
     node_error = _error(ours["total_expansion"], theirs["total_expansion"])
     peak_error = _error(ours["peak_capacity"], theirs["peak_capacity"]).abs()

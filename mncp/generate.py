@@ -48,6 +48,21 @@ def large_problem(
     return theater(road, rail, count, days, spare_days, capacity, rng)
 
 
+def dense_problem(size: str, seed: int = 0) -> Tables:
+    """Six copies of each requirement of a large problem, on new days, and five times its capacity.
+
+    Many requirements share each node-day, and capacity is near the mean load.
+    """
+    tables = large_problem(size, seed=seed)
+    moves, capacities = tables["requirements"], tables["capacities"]
+    copies = [moves.assign(requirement_id=moves["requirement_id"] + f"-{n}") for n in range(6)]
+    moves = pd.concat(copies, ignore_index=True)
+    start = np.random.default_rng(seed).integers(1, SIZES[size][3] + 1, len(moves))
+    moves = moves.assign(start_day=start, end_day=start + moves["end_day"] - moves["start_day"])
+    capacities = capacities.assign(capacity=5 * capacities["capacity"])
+    return tables | {"requirements": moves, "capacities": capacities}
+
+
 def theater(
     road: dict[tuple[str, str], int],
     rail: dict[tuple[str, str], int],

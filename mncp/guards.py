@@ -113,7 +113,8 @@ def check_legs(legs: pd.DataFrame) -> None:
     """Each leg has a route, and a window that is long enough for it."""
     shown = legs[["requirement_id", "port", "destination", "mode", "start_day", "end_day"]]
     _refuse("requirements", shown, legs["transit_days"].isna(), "add the lane to distances")
-    short = legs["transit_days"] > legs["end_day"] - legs["start_day"]
+    last_day = legs["end_day"] + (legs["late_days"].fillna(0) if "late_days" in legs else 0)
+    short = legs["transit_days"] > last_day - legs["start_day"]
     shown = shown.assign(transit_days=legs["transit_days"])
     _refuse("requirements", shown, short, "make the window at least as long as the transit")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mncp.arrays import Ints
+from mncp.arrays import Ints, ranges
 from mncp.network import Network
 from mncp.options import Options
 from mncp.outcome import Outcome
@@ -19,13 +19,19 @@ def even_spread(network: Network) -> Ints:
     Rounding up each day sends more assets than the cargo needs, which is the heuristic's error.
     """
     # ceil(ceil(a) / F) = ceil(a / F), so the leg's exact load count is all that is needed.
-    daily = -(-network.loads // network.on_time)
-    return np.where(network.days_late() == 0, np.repeat(daily, network.widths), 0)
+    days = _spread_days(network)
+    daily = np.repeat(-(-network.loads // days), network.widths)
+    return np.where(ranges(-days, network.widths) < 0, daily, 0)
 
 
 def trimmed_spread(network: Network) -> Ints:
     """The even spread without its surplus assets. It is never above the heuristic on any day."""
-    leg = network.legs_of_departures()
-    day = np.arange(network.size) - network.leg_start[leg]
-    each, spare = np.divmod(network.loads, network.on_time)
-    return np.where(day < network.on_time[leg], each[leg] + (day < spare[leg]), 0)
+    days, widths = _spread_days(network), network.widths
+    each, spare = np.divmod(network.loads, days)
+    plan = np.repeat(each, widths) + (ranges(-spare, widths) < 0)
+    return np.where(ranges(-days, widths) < 0, plan, 0)
+
+
+def _spread_days(network: Network) -> Ints:
+    """A leg that cannot be on time leaves on its first day."""
+    return network.on_time.clip(1)

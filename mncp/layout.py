@@ -7,6 +7,7 @@ from mncp.arrays import Ints, offsets, ranges
 from mncp.network import NO_LIMIT, Network
 
 NODE_MODE = ["node", "mode"]
+LEG = ["requirement_id", "mode", "asset"]
 
 
 def lay_out(
@@ -17,7 +18,8 @@ def lay_out(
         legs[name].to_numpy(np.int64) for name in ("start_day", "end_day", "transit_days")
     )
     on_time = end - start - transit + 1
-    widths = on_time + max_late_days
+    late_days = late_days_of(legs, max_late_days)
+    widths = on_time + late_days
 
     node, names = pd.factorize(pd.concat([legs["port"], legs["destination"]]), sort=True)
     mode, modes = pd.factorize(legs["mode"], sort=True)
@@ -25,7 +27,7 @@ def lay_out(
     nodes = pd.DataFrame({"node": names[used // len(modes)], "mode": modes[used % len(modes)]})
 
     # One number for each node and day puts every window on a single line, where they merge.
-    first_day, last_day = int(start.min()), int(end.max()) + max_late_days
+    first_day, last_day = int(start.min()), int((end + late_days).max())
     span = last_day - first_day + 1
     opens = node * span + np.concatenate([start, start + transit]) - first_day
     keys = _covered(opens, opens + np.tile(widths, 2))
@@ -39,13 +41,25 @@ def lay_out(
         port_day=port_day,
         destination_day=destination_day,
         on_time=on_time,
+        leg_key=keys_of(legs[LEG]),
         leg_start=offsets(widths),
         node_start=node_start,
         capacity=capacity,
         limit=limit,
-        late_cost=float(late_cost) if max_late_days else 0.0,
+        late_cost=float(late_cost) if late_days.any() else 0.0,
     )
     return network, nodes, keys % span + first_day
+
+
+def late_days_of(legs: pd.DataFrame, max_late_days: int) -> Ints:
+    """How late each leg may be: its own `late_days` if it has them, and they are more."""
+    own = legs["late_days"].fillna(0) if "late_days" in legs else np.zeros(len(legs))
+    return np.maximum(np.asarray(own, np.int64), max_late_days)
+
+
+def keys_of(names: pd.DataFrame) -> Ints:
+    """A hash of each row, which is the same in any process and any problem."""
+    return pd.util.hash_pandas_object(names, index=False).to_numpy(np.uint64).view(np.int64)
 
 
 def _covered(opens: Ints, closes: Ints) -> Ints:

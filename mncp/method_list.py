@@ -14,11 +14,14 @@ class Method(NamedTuple):
     module: str
     starts_from: str | None = None  # the method whose plan it improves on
     keeps_limits: bool = True
+    keeps_baseline: bool = True
     by_default: bool = False
 
 
 METHODS = {
-    "heuristic": Method("mncp.heuristic", keeps_limits=False, by_default=True),
+    "heuristic": Method(
+        "mncp.heuristic", keeps_limits=False, keeps_baseline=False, by_default=True
+    ),
     "leveling": Method("mncp.leveling.method", by_default=True),
     "mip": Method("mncp.mip.method", starts_from="leveling"),
 }

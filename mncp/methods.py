@@ -8,6 +8,7 @@ from mncp.method_list import METHODS
 from mncp.options import Options
 from mncp.problem import Problem
 from mncp.solution import Solution
+from mncp.start import Start, carry_over
 
 
 def solve(
@@ -20,6 +21,7 @@ def solve(
     solver: str = "highs",
     warm_start: Solution | bool = True,
     threads: int | None = None,
+    baseline: Solution | None = None,
 ) -> Solution:
     """Solve a problem by `heuristic`, `leveling` or `mip`.
 
@@ -30,7 +32,10 @@ def solve(
         solver: The MIP's solver: `highs`, or another that Pyomo knows and is installed.
         warm_start: The MIP starts from leveling's plan. Pass a solution of this problem to start
             from that, or False to start cold. The start's seconds count as the MIP's own.
-        threads: The most parts to solve at once. By default, one for each core.
+            Leveling takes a solution of any problem, and works mostly where the two differ.
+        threads: The most cores to use. By default, all.
+        baseline: A solution of any problem. As much of its plan is kept as an equally good plan
+            can keep. The heuristic takes no notice of it.
     """
     if method not in METHODS:
         raise ValueError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
@@ -47,15 +52,33 @@ def solve(
     if (first := METHODS[method].starts_from) and warm_start:
         if warm_start is True:
             warm_start = solve(
-                problem, first, time_limit=time_limit, gap=gap, seed=seed, threads=threads
+                problem,
+                first,
+                time_limit=time_limit,
+                gap=gap,
+                seed=seed,
+                threads=threads,
+                baseline=baseline,
             )
         if warm_start.problem is not problem:
             raise ValueError("warm_start is a solution of another problem.")
         spent = warm_start.seconds
         options = options._replace(time_limit=time_limit - spent, start=warm_start._outcome)
     began = time.perf_counter()
+    if baseline is not None and baseline.has_plan:
+        options = options._replace(baseline=_start(baseline, problem))
+    elif not first and isinstance(warm_start, Solution) and warm_start.has_plan:
+        options = options._replace(warm_start=_start(warm_start, problem))
+    spent += time.perf_counter() - began
+    prepare(method, options)  # a start needs more
+    began = time.perf_counter()
     outcome = import_module(METHODS[method].module).find_plan(problem.network, options)
     return Solution(problem, method, spent + time.perf_counter() - began, outcome)
+
+
+def _start(solution: Solution, problem: Problem) -> Start:
+    gap = (solution.objective or 0.0) - (solution.lower_bound or 0.0)
+    return carry_over(solution.problem, solution._outcome, gap, problem)
 
 
 def prepare(method: str, options: Options) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mncp.arrays import Floats, Ints, offsets, ranges
+from mncp.arrays import Floats, Ints, Mask, offsets, ranges
 
 NO_LIMIT = 10**12
 
@@ -30,7 +30,8 @@ class Network(NamedTuple):
     loads: Ints  # by leg
     port_day: Ints  # by leg
     destination_day: Ints  # by leg
-    on_time: Ints  # by leg: how many of its departures arrive on time
+    on_time: Ints  # by leg: how many departures arrive on time; below 1 if even the first is late
+    leg_key: Ints  # by leg: a hash of its names, which is the same wherever its row is
     leg_start: Ints  # each leg's first departure
     node_start: Ints  # each node's first node-day
     capacity: Ints  # by node-day
@@ -71,6 +72,20 @@ class Network(NamedTuple):
         """For each departure, its node-day at the port and at the destination."""
         return ranges(self.port_day, self.widths), ranges(self.destination_day, self.widths)
 
+    def days_of(self, legs: Mask) -> Mask:
+        """The node-days that these legs can touch."""
+        days, widths = np.zeros(len(self.capacity), bool), self.widths[legs]
+        for first in (self.port_day, self.destination_day):
+            days[ranges(first[legs], widths)] = True
+        return days
+
+    def legs_at(self, days: Mask) -> Mask:
+        """The legs that can touch any of these node-days."""
+        before, widths = np.concatenate(([0], np.cumsum(days))), self.widths
+        port, destination = self.port_day, self.destination_day
+        at_port = before[port + widths] > before[port]
+        return np.asarray(at_port | (before[destination + widths] > before[destination]))
+
     def days_late(self) -> Ints:
         """For each departure, the days by which it arrives late."""
         return np.maximum(ranges(1 - self.on_time, self.widths), 0)
@@ -81,7 +96,10 @@ class Network(NamedTuple):
 
     def traffic(self, loads: Ints | Floats) -> Floats:
         """The loads that each node-day handles, leaving or arriving. They may be fractions."""
-        leaving, arriving = (np.bincount(at, loads, len(self.capacity)) for at in self.touched())
+        leaving, arriving = (
+            np.bincount(ranges(first, self.widths), loads, len(self.capacity))
+            for first in (self.port_day, self.destination_day)
+        )
         return np.asarray(leaving + arriving, dtype=float)
 
     def throughput(self, plan: Ints) -> Ints:
@@ -123,20 +141,22 @@ class Network(NamedTuple):
             late_cost=0.0,
         )
 
-    def restricted(self, legs: Ints, nodes: Ints) -> tuple["Network", Ints, Ints]:
-        """These legs and nodes alone, and where their departures and node-days came from."""
+    def restricted(self, legs: Ints, node_days: Ints, nodes: Ints) -> tuple["Network", Ints]:
+        """These legs alone, and where their departures came from.
+
+        `node_days` are in order, and hold all that the legs touch. `nodes` has the node of each.
+        """
         widths = self.leg_start[legs + 1] - self.leg_start[legs]
-        lengths = self.node_start[nodes + 1] - self.node_start[nodes]
-        node_days = ranges(self.node_start[nodes], lengths)
         network = Network(
             loads=self.loads[legs],
             port_day=np.searchsorted(node_days, self.port_day[legs]),
             destination_day=np.searchsorted(node_days, self.destination_day[legs]),
             on_time=self.on_time[legs],
+            leg_key=self.leg_key[legs],
             leg_start=offsets(widths),
-            node_start=offsets(lengths),
+            node_start=np.append(np.flatnonzero(np.diff(nodes, prepend=-1)), len(nodes)),
             capacity=self.capacity[node_days],
             limit=self.limit[node_days],
             late_cost=self.late_cost,
         )
-        return network, ranges(self.leg_start[legs], widths), node_days
+        return network, ranges(self.leg_start[legs], widths)

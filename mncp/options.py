@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from mncp.outcome import Outcome
+from mncp.start import Start
 
 
 class Options(NamedTuple):
@@ -13,4 +14,6 @@ class Options(NamedTuple):
     seed: int = 0
     solver: str = "highs"
     threads: int | None = None
-    start: Outcome | None = None
+    start: Outcome | None = None  # another method's, for this problem
+    warm_start: Start | None = None
+    baseline: Start | None = None

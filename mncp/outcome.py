@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mncp.arrays import Ints
+from mncp.arrays import Floats, Ints
 from mncp.network import Network
 from mncp.parts import Part
 from mncp.prices import Prices
@@ -18,14 +18,20 @@ class Outcome(NamedTuple):
     prices: Prices | None = None
     cut_short: bool = False
     infeasible: bool = False  # proven
+    fractional: Floats | None = None  # the relaxation's plan, for a warm start
 
 
 def joined(network: Network, parts: list[Part], outcomes: list[Outcome]) -> Outcome:
     """The whole problem's outcome, from those of its parts."""
     infeasible = any(outcome.infeasible for outcome in outcomes)
     plan, prices, priced = np.zeros(network.size, np.int64), Prices.zero(network), False
+    relaxed = any(outcome.fractional is not None for outcome in outcomes)
+    fractional = np.zeros(network.size) if relaxed else None
     for part, outcome in zip(parts, outcomes, strict=True):
         plan[part.departures] = outcome.plan
+        if fractional is not None:
+            own = outcome.fractional
+            fractional[part.departures] = outcome.plan if own is None else own
         # Prices prove either a bound or that no plan exists, never a mix of the two.
         if outcome.prices is not None and outcome.infeasible == infeasible:
             prices.price[part.node_days], prices.limit_price[part.node_days] = outcome.prices
@@ -36,4 +42,5 @@ def joined(network: Network, parts: list[Part], outcomes: list[Outcome]) -> Outc
         prices if priced else None,
         any(outcome.cut_short for outcome in outcomes),
         infeasible,
+        fractional,
     )

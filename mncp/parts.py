@@ -9,6 +9,8 @@ from scipy.sparse.csgraph import connected_components
 from mncp.arrays import Ints
 from mncp.network import Network
 
+SEASON_DAYS = 64
+
 
 class Part(NamedTuple):
     """A problem of its own, and where its departures and node-days sit in the whole."""
@@ -30,17 +32,18 @@ def part_numbers(network: Network) -> tuple[Ints, Ints]:
 
 
 def split(network: Network) -> list[Part]:
-    """The network's independent parts."""
-    of_leg, of_node = part_numbers(network)
-    # Legs near in time run together to stay in cache, and those of one width for branch prediction.
-    season = (
-        network.port_day - network.node_start[network.nodes_of_days()[network.port_day]]
-    ) // 64
-    legs = np.lexsort((network.destination_day, network.widths, season, of_leg))
-    nodes = np.argsort(of_node, kind="stable")
+    """The network's independent parts, which are the same in any order of its legs."""
+    (of_leg, of_node), node = part_numbers(network), network.nodes_of_days()
+    # Legs near in time run together, to stay in cache.
+    season = (network.port_day - network.node_start[node[network.port_day]]) // SEASON_DAYS
+    legs = np.lexsort((network.leg_key, network.destination_day, season, of_leg))
+    node_days = np.argsort(of_node[node], kind="stable")
     groups = zip(
         np.split(legs, np.cumsum(np.bincount(of_leg))[:-1]),
-        np.split(nodes, np.cumsum(np.bincount(of_node))[:-1]),
+        np.split(node_days, np.cumsum(np.bincount(of_node[node]))[:-1]),
         strict=True,
     )
-    return [Part(number, *network.restricted(*group)) for number, group in enumerate(groups)]
+    return [
+        Part(number, *network.restricted(legs, days, node[days]), days)
+        for number, (legs, days) in enumerate(groups)
+    ]

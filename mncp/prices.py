@@ -66,9 +66,12 @@ class Prices(NamedTuple):
     def bound(self, network: Network) -> float:
         """Every load at its cheapest departure, less the worth of the capacity."""
         cheapest = np.minimum.reduceat(self.departure_costs(network), network.leg_start[:-1])
-        worth = self.price * network.capacity
-        worth += self.limit_price * (network.capacity + network.limit)
-        return float((network.loads * cheapest).sum() - worth.sum())
+        return float((network.loads * cheapest).sum() - self.worth(network).sum())
+
+    def worth(self, network: Network) -> Floats:
+        """By node-day, what its capacity and its limit are worth."""
+        on_limit = self.limit_price * (network.capacity + network.limit)
+        return np.asarray(self.price * network.capacity + on_limit)
 
 
 def rounded_up(network: Network, bound: float) -> float:

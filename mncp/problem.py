@@ -7,7 +7,7 @@ import pandas as pd
 
 from mncp import guards
 from mncp.arrays import Ints
-from mncp.layout import NODE_MODE, lay_out
+from mncp.layout import NODE_MODE, keys_of, lay_out
 from mncp.legs import build_legs
 from mncp.modes import complete_modes
 from mncp.network import Network
@@ -26,6 +26,7 @@ class Problem:
     _capacities: pd.DataFrame
     _nodes: pd.DataFrame
     _days: Ints
+    _node_keys: Ints
     network: Network
     max_late_days: int
 
@@ -74,7 +75,10 @@ class Problem:
         max_late_days: int = 0,
         late_cost: float = 1.0,
     ) -> "Problem":
-        """Build a problem from a table like `Problem.legs`."""
+        """Build a problem from a table like `Problem.legs`.
+
+        A column `late_days` lets a leg be later than `max_late_days`.
+        """
         if max_late_days < 0 or max_late_days % 1 or not 0 <= late_cost < np.inf:
             raise guards.InputError(
                 "max_late_days must be a whole number, and neither it nor late_cost negative. "
@@ -89,7 +93,13 @@ class Problem:
         for array in (*network, days):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
-        return cls(legs, capacities, nodes, days, network, int(max_late_days))
+        return cls(
+            legs, capacities, nodes, days, keys_of(nodes[NODE_MODE]), network, int(max_late_days)
+        )
+
+    def with_legs(self, legs: pd.DataFrame) -> "Problem":
+        """The same capacities and lateness, with other legs."""
+        return Problem.from_legs(legs, self._capacities, self.max_late_days, self.network.late_cost)
 
     @property
     def legs(self) -> pd.DataFrame:

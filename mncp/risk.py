@@ -7,6 +7,7 @@ import pandas as pd
 
 from mncp.arrays import Floats, Ints
 from mncp.methods import solve
+from mncp.options import Options
 from mncp.problem import Problem
 
 PERCENTILES = {"median": 0.5, "p80": 0.8, "p95": 0.95}
@@ -47,9 +48,9 @@ class Uncertain(NamedTuple):
 
 
 def draw(base: Uncertain, seed: int, sample: int) -> tuple[Problem, int]:
-    """One sample, and how many of its requirements had to be given a later end day."""
+    """One sample, and how many of its requirements cannot be on time."""
     rng, legs = np.random.default_rng([seed, sample]), base.problem.legs
-    requirement, names = pd.factorize(legs["requirement_id"])
+    requirement, names = pd.factorize(legs["requirement_id"], sort=True)
     own, shared = base.own.draw(rng, len(names)), base.theater.draw(rng, 1)
 
     def scaled(column: str, exact: Floats, factor: Floats) -> Ints:
@@ -61,11 +62,13 @@ def draw(base: Uncertain, seed: int, sample: int) -> tuple[Problem, int]:
     start = legs["start_day"] + (own.slip + shared.slip)[requirement]
     end = np.maximum(legs["end_day"], (start + transit).groupby(requirement).transform("max"))
     late = len(np.unique(requirement[end > legs["end_day"]]))
-    legs = legs.assign(loads=loads, transit_days=transit, start_day=start, end_day=end)
-    problem = base.problem
-    return Problem.from_legs(
-        legs, problem.capacities, problem.max_late_days, problem.network.late_cost
-    ), late
+    legs, problem = legs.assign(loads=loads, transit_days=transit, start_day=start), base.problem
+    # Where lateness has a cost, it counts from the true end day.
+    if problem.max_late_days:
+        legs["late_days"] = end - legs["end_day"]
+    else:
+        legs["end_day"] = end
+    return problem.with_legs(legs), late
 
 
 class Sample(NamedTuple):
@@ -82,7 +85,16 @@ def solve_sample(
     problem, late = draw(base, seed, sample)
     solution = solve(problem, time_limit=time_limit, gap=gap, seed=seed, threads=1)
     figures = {name: getattr(solution, name) for name in ("status", "objective", "lower_bound")}
-    peaks = problem.network.peaks(problem.network.expansion(solution._outcome.plan))
+    network, plan = problem.network, solution._outcome.plan
+    if not solution.has_plan:
+        from mncp.leveling.method import find_plan  # numba is slow to import
+
+        # That plan only keeps the excess small. Raise the limits that it breaks, and level it all.
+        excess = network.peaks(np.maximum(network.expansion(plan) - network.limit, 0))
+        network = network._replace(limit=network.limit + excess[network.nodes_of_days()])
+        levelled = find_plan(network, Options(time_limit, gap or 0, seed, threads=1)).plan
+        plan = min(plan, levelled, key=network.rank)
+    peaks = network.peaks(network.expansion(plan))
     figures |= {"sample": sample, "late_requirements": late, "peak_sum": peaks.sum()}
     return Sample(figures, peaks)
 
@@ -111,3 +123,11 @@ def spread(peaks: Ints, base: Ints) -> pd.DataFrame:
     enough = (peaks <= base).mean(axis=0)
     table |= {"base_enough": enough, "base_enough_error": np.sqrt(enough * (1 - enough) / count)}
     return pd.DataFrame(table)
+
+
+def interval(share: Floats, count: int) -> tuple[Floats, Floats]:
+    """Wilson's 95% interval for a share of `count` samples, which has a width even at 0 and 1."""
+    weight = 1.96**2 / count
+    middle = (share + weight / 2) / (1 + weight)
+    half = np.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
+    return middle - half, middle + half

@@ -23,7 +23,7 @@ def one_more_day(problem: Problem, shipments: pd.DataFrame, prices: pd.DataFrame
     )
 
     later = legs.assign(end_day=legs["end_day"] + 1)
-    longer = Problem.from_legs(later, problem.capacities, problem.max_late_days, before.late_cost)
+    longer = problem.with_legs(later)
     network, price = longer.network, np.add(*prices_of(longer, prices))
     over = network.throughput(plan_of(longer, shipments)) - network.capacity
     peak = network.peaks(np.maximum(over, 0))[network.nodes_of_days()]

@@ -9,6 +9,7 @@ from mncp.methods import prepare
 from mncp.options import Options
 from schemas.settings import SolveSettings
 from tasks.accept import Accepted
+from tasks.baseline import Baseline
 from tasks.step import step
 
 
@@ -19,6 +20,7 @@ def solve(
     settings: SolveSettings,
     start: mncp.Solution | None = None,
     threads: int | None = None,
+    baseline: Baseline | None = None,
 ) -> mncp.Solution:
     """Solve the problem by one method, from another method's plan if it starts from one."""
     # A start that has been to another process and back has its own copy of the problem.
@@ -33,6 +35,7 @@ def solve(
         solver=settings.solver,
         warm_start=start or False,
         threads=threads,
+        baseline=baseline.solution(accepted.c_day) if baseline else None,
     )
 
 

@@ -81,5 +81,7 @@ def _comments(script: str) -> Iterator[str]:
         if words[0] == "CREATE":
             kind, table = words[1:3]
             yield f"COMMENT ON {kind} {table} IS {text};"
+        elif words[0] == "ALTER":  # TABLE t ADD COLUMN c
+            yield f'COMMENT ON COLUMN {words[2]}."{words[5]}" IS {text};'
         else:
             yield f'COMMENT ON COLUMN {table}."{words[0 if kind == "TABLE" else -1]}" IS {text};'

@@ -13,7 +13,13 @@ from warehouse.errors import NoSuchRun
 from warehouse.migrate import run_tables
 from warehouse.save import Batch
 
-CHANGES = ("setting_changes", "requirement_changes", "node_changes")
+CHANGES = (
+    "setting_changes",
+    "requirement_changes",
+    "node_changes",
+    "network_changes",
+    "plan_changes",
+)
 NO_ROWS = pd.DataFrame(columns=["run_id"])
 
 
@@ -103,7 +109,31 @@ def stored_file(database: Database, sha256: str) -> bytes | None:
 
 def changes(database: Database, run_a: str, run_b: str) -> dict[str, pd.DataFrame]:
     """What each of the warehouse's macros finds between two runs."""
-    return {name: database.execute(f"FROM {name}(?, ?)", [run_a, run_b]).df() for name in CHANGES}
+    # A file of an older format that cannot be written has only some of them.
+    macros = "SELECT function_name FROM duckdb_functions() WHERE NOT internal"
+    present = {name for (name,) in database.sql(macros).fetchall()}
+    return {
+        name: database.execute(f"FROM {name}(?, ?)", [run_a, run_b]).df()
+        for name in CHANGES
+        if name in present
+    }
+
+
+def descends_from(database: Database, run: StoredRun, ancestor: str) -> bool:
+    """Whether a chain of baselines leads from a run to that one."""
+    if not run.row.get("baseline"):
+        return False
+    baselines = dict(database.sql("SELECT run_id, baseline FROM runs").fetchall())
+    run_id = run.row["baseline"]
+    while run_id and run_id != ancestor:
+        run_id = baselines.pop(run_id, None)
+    return bool(run_id)
+
+
+def current_plan(database: Database, input_name: str) -> str | None:
+    """The run that `latest_runs` has for an input, if any."""
+    query = "SELECT run_id FROM latest_runs WHERE input_name = ?"
+    return next((str(name) for (name,) in database.execute(query, [input_name]).fetchall()), None)
 
 
 def study_results(database: Database, study: str, seed: int) -> pd.DataFrame:

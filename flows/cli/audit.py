@@ -64,19 +64,21 @@ def rerun(
     solver: o.Solver = None,
     late_cost: o.LateCost = None,
     dask: o.Dask = None,
+    baseline: o.Baseline = None,
 ) -> None:
-    """Repeat a run and its question from the stored input, with any settings changed."""
+    """Repeat a run, its baseline and its question from the stored input, with any settings changed."""
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output) as launcher:
         from flows.cli.display import say
         from flows.run import Job
         from tasks.store.settings import dropped_settings, stored_settings
-        from warehouse.runs import StoredRun, records
+        from warehouse.runs import StoredRun, records, resolve
 
         with opened(output.db) as database:
             run = StoredRun.load(database, name)
             job = Job(rerun_of=run.row["run_id"], settings=stored_settings(run), dask=dask)
+            job.baseline = resolve(database, baseline) if baseline else run.row.get("baseline")
             for key in dropped_settings(run):
                 say(f"The run's {key} is no longer a setting, and is not used.", "yellow")
             for asked in records(run["questions"]):

@@ -79,6 +79,10 @@ MaxLateDays = Annotated[int | None, typer.Option(help="Let a load arrive this ma
 LateCost = Annotated[
     float | None, typer.Option(help="The cost of a load being a day late. Default: 1.")
 ]
+Baseline = Annotated[
+    str | None,
+    typer.Option(help="Keep to this run's plan, where that is equally good.", metavar="RUN"),
+]
 Dask = Annotated[
     str | None, typer.Option(help="Use the Dask cluster at this address.", metavar="ADDRESS")
 ]

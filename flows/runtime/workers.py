@@ -14,7 +14,7 @@ from typing import TypeVar
 from flows import COLLECTOR_THRESHOLD
 from flows.errors import described
 from mncp.child import Child, Parent
-from mncp.clock import cores
+from mncp.cores import core_count
 from tasks.step import Call
 
 T = TypeVar("T")
@@ -26,7 +26,7 @@ class WorkerError(RuntimeError):
 
 class Workers:
     def __init__(self) -> None:
-        self.count = cores()
+        self.count = core_count()
         self._children: dict[int, Child] = {}  # by thread
         self._lock, self._closed = threading.Lock(), False
 

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mncp.arrays import Floats, Ints, offsets
+from mncp.arrays import Floats, Ints, Mask, offsets
 from mncp.leveling.compiled import RandomState, inner
 from mncp.network import Network
 
 # Unsigned, which spares numba its check for negative indices.
 Index = NDArray[np.uint32]
 TINY = 1e-9
+DISAGREES = 0.05  # prices are inexact, so a smaller difference is no fault
 
 
 class Tariff(NamedTuple):
@@ -49,7 +50,7 @@ class Board(NamedTuple):
 def set_up(
     network: Network,
     plan: Ints,
-    usable: NDArray[np.bool_],
+    usable: Mask,
     cost: Floats,
     tariff: Tariff,
     random_state: RandomState,
@@ -81,6 +82,15 @@ def set_up(
 def load_cost(board: Board, day: int, number: int) -> float:
     """What the load with this number, counting from 1, costs at a node-day."""
     return float((number > board.free[day]) + board.fine[day] * (number > board.top[day]))
+
+
+@inner
+def fault_at(board: Board, day: int) -> int:
+    """1 where the last load costs more than the price, -1 where the next costs less, else 0."""
+    loads, price = board.throughput[day], board.price[day]
+    if load_cost(board, day, loads) > price + DISAGREES:
+        return 1
+    return -1 if load_cost(board, day, loads + 1) < price - DISAGREES else 0
 
 
 @inner

@@ -27,6 +27,7 @@ def dive(
 ) -> None:
     """Fix every peak at a whole number, a few at a time, so that the others can adjust."""
     state, starts = relaxation.state, relaxation.network.node_start[:-1]
+    most = state.most_peak.copy()
     for rounds_left in range(ROUNDS, -1, -1):
         part = state.peak - np.floor(state.peak)
         nodes = np.flatnonzero((part > NEAR) & (part < 1 - NEAR))
@@ -42,7 +43,7 @@ def dive(
         rate = np.add.reduceat(np.maximum(state.price - 1, 0), starts)
         dear = down[rate[down] * part[down] > 1]
         if len(dear):
-            state.least_peak[dear], state.most_peak[dear] = state.most_peak[dear] + 1, np.inf
+            state.least_peak[dear], state.most_peak[dear] = state.most_peak[dear] + 1, most[dear]
             relaxation.converge(tolerance, STEPS, clock)
     state.least_peak[:] = state.most_peak[:] = np.ceil(state.peak - NEAR)
 
@@ -56,6 +57,8 @@ def _least_peaks(network: Network, opening: Ints, closes: Ints, loads: Ints) -> 
         low, high = 0, 0
         for window in range(opening[first], opening[last]):
             high += loads[window]
+        for day in range(first, last):
+            high -= min(network.capacity[day], 0)
         while low < high:
             peak = (low + high) // 2
             if _fits(network, opening, closes, loads, due, first, last, peak):
@@ -85,6 +88,8 @@ def _fits(
             due[closes[window]] += loads[window]
             latest = max(latest, closes[window])
         room, deadline = network.capacity[day] + min(peak, network.limit[day]), day
+        if room < 0:  # in a region, where other legs have used the capacity
+            return False
         while room and deadline <= latest:
             served = min(room, due[deadline])
             due[deadline] -= served

@@ -9,13 +9,12 @@ done whenever the total is no worse, and takes back the rest.
 import numpy as np
 
 from mncp.arrays import Ints
-from mncp.leveling.board import TINY, Board, load_cost, marginal, move
+from mncp.leveling.board import TINY, Board, fault_at, marginal, move
 from mncp.leveling.compiled import compiled, inner, random_below, signed
 from mncp.leveling.moves import shuffle
 
 LINKS = 500  # the most moves in a chain
 TRIES = 60  # failures in a row before a top is left where it is
-DISAGREES = 0.05  # prices are inexact, so a smaller difference is no fault
 MOST_LOSS = 2.0  # a chain falls no further behind than this
 MOST_OPTIONS = 30  # moves weighed at each link, so that a busy node takes no longer than others
 NOISE = 1.5  # added at random to each option's cost, so that a chain does not circle
@@ -30,13 +29,13 @@ def shuffle_and_mend(board: Board, rounds: int) -> tuple[float, int]:
         saved += shuffle(board, 1)
         faults = 0
         for day in range(len(board.price)):
-            faults += _fault(board, day) != 0
+            faults += fault_at(board, day) != 0
         if not faults:
             break
         # Chains lengthen as faults grow few, so that each round takes about as long.
         links = min(max(len(board.plan) // (4 * faults), 4), LINKS)
         for day in range(len(board.price)):
-            if _fault(board, day):
+            if fault_at(board, day):
                 saved += _chain(board, day, links, journal, upset)
     return saved, faults
 
@@ -48,7 +47,7 @@ def lower_tops(board: Board, first: int, tops: Ints) -> bool:
     plan, throughput, top = board.plan.copy(), board.throughput.copy(), board.top.copy()
     old_faults = np.empty(len(top), np.bool_)
     for day in range(len(top)):
-        old_faults[day] = _fault(board, day) != 0
+        old_faults[day] = fault_at(board, day) != 0
     owed, failed = 0.0, 0
     for day in range(first, first + len(tops)):
         if tops[day - first] < top[day]:
@@ -57,7 +56,7 @@ def lower_tops(board: Board, first: int, tops: Ints) -> bool:
     while owed > TINY and failed < TRIES:
         failed += 1
         for day in range(len(top)):
-            if not old_faults[day] and failed < TRIES and _fault(board, day):
+            if not old_faults[day] and failed < TRIES and fault_at(board, day):
                 saved = _chain(board, day, LINKS, journal, upset)
                 owed, failed = owed - saved, 0 if saved > TINY else failed + 1
     if owed > TINY:
@@ -69,22 +68,13 @@ def lower_tops(board: Board, first: int, tops: Ints) -> bool:
 
 
 @inner
-def _fault(board: Board, day: int) -> int:
-    """1 for a crowded node-day, -1 for a slack one, else 0."""
-    loads, price = board.throughput[day], board.price[day]
-    if load_cost(board, day, loads) > price + DISAGREES:
-        return 1
-    return -1 if load_cost(board, day, loads + 1) < price - DISAGREES else 0
-
-
-@inner
 def _chain(board: Board, start: int, links: int, journal: Ints, upset: Ints) -> float:
     upset[0], waiting = start, 1
     loss, pending, link, left, filled = 0.0, 0, 0, -1, -1
     while waiting and link < links and loss > -TINY:
         pick = random_below(board.random_state, waiting)
         day = upset[pick]
-        fault = _fault(board, day)
+        fault = fault_at(board, day)
         if not fault:
             waiting -= 1
             upset[pick] = upset[waiting]
@@ -106,7 +96,7 @@ def _chain(board: Board, start: int, links: int, journal: Ints, upset: Ints) -> 
                 signed(board.leaving[departure]),
                 signed(board.arriving[departure]),
             ):
-                if touched != day and _fault(board, touched):
+                if touched != day and fault_at(board, touched):
                     upset[waiting] = touched
                     waiting += 1
     for undo in range(pending - 1, -1, -1):

@@ -1,27 +1,7 @@
-"""Rounding a fractional plan, and shuffling the loads of a whole one."""
+"""Shuffling the loads of a whole plan."""
 
-import numpy as np
-
-from mncp.arrays import Floats, Ints
 from mncp.leveling.board import TINY, Board, marginal, move
-from mncp.leveling.compiled import RandomState, compiled, random_below, signed
-
-
-@compiled
-def round_plan(loads: Ints, leg_start: Ints, fractional: Floats, random_state: RandomState) -> Ints:
-    """Make whole loads of a fractional plan."""
-    plan = np.zeros(len(fractional), np.int64)
-    for leg in range(len(loads)):
-        # Running totals, not days, are rounded, so that a leg still sends exactly its loads.
-        total, sent, fullest = (random_below(random_state, 1024) + 0.5) / 1024, 0, leg_start[leg]
-        for departure in range(leg_start[leg], leg_start[leg + 1]):
-            total += fractional[departure]
-            plan[departure] = min(int(total), loads[leg]) - sent
-            sent += plan[departure]
-            if fractional[departure] > fractional[fullest]:
-                fullest = departure
-        plan[fullest] += loads[leg] - sent
-    return plan
+from mncp.leveling.compiled import compiled, random_below, signed
 
 
 @compiled

@@ -4,6 +4,8 @@ The steps are reflected Halpern steps with restarts. Each leg stays on its simpl
 node's prices stay valid, so every iterate is both a fractional plan and a lower bound.
 """
 
+from copy import copy
+from itertools import pairwise
 from math import sqrt
 from typing import NamedTuple
 
@@ -11,59 +13,79 @@ import numpy as np
 
 from mncp.arrays import Floats
 from mncp.clock import Clock
+from mncp.cores import Cores
+from mncp.leveling.blocks import Blocks, Scratch, in_blocks, measure_loads, move_loads, positions
 from mncp.leveling.compiled import compiled, inner
 from mncp.network import Network
 
 RESTART = 50  # steps
+THREAD_DEPARTURES = 150_000  # fewer than this are not worth handing to another thread
 
 
 class Iterate(NamedTuple):
-    """The method's arrays. `plan`, `price` and `peak` are its latest answer."""
+    """The method's arrays. `plan` is in the order of the blocks."""
 
     plan: Floats
-    plan_ahead: Floats
     plan_anchor: Floats
+    leg_level: Floats
+    capacity: Floats
     price: Floats
     price_ahead: Floats
     price_anchor: Floats
+    day_step: Floats
+    traffic: Floats
     peak: Floats
     least_peak: Floats
     most_peak: Floats
-    leg_step: Floats
-    day_step: Floats
-    leg_level: Floats
-    late_cost: Floats
-    traffic: Floats
+    peak_cost: Floats
 
 
 class Relaxation:
     """A fractional plan and prices that improve with each round of steps."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(
+        self,
+        network: Network,
+        cores: Cores,
+        plan: Floats | None = None,
+        price: Floats | None = None,
+        others: Floats | float = 0.0,
+    ) -> None:
+        """Start from a plan and prices, or cold. `others` is traffic that cannot be moved."""
+        self.network, self.cores, self.blocks = network, cores, in_blocks(network)
         even = np.repeat(network.loads / network.widths, network.widths)
-        traffic = network.traffic(even)
-        price = (traffic > network.capacity).astype(float)
+        traffic = network.traffic(even) + others
+        self._positions, placed = positions(self.blocks, network), np.empty(network.size)
+        placed[self._positions] = even if plan is None else plan
+        price = (traffic > network.capacity).astype(float) if price is None else price.copy()
         self.weight = 1.0
         self.steps = 0
         self.duality_gap = np.inf  # how far the bound may be below the relaxation's optimum
         self.state = Iterate(
-            plan=even,
-            plan_ahead=even.copy(),
-            plan_anchor=even.copy(),
+            plan=placed,
+            plan_anchor=placed.copy(),
+            leg_level=np.zeros(len(network.loads)),
+            capacity=np.asarray(network.capacity - others, float),
             price=price,
             price_ahead=price.copy(),
             price_anchor=price.copy(),
+            day_step=1 / np.where(traffic > 0, traffic, 1),
+            traffic=traffic,
             peak=np.zeros(network.node_count),
             least_peak=np.zeros(network.node_count),
             most_peak=np.full(network.node_count, np.inf),
-            # Steps in proportion to the even spread are stable at any mix of large and small legs.
-            leg_step=network.loads / (2 * network.widths),
-            day_step=1 / traffic,
-            leg_level=np.zeros(len(network.loads)),
-            late_cost=network.late_costs(),
-            traffic=traffic,
+            peak_cost=np.ones(network.node_count),
         )
+
+    @property
+    def plan(self) -> Floats:
+        """The loads on each departure."""
+        return self.state.plan[self._positions]
+
+    def copy(self) -> "Relaxation":
+        twin = copy(self)
+        twin.state = Iterate(*(array.copy() for array in self.state))
+        return twin
 
     def converge(self, tolerance: float, most_steps: int, clock: Clock) -> float:
         """Step until the plan is within `tolerance` of the bound, which is returned.
@@ -71,23 +93,57 @@ class Relaxation:
         Both take each node's peak to lie between its `least_peak` and `most_peak`.
         """
         state, done = self.state, 0
-        # Short bursts, so that the clock is read often on a large problem.
-        burst = max(1, 10_000_000 // self.network.size)
         while True:
-            state.plan_anchor[:] = state.plan_ahead[:] = state.plan
+            state.plan_anchor[:] = state.plan
             state.price_anchor[:] = state.price_ahead[:] = state.price
             # Frequent restarts are fastest at first, and stall on a hard problem's tail.
             steps = max(RESTART, done // 4)
-            for first in range(0, steps, burst):
-                if clock.left:
-                    _steps(self.network, state, self.weight, first, min(first + burst, steps))
+            self._round(steps, clock)
             done += steps
             self.steps += steps
-            bound, cost, plan_moved, price_moved = _measure(self.network, state)
+            least, lateness, plan_moved = measure_loads(
+                self.blocks, state.plan, state.plan_anchor, state.price, state.traffic
+            )
+            worth, need, price_moved = _measure_prices(self.network, state)
+            bound = least - worth
+            self.duality_gap = need + lateness - bound
             self._rebalance(plan_moved, price_moved)
-            self.duality_gap = cost - bound
             if self.duality_gap <= tolerance or done >= most_steps or not clock.left:
                 return bound
+
+    def _round(self, steps: int, clock: Clock) -> None:
+        """Step from the anchors. The last step is not pulled, and leaves a plan."""
+        pulls = np.append(1 / np.arange(2, steps + 1), 0)
+        # Short bursts, so that the clock is read often on a large problem.
+        burst = max(1, 10_000_000 // self.network.size)
+        for first in range(0, steps, burst):
+            if not clock.left:
+                if first:
+                    self._step(pulls[-1:])
+                return
+            self._step(pulls[first : first + burst])
+
+    def _step(self, pulls: Floats) -> None:
+        network, blocks, state, weight = self.network, self.blocks, self.state, self.weight
+        with self.cores.borrow(network.size // THREAD_DEPARTURES) as threads:
+            if threads == 1:
+                _steps(network, blocks, state, weight, pulls, blocks.scratch())
+                return
+            cuts = np.searchsorted(
+                blocks.first_departure, np.arange(threads + 1) * network.size // threads
+            )
+            shares = list(pairwise(cuts.tolist()))
+            traffic = np.empty((threads, len(state.traffic)))
+            scratch = [blocks.scratch() for _ in shares]
+            for pull in pulls:
+
+                def move(thread: int, pull: float = pull) -> None:
+                    own = shares[thread], traffic[thread], scratch[thread]
+                    _load_step(blocks, state, weight, pull, *own)
+
+                self.cores.each(move, range(threads), threads)
+                traffic.sum(axis=0, out=state.traffic)
+                _price_step(network, state, weight, pull)
 
     def _rebalance(self, plan: float, price: float) -> None:
         """Move the weight towards where the plan and the prices travel equally far."""
@@ -99,87 +155,64 @@ class Relaxation:
 
 
 @compiled
-def _steps(network: Network, state: Iterate, weight: float, first: int, last: int) -> None:
-    for step in range(first, last):
-        pull = 1 / (step + 2)
-        state.traffic[:] = 0
-        _move_loads(network, state, weight, pull)
+def _steps(
+    network: Network, blocks: Blocks, state: Iterate, weight: float, pulls: Floats, scratch: Scratch
+) -> None:
+    share = 0, len(blocks.first_leg) - 1
+    plan, anchor, level, price = state.plan, state.plan_anchor, state.leg_level, state.price_ahead
+    for pull in pulls:
+        move_loads(blocks, share, plan, anchor, level, price, state.traffic, weight, pull, scratch)
         _move_prices(network, state, weight, pull)
 
 
-@inner
-def _positive(value: float) -> float:
-    """`max(value, 0)` without a branch, which would often be mispredicted."""
-    return 0.5 * (value + abs(value))
+# The two halves of a step, for several threads. Only a large problem waits for them to compile.
+@compiled
+def _load_step(
+    blocks: Blocks,
+    state: Iterate,
+    weight: float,
+    pull: float,
+    share: tuple[int, int],
+    traffic: Floats,
+    scratch: Scratch,
+) -> None:
+    plan, anchor, level, price = state.plan, state.plan_anchor, state.leg_level, state.price_ahead
+    move_loads(blocks, share, plan, anchor, level, price, traffic, weight, pull, scratch)
 
 
-@inner
-def _move_loads(network: Network, state: Iterate, weight: float, pull: float) -> None:
-    """Shift each leg towards its cheap days, and project it back on its simplex."""
-    plan, ahead, price = state.plan, state.plan_ahead, state.price_ahead
-    for leg in range(len(network.loads)):
-        # Unsigned indices spare numba its check for negative ones.
-        first = np.uint64(network.leg_start[leg])
-        width = np.uint64(network.leg_start[leg + 1]) - first
-        port, destination = (
-            np.uint64(network.port_day[leg]),
-            np.uint64(network.destination_day[leg]),
-        )
-        loads, step = network.loads[leg], weight * state.leg_step[leg]
-
-        # Newton's method for the water level, from the last one, which is nearly always close.
-        level, count, total = state.leg_level[leg], 0, 0.0
-        for j in range(width):
-            cost = price[port + j] + price[destination + j] + state.late_cost[first + j]
-            value = plan[first + j] = ahead[first + j] - step * cost
-            count += value > level
-            total += _positive(value - level)
-        level = level + (total - loads) / count if count else plan[first] - loads
-        for _ in range(width):
-            before, count, total = count, 0, 0.0
-            for j in range(width):
-                count += plan[first + j] > level
-                total += _positive(plan[first + j] - level)
-            if count == before:
-                break
-            level += (total - loads) / count
-        state.leg_level[leg] = level
-
-        for j in range(width):
-            value = plan[first + j] = _positive(plan[first + j] - level)
-            reflected = 2 * value - ahead[first + j]
-            state.traffic[port + j] += reflected
-            state.traffic[destination + j] += reflected
-            ahead[first + j] = reflected + pull * (state.plan_anchor[first + j] - reflected)
+@compiled
+def _price_step(network: Network, state: Iterate, weight: float, pull: float) -> None:
+    _move_prices(network, state, weight, pull)
 
 
 @inner
 def _move_prices(network: Network, state: Iterate, weight: float, pull: float) -> None:
     """Raise prices on crowded days, with each node's excess over 1 paid for by its peak."""
     price, ahead, scale = state.price, state.price_ahead, 1 / weight
+    for day in range(len(price)):
+        over = state.traffic[day] - state.capacity[day]
+        price[day] = ahead[day] + scale * state.day_step[day] * over
     for node in range(len(state.peak)):
         first, last = np.uint64(network.node_start[node]), np.uint64(network.node_start[node + 1])
-        for day in range(first, last):
-            over = state.traffic[day] - network.capacity[day]
-            price[day] = ahead[day] + scale * state.day_step[day] * over
         peak = state.peak[node] = _peak(network, state, node, scale)
         for day in range(first, last):
             room = scale * state.day_step[day] * min(peak, network.limit[day])
             price[day] = min(max(price[day], 0.0), 1.0) + max(price[day] - 1 - room, 0.0)
-            reflected = 2 * price[day] - ahead[day]
-            ahead[day] = reflected + pull * (state.price_anchor[day] - reflected)
+    for day in range(len(price)):
+        reflected = 2 * price[day] - ahead[day]
+        ahead[day] = reflected + pull * (state.price_anchor[day] - reflected)
 
 
 @inner
 def _peak(network: Network, state: Iterate, node: int, scale: float) -> float:
-    """The peak at which the node's prices exceed 1 by 1 in all, by a bracketed Newton search."""
+    """The peak at which the node's prices exceed 1 by its cost, by a bracketed Newton search."""
     first, last = np.uint64(network.node_start[node]), np.uint64(network.node_start[node + 1])
     low, high = state.least_peak[node], state.most_peak[node]
     peak, low_tried = min(max(state.peak[node], low), high), False
     for _ in range(60):
         if high - low < 1e-9:
             return float(low)
-        excess, slope, next_limit = -1.0, 0.0, np.inf
+        excess, slope, next_limit = -state.peak_cost[node], 0.0, np.inf
         for day in range(first, last):
             step = scale * state.day_step[day]
             above = state.price[day] - 1 - step * peak
@@ -202,33 +235,19 @@ def _peak(network: Network, state: Iterate, node: int, scale: float) -> float:
 
 
 @compiled
-def _measure(network: Network, state: Iterate) -> tuple[float, float, float, float]:
-    """The bound, the plan's cost, and the squared distances that plan and prices have moved."""
-    bound, cost, plan_moved, price_moved = 0.0, 0.0, 0.0, 0.0
-    state.traffic[:] = 0
-    for leg in range(len(network.loads)):
-        cheapest, first = np.inf, network.leg_start[leg]
-        for j in range(network.leg_start[leg + 1] - first):
-            port, destination = network.port_day[leg] + j, network.destination_day[leg] + j
-            late = state.late_cost[first + j]
-            cheapest = min(cheapest, state.price[port] + state.price[destination] + late)
-            state.traffic[port] += state.plan[first + j]
-            state.traffic[destination] += state.plan[first + j]
-            cost += late * state.plan[first + j]
-            moved = state.plan[first + j] - state.plan_anchor[first + j]
-            plan_moved += moved**2 / state.leg_step[leg]
-        bound += network.loads[leg] * cheapest
+def _measure_prices(network: Network, state: Iterate) -> tuple[float, float, float]:
+    """What the prices take off the bound, the plan's need, and how far the prices have moved."""
+    worth, need, moved = 0.0, 0.0, 0.0
     for node in range(len(state.peak)):
         peak, worst = state.peak[node], 0.0
         for day in range(network.node_start[node], network.node_start[node + 1]):
-            expansion = max(state.traffic[day] - network.capacity[day], 0.0)
-            allowed = min(peak, network.limit[day])
-            bound -= state.price[day] * network.capacity[day]
-            bound -= max(state.price[day] - 1, 0.0) * allowed
+            expansion = max(state.traffic[day] - state.capacity[day], 0.0)
+            worth += state.price[day] * state.capacity[day]
+            worth += max(state.price[day] - 1, 0.0) * min(peak, network.limit[day])
             # Breaking a limit is charged above its price, or the plan could pass for converged.
-            cost += expansion + (2 * state.price[day] + 1) * max(expansion - network.limit[day], 0)
+            need += expansion + (2 * state.price[day] + 1) * max(expansion - network.limit[day], 0)
             worst = max(worst, expansion)
-            price_moved += (state.price[day] - state.price_anchor[day]) ** 2 / state.day_step[day]
-        bound += peak
-        cost += max(worst, state.least_peak[node])
-    return bound, cost, plan_moved, price_moved
+            moved += (state.price[day] - state.price_anchor[day]) ** 2 / state.day_step[day]
+        worth -= state.peak_cost[node] * peak
+        need += state.peak_cost[node] * max(worst, state.least_peak[node])
+    return worth, need, moved

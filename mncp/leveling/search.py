@@ -2,35 +2,31 @@
 
 import numpy as np
 
-from mncp.arrays import Floats, Ints
+from mncp.arrays import Ints
 from mncp.clock import Clock
 from mncp.leveling.board import TINY, Board, Tariff, set_up
 from mncp.leveling.chains import lower_tops, shuffle_and_mend
 from mncp.leveling.compiled import RandomState
-from mncp.leveling.moves import round_plan, shuffle
-from mncp.network import Network
+from mncp.leveling.relaxation import Relaxation
+from mncp.leveling.rounding import mend_totals, round_plan
 from mncp.prices import Prices
 
 SAME_PRICE = 0.02  # prices this close are taken to be equal
+LARGE = 100_000  # departures
+MOST_ROUNDS = 240
 
 
 class Search:
     """Improves one plan. `peaks` are the ceilings that it works under."""
 
     def __init__(
-        self,
-        network: Network,
-        fractional: Floats,
-        price: Floats,
-        peaks: Ints,
-        random_state: RandomState,
-        clock: Clock,
+        self, relaxation: Relaxation, peaks: Ints, random_state: RandomState, clock: Clock
     ) -> None:
-        self.network, self.price, self.peaks = network, price, peaks
+        network, fractional = relaxation.network, relaxation.plan
+        self.network, self.price, self.peaks = network, relaxation.state.price, peaks
         self.random_state, self.clock = random_state, clock
         self.plan = round_plan(network.loads, network.leg_start, fractional, random_state)
-        self.reduced_cost = Prices(price, np.zeros_like(price)).reduced_costs(network)
-        self.in_relaxation = fractional > 1e-3
+        self.in_relaxation, self.traffic = fractional > 1e-3, relaxation.state.traffic
 
     def follow_prices(self, least_peaks: Ints, patience: int) -> None:
         """Look for a plan that agrees with the prices everywhere, and so costs what they prove.
@@ -43,12 +39,14 @@ class Search:
         capacity, top = network.capacity, self._tops()
         low = np.select([price < SAME_PRICE, price > 1 + SAME_PRICE], [0, top], capacity)
         high = np.where(price < 1 - SAME_PRICE, capacity, top)
-        usable = (self.reduced_cost < 2 * SAME_PRICE) | self.in_relaxation | (self.plan > 0)
+        cost = Prices(price, np.zeros_like(price)).reduced_costs(network)
+        cost[cost < 2 * SAME_PRICE] = 0
+        usable = (cost == 0) | self.in_relaxation | (self.plan > 0)
         tariff = Tariff(low, high, np.ones_like(price), np.ones_like(price))
-        cost = np.where(self.reduced_cost < 2 * SAME_PRICE, 0, self.reduced_cost)
         board = set_up(network, self.plan, usable, cost, tariff, self.random_state)
+        mend_totals(board, network, self.traffic)
         self._descend(board, patience)
-        spare = np.maximum.reduceat(price, network.node_start[:-1]) <= 1 + SAME_PRICE
+        spare = np.add.reduceat(np.maximum(price - 1, 0), network.node_start[:-1]) <= 0.1
         for node in np.flatnonzero(spare).tolist():
             while self.peaks[node] > least_peaks[node] and self._lower(board, node):
                 pass
@@ -74,13 +72,13 @@ class Search:
 
     def _descend(self, board: Board, patience: int) -> None:
         """Shuffle and mend, until no fault is left or `patience` rounds have saved nothing."""
-        shuffle(board, 5)
-        # A few rounds at a go, so that the clock is read often on a large problem.
-        rounds = 5 if len(board.plan) < 200_000 else 1
-        idle = 0
-        for _ in range(4 * patience // rounds + 1):
+        # On a large board a round is dear, so it must save more, and the clock is read after each.
+        dear = len(board.plan) / LARGE
+        rounds, worth = (5, TINY) if dear < 1 else (1, dear / 4)
+        patience, idle = max(int(patience / max(2 * dear, 1)), 2), 0
+        for _ in range(MOST_ROUNDS // rounds):
             saved, faults_left = shuffle_and_mend(board, rounds)
-            idle = 0 if saved > TINY else idle + rounds
+            idle = 0 if saved > worth else idle + rounds
             if idle >= patience or not faults_left or not self.clock.left:
                 break
 

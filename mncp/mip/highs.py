@@ -4,7 +4,6 @@ The model goes over as matrices. Pyomo's own interface takes several times as lo
 over, and cannot report plans as they are found.
 """
 
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +12,7 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from mncp.arrays import Ints
+from mncp.mip.matrices import loaded, set_options
 from mncp.mip.messages import Request, SolverError, Update
 
 ENDINGS = {
@@ -26,28 +26,11 @@ def load(model: Any) -> tuple[Any, list[Any]]:
     """A silent HiGHS that holds the model, and the Pyomo variable of each of its columns."""
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     sense = np.array([row.bound_type for row in form.rows])
-    rhs, matrix = np.asarray(form.rhs, float), form.A.tocsc()
+    rhs = np.asarray(form.rhs, float)
     lower, upper = np.array([variable.bounds for variable in form.columns], float).T.copy()
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.silent()
-    highs.passModel(
-        len(lower),
-        len(rhs),
-        matrix.nnz,
-        int(highspy.MatrixFormat.kColwise),
-        int(highspy.ObjSense.kMinimize),
-        0.0,
-        form.c.toarray().ravel().astype(float),
-        lower,
-        upper,
-        np.where(sense <= 0, rhs, -np.inf),
-        np.where(sense >= 0, rhs, np.inf),
-        matrix.indptr,
-        matrix.indices,
-        matrix.data.astype(float),
-        np.ones(len(lower), np.int32),
-    )
-    return highs, form.columns
+    rows = np.where(sense <= 0, rhs, -np.inf), np.where(sense >= 0, rhs, np.inf)
+    cost = form.c.toarray().ravel().astype(float)
+    return loaded(cost, (lower, upper), form.A, rows, np.ones(len(cost), bool)), form.columns
 
 
 def solve(model: Any, request: Request, tell: Callable[[Update], None]) -> Update:
@@ -55,17 +38,8 @@ def solve(model: Any, request: Request, tell: Callable[[Update], None]) -> Updat
     highs, columns = load(model)
     position = {id(variable): i for i, variable in enumerate(columns)}
     loads = np.array([position[id(variable)] for variable in model.loads.values()])
-    options = {
-        "time_limit": max(request.deadline - time.time(), 0.01),
-        "mip_rel_gap": float(request.gap),
-        # A bound less than 1 below a whole objective proves it.
-        "mip_abs_gap": 0.99 if request.network.whole_objective else 1e-6,
-        "random_seed": request.seed % 2**31,
-        "threads": 1,
-    }
-    for name, value in options.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise SolverError(f"HiGHS does not accept {name} = {value}.")
+    # The first LP is most of the work, and an interior-point method is several times as fast at it.
+    set_options(highs, request, mip_lp_solver="ipx")
     if request.start is not None:
         values = np.array([variable.value for variable in columns], float)
         highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mncp.arrays import Ints
+from mncp.arrays import Floats, Ints
 from mncp.network import Network
 
 
@@ -16,6 +16,7 @@ class Request(NamedTuple):
     gap: float
     seed: int
     deadline: float = 0.0  # by the wall clock, which both processes share
+    relaxed: tuple[Floats, Floats] | None = None  # leveling's prices and fractional plan
 
 
 class Update(NamedTuple):

@@ -1,8 +1,11 @@
 """The MIP, part by part, from a starting plan that it can only improve on."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from mncp.clock import Clock, side_by_side
+from mncp.clock import Clock
+from mncp.cores import Cores
 from mncp.heuristic import trimmed_spread
 from mncp.mip import process
 from mncp.mip.messages import Request
@@ -26,10 +29,22 @@ def find_plan(network: Network, options: Options) -> Outcome:
 
     def solve_part(part: Part, clock: Clock) -> Outcome:
         start = _share_of(options.start, part) if options.start else None
-        return _optimize(part.network, start, options, clock, whole)
+        outcome = _optimize(part.network, start, options, clock, whole)
+        if options.baseline is None or part.network.rank(outcome.plan)[0]:
+            return outcome
+        if start is not None and np.array_equal(outcome.plan, start.plan):
+            return outcome
+        from mncp.leveling.restore import restore  # numba is slow to import
+
+        # Some time is allowed beyond the solver's, which may have used all of its own.
+        baseline, after = options.baseline.of(part), replace(clock, deadline=clock.deadline + 2)
+        plan = restore(
+            part.network, outcome.plan, baseline.plan, baseline.price, options.seed, after
+        )
+        return outcome._replace(plan=plan)
 
     whole, parts = Clock.start(options.time_limit), split(network)
-    return joined(network, parts, side_by_side(solve_part, parts, whole, options.threads))
+    return joined(network, parts, Cores(options.threads).side_by_side(solve_part, parts, whole))
 
 
 def _optimize(
@@ -50,6 +65,8 @@ def _optimize(
         from mncp.leveling.ceilings import least_peaks  # numba is slow to import
 
         request = request._replace(start=plan, least_peaks=least_peaks(network))
+        if start.prices is not None and start.fractional is not None:
+            request = request._replace(relaxed=(np.add(*start.prices), start.fractional))
     for update in process.run(request, clock, whole):
         if update.plan is not None and network.delivers(update.plan):
             plan, rank = min(
@@ -68,4 +85,6 @@ def _share_of(outcome: Outcome, part: Part) -> Outcome:
     if outcome.infeasible or outcome.prices is None:
         return Outcome(plan, infeasible=outcome.infeasible)
     prices = outcome.prices.of(part.node_days)
-    return Outcome(plan, rounded_up(part.network, prices.bound(part.network)), prices)
+    fractional = None if outcome.fractional is None else outcome.fractional[part.departures]
+    bound = rounded_up(part.network, prices.bound(part.network))
+    return Outcome(plan, bound, prices, fractional=fractional)

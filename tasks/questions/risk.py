@@ -9,7 +9,8 @@ import pandas as pd
 from pydantic import PositiveInt
 
 from mncp import Solution
-from mncp.risk import PERCENTILES, Spans, Uncertain, percentile, solve_sample, spread
+from mncp.layout import NODE_MODE
+from mncp.risk import PERCENTILES, Spans, Uncertain, interval, percentile, solve_sample, spread
 from mncp.transit import transit_days
 from schemas.settings import Ranges, Settings
 from tasks.accept import Accepted
@@ -20,7 +21,6 @@ from tasks.report.summary.parts import Grid, asset_of, counted
 from tasks.verify.differences import differences
 from warehouse.runs import StoredRun
 
-NODE = ["node", "mode"]
 HEADINGS = {
     "node": "Node",
     "mode": "Mode",
@@ -66,11 +66,11 @@ class Risk(Question):
     def tables(self, base: Solution, results: list[Any]) -> dict[str, pd.DataFrame]:
         samples = pd.DataFrame([sample.figures for sample in results])
         nodes, peaks = base.node_totals, np.array([sample.peaks for sample in results])
-        each = samples[["sample"]].merge(nodes[NODE], how="cross")
+        each = samples[["sample"]].merge(nodes[NODE_MODE], how="cross")
         return {
             "risk_samples": samples,
             "risk_peaks": each.assign(peak_expansion=peaks.ravel()),
-            "risk_nodes": nodes[NODE].join(spread(peaks, nodes["peak_expansion"].to_numpy())),
+            "risk_nodes": nodes[NODE_MODE].join(spread(peaks, nodes["peak_expansion"].to_numpy())),
         }
 
     @classmethod
@@ -78,9 +78,13 @@ class Risk(Question):
         nodes, peaks = run["risk_nodes"], run["risk_peaks"]
         sums = peaks.groupby("sample", as_index=False).agg(peak_sum=("peak_expansion", "sum"))
         yield from differences("risk_samples", run["risk_samples"], sums, ["sample"])
-        by_node = nodes[NODE].join(peaks.pivot_table("peak_expansion", NODE, "sample"), on=NODE)
-        expected = spread(by_node.drop(columns=NODE).to_numpy().T, nodes["base_peak"].to_numpy())
-        yield from differences("risk_nodes", nodes, nodes[NODE].join(expected))
+        by_node = nodes[NODE_MODE].join(
+            peaks.pivot_table("peak_expansion", NODE_MODE, "sample"), on=NODE_MODE
+        )
+        expected = spread(
+            by_node.drop(columns=NODE_MODE).to_numpy().T, nodes["base_peak"].to_numpy()
+        )
+        yield from differences("risk_nodes", nodes, nodes[NODE_MODE].join(expected))
 
     @classmethod
     def sentences(cls, run: StoredRun) -> list[str]:
@@ -109,13 +113,14 @@ class Risk(Question):
         for name in PERCENTILES:
             value, least, most = (whole(rows[name + end]) for end in ("", "_low", "_high"))
             rows[name] = value + " (" + least + "-" + most + ")"
-        enough, error = (
-            whole((100 * rows[name]).round()) for name in ("base_enough", "base_enough_error")
+        share = rows["base_enough"].to_numpy()
+        enough, least, most = (
+            whole(pd.Series(100 * values, rows.index).round())
+            for values in (share, *interval(share, len(run["risk_samples"])))
         )
-        rows["base_enough"] = enough + "% ± " + error
+        rows["base_enough"] = enough + "% (" + least + "-" + most + ")"
         note = (
-            "Assets to add a day, with 95% intervals (? where samples are too few), and a "
-            "standard error."
+            "Assets to add a day. In brackets are 95% intervals, with ? where samples are too few."
         )
         return [Grid.of(cls.name, "The peak needed, over the samples", rows, HEADINGS, note)]
 

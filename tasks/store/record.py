@@ -19,6 +19,7 @@ from mncp.parts import part_numbers
 from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.accept import Accepted
+from tasks.baseline import Baseline
 from tasks.check import Checked
 from tasks.questions import Answer, Question
 from tasks.read.files import Input
@@ -60,6 +61,7 @@ class Run:
     question: Question | None = None
     rerun_of: str | None = None
     flow_run_id: str | None = None
+    baseline: Baseline | None = None
     run_id: str = field(default_factory=new_id)
     started_at: datetime = field(default_factory=now)
     accepted: Accepted = field(default_factory=Accepted)
@@ -176,6 +178,7 @@ def _run_row(run: Run) -> dict[str, Any]:
         "best_method": winner.method if winner and run.error is None else None,
         "seed": run.settings.solve.seed,
         "rerun_of": run.rerun_of,
+        "baseline": run.baseline.run_id if run.baseline else None,
         "error": run.error,
         "mncp_version": _version("mncp"),
         "solver_version": _solver_version(run.settings),

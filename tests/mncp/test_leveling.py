@@ -13,7 +13,7 @@ from benchmarks.shapes import shapes
 from mncp.audit import plan_faults, prices_of, proven_bound
 from mncp.clock import Clock
 from mncp.generate import large_problem, problem_of, with_capacity
-from mncp.leveling import compiled, method
+from mncp.leveling import compiled, method, stages
 from mncp.slack import one_more_day
 from tests.support import ROOT, python, trucks
 
@@ -33,7 +33,7 @@ def test_a_seed_gives_one_plan_on_any_number_of_cores(paper_size):
 
 
 def test_it_stops_on_the_gap(paper_size, monkeypatch):
-    monkeypatch.setattr(method, "dive", lambda *_: pytest.fail("it went on after reaching the gap"))
+    monkeypatch.setattr(stages, "dive", lambda *_: pytest.fail("it went on after reaching the gap"))
     assert 0 < mncp.solve(paper_size, gap=0.02).gap <= 0.02
 
 
@@ -52,7 +52,7 @@ def test_whenever_time_runs_out_it_has_a_plan_and_a_proof(paper_size, monkeypatc
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_calls_off_every_part(paper_size, monkeypatch):
-    called_off, first, real_dive = [], threading.Lock(), method.dive
+    called_off, first, real_dive = [], threading.Lock(), stages.dive
 
     def dive(*arguments):
         if first.acquire(blocking=False):
@@ -61,7 +61,7 @@ def test_ctrl_c_calls_off_every_part(paper_size, monkeypatch):
         real_dive(*arguments)
 
     mncp.solve(trucks([("A", "P", "D", 1, 1, 2)]))
-    monkeypatch.setattr(method, "dive", dive)
+    monkeypatch.setattr(stages, "dive", dive)
     with pytest.raises(KeyboardInterrupt):
         mncp.solve(paper_size)
     assert called_off

@@ -15,7 +15,17 @@ from mncp import child
 from mncp.audit import plan_faults
 from mncp.generate import large_problem, problem_of, random_problem, with_capacity
 from mncp.mip import process
-from tests.support import CLEAN, MNCP, THEATER, eventually, frames, sql, still_running, trucks
+from tests.support import (
+    CLEAN,
+    MNCP,
+    THEATER,
+    eventually,
+    frames,
+    sql,
+    still_running,
+    trucks,
+    write_files,
+)
 
 
 @pytest.fixture(scope="module")
@@ -123,10 +133,12 @@ def test_the_written_model_has_the_same_optimum(cli, name):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_stops_the_solver_and_records_the_run():
-    line = [MNCP, "run", THEATER, "--method=mip", "--direct", "--time-limit=3000"]
+    tables = large_problem(capacity=0.9, spare_days=60)
+    write_files("hard", **{name: rows.to_csv(index=False) for name, rows in tables.items()})
+    line = [MNCP, "run", "hard", "--method=mip", "--direct", "--time-limit=3000", "--gap=1e-9"]
     run = psutil.Popen(line, stderr=subprocess.PIPE, text=True)
     try:
-        solvers = eventually(lambda: [c for c in run.children() if c.cpu_times().user > 2])
+        solvers = eventually(lambda: [c for c in run.children() if c.cpu_times().user > 1], 60)
         run.send_signal(signal.SIGINT)
         assert "Traceback" not in run.communicate(timeout=60)[1]
     finally:

@@ -1,16 +1,30 @@
 """What changed between two runs, in sentences and small tables."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from tasks.report.summary.parts import Grid, Summary, counted, figure
+from tasks.report.summary.parts import Grid, Summary, asset_of, counted, figure
 from tasks.report.summary.reading import lead
 from warehouse.connection import Database
 from warehouse.errors import WarehouseError
-from warehouse.runs import StoredRun, changes, records
+from warehouse.runs import StoredRun, changes, descends_from, records
 
-FIELDS = ("port", "destination", "short_tons", "start_day", "end_day")
+NOISE = (
+    "Neither run kept to the other's plan, and equally good plans differ: small changes in a "
+    "node's totals mean nothing, and nor may a few assets of its peak. "
+    "For a comparison without them: mncp rerun {1} --baseline {0}"
+)
+NODE_HEADINGS = ["Node", "Mode", "Peak before", "Peak after", "In all before", "In all after"]
+OTHER_GRIDS = {
+    "network_changes": (
+        "network",
+        "Capacities, distances and modes that changed",
+        ["Table", "Of", "What", "Before", "After"],
+    ),
+    "setting_changes": ("settings", "Settings and files that changed", ["What", "Before", "After"]),
+}
 
 
 def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[str, pd.DataFrame]]:
@@ -20,11 +34,31 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
             raise WarehouseError(
                 f"Run {run.row['run_id']} is {run.row['status']}, so it has nothing to compare."
             )
-    found = changes(database, a.row["run_id"], b.row["run_id"])
+    ids = a.row["run_id"], b.row["run_id"]
+    found = changes(database, *ids)
     names = [f"{run.row['run_id']} ({run.row['input_name']})" for run in (a, b)]
     summary = Summary(f"From run {names[0]} to run {names[1]}")
     leads = [(run.row["run_id"], lead(run.row, run.findings())) for run in (a, b)]
     summary.left_out = " ".join(f"Run {name}: {text}" for name, text in leads if text) or None
+
+    nodes = found["node_changes"]
+    new_peak = nodes["peak_expansion_a"] != nodes["peak_expansion_b"]
+    if a.row["best_method"] and b.row["best_method"]:
+        linked = descends_from(database, b, ids[0]) or descends_from(database, a, ids[1])
+        if not linked and ids[0] != ids[1]:
+            summary.answer.append(NOISE.format(*ids))
+        summary.answer += _needs(a, b, int(new_peak.sum()))
+        if "plan_changes" in found:
+            moved, loads = found["plan_changes"]["moved"].sum(), b["legs"]["loads"].sum()
+            summary.answer.append(
+                f"Leaving on another day: {moved:,} of {counted(loads, 'load')} ({moved / loads:.1%})."
+            )
+    else:
+        nodes = found["node_changes"] = nodes[:0]
+        new_peak = new_peak[:0]
+        summary.answer.append(
+            "Needs cannot be compared, because a run has no plan within the limits."
+        )
 
     moves = found["requirement_changes"]
     kinds = ", ".join(
@@ -32,56 +66,60 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     )
     tons = " to ".join(f"{run.row['tons_accepted']:,.1f}" for run in (a, b))
     summary.answer.append(f"Requirements: {kinds}. Short tons go from {tons}.")
-    if a.row["best_method"] and b.row["best_method"]:
-        before, after = (records(r.of_method("solutions", r.row["best_method"]))[0] for r in (a, b))
-        summary.answer.append(
-            f"The peak sum goes from {before['peak_sum']:,} to {after['peak_sum']:,} "
-            "assets a day, and "
-            f"total expansion from {before['total_expansion']:,} to {after['total_expansion']:,} "
-            f"asset-days. {counted(len(found['node_changes']), 'need')} changed."
-        )
-    else:
-        found["node_changes"] = found["node_changes"][:0]
-        summary.answer.append(
-            "Needs cannot be compared, because a run has no plan within the limits."
-        )
 
-    nodes = found["node_changes"].set_axis(
-        ["Node", "Mode", "Peak before", "Peak after", "In all before", "In all after"], axis=1
+    nodes = nodes.set_axis(NODE_HEADINGS, axis=1)
+    described = pd.DataFrame(
+        map(_described, records(moves)), columns=["Requirement", "Change", "Detail"]
     )
     grids = [
-        Grid(
-            "nodes",
-            "Needs that changed",
-            nodes,
-            "Equally good plans can differ at a node, so a small change may mean nothing.",
+        Grid("nodes", "Peaks that changed", nodes[new_peak], "Assets to add a day, and in all."),
+        Grid("requirements", "Requirements that changed", described),
+        *(
+            Grid(name, title, found[macro].set_axis(headings, axis=1))
+            for macro, (name, title, headings) in OTHER_GRIDS.items()
+            if macro in found
         ),
-        Grid(
-            "requirements",
-            "Requirements that changed",
-            pd.DataFrame(
-                map(_described, records(moves)), columns=["Requirement", "Change", "Detail"]
-            ),
-        ),
-        Grid(
-            "settings",
-            "Settings and files that changed",
-            found["setting_changes"].set_axis(["What", "Before", "After"], axis=1),
-        ),
+        Grid("totals", "Totals that changed under the same peak", nodes[~new_peak]),
     ]
     summary.grids = [grid for grid in grids if len(grid.rows)]
     return summary, found
 
 
+def _needs(a: StoredRun, b: StoredRun, new_peaks: int) -> Iterator[str]:
+    before, after = (
+        run.of_method("mode_totals", run.row["best_method"]).set_index("mode") for run in (a, b)
+    )
+    modes = before.index.union(after.index)
+    before, after = (totals.reindex(modes, fill_value=0) for totals in (before, after))
+
+    def change(column: str, mode: str | None = None) -> str:
+        old, new = (t[column][mode] if mode else t[column].sum() for t in (before, after))
+        return f"stays at {new:,}" if old == new else f"goes from {old:,} to {new:,}"
+
+    yield f"The peak sum {change('peak_sum')} assets a day. {counted(new_peaks, 'peak')} changed."
+    if new_peaks and len(modes) > 1:
+        yield " ".join(f"By {m} it {change('peak_sum', m)} {asset_of(m)}s." for m in modes)
+    yield f"Total expansion {change('total_expansion')} asset-days."
+
+
 def _described(row: dict[str, Any]) -> tuple[str, str, str]:
-    before, after = ({name: row[f"{name}_{side}"] for name in FIELDS} for side in "ab")
+    # Dates are compared as dates, unless one of the two runs has none.
+    sides = {"added": "b", "dropped": "a"}.get(row["change"], "ab")
+    when = "date" if all(row.get(f"start_date_{side}") for side in sides) else "day"
+    names = ["port", "destination", "short_tons", f"start_{when}", f"end_{when}"]
+
+    def text(name: str, side: str) -> str:
+        value = row.get(f"{name}_{side}")
+        if name == "short_tons":  # in full, or a small change would look like none
+            return f"{value:,.15g}"
+        return f"{value:%Y-%m-%d}" if name.endswith("date") else figure(value)
+
     if row["change"] == "altered":
+        pairs = {n: (text(n, "a"), text(n, "b")) for n in [*names, "shares", "transit_days"]}
         detail = "; ".join(
-            f"{name} from {figure(before[name])} to {figure(after[name])}"
-            for name in FIELDS
-            if before[name] != after[name]
+            f"{n} from {old} to {new}" for n, (old, new) in pairs.items() if old != new
         )
     else:
-        values = map(figure, (after if row["change"] == "added" else before).values())
-        detail = "{} to {}, {} short tons, days {} to {}".format(*values)
+        shape = "{} to {}, {} short tons, " + ("days {} to {}" if when == "day" else "{} to {}")
+        detail = shape.format(*(text(name, sides) for name in names))
     return row["requirement_id"], row["change"], detail

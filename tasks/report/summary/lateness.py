@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mncp.audit import LEG
+from mncp.layout import LEG
 from tasks.report.summary.parts import Grid, Summary, counted
 from warehouse.runs import StoredRun
 

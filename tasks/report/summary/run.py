@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from mncp.method_list import METHODS
 from mncp.solution import gap
 from tasks.questions import answered_by
 from tasks.report.summary.lateness import add_lateness
@@ -47,6 +48,11 @@ def summarize(run: StoredRun) -> Summary:
         if not needy:
             summary.answer.append(_nothing_needed(bool(summary.left_out), late))
         summary.answer.append(_quality(run, best))
+        if (baseline := row.get("baseline")) and METHODS[best].keeps_baseline:
+            summary.answer.append(
+                f"It keeps to the plan of run {baseline} where that is equally good. "
+                f"To see what changed: mncp diff {baseline} {row['run_id']}"
+            )
         for question in answered_by(run):
             summary.answer += question.sentences(run)
             summary.grids[:0] = question.grids(run)

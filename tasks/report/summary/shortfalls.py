@@ -1,9 +1,9 @@
 """What to say when no plan keeps the limits on expansion."""
 
+from mncp.layout import NODE_MODE
 from tasks.report.summary.parts import Grid, Summary, counted, day_spans
 from warehouse.runs import StoredRun
 
-NODE = ["node", "mode"]
 HEADINGS = {
     "node": "Node",
     "mode": "Mode",
@@ -34,18 +34,18 @@ def add_shortfalls(summary: Summary, run: StoredRun) -> None:
 
     loads = (
         run.of_method("crowding", method)
-        .groupby([*NODE, "requirement_id"], as_index=False)[["loads"]]
+        .groupby([*NODE_MODE, "requirement_id"], as_index=False)[["loads"]]
         .sum()
     )
-    heaviest = loads.sort_values("loads", ascending=False, kind="stable").groupby(NODE).head(3)
+    heaviest = loads.sort_values("loads", ascending=False, kind="stable").groupby(NODE_MODE).head(3)
     rows = (
         run.of_method("shortfalls", method)
-        .groupby(NODE)
+        .groupby(NODE_MODE)
         .agg(
             peak=("extra_capacity", "max"), total=("extra_capacity", "sum"), days=("day", day_spans)
         )
     )
-    rows["crowded_by"] = heaviest.groupby(NODE)["requirement_id"].agg(", ".join)
+    rows["crowded_by"] = heaviest.groupby(NODE_MODE)["requirement_id"].agg(", ".join)
     rows = rows.reset_index().sort_values("total", ascending=False, kind="stable")
     note = "In assets beyond capacity and limit. The tables shortfalls and crowding have each day."
     summary.grids.append(Grid.of("shortfalls", "Where the limits fall short", rows, HEADINGS, note))

@@ -1,0 +1,71 @@
+"""The step `fetch the baseline`: an earlier run's plan, for a new one to keep to."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from mncp import Solution
+from mncp.audit import plan_faults, plan_of, prices_of
+from mncp.outcome import Outcome
+from tasks.step import step
+from warehouse.connection import Database, reading
+from warehouse.errors import WarehouseError
+from warehouse.problem import stored_problem
+from warehouse.runs import StoredRun, current_plan, resolve
+
+WHOLE_TABLES = ("runs", "settings", "requirements", "legs", "capacities", "prices")
+
+
+@dataclass(frozen=True)
+class Baseline:
+    run_id: str
+    tables: dict[str, pd.DataFrame]  # of the stored run, with the shipments of its best plan
+
+    def solution(self, c_day: date | None) -> Solution:
+        """Its best plan, with days counted from `c_day` if both runs know their day 0."""
+        run = StoredRun(self.tables.get)
+        later = (run.row["c_day"].date() - c_day).days if c_day and run.row["c_day"] else 0
+        problem, shipments = stored_problem(run, later), run["shipments"].copy()
+        shipments[["depart_day", "arrive_day"]] += later
+        if faults := plan_faults(problem, shipments):
+            raise WarehouseError(
+                f"The plan of the baseline, run {self.run_id}, is damaged: {faults[0]}. "
+                f"Check it with `mncp verify {self.run_id}`, and name another."
+            )
+        prices = run.of_method("prices", "leveling")
+        prices["day"] += later
+        outcome = Outcome(plan_of(problem, shipments), None, prices_of(problem, prices))
+        return Solution(problem, run.row["best_method"], 0, outcome)
+
+
+@step("fetch the baseline", place="this process")
+def fetch_baseline(db: Path, name: str) -> Baseline:
+    """The run of this id, unique prefix or `latest`."""
+    with reading(db) as database:
+        return _load(database, resolve(database, name))
+
+
+@step("fetch the baseline", place="this process")
+def fetch_previous(db: Path, input_name: str) -> Baseline | None:
+    """An input's current plan. With none that can be had and trusted, it is solved afresh."""
+    try:
+        with reading(db, wait=1) as database:
+            run_id = current_plan(database, input_name)
+            baseline = _load(database, run_id) if run_id else None
+        return baseline if baseline and baseline.solution(None) else None
+    except (WarehouseError, ValueError):
+        return None
+
+
+def _load(database: Database, run_id: str) -> Baseline:
+    run = StoredRun.load(database, run_id)
+    if not (method := run.row["best_method"]):
+        raise WarehouseError(
+            f"Run {run_id} is {run.row['status']}, so it has no plan to be a baseline. "
+            "`mncp runs` lists the others."
+        )
+    query = "SELECT * FROM shipments WHERE run_id = ? AND method = ?"
+    tables = {name: run[name].assign(run_id=run_id) for name in WHOLE_TABLES}
+    return Baseline(run_id, tables | {"shipments": database.execute(query, [run_id, method]).df()})
