@@ -45,7 +45,7 @@ print(json.dumps([middle.objective, middle.lower_bound, middle.seconds]))
 
 
 def by_mncp(folder: Path, tables: Tables, method: str, seconds: float) -> Answer:
-    """Solve in a new process, with the mncp in that folder. A quick solve is the median of three."""
+    """Solve in a new process, with that folder's mncp. A quick solve is the median of three."""
     repeats = 3 if method == "leveling" and len(tables["requirements"]) < 20_000 else 1
     ran = subprocess.run(
         [sys.executable, "-P", "-c", SOLVE, method, str(seconds), str(repeats)],

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]  # enough for a fractional plan, on which no bound depends
 Mask = NDArray[np.bool_]
 
 

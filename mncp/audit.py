@@ -13,21 +13,20 @@ from mncp.problem import Problem
 def plan_faults(problem: Problem, shipments: pd.DataFrame) -> list[str]:
     """Every way in which the shipments fail to bring all the cargo in time."""
     # Worked out from the tables, and not from the arrays that the methods share.
-    legs = problem.legs.rename(columns={"loads": "needed"})
-    leg = _positions(legs[LEG], shipments)
-    rows = shipments[leg >= 0]
-    legs["last_day"] = legs["end_day"] + late_days_of(legs, problem.max_late_days)
-    start, last, transit = (
-        legs[name].to_numpy()[leg[leg >= 0]] for name in ("start_day", "last_day", "transit_days")
-    )
-    sent = rows["loads"].groupby(leg[leg >= 0]).sum().reindex(legs.index, fill_value=0)
+    legs = problem.legs
+    leg = _legs_of(problem, shipments)
+    known, loads = leg >= 0, shipments["loads"].to_numpy()
+    depart, arrive = shipments["depart_day"].to_numpy(), shipments["arrive_day"].to_numpy()
+    start, transit = legs["start_day"].to_numpy(), legs["transit_days"].to_numpy()
+    last = legs["end_day"].to_numpy() + late_days_of(legs, problem.max_late_days) - transit
+    sent = np.bincount(leg + 1, loads, len(legs) + 1)[1:]
     broken = {
-        "is no leg of this problem": shipments[leg < 0],
-        "has a shipment of no loads": rows[rows["loads"] <= 0],
-        "leaves before its start day": rows[rows["depart_day"] < start],
-        "does not take its transit time": rows[rows["arrive_day"] != rows["depart_day"] + transit],
-        "arrives too late": rows[rows["depart_day"] + transit > last],
-        "leaves cargo behind": legs[sent < legs["needed"]],
+        "is no leg of this problem": shipments[~known],
+        "has a shipment of no loads": shipments[known & (loads <= 0)],
+        "leaves before its start day": shipments[known & (depart < start[leg])],
+        "does not take its transit time": shipments[known & (arrive - depart != transit[leg])],
+        "arrives too late": shipments[known & (depart > last[leg])],
+        "leaves cargo behind": legs[sent < legs["loads"]],
     }
     return [
         f"{name} by {asset} {fault}"
@@ -38,7 +37,7 @@ def plan_faults(problem: Problem, shipments: pd.DataFrame) -> list[str]:
 
 def plan_of(problem: Problem, shipments: pd.DataFrame) -> Ints:
     """The plan behind shipments that have no faults."""
-    leg = _positions(problem.legs[LEG], shipments)
+    leg = _legs_of(problem, shipments)
     waited = shipments["depart_day"].to_numpy(np.int64) - problem.legs["start_day"].to_numpy()[leg]
     departure = problem.network.leg_start[leg] + waited
     return np.bincount(departure, shipments["loads"], problem.network.size).astype(np.int64)
@@ -68,6 +67,16 @@ def proves_infeasible(problem: Problem, prices: Prices) -> bool:
     stretched = problem.network.at_limits()
     proof = Prices(prices.limit_price, np.zeros_like(prices.price))
     return bool(proof.price.min() >= 0 and proof.bound(stretched) > MARGIN)
+
+
+def _legs_of(problem: Problem, shipments: pd.DataFrame) -> Ints:
+    """Each shipment's leg, or -1. A leg's rows are nearly always together, and looked up once."""
+    first = np.zeros(len(shipments), bool)
+    for name in LEG:
+        first |= (shipments[name] != shipments[name].shift()).to_numpy(bool)
+    rows = np.flatnonzero(first)
+    legs = _positions(problem.legs[LEG], shipments[LEG].iloc[rows])
+    return np.repeat(legs, np.diff(rows, append=len(shipments)))
 
 
 def _positions(keys: pd.DataFrame, rows: pd.DataFrame) -> Ints:

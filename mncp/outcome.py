@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mncp.arrays import Floats, Ints
+from mncp.arrays import Floats, Ints, Singles
 from mncp.network import Network
 from mncp.parts import Part
 from mncp.prices import Prices
@@ -18,7 +18,7 @@ class Outcome(NamedTuple):
     prices: Prices | None = None
     cut_short: bool = False
     infeasible: bool = False  # proven
-    fractional: Floats | None = None  # the relaxation's plan, for a warm start
+    fractional: Floats | Singles | None = None  # the relaxation's plan, for a warm start
 
 
 def joined(network: Network, parts: list[Part], outcomes: list[Outcome]) -> Outcome:
@@ -26,7 +26,7 @@ def joined(network: Network, parts: list[Part], outcomes: list[Outcome]) -> Outc
     infeasible = any(outcome.infeasible for outcome in outcomes)
     plan, prices, priced = np.zeros(network.size, np.int64), Prices.zero(network), False
     relaxed = any(outcome.fractional is not None for outcome in outcomes)
-    fractional = np.zeros(network.size) if relaxed else None
+    fractional = np.zeros(network.size, np.float32) if relaxed else None
     for part, outcome in zip(parts, outcomes, strict=True):
         plan[part.departures] = outcome.plan
         if fractional is not None:

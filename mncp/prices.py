@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mncp.arrays import Floats, Ints
+from mncp.arrays import Floats, Ints, ranges
 from mncp.network import NO_LIMIT, Network
 
 # Prices are multiples of this, so their sums are exact in floating point, in any order.
@@ -54,14 +54,18 @@ class Prices(NamedTuple):
     def departure_costs(self, network: Network) -> Floats:
         """What one load pays on each departure."""
         total = self.price + self.limit_price
-        leaving, arriving = network.touched()
-        return np.asarray(total[leaving] + total[arriving] + network.late_costs())
+        costs = total[ranges(network.port_day, network.widths)]
+        costs += total[ranges(network.destination_day, network.widths)]
+        if network.late_cost:
+            costs += network.late_costs()
+        return costs
 
     def reduced_costs(self, network: Network) -> Floats:
         """What a load on each departure adds to the bound."""
         costs = self.departure_costs(network)
         cheapest = np.minimum.reduceat(costs, network.leg_start[:-1])
-        return np.asarray(costs - np.repeat(cheapest, network.widths))
+        costs -= np.repeat(cheapest, network.widths)
+        return costs
 
     def bound(self, network: Network) -> float:
         """Every load at its cheapest departure, less the worth of the capacity."""

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from mncp.layout import LEG
 from mncp.method_list import METHODS
 from mncp.network import NO_LIMIT, Score
 from mncp.outcome import Outcome
@@ -90,19 +91,23 @@ class Solution:
     @property
     def shipments(self) -> pd.DataFrame:
         """The loads that leave for each requirement, asset and day."""
-        network, plan = self.problem.network, self._outcome.plan
+        compact = self._compact_shipments()
+        return compact.astype({name: str if name in LEG else np.int64 for name in compact})
+
+    def _compact_shipments(self) -> pd.DataFrame:
+        """`shipments` in a third of the memory, with names as categories."""
+        network, plan, legs = self.problem.network, self._outcome.plan, self.problem.legs
         used = np.flatnonzero(plan)
-        leg = network.legs_of_departures()[used]
-        legs = self.problem.legs.iloc[leg].reset_index(drop=True)
-        depart = legs["start_day"] + (used - network.leg_start[leg])
-        arrive = depart + legs["transit_days"]
-        shipments = legs[["requirement_id", "mode", "asset"]].assign(
-            depart_day=depart,
-            arrive_day=arrive,
-            loads=plan[used],
-            days_late=(arrive - legs["end_day"]).clip(lower=0),
-        )
-        return self._planned(shipments)
+        leg = np.repeat(np.arange(len(legs)), np.diff(np.searchsorted(used, network.leg_start)))
+        small = np.int32 if max(abs(self.problem._days).max(), plan.max()) < 2**30 else np.int64
+        loads = plan[used].astype(small)
+        used += (legs["start_day"].to_numpy() - network.leg_start[:-1])[leg]
+        depart = used.astype(small)
+        arrive = depart + legs["transit_days"].to_numpy(small)[leg]
+        columns = {name: pd.Categorical(legs[name])[leg] for name in LEG}
+        late = np.maximum(arrive - legs["end_day"].to_numpy(small)[leg], 0)
+        days = {"depart_day": depart, "arrive_day": arrive, "loads": loads, "days_late": late}
+        return self._planned(pd.DataFrame(columns | days, copy=False))
 
     @property
     def node_days(self) -> pd.DataFrame:

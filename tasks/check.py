@@ -22,7 +22,9 @@ def check(solutions: list[Solution]) -> Checked:
     """Check that each plan brings all the cargo in time, and that no proof contradicts one."""
     plans = [solution for solution in solutions if solution.has_plan]
     faults = [
-        f"{s.method}: {fault}" for s in plans for fault in plan_faults(s.problem, s.shipments)
+        f"{s.method}: {fault}"
+        for s in plans
+        for fault in plan_faults(s.problem, s._compact_shipments())
     ]
     for plan in (solution for solution in plans if solution.status != "over_limit"):
         for other in solutions:

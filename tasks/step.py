@@ -13,6 +13,9 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, Generic, Literal, ParamSpec, Protocol, TypeVar
 
+from tasks.memory import give_back
+
+LARGE_STEP = 1.0  # seconds
 P = ParamSpec("P")
 T = TypeVar("T")
 # Where a step can run. One that writes files needs this machine, and the warehouse this process.
@@ -66,7 +69,9 @@ def step(name: str, place: Place = "anywhere") -> Callable[[Callable[P, T]], Cal
                 log.failed = call.name
                 raise
             finally:
-                log.times.append((call.name, time.perf_counter() - began))
+                log.times.append((call.name, seconds := time.perf_counter() - began))
+                if seconds > LARGE_STEP:
+                    give_back()
 
         return as_step
 

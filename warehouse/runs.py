@@ -53,7 +53,9 @@ class StoredRun:
         if table not in self._tables:
             rows = self._fetch(table)
             rows = NO_ROWS if rows is None else rows
-            self._tables[table] = rows if table == "runs" else rows.drop(columns="run_id")
+            rows = rows if table == "runs" else rows.drop(columns="run_id")
+            # A batch keeps names as categories, and the warehouse gives them as text.
+            self._tables[table] = rows.astype(dict.fromkeys(rows.select_dtypes("category"), str))
         return self._tables[table]
 
     def detached(self) -> "StoredRun":

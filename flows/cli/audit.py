@@ -66,7 +66,7 @@ def rerun(
     dask: o.Dask = None,
     baseline: o.Baseline = None,
 ) -> None:
-    """Repeat a run, its baseline and its question from the stored input, with any settings changed."""
+    """Repeat a run from its stored input, with its baseline and question. Settings may change."""
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output) as launcher:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mncp.arrays import Floats, Ints, offsets, ranges
+from mncp.arrays import Floats, Ints, Singles, offsets, ranges
 from mncp.leveling.compiled import compiled, inner
 from mncp.network import Network
 
@@ -64,7 +64,7 @@ def in_blocks(network: Network) -> Blocks:
     )
 
 
-def positions(blocks: Blocks, network: Network) -> Ints:
+def positions(blocks: Blocks, network: Network) -> NDArray[np.integer]:
     """For each of the network's departures, its place in the blocks."""
     counts = np.diff(blocks.first_leg).astype(np.int64)
     first, stride = np.empty((2, len(blocks.leg)), np.int64)
@@ -73,15 +73,15 @@ def positions(blocks: Blocks, network: Network) -> Ints:
     place = ranges(np.zeros_like(first), network.widths)
     place *= np.repeat(stride, network.widths)
     place += np.repeat(first, network.widths)
-    return place
+    return place.astype(np.int32 if network.size < 2**31 else np.int64)
 
 
 @inner
 def move_loads(
     blocks: Blocks,
     share: tuple[int, int],
-    plan: Floats,
-    anchor: Floats,
+    plan: Singles,
+    anchor: Singles,
     level: Floats,
     price: Floats,
     traffic: Floats,
@@ -126,7 +126,7 @@ def move_loads(
 
 @compiled
 def measure_loads(
-    blocks: Blocks, plan: Floats, anchor: Floats, price: Floats, traffic: Floats
+    blocks: Blocks, plan: Singles, anchor: Singles, price: Floats, traffic: Floats
 ) -> tuple[float, float, float]:
     """The least that the loads can pay, the cost of their lateness, and how far they have moved.
 

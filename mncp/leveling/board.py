@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mncp.arrays import Floats, Ints, Mask, offsets
-from mncp.leveling.compiled import RandomState, inner
+from mncp.arrays import Floats, Ints, Mask, offsets, ranges
+from mncp.leveling.compiled import RandomState, compiled, inner
 from mncp.network import Network
 
 # Unsigned, which spares numba its check for negative indices.
@@ -56,12 +56,16 @@ def set_up(
     random_state: RandomState,
 ) -> Board:
     """A board of the usable departures, without the legs that these leave no choice."""
-    choices = np.add.reduceat(usable.astype(np.int64), network.leg_start[:-1])
+    choices = np.add.reduceat(usable, network.leg_start[:-1], dtype=np.int64)
     departure = np.flatnonzero(usable & np.repeat(choices > 1, network.widths))
     choices = choices[choices > 1]
-    leaving, arriving = (days[departure].astype(np.uint32) for days in network.touched())
-    touched = np.concatenate([leaving, arriving])
-    users = np.tile(np.arange(len(departure), dtype=np.uint32), 2)
+    leaving, arriving = (
+        ranges(first, network.widths)[departure].astype(np.uint32)
+        for first in (network.port_day, network.destination_day)
+    )
+    counts = sum(np.bincount(days, minlength=len(network.capacity)) for days in (leaving, arriving))
+    user_start, users = offsets(np.asarray(counts)), np.empty(2 * len(departure), np.uint32)
+    _list_users(leaving, arriving, user_start.copy(), users)
     return Board(
         departure,
         plan[departure],
@@ -70,12 +74,20 @@ def set_up(
         arriving,
         np.repeat(np.arange(len(choices), dtype=np.uint32), choices),
         offsets(choices).astype(np.uint32),
-        users[np.argsort(touched, kind="stable")],
-        offsets(np.bincount(touched, minlength=len(network.capacity))).astype(np.uint32),
+        users,
+        user_start.astype(np.uint32),
         network.throughput(plan),
         *tariff,
         random_state,
     )
+
+
+@compiled
+def _list_users(leaving: Index, arriving: Index, place: Ints, users: Index) -> None:
+    for departure in range(len(leaving)):
+        for day in (leaving[departure], arriving[departure]):
+            users[place[day]] = departure
+            place[day] += 1
 
 
 @inner

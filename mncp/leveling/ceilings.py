@@ -9,7 +9,7 @@ from mncp.leveling.relaxation import Relaxation
 from mncp.network import Network
 
 NEAR = 0.03  # a peak this near a whole number is taken to be that number
-ROUNDS = 6
+ROUNDS, QUICK_ROUNDS = 6, 2
 STEPS = 100  # of the relaxation, after each round
 
 
@@ -23,12 +23,18 @@ def least_peaks(network: Network) -> Ints:
 
 
 def dive(
-    relaxation: Relaxation, rng: np.random.Generator, noise: float, tolerance: float, clock: Clock
+    relaxation: Relaxation,
+    rng: np.random.Generator,
+    noise: float,
+    tolerance: float,
+    clock: Clock,
+    quick: bool = False,
 ) -> None:
     """Fix every peak at a whole number, a few at a time, so that the others can adjust."""
     state, starts = relaxation.state, relaxation.network.node_start[:-1]
+    np.maximum(state.peak, state.least_peak, out=state.peak)
     most = state.most_peak.copy()
-    for rounds_left in range(ROUNDS, -1, -1):
+    for rounds_left in range(QUICK_ROUNDS if quick else ROUNDS, -1, -1):
         part = state.peak - np.floor(state.peak)
         nodes = np.flatnonzero((part > NEAR) & (part < 1 - NEAR))
         if not len(nodes) or not clock.left:

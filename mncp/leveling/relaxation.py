@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mncp.arrays import Floats
+from mncp.arrays import Floats, Singles
 from mncp.clock import Clock
 from mncp.cores import Cores
 from mncp.leveling.blocks import Blocks, Scratch, in_blocks, measure_loads, move_loads, positions
@@ -25,8 +25,8 @@ THREAD_DEPARTURES = 150_000  # fewer than this are not worth handing to another 
 class Iterate(NamedTuple):
     """The method's arrays. `plan` is in the order of the blocks."""
 
-    plan: Floats
-    plan_anchor: Floats
+    plan: Singles
+    plan_anchor: Singles
     leg_level: Floats
     capacity: Floats
     price: Floats
@@ -55,7 +55,8 @@ class Relaxation:
         self.network, self.cores, self.blocks = network, cores, in_blocks(network)
         even = np.repeat(network.loads / network.widths, network.widths)
         traffic = network.traffic(even) + others
-        self._positions, placed = positions(self.blocks, network), np.empty(network.size)
+        self._positions = positions(self.blocks, network)
+        placed = np.empty(network.size, np.float32)
         placed[self._positions] = even if plan is None else plan
         price = (traffic > network.capacity).astype(float) if price is None else price.copy()
         self.weight = 1.0
@@ -80,7 +81,7 @@ class Relaxation:
     @property
     def plan(self) -> Floats:
         """The loads on each departure."""
-        return self.state.plan[self._positions]
+        return np.asarray(self.state.plan[self._positions], float)
 
     def copy(self) -> "Relaxation":
         twin = copy(self)

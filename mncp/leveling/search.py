@@ -44,6 +44,7 @@ class Search:
         usable = (cost == 0) | self.in_relaxation | (self.plan > 0)
         tariff = Tariff(low, high, np.ones_like(price), np.ones_like(price))
         board = set_up(network, self.plan, usable, cost, tariff, self.random_state)
+        del cost, usable  # which are large, and the board has what it needs of them
         mend_totals(board, network, self.traffic)
         self._descend(board, patience)
         spare = np.add.reduceat(np.maximum(price - 1, 0), network.node_start[:-1]) <= 0.1

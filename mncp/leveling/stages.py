@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mncp.arrays import Floats, Ints
+from mncp.arrays import Floats, Ints, Singles
 from mncp.clock import Clock
 from mncp.cores import Cores
 from mncp.leveling.ceilings import NEAR, dive, least_peaks
@@ -18,6 +18,7 @@ from mncp.prices import MARGIN, Prices, rounded_up
 TOLERANCE = 0.005  # of the relaxation, in assets for each node
 STEPS = 600  # of the relaxation, at one go
 MOST_STEPS = 3000  # of a relaxation whose bound keeps rising
+DIVE_WEIGHT = 40
 PATIENCE = 40  # rounds of search that may save nothing
 ATTEMPTS = 8
 EFFORT = 30_000_000  # steps times departures, after which no new attempt starts
@@ -41,7 +42,7 @@ class Leveling:
         self.network, self.effort, self.clock = network, effort, effort.clock
         self.plan, self.rank = plan, network.rank(plan)
         self.prices, self.bound = Prices.zero(network), 0.0
-        self.fractional: Floats | None = None
+        self.fractional: Singles | None = None
         # No plan is below this either, though the stored prices alone do not show it.
         self.floor = 0.0
         self.rng = np.random.default_rng(effort.seed)
@@ -49,7 +50,7 @@ class Leveling:
         self.tolerance = TOLERANCE * network.node_count
         self.small_gap = 1 + network.node_count / 16
         # The relaxation leaves some of the time for making a whole plan of it.
-        self.early = self.clock.share(0.8)
+        self.early = self.clock.share(0.85)
         self.cut_short = False
 
     def run(self, plan: Floats | None = None, price: Floats | None = None) -> Outcome:
@@ -84,29 +85,32 @@ class Leveling:
             if self.done or self._out_of_time():
                 return
 
-        # No stage can be more exact than a hard relaxation that it starts from.
         hard = root.duality_gap > self.small_gap
-        tolerance = max(root.duality_gap, 4 * self.small_gap) if hard else 4 * self.tolerance
-        start = root.copy()
+        start, tolerance = root.copy(), 4 * self.tolerance
         start.state.least_peak[:] = least
-        floor = start.converge(tolerance, STEPS // 4, self.early)
-        self.floor = max(self.floor, rounded_up(self.network, floor - 1e-3))
+        if hard:
+            # The root's high weight served its prices. From here on it is the plan that matters.
+            start.weight = min(start.weight, DIVE_WEIGHT)
+            tolerance = max(min(root.duality_gap, self.network.node_count), 4 * self.small_gap)
+        else:
+            floor = start.converge(tolerance, STEPS // 4, self.early)
+            self.floor = max(self.floor, rounded_up(self.network, floor - 1e-3))
+        large = root.steps * self.network.size > EFFORT
         steps = start.steps
         for attempt in range(self.effort.attempts):
             if self.done or (
                 attempt and (steps * self.network.size > EFFORT or self._out_of_time())
             ):
                 break
-            relaxation = start.copy()
-            dive(relaxation, self.rng, 0.3 * bool(attempt), tolerance, self.early)
+            relaxation, before = (start if large else start.copy()), start.steps
+            dive(relaxation, self.rng, 0.3 * bool(attempt), tolerance, self.early, hard and large)
             self._attempt(relaxation, least, tolerance / 4)
-            steps += relaxation.steps - start.steps
+            steps += relaxation.steps - before
 
         # A hard relaxation can leave the bound lagging, so go back and sharpen it.
-        lagging = self.rank[0] or self.rank[1] - self.bound > 0.8 * self.network.node_count
-        cheap = root.steps * self.network.size < EFFORT
-        if not self.done and hard and (lagging or cheap):
-            self._converge(root, 2 * STEPS if cheap else STEPS)
+        lagging = self.rank[0] or self.rank[1] - self.bound > 0.9 * self.network.node_count
+        if not self.done and hard and (lagging or not large):
+            self._converge(root, STEPS if large else 2 * STEPS)
             self._keep_relaxation(root)
 
     def _relax(self, root: Relaxation) -> None:
@@ -149,7 +153,7 @@ class Leveling:
         search = Search(relaxation, peaks.copy(), self.random_state, self.clock)
         search.follow_prices(least, patience)
         found = self.offer(search.plan)
-        if found > target + 0.9 and self.clock.left:
+        if found > target + max(0.9, 2 * relaxation.duality_gap) and self.clock.left:
             search.follow_objective(patience // 4)
             found = min(found, self.offer(search.plan))
         return found
@@ -157,6 +161,6 @@ class Leveling:
     def _keep_relaxation(self, root: Relaxation) -> None:
         prices = Prices.fitted(self.network, root.state.price)
         bound = rounded_up(self.network, prices.bound(self.network))
-        self.fractional = root.plan
+        self.fractional = root.plan.astype(np.float32)
         if bound > self.bound:
             self.prices, self.bound, self.floor = prices, bound, max(self.floor, bound)

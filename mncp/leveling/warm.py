@@ -150,7 +150,7 @@ def _place_loads(
 
 @inner
 def _cost_of_load(network: Network, day: int, number: int, top: int) -> float:
-    """As the objective has it, with a limit very dear, and a little more where there is less room."""
+    """As the objective has it, with a limit very dear, and a little more for less room."""
     over = number - network.capacity[day]
     crowding = 0.01 * (number - top) / (1 + abs(number - top))
     return float((over > 0) + (number > top) + 1e9 * (over > network.limit[day]) + crowding)

@@ -46,7 +46,7 @@ def core_bound(
         charge[leaving] + charge[arriving] + network.late_costs(),
         network.legs_of_departures(),
     )
-    # Of a leg's departures outside the core only the cheapest matters, and only cheaper ones inside.
+    # Outside the core only a leg's cheapest departure matters, and inside only cheaper ones.
     outside = np.minimum.reduceat(np.where(core[leaving] | core[arriving], np.inf, cost), starts)
     inside = np.flatnonzero(cost < outside[leg])
     legs, row = np.unique(leg[inside], return_inverse=True)

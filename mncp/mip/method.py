@@ -66,7 +66,8 @@ def _optimize(
 
         request = request._replace(start=plan, least_peaks=least_peaks(network))
         if start.prices is not None and start.fractional is not None:
-            request = request._replace(relaxed=(np.add(*start.prices), start.fractional))
+            relaxed = np.add(*start.prices), start.fractional.astype(float)
+            request = request._replace(relaxed=relaxed)
     for update in process.run(request, clock, whole):
         if update.plan is not None and network.delivers(update.plan):
             plan, rank = min(

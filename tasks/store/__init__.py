@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from tasks.memory import give_back
 from tasks.report.summary.parts import Summary
 from tasks.report.summary.run import summarize
 from tasks.step import step
@@ -33,6 +34,7 @@ class Stored:
 def store(run: Run, db: Path, once: bool = False) -> Stored:
     """Store a run in one transaction, or keep it beside the warehouse if that is in use."""
     batch = batch_of(run, once)
+    give_back()
     saved, rows = save(db, batch), StoredRun.of(batch)
     return Stored(rows, summarize(rows), saved)
 

@@ -10,6 +10,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mncp import Solution, compare
@@ -39,7 +40,7 @@ SOLUTION_FIGURES = [
     "gap",
     "seconds",
 ]
-SOLUTION_TABLES = ("shipments", "node_days", "node_totals", "mode_totals", "shortfalls", "crowding")
+SOLUTION_TABLES = ("node_days", "node_totals", "mode_totals", "shortfalls", "crowding")
 
 
 def now() -> datetime:
@@ -102,7 +103,10 @@ def batch_of(run: Run, once: bool = False) -> Batch:
         tables |= run.answer.tables
     return Batch(
         run.run_id,
-        {name: table.assign(run_id=run.run_id) for name, table in tables.items()},
+        {
+            name: table.assign(run_id=_repeated([run.run_id], [len(table)]))
+            for name, table in tables.items()
+        },
         {file.sha256: file.content for file in files},
         once=fingerprint(run.given, run.settings) if once and run.status in SOLVED else None,
     )
@@ -146,12 +150,12 @@ def solution_tables(solutions: Sequence[Solution]) -> Tables:
     """The tables that follow from the plans."""
 
     def stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
-        return pd.concat(
-            [f.assign(method=method) for method, f in frames.items()], ignore_index=True
-        )
+        rows = pd.concat(frames.values(), ignore_index=True)
+        return rows.assign(method=_repeated(list(frames), [len(f) for f in frames.values()]))
 
     figures = [{name: getattr(s, name) for name in SOLUTION_FIGURES} for s in solutions]
     tables = {"solutions": pd.DataFrame(figures)}
+    tables["shipments"] = stacked({s.method: s._compact_shipments() for s in solutions})
     for name in SOLUTION_TABLES:
         tables[name] = stacked({s.method: getattr(s, name) for s in solutions})
     # The bound's SQL needs each price's part.
@@ -163,6 +167,11 @@ def solution_tables(solutions: Sequence[Solution]) -> Tables:
         compared = stacked({s.method: compare(s, reference) for s in solutions if s.has_plan})
         tables["comparisons"] = compared.assign(best_method=reference.method)
     return tables
+
+
+def _repeated(names: list[str], counts: list[int]) -> "pd.Categorical[str]":
+    """A column of a few names, in a byte for each of what may be millions of rows."""
+    return pd.Categorical(names).repeat(np.array(counts))
 
 
 def _run_row(run: Run) -> dict[str, Any]:

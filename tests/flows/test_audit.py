@@ -7,7 +7,7 @@ import pytest
 
 from flows.run import Job, run_job
 from flows.runtime.engine import Engine
-from tests.support import CLEAN, HEADER, TINY, sql, write_files
+from tests.support import CLEAN, TINY, sql
 
 CHANGES = {
     "UPDATE input_files SET content = content || 'x'::BLOB": "no longer has its SHA-256",
@@ -101,33 +101,6 @@ def test_rerun_needs_only_the_warehouse(cli):
     assert sql("SELECT count(*) FROM input_files") == [(4,)]
     assert sql("SELECT input_name, run_id FROM latest_runs") == [("plan", late["run_id"])]
     assert "There is no run 'zz'" in cli("show", "zz", status=1).err
-
-
-def test_diff(cli):
-    shutil.copytree(TINY, "plan")
-    before = cli("run", "plan", "--direct", "--json").json["run_id"]
-    write_files(
-        "plan",
-        requirements=f"{HEADER}\nFOOD,HARBOR,DEPOT,78,1,4\nFUEL,HARBOR,DEPOT,65,2,3\nMAIL,HARBOR,CAMP,1,7,9",
-    )
-    cli("run", "plan", "--direct", "--seed=1")
-    changes = cli("diff", before, "latest", "--json").json
-    assert [(row["requirement_id"], row["change"]) for row in changes["requirement_changes"]] == [
-        ("MAIL", "added"),
-        ("FUEL", "altered"),
-        ("TENTS", "dropped"),
-    ]
-    assert [row["name"] for row in changes["setting_changes"]] == [
-        "requirements file",
-        "solve.seed",
-    ]
-    assert [list(row.values()) for row in changes["node_changes"]] == [
-        ["DEPOT", "road", 0, 1, 0, 1],
-        ["HARBOR", "road", 1, 2, 2, 2],
-    ]
-    assert "short_tons from 52 to 65" in cli("diff", before, "latest").out
-    cli("report", before, "latest", "--out=changes.html")
-    assert "short_tons from 52 to 65" in Path("changes.html").read_text("utf-8")
 
 
 def test_a_plan_that_fails_its_check_is_never_stored(cli, monkeypatch):

@@ -72,7 +72,7 @@ def test_the_tradeoff(cli):
 
 
 def test_ranges_of_no_width_give_the_base_result(cli):
-    cli("risk", CLEAN, "--samples=3", "--seed=2", "--direct")
+    assert "100% (44-100)" in cli("risk", CLEAN, "--samples=3", "--seed=2", "--direct").out
     assert sql("SELECT DISTINCT objective, late_requirements FROM risk_samples") == [(76, 0)]
     stored = sql("SELECT node, mode, median, p80, p95, base_enough FROM risk_nodes ORDER BY ALL")
     assert stored == sql(

@@ -13,7 +13,7 @@ from benchmarks.shapes import shapes
 from mncp.audit import plan_faults, prices_of, proven_bound
 from mncp.clock import Clock
 from mncp.generate import large_problem, problem_of, with_capacity
-from mncp.leveling import compiled, method, stages
+from mncp.leveling import compiled, preparation, stages
 from mncp.slack import one_more_day
 from tests.support import ROOT, python, trucks
 
@@ -84,10 +84,10 @@ def test_unconnected_groups_each_round_their_own_bound_up():
 
 
 def test_compiling_happens_once():
-    method.compile_loops()
+    preparation.compile_loops()
     ran = python("""
 from numba.core import event
-from mncp.leveling.method import compile_loops
+from mncp.leveling.preparation import compile_loops
 import mncp, mncp.generate as g
 with event.install_recorder("numba:compile") as compiles:
     mncp.solve(g.problem_of(g.with_capacity(g.random_problem(50, 10, 30), 1)))

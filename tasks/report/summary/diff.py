@@ -51,7 +51,8 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
         if "plan_changes" in found:
             moved, loads = found["plan_changes"]["moved"].sum(), b["legs"]["loads"].sum()
             summary.answer.append(
-                f"Leaving on another day: {moved:,} of {counted(loads, 'load')} ({moved / loads:.1%})."
+                f"Leaving on another day: {moved:,} of {counted(loads, 'load')} "
+                f"({moved / loads:.1%})."
             )
     else:
         nodes = found["node_changes"] = nodes[:0]
