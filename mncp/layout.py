@@ -35,7 +35,7 @@ def lay_out(
     port_day, destination_day = np.split(np.searchsorted(keys, opens), 2)
 
     rows = capacities.merge(nodes.reset_index(names="number"), on=NODE_MODE)
-    capacity, limit, nodes["top_capacity"] = _capacities(rows, keys, first_day, span, len(nodes))
+    capacity, limit, nodes["top_capacity"] = capacities_by_day(rows, keys, first_day, span, len(nodes))
     network = Network(
         loads=legs["loads"].to_numpy(np.int64),
         port_day=port_day,
@@ -70,7 +70,7 @@ def _covered(opens: Ints, closes: Ints) -> Ints:
     return ranges(fresh, closes - fresh)
 
 
-def _capacities(
+def capacities_by_day(
     rows: pd.DataFrame, keys: Ints, first_day: int, span: int, node_count: int
 ) -> tuple[Ints, Ints, Ints]:
     """Capacity and limit by node-day, and each node's highest capacity within the horizon."""

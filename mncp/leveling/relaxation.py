@@ -7,7 +7,7 @@ node's prices stay valid, so every iterate is both a fractional plan and a lower
 from copy import copy
 from itertools import pairwise
 from math import sqrt
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -59,7 +59,8 @@ class Relaxation:
         placed = np.empty(network.size, np.float32)
         placed[self._positions] = even if plan is None else plan
         price = (traffic > network.capacity).astype(float) if price is None else price.copy()
-        self.weight = 1.0
+        # Dear lateness means high prices, which need longer steps to be reached.
+        self.weight, self.least_weight = 1.0, 0.5 / (1 + network.late_cost) ** 2
         self.steps = 0
         self.duality_gap = np.inf  # how far the bound may be below the relaxation's optimum
         self.state = Iterate(
@@ -83,7 +84,7 @@ class Relaxation:
         """The loads on each departure."""
         return np.asarray(self.state.plan[self._positions], float)
 
-    def copy(self) -> "Relaxation":
+    def copy(self) -> Self:
         twin = copy(self)
         twin.state = Iterate(*(array.copy() for array in self.state))
         return twin
@@ -105,7 +106,7 @@ class Relaxation:
             least, lateness, plan_moved = measure_loads(
                 self.blocks, state.plan, state.plan_anchor, state.price, state.traffic
             )
-            worth, need, price_moved = _measure_prices(self.network, state)
+            worth, need, price_moved = self._measure_prices()
             bound = least - worth
             self.duality_gap = need + lateness - bound
             self._rebalance(plan_moved, price_moved)
@@ -146,13 +147,14 @@ class Relaxation:
                 traffic.sum(axis=0, out=state.traffic)
                 _price_step(network, state, weight, pull)
 
+    def _measure_prices(self) -> tuple[float, float, float]:
+        return _measure_prices(self.network, self.state)
+
     def _rebalance(self, plan: float, price: float) -> None:
         """Move the weight towards where the plan and the prices travel equally far."""
         if price > 1e-12 and (plan > 1e-12 or self.network.limited):
             wanted = min(max(sqrt(plan / price), self.weight / 16), self.weight * 16)
-            # Dear lateness means high prices, which need longer steps to be reached.
-            least = 0.5 / (1 + self.network.late_cost) ** 2
-            self.weight = min(max(sqrt(self.weight * wanted), least), 1000)
+            self.weight = min(max(sqrt(self.weight * wanted), self.least_weight), 1000)
 
 
 @compiled
@@ -195,24 +197,34 @@ def _move_prices(network: Network, state: Iterate, weight: float, pull: float) -
         price[day] = ahead[day] + scale * state.day_step[day] * over
     for node in range(len(state.peak)):
         first, last = np.uint64(network.node_start[node]), np.uint64(network.node_start[node + 1])
-        peak = state.peak[node] = _peak(network, state, node, scale)
+        peak = state.peak[node] = best_peak(network, state, node, scale)[0]
         for day in range(first, last):
             room = scale * state.day_step[day] * min(peak, network.limit[day])
             price[day] = min(max(price[day], 0.0), 1.0) + max(price[day] - 1 - room, 0.0)
+    reflect_prices(state, pull)
+
+
+@inner
+def reflect_prices(state: Iterate, pull: float) -> None:
+    """Set the prices that the loads' next step sees."""
+    price, ahead = state.price, state.price_ahead
     for day in range(len(price)):
         reflected = 2 * price[day] - ahead[day]
         ahead[day] = reflected + pull * (state.price_anchor[day] - reflected)
 
 
 @inner
-def _peak(network: Network, state: Iterate, node: int, scale: float) -> float:
-    """The peak at which the node's prices exceed 1 by its cost, by a bracketed Newton search."""
+def best_peak(network: Network, state: Iterate, node: int, scale: float) -> tuple[float, float]:
+    """The peak at which the node's prices exceed 1 by its cost, by a bracketed Newton search.
+
+    With it comes how fast it would fall with that cost.
+    """
     first, last = np.uint64(network.node_start[node]), np.uint64(network.node_start[node + 1])
     low, high = state.least_peak[node], state.most_peak[node]
     peak, low_tried = min(max(state.peak[node], low), high), False
     for _ in range(60):
         if high - low < 1e-9:
-            return float(low)
+            return float(low), 0.0
         excess, slope, next_limit = -state.peak_cost[node], 0.0, np.inf
         for day in range(first, last):
             step = scale * state.day_step[day]
@@ -222,7 +234,7 @@ def _peak(network: Network, state: Iterate, node: int, scale: float) -> float:
                 slope += step
                 next_limit = min(next_limit, network.limit[day])
         if abs(excess) < 1e-9:
-            break
+            return float(peak), 1 / slope if slope else 0.0
         if excess > 0:
             # The excess drops at a day's limit, so the answer may sit exactly on one.
             peak = low = min(peak + excess / slope, next_limit, high)
@@ -232,7 +244,7 @@ def _peak(network: Network, state: Iterate, node: int, scale: float) -> float:
             peak = max(peak + excess / slope, low) if slope else low
             if peak == low and low_tried:
                 peak = (low + high) / 2
-    return float(peak)
+    return float(peak), 0.0
 
 
 @compiled

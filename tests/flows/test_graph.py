@@ -86,6 +86,7 @@ def test_each_file_of_a_pass(graph_of, cli):
 
     refused = {
         "gather": ["look in the inbox"],
+        "fetch the baseline": [],
         "read": ["gather"],
         "validate": ["read"],
         "transit times": ["validate"],

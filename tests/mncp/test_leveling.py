@@ -57,7 +57,7 @@ def test_ctrl_c_calls_off_every_part(paper_size, monkeypatch):
     def dive(*arguments):
         if first.acquire(blocking=False):
             os.kill(os.getpid(), signal.SIGINT)
-        called_off.append(arguments[-1].called_off.wait(30))
+        called_off.append(arguments[4].called_off.wait(30))
         real_dive(*arguments)
 
     mncp.solve(trucks([("A", "P", "D", 1, 1, 2)]))

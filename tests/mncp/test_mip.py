@@ -133,7 +133,7 @@ def test_the_written_model_has_the_same_optimum(cli, name):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_stops_the_solver_and_records_the_run():
-    tables = large_problem(capacity=0.9, spare_days=60)
+    tables = large_problem("10x")
     write_files("hard", **{name: rows.to_csv(index=False) for name, rows in tables.items()})
     line = [MNCP, "run", "hard", "--method=mip", "--direct", "--time-limit=3000", "--gap=1e-9"]
     run = psutil.Popen(line, stderr=subprocess.PIPE, text=True)
