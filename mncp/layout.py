@@ -35,7 +35,9 @@ def lay_out(
     port_day, destination_day = np.split(np.searchsorted(keys, opens), 2)
 
     rows = capacities.merge(nodes.reset_index(names="number"), on=NODE_MODE)
-    capacity, limit, nodes["top_capacity"] = capacities_by_day(rows, keys, first_day, span, len(nodes))
+    capacity, limit, nodes["top_capacity"] = capacities_by_day(
+        rows, keys, first_day, span, len(nodes)
+    )
     network = Network(
         loads=legs["loads"].to_numpy(np.int64),
         port_day=port_day,

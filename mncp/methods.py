@@ -45,7 +45,7 @@ def solve(
             "time_limit must be above 0, gap from 0 to below 1, and seed at least 0. "
             f"They are {time_limit}, {gap} and {seed}."
         )
-    options = Options(time_limit, gap, seed, solver, threads)
+    options = Options(time_limit, gap, seed, solver, threads, departures=problem.network.size)
     prepare(method, options)
 
     spent = 0.0

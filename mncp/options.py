@@ -17,3 +17,4 @@ class Options(NamedTuple):
     start: Outcome | None = None  # another method's, for this problem
     warm_start: Start | None = None
     baseline: Start | None = None
+    departures: int = 0  # of the problem, since a large one needs more preparing

@@ -7,7 +7,8 @@ from mncp.cores import Cores
 from mncp.heuristic import trimmed_spread
 from mncp.leveling import warm
 from mncp.leveling.baseline import near_baseline
-from mncp.leveling.preparation import compile_loops, compile_warm_loops
+from mncp.leveling.preparation import compile_loops, compile_shared_step, compile_warm_loops
+from mncp.leveling.relaxation import THREAD_DEPARTURES
 from mncp.leveling.stages import Effort, Leveling
 from mncp.network import Network
 from mncp.options import Options
@@ -20,6 +21,8 @@ from mncp.start import Start
 def prepare(options: Options) -> None:
     """Compile the inner loops that will be needed, so that no clock counts it."""
     compile_loops()
+    if options.departures >= 2 * THREAD_DEPARTURES:
+        compile_shared_step()
     if options.warm_start is not None or options.baseline is not None:
         compile_warm_loops()
 

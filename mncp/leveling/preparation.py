@@ -28,6 +28,12 @@ def compile_loops() -> None:
 
 
 @cache
+def compile_shared_step() -> None:
+    """The step that several threads take together, on a large part."""
+    Relaxation(_one_load(), Cores(1)).step_on_threads(np.zeros(1), 1)
+
+
+@cache
 def compile_warm_loops() -> None:
     """The further loops of a warm start and a baseline."""
     network, effort = _one_load(), Effort(0, 0, Clock.start(np.inf), Cores(1))

@@ -126,26 +126,29 @@ class Relaxation:
             self._step(pulls[first : first + burst])
 
     def _step(self, pulls: Floats) -> None:
+        with self.cores.borrow(self.network.size // THREAD_DEPARTURES) as threads:
+            if threads > 1:
+                self.step_on_threads(pulls, threads)
+            else:
+                scratch = self.blocks.scratch()
+                _steps(self.network, self.blocks, self.state, self.weight, pulls, scratch)
+
+    def step_on_threads(self, pulls: Floats, threads: int) -> None:
+        """The same steps, with each thread moving the loads of a share of the blocks."""
         network, blocks, state, weight = self.network, self.blocks, self.state, self.weight
-        with self.cores.borrow(network.size // THREAD_DEPARTURES) as threads:
-            if threads == 1:
-                _steps(network, blocks, state, weight, pulls, blocks.scratch())
-                return
-            cuts = np.searchsorted(
-                blocks.first_departure, np.arange(threads + 1) * network.size // threads
-            )
-            shares = list(pairwise(cuts.tolist()))
-            traffic = np.empty((threads, len(state.traffic)))
-            scratch = [blocks.scratch() for _ in shares]
-            for pull in pulls:
+        cuts = np.arange(threads + 1) * network.size // threads
+        shares = list(pairwise(np.searchsorted(blocks.first_departure, cuts).tolist()))
+        traffic = np.empty((threads, len(state.traffic)))
+        scratch = [blocks.scratch() for _ in shares]
+        for pull in pulls:
 
-                def move(thread: int, pull: float = pull) -> None:
-                    own = shares[thread], traffic[thread], scratch[thread]
-                    _load_step(blocks, state, weight, pull, *own)
+            def move(thread: int, pull: float = pull) -> None:
+                own = shares[thread], traffic[thread], scratch[thread]
+                _load_step(blocks, state, weight, pull, *own)
 
-                self.cores.each(move, range(threads), threads)
-                traffic.sum(axis=0, out=state.traffic)
-                _price_step(network, state, weight, pull)
+            self.cores.each(move, range(threads), threads)
+            traffic.sum(axis=0, out=state.traffic)
+            _price_step(network, state, weight, pull)
 
     def _measure_prices(self) -> tuple[float, float, float]:
         return _measure_prices(self.network, self.state)
