@@ -30,7 +30,7 @@ def _engine() -> PrefectEngine:
 def run_flow(job: Job) -> Result:
     """Read an extract, solve it, and store the run."""
     result = run_job(job, _engine())
-    if result.status != "succeeded":
+    if result.ending != "succeeded":
         raise NotSolved(result, f"{result.summary.title}. {result.summary.answer[0]}")
     return result
 

@@ -10,17 +10,17 @@ from pydantic import BaseModel
 from flows.errors import described, explained
 from flows.runtime.engine import Engine
 from mncp import Solution
-from mncp.method_list import METHODS, with_starts
-from schemas.settings import Settings
+from schemas.settings import Settings, SettingsError
 from tasks.accept import Accepted, accept
 from tasks.baseline import fetch_baseline
 from tasks.check import check
 from tasks.gather import gather, gather_stored
-from tasks.questions import Answer, Question, answer, plan, question_named, solve_piece
+from tasks.questions import Answer, Question, Solved, answer, plan, question_named, solve_piece
 from tasks.read import read
 from tasks.read.files import Input
 from tasks.report.write import Report, report
-from tasks.solve import solve, write_model
+from tasks.scenario import apply_scenario
+from tasks.solve import solve_each, write_model
 from tasks.step import logged_steps
 from tasks.store import Stored, store
 from tasks.store.record import Run, batch_of, now
@@ -36,6 +36,7 @@ class Job(BaseModel):
     input: Path | None = None
     rerun_of: str | None = None
     baseline: str | None = None
+    scenario: str | None = None  # one of the settings', to solve by itself
     tables: dict[str, Path | None] = {}
     reference: Path | None = None
     settings: Settings = Settings()
@@ -62,6 +63,10 @@ class Result(Stored):
     reports: list[Report]
 
 
+class CannotAsk(SettingsError):
+    """A question names what the input does not have. That is no run, and is not stored."""
+
+
 class PieceFailed(RuntimeError):
     """One piece of a question failed. Leaving it out would bias all the rest."""
 
@@ -70,7 +75,9 @@ def run_job(job: Job, engine: Engine) -> Result:
     """Gather an input, solve it, store the run however it ends, and report on it."""
     check_usable(job.db)
     nothing = Input(job.input.name if job.input else "", ())
-    run = Run(nothing, job.settings, job.asked(), job.rerun_of, engine.flow_run_id)
+    question = job.asked()
+    run = Run(nothing, job.settings, question, job.rerun_of, engine.flow_run_id)
+    run = replace(run, scenario=question.scenario if question else job.scenario)
     with engine.running():
         if job.baseline:
             run = replace(run, baseline=fetch_baseline(job.db, job.baseline))
@@ -110,40 +117,34 @@ def solve_input(
     run, settings, question = replace(run, started_at=now()), run.settings, run.question
     with logged_steps() as log:
         try:
-            accepted = prepare(run.given, settings)
+            accepted = prepare(run.given, settings, run.scenario)
             run = replace(run, accepted=accepted)
             if accepted.problem is not None:
+                if question and (faults := question.faults_in(accepted, settings)):
+                    raise CannotAsk(" ".join(faults))
                 if model_file:
                     write_model(accepted, model_file)
-                solutions = solve_each(accepted, run, threads)
+                methods = [*settings.solve.methods, *([question.needs] if question else [])]
+                solutions = solve_each(accepted, methods, settings.solve, threads, run.baseline)
                 run = replace(run, checked=check([solutions[m] for m in settings.solve.methods]))
-                if question and run.status == "succeeded":
+                if question and (run.status == "succeeded" or not question.needs_plan):
                     base = solutions[question.needs]
                     run = replace(run, answer=ask(question, accepted, base, settings, engine, dask))
+        except CannotAsk:
+            raise
         except Exception as error:
             where = f"In the step '{log.failed}': " if log.failed else ""
             run = replace(run, error=where + described(error))
     return replace(run, steps=tuple(log.times))
 
 
-def prepare(given: Input, settings: Settings) -> Accepted:
+def prepare(given: Input, settings: Settings, scenario: str | None = None) -> Accepted:
     """From bytes to a problem, or to the findings that refuse them."""
     tables = read(given, settings)
     validated = validate(tables, settings)
     routed = transit_times(validated, settings)
-    return accept(routed, settings)
-
-
-def solve_each(accepted: Accepted, run: Run, threads: int | None) -> dict[str, Solution]:
-    """Solve by each method that is asked for, and by any that one of them or the question needs."""
-    settings, question = run.settings, run.question
-    solutions: dict[str, Solution] = {}
-    for method in with_starts([*settings.solve.methods, *([question.needs] if question else [])]):
-        first = METHODS[method].starts_from
-        start = solutions[first] if first else None
-        baseline = run.baseline if METHODS[method].keeps_baseline else None
-        solutions[method] = solve(accepted, method, settings.solve, start, threads, baseline)
-    return solutions
+    accepted = accept(routed, settings)
+    return apply_scenario(accepted, scenario, settings) if scenario else accepted
 
 
 def ask(
@@ -157,9 +158,12 @@ def ask(
     """Divide a question into pieces, solve them side by side, and join what they find."""
     pieces = plan(question, accepted, base, settings)
     branches = {piece.label: partial(solve_piece, question, piece) for piece in pieces}
-    solved = {}
+    solved, on_failure = {}, {piece.label: piece.on_failure for piece in pieces}
     for label, result in engine.side_by_side(question.piece_step, branches, dask):
-        if isinstance(result, Exception):
+        if not isinstance(result, Exception):
+            solved[label] = result
+        elif instead := on_failure[label]:
+            solved[label] = Solved(instead(described(result)))
+        else:
             raise PieceFailed(f"In {label}: {described(result)}")
-        solved[label] = result
     return answer(question, base, [solved[label] for label in branches])

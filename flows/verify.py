@@ -59,7 +59,7 @@ def verify_run(database: Database, run: StoredRun) -> Verdict:
 
 def _read_again(run: StoredRun, given: Input, columns: Columns, wording: Wording) -> list[str]:
     try:
-        accepted = prepare(given, stored_settings(run))
+        accepted = prepare(given, stored_settings(run), run.row.get("scenario"))
         return list(reading_differences(run, accepted, columns, wording))
     except Exception as error:  # such as a setting's value that is no longer allowed
         return [f"the input cannot be read again: {' '.join(described(error).split())}"]

@@ -8,14 +8,26 @@ solution.node_totals
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["InputError", "Problem", "Solution", "SolverError", "build_model", "compare", "solve"]
+__all__ = [
+    "InputError",
+    "Problem",
+    "Solution",
+    "SolverError",
+    "budget",
+    "build_model",
+    "compare",
+    "scenarios",
+    "solve",
+]
 
 if TYPE_CHECKING:
+    from mncp.budgets.asking import budget
     from mncp.comparison import compare
     from mncp.guards import InputError
     from mncp.methods import build_model, solve
     from mncp.mip.messages import SolverError
     from mncp.problem import Problem
+    from mncp.scenario.solving import scenarios
     from mncp.solution import Solution
 else:
     # Each is imported when first used, so that the command can list the methods without pandas.
@@ -24,8 +36,10 @@ else:
         "Problem": "problem",
         "Solution": "solution",
         "SolverError": "mip.messages",
+        "budget": "budgets.asking",
         "build_model": "methods",
         "compare": "comparison",
+        "scenarios": "scenario.solving",
         "solve": "methods",
     }
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from math import ceil
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mncp.arrays import Floats, Ints
 
@@ -22,3 +23,9 @@ def ceil_product(values: Floats, factors: Sequence[Fraction], which: Ints) -> In
     for i in np.flatnonzero(np.abs(product - np.rint(product)) <= 1e-12 * product):
         result[i] = ceil(typed(values[i]) * factors[which[i]])
     return result
+
+
+def rescaled(whole: ArrayLike, exact: Floats, factor: Floats) -> Ints:
+    """Figures that were rounded up to `whole`, with a factor put on them before that."""
+    rounded = np.maximum(np.ceil(exact * factor - 1e-9), 1)
+    return np.where(factor == 1, whole, rounded).astype(np.int64)

@@ -22,6 +22,15 @@ class InputError(ValueError):
     """The tables do not state a valid problem."""
 
 
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """Say that a name is not in the plan, and which was probably meant."""
+    names = {other.casefold(): other for other in sorted(known)}
+    near = get_close_matches(name.casefold(), names, 1, 0.5)
+    some = ", ".join(list(names.values())[:8]) + ", ..." * (len(names) > 8)
+    hint = f"Did you mean {names[near[0]]}?" if near else f"Choose from {some}."
+    return f"The plan has no {kind} {name!r}. {hint}"
+
+
 def check_columns(name: str, table: pd.DataFrame, columns: Iterable[str]) -> None:
     """Each of these columns is there, and has no blank."""
     for column in columns:

@@ -39,13 +39,8 @@ def solve(
     """
     if method not in METHODS:
         raise ValueError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
-    gap = gap or 0.0
-    if not (time_limit > 0 and 0 <= gap < 1 and seed >= 0):
-        raise ValueError(
-            "time_limit must be above 0, gap from 0 to below 1, and seed at least 0. "
-            f"They are {time_limit}, {gap} and {seed}."
-        )
-    options = Options(time_limit, gap, seed, solver, threads, departures=problem.network.size)
+    options = Options.checked(time_limit, gap, seed)
+    options = options._replace(solver=solver, threads=threads, departures=problem.network.size)
     prepare(method, options)
 
     spent = 0.0

@@ -18,3 +18,14 @@ class Options(NamedTuple):
     warm_start: Start | None = None
     baseline: Start | None = None
     departures: int = 0  # of the problem, since a large one needs more preparing
+
+    @classmethod
+    def checked(cls, time_limit: float, gap: float | None, seed: int) -> "Options":
+        """The options that every search has. Raises `ValueError` for one out of range."""
+        gap = gap or 0.0
+        if not (time_limit > 0 and 0 <= gap < 1 and seed >= 0):
+            raise ValueError(
+                "time_limit must be above 0, gap from 0 to below 1, and seed at least 0. "
+                f"They are {time_limit}, {gap} and {seed}."
+            )
+        return cls(time_limit, gap, seed)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.arrays import Floats, Ints
+from mncp.exact import rescaled
 from mncp.methods import solve
 from mncp.options import Options
 from mncp.problem import Problem
@@ -52,13 +53,9 @@ def draw(base: Uncertain, seed: int, sample: int) -> tuple[Problem, int]:
     rng, legs = np.random.default_rng([seed, sample]), base.problem.legs
     requirement, names = pd.factorize(legs["requirement_id"], sort=True)
     own, shared = base.own.draw(rng, len(names)), base.theater.draw(rng, 1)
-
-    def scaled(column: str, exact: Floats, factor: Floats) -> Ints:
-        rounded = np.maximum(np.ceil(exact * factor - 1e-9), 1).astype(np.int64)
-        return np.where(factor == 1, legs[column], rounded)
-
-    loads = scaled("loads", base.exact_loads, (own.loads * shared.loads)[requirement])
-    transit = scaled("transit_days", base.exact_days, (own.transit * shared.transit)[requirement])
+    loads = rescaled(legs["loads"], base.exact_loads, (own.loads * shared.loads)[requirement])
+    slower = (own.transit * shared.transit)[requirement]
+    transit = rescaled(legs["transit_days"], base.exact_days, slower)
     start = legs["start_day"] + (own.slip + shared.slip)[requirement]
     end = np.maximum(legs["end_day"], (start + transit).groupby(requirement).transform("max"))
     late = len(np.unique(requirement[end > legs["end_day"]]))

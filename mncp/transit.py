@@ -43,3 +43,13 @@ def transit_days(
             own = requirements[name].to_numpy(float, na_value=np.nan)
             days[:, column] = np.where(np.isnan(own), days[:, column], own)
     return days
+
+
+def exact_days(
+    legs: pd.DataFrame, requirements: pd.DataFrame, distances: pd.DataFrame, modes: pd.DataFrame
+) -> Floats:
+    """Each leg's travel time before it is rounded up. A factor on whole days would add too much."""
+    days = transit_days(requirements, distances, modes, whole=False)
+    row = pd.Index(requirements["requirement_id"]).get_indexer(pd.Index(legs["requirement_id"]))
+    asset = legs.merge(modes.reset_index(names="number"), "left", ["mode", "asset"])["number"]
+    return np.asarray(days[row, asset])

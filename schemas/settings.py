@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from mncp.method_list import DEFAULT_METHODS, METHODS
+from mncp.scenario.changes import Scenario, whole
 from schemas.columns import TABLES
 from schemas.units import DISTANCES, WEIGHTS
 
@@ -227,6 +228,25 @@ class Settings(Section):
     solve: SolveSettings = SolveSettings()
     ingest: IngestSettings = IngestSettings()
     risk: RiskSettings = RiskSettings()
+    scenarios: dict[str, Scenario] = Field(
+        default={},
+        description="Named changes to the input, for mncp scenarios",
+        examples=[{"surge": {"tons": 1.25}}],
+    )
+
+    @field_validator("scenarios")
+    @classmethod
+    def _can_be_solved(cls, scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
+        for name in scenarios:
+            try:
+                SolveSettings.model_validate(whole(name, scenarios).solve)
+            except ValidationError as error:
+                raise ValueError(f"under {name}.solve, {_explained(error.errors()[0])}") from None
+        return scenarios
+
+    def in_scenario(self, name: str) -> Self:
+        """A copy with the keys that a scenario sets under `solve`."""
+        return self.changed(solve=whole(name, self.scenarios).solve)
 
     @classmethod
     def load(cls, path: Path | None) -> Self:
@@ -294,9 +314,14 @@ def all_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[str,
 
 
 def _explained(fault: Any) -> str:
-    key = ".".join(part for part in fault["loc"] if isinstance(part, str))
+    # A value that may be of several types has the name of each as well.
+    key = ".".join(
+        p for p in fault["loc"] if isinstance(p, str) and p not in ("constrained-int", "date")
+    )
     if fault["type"] != "extra_forbidden":
         reason = fault["msg"].removeprefix("Value error, ")
+        if isinstance(fault["input"], dict) and key.startswith("scenarios"):
+            return f"{key}: {reason}{'.' * (reason[-1] not in '.?')}"
         return f"{key} cannot be {fault['input']!r}: {reason[0].lower()}{reason[1:]}."
     by_name = {known.rpartition(".")[2]: known for known in reversed(all_keys())}
     near = difflib.get_close_matches(key.rpartition(".")[2], by_name, n=1)

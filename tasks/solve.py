@@ -1,10 +1,11 @@
 """The steps `solve by METHOD`, and `write the model`."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 import mncp
-from mncp.method_list import with_starts
+from mncp.method_list import METHODS, with_starts
 from mncp.methods import prepare
 from mncp.options import Options
 from schemas.settings import SolveSettings
@@ -37,6 +38,23 @@ def solve(
         threads=threads,
         baseline=baseline.solution(accepted.c_day) if baseline else None,
     )
+
+
+def solve_each(
+    accepted: Accepted,
+    methods: Iterable[str],
+    settings: SolveSettings,
+    threads: int | None = None,
+    baseline: Baseline | None = None,
+) -> dict[str, mncp.Solution]:
+    """Solve by each method, and before it by any that it starts from."""
+    solutions: dict[str, mncp.Solution] = {}
+    for method in with_starts(methods):
+        first = METHODS[method].starts_from
+        start = solutions[first] if first else None
+        kept = baseline if METHODS[method].keeps_baseline else None
+        solutions[method] = solve(accepted, method, settings, start, threads, kept)
+    return solutions
 
 
 def warm_up(settings: SolveSettings) -> None:

@@ -61,7 +61,7 @@ def _checked_routes(validated: Validated, settings: Settings) -> pd.DataFrame | 
     for failure in tables.failures(tables.legs(), legs):
         broken[failure.rule].append(failure.row)
     _report_no_route(reading, legs.loc[broken["no_route"]], routes, faulty_lanes)
-    _report_short_windows(reading, legs.loc[broken["window_too_short"]])
+    _report_short_windows(reading, legs.loc[broken["window_too_short"]], settings)
     return routes
 
 
@@ -140,7 +140,8 @@ def _report_no_route(
             parsed.report(row, "destination", "no_route", message + ".")
 
 
-def _report_short_windows(reading: Reading, legs: pd.DataFrame) -> None:
+def _report_short_windows(reading: Reading, legs: pd.DataFrame, settings: Settings) -> None:
+    skip = ", or leave the row out with --on-invalid skip" * (settings.input.on_invalid != "skip")
     parsed = reading.tables["requirements"]
     for leg in legs.sort_values("transit_days", ascending=False, kind="stable").to_dict("records"):
         row, days, transit = (
@@ -155,7 +156,6 @@ def _report_short_windows(reading: Reading, legs: pd.DataFrame) -> None:
             f"{parsed.text(row, 'requirement_id') or 'The row'} has {days} day{'s' * (days != 1)} "
             f"({parsed.text(row, 'start_day')} to {parsed.text(row, 'end_day')}), but "
             f"{leg['asset']} from {leg['port']} to {leg['destination']} takes {transit}. Move the "
-            f"{parsed.heading('end_day')} to {needed} or later, or leave the row out with "
-            "--on-invalid skip."
+            f"{parsed.heading('end_day')} to {needed} or later{skip}."
         )
         parsed.report(row, "end_day", "window_too_short", message)

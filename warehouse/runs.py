@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -26,8 +27,10 @@ NO_ROWS = pd.DataFrame(columns=["run_id"])
 class StoredRun:
     """One run's rows in each table, fetched when first asked for."""
 
-    def __init__(self, fetch: Callable[[str], pd.DataFrame | None]) -> None:
-        self._fetch = fetch
+    def __init__(
+        self, fetch: Callable[[str], pd.DataFrame | None], database: Database | None = None
+    ) -> None:
+        self._fetch, self._database = fetch, database
         self._tables: dict[str, pd.DataFrame] = {}
 
     @classmethod
@@ -42,7 +45,7 @@ class StoredRun:
             query = f"SELECT * FROM {quote_name(table)} WHERE run_id = ? ORDER BY rowid"
             return database.execute(query, [run_id]).df()
 
-        return cls(fetch)
+        return cls(fetch, database)
 
     @classmethod
     def of(cls, batch: Batch) -> "StoredRun":
@@ -57,6 +60,12 @@ class StoredRun:
             # A batch keeps names as categories, and the warehouse gives them as text.
             self._tables[table] = rows.astype(dict.fromkeys(rows.select_dtypes("category"), str))
         return self._tables[table]
+
+    def other(self, run_id: str) -> "StoredRun | None":
+        """Another run of the open warehouse that this one was loaded from, if it is there."""
+        with suppress(NoSuchRun):
+            return StoredRun.load(self._database, run_id) if self._database else None
+        return None
 
     def detached(self) -> "StoredRun":
         """A copy that holds all its rows, so that the warehouse is free during slow work."""
@@ -89,7 +98,9 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
 def resolve(database: Database, name: str) -> str:
     """The id that a unique prefix, or `latest`, stands for."""
     if name == "latest":
-        found = database.sql("SELECT run_id FROM runs ORDER BY started_at DESC LIMIT 1").fetchall()
+        # Scenarios start with their base run, which is stored after them.
+        query = "SELECT run_id FROM runs ORDER BY started_at DESC, rowid DESC LIMIT 1"
+        found = database.sql(query).fetchall()
     else:
         query = "SELECT run_id FROM runs WHERE starts_with(run_id, ?) ORDER BY run_id LIMIT 5"
         found = database.execute(query, [name.lower()]).fetchall() if name else []

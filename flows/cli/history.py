@@ -93,11 +93,14 @@ def runs(
     db: o.Db = DEFAULT_PATH,
 ) -> None:
     """List the runs, latest first."""
+    with opened(db) as database:  # a file that may not be written keeps its older format
+        scenario = "r.scenario" if "scenario" in database.table("runs").columns else "NULL"
     sql = f"""
         SELECT r.run_id, date_trunc('second', r.started_at) AS started_utc, r.status, r.input_name,
-            r.rows_accepted AS accepted, r.rows_rejected AS rejected, s.objective
+            r.rows_accepted AS accepted, r.rows_rejected AS rejected, s.objective,
+            {scenario} AS scenario
         FROM runs r LEFT JOIN solutions s ON s.run_id = r.run_id AND s.method = r.best_method
-        ORDER BY r.started_at DESC LIMIT {limit}
+        ORDER BY r.started_at DESC, r.rowid DESC LIMIT {limit}
     """
     query(sql, form, db)
 

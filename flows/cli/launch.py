@@ -66,7 +66,7 @@ def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
             db = "" if job.db == DEFAULT_PATH else f" --db {job.db}"
             show()
             show(f"Stored in {job.db}. To see all of it: mncp show {result.run_id}{db}")
-    if result.status == "infeasible" and job.question:
+    if result.status == "infeasible" and (question := job.asked()) and question.needs_plan:
         say("Nothing more was solved, because the base problem has no plan.", "yellow")
     tell_if_waiting(result.saved)
     for report in result.reports:
@@ -75,7 +75,7 @@ def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
         else:
             say(f"Wrote {report.path}.")
     unwritten = any(report.fault for report in result.reports)
-    raise typer.Exit(EXIT_STATUS["failed" if unwritten else result.status])
+    raise typer.Exit(EXIT_STATUS["failed" if unwritten else result.ending])
 
 
 def tell_if_waiting(saved: "Saved") -> None:

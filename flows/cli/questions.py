@@ -1,5 +1,6 @@
 """The commands that ask a question of an input. Each question is in `tasks/questions/`."""
 
+import re
 from typing import Annotated
 
 import typer
@@ -69,4 +70,68 @@ def tradeoff(
             raise typer.BadParameter("Say how late a load may be, with --max-late-days.")
         job.question, job.parameters = "tradeoff", {"late_costs": late_costs or LATE_COSTS}
         job.dask = dask
+        run_and_tell(launcher, job, output)
+
+
+@app.command()
+@with_groups
+def budget(
+    source: InputOptions,
+    solve: SolveOptions,
+    output: OutputOptions,
+    add: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="Assets a day to add, over all nodes. Repeatable. Default: sweep each mode.",
+            metavar="MODE=N",
+        ),
+    ] = None,
+    step: Annotated[
+        int, typer.Option(help="Add whole crews of this many assets a day.", min=1, max=10**9)
+    ] = 1,
+    dask: o.Dask = None,
+) -> None:
+    """Find where a given capacity should go, and how late the cargo then is."""
+    from flows.cli.launch import launcher_for, run_and_tell
+
+    amounts: dict[str, list[int]] = {}
+    for given in add or []:
+        if not (parts := re.fullmatch(r"\s*(.+?)\s*=\s*([0-9]{1,9})\s*", given)):
+            message = f"Write a mode and a whole number, such as road=200, and not {given!r}."
+            raise typer.BadParameter(message, param_hint="--add")
+        amounts.setdefault(parts[1], []).append(int(parts[2]))
+    with launcher_for(output) as launcher:
+        job = source.job()
+        job.settings = solve.applied_to(job.settings, DEFAULT_METHODS)
+        job.question, job.parameters, job.dask = "budget", {"add": amounts, "step": step}, dask
+        run_and_tell(launcher, job, output)
+
+
+@app.command()
+@with_groups
+def scenarios(
+    source: InputOptions,
+    solve: SolveOptions,
+    output: OutputOptions,
+    names: Annotated[
+        list[str] | None,
+        typer.Option("--only", help="Solve just this scenario. Repeatable.", metavar="NAME"),
+    ] = None,
+    late_cost: o.LateCost = None,
+    dask: o.Dask = None,
+) -> None:
+    """Solve each scenario of the settings, and set them beside the input as it is."""
+    from flows.cli.launch import launcher_for, run_and_tell
+
+    with launcher_for(output) as launcher:
+        from schemas.settings import SettingsError
+        from tasks.questions.scenarios import Scenarios
+
+        job = source.job()
+        methods = [*job.settings.solve.methods, Scenarios.needs]
+        job.settings = solve.applied_to(job.settings, methods, late_cost=late_cost)
+        for fault in Scenarios(names=tuple(names or ())).faults_of(job.settings):
+            raise SettingsError(fault)
+        job.question, job.dask = "scenarios", dask
+        job.parameters = {"names": names or list(job.settings.scenarios)}
         run_and_tell(launcher, job, output)

@@ -28,11 +28,11 @@ def settings_template() -> str:
     section = ""
     for key, field in all_keys().items():
         own, _, name = key.rpartition(".")
-        if own != section:
+        if own and own != section:
             lines += ["", f"[{(section := own)}]"]
         value = field.examples[0] if field.examples else field.default
         lines += ["", f"# {field.description}.{' (Example.)' * bool(field.examples)}"]
-        if name == "columns":
+        if name in ("columns", "scenarios"):
             lines += [
                 f"[{key}]",
                 *(f"# {column} = {toml_value(text)}" for column, text in value.items()),

@@ -21,7 +21,7 @@ def _cache_folders() -> list[Path]:
 
     Numba itself looks only at a function's own file, and pip leaves its cache behind.
     """
-    sources = [*sorted(HERE.glob("*.py")), HERE.parent / "network.py"]
+    sources = [*sorted(HERE.glob("*.py")), *sorted(HERE.parent.rglob("network.py"))]
     name = "loops-" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]
     own = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     places = [numba.config.CACHE_DIR, HERE / "__pycache__", Path(os.path.expanduser(own), "mncp")]  # noqa: PTH111

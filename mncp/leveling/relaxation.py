@@ -4,7 +4,7 @@ The steps are reflected Halpern steps with restarts. Each leg stays on its simpl
 node's prices stay valid, so every iterate is both a fractional plan and a lower bound.
 """
 
-from copy import copy
+from copy import copy, deepcopy
 from itertools import pairwise
 from math import sqrt
 from typing import NamedTuple, Self
@@ -86,7 +86,7 @@ class Relaxation:
 
     def copy(self) -> Self:
         twin = copy(self)
-        twin.state = Iterate(*(array.copy() for array in self.state))
+        twin.state = deepcopy(self.state)
         return twin
 
     def converge(self, tolerance: float, most_steps: int, clock: Clock) -> float:
@@ -106,7 +106,7 @@ class Relaxation:
             least, lateness, plan_moved = measure_loads(
                 self.blocks, state.plan, state.plan_anchor, state.price, state.traffic
             )
-            worth, need, price_moved = self._measure_prices()
+            worth, need, price_moved = self.measure_prices()
             bound = least - worth
             self.duality_gap = need + lateness - bound
             self._rebalance(plan_moved, price_moved)
@@ -150,7 +150,8 @@ class Relaxation:
             traffic.sum(axis=0, out=state.traffic)
             _price_step(network, state, weight, pull)
 
-    def _measure_prices(self) -> tuple[float, float, float]:
+    def measure_prices(self) -> tuple[float, float, float]:
+        """What the prices take off the bound, the plan's need, and how far the prices moved."""
         return _measure_prices(self.network, self.state)
 
     def _rebalance(self, plan: float, price: float) -> None:
@@ -252,7 +253,6 @@ def best_peak(network: Network, state: Iterate, node: int, scale: float) -> tupl
 
 @compiled
 def _measure_prices(network: Network, state: Iterate) -> tuple[float, float, float]:
-    """What the prices take off the bound, the plan's need, and how far the prices have moved."""
     worth, need, moved = 0.0, 0.0, 0.0
     for node in range(len(state.peak)):
         peak, worst = state.peak[node], 0.0

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mncp import Problem
+from mncp.layout import late_days_of
 from mncp.legs import build_legs
 from schemas import limits
 from schemas.findings import Finding, Severity, in_order
@@ -33,6 +34,7 @@ class Accepted:
     how: dict[str, dict[str, str]] = field(default_factory=dict)  # each table was read
     c_day: date | None = None
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # as they went into the problem
+    routes: pd.DataFrame | None = None  # those that no leg uses too
     problem: Problem | None = None
 
 
@@ -126,7 +128,7 @@ def _state_problem(
             )
             say("warning", "share_moved", message)
     late = settings.solve.max_late_days
-    for message in _past_limits(legs, late):
+    for message in past_limits(legs, late):
         say("error", "too_large", message)
 
     if _refused(reading, skip=settings.input.on_invalid == "skip"):
@@ -135,13 +137,16 @@ def _state_problem(
     if given is not None:
         given[["from_day", "to_day"]] -= shift
     result.problem = Problem.from_legs(legs, given, late, settings.solve.late_cost)
+    result.routes = routes
     result.tables = {"requirements": requirements, "distances": used, "modes": modes}
     if nodes := reading.tables.get("nodes"):
         result.tables["nodes"] = nodes.frame
 
 
-def _past_limits(legs: pd.DataFrame, late_days: int) -> Iterator[str]:
-    widths = legs["end_day"] - legs["start_day"] - legs["transit_days"] + 1 + late_days
+def past_limits(legs: pd.DataFrame, late_days: int) -> Iterator[str]:
+    """Each way in which a problem is too large."""
+    widths = legs["end_day"] - legs["start_day"] - legs["transit_days"] + 1
+    widths += late_days_of(legs, late_days)
     long = widths.mean() > limits.LONG_WINDOW_DAYS
     most = limits.LONG_WINDOW_DEPARTURE_DAYS if long else limits.DEPARTURE_DAYS
     if widths.sum() > most:

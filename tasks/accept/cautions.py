@@ -38,6 +38,16 @@ def caution(reading: Reading, accepted: pd.DataFrame, legs: pd.DataFrame) -> Non
         for row in rows.loc[(rows["to_day"] < first) | (rows["from_day"] > last), "row"]:
             message = "The row's days are all outside the plan's. Check them, and c_day."
             capacities.report(row, "from_day", "outside_the_plan", message, "warning")
+        dated = rows["from_day"].notna() | rows["to_day"].notna()
+        no_growth = rows.loc[~dated & (rows["max_expansion"] == 0), ["node", "mode"]]
+        shut = rows[dated & (rows["capacity"] == 0) & (rows["max_expansion"] != 0)]
+        shut = shut.drop_duplicates(["node", "mode"]).merge(no_growth, "left", indicator=True)
+        for row, node in shut.loc[shut["_merge"] == "left_only", ["row", "node"]].to_numpy():
+            message = (
+                f"A capacity of 0 does not close {node}: loads may still pass on those days, as "
+                "expansion. To close it, use close in a scenario, or give a max_expansion of 0."
+            )
+            capacities.report(row, "capacity", "zero_is_not_closed", message, "warning")
     elif "capacities" not in reading.unread:
         message = (
             "No capacities were given, so each is taken as zero, and all throughput counts as "

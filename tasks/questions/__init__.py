@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict
 from mncp import Solution
 from schemas.settings import Settings, SettingsError
 from tasks.accept import Accepted
+from tasks.check import Checked
 from tasks.report.figures import Section
 from tasks.report.summary.parts import Grid
 from tasks.step import step
@@ -25,6 +26,8 @@ class Piece:
 
     label: str
     work: Callable[[], Any]
+    # Makes a result of a failure's description. Without it, a failure fails the whole run.
+    on_failure: Callable[[str], Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,21 @@ class Solved:
 
 
 @dataclass(frozen=True)
+class ScenarioRun:
+    """A run of its own, that a question has made from the same input."""
+
+    run_id: str
+    scenario: str
+    settings: Settings
+    accepted: Accepted = field(default_factory=Accepted)
+    checked: Checked = field(default_factory=Checked)
+    error: str | None = None
+
+
+@dataclass(frozen=True)
 class Answer:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    runs: tuple[ScenarioRun, ...] = ()
 
 
 class Question(BaseModel, ABC):
@@ -48,6 +64,12 @@ class Question(BaseModel, ABC):
     needs: ClassVar[str] = "leveling"  # the method whose solution is the base
     piece_step: ClassVar[str]  # the name of the step that solves one piece
     main_table: ClassVar[str]  # of those that it stores, the one that `--json` prints
+    needs_plan: ClassVar[bool] = True  # else it is asked even if no plan keeps the limits
+    scenario: ClassVar[str | None] = None  # what its own run is, among scenarios
+
+    def faults_in(self, accepted: Accepted, settings: Settings) -> list[str]:
+        """What it names that the input does not have. It is asked before anything is solved."""
+        return []
 
     @abstractmethod
     def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
@@ -61,6 +83,11 @@ class Question(BaseModel, ABC):
     @abstractmethod
     def faults(cls, run: StoredRun) -> Iterator[str]:
         """What `verify` finds wrong with the stored answer."""
+
+    @classmethod
+    def ending(cls, run: StoredRun) -> str:
+        """How the command ends, as one of a run's statuses."""
+        return "succeeded"
 
     @classmethod
     def sentences(cls, run: StoredRun) -> list[str]:
@@ -112,4 +139,6 @@ def solve_piece(question: Question, piece: Piece) -> Solved:
 @step("answer {question.name}", place="this process")
 def answer(question: Question, base: Solution, solved: list[Solved]) -> Answer:
     """Join the pieces into the question's tables."""
-    return Answer(question.tables(base, [piece.result for piece in solved]))
+    results = [piece.result for piece in solved]
+    runs = tuple(result for result in results if isinstance(result, ScenarioRun))
+    return Answer(question.tables(base, results), runs)

@@ -11,7 +11,7 @@ from pydantic import PositiveInt
 from mncp import Solution
 from mncp.layout import NODE_MODE
 from mncp.risk import PERCENTILES, Spans, Uncertain, interval, percentile, solve_sample, spread
-from mncp.transit import transit_days
+from mncp.transit import exact_days
 from schemas.settings import Ranges, Settings
 from tasks.accept import Accepted
 from tasks.questions import Piece, Question
@@ -42,16 +42,11 @@ class Risk(Question):
     def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
         moves, modes = accepted.tables["requirements"], accepted.tables["modes"]
         legs, solve = base.problem.legs, settings.solve
-        requirement = pd.Index(moves["requirement_id"]).get_indexer(
-            pd.Index(legs["requirement_id"])
-        )
-        asset = legs.merge(modes.reset_index(names="number"), "left", ["mode", "asset"])
-        # A factor works on the time before it is rounded up, or any delay would add a whole day.
-        days = transit_days(moves, accepted.tables["distances"], modes, whole=False)
+        asset = legs.merge(modes, "left", ["mode", "asset"])
         uncertain = Uncertain(
             base.problem,
             exact_loads=(legs["short_tons"] / asset["payload_tons"]).to_numpy(),
-            exact_days=days[requirement, asset["number"]],
+            exact_days=exact_days(legs, moves, accepted.tables["distances"], modes),
             own=_spans(settings.risk),
             theater=_spans(settings.risk.theater),
         )

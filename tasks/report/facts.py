@@ -17,6 +17,7 @@ ASSUMPTIONS = (
     "encoding_assumed",
     "weights_summed",
     "share_moved",
+    "held_up",
 )
 
 
@@ -37,7 +38,7 @@ def assumptions(run: StoredRun) -> list[str]:
             f"{run.setting('solve.late_cost')} a day."
         )
         if late
-        else "Nothing may be late.",
+        else f"Nothing {'else ' * ('held_up' in set(run['findings']['code']))}may be late.",
         "Capacity can change from day to day, "
         f"{'within the limits given' if limited else 'without limit'}. Assets are unlimited.",
     ]
@@ -52,6 +53,8 @@ def provenance(run: StoredRun) -> Grid:
         "Versions": f"mncp {row['mncp_version']}, {row['solver_version']}",
         "Prefect flow run": row["flow_run_id"],
         "Repeats run": row["rerun_of"],
+        "Scenario": row.get("scenario"),
+        "Beside run": row.get("scenario_of"),
         "Day 0": row["c_day"] and f"{row['c_day']:%Y-%m-%d}",
         "Steps": ", ".join(
             f"{step['step']} {step['seconds']:.2f} s" for step in records(run["steps"])
@@ -65,7 +68,9 @@ def provenance(run: StoredRun) -> Grid:
     readings = run["readings"][run["readings"]["item"] != "column " + run["readings"]["value"]]
     for table, items in readings.groupby("table_name", sort=False):
         facts[f"Reading of {table}"] = "; ".join(items["item"] + ": " + items["value"])
-    settings = run["settings"].query("value != 'null'")
+    settings = run["settings"].query("value not in ('null', '{}')")
+    if not row.get("scenario"):
+        settings = settings[settings["name"] != "scenarios"]
     for section, items in settings.groupby(settings["name"].str.split(".").str[0], sort=False):
         facts[f"Settings: {section}"] = "; ".join(
             items["name"].str.removeprefix(f"{section}.") + " = " + items["value"]

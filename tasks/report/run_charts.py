@@ -18,7 +18,6 @@ from tasks.report.figures import (
     listed,
     trace,
 )
-from tasks.report.summary.lateness import deliveries
 from tasks.report.summary.parts import asset_of
 from warehouse.runs import StoredRun
 
@@ -191,9 +190,8 @@ def errors(run: StoredRun, best: str) -> Iterator[Figure]:
                 )
 
 
-def delivery(run: StoredRun, best: str) -> Figure:
-    """Tons delivered against tons required, by day."""
-    tons = deliveries(run, best)
+def delivery(tons: pd.DataFrame, title: str = "Tons delivered against tons required") -> Figure:
+    """`tons` is what `deliveries` gives."""
     styles = {
         "required": {"color": GREY, "dash": "dash"},
         "delivered": {"color": BLUE},
@@ -210,9 +208,7 @@ def delivery(run: StoredRun, best: str) -> Figure:
         )
         for name, style in styles.items()
     ]
-    return chart(
-        "Tons delivered against tons required", lines, "Day", "Short tons so far", wide=True
-    )
+    return chart(title, lines, "Day", "Short tons so far", wide=True)
 
 
 def cargo(run: StoredRun) -> Figure:

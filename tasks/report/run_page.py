@@ -8,8 +8,9 @@ from tasks.report import run_charts as charts
 from tasks.report.facts import assumptions, provenance
 from tasks.report.figures import LINES, Section
 from tasks.report.page import render
+from tasks.report.summary.lateness import deliveries
 from tasks.report.summary.parts import Grid, Summary, asset_of, at_most
-from tasks.report.summary.run import gap_of, summarize
+from tasks.report.summary.run import gap_of, input_of, summarize
 from tasks.report.why import explorer, savings, worth_a_day
 from warehouse.runs import StoredRun, records
 
@@ -39,6 +40,7 @@ def write_page(run: StoredRun, path: Path, changes: Summary | None = None) -> No
             ),
         )
         summary.left_out = changes.left_out
+    sections += [asked.section(run, grids(asked.name)) for asked in answered_by(run)]
     solved = run.row["status"] in ("succeeded", "infeasible")
     sections.append(
         Section(
@@ -51,10 +53,15 @@ def write_page(run: StoredRun, path: Path, changes: Summary | None = None) -> No
     if best:
         legs = savings(run)
         if late := grids("late", "overdue"):
+            shipments = run.of_method("shipments", best)
             sections.append(
-                Section("late", "Lateness", charts=[charts.delivery(run, best)], grids=late)
+                Section(
+                    "late",
+                    "Lateness",
+                    charts=[charts.delivery(deliveries(run, shipments))],
+                    grids=late,
+                )
             )
-        sections += [asked.section(run, grids(asked.name)) for asked in answered_by(run)]
         explored = explorer(run, best, legs)
         relief = [worth_a_day(run, legs)] if legs is not None and len(legs) else []
         sections += _views(run, best, relief, len(explored))
@@ -68,7 +75,7 @@ def write_page(run: StoredRun, path: Path, changes: Summary | None = None) -> No
     sections.append(
         Section("provenance", "Where this came from", grids=[*grids("methods"), provenance(run)])
     )
-    heading = f"{HEADINGS[run.row['status']]}: {run.row['input_name']}"
+    heading = f"{HEADINGS[run.row['status']]}: {input_of(run)}"
     render(path, summary, sections, str(run.setting("marking")), heading, tiles, nodes)
 
 

@@ -75,7 +75,7 @@ def write_workbook(run: StoredRun, path: Path, changes: Summary | None = None) -
         shipments = run.of_method("shipments", best).merge(lanes, "left", "requirement_id")
         book.table("Shipments", _headed(shipments.assign(method=best)))
         if shipments["days_late"].any():
-            book.table("Deliveries", _headed(deliveries(run, best)))
+            book.table("Deliveries", _headed(deliveries(run, run.of_method("shipments", best))))
     _findings(book, summary.findings)
     book.table("Provenance", provenance(run).rows, wrap=True)
     book.save(path)

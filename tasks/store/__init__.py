@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tasks.memory import give_back
+from tasks.questions import answered_by
 from tasks.report.summary.parts import Summary
 from tasks.report.summary.run import summarize
 from tasks.step import step
@@ -29,10 +30,17 @@ class Stored:
     def status(self) -> str:
         return str(self.run.row["status"])
 
+    @property
+    def ending(self) -> str:
+        """The status, or that of the answer to its question."""
+        return next((asked.ending(self.run) for asked in answered_by(self.run)), self.status)
+
 
 @step("store", place="this process")
 def store(run: Run, db: Path, once: bool = False) -> Stored:
     """Store a run in one transaction, or keep it beside the warehouse if that is in use."""
+    for scenario in run.scenario_runs():
+        save(db, batch_of(scenario))
     batch = batch_of(run, once)
     give_back()
     saved, rows = save(db, batch), StoredRun.of(batch)

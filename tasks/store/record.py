@@ -4,7 +4,7 @@ import getpass
 import platform
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
@@ -16,6 +16,7 @@ import pandas as pd
 from mncp import Solution, compare
 from mncp.comparison import best
 from mncp.guards import REQUIREMENT_COLUMNS
+from mncp.layout import LEG
 from mncp.parts import part_numbers
 from schemas.findings import Finding
 from schemas.settings import Settings
@@ -63,6 +64,8 @@ class Run:
     rerun_of: str | None = None
     flow_run_id: str | None = None
     baseline: Baseline | None = None
+    scenario: str | None = None
+    scenario_of: str | None = None
     run_id: str = field(default_factory=new_id)
     started_at: datetime = field(default_factory=now)
     accepted: Accepted = field(default_factory=Accepted)
@@ -73,11 +76,22 @@ class Run:
 
     @property
     def status(self) -> str:
-        if self.error is not None:
-            return "failed"
-        if self.accepted.problem is None:
-            return "rejected"
-        return "succeeded" if best(self.checked.solutions) else "infeasible"
+        return status_of(self.accepted, self.checked, self.error)
+
+    def scenario_runs(self) -> list["Run"]:
+        """The runs that its question has made."""
+        shared = Run(self.given, self.settings, None, None, self.flow_run_id)
+        shared = replace(shared, scenario_of=self.run_id, started_at=self.started_at)
+        return [replace(shared, **vars(own)) for own in self.answer.runs]
+
+
+def status_of(accepted: Accepted, checked: Checked, error: str | None) -> str:
+    """As the column runs.status describes it."""
+    if error is not None:
+        return "failed"
+    if accepted.problem is None:
+        return "rejected"
+    return "succeeded" if best(checked.solutions) else "infeasible"
 
 
 def batch_of(run: Run, once: bool = False) -> Batch:
@@ -132,7 +146,7 @@ def problem_tables(accepted: Accepted) -> Tables:
     """The tables that state the problem."""
     problem = accepted.problem
     assert problem is not None
-    legs = problem.legs[["requirement_id", "mode", "asset", "transit_days", "loads", "short_tons"]]
+    legs = problem.legs.filter([*LEG, "transit_days", "loads", "short_tons", "late_days"])
     nodes = problem.nodes[["node"]].drop_duplicates()
     if "nodes" in accepted.tables:
         nodes = nodes.merge(accepted.tables["nodes"], how="left", on="node")
@@ -182,12 +196,14 @@ def _run_row(run: Run) -> dict[str, Any]:
         "seconds": (now() - run.started_at).total_seconds(),
         "input_name": run.given.name,
         "input_sha256": extract.sha256 if extract else None,
-        "fingerprint": fingerprint(run.given, run.settings),
+        "fingerprint": fingerprint(run.given, run.settings, run.scenario),
         "c_day": run.accepted.c_day,
         "best_method": winner.method if winner and run.error is None else None,
         "seed": run.settings.solve.seed,
         "rerun_of": run.rerun_of,
         "baseline": run.baseline.run_id if run.baseline else None,
+        "scenario": run.scenario,
+        "scenario_of": run.scenario_of,
         "error": run.error,
         "mncp_version": _version("mncp"),
         "solver_version": _solver_version(run.settings),

@@ -5,6 +5,7 @@ import json
 from functools import reduce
 from typing import Any
 
+from mncp.scenario.changes import BASE
 from schemas.settings import OTHER_TABLES, Settings, all_keys
 from tasks.read.files import Input
 from warehouse.runs import StoredRun
@@ -44,13 +45,16 @@ def settings_that_count(flat: dict[str, str]) -> dict[str, str]:
         for key, value in flat.items()
         if value != usual.get(key, value)
         and key not in paths
-        and not key.startswith(("ingest.", "risk."))
+        and not key.startswith(("ingest.", "risk.", "scenarios"))
     }
 
 
-def fingerprint(given: Input, settings: Settings) -> str:
-    """The same for the same bytes and settings, whatever the files are called."""
+def fingerprint(given: Input, settings: Settings, scenario: str | None = None) -> str:
+    """The same for the same bytes, settings and scenario, whatever the files are called."""
     chosen = settings_that_count(flat_settings(settings))
+    if scenario and scenario != BASE:
+        defined = {name: s.model_dump(mode="json") for name, s in settings.scenarios.items()}
+        chosen["scenario"] = json.dumps([scenario, defined], sort_keys=True)
     files = [(file.table, file.sha256) for file in given.files]
     faults = [(fault.code, fault.source) for fault in given.faults]
     return hashlib.sha256(json.dumps([files, faults, chosen], sort_keys=True).encode()).hexdigest()

@@ -6,7 +6,7 @@ import pytest
 from flows.run import Job
 from tasks.questions.risk import Risk
 from tasks.questions.tradeoff import Tradeoff
-from tests.support import CLEAN, TINY, free_port, sql, write_files
+from tests.support import CLEAN, HEADER, TINY, free_port, sql, write_files
 
 
 @pytest.fixture
@@ -29,6 +29,18 @@ def test_no_plan_within_the_limits(limited, cli):
     cli("verify", "latest")
     sql("UPDATE prices SET limit_price = 0", write=True)
     assert "do not prove that no plan exists" in cli("verify", "latest", status=1).out
+
+
+def test_no_advice_names_a_flag_or_a_method_that_is_in_use(limited, cli, monkeypatch):
+    write_files("plan", capacities="node,mode,capacity,max_expansion\nHARBOR,road,1,0")
+    out = cli("run", limited, "--direct", "--max-late-days=1", status=4).out
+    assert "more than 1 day late" in out
+    assert "--max-late-days" not in out
+    monkeypatch.setattr("mncp.Solution.status", "no_plan")
+    assert "--method mip" in cli("run", limited, "--direct", status=4).out
+    assert "--method" not in cli("run", limited, "--direct", "--method=mip", status=4).out
+    write_files("plan", requirements=f"{HEADER}\nA,HARBOR,CAMP,1,1,2\nB,HARBOR,DEPOT,1,1,2")
+    assert "--on-invalid" not in cli("validate", limited, "--on-invalid=skip").out
 
 
 def test_the_heuristic_alone_proves_nothing(limited, cli):

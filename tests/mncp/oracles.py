@@ -106,3 +106,30 @@ class Small:
             h.addConstr(u[k, m] >= z[k, m, v])  # 5
         h.minimize(sum(z.values()) + sum(u.values()))  # 1
         return round(h.getObjectiveValue())
+
+
+def least_lateness(moves, capacities, budget, step, days=60):
+    """The fewest load-days late by a plain MIP, or None. The arguments are those of `trucks`."""
+    h, handled, late = highspy.Highs(), {}, 0
+    h.silent()
+    h.setOptionValue("mip_rel_gap", 0.0)
+    for _, port, destination, loads, start, end in moves:
+        sent = {day: h.addIntegral(0) for day in range(start, days)}
+        h.addConstr(sum(sent.values()) == loads)
+        for day, x in sent.items():
+            late = late + max(day + 1 - end, 0) * x
+            for key in ((port, day), (destination, day + 1)):
+                handled.setdefault(key, []).append(x)
+    crews = {node: h.addIntegral(0) for node, _ in handled}
+    h.addConstr(step * sum(crews.values()) <= budget)
+    for (node, day), loads in handled.items():
+        capacity, limit = 0, None
+        for name, amount, most, *span in capacities:  # a node's undated row comes first
+            if name == node and (not span or span[0] <= day <= span[1]):
+                capacity, limit = amount, limit if most is None else most
+        h.addConstr(sum(loads) <= capacity + step * crews[node])
+        if limit is not None:
+            h.addConstr(sum(loads) <= capacity + limit)
+    h.minimize(late)
+    solved = h.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return round(h.getObjectiveValue()) if solved else None

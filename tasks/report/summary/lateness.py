@@ -21,32 +21,21 @@ OVERDUE_HEADINGS = {
     "delivered": "Delivered",
     "overdue": "Overdue",
 }
+OVERDUE_NOTE = "Short tons, up to that day. 'Delivered' includes cargo that is not yet due."
 
 
 def add_lateness(summary: Summary, run: StoredRun, method: str) -> bool:
     """Add what is late, and return whether anything is."""
     if not run.of_method("solutions", method)["late_load_days"].any():
         return False
-    late = run.of_method("shipments", method).query("days_late > 0")
-    late = late.groupby("requirement_id", as_index=False).agg(
-        closes_day=("arrive_day", "max"),
-        days_late=("days_late", "max"),
-        late_loads=("loads", "sum"),
-    )
-    late = run["requirements"].merge(late, on="requirement_id")
-    late = late.sort_values(["days_late", "late_loads"], ascending=False, kind="stable")
-    overdue = (
-        deliveries(run, method)
-        .query("overdue > 0")
-        .sort_values("overdue", ascending=False, kind="stable")
-    )
+    shipments = run.of_method("shipments", method)
+    late, overdue = closing_late(run, shipments), overdue_days(run, shipments)
     summary.answer.append(
         f"Closing late: {counted(len(late), 'requirement')}, by up to "
         f"{counted(late['days_late'].max(), 'day')}, with "
         f"{counted(late['late_loads'].sum(), 'late load')}. "
         f"At most {overdue['overdue'].max():,.0f} short tons are overdue on any day."
     )
-    note = "Short tons, up to that day. 'Delivered' includes cargo that is not yet due."
     summary.grids += [
         Grid.of("late", "Requirements that close late", late, LATE_HEADINGS),
         Grid.of(
@@ -54,16 +43,38 @@ def add_lateness(summary: Summary, run: StoredRun, method: str) -> bool:
             "Days with cargo overdue, the worst first",
             overdue.round(),
             OVERDUE_HEADINGS,
-            note,
+            OVERDUE_NOTE,
         ),
     ]
     return True
 
 
-def deliveries(run: StoredRun, method: str) -> pd.DataFrame:
+def closing_late(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
+    """The requirements that close late, the latest first."""
+    late = (
+        shipments.query("days_late > 0")
+        .groupby("requirement_id", as_index=False)
+        .agg(
+            closes_day=("arrive_day", "max"),
+            days_late=("days_late", "max"),
+            late_loads=("loads", "sum"),
+        )
+    )
+    late = run["requirements"].merge(late, on="requirement_id")
+    return late.sort_values(["days_late", "late_loads"], ascending=False, kind="stable")
+
+
+def overdue_days(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
+    """The days of `deliveries` with cargo overdue, the worst first."""
+    days = deliveries(run, shipments).query("overdue > 0")
+    return days.sort_values("overdue", ascending=False, kind="stable")
+
+
+def deliveries(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     """By day: short tons required so far, delivered so far, and due but not yet delivered."""
     moves = run["requirements"]
-    rows = run.of_method("shipments", method).merge(run["legs"][[*LEG, "short_tons"]], on=LEG)
+    rows = shipments.merge(run["legs"][[*LEG, "short_tons"]], on=LEG)
+    rows = rows.merge(moves[["requirement_id", "end_day"]], on="requirement_id")
     # A leg's cargo is shared evenly among its loads.
     tons = rows["short_tons"] * rows["loads"] / rows.groupby(LEG)["loads"].transform("sum")
     days = range(
@@ -73,9 +84,9 @@ def deliveries(run: StoredRun, method: str) -> pd.DataFrame:
     def so_far(amounts: "pd.Series[float]", day: "pd.Series[int]") -> "pd.Series[float]":
         return amounts.groupby(day).sum().reindex(days, fill_value=0).cumsum()
 
-    late, due = tons.where(rows["days_late"] > 0, 0), rows["arrive_day"] - rows["days_late"]
+    late, due = tons.where(rows["days_late"] > 0, 0), rows["end_day"]
     table = {
-        "required": so_far(moves["short_tons"], moves["end_day"]),
+        "required": so_far(tons, due),
         "delivered": so_far(tons, rows["arrive_day"]),
         "overdue": so_far(late, due) - so_far(late, rows["arrive_day"]),
     }

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from mncp.method_list import METHODS
+from mncp.scenario.changes import BASE
 from mncp.solution import gap
 from tasks.questions import answered_by
 from tasks.report.summary.lateness import add_lateness
@@ -31,7 +32,7 @@ METHOD_HEADINGS = {
 
 def summarize(run: StoredRun) -> Summary:
     row = run.row
-    summary = Summary(f"Run {row['run_id']} of {row['input_name']} {ENDINGS[row['status']]}")
+    summary = Summary(f"Run {row['run_id']} of {input_of(run)} {ENDINGS[row['status']]}")
     summary.findings = run.findings()
     if row["status"] == "failed":
         summary.answer.append(row["error"])
@@ -53,15 +54,21 @@ def summarize(run: StoredRun) -> Summary:
                 f"It keeps to the plan of run {baseline} where that is equally good. "
                 f"To see what changed: mncp diff {baseline} {row['run_id']}"
             )
-        for question in answered_by(run):
-            summary.answer += question.sentences(run)
-            summary.grids[:0] = question.grids(run)
     else:
         add_shortfalls(summary, run)
+    for question in answered_by(run):
+        summary.answer += question.sentences(run)
+        summary.grids[:0] = question.grids(run)
     readings = run["readings"].query("table_name == 'requirements'")
     summary.answer += as_read(row, dict(zip(readings["item"], readings["value"], strict=True)))
     summary.grids.append(Grid.of("methods", "Methods", run["solutions"], METHOD_HEADINGS))
     return summary
+
+
+def input_of(run: StoredRun) -> str:
+    """The input's name, with that of any scenario that changed it."""
+    scenario = run.row.get("scenario") or BASE
+    return str(run.row["input_name"]) + f" in the scenario {scenario}" * (scenario != BASE)
 
 
 def _nothing_needed(in_doubt: bool, late: bool) -> str:

@@ -19,17 +19,20 @@ def add_shortfalls(summary: Summary, run: StoredRun) -> None:
     if "infeasible" in statuses:
         summary.answer.append("No plan exists within the limits on expansion. That is proven.")
     elif "no_plan" in statuses:
+        other = "" if "mip" in run.setting("solve.methods") else "--method mip, or "
         summary.answer.append(
             "No plan within the limits on expansion was found in the time, though there may be "
-            "one. Try --method mip, or a longer --time-limit."
+            f"one. Try {other}a time limit above {run.setting('solve.time_limit'):g} seconds."
         )
     else:
         summary.answer.append("The heuristic's plan breaks the limits. Try --method leveling.")
     extra = run["shortfalls"].groupby("method")["extra_capacity"].sum()
     method = str(extra.idxmin())
+    late = run.setting("solve.max_late_days")
+    later = f"more than {counted(late, 'day')} late" if late else "late with --max-late-days"
     summary.answer.append(
         f"The extra capacity shown, {counted(extra.min(), 'asset-day')} in all, would be enough. "
-        "Or let loads be late with --max-late-days."
+        f"Or let loads be {later}."
     )
 
     loads = (

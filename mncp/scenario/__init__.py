@@ -1,0 +1,1 @@
+"""Scenarios: named changes to an input, made without editing it."""

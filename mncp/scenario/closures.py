@@ -1,0 +1,105 @@
+"""Closed nodes, and how long the cargo that they hold up may have to wait."""
+
+from collections.abc import Iterable
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mncp.arrays import Ints, Mask
+from mncp.budgets.network import Mode, OpenNetwork
+from mncp.layout import LEG
+from mncp.network import NO_LIMIT
+from mncp.problem import Problem
+
+# The most that a load can cost on an open day: an asset and a peak, at each of its two nodes.
+DEAREST_DAY = 4
+MOST_DAYS = 365  # for which a load waits only because lateness is cheap
+YEARS = 10 * 365  # a node that has not opened or cleared by then is taken never to
+
+
+class Shut(NamedTuple):
+    """A day is NaN where the closure has no such end."""
+
+    node: str
+    mode: str
+    from_day: float
+    to_day: float
+
+    @property
+    def days(self) -> tuple[float, float]:
+        return float(np.fmax(self.from_day, -np.inf)), float(np.fmin(self.to_day, np.inf))
+
+
+def with_closed(capacities: pd.DataFrame, closures: Iterable[Shut]) -> pd.DataFrame:
+    """Closed days get a row with no capacity and no expansion. Other dated rows give way to it."""
+    for shut in closures:
+        rows, (first, last) = capacities, shut.days
+        dated = rows["from_day"].notna() | rows["to_day"].notna()
+        own = (rows["node"] == shut.node) & (rows["mode"] == shut.mode)
+        own &= dated | (np.isinf(first) and np.isinf(last))
+        opens, ends = rows["from_day"].fillna(-np.inf), rows["to_day"].fillna(np.inf)
+        before = rows.assign(to_day=ends.clip(upper=first - 1))[own & (opens < first)]
+        after = rows.assign(from_day=opens.clip(lower=last + 1))[own & (ends > last)]
+        closed = pd.DataFrame([shut._asdict() | {"capacity": 0.0, "max_expansion": 0.0}])
+        capacities = pd.concat([rows[~own], before, after, closed], ignore_index=True)
+    return capacities
+
+
+def touched(legs: pd.DataFrame, closures: Iterable[Shut]) -> Mask:
+    """The legs that could leave or arrive, on time, at a node that is closed."""
+    start, end, transit = legs["start_day"], legs["end_day"], legs["transit_days"]
+    ends = {"port": (start, end - transit), "destination": (start + transit, end)}
+    found = pd.Series(False, legs.index)
+    for shut in closures:
+        first, last = shut.days
+        for column, (opens, closes) in ends.items():
+            there = (legs[column] == shut.node) & (legs["mode"] == shut.mode)
+            found |= there & (opens <= last) & (closes >= first)
+    return found.to_numpy(bool)
+
+
+def days_to_wait(
+    legs: pd.DataFrame, held: Mask, capacities: pd.DataFrame, late_cost: float
+) -> Ints:
+    """For each leg that is held up, the days late beyond which it could gain nothing."""
+    short = (legs["start_day"] + legs["transit_days"] - legs["end_day"]).clip(lower=0)
+    problem = Problem.from_legs(legs.assign(late_days=short), capacities)
+    more = min(ceil(DEAREST_DAY / late_cost), MOST_DAYS) if late_cost else MOST_DAYS
+    waits = []
+    for name in legs["mode"].unique():
+        mode = Mode.of(problem, name)
+        clear = _first_clear_days(mode.network)
+        waits.append(
+            mode.legs[LEG].assign(days=np.where(clear < 0, 0, clear - mode.network.due + more))
+        )
+    days = legs[LEG].merge(pd.concat(waits), "left", LEG)["days"].to_numpy(np.int64)
+    return np.asarray(np.maximum(days * held, short), np.int64)
+
+
+def _first_clear_days(network: OpenNetwork) -> Ints:
+    """From each leg's due day on, the first with both its nodes open and free of any queue.
+
+    Where there is none, it is the last on which both are open, or else -1.
+    """
+    due = np.maximum(network.due, network.start)
+    days = int((due + network.transit).max()) + YEARS
+    room = np.minimum(
+        network.room(np.full(network.node_count, NO_LIMIT), days), network.loads.sum()
+    )
+    over = -room
+    np.add.at(over, (network.port, due), network.loads)
+    np.add.at(over, (network.destination, due + network.transit), network.loads)
+    total = over.cumsum(axis=1)
+    queue = total - np.minimum(np.minimum.accumulate(total, axis=1), 0)
+    found = np.empty(len(due), np.int64)
+    lanes = pd.DataFrame({"p": network.port, "d": network.destination, "t": network.transit})
+    for legs in lanes.groupby(["p", "d", "t"]).indices.values():
+        port, destination, transit = lanes.to_numpy()[legs[0]]
+        ends = (port, slice(days - transit)), (destination, slice(transit, days))
+        both_open = (room[ends[0]] > 0) & (room[ends[1]] > 0)
+        clear = np.flatnonzero(both_open & (queue[ends[0]] == 0) & (queue[ends[1]] == 0))
+        last_open = np.flatnonzero(both_open).max(initial=-1)
+        found[legs] = np.append(clear, last_open)[np.searchsorted(clear, due[legs])]
+    return np.where(found < due, -1, found)

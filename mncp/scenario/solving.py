@@ -1,0 +1,71 @@
+"""`mncp.scenarios`: the input as it is, and as each scenario changes it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from mncp.guards import InputError, unknown
+from mncp.methods import solve
+from mncp.modes import complete_modes
+from mncp.problem import Problem
+from mncp.scenario.changes import BASE, Scenario, whole
+from mncp.scenario.editing import Tables, edited
+from mncp.solution import Solution
+
+USUAL: dict[str, Any] = {"max_late_days": 0, "late_cost": 1.0}
+KEYS = (*USUAL, "method", "time_limit", "gap", "seed", "solver", "threads")
+
+
+def scenarios(
+    requirements: pd.DataFrame,
+    distances: pd.DataFrame | None,
+    changes: Mapping[str, Mapping[str, Any]],
+    *,
+    capacities: pd.DataFrame | None = None,
+    modes: pd.DataFrame | None = None,
+    **options: Any,
+) -> dict[str, Solution]:
+    """A solution for `base`, and for each scenario by its name.
+
+    The tables are those of `Problem.from_frames`, and `changes` is as `[scenarios]` in the
+    settings. `options`, and a scenario's `solve`, have that function's lateness and the arguments
+    of `solve`. Any fault raises `InputError` before anything is solved.
+    """
+    options = _known(USUAL | options)
+    lateness = {key: options[key] for key in USUAL}
+    base = Problem.from_frames(
+        requirements, distances, capacities=capacities, modes=modes, **lateness
+    )
+    names = dict.fromkeys(["requirement_id", "port", "destination"], str)
+    tables = Tables(
+        requirements.reset_index(drop=True).astype(names | {"start_day": float, "end_day": float}),
+        pd.DataFrame() if distances is None else distances,
+        complete_modes(modes),
+        base.capacities,
+    )
+    problems = {BASE: (base, options)}
+    try:
+        given = {name: Scenario.model_validate(change) for name, change in changes.items()}
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    for name in given:
+        try:
+            scenario = whole(name, given)
+            own = _known(options | scenario.solve)
+            changed, legs = edited(scenario, tables, own["late_cost"])
+            problem = Problem.from_legs(legs, changed.capacities, *(own[key] for key in USUAL))
+        except ValueError as error:
+            raise InputError(f"Scenario {name}: {error}") from None
+        problems[name] = problem, own
+    return {
+        name: solve(problem, **{key: value for key, value in own.items() if key not in USUAL})
+        for name, (problem, own) in problems.items()
+    }
+
+
+def _known(options: dict[str, Any]) -> dict[str, Any]:
+    for key in options:
+        if key not in KEYS:
+            raise InputError(unknown("option", key, KEYS))
+    return options

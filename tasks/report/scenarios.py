@@ -1,0 +1,117 @@
+"""What the summary and the reports show of a run's scenarios."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from mncp.layout import NODE_MODE
+from mncp.scenario.changes import BASE
+from tasks.report.figures import BLUE, GREY, Figure, chart, label, listed
+from tasks.report.run_charts import by_mode
+from tasks.report.summary.parts import Grid, asset_of, counted
+from warehouse.runs import StoredRun, records
+
+TOTAL_HEADINGS = {
+    "scenario": "Scenario",
+    "peak_sum": "Peak sum",
+    "total_expansion": "Total added",
+    "late_load_days": "Load-days late",
+    "late_requirements": "Requirements late",
+    "most_days_late": "Most days late",
+    "scenario_run": "Run",
+}
+COVER_HEADINGS = {
+    "node": "Node",
+    "mode": "Mode",
+    "base": "Base adds",
+    "peak_expansion": "Add for all",
+    "scenario": "Set by",
+    "most_handled": "Most handled",
+}
+DIFFERENCE_HEADINGS = {
+    "node": "Node",
+    "mode": "Mode",
+    "scenario": "Scenario",
+    "base": "Base adds",
+    "peak_expansion": "Scenario adds",
+    "change": "Change",
+}
+
+
+def sentences(run: StoredRun) -> Iterator[str]:
+    totals = run["scenario_totals"]
+    base = totals[totals["scenario"] == BASE].dropna(subset="peak_sum").set_index("mode")
+    for name, rows in totals[totals["scenario"] != BASE].groupby("scenario", sort=False):
+        if (first := records(rows)[0])["reason"]:
+            reason = first["reason"].removeprefix(f"Scenario {name}: ")
+            yield f"Scenario {name} has no plan. {reason} See mncp show {first['scenario_run']}"
+            continue
+        needs = []
+        for mode, own in by_mode(run, rows):
+            peaks = own["peak_sum"].item()
+            change = f" ({peaks - base['peak_sum'].get(mode, 0):+,.0f})" * (len(base) > 0)
+            needs.append(f"{counted(peaks, asset_of(mode))}{change}")
+        late = f"{counted(rows['late_load_days'].sum(), 'load-day')} late"
+        late = f"{late}, by up to {counted(rows['most_days_late'].max(), 'day')}"
+        late = late if rows["late_load_days"].sum() else "nothing late"
+        yield f"Scenario {name} needs {' and '.join(needs)} a day, with {late}."
+    if len(cover := _cover(run)):
+        sums = (counted(r["peak_expansion"].sum(), asset_of(m)) for m, r in by_mode(run, cover))
+        yield f"To cover each scenario that has a plan takes {' and '.join(sums)} a day."
+
+
+def grids(run: StoredRun, name: str) -> Iterator[Grid]:
+    totals = run["scenario_totals"]
+    totals = totals.assign(
+        scenario_run=totals["scenario_run"].astype(object).fillna(run.row["run_id"])
+    )
+    for mode, rows in by_mode(run, totals):
+        note = f"In {asset_of(mode)}s a day, and 'Total added' in {asset_of(mode)}-days."
+        yield Grid.of(name, f"Each scenario, by {mode}", rows, TOTAL_HEADINGS, note)
+    peaks = _peaks(run)
+    if BASE in set(peaks["scenario"]):
+        peaks = peaks.assign(change=peaks["peak_expansion"] - peaks["base"]).query("change != 0")
+        peaks = peaks.sort_values("change", key=abs, ascending=False, kind="stable")
+        note = "Assets a day, at peak. Equally good plans can differ at a node by a few."
+        if len(peaks):
+            yield Grid.of(name, "The nodes that differ most", peaks, DIFFERENCE_HEADINGS, note)
+    if len(cover := _cover(run)):
+        note = "Assets a day, at peak. 'Add for all' is the most that any one scenario adds."
+        yield Grid.of(name, "The capacity that covers them all", cover, COVER_HEADINGS, note)
+
+
+def charts(run: StoredRun) -> Iterator[Figure]:
+    for mode, rows in by_mode(run, run["scenario_totals"].dropna(subset="peak_sum")):
+        units = {
+            "peak_sum": ("Need", f"{asset_of(mode).capitalize()}s a day, summing peaks"),
+            "late_load_days": ("Lateness", "Load-days late"),
+        }
+        for column, (title, unit) in units.items():
+            if rows[column].any():
+                bars = {
+                    "type": "bar",
+                    "orientation": "h",
+                    "x": listed(rows[column]),
+                    "y": [label(name) for name in rows["scenario"]],
+                    "marker": {"color": [GREY if s == BASE else BLUE for s in rows["scenario"]]},
+                    "texttemplate": "%{x:,}",
+                }
+                names = {"type": "category", "autorange": "reversed"}
+                height = 32 * len(rows) + 100
+                yield chart(f"{title} by {mode}", [bars], unit, "", yaxis=names, height=height)
+
+
+def _peaks(run: StoredRun) -> pd.DataFrame:
+    """Every node in every scenario that has a plan, with the base's peak beside its own."""
+    nodes = run["scenario_nodes"]
+    every = nodes[["scenario"]].drop_duplicates().merge(nodes[NODE_MODE].drop_duplicates(), "cross")
+    nodes = every.merge(nodes, "left").fillna(0)
+    base = nodes[nodes["scenario"] == BASE].set_index(NODE_MODE)["peak_expansion"]
+    return nodes.join(base.rename("base"), on=NODE_MODE)
+
+
+def _cover(run: StoredRun) -> pd.DataFrame:
+    peaks = _peaks(run)
+    peaks["most_handled"] = peaks.groupby(NODE_MODE)["peak_throughput"].transform("max")
+    peaks = peaks.sort_values("peak_expansion", ascending=False, kind="stable")
+    return peaks.drop_duplicates(NODE_MODE).query("peak_expansion > 0")

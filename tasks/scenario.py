@@ -1,0 +1,61 @@
+"""The step `apply the scenario`: from the problem as it was read, to a changed one."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from mncp import InputError, Problem
+from mncp.scenario.changes import BASE, whole
+from mncp.scenario.editing import Tables, edited, faults_of
+from schemas.findings import Finding, in_order
+from schemas.settings import Settings
+from tasks.accept import Accepted, past_limits
+from tasks.step import step
+from tasks.transit import ROUTE
+
+
+@step("apply the scenario")
+def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepted:
+    """The base is left as it is, but is refused if any scenario names what the input lacks."""
+    if accepted.problem is None or accepted.routes is None:
+        return accepted
+    tables = Tables(
+        accepted.tables["requirements"],
+        accepted.routes,
+        accepted.tables["modes"],
+        accepted.problem.capacities,
+        accepted.c_day,
+        settings.routes.no_route == "other_modes",
+    )
+    if name == BASE:
+        faults = [(n, f) for n, s in settings.scenarios.items() for f in faults_of(s, tables)]
+        return _refused(accepted, faults) if faults else accepted
+    solve = settings.solve
+    try:
+        changed, legs = edited(whole(name, settings.scenarios), tables, solve.late_cost)
+        for message in past_limits(legs, solve.max_late_days):
+            raise InputError(message)
+        problem = Problem.from_legs(legs, changed.capacities, solve.max_late_days, solve.late_cost)
+    except ValueError as error:
+        return _refused(accepted, [(name, str(error))])
+    findings = accepted.findings
+    if "late_days" in legs:
+        held = legs.loc[legs["late_days"] > 0, "requirement_id"].nunique()
+        message = (
+            f"Requirements that the scenario holds up: {held:,}. They may be as late as they need, "
+            f"at a cost of {solve.late_cost:g} for each load and day."
+        )
+        findings = in_order([*findings, Finding.about(None, "info", "held_up", message)])
+    own = {
+        "requirements": changed.requirements,
+        "modes": changed.modes,
+        "distances": accepted.routes.merge(legs[ROUTE].drop_duplicates(), on=ROUTE),
+    }
+    return replace(accepted, findings=findings, tables=accepted.tables | own, problem=problem)
+
+
+def _refused(accepted: Accepted, faults: Iterable[tuple[str, str]]) -> Accepted:
+    errors = [
+        Finding.about(None, "error", "bad_scenario", f"Scenario {name}: {fault}")
+        for name, fault in faults
+    ]
+    return replace(accepted, findings=in_order([*errors, *accepted.findings]), problem=None)
