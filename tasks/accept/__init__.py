@@ -193,4 +193,6 @@ def _summed(parsed: Parsed, good: pd.DataFrame) -> pd.DataFrame:
         )
     rows = rows.drop_duplicates("requirement_id")
     rows["short_tons"] = rows["row"].map(sums).astype(float).fillna(rows["short_tons"])
+    # The ids that were read lie among the other cells, and would keep all that memory in use.
+    rows["requirement_id"] = [(name + " ")[:-1] for name in rows["requirement_id"]]
     return rows.drop(columns=["row", "passengers"]).reset_index(drop=True)
