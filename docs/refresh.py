@@ -9,10 +9,9 @@ from typing import Any
 import typer
 
 from flows.cli import app
-from flows.cli.template import toml_value
 from schemas import limits
 from schemas.columns import TABLES
-from schemas.settings import all_keys
+from schemas.settings import all_keys, toml_value
 from warehouse.connection import writing
 
 DOCS = Path(__file__).parent

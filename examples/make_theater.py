@@ -61,7 +61,19 @@ def make_theater() -> Tables:
     count, _, _, days = SIZES["paper"]
     tables = theater(road, rail, count, days, spare_days=10, capacity=1.2, rng=random.Random(SEED))
     nodes = pd.DataFrame(PORTS + DESTINATIONS, columns=["node", "name", "latitude", "longitude"])
-    return tables | {"nodes": nodes}
+    return tables | {"nodes": nodes, "alternates": nearest_ports()}
+
+
+def nearest_ports() -> pd.DataFrame:
+    """Each port's two nearest."""
+    pairs = [
+        (port[0], other[0], float(great_circle_miles(*map(np.array, (*port[2:], *other[2:])))))
+        for port in PORTS
+        for other in PORTS
+        if other != port
+    ]
+    rows = pd.DataFrame(pairs, columns=["port", "alternate_port", "miles"])
+    return rows.sort_values(["port", "miles"]).groupby("port").head(2).drop(columns="miles")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ from tasks.questions import Answer, Question, Solved, answer, plan, question_nam
 from tasks.read import read
 from tasks.read.files import Input
 from tasks.report.write import Report, report
+from tasks.revised import write_revised
 from tasks.scenario import apply_scenario
 from tasks.solve import solve_each, write_model
 from tasks.step import logged_steps
@@ -44,6 +45,7 @@ class Job(BaseModel):
     parameters: dict[str, Any] = {}  # of the question
     db: Path = DEFAULT_PATH
     model_file: Path | None = None
+    revised_input: Path | None = None  # a folder for the input as advice changes it
     reports: list[Path] = []
     dask: str | None = None
     samples: int = 0  # short for the question risk
@@ -83,7 +85,7 @@ def run_job(job: Job, engine: Engine) -> Result:
             run = replace(run, baseline=fetch_baseline(job.db, job.baseline))
         try:
             try:
-                run = replace(run, given=_gather(job))
+                run = replace(run, given=_gather(job, question))
             except OSError as error:
                 run = replace(run, error=explained(error))
             else:
@@ -97,13 +99,17 @@ def run_job(job: Job, engine: Engine) -> Result:
         engine.publish(stored.run_id, stored.summary)
         engine.listener.answer(stored.summary)
         reports = [report(stored, path) for path in job.reports]
+        if job.revised_input and len(stored.run["advice_searches"]):
+            reports.append(write_revised(run.accepted, stored, job.revised_input))
     return Result(stored.run, stored.summary, stored.saved, reports)
 
 
-def _gather(job: Job) -> Input:
+def _gather(job: Job, question: Question | None) -> Input:
     if job.input is None:
         return gather_stored(job.db, job.rerun_of or "")
-    return gather(job.input, job.settings, job.tables, job.reference)
+    return gather(
+        job.input, job.settings, job.tables, job.reference, question.reads if question else ()
+    )
 
 
 def solve_input(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from flows.errors import described
 from flows.run import prepare
+from tasks.accept import Accepted
 from tasks.gather import stored_input
 from tasks.read.files import Input
 from tasks.store.record import SOLVED
@@ -37,8 +38,9 @@ def verify_run(database: Database, run: StoredRun) -> Verdict:
     except WarehouseError as error:
         inputs.append(str(error))
 
+    accepted, found = None, list[str]()
     if given and run.row["status"] != "failed":
-        found = _read_again(run, given, columns, SHOULD_BE if changed else READ_TODAY)
+        accepted, found = _read_again(run, given, columns, SHOULD_BE if changed else READ_TODAY)
         if found and not changed:
             verdict.read_differently = found
             verdict.read_differently += [
@@ -48,7 +50,7 @@ def verify_run(database: Database, run: StoredRun) -> Verdict:
             verdict.checks["The requirements follow from the stored input"] = found
     if run.row["status"] in SOLVED:
         try:
-            verdict.checks |= check_plans(run, columns)
+            verdict.checks |= check_plans(run, columns, None if found else accepted)
         except (ValueError, TypeError, KeyError) as error:  # rows that make no sense at all
             verdict.checks["The run can be worked out again"] = [" ".join(str(error).split())]
     verdict.checks["No row has changed since it was stored"] = [
@@ -57,9 +59,11 @@ def verify_run(database: Database, run: StoredRun) -> Verdict:
     return verdict
 
 
-def _read_again(run: StoredRun, given: Input, columns: Columns, wording: Wording) -> list[str]:
+def _read_again(
+    run: StoredRun, given: Input, columns: Columns, wording: Wording
+) -> tuple[Accepted | None, list[str]]:
     try:
         accepted = prepare(given, stored_settings(run), run.row.get("scenario"))
-        return list(reading_differences(run, accepted, columns, wording))
+        return accepted, list(reading_differences(run, accepted, columns, wording))
     except Exception as error:  # such as a setting's value that is no longer allowed
-        return [f"the input cannot be read again: {' '.join(described(error).split())}"]
+        return None, [f"the input cannot be read again: {' '.join(described(error).split())}"]

@@ -13,6 +13,7 @@ __all__ = [
     "Problem",
     "Solution",
     "SolverError",
+    "advise",
     "budget",
     "build_model",
     "compare",
@@ -21,6 +22,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from mncp.advice.asking import advise
     from mncp.budgets.asking import budget
     from mncp.comparison import compare
     from mncp.guards import InputError
@@ -36,6 +38,7 @@ else:
         "Problem": "problem",
         "Solution": "solution",
         "SolverError": "mip.messages",
+        "advise": "advice.asking",
         "budget": "budgets.asking",
         "build_model": "methods",
         "compare": "comparison",

@@ -85,6 +85,12 @@ def check_capacities(table: pd.DataFrame) -> None:
     _refuse(name, table, overlapping(table), "give each node, mode and day one capacity")
 
 
+def check_alternates(table: pd.DataFrame) -> None:
+    check_columns("alternates", table, ["port", "alternate_port"])
+    check_near_misses("alternates", table, ["delay_days"])
+    _check_numbers("alternates", table, ["delay_days"], least=0, whole=True)
+
+
 def check_spelling(capacities: pd.DataFrame, legs: pd.DataFrame) -> None:
     """A capacity that nearly names a node or mode would otherwise count as none."""
     used = {

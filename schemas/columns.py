@@ -133,6 +133,12 @@ REQUIREMENTS = Table(
             required=False,
             spellings=_split("PAX, NUM PAX, total PAX"),
         ),
+        Column(
+            "fixed",
+            "any",
+            "Advice never changes a row that has anything here but a blank, no, false or 0",
+            required=False,
+        ),
     ),
     spellings=_split("requirement, TPFDD, extract"),
     mode_columns=(
@@ -286,4 +292,31 @@ NODES = Table(
     spellings=_split("node, locations"),
 )
 
-TABLES = {table.name: table for table in (REQUIREMENTS, DISTANCES, CAPACITIES, MODES, NODES)}
+ALTERNATES = Table(
+    "alternates",
+    "The other ports that advice may send a port's cargo through. Only `mncp advise` reads it",
+    (
+        _PORT,
+        Column(
+            "alternate_port",
+            "text",
+            "The other port",
+            spellings=_split("alternate, alternate POD, alt port, alt POD, alternative port"),
+        ),
+        Column(
+            "delay_days",
+            "whole",
+            "How much later the cargo is ready there. Blank means 0",
+            "days",
+            required=False,
+            spellings=("delay",),
+            least=0,
+            most=3650,
+        ),
+    ),
+    spellings=("alternate ports",),
+)
+
+TABLES = {t.name: t for t in (REQUIREMENTS, DISTANCES, CAPACITIES, MODES, NODES, ALTERNATES)}
+# A question asks for these. To any other run they are no part of the input, whatever is in them.
+ON_REQUEST = (ALTERNATES.name,)

@@ -1,6 +1,8 @@
 """Settings, from `mncp.toml` and flags. An unknown key is an error."""
 
 import difflib
+import json
+import re
 import tomllib
 from datetime import date
 from pathlib import Path
@@ -21,7 +23,7 @@ from schemas.columns import TABLES
 from schemas.units import DISTANCES, WEIGHTS
 
 FILE_NAME = "mncp.toml"
-OTHER_TABLES = ("distances", "capacities", "modes", "nodes")
+OTHER_TABLES = ("distances", "capacities", "modes", "nodes", "alternates")
 
 
 class SettingsError(ValueError):
@@ -81,6 +83,9 @@ class InputSettings(Section):
     )
     modes: str | None = Field(default=None, description="Likewise", examples=["modes.csv"])
     nodes: str | None = Field(default=None, description="Likewise", examples=["nodes.csv"])
+    alternates: str | None = Field(
+        default=None, description="Likewise", examples=["alternates.csv"]
+    )
     columns: dict[str, str] = Field(
         default={},
         description="The file's header for any column",
@@ -300,6 +305,17 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raise SettingsError(
             f"{path} is not valid TOML: {error}. Put text, and paths above all, in 'quotes'."
         ) from None
+
+
+def toml_value(value: Any) -> str:
+    """A setting's value, as a settings file has it."""
+    if isinstance(value, dict):
+        keys = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else toml_value(key) for key in value)
+        pairs = (
+            f"{key} = {toml_value(item)}" for key, item in zip(keys, value.values(), strict=True)
+        )
+        return "{ " + ", ".join(pairs) + " }"
+    return str(value) if isinstance(value, date) else json.dumps(value, ensure_ascii=False)
 
 
 def all_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[str, Any]:

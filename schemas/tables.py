@@ -101,6 +101,10 @@ def nodes() -> pa.DataFrameSchema:
     )
 
 
+def alternates() -> pa.DataFrameSchema:
+    return _schema("alternates", columns.ALTERNATES.columns)
+
+
 def legs() -> pa.DataFrameSchema:
     """Every lane has a distance, and L ≤ E - S."""
     return _schema(

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from schemas import limits
+from schemas.columns import ON_REQUEST
 from schemas.findings import Finding
 from schemas.settings import OTHER_TABLES, Settings
+from tasks.questions import all_questions
 from tasks.read.files import Input, InputFile, table_named
 from tasks.read.formats import SUFFIXES
 from tasks.step import step
@@ -24,6 +26,7 @@ def gather(
     settings: Settings,
     flags: Mapping[str, Path | None] | None = None,
     reference: Path | None = None,
+    requested: tuple[str, ...] = (),
 ) -> Input:
     """Each table comes from a flag, else the input itself, else the settings, else `reference`."""
     own = _in_folder(path) if path.is_dir() else {"requirements": [path]}
@@ -34,7 +37,7 @@ def gather(
             "The folder has no requirements.csv or requirements.xlsx. Name the extract itself."
         )
         faults.append(Finding.about(name, "error", "file_not_read", message))
-    return _read_files(name, own, _usual_tables(settings, reference), faults)
+    return _read_files(name, own, _usual_tables(settings, reference), faults, requested)
 
 
 def shared_tables(settings: Settings, reference: Path) -> Input:
@@ -50,9 +53,13 @@ def _usual_tables(settings: Settings, reference: Path | None) -> Paths:
     return usual
 
 
-def _read_files(name: str, own: Paths, usual: Paths, faults: list[Finding]) -> Input:
+def _read_files(
+    name: str, own: Paths, usual: Paths, faults: list[Finding], requested: tuple[str, ...] = ()
+) -> Input:
     files = []
     for table, paths in (usual | own).items():
+        if table in ON_REQUEST and table not in requested:
+            continue
         source = printable(paths[0].name)
         try:
             if len(paths) > 1:
@@ -69,7 +76,7 @@ def _read_files(name: str, own: Paths, usual: Paths, faults: list[Finding]) -> I
         except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
             fault = f"There is no file {printable(str(paths[0]))}. Check the path."
         faults.append(Finding.about(source, "error", "file_not_read", fault))
-    return Input(name, tuple(sorted(files, key=lambda file: file.table)), tuple(faults))
+    return Input(name, tuple(sorted(files, key=lambda file: file.table)), tuple(faults), requested)
 
 
 @step("gather", place="this process")
@@ -93,7 +100,12 @@ def stored_input(database: Database, run: StoredRun) -> Input:
         files.append(file)
     # A file that could not be had then must not pass now for one that was never asked for.
     faults = [finding for finding in run.findings() if finding.code == "file_not_read"]
-    return Input(run.row["input_name"], tuple(files), tuple(faults))
+    known = all_questions()
+    asked = [
+        known[row["question"]] for row in records(run["questions"]) if row["question"] in known
+    ]
+    requested = tuple(table for question in asked for table in question.reads)
+    return Input(run.row["input_name"], tuple(files), tuple(faults), requested)
 
 
 def unused_files(path: Path, flagged: list[Path | None]) -> list[str]:

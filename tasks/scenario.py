@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mncp import InputError, Problem
 from mncp.scenario.changes import BASE, whole
-from mncp.scenario.editing import Tables, edited, faults_of
+from mncp.scenario.editing import edited, faults_of
 from schemas.findings import Finding, in_order
 from schemas.settings import Settings
 from tasks.accept import Accepted, past_limits
@@ -18,14 +18,7 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
     """The base is left as it is, but is refused if any scenario names what the input lacks."""
     if accepted.problem is None or accepted.routes is None:
         return accepted
-    tables = Tables(
-        accepted.tables["requirements"],
-        accepted.routes,
-        accepted.tables["modes"],
-        accepted.problem.capacities,
-        accepted.c_day,
-        settings.routes.no_route == "other_modes",
-    )
+    tables = accepted.editable(settings)
     if name == BASE:
         faults = [(n, f) for n, s in settings.scenarios.items() for f in faults_of(s, tables)]
         return _refused(accepted, faults) if faults else accepted

@@ -49,6 +49,8 @@ class StepLog:
 
 
 _runner: ContextVar[Runner | None] = ContextVar("runner", default=None)
+# Where a long step says how far it has got.
+tell_progress: ContextVar[Callable[[str], None]] = ContextVar("tell", default=lambda _: None)
 _log: ContextVar[StepLog | None] = ContextVar("log", default=None)
 
 

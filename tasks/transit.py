@@ -88,6 +88,10 @@ def _estimated(
         return None
     places = nodes.frame[~nodes.faulty()].set_index("node")[["latitude", "longitude"]].dropna()
     lanes = rows[LANE].drop_duplicates()
+    if alternates := reading.tables.get("alternates"):
+        others = lanes.merge(alternates.frame, on="port")
+        lanes = pd.concat([lanes, others.assign(port=others["alternate_port"])[LANE]])
+        lanes = lanes.drop_duplicates()
     lanes = lanes[lanes.isin(set(places.index)).all(axis=1)]
     lanes = lanes[~pd.MultiIndex.from_frame(lanes).isin(pd.MultiIndex.from_frame(routes[LANE]))]
     ends = [places.loc[lanes[end], axis].to_numpy() for end in LANE for axis in places.columns]

@@ -25,8 +25,8 @@ class InputOptions:
     config: o.Config = None
     on_invalid: o.Invalid = None
 
-    def job(self) -> "Job":
-        """A job for this input, with the settings that are found for it."""
+    def job(self, **others: Path | None) -> "Job":
+        """A job for this input and any other tables, with the settings that are found for it."""
         from flows.cli.display import say
         from flows.run import Job
         from flows.runtime.workspace import Workspace
@@ -41,7 +41,7 @@ class InputOptions:
             beside = path.parent / FILE_NAME
             if path.is_file() and beside.is_file() and not (config and config.samefile(beside)):
                 say(f"{beside} is not used. To use it, name it with --config.", "yellow")
-        tables = {table: getattr(self, table) for table in OTHER_TABLES}
+        tables = {table: getattr(self, table, None) for table in OTHER_TABLES} | others
         if unused := unused_files(path, list(tables.values())):
             say(f"Not read, because no table has that name: {', '.join(unused[:5])}.", "yellow")
         return Job(

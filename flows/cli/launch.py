@@ -1,6 +1,7 @@
 """Starts a flow, with Prefect or without, and tells the user how it ended."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,9 +27,15 @@ class Terminal(Listener):
 
     def __init__(self, as_json: bool = False) -> None:
         self._as_json = as_json
+        self._update: Callable[[str], None] = lambda _: None
 
-    def progress(self, step: str) -> AbstractContextManager[object]:
-        return progress(step)
+    @contextmanager
+    def progress(self, step: str) -> Iterator[None]:
+        with progress(step) as self._update:
+            yield
+
+    def within_step(self, doing: str) -> None:
+        self._update(doing)
 
     def tell(self, line: str, standing: bool) -> None:
         if not self._as_json:

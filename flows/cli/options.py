@@ -55,6 +55,7 @@ Distances = Annotated[Path | None, _file("The distances.")]
 Capacities = Annotated[Path | None, _file("Today's capacities.")]
 Modes = Annotated[Path | None, _file("The modes. Default: the paper's road and rail.")]
 Nodes = Annotated[Path | None, _file("Names and coordinates of nodes.")]
+Alternates = Annotated[Path | None, _file("The other ports that each port's cargo may use.")]
 Config = Annotated[Path | None, _file("Settings. Default: mncp.toml in INPUT, or else here.")]
 Invalid = Annotated[
     OnInvalid | None, typer.Option(help="For a bad requirement: fail (default), or skip it.")

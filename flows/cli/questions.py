@@ -1,6 +1,7 @@
 """The commands that ask a question of an input. Each question is in `tasks/questions/`."""
 
 import re
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -134,4 +135,46 @@ def scenarios(
             raise SettingsError(fault)
         job.question, job.dask = "scenarios", dask
         job.parameters = {"names": names or list(job.settings.scenarios)}
+        run_and_tell(launcher, job, output)
+
+
+@app.command()
+@with_groups
+def advise(
+    source: InputOptions,
+    solve: SolveOptions,
+    output: OutputOptions,
+    changes: Annotated[
+        int, typer.Option(help="The most requirements to change.", min=1, max=1000)
+    ] = 10,
+    max_slip_days: Annotated[
+        int, typer.Option(help="How much later an end day may become.", min=0, max=365)
+    ] = 3,
+    alternates: o.Alternates = None,
+    switch_modes: Annotated[
+        bool, typer.Option("--switch-modes", help="Let all of a requirement go by one mode.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            help="Write the revised plan to this new folder.", metavar="DIR", file_okay=False
+        ),
+    ] = None,
+    late_cost: o.LateCost = None,
+    dask: o.Dask = None,
+) -> None:
+    """Find the few changes to the plan that save the most capacity."""
+    from flows.cli.launch import launcher_for, run_and_tell
+
+    if out:
+        o.require_unused(out, "*.*")
+    with launcher_for(output) as launcher:
+        job = source.job(alternates=alternates)
+        job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
+        job.question, job.dask, job.revised_input = "advice", dask, out
+        job.parameters = {
+            "changes": changes,
+            "max_slip_days": max_slip_days,
+            "switch_modes": switch_modes,
+        }
         run_and_tell(launcher, job, output)

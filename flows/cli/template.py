@@ -1,22 +1,13 @@
 """What a new workspace starts with: commented settings, and a workbook to fill in."""
 
-import json
-from datetime import date
 from pathlib import Path
-from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
 from schemas.columns import TABLES
-from schemas.settings import all_keys
-
-
-def toml_value(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
-    return str(value) if isinstance(value, date) else json.dumps(value)
+from schemas.settings import all_keys, toml_value
 
 
 def settings_template() -> str:

@@ -15,7 +15,7 @@ from flows.runtime.cluster import Cluster
 from flows.runtime.listener import Listener
 from flows.runtime.workers import Workers
 from tasks.report.summary.parts import Summary
-from tasks.step import Call, steps_run_by
+from tasks.step import Call, steps_run_by, tell_progress
 
 T = TypeVar("T")
 RETRY_DELAYS = (1.0, 3.0)  # seconds
@@ -96,8 +96,12 @@ class Engine:
         """Show a run's summary to whoever watches the flow."""
 
     def _run_here(self, call: Call[T]) -> T:
-        with self.listener.progress(call.name):
-            return self._run(call, call, None)
+        token = tell_progress.set(self.listener.within_step)
+        try:
+            with self.listener.progress(call.name):
+                return self._run(call, call, None)
+        finally:
+            tell_progress.reset(token)
 
     def _run(self, call: Call[T], work: Callable[[], T], branch: str | None) -> T:
         for delay in RETRY_DELAYS:

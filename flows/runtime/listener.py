@@ -18,6 +18,9 @@ class Listener:
         """Show a step while it is under way."""
         return nullcontext()
 
+    def within_step(self, doing: str) -> None:
+        """Show how far the step that is under way has got."""
+
     def tell(self, line: str, standing: bool) -> None:
         """Show a line of the result."""
 

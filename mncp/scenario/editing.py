@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,20 +13,10 @@ from mncp.legs import build_legs
 from mncp.modes import SHARE_TOLERANCE, Fleet
 from mncp.scenario.changes import Change, Day, Scale, Scenario
 from mncp.scenario.closures import Shut, days_to_wait, touched, with_closed
+from mncp.tables import Tables
 from mncp.transit import exact_days
 
 NODE_KEYS = ("node", "port", "destination")
-
-
-class Tables(NamedTuple):
-    """An input, with every optional column filled in."""
-
-    requirements: pd.DataFrame
-    distances: pd.DataFrame
-    modes: pd.DataFrame
-    capacities: pd.DataFrame
-    c_day: date | None = None
-    reroute: bool = False
 
 
 def faults_of(scenario: Scenario, tables: Tables) -> Iterator[str]:

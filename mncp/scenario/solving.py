@@ -7,11 +7,11 @@ import pandas as pd
 
 from mncp.guards import InputError, unknown
 from mncp.methods import solve
-from mncp.modes import complete_modes
 from mncp.problem import Problem
 from mncp.scenario.changes import BASE, Scenario, whole
-from mncp.scenario.editing import Tables, edited
+from mncp.scenario.editing import edited
 from mncp.solution import Solution
+from mncp.tables import Tables
 
 USUAL: dict[str, Any] = {"max_late_days": 0, "late_cost": 1.0}
 KEYS = (*USUAL, "method", "time_limit", "gap", "seed", "solver", "threads")
@@ -37,13 +37,7 @@ def scenarios(
     base = Problem.from_frames(
         requirements, distances, capacities=capacities, modes=modes, **lateness
     )
-    names = dict.fromkeys(["requirement_id", "port", "destination"], str)
-    tables = Tables(
-        requirements.reset_index(drop=True).astype(names | {"start_day": float, "end_day": float}),
-        pd.DataFrame() if distances is None else distances,
-        complete_modes(modes),
-        base.capacities,
-    )
+    tables = Tables.of(base, requirements, distances, modes)
     problems = {BASE: (base, options)}
     try:
         given = {name: Scenario.model_validate(change) for name, change in changes.items()}

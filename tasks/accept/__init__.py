@@ -11,6 +11,7 @@ import pandas as pd
 from mncp import Problem
 from mncp.layout import late_days_of
 from mncp.legs import build_legs
+from mncp.tables import Tables
 from schemas import limits
 from schemas.findings import Finding, Severity, in_order
 from schemas.settings import Settings
@@ -36,6 +37,14 @@ class Accepted:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # as they went into the problem
     routes: pd.DataFrame | None = None  # those that no leg uses too
     problem: Problem | None = None
+
+    def editable(self, settings: Settings) -> Tables:
+        """The tables of its problem, for a scenario or advice to change."""
+        assert self.problem is not None
+        assert self.routes is not None
+        moves, modes = self.tables["requirements"], self.tables["modes"]
+        reroute = settings.routes.no_route == "other_modes"
+        return Tables(moves, self.routes, modes, self.problem.capacities, self.c_day, reroute)
 
 
 @step("accept")
@@ -102,7 +111,7 @@ def _state_problem(
     legs = build_legs(requirements, routes, modes, reroute=reroute)
     used = routes.merge(legs[ROUTE].drop_duplicates(), on=ROUTE)
 
-    caution(reading, good, legs)
+    caution(reading, good, legs, routes)
     check_plausible(parsed, requirements, result.c_day)
     start = parsed.heading("start_day")
     if start.lower().replace(" ", "_") != "start_day":
@@ -139,8 +148,8 @@ def _state_problem(
     result.problem = Problem.from_legs(legs, given, late, settings.solve.late_cost)
     result.routes = routes
     result.tables = {"requirements": requirements, "distances": used, "modes": modes}
-    if nodes := reading.tables.get("nodes"):
-        result.tables["nodes"] = nodes.frame
+    for name in reading.tables.keys() & {"nodes", "alternates"}:
+        result.tables[name] = reading.tables[name].frame
 
 
 def past_limits(legs: pd.DataFrame, late_days: int) -> Iterator[str]:
@@ -191,6 +200,8 @@ def _summed(parsed: Parsed, good: pd.DataFrame) -> pd.DataFrame:
         parsed.report(
             first, "requirement_id", "rows_summed", message, "warning" if copies else "info"
         )
+    if rows["fixed"].any():
+        rows["fixed"] = rows.groupby("requirement_id")["fixed"].transform("max")
     rows = rows.drop_duplicates("requirement_id")
     rows["short_tons"] = rows["row"].map(sums).astype(float).fillna(rows["short_tons"])
     # The ids that were read lie among the other cells, and would keep all that memory in use.

@@ -9,7 +9,9 @@ from tasks.read.parsed import Parsed
 from tasks.validate.names import Suggester
 
 
-def caution(reading: Reading, accepted: pd.DataFrame, legs: pd.DataFrame) -> None:
+def caution(
+    reading: Reading, accepted: pd.DataFrame, legs: pd.DataFrame, routes: pd.DataFrame
+) -> None:
     moves = reading.tables["requirements"]
     for row, tons, others in _outliers(accepted, accepted["short_tons"], factor=20, above=0):
         message = (
@@ -25,6 +27,9 @@ def caution(reading: Reading, accepted: pd.DataFrame, legs: pd.DataFrame) -> Non
         )
         moves.report(row, "end_day", "unusual_window", message, "warning")
 
+    if alternates := reading.tables.get("alternates"):
+        _unknown_names(alternates, "port", set(accepted["port"]), "is no requirement's port")
+        _unknown_names(alternates, "alternate_port", set(routes["port"]), "has no route")
     for table in ("distances", "capacities"):
         if parsed := reading.tables.get(table):
             _unknown_names(parsed, "mode", set(reading.mode_names()), "is not among the modes")
@@ -32,6 +37,7 @@ def caution(reading: Reading, accepted: pd.DataFrame, legs: pd.DataFrame) -> Non
         named = {
             node for end in ("port", "destination") for node in moves.frame[end].dropna().unique()
         }
+        named |= set(alternates.frame["alternate_port"].dropna()) if alternates else set()
         _unknown_names(capacities, "node", named, "is in no requirement")
         _without_capacity(capacities, legs)
         rows, first, last = capacities.frame, accepted["start_day"].min(), accepted["end_day"].max()

@@ -65,6 +65,7 @@ class Question(BaseModel, ABC):
     piece_step: ClassVar[str]  # the name of the step that solves one piece
     main_table: ClassVar[str]  # of those that it stores, the one that `--json` prints
     needs_plan: ClassVar[bool] = True  # else it is asked even if no plan keeps the limits
+    reads: ClassVar[tuple[str, ...]] = ()  # input tables that other runs do not
     scenario: ClassVar[str | None] = None  # what its own run is, among scenarios
 
     def faults_in(self, accepted: Accepted, settings: Settings) -> list[str]:
@@ -83,6 +84,16 @@ class Question(BaseModel, ABC):
     @abstractmethod
     def faults(cls, run: StoredRun) -> Iterator[str]:
         """What `verify` finds wrong with the stored answer."""
+
+    @classmethod
+    def faults_against(cls, run: StoredRun, accepted: Accepted) -> Iterator[str]:
+        """What `verify` finds wrong with it, given the stored input as it is read again."""
+        return iter(())
+
+    @classmethod
+    def answered_in(cls, run: StoredRun) -> bool:
+        """Whether a run holds an answer to it."""
+        return len(run[cls.main_table]) > 0
 
     @classmethod
     def ending(cls, run: StoredRun) -> str:
@@ -121,7 +132,7 @@ def question_named(name: str, parameters: dict[str, Any]) -> Question:
 
 def answered_by(run: StoredRun) -> list[type[Question]]:
     """The questions to which a run holds an answer."""
-    return [question for question in all_questions().values() if len(run[question.main_table])]
+    return [question for question in all_questions().values() if question.answered_in(run)]
 
 
 @step("plan {question.name}", place="this process")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from mncp.modes import paper_modes
-from schemas.columns import TABLES
+from schemas.columns import ON_REQUEST, TABLES
 from schemas.findings import Finding, Refusal
 from schemas.settings import InputSettings, Settings
 from tasks.read.files import Input, InputFile, table_named
@@ -19,6 +19,9 @@ from tasks.read.sheet import Row, Sheet, filled, quoted
 from tasks.read.text import name_key
 from tasks.read.two_rows import find_header
 from tasks.step import step
+
+# Columns that a setting may map although this run does not read their table.
+ASIDE = {"alternate_port", "delay_days"}
 
 
 @dataclass
@@ -63,7 +66,14 @@ def read(given: Input, settings: Settings) -> Reading:
     gc.disable()
     try:
         # Modes come first, because other tables can have a column for each.
-        for table in ("modes", "requirements", "distances", "capacities", "nodes"):
+        for table in (
+            "modes",
+            "requirements",
+            "distances",
+            "capacities",
+            "nodes",
+            *given.requested,
+        ):
             reader.read(table)
         reader.account_for_other_sheets()
     finally:
@@ -83,7 +93,8 @@ class _Reader:
 
     def _finders(self) -> dict[str, HeaderFinder]:
         modes = self.reading.mode_names()
-        return {name: HeaderFinder(table, modes, self.settings) for name, table in TABLES.items()}
+        names = [name for name in TABLES if name not in ON_REQUEST or name in self.given.requested]
+        return {name: HeaderFinder(TABLES[name], modes, self.settings) for name in names}
 
     def read(self, table: str) -> None:
         if table == "requirements" and "modes" in self.reading.tables:
@@ -142,7 +153,7 @@ class _Reader:
             if matches[0].rank == MAPPED
         }
         for name, header in self.settings.columns.items():
-            if name not in used and not self.reading.unread and not self.given.faults:
+            if name not in used | ASIDE and not self.reading.unread and not self.given.faults:
                 message = (
                     f"[input.columns] maps {name} to {quoted(header)}, but no table has that "
                     "header. Correct the setting, or remove it."

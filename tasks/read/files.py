@@ -26,6 +26,7 @@ class Input:
     name: str
     files: tuple[InputFile, ...]
     faults: tuple[Finding, ...] = ()  # files that could not be had
+    requested: tuple[str, ...] = ()  # of the tables that are read only on request
 
     def file(self, table: str) -> InputFile | None:
         return next((file for file in self.files if file.table == table), None)

@@ -25,6 +25,8 @@ from tasks.read.shape import check_shape
 from tasks.read.sheet import Cell, Row, Sheet, Unreadable, clipped, quoted, shown
 from tasks.read.text import NULLS, PLACEHOLDERS, PRINTED_NULLS, parse_text
 
+NOES = {"", "no", "n", "false", "f", "0", "0.0", "off"}
+
 
 def parse_table(
     sheet: Sheet, header: Header, finder: HeaderFinder, settings: InputSettings
@@ -72,7 +74,9 @@ class _Parser:
         column = matches[0].column
         if column.kind == "text":
             return pd.Series(self._values(matches[0], parse_text), dtype=str)
-        if column.kind == "any":
+        if column.name == "fixed":
+            values = self._values(matches[0], lambda cell: shown(cell).strip().lower() not in NOES)
+        elif column.kind == "any":
             values = self._values(
                 matches[0], lambda cell: bool(set(shown(cell)) & set("123456789"))
             )

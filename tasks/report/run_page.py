@@ -63,7 +63,9 @@ def write_page(run: StoredRun, path: Path, changes: Summary | None = None) -> No
                 )
             )
         explored = explorer(run, best, legs)
-        relief = [worth_a_day(run, legs)] if legs is not None and len(legs) else []
+        # Advice is measured, so it takes the place of this estimate.
+        estimated = legs is not None and len(legs) and run["advice"].empty
+        relief = [worth_a_day(run, legs)] if legs is not None and estimated else []
         sections += _views(run, best, relief, len(explored))
         nodes = {
             "best": best,

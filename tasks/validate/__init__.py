@@ -33,7 +33,8 @@ def validate(reading: Reading, settings: Settings) -> Validated:
     reading = reading.copy()
     unify_names(reading)
     count_days(reading, settings.input.c_day)
-    for schema in (tables.modes(), tables.distances(), tables.capacities(), tables.nodes()):
+    others = tables.modes, tables.distances, tables.capacities, tables.nodes, tables.alternates
+    for schema in (other() for other in others):
         if parsed := reading.tables.get(schema.name or ""):
             # A row whose days cannot be read would look undated, and seem to overlap.
             _check(schema, parsed, parsed.frame, unless=parsed.faulty("from_day", "to_day"))

@@ -14,6 +14,7 @@ NODE_COLUMNS = {
     "nodes": ("node",),
     "requirements": ("port", "destination"),
     "capacities": ("node",),
+    "alternates": ("port", "alternate_port"),
 }
 MODE_COLUMNS = dict.fromkeys(("modes", "distances", "capacities"), ("mode",))
 MOST_SUGGESTIONS = 200  # each compares a name with every node

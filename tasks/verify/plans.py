@@ -6,6 +6,7 @@ from mncp import Solution
 from mncp.audit import plan_faults, plan_of, prices_of, proven_bound, proves_infeasible
 from mncp.comparison import best
 from mncp.outcome import Outcome
+from tasks.accept import Accepted
 from tasks.questions import answered_by
 from tasks.store.record import solution_tables
 from tasks.verify.differences import MOST_FAULTS, Columns, differences_as_stored
@@ -13,8 +14,10 @@ from warehouse.problem import stored_problem
 from warehouse.runs import StoredRun, records
 
 
-def check_plans(run: StoredRun, columns: Columns) -> dict[str, list[str]]:
-    """Each check, with the faults that it found."""
+def check_plans(
+    run: StoredRun, columns: Columns, accepted: Accepted | None
+) -> dict[str, list[str]]:
+    """Each check, with its faults. `accepted` is the input, if it still reads as it did."""
     problem, plans, proofs, solutions = stored_problem(run), [], [], []
     for row in records(run["solutions"]):
         method, status = row["method"], row["status"]
@@ -43,7 +46,11 @@ def check_plans(run: StoredRun, columns: Columns) -> dict[str, list[str]]:
         "Every total follows from its plan": totals,
         "The prices prove what leveling says": proofs,
         **{
-            f"The {asked.name} figures agree": list(asked.faults(run)) for asked in answered_by(run)
+            f"The {asked.name} figures agree": [
+                *asked.faults(run),
+                *(asked.faults_against(run, accepted) if accepted else ()),
+            ]
+            for asked in answered_by(run)
         },
     }
 

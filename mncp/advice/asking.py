@@ -1,0 +1,134 @@
+"""`mncp.advise`: choose the changes, and then solve the whole plan after each one."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import pandas as pd
+
+from mncp import guards
+from mncp.advice.changes import Rules, revised
+from mncp.advice.figures import Advice, Chosen, Measured, Tell, tabulate
+from mncp.clock import Clock
+from mncp.cores import Cores, core_count
+from mncp.methods import solve
+from mncp.options import Options
+from mncp.problem import Problem
+from mncp.solution import Solution
+from mncp.tables import Tables
+
+MOST_CHANGES, MOST_SLIP_DAYS = 1000, 365
+ALTERNATES = ["port", "alternate_port", "delay_days"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """The plan after so many of the changes, with all that is needed to solve it in any process."""
+
+    number: int
+    chosen: Chosen
+    base: Problem
+    tables: Tables
+    options: Options
+
+    def measure(self) -> Measured:
+        """Solve it cold, exactly as a run of the revised input would."""
+        if not self.number:
+            return Measured(self.chosen, self.tables)
+        tables, options = revised(self.tables, self.chosen.changes[: self.number]), self.options
+        solution = solve(
+            tables.problem_like(self.base),
+            time_limit=options.time_limit,
+            gap=options.gap,
+            seed=options.seed,
+            threads=1,
+        )
+        return Measured(self.chosen, tables, solution)
+
+
+def advise(
+    requirements: pd.DataFrame,
+    distances: pd.DataFrame | None = None,
+    *,
+    changes: int = 10,
+    capacities: pd.DataFrame | None = None,
+    modes: pd.DataFrame | None = None,
+    alternates: pd.DataFrame | None = None,
+    max_slip_days: int = 3,
+    switch_modes: bool = False,
+    max_late_days: int = 0,
+    late_cost: float = 1.0,
+    time_limit: float = 120,
+    gap: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Advice:
+    """Pick the few changes, one to a requirement, that together lower the objective most.
+
+    The tables are those of `Problem.from_frames`. A requirement that is true in a column `fixed`
+    is never changed.
+
+    Args:
+        changes: The most to make.
+        alternates: The other ports that a port's cargo may use, as in docs/input.md.
+        max_slip_days: How much later an end day may become.
+        switch_modes: Whether all of a requirement's cargo may go by one mode.
+        time_limit: Seconds for the search and its solves. The others are as in `solve`.
+    """
+    problem = Problem.from_frames(
+        requirements,
+        distances,
+        capacities=capacities,
+        modes=modes,
+        max_late_days=max_late_days,
+        late_cost=late_cost,
+    )
+    tables = Tables.of(problem, requirements, distances, modes)
+    rules = rules_of(max_slip_days, alternates, switch_modes)
+    if not 1 <= changes <= MOST_CHANGES:
+        raise guards.InputError(f"changes must be from 1 to {MOST_CHANGES:,}. It is {changes}.")
+    base = solve(problem, time_limit=time_limit, gap=gap, seed=seed, threads=threads)
+    steps = steps_of(
+        base, tables, rules, changes, Options.checked(time_limit, gap, seed), lambda _: None
+    )
+    pool = ThreadPoolExecutor(threads or core_count())
+    try:
+        measured = list(pool.map(Step.measure, steps))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return tabulate(base, measured)
+
+
+def rules_of(max_slip_days: int, alternates: pd.DataFrame | None, switch_modes: bool) -> Rules:
+    """Raises `InputError` at the first fault."""
+    if not 0 <= max_slip_days <= MOST_SLIP_DAYS or max_slip_days % 1:
+        raise guards.InputError(
+            f"max_slip_days must be a whole number from 0 to {MOST_SLIP_DAYS}. "
+            f"It is {max_slip_days}."
+        )
+    ports = pd.DataFrame(columns=ALTERNATES) if alternates is None else alternates
+    guards.check_alternates(ports)
+    ports = ports.reindex(columns=ALTERNATES).astype(
+        dict(zip(ALTERNATES, (str, str, float), strict=True))
+    )
+    return Rules(int(max_slip_days), ports.fillna({"delay_days": 0}), switch_modes)
+
+
+def steps_of(
+    base: Solution, tables: Tables, rules: Rules, count: int, options: Options, tell: Tell
+) -> Sequence[Step]:
+    """Search, and give the solves that will measure what was found. Step 0 is the plan as it is."""
+    from mncp.advice.method import choose  # numba is slow to import
+    from mncp.leveling.preparation import compile_loops, compile_warm_loops
+    from mncp.leveling.stages import Effort
+
+    compile_loops()
+    compile_warm_loops()
+    clock = Clock.start(options.time_limit)
+    measuring = min(2 * count * base.seconds / options.time_limit, 0.5)
+    effort = Effort(options.seed, 0, clock.share(1 - max(measuring, 0.1)), Cores(1))
+    chosen = choose(base, tables, rules, count, effort, tell)
+    steps = len(chosen.changes)
+    each = max(clock.left * min(core_count() / max(steps, 1), 1), 0.01)
+    own = options._replace(time_limit=each)
+    return [Step(number, chosen, base.problem, tables, own) for number in range(steps + 1)]

@@ -1,0 +1,45 @@
+"""An input's tables, from which a problem can be made again after they are changed."""
+
+from datetime import date
+from typing import NamedTuple
+
+import pandas as pd
+
+from mncp.legs import build_legs
+from mncp.modes import complete_modes
+from mncp.problem import Problem
+
+
+class Tables(NamedTuple):
+    """They have been checked, and have every optional column of the modes and the capacities."""
+
+    requirements: pd.DataFrame
+    distances: pd.DataFrame
+    modes: pd.DataFrame
+    capacities: pd.DataFrame
+    c_day: date | None = None
+    reroute: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        requirements: pd.DataFrame,
+        distances: pd.DataFrame | None,
+        modes: pd.DataFrame | None,
+    ) -> "Tables":
+        """The frames from which `Problem.from_frames` has made this problem."""
+        types = dict.fromkeys(["requirement_id", "port", "destination"], str)
+        moves = requirements.reset_index(drop=True).astype(types)
+        moves = moves.astype({"start_day": float, "end_day": float}).astype(
+            {"start_day": int, "end_day": int}
+        )
+        routes = pd.DataFrame() if distances is None else distances
+        return cls(moves, routes, complete_modes(modes), problem.capacities)
+
+    def problem_like(self, other: Problem) -> Problem:
+        """Their problem, with the lateness that another allows."""
+        legs = build_legs(self.requirements, self.distances, self.modes, reroute=self.reroute)
+        return Problem.from_legs(
+            legs, self.capacities, other.max_late_days, other.network.late_cost
+        )

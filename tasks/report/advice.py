@@ -1,0 +1,163 @@
+"""What the summary and the reports show of a run's advice."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+import pandas as pd
+
+from mncp.layout import NODE_MODE
+from tasks.report.figures import BLUE, ORANGE, Figure, chart, label, trace
+from tasks.report.summary.parts import Grid, counted, figure
+from warehouse.runs import StoredRun, records
+
+ENDINGS = {
+    "as_many_as_asked": "",
+    "nothing_more_helps": "No other change that is allowed was found to help.",
+    "nothing_needed": "No capacity is needed, so there is nothing more to save.",
+    "no_lawful_change": (
+        "No requirement may be changed. Allow slips, other ports or other modes, "
+        "or mark fewer rows as fixed."
+    ),
+    "time_limit": "The time ran out, so a longer time limit may find a better list.",
+}
+CELL_HEADINGS = ["Step", "Row", "Requirement", "Column", "Was", "Becomes"]
+MOST_NODES = 3  # in a sentence
+Row = dict[str, Any]
+
+
+def steps(run: StoredRun) -> pd.DataFrame:
+    """The figures after each step, from step 0."""
+    rows = pd.concat([run["advice_searches"].assign(step=0), run["advice"]], ignore_index=True)
+    rows = rows[["step", "objective", "peak_sum", "shortfall"]].astype(float)
+    return rows.astype({"step": int}).sort_values("step")
+
+
+def sentences(run: StoredRun) -> Iterator[str]:
+    rows = records(steps(run))
+    first, last, changes = rows[0], rows[-1], counted(len(rows) - 1, "change")
+    if len(rows) == 1:
+        said = "There is no advice."
+    elif last["shortfall"]:
+        said = (
+            f"Even with {changes} no plan was found, but the shortfall falls from "
+            f"{first['shortfall']:,.0f} to {counted(last['shortfall'], 'asset-day')}."
+        )
+    elif first["shortfall"]:
+        needed = next(row["step"] for row in rows if not row["shortfall"])
+        said = (
+            f"A plan is possible after {counted(needed, 'change')}. With {changes}, its objective "
+            f"is {figure(last['objective'])}, and its peak sum {last['peak_sum']:,.0f} assets a day."
+        )
+    else:
+        said = (
+            f"With {changes}, the objective goes from {figure(first['objective'])} to "
+            f"{figure(last['objective'])}, and the peak sum from {first['peak_sum']:,.0f} to "
+            f"{last['peak_sum']:,.0f} assets a day."
+        )
+    yield f"{said} {ENDINGS[run['advice_searches']['ending'].iloc[0]]}".strip()
+
+
+def grids(run: StoredRun, name: str) -> Iterator[Grid]:
+    if run["advice"].empty:
+        return
+    moves = run["requirements"][["requirement_id", "start_day", "row_number"]]
+    advice, before = records(run["advice"].merge(moves, on="requirement_id")), records(steps(run))
+    lines = run["advice"][["step", "objective", "peak_sum"]].assign(
+        text=[f"{_change(run, row)} {_saves(run, row, before[row['step'] - 1])}" for row in advice]
+    )
+    headings = {"step": "Step", "text": "Change", "objective": "Objective", "peak_sum": "Peak sum"}
+    note = "Figures are after the step and all before it. Nodes show their fall in the objective."
+    yield Grid.of(name, "The changes, in order", lines, headings, note)
+    cells = [
+        [row["step"], row["row_number"], row["requirement_id"], *cell]
+        for row in advice
+        for cell in _cells(run, row)
+    ]
+    source = run["readings"].query("table_name == 'requirements' and item == 'source'")["value"]
+    note = "Where a requirement has several rows, this is its first, and all of them change."
+    yield Grid(
+        name,
+        f"The cells to change in {source.iloc[0]}",
+        pd.DataFrame(cells, columns=CELL_HEADINGS),
+        note,
+    )
+
+
+def charts(run: StoredRun) -> Iterator[Figure]:
+    rows = steps(run)
+    names = ["as it is", *map(label, run["advice"]["requirement_id"])]
+    units = {
+        "objective": ("The need", "Objective", BLUE),
+        "peak_sum": ("The peaks", "Assets a day, summing peaks", BLUE),
+        "shortfall": ("The shortfall", "Asset-days beyond the limits", ORANGE),
+    }
+    for column, (title, unit, colour) in units.items():
+        if rows[column].nunique() > 1:
+            style = {"mode": "lines+markers", "text": names, "line": {"color": colour}}
+            line = trace("scatter", rows["step"], rows[column], **style)
+            ticks = {"dtick": 1} if len(rows) < 12 else {}
+            yield chart(f"{title}, with each change", [line], "Changes made", unit, xaxis=ticks)
+
+
+def _change(run: StoredRun, row: Row) -> str:
+    name, was, becomes = row["requirement_id"], row["was"], row["becomes"]
+    if row["kind"] == "slip":
+        day = _day(run, "end_day", int(becomes))
+        when = f"day {day}" if isinstance(day, int) else day
+        return f"Let {name} arrive {counted(row['days'], 'day')} later, by {when}."
+    if row["kind"] == "port":
+        later = f", {counted(row['days'], 'day')} later" * bool(row["days"])
+        return f"Send {name} through {becomes}{later}, and not {was}."
+    return f"Send all of {name} by {becomes}."
+
+
+def _saves(run: StoredRun, row: Row, before: Row) -> str:
+    if row["saving"] is None:
+        if not row["shortfall"]:
+            return "That makes a plan possible."
+        return f"That leaves a shortfall of {counted(row['shortfall'], 'asset-day')}."
+    if row["saving"] <= 0:
+        return "That helps only together with a later change."
+    nodes = run["advice_nodes"].set_index(NODE_MODE)
+    need = nodes["peak_expansion"] + nodes["total_expansion"]
+    old, new = (need[nodes["step"] == step] for step in (before["step"], row["step"]))
+    fall = old.sub(new, fill_value=0).groupby("node").sum().nlargest(MOST_NODES)
+    # Equally good plans differ by a little at every node.
+    where = [f"{node} ({n:,.0f})" for node, n in fall.items() if n > max(fall.max() / 5, 0)]
+    return f"That saves {figure(row['saving'])}" + f", at {', '.join(where)}" * bool(where) + "."
+
+
+def _cells(run: StoredRun, row: Row) -> Iterator[tuple[str, Any, Any]]:
+    """Each column that a change alters, by the file's own header, with the old and new values."""
+    how = _readings(run)
+
+    def heading(column: str) -> str:
+        return how.get(f"column {column}", column)
+
+    modes = run["modes"]["mode"].unique()
+    if row["kind"] == "slip":
+        yield heading("end_day"), *(_day(run, "end_day", int(row[k])) for k in ("was", "becomes"))  # type: ignore[misc]
+    elif row["kind"] == "mode":
+        yield heading(f"{row['becomes']}_share"), None, 1
+    else:
+        yield heading("port"), row["was"], row["becomes"]
+        if row["days"]:
+            old, new = (_day(run, "start_day", row["start_day"] + d) for d in (0, row["days"]))
+            yield heading("start_day"), old, new
+        for mode in modes:
+            if f"column {mode}_transit_days" in how:
+                yield heading(f"{mode}_transit_days"), "any", "blank"
+
+
+def _readings(run: StoredRun) -> dict[str, str]:
+    rows = run["readings"].query("table_name == 'requirements'")
+    return dict(zip(rows["item"], rows["value"], strict=True))
+
+
+def _day(run: StoredRun, column: str, day: int) -> int | str:
+    """A date where the file has dates, and else the day's number."""
+    notation = _readings(run).get(f"notation of {column}", "")
+    if run.row["c_day"] and "date" in notation:
+        return f"{run.row['c_day'] + timedelta(int(day)):%Y-%m-%d}"
+    return int(day)

@@ -1,0 +1,70 @@
+"""The step `write the revised plan`: the input with all its advice taken, as ordinary input."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from mncp.advice.changes import is_fixed, revised
+from mncp.advice.figures import changes_in
+from mncp.guards import REQUIREMENT_COLUMNS
+from schemas.columns import TABLES
+from schemas.settings import FILE_NAME, Settings, toml_value
+from tasks.accept import Accepted
+from tasks.report.write import Report, ReportError, replacing
+from tasks.step import step
+from tasks.store import Stored
+from tasks.store.settings import stored_settings
+
+
+@step("write the revised plan", place="this machine")
+def write_revised(accepted: Accepted, stored: Stored, folder: Path) -> Report:
+    """Write a folder that `mncp run` solves to the advice's last figure."""
+    settings = stored_settings(stored.run)
+    tables = revised(accepted.editable(settings), changes_in(stored.run["advice"]))
+    moves = tables.requirements
+    own = moves.filter(regex="_(share|transit_days)$").dropna(axis=1, how="all")
+    if (fixed := is_fixed(moves)).any():
+        own["fixed"] = fixed.map({True: "yes", False: ""})
+    frames = {
+        "requirements": moves[REQUIREMENT_COLUMNS].join(own),
+        # Estimates are left out, and will be made again from the nodes.
+        "distances": tables.distances[~tables.distances["estimated"].astype(bool)],
+        "capacities": tables.capacities,
+        "modes": tables.modes,
+        **{name: accepted.tables.get(name, pd.DataFrame()) for name in ("nodes", "alternates")},
+    }
+    texts = {f"{name}.csv": _as_csv(name, rows) for name, rows in frames.items() if len(rows)}
+    try:
+        for name, text in (texts | {FILE_NAME: _as_toml(settings, accepted)}).items():
+            with replacing(folder / name) as draft:
+                draft.write_text(text, "utf-8", newline="")
+    except ReportError as error:
+        return Report(folder, str(error))
+    return Report(folder)
+
+
+def _as_csv(table: str, rows: pd.DataFrame) -> str:
+    if table != "requirements":
+        names = [column.name for column in TABLES[table].columns]
+        rows = rows.filter(names).dropna(axis=1, how="all")
+    for name in rows.select_dtypes(exclude="number"):
+        # Or a spreadsheet would run it as a formula. The reader takes the apostrophe off again.
+        rows = rows.assign(**{str(name): rows[name].str.replace(r"^([=+@-])", r"'\1", regex=True)})
+    return rows.to_csv(index=False, lineterminator="\n", float_format=_exact)
+
+
+def _exact(number: object) -> str:
+    return str(number).removesuffix(".0")
+
+
+def _as_toml(settings: Settings, accepted: Accepted) -> str:
+    lines = [f"marking = {toml_value(settings.marking)}"] * bool(settings.marking)
+    sections = {
+        "input": {"decimal_mark": "."} | ({"c_day": accepted.c_day} if accepted.c_day else {}),
+        "routes": settings.routes.model_dump(exclude_defaults=True),
+        "solve": settings.solve.model_dump(exclude_defaults=True),
+    }
+    for name, keys in sections.items():
+        if keys:
+            lines += [f"[{name}]", *(f"{key} = {toml_value(value)}" for key, value in keys.items())]
+    return "\n".join(lines) + "\n"
