@@ -13,7 +13,7 @@ from warehouse.runs import StoredRun, records
 
 ENDINGS = {
     "as_many_as_asked": "",
-    "nothing_more_helps": "No other change that is allowed was found to help.",
+    "nothing_more_helps": "No{} change that is allowed was found to help.",
     "nothing_needed": "No capacity is needed, so there is nothing more to save.",
     "no_lawful_change": (
         "No requirement may be changed. Allow slips, other ports or other modes, "
@@ -55,7 +55,8 @@ def sentences(run: StoredRun) -> Iterator[str]:
             f"{figure(last['objective'])}, and the peak sum from {first['peak_sum']:,.0f} to "
             f"{last['peak_sum']:,.0f} assets a day."
         )
-    yield f"{said} {ENDINGS[run['advice_searches']['ending'].iloc[0]]}".strip()
+    why = ENDINGS[run["advice_searches"]["ending"].iloc[0]].format(" other" * (len(rows) > 1))
+    yield f"{said} {why}".strip()
 
 
 def grids(run: StoredRun, name: str) -> Iterator[Grid]:
