@@ -37,7 +37,7 @@ class Tradeoff(Question):
 
     def pieces(self, accepted: Accepted, base: mncp.Solution, settings: Settings) -> list[Piece]:
         return [
-            Piece(f"cost {cost}", partial(_at_cost, base.problem, settings.solve, cost))
+            Piece(f"cost {cost}", partial(_at_cost, base, settings.solve, cost))
             for cost in sorted(set(self.late_costs))
         ]
 
@@ -65,10 +65,11 @@ class Tradeoff(Question):
         return Section(cls.name, "Expansion or lateness", charts=[_chart(run)], grids=grids)
 
 
-def _at_cost(problem: mncp.Problem, settings: SolveSettings, cost: float) -> dict[str, Any]:
+def _at_cost(base: mncp.Solution, settings: SolveSettings, cost: float) -> dict[str, Any]:
+    problem = base.problem
     priced = mncp.Problem.from_legs(problem.legs, problem.capacities, problem.max_late_days, cost)
     solution = mncp.solve(
-        priced, time_limit=settings.time_limit, gap=settings.gap, seed=settings.seed, threads=1
+        priced, time_limit=settings.time_limit, gap=settings.gap, seed=settings.seed, warm_start=base, threads=1
     )
     late = solution.shipments.query("days_late > 0")["requirement_id"].nunique()
     figures = {name: getattr(solution, name) for name in FIGURES}
