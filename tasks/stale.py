@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from schemas.columns import ON_REQUEST
 from schemas.settings import Settings
 from tasks.gather import gather_stored, shared_tables
 from tasks.read.files import Input
@@ -50,7 +51,7 @@ def find_stale(db: Path, settings: Settings, reference: Path, archive: Path) -> 
         if arrived or (archive / name).is_file():
             then = dict(stored_tables or []) | settings_that_count(dict(stored_settings))
             changed = {key for key in then | today if then.get(key) != today.get(key)}
-            if changed := changed - set(own_tables or []):
+            if changed := changed - {*(own_tables or []), *ON_REQUEST}:
                 stale.append(Stale(name, run_id, tuple(sorted(changed))))
     return stale
 

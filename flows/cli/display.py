@@ -11,6 +11,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+GAP = 2  # between columns
 LOG_SECONDS = 3.0  # between lines about one step's progress
 COLOURS = {"error": "red", "warning": "yellow", "info": "dim"}
 
@@ -70,20 +72,42 @@ def progress(step: str) -> Iterator[Callable[[str], None]]:
 
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], text: Any = str) -> None:
-    """Numbers go to the right. No cell is ever cut short."""
+    """Numbers go to the right. No cell is cut short, and no word is broken."""
     rows = list(rows)
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for column, heading in enumerate(headings):
-        numbers = any(isinstance(row[column], int | float | Decimal) for row in rows)
-        table.add_column(
-            Text(harmless(heading)), justify="right" if numbers else "left", overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*(Text(harmless("" if cell is None else text(cell))) for cell in row))
-    # A table far too wide for the terminal is better wrapped by it than squeezed.
-    needed = out.measure(table, options=out.options.update_width(100_000)).maximum
-    fits = out.is_terminal and needed < 1.4 * out.width
-    Console(width=out.width if fits else needed).print(table)
+    cells = [[harmless(heading) for heading in headings]]
+    cells += [[harmless("" if cell is None else text(cell)) for cell in row] for row in rows]
+    columns = list(zip(*cells, strict=True))
+    width = out.width if out.is_terminal else sys.maxsize
+    for number, widths in enumerate(_fitted(columns, width)):
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+        for at, own in widths.items():
+            numbers = any(isinstance(row[at], int | float | Decimal) for row in rows)
+            table.add_column(Text(cells[0][at]), justify="right" if numbers else "left", width=own)
+        for line in cells[1:]:
+            table.add_row(*(Text(line[at]) for at in widths))
+        if number:
+            show()
+        Console(width=sum(widths.values()) + GAP * len(widths)).print(table)
+
+
+def _fitted(columns: Sequence[Sequence[str]], width: int) -> Iterator[dict[int, int]]:
+    """The widths of the columns. Those that do not fit go to another table, beside the first."""
+    least = [max(map(cell_len, " ".join(column).split()), default=1) for column in columns]
+    groups = [[0]]
+    for at in range(1, len(columns)):
+        if len(groups[-1]) > 1 and sum(least[i] + GAP for i in (*groups[-1], at)) > width + GAP:
+            groups.append([0])
+        groups[-1].append(at)
+    for group in groups:
+        widths, spare = {at: least[at] for at in group}, width + GAP
+        spare -= sum(own + GAP for own in widths.values())
+        # Cells are kept on one line before headings are, and the nearest to that go first.
+        for first in (1, 0):
+            wanted = {at: max(map(cell_len, columns[at][first:]), default=0) for at in group}
+            for at in sorted(group, key=lambda at: wanted[at] - widths[at]):
+                more = max(min(wanted[at] - widths[at], spare), 0)
+                widths[at], spare = widths[at] + more, spare - more
+        yield widths
 
 
 def show_grid(grid: "Grid", most: int | None) -> None:

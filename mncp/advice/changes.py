@@ -9,6 +9,8 @@ import pandas as pd
 from mncp.legs import build_legs
 from mncp.tables import Tables
 
+NOES = {"", "-", "no", "n", "false", "f", "0", "0.0", "none", "null"}
+
 
 class Change(NamedTuple):
     """A later end day (`slip`), another port (`port`), or all of the cargo by one mode (`mode`)."""
@@ -88,4 +90,10 @@ def lawful_changes(tables: Tables, rules: Rules, names: Sequence[str]) -> list[C
 
 def is_fixed(moves: pd.DataFrame) -> "pd.Series[bool]":
     """The requirements that are never changed."""
-    return moves.reindex(columns=["fixed"])["fixed"].astype(float).fillna(0) != 0
+    marks = moves.reindex(columns=["fixed"])["fixed"]
+    return marks.notna() & marks.map(str).map(marks_fixed).astype(bool)
+
+
+def marks_fixed(text: str) -> bool:
+    """Anything but a blank or a no, since a doubtful mark is safer kept to than passed over."""
+    return text.strip().lower() not in NOES

@@ -18,8 +18,9 @@ from mncp.prices import TICK
 # Effort is counted in steps, so that a seed gives one plan on any machine.
 TOLERANCE = 0.0005  # of the relaxation, as a part of its value
 ROUNDS = 16  # of steps, for the prices
-SWAPS = 30
-EFFORT = 100_000_000  # steps times departures, after which no crew is swapped
+SWAPS = 60
+EFFORT = 70_000_000  # steps times departures to spend on swaps, for each per cent of the gap
+MOST_EFFORT = 200_000_000
 LONG_QUEUE = 60  # late days in the average window, beyond which days are taken in periods
 DEAR = 20.0  # a day late, against an asset of capacity, where there is no budget
 
@@ -97,6 +98,14 @@ class Spending:
         gap = max(2 * TOLERANCE, self.effort.gap) * self.rank[0]
         return self.rank[0] - self.bound <= gap or not self.clock.left
 
+    @property
+    def _effort_allowed(self) -> float:
+        """It follows the gap. One load-day for each node is usual, however little is late."""
+        per_cent = (self.rank[0] - self.bound) / max(
+            self.rank[0] / 100, self.network.node_count / 2
+        )
+        return min(EFFORT * per_cent, MOST_EFFORT)
+
     def _days_in_period(self, price: Floats) -> int:
         late = (last_days(self.network, self.plan, price, 1.0) - self.network.due).mean()
         return 1 if late < LONG_QUEUE else int(2 * late / LONG_QUEUE)
@@ -111,7 +120,7 @@ class Spending:
         """Make a plan, and then move one crew at a time for as long as that makes a better one."""
         self._plan_within(windows)
         tried, work = {windows.relaxation.state.least_peak.tobytes()}, work + windows.work
-        while len(tried) <= SWAPS and work < EFFORT and not self._done:
+        while len(tried) <= SWAPS and not self._done and work < self._effort_allowed:
             untried = (a for a in swaps(windows, self.least, self.step) if a.tobytes() not in tried)
             if (added := next(untried, None)) is None:
                 return

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.arrays import Ints, offsets
+from mncp.guards import InputError
 from mncp.layout import NODE_MODE, capacities_by_day
 from mncp.network import Network
 from mncp.problem import Problem
@@ -102,6 +103,8 @@ class Mode(NamedTuple):
         legs = legs.sort_values(["due", "key"], ignore_index=True)
         nodes = problem.nodes.loc[problem.nodes["mode"] == name, NODE_MODE].reset_index(drop=True)
         names, first = pd.Index(nodes["node"]), int(legs["start_day"].min())
+        if legs["end_day"].max() - first > MOST_DAYS // 2:
+            raise InputError(f"The plan spans over {MOST_DAYS // 2:,} days. Check its days.")
         rows = problem.capacities.merge(nodes.reset_index(names="number"), on=NODE_MODE)
         changes = pd.concat([rows["from_day"], rows["to_day"] + 1]) - first
         days = int(max([0, *changes[changes < MOST_DAYS]])) + 1

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from mncp import Solution
 from mncp.advice.asking import MOST_CHANGES, MOST_SLIP_DAYS, rules_of, steps_of
-from mncp.advice.changes import Rules, lawful_changes, revised
+from mncp.advice.changes import Rules, is_fixed, lawful_changes, revised
 from mncp.advice.figures import NODE_FIGURES, changes_in, described, figures, tabulate
 from mncp.audit import plan_faults, plan_of
 from mncp.options import Options
@@ -50,7 +50,12 @@ class Advise(Question):
 
     def tables(self, base: Solution, results: list[Any]) -> dict[str, pd.DataFrame]:
         found, chosen = tabulate(base, results), results[0].chosen
-        search = {"ending": found.ending, "lawful": chosen.lawful, "trials": chosen.trials}
+        search: dict[str, Any] = {
+            "ending": found.ending,
+            "lawful": chosen.lawful,
+            "trials": chosen.trials,
+        }
+        search["fixed"] = is_fixed(found.requirements).sum()
         return {
             "advice": found.advice,
             "advice_searches": pd.DataFrame([search | figures(base)]).astype(

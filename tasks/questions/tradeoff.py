@@ -69,7 +69,12 @@ def _at_cost(base: mncp.Solution, settings: SolveSettings, cost: float) -> dict[
     problem = base.problem
     priced = mncp.Problem.from_legs(problem.legs, problem.capacities, problem.max_late_days, cost)
     solution = mncp.solve(
-        priced, time_limit=settings.time_limit, gap=settings.gap, seed=settings.seed, warm_start=base, threads=1
+        priced,
+        time_limit=settings.time_limit,
+        gap=settings.gap,
+        seed=settings.seed,
+        warm_start=base,
+        threads=1,
     )
     late = solution.shipments.query("days_late > 0")["requirement_id"].nunique()
     figures = {name: getattr(solution, name) for name in FIGURES}

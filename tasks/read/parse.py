@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mncp.advice.changes import marks_fixed
 from schemas import limits
 from schemas.columns import Column
 from schemas.settings import InputSettings
@@ -24,8 +25,6 @@ from tasks.read.parsed import Parsed
 from tasks.read.shape import check_shape
 from tasks.read.sheet import Cell, Row, Sheet, Unreadable, clipped, quoted, shown
 from tasks.read.text import NULLS, PLACEHOLDERS, PRINTED_NULLS, parse_text
-
-NOES = {"", "no", "n", "false", "f", "0", "0.0", "off"}
 
 
 def parse_table(
@@ -75,7 +74,7 @@ class _Parser:
         if column.kind == "text":
             return pd.Series(self._values(matches[0], parse_text), dtype=str)
         if column.name == "fixed":
-            values = self._values(matches[0], lambda cell: shown(cell).strip().lower() not in NOES)
+            values = self._values(matches[0], lambda cell: marks_fixed(shown(cell)))
         elif column.kind == "any":
             values = self._values(
                 matches[0], lambda cell: bool(set(shown(cell)) & set("123456789"))

@@ -47,7 +47,8 @@ def sentences(run: StoredRun) -> Iterator[str]:
         needed = next(row["step"] for row in rows if not row["shortfall"])
         said = (
             f"A plan is possible after {counted(needed, 'change')}. With {changes}, its objective "
-            f"is {figure(last['objective'])}, and its peak sum {last['peak_sum']:,.0f} assets a day."
+            f"is {figure(last['objective'])}, and its peak sum "
+            f"{last['peak_sum']:,.0f} assets a day."
         )
     else:
         said = (
@@ -57,6 +58,8 @@ def sentences(run: StoredRun) -> Iterator[str]:
         )
     why = ENDINGS[run["advice_searches"]["ending"].iloc[0]].format(" other" * (len(rows) > 1))
     yield f"{said} {why}".strip()
+    if fixed := run["advice_searches"]["fixed"].iloc[0]:
+        yield f"Marked as fixed, and so left alone: {counted(fixed, 'requirement')}."
 
 
 def grids(run: StoredRun, name: str) -> Iterator[Grid]:
@@ -67,7 +70,7 @@ def grids(run: StoredRun, name: str) -> Iterator[Grid]:
     lines = run["advice"][["step", "objective", "peak_sum"]].assign(
         text=[f"{_change(run, row)} {_saves(run, row, before[row['step'] - 1])}" for row in advice]
     )
-    headings = {"step": "Step", "text": "Change", "objective": "Objective", "peak_sum": "Peak sum"}
+    headings = {"step": "Step", "objective": "Objective", "peak_sum": "Peak sum", "text": "Change"}
     note = "Figures are after the step and all before it. Nodes show their fall in the objective."
     yield Grid.of(name, "The changes, in order", lines, headings, note)
     cells = [

@@ -131,12 +131,12 @@ def _sweep(budgets: list[Row]) -> Iterator[str]:
     yield _outcome(first)
     for budget in [b for b in budgets[1:-1] if b["late_load_days"] <= worst / 4][:1]:
         saved = int(100 * (1 - budget["late_load_days"] / worst))
-        yield f"{counted(budget['budget'], assets)} a day would remove {saved}% of that."
+        yield f"{counted(budget['budget'], assets)} a day would remove {saved}% of the lateness."
     if last is not first or worst:
         if left := last["late_load_days"]:
             yield (
                 f"With {last['budget']:,}, {counted(left, 'load-day')} remain, "
-                "for the limits on expansion allow no more."
+                "and within the limits on expansion more was not found to help."
             )
         else:
             yield f"With {last['budget']:,}, everything is on time."

@@ -17,7 +17,7 @@ KEEP,HARBOR,DEPOT,520000,2027-02-01,2027-02-02,Y,
     "modes": "mode,share,payload_tons,speed_mph\nroad,1,13,40",
     "distances": "port,destination,mode,miles\nHARBOR,DEPOT,road,300\nBAY,CAMP,road,300",
     "nodes": "node,latitude,longitude\nCOVE,30,-90\nCAMP,33,-90",
-    "capacities": "node,mode,capacity\nHARBOR,road,4\nDEPOT,road,30\nCAMP,road,9\nCOVE,road,9\nBAY,road,0",
+    "capacities": "node,road_capacity\nHARBOR,4\nDEPOT,30\nCAMP,9\nCOVE,9\nBAY,0",
     "alternates": "POD,Alt POD,Delay\nbay,cove,1\nHARBOR,COEV,",
 }
 CHANGES = {
@@ -49,6 +49,7 @@ def test_advice_from_a_planners_file_to_a_revised_plan_and_cells_to_send_back(cl
     assert "Send 007 through COVE, 1 day later, and not BAY. That saves 12, at BAY (12)." in out
     assert "Let =A1 arrive 2 days later, by 2027-01-04. That saves 8, at HARBOR (8)." in out
     assert "No other change that is allowed was found to help." in out
+    assert "left alone: 1 requirement." in out
     assert "COEV has no route, so its rows are not used. Did you mean COVE?" in out
     assert (plan / "requirements.csv").read_text() == TABLES["requirements"]
 

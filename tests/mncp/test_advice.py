@@ -83,7 +83,7 @@ def test_two_changes_that_only_help_together():
 
 
 def test_a_fixed_requirement_is_never_changed():
-    tables = plan([("A", "P", "D", 9, 0, 1), ("B", "Q", "E", 4, 0, 1)], [], fixed=[True, False])
+    tables = plan([("A", "P", "D", 9, 0, 1), ("B", "Q", "E", 4, 0, 1)], [], fixed=["Yes", "no"])
     found = advise(tables, 2)
     assert (listed(found), found.ending) == ([["B", "slip", "4"]], "nothing_more_helps")
     tables["requirements"]["fixed"] = True

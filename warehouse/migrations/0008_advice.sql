@@ -15,6 +15,7 @@ CREATE TABLE advice ( --: The changes to a run's input that save the most, in or
 CREATE TABLE advice_searches ( --: How the search for a run's advice ended
     run_id VARCHAR NOT NULL, --: The run
     ending VARCHAR NOT NULL, --: as_many_as_asked, nothing_more_helps, nothing_needed, no_lawful_change or time_limit
+    fixed BIGINT NOT NULL, --: The requirements that are marked as fixed
     lawful BIGINT NOT NULL, --: The changes that it chose among
     trials BIGINT NOT NULL, --: The solves that it made to choose
     objective DOUBLE, --: Leveling's objective before any change. Null with no plan
