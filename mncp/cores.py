@@ -23,6 +23,15 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
+def on_threads(work: Callable[[T], R], items: Sequence[T], threads: int | None) -> list[R]:
+    """Work through independent solves. After a fault or Ctrl-C, no more of them are begun."""
+    pool = ThreadPoolExecutor(threads or core_count())
+    try:
+        return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 class Cores:
     """The threads of one solve. No result may depend on how many there are."""
 

@@ -307,14 +307,17 @@ def _read_toml(path: Path) -> dict[str, Any]:
         ) from None
 
 
+def toml_line(key: str, value: Any) -> str:
+    bare = re.fullmatch(r"[\w-]+", key, re.ASCII)
+    return f"{key if bare else toml_value(key)} = {toml_value(value)}"
+
+
 def toml_value(value: Any) -> str:
     """A setting's value, as a settings file has it."""
     if isinstance(value, dict):
-        keys = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else toml_value(key) for key in value)
-        pairs = (
-            f"{key} = {toml_value(item)}" for key, item in zip(keys, value.values(), strict=True)
-        )
-        return "{ " + ", ".join(pairs) + " }"
+        return "{ " + ", ".join(toml_line(key, item) for key, item in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
     return str(value) if isinstance(value, date) else json.dumps(value, ensure_ascii=False)
 
 

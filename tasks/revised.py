@@ -8,7 +8,7 @@ from mncp.advice.changes import is_fixed, revised
 from mncp.advice.figures import changes_in
 from mncp.guards import REQUIREMENT_COLUMNS
 from schemas.columns import TABLES
-from schemas.settings import FILE_NAME, Settings, toml_value
+from schemas.settings import FILE_NAME, Settings, toml_line
 from tasks.accept import Accepted
 from tasks.report.write import Report, ReportError, replacing
 from tasks.step import step
@@ -58,13 +58,11 @@ def _exact(number: object) -> str:
 
 
 def _as_toml(settings: Settings, accepted: Accepted) -> str:
-    lines = [f"marking = {toml_value(settings.marking)}"] * bool(settings.marking)
-    sections = {
-        "input": {"decimal_mark": "."} | ({"c_day": accepted.c_day} if accepted.c_day else {}),
-        "routes": settings.routes.model_dump(exclude_defaults=True),
-        "solve": settings.solve.model_dump(exclude_defaults=True),
-    }
+    lines = [toml_line("marking", settings.marking)] * bool(settings.marking)
+    reading = {"decimal_mark": "."} | ({"c_day": accepted.c_day} if accepted.c_day else {})
+    kept = {"routes", "solve", "risk", "scenarios"}
+    sections = {"input": reading} | settings.model_dump(include=kept, exclude_defaults=True)
     for name, keys in sections.items():
         if keys:
-            lines += [f"[{name}]", *(f"{key} = {toml_value(value)}" for key, value in keys.items())]
+            lines += [f"[{name}]", *(toml_line(key, value) for key, value in keys.items())]
     return "\n".join(lines) + "\n"

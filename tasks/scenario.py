@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from mncp import InputError, Problem
 from mncp.scenario.changes import BASE, whole
-from mncp.scenario.editing import edited, faults_of
+from mncp.scenario.editing import edited, faults_of, idle_closures
 from schemas.findings import Finding, in_order
 from schemas.settings import Settings
 from tasks.accept import Accepted, past_limits
 from tasks.step import step
 from tasks.transit import ROUTE
+
+IDLE = "Scenario {}: the plan as it is has no cargo at {} while it is closed. Check the days."
 
 
 @step("apply the scenario")
@@ -21,7 +23,14 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
     tables = accepted.editable(settings)
     if name == BASE:
         faults = [(n, f) for n, s in settings.scenarios.items() for f in faults_of(s, tables)]
-        return _refused(accepted, faults) if faults else accepted
+        if faults:
+            return _refused(accepted, faults)
+        idle = [
+            Finding.about(None, "warning", "idle_closure", IDLE.format(name, node))
+            for name, scenario in settings.scenarios.items()
+            for node in idle_closures(scenario, tables, accepted.problem.legs)
+        ]
+        return replace(accepted, findings=in_order([*accepted.findings, *idle]))
     solve = settings.solve
     try:
         changed, legs = edited(whole(name, settings.scenarios), tables, solve.late_cost)
@@ -34,9 +43,10 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
     if "late_days" in legs:
         held = legs.loc[legs["late_days"] > 0, "requirement_id"].nunique()
         message = (
-            f"Requirements that the scenario holds up: {held:,}. They may be as late as they need, "
+            f"Requirements that the scenario holds up: {held:,}. They may be late, "
             f"at a cost of {solve.late_cost:g} for each load and day."
         )
+        message += " With no cost, how late they are means nothing." * (not solve.late_cost)
         findings = in_order([*findings, Finding.about(None, "info", "held_up", message)])
     own = {
         "requirements": changed.requirements,

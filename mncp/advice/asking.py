@@ -1,7 +1,6 @@
 """`mncp.advise`: choose the changes, and then solve the whole plan after each one."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import pandas as pd
@@ -10,7 +9,7 @@ from mncp import guards
 from mncp.advice.changes import Rules, revised
 from mncp.advice.figures import Advice, Chosen, Measured, Tell, tabulate
 from mncp.clock import Clock
-from mncp.cores import Cores, core_count
+from mncp.cores import Cores, core_count, on_threads
 from mncp.methods import solve
 from mncp.options import Options
 from mncp.problem import Problem
@@ -91,12 +90,7 @@ def advise(
     steps = steps_of(
         base, tables, rules, changes, Options.checked(time_limit, gap, seed), lambda _: None
     )
-    pool = ThreadPoolExecutor(threads or core_count())
-    try:
-        measured = list(pool.map(Step.measure, steps))
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return tabulate(base, measured)
+    return tabulate(base, on_threads(Step.measure, steps, threads))
 
 
 def rules_of(max_slip_days: int, alternates: pd.DataFrame | None, switch_modes: bool) -> Rules:

@@ -33,7 +33,7 @@ def changed_rows(tables: Tables, changes: Sequence[Change]) -> pd.DataFrame:
     """For each change, its requirement's row after it."""
     moves, made = tables.requirements, pd.DataFrame(changes, columns=Change._fields)
     position = pd.Index(moves["requirement_id"]).get_indexer(pd.Index(made["requirement_id"]))
-    rows = moves.iloc[position].reset_index(drop=True)
+    rows: pd.DataFrame = moves.iloc[position].reset_index(drop=True)
     slip, port, mode = (made["kind"] == kind for kind in ("slip", "port", "mode"))
     rows["end_day"] += made["days"].astype(int) * slip
     rows["start_day"] += made["days"].astype(int) * port

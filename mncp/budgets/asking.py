@@ -2,9 +2,9 @@
 
 import time
 from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cache
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from mncp.budgets.network import Mode
 from mncp.budgets.opening import Opening, opening_of
 from mncp.budgets.tables import Budgets, Spent, tabulate
 from mncp.clock import Clock
-from mncp.cores import Cores, core_count
+from mncp.cores import Cores, on_threads
 from mncp.guards import InputError, unknown
 from mncp.leveling.stages import Effort
 from mncp.options import Options
@@ -99,12 +99,7 @@ def budget(
         time_limit: Seconds for each budget. `gap`, `seed` and `threads` are as in `solve`.
     """
     asks = asks_of(problem, add, step, Options.checked(time_limit, gap, seed))
-    pool = ThreadPoolExecutor(threads or core_count())
-    try:
-        spent = list(pool.map(Ask.spend, asks))
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return tabulate(problem, spent)
+    return tabulate(problem, on_threads(Ask.spend, asks, threads))
 
 
 def asks_of(problem: Problem, add: Amounts | None, step: int, options: Options) -> list[Ask]:
@@ -117,7 +112,7 @@ def asks_of(problem: Problem, add: Amounts | None, step: int, options: Options) 
     for name, budgets in amounts.items():
         if name not in names:
             raise InputError(unknown("mode", name, names))
-        if not all(0 <= amount <= MOST and amount % 1 == 0 for amount in budgets):
+        if not all(isinstance(n, Real) and 0 <= float(n) <= MOST and n % 1 == 0 for n in budgets):
             raise InputError(f"The budget for {name} must be a whole number from 0 to {MOST:,}.")
     if not 1 <= step <= MOST or step % 1:
         raise InputError(f"step must be a whole number from 1 to {MOST:,}. It is {step}.")

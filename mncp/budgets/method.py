@@ -9,7 +9,7 @@ from mncp.budgets.dispatch import NO_ROWS, dispatch
 from mncp.budgets.network import OpenNetwork, Plan
 from mncp.budgets.periods import daily_prices, in_periods
 from mncp.budgets.queues import Queues
-from mncp.budgets.windows import Windows, last_days
+from mncp.budgets.windows import STEPS, Windows, last_days
 from mncp.leveling.search import Search
 from mncp.leveling.stages import PATIENCE, Effort
 from mncp.network import NO_LIMIT
@@ -68,30 +68,40 @@ class Spending:
             self._offer_prices(price * side, budget)
         if self._done:
             return
-        if (days := self._days_in_period(price / 2)) > 1:
-            coarse = Spending(
-                in_periods(network, days),
-                self.least * days,
-                self.enough * days,
-                self.step * days,
-                self.effort,
-            )
-            if len(coarse.plan.leg):
-                coarse.spend(budget * days)
-                added = np.maximum(coarse.added // days, self.least)
-                if added.sum() <= budget:
-                    self._offer(queues.share_out(added, budget, self.step), order=coarse.plan)
-                self._offer_prices(daily_prices(coarse.price, days), budget)
+        price, rounds = price / 2, ROUNDS
+        if (days := self._days_in_period(price)) > 1:
+            price = self._spend_in_periods(queues, budget, days)
+            departures = (last_days(network, self.plan, price, 1.0) - network.start).sum()
+            rounds = min(int(MOST_EFFORT // (STEPS * departures)), ROUNDS)
+        if rounds < 2 or self._done:
             return
-        windows = Windows(network, self.plan, price / 2, 1.0, float(budget))
+        windows = Windows(network, self.plan, price, 1.0, float(budget))
         windows.relaxation.state.least_peak[:] = self.least
-        for _ in range(ROUNDS):
+        for _ in range(rounds):
             windows.advance(TOLERANCE, self.clock)
             self._offer_prices(windows.price, budget)
             if windows.settled or self._done:
                 break
-        if not self._done:
+        if self._done:
+            return
+        if days == 1:
             self._swap_crews(self._whole_crews(windows), windows.work)
+        else:
+            whole = windows.with_additions(self.added.astype(float))
+            whole.settle(TOLERANCE, rounds // 2, self.clock)
+            self._plan_within(whole)
+
+    def _spend_in_periods(self, queues: Queues, budget: int, days: int) -> Floats:
+        """Solve with several days taken as one. Returns the prices of that, by day."""
+        least, enough, step = self.least * days, self.enough * days, self.step * days
+        coarse = Spending(in_periods(self.network, days), least, enough, step, self.effort)
+        if len(coarse.plan.leg):
+            coarse.spend(budget * days)
+            added = np.maximum(coarse.added // days, self.least)
+            if added.sum() <= budget:
+                self._offer(queues.share_out(added, budget, self.step), order=coarse.plan)
+        self._offer_prices(price := daily_prices(coarse.price, days), budget)
+        return price
 
     @property
     def _done(self) -> bool:

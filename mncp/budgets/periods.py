@@ -1,8 +1,9 @@
 """Queues of months or years are solved in periods of several days, which is far quicker."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from mncp.arrays import Floats, Ints
+from mncp.arrays import Floats
 from mncp.budgets.network import OpenNetwork
 from mncp.network import NO_LIMIT
 
@@ -19,8 +20,6 @@ def in_periods(network: OpenNetwork, days: int) -> OpenNetwork:
 
 
 def daily_prices(price: Floats, days: int) -> Floats:
-    """Prices by day from those by period. In a queue they fall as the days pass."""
-    slope = np.clip(np.diff(price, append=0), -1, 0)
-    offset: Ints = np.arange(days)
-    daily = days * price[:, :, None] + slope[:, :, None] * (offset - (days - 1) / 2)
-    return np.maximum(daily.reshape(len(price), -1), 0)
+    """Prices by day, smoothed so that no load finds a cheap day between two periods."""
+    daily = days * np.pad(price, ((0, 0), (0, 2))).repeat(days, axis=1)
+    return np.asarray(uniform_filter1d(daily, days, mode="nearest"), float).clip(0)

@@ -68,7 +68,8 @@ def end_programs(programs: list[psutil.Process], folder: Path) -> None:
         with suppress(psutil.Error):
             program.kill()
     psutil.wait_procs(programs if sys.platform == "win32" else [], timeout=5)
-    shutil.rmtree(folder, ignore_errors=True)
+    for _ in range(3):  # Pyomo may be writing or deleting there at the same moment
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 # Starting a process takes a second, so idle ones are kept for the next request.

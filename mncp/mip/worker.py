@@ -14,15 +14,22 @@ from mncp.prices import MARGIN, rounded_up
 
 def serve(folder: str) -> None:
     """Solve each request in turn. Other solvers' files go in `folder`."""
-    parent = Parent(lambda: end_programs(psutil.Process().children(recursive=True), Path(folder)))
+
+    def clean_up() -> None:
+        end_programs(psutil.Process().children(recursive=True), Path(folder))
+
+    parent = Parent(clean_up)
     tell = parent.send
-    tell(Update())  # that it is ready
-    while True:
-        request: Request = parent.receive()
-        try:
-            tell(_prove(request, tell) or _solve(request, tell, Path(folder)))
-        except Exception as error:
-            tell(Update(ending="error", error=str(error) or repr(error)))
+    try:
+        tell(Update())  # that it is ready
+        while True:
+            request: Request = parent.receive()
+            try:
+                tell(_prove(request, tell) or _solve(request, tell, Path(folder)))
+            except Exception as error:
+                tell(Update(ending="error", error=str(error) or repr(error)))
+    finally:
+        clean_up()  # telling a parent that has gone would end this process in mid-clean-up
 
 
 def _prove(request: Request, tell: Callable[[Update], None]) -> Update | None:

@@ -60,12 +60,9 @@ def touched(legs: pd.DataFrame, closures: Iterable[Shut]) -> Mask:
     return found.to_numpy(bool)
 
 
-def days_to_wait(
-    legs: pd.DataFrame, held: Mask, capacities: pd.DataFrame, late_cost: float
-) -> Ints:
-    """For each leg that is held up, the days late beyond which it could gain nothing."""
-    short = (legs["start_day"] + legs["transit_days"] - legs["end_day"]).clip(lower=0)
-    problem = Problem.from_legs(legs.assign(late_days=short), capacities)
+def days_to_wait(legs: pd.DataFrame, capacities: pd.DataFrame, late_cost: float) -> Ints:
+    """For each leg, the days late beyond which it could gain nothing."""
+    problem = Problem.from_legs(legs, capacities)
     more = min(ceil(DEAREST_DAY / late_cost), MOST_DAYS) if late_cost else MOST_DAYS
     waits = []
     for name in legs["mode"].unique():
@@ -74,8 +71,7 @@ def days_to_wait(
         waits.append(
             mode.legs[LEG].assign(days=np.where(clear < 0, 0, clear - mode.network.due + more))
         )
-    days = legs[LEG].merge(pd.concat(waits), "left", LEG)["days"].to_numpy(np.int64)
-    return np.asarray(np.maximum(days * held, short), np.int64)
+    return legs[LEG].merge(pd.concat(waits), "left", LEG)["days"].to_numpy(np.int64)
 
 
 def _first_clear_days(network: OpenNetwork) -> Ints:

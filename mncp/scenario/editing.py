@@ -11,7 +11,7 @@ from mncp.exact import rescaled
 from mncp.guards import InputError, unknown
 from mncp.legs import build_legs
 from mncp.modes import SHARE_TOLERANCE, Fleet
-from mncp.scenario.changes import Change, Day, Scale, Scenario
+from mncp.scenario.changes import Change, Closure, Day, Scale, Scenario
 from mncp.scenario.closures import Shut, days_to_wait, touched, with_closed
 from mncp.tables import Tables
 from mncp.transit import exact_days
@@ -57,9 +57,14 @@ def edited(scenario: Scenario, tables: Tables, late_cost: float) -> tuple[Tables
         )
     legs = build_legs(moves, tables.distances, modes, reroute=tables.reroute)
     for leg in legs[legs["transit_days"].isna()].head(1).to_dict("records"):
+        other = (
+            "leave some share to a mode that has one"
+            if tables.reroute
+            else 'set no_route = "other_modes" under [routes]'
+        )
         raise InputError(
-            f"There is no {leg['mode']} route from {leg['port']} to {leg['destination']}. Add it "
-            'to the distances, or set no_route = "other_modes" under [routes].'
+            f"There is no {leg['mode']} route from {leg['port']} to {leg['destination']}. "
+            f"Add it to the distances, or {other}."
         )
 
     if scenario.transit:
@@ -84,16 +89,28 @@ def edited(scenario: Scenario, tables: Tables, late_cost: float) -> tuple[Tables
             capacities["node"].isin(nodes) | (not nodes)
         )
         capacities.loc[rows, "capacity"] = (capacities["capacity"] * scale.factor).round(9)
-    shut = [
-        Shut(c.node, mode, *(_number(day, tables.c_day) for day in (c.from_day, c.to_day)))
-        for c in scenario.close
-        for mode in ([c.mode] if c.mode else modes["mode"].unique())
-    ]
+    shut = [each for closure in scenario.close for each in _shut(closure, tables)]
     capacities = with_closed(capacities, shut)
-    too_short = legs["end_day"] - legs["start_day"] < legs["transit_days"]
-    if (held := touched(legs, shut) | too_short.to_numpy()).any():
-        legs["late_days"] = days_to_wait(legs, held, capacities, late_cost)
+    # Cargo that can no longer be on time may be just as late as it must.
+    short = (legs["start_day"] + legs["transit_days"] - legs["end_day"]).clip(lower=0)
+    if short.any():
+        legs["late_days"] = short.astype(int)
+    if (held := touched(legs, shut)).any():
+        legs["late_days"] = np.maximum(
+            held * days_to_wait(legs, capacities, late_cost), short
+        ).astype(int)
     return tables._replace(requirements=moves, modes=modes, capacities=capacities), legs
+
+
+def idle_closures(scenario: Scenario, tables: Tables, legs: pd.DataFrame) -> list[str]:
+    """The nodes whose closures none of these legs would meet."""
+    return [c.node for c in scenario.close if not touched(legs, _shut(c, tables)).any()]
+
+
+def _shut(closure: Closure, tables: Tables) -> list[Shut]:
+    first, last = (_number(day, tables.c_day) for day in (closure.from_day, closure.to_day))
+    modes = [closure.mode] if closure.mode else tables.modes["mode"].unique()
+    return [Shut(closure.node, mode, first, last) for mode in modes]
 
 
 def _number(day: Day | None, c_day: date | None) -> float:

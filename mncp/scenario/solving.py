@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+from pydantic import ValidationError
 
 from mncp.guards import InputError, unknown
 from mncp.methods import solve
@@ -39,10 +40,7 @@ def scenarios(
     )
     tables = Tables.of(base, requirements, distances, modes)
     problems = {BASE: (base, options)}
-    try:
-        given = {name: Scenario.model_validate(change) for name, change in changes.items()}
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    given = {name: _scenario(name, change) for name, change in changes.items()}
     for name in given:
         try:
             scenario = whole(name, given)
@@ -56,6 +54,17 @@ def scenarios(
         name: solve(problem, **{key: value for key, value in own.items() if key not in USUAL})
         for name, (problem, own) in problems.items()
     }
+
+
+def _scenario(name: str, change: Mapping[str, Any]) -> Scenario:
+    try:
+        return Scenario.model_validate(change)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ", ".join([name, *(key for key in fault["loc"] if isinstance(key, str))])
+        raise InputError(
+            f"Scenario {place}: {fault['msg'].removeprefix('Value error, ')}"
+        ) from None
 
 
 def _known(options: dict[str, Any]) -> dict[str, Any]:

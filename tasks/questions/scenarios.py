@@ -32,7 +32,7 @@ MODE_FIGURES = [
     "late_requirements",
     "most_days_late",
 ]
-NO_PLAN = "No plan was found within the limits on expansion and the closures."
+NO_PLAN = "No plan was found within the limits on expansion, and around any closure."
 
 
 class Scenarios(Question):

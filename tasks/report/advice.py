@@ -16,8 +16,8 @@ ENDINGS = {
     "nothing_more_helps": "No{} change that is allowed was found to help.",
     "nothing_needed": "No capacity is needed, so there is nothing more to save.",
     "no_lawful_change": (
-        "No requirement may be changed. Allow slips, other ports or other modes, "
-        "or mark fewer rows as fixed."
+        "No requirement may be changed. A change takes a row that is not fixed, and a slip, or "
+        "else another port or mode with a route that fits its window."
     ),
     "time_limit": "The time ran out, so a longer time limit may find a better list.",
 }
@@ -71,7 +71,10 @@ def grids(run: StoredRun, name: str) -> Iterator[Grid]:
         text=[f"{_change(run, row)} {_saves(run, row, before[row['step'] - 1])}" for row in advice]
     )
     headings = {"step": "Step", "objective": "Objective", "peak_sum": "Peak sum", "text": "Change"}
-    note = "Figures are after the step and all before it. Nodes show their fall in the objective."
+    note = (
+        "Figures are after the step and all before it. Savings are of the objective. Those at the "
+        "nodes named need not add up, as other nodes may need a little more or less."
+    )
     yield Grid.of(name, "The changes, in order", lines, headings, note)
     cells = [
         [row["step"], row["row_number"], row["requirement_id"], *cell]
@@ -151,7 +154,7 @@ def _cells(run: StoredRun, row: Row) -> Iterator[tuple[str, Any, Any]]:
             yield heading("start_day"), old, new
         for mode in modes:
             if f"column {mode}_transit_days" in how:
-                yield heading(f"{mode}_transit_days"), "any", "blank"
+                yield heading(f"{mode}_transit_days"), "anything", "blank"
 
 
 def _readings(run: StoredRun) -> dict[str, str]:

@@ -109,6 +109,8 @@ def _with(budget: Row) -> str:
 def _outcome(budget: Row) -> str:
     start = f"B{_with(budget)[1:]},"
     closes = f"The last cargo closes on day {budget['last_day']:.0f}."
+    if odd := budget["budget"] % budget["step"]:
+        closes += f" In crews of {budget['step']:,}, {odd:,} of the budget cannot be used."
     if not budget["late_load_days"]:
         spare = f" It takes only {budget['added']:,.0f}." * (budget["added"] < budget["budget"])
         return f"{start} everything is on time.{spare} {closes}"

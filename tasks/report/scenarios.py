@@ -11,6 +11,7 @@ from tasks.report.run_charts import by_mode
 from tasks.report.summary.parts import Grid, asset_of, counted
 from warehouse.runs import StoredRun, records
 
+ENDINGS = {"infeasible": "has no plan", "rejected": "cannot be applied", "failed": "failed"}
 TOTAL_HEADINGS = {
     "scenario": "Scenario",
     "peak_sum": "Peak sum",
@@ -44,7 +45,8 @@ def sentences(run: StoredRun) -> Iterator[str]:
     for name, rows in totals[totals["scenario"] != BASE].groupby("scenario", sort=False):
         if (first := records(rows)[0])["reason"]:
             reason = first["reason"].removeprefix(f"Scenario {name}: ")
-            yield f"Scenario {name} has no plan. {reason} See mncp show {first['scenario_run']}"
+            see = f"See mncp show {first['scenario_run']}"
+            yield f"Scenario {name} {ENDINGS[first['status']]}. {reason} {see}"
             continue
         needs = []
         for mode, own in by_mode(run, rows):

@@ -14,6 +14,7 @@ from warehouse.runs import StoredRun
 def flat_settings(settings: Settings) -> dict[str, str]:
     """Every setting by its dotted name, with its value in JSON."""
     values = settings.model_dump(mode="json")
+    values |= settings.model_dump(mode="json", include={"scenarios"}, exclude_defaults=True)
     flat = {key: reduce(dict.__getitem__, key.split("."), values) for key in all_keys()}
     return {key: json.dumps(v, sort_keys=True, ensure_ascii=False) for key, v in flat.items()}
 
@@ -53,8 +54,7 @@ def fingerprint(given: Input, settings: Settings, scenario: str | None = None) -
     """The same for the same bytes, settings and scenario, whatever the files are called."""
     chosen = settings_that_count(flat_settings(settings))
     if scenario and scenario != BASE:
-        defined = {name: s.model_dump(mode="json") for name, s in settings.scenarios.items()}
-        chosen["scenario"] = json.dumps([scenario, defined], sort_keys=True)
+        chosen["scenario"] = json.dumps([scenario, flat_settings(settings)["scenarios"]])
     files = [(file.table, file.sha256) for file in given.files]
     faults = [(fault.code, fault.source) for fault in given.faults]
     return hashlib.sha256(json.dumps([files, faults, chosen], sort_keys=True).encode()).hexdigest()

@@ -6,6 +6,7 @@ import pytest
 from flows.run import Job, run_job
 from flows.runtime.engine import Engine
 from flows.runtime.workers import Workers
+from schemas.settings import Settings
 from tests.support import TINY, sql, write_files
 
 TABLES = {
@@ -44,6 +45,8 @@ def advised(tmp_path_factory):
 
 def test_advice_from_a_planners_file_to_a_revised_plan_and_cells_to_send_back(cli):
     plan = write_files("plan", **TABLES)
+    scenario = "[scenarios.'a b']\nclose = { node = 'CAMP', to_day = 2027-01-03 }\ntons = 2"
+    (plan / "mncp.toml").write_text(scenario)
     reports = "--report=r.html", "--report=r.xlsx"
     out = cli("advise", plan, "--changes=3", "--direct", "--out=new", *reports).out
     assert "Send 007 through COVE, 1 day later, and not BAY. That saves 12, at BAY (12)." in out
@@ -60,6 +63,8 @@ def test_advice_from_a_planners_file_to_a_revised_plan_and_cells_to_send_back(cl
     assert "one more day would help most" not in Path("r.html").read_text("utf-8")
 
     assert "\n'=A1," in Path("new/requirements.csv").read_text()
+    old, new = (Settings.load(Path(folder, "mncp.toml")) for folder in ("plan", "new"))
+    assert new.scenarios == old.scenarios != {}
     revised = cli("run", "new", "--direct", "--json").json
     assert [(revised["solutions"][1]["objective"],)] == sql("SELECT min(objective) FROM advice")
     assert "There is no advice." in cli("advise", "new", "--direct").out

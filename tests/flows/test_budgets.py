@@ -70,6 +70,11 @@ def test_cargo_that_can_never_arrive(cli):
     cli("verify")
 
 
+def test_a_budget_of_less_than_a_crew_says_so(cli):
+    out = cli("budget", by_hand(), "--add=road=3", "--step=5", "--direct").out
+    assert "In crews of 5, 3 of the budget cannot be used." in out
+
+
 def test_a_budget_that_cannot_be_meant(cli):
     assert "such as road=200" in cli("budget", by_hand(), "--add=200", status=2).err
     assert "Did you mean road?" in cli("budget", "plan", "--add=raod=2", "--direct", status=2).err

@@ -58,7 +58,9 @@ def schemas_refuse(given):
         if tables.failures(schema, given[schema.name]):
             return True
     moves, modes = given["requirements"], complete_modes(given["modes"])
-    if tables.failures(tables.requirements(modes), moves.assign(twin=False, passengers=BLANK)):
+    if tables.failures(
+        tables.requirements(modes), moves.assign(twin=False, passengers=BLANK, fixed=BLANK)
+    ):
         return True
     return bool(tables.failures(tables.legs(), build_legs(moves, given["distances"], modes)))
 

@@ -117,6 +117,19 @@ def test_a_mistake_is_named_before_anything_is_solved(text, status, words, plan,
     assert words in ended.out + ended.err
 
 
+def test_a_closure_that_meets_no_cargo_and_shares_with_no_route(plan, cli):
+    write_files(plan, modes="mode,share,payload_tons,speed_mph\nroad,1,13,40\nrail,0,33,22")
+    Path("plan/mncp.toml").write_text(
+        "[routes]\nno_route = 'other_modes'\n[scenarios.r]\nshares = { rail = 1 }\n"
+        "[scenarios.far]\nclose = { node = 'CAMP', from_day = 60 }"
+    )
+    out = cli("scenarios", plan, "--direct", status=3).out
+    assert "no cargo at CAMP while it is closed" in out
+    assert "Scenario r cannot be applied. There is no rail route" in out
+    assert "no_route" not in out
+    cli("verify", runs()["r"])
+
+
 def test_a_closure_by_dates(plan, cli):
     write_files(plan, requirements=f"{HEADER}\nFOOD,HARBOR,DEPOT,13,2027-01-03,2027-01-05")
     Path("plan/mncp.toml").write_text(

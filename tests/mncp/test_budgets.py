@@ -109,11 +109,11 @@ def test_queues_of_months_are_solved_in_periods(monkeypatch):
     periods, real = [], method.in_periods
     monkeypatch.setattr(method, "in_periods", lambda *a: periods.append(a[1]) or real(*a))
     problem = problem_of(large_problem(capacity=0))
-    problem = problem.with_legs(problem.legs.query("mode == 'road'")[:400])
-    [row] = audited(problem, mncp.budget(problem, {"road": 64}))
+    problem = problem.with_legs(problem.legs.query("mode == 'road'")[:200])
+    [row] = audited(problem, mncp.budget(problem, {"road": 40}))
     assert periods
-    assert row["most_days_late"] > 300
-    assert row["late_load_days"] < 1.15 * row["lower_bound"]
+    assert row["most_days_late"] > 200
+    assert row["late_load_days"] < 1.05 * row["lower_bound"]
 
 
 @pytest.mark.parametrize(
@@ -121,6 +121,7 @@ def test_queues_of_months_are_solved_in_periods(monkeypatch):
     [
         ({"add": {"raod": 1}}, "Did you mean road"),
         ({"add": {"road": -1}}, "whole number"),
+        ({"add": {"road": "2"}}, "whole number"),
         ({"step": 0}, "step must be"),
     ],
 )

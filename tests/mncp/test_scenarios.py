@@ -118,13 +118,10 @@ def test_a_node_that_never_opens_leaves_no_plan():
     assert one_lane([("A", "P", "D", 3, 0, 2)], [], {"close": "D"}).status == "infeasible"
 
 
-def test_a_delay_past_the_end_day_is_lateness_and_no_error():
+@pytest.mark.parametrize(("days", "objective"), [(0, 0), (1, 8), (2, 8 + 4), (5, 8 + 16)])
+def test_delayed_cargo_is_only_as_late_as_it_must_be(days, objective):
     capacities = [("P", 2, None, None, None), ("D", 2, None, None, None)]
-    solution = one_lane([("A", "P", "D", 4, 0, 2)], capacities, {"delay": 5})
-    assert solution.shipments[["depart_day", "loads", "days_late"]].to_numpy().tolist() == [
-        [5, 2, 4],
-        [6, 2, 5],
-    ]
+    assert one_lane([("A", "P", "D", 4, 0, 2)], capacities, {"delay": days}).objective == objective
 
 
 @pytest.mark.parametrize(
@@ -133,7 +130,7 @@ def test_a_delay_past_the_end_day_is_lateness_and_no_error():
         ({"close": "TAK"}, "no node 'TAK'. Did you mean TAC"),
         ({"tons": {"factor": 2, "mode": "rial"}}, "Did you mean rail"),
         ({"tons": {"factor": 2, "port": "DEN"}}, "no port 'DEN'"),
-        ({"ton": 2}, "Did you mean tons"),
+        ({"ton": 2}, "Scenario it: there is no key ton. Did you mean tons"),
         ({"include": "serge"}, "Did you mean surge"),
         ({"include": "it"}, "it includes it"),
         ({"shares": {"road": 0.5, "rail": 0.6}}, "sum to 1.1"),

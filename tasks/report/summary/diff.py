@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from tasks.report.summary.parts import Grid, Summary, asset_of, counted, figure
+from tasks.report.summary.parts import Grid, Summary, counted, figure
 from tasks.report.summary.reading import lead
 from warehouse.connection import Database
 from warehouse.errors import WarehouseError
@@ -99,7 +99,7 @@ def _needs(a: StoredRun, b: StoredRun, new_peaks: int) -> Iterator[str]:
 
     yield f"The peak sum {change('peak_sum')} assets a day. {counted(new_peaks, 'peak')} changed."
     if new_peaks and len(modes) > 1:
-        yield " ".join(f"By {m} it {change('peak_sum', m)} {asset_of(m)}s." for m in modes)
+        yield " ".join(f"By {m} it {change('peak_sum', m)}." for m in modes)
     yield f"Total expansion {change('total_expansion')} asset-days."
 
 

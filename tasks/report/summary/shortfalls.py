@@ -1,6 +1,7 @@
 """What to say when no plan keeps the limits on expansion."""
 
 from mncp.layout import NODE_MODE
+from mncp.scenario.changes import BASE
 from tasks.report.summary.parts import Grid, Summary, counted, day_spans
 from warehouse.runs import StoredRun
 
@@ -28,12 +29,10 @@ def add_shortfalls(summary: Summary, run: StoredRun) -> None:
         summary.answer.append("The heuristic's plan breaks the limits. Try --method leveling.")
     extra = run["shortfalls"].groupby("method")["extra_capacity"].sum()
     method = str(extra.idxmin())
-    late = run.setting("solve.max_late_days")
-    later = f"more than {counted(late, 'day')} late" if late else "late with --max-late-days"
-    summary.answer.append(
-        f"The extra capacity shown, {counted(extra.min(), 'asset-day')} in all, would be enough. "
-        f"Or let loads be {later}."
+    enough = (
+        f"The extra capacity shown, {counted(extra.min(), 'asset-day')} in all, would be enough."
     )
+    summary.answer.append(enough + _other_remedy(run))
 
     loads = (
         run.of_method("crowding", method)
@@ -52,3 +51,13 @@ def add_shortfalls(summary: Summary, run: StoredRun) -> None:
     rows = rows.reset_index().sort_values("total", ascending=False, kind="stable")
     note = "In assets beyond capacity and limit. The tables shortfalls and crowding have each day."
     summary.grids.append(Grid.of("shortfalls", "Where the limits fall short", rows, HEADINGS, note))
+
+
+def _other_remedy(run: StoredRun) -> str:
+    if len(run["budgets"]):  # which say what lateness would do
+        return ""
+    if (run.row.get("scenario") or BASE) != BASE:
+        return " Or check that each closed node opens again, or raise the scenario's max_late_days."
+    if late := run.setting("solve.max_late_days"):
+        return f" Or let loads be more than {counted(late, 'day')} late."
+    return " Or let loads be late with --max-late-days."
