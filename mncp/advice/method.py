@@ -31,7 +31,7 @@ def choose(
     choices, trials = Choices.of(base.problem, tables, lawful), 0
     chosen, searching = choices.unchanged, effort._replace(clock=effort.clock.share(0.8))
     for search in _aims(choices, base, searching, tell):
-        trial = search.grow(search.trials.first(chosen), count, told=True)
+        trial = search.grow(search.trials.first(chosen), count, careful=True)
         trial = search.improve(trial, count, max(TRIALS * count, LEAST_TRIALS))
         trial = search.shrink(trial, 0, most_loss=LEAST_SAVING)
         chosen, trials = trial.chosen, trials + search.trials.count
@@ -94,7 +94,7 @@ def _shortened(
             shorter = trials.taking(trial, number[change])
             if shorter.value < trial.value + 10:  # near enough to be worth a closer look
                 shorter = trials.settled(shorter)
-            if shorter.value >= trial.value + LEAST_SAVING:
+            if not shorter.improves_on(trial, -LEAST_SAVING):
                 break
             trial = shorter
     return choices.made(trial.chosen)

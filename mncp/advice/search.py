@@ -24,18 +24,26 @@ class Search:
         self._saved, self._allowed = np.zeros((2, len(self.is_change)))
         self._replaced = np.full(len(self.is_change), -1)
 
-    def grow(self, trial: Trial, count: int, told: bool = False, banned: int = -1) -> Trial:
-        """Take the best change, or failing that a pair, until there are this many."""
+    def grow(self, trial: Trial, count: int, careful: bool = False, banned: int = -1) -> Trial:
+        """Take the best change, or failing that a pair, until there are this many.
+
+        Only a `careful` search tries pairs, and confirms each change over the whole network.
+        """
         allowed = self.is_change & (np.arange(len(self.is_change)) != banned)
         while trial.count < count and trial.value >= LEAST_SAVING and self.clock.left:
-            if told:
+            if careful:
                 self.tell(f"choose change {trial.count + 1} of {count}")
             better = self.best(trial, allowed, LEAST_SAVING)
-            if better is None and told and trial.count + 2 <= count:
+            if better is None and careful and trial.count + 2 <= count:
                 better = self._pair(trial)
             if better is None:
                 break
-            trial = self.trials.settled(better) if told else better
+            if careful and not (better := self.trials.settled(better)).improves_on(trial, 0):
+                if not allowed[new := better.chosen[better.chosen != trial.chosen]].any():
+                    break
+                allowed[new] = False
+            else:
+                trial = better
         return trial
 
     def shrink(self, trial: Trial, count: int, most_loss: float = np.inf) -> Trial:
@@ -56,7 +64,7 @@ class Search:
                 promising = other.value < 1.003 * trial.value
                 if other.count <= count and promising and (other.chosen != trial.chosen).any():
                     other = self.trials.settled(other)
-                    if other.value < trial.value - LEAST_SAVING:
+                    if other.improves_on(trial, LEAST_SAVING):
                         trial = other
                         break
             else:

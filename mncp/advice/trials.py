@@ -30,6 +30,11 @@ class Trial:
     price: Floats
     value: float
     gap: float = 0.0
+    over_limit: float = 0.0  # loads. The relaxation charges for them only about their price
+
+    def improves_on(self, other: "Trial", by: float) -> bool:
+        """Whether it saves more than `by`, without giving up a plan that keeps the limits."""
+        return self.value < other.value - by and self.over_limit <= max(other.over_limit, 0.4)
 
     @property
     def count(self) -> int:
@@ -114,9 +119,9 @@ class Trials:
         traffic[days] = others + relaxation.state.traffic
         expansion = np.maximum(traffic - network.capacity, 0)
         value = expansion.sum() + np.maximum.reduceat(expansion, network.node_start[:-1]).sum()
-        value += (2 * price + 1) @ np.maximum(expansion - network.limit, 0)
+        value += (2 * price + 1) @ (over := np.maximum(expansion - network.limit, 0))
         value += plan @ self._late_costs if network.late_cost else 0
-        return Trial(self.choices, start.chosen, plan, traffic, price, float(value))
+        return Trial(self.choices, start.chosen, plan, traffic, price, float(value), 0, over.sum())
 
     def _whole(self, trial: Trial) -> Trial:
         if (key := trial.chosen.tobytes()) not in self._known:

@@ -147,5 +147,15 @@ def test_limits_that_no_plan_keeps_and_lateness_on_a_large_problem():
     assert late.advice["saving"].min() > 100
 
 
+def test_a_plan_is_never_given_up_for_a_larger_saving():
+    tables = frames(THEATER)
+    one_too_many = plan([("A", "P", "D", 43, 0, 1)], [("P", 3, 0), ("D", 9)], road_share=1)
+    for name in ("requirements", "distances", "capacities"):
+        tables[name] = pd.concat([tables[name], one_too_many[name]], ignore_index=True)
+    found = advise(tables, 2).advice
+    assert found["requirement_id"][0] == "A"
+    assert found["shortfall"].tolist() == [0, 0]
+
+
 def test_the_time_limit():
     assert advise(frames(THEATER), 20, time_limit=0.3).ending == "time_limit"
