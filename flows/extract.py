@@ -22,20 +22,19 @@ from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.baseline import fetch_previous
 from tasks.inbox import Dropped, file_away, gather_dropped, record_arrival
+from tasks.questions import failures_of, questions_of_ingestion
 from tasks.read.files import Input
 from tasks.report.write import Report, prepare_reports, report
 from tasks.solve import warm_up
 from tasks.stale import Stale, gather_stale
 from tasks.store import Stored, recall, store
 from tasks.store.record import SOLVED, Run, new_id
-from tasks.store.settings import fingerprint
 from warehouse.connection import reading
 from warehouse.errors import Locked
 from warehouse.runs import records, runs_like
 from warehouse.save import pending_path
 
 MOST_FAILURES = 3  # passes, after which a file that keeps failing is put with the rejected
-HELD_UP = "A reference table must be mended first."
 
 
 @dataclass
@@ -46,10 +45,11 @@ class Filed:
     fate: str
     remark: str
     run_id: str | None = None
+    held_up: bool = False  # by a fault in a reference table
 
     @property
     def fails_the_pass(self) -> bool:
-        return self.fate == "failed" or self.remark.startswith(HELD_UP)
+        return self.fate == "failed" or self.held_up
 
     def __str__(self) -> str:
         run = f", run {self.run_id}" if self.run_id else ""
@@ -73,19 +73,20 @@ class Branches:
         given = gather_dropped(dropped, self.settings, self.workspace.reference)
         if dropped.changed():  # while it waited its turn
             return Filed(name, "waiting", "It is still being written.")
-        key = fingerprint(given, self.settings)
-        with self.turns[key]:
-            solved, tries = self._history(key, ticket)
+        run = self._run_of(given)
+        with self.turns[run.fingerprint]:
+            solved, tries = self._history(run.fingerprint, ticket)
             if run_id := solved or _last_word(tries):
                 stored = recall(run_id, db)
             else:
-                stored = self._solve(given, key, ticket)
+                stored = self._solve(run, ticket)
                 tries = {stored.run_id: stored.status} | tries
             if stored.status not in SOLVED and not _last_word(tries):
                 remark = f"{stored.run.row['error']} The next pass tries again."
                 return Filed(name, "failed", remark, stored.run_id)
             if fault := _reference_fault(stored):
-                return Filed(name, "waiting", f"{HELD_UP} {fault}", stored.run_id)
+                remark = f"A reference table must be mended first. {fault}"
+                return Filed(name, "waiting", remark, stored.run_id, held_up=True)
             reports = list(self._report(stored, ticket))
         if not (fate := file_away(dropped, stored, reports, ticket.arrival_id, db)):
             return Filed(name, "waiting", "It changed while it was being solved.", stored.run_id)
@@ -97,11 +98,11 @@ class Branches:
         """Solve a stale plan's extract with today's reference tables and settings."""
         name, db = stale.input_name, self.workspace.db
         given = gather_stale(stale, db, self.settings, self.workspace.reference)
-        key = fingerprint(given, self.settings)
-        with self.turns[key]:
+        run = self._run_of(given)
+        with self.turns[run.fingerprint]:
             with reading(db) as database:
-                run_id = _last_word(runs_like(database, key))
-            stored = recall(run_id, db) if run_id else self._solve(given, key, None)
+                run_id = _last_word(runs_like(database, run.fingerprint))
+            stored = recall(run_id, db) if run_id else self._solve(run, None)
             if stored.status != "succeeded":
                 why = f"It stays stale. {_remark(stored, [], False)}"
                 return Filed(name, "failed", why, stored.run_id)
@@ -125,9 +126,12 @@ class Branches:
         solved = next((run_id for run_id, status in runs.items() if status in SOLVED), None)
         return solved, {run_id: runs[run_id] for run_id in runs if run_id in ticket.run_ids}
 
-    def _solve(self, given: Input, key: str, ticket: Ticket | None) -> Stored:
+    def _run_of(self, given: Input) -> Run:
+        run = Run.asking(questions_of_ingestion(self.settings), given, self.settings)
+        return replace(run, flow_run_id=self.engine.flow_run_id)
+
+    def _solve(self, run: Run, ticket: Ticket | None) -> Stored:
         db, engine = self.workspace.db, self.engine
-        run = Run(given, self.settings, flow_run_id=engine.flow_run_id)
         if ticket:
             ticket.run_ids.append(run.run_id)
             ticket.save()
@@ -135,7 +139,7 @@ class Branches:
         try:
             with _stage(ticket, "solving"):
                 if any(METHODS[method].keeps_baseline for method in self.settings.solve.methods):
-                    run = replace(run, baseline=fetch_previous(db, given.name))
+                    run = replace(run, baseline=fetch_previous(db, run.given.name))
                 run = solve_input(run, engine, self.threads)
             with _stage(ticket, "storing"):
                 stored = store(run, db, once=True)
@@ -145,7 +149,7 @@ class Branches:
         if stored.saved.waiting_because:
             raise Locked
         with reading(db) as database:
-            runs = runs_like(database, key)
+            runs = runs_like(database, run.fingerprint)
         if stored.run_id in runs:
             return stored
         return recall(next(run_id for run_id in runs if runs[run_id] in SOLVED), db)
@@ -178,6 +182,7 @@ def _remark(stored: Stored, reports: list[Report], seen_before: bool) -> str:
     said = ["It was run before."] if seen_before else [summary.left_out, summary.answer[0]]
     if stored.status == "rejected":
         said += [f"The first: {f}" for f in summary.findings if f.severity == "error"][:1]
+    said += [f"The question {name} failed. {why}" for name, why in failures_of(stored.run).items()]
     return " ".join(filter(None, [*said, *(written.fault for written in reports)]))
 
 

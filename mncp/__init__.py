@@ -17,6 +17,7 @@ __all__ = [
     "budget",
     "build_model",
     "compare",
+    "fleet",
     "scenarios",
     "solve",
 ]
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from mncp.advice.asking import advise
     from mncp.budgets.asking import budget
     from mncp.comparison import compare
+    from mncp.fleets import fleet
     from mncp.guards import InputError
     from mncp.methods import build_model, solve
     from mncp.mip.messages import SolverError
@@ -42,6 +44,7 @@ else:
         "budget": "budgets.asking",
         "build_model": "methods",
         "compare": "comparison",
+        "fleet": "fleets",
         "scenarios": "scenario.solving",
         "solve": "methods",
     }

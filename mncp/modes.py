@@ -25,12 +25,10 @@ def paper_modes() -> pd.DataFrame:
 def complete_modes(modes: pd.DataFrame | None) -> pd.DataFrame:
     """One row for each kind of asset, with the optional columns filled in."""
     given = (paper_modes() if modes is None else modes).reset_index(drop=True)
-    full = given.reindex(
-        columns=["mode", "asset", "share", "payload_tons", "speed_mph", "hours_per_day"]
-    )
+    numbers = ["share", "payload_tons", "speed_mph", "hours_per_day", "handling_days"]
+    full = given.reindex(columns=["mode", "asset", *numbers])
     full["mode"] = full["mode"].astype(str)
     full["asset"] = full["asset"].astype(object).fillna(full["mode"]).astype(str)
-    numbers = ["share", "payload_tons", "speed_mph", "hours_per_day"]
     return full.astype(dict.fromkeys(numbers, float)).fillna({"hours_per_day": 24.0})
 
 

@@ -258,6 +258,15 @@ MODES = Table(
             least=0.1,
             most=24,
         ),
+        Column(
+            "handling_days",
+            "whole",
+            "The days that loading and unloading add to a round trip, for the fleet's size alone",
+            "days",
+            required=False,
+            least=0,
+            most=365,
+        ),
     ),
     spellings=_split("mode, fleet"),
 )

@@ -222,6 +222,9 @@ class IngestSettings(Section):
     reports: tuple[Literal["html", "xlsx"], ...] = Field(
         default=("html", "xlsx"), description="The reports to write for each run"
     )
+    brief: bool = Field(
+        default=False, description="Whether to ask of each extract all that mncp brief asks"
+    )
 
 
 class Settings(Section):

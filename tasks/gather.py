@@ -7,7 +7,7 @@ from schemas import limits
 from schemas.columns import ON_REQUEST
 from schemas.findings import Finding
 from schemas.settings import OTHER_TABLES, Settings
-from tasks.questions import all_questions
+from tasks.questions import questions_of, questions_of_ingestion, tables_read
 from tasks.read.files import Input, InputFile, table_named
 from tasks.read.formats import SUFFIXES
 from tasks.step import step
@@ -41,8 +41,9 @@ def gather(
 
 
 def shared_tables(settings: Settings, reference: Path) -> Input:
-    """The tables that an extract gets unless it has its own."""
-    return _read_files("", {}, _usual_tables(settings, reference), [])
+    """The tables that an extract in an inbox gets unless it has its own."""
+    requested = tables_read(questions_of_ingestion(settings))
+    return _read_files("", {}, _usual_tables(settings, reference), [], requested)
 
 
 def _usual_tables(settings: Settings, reference: Path | None) -> Paths:
@@ -54,7 +55,7 @@ def _usual_tables(settings: Settings, reference: Path | None) -> Paths:
 
 
 def _read_files(
-    name: str, own: Paths, usual: Paths, faults: list[Finding], requested: tuple[str, ...] = ()
+    name: str, own: Paths, usual: Paths, faults: list[Finding], requested: tuple[str, ...]
 ) -> Input:
     files = []
     for table, paths in (usual | own).items():
@@ -100,11 +101,7 @@ def stored_input(database: Database, run: StoredRun) -> Input:
         files.append(file)
     # A file that could not be had then must not pass now for one that was never asked for.
     faults = [finding for finding in run.findings() if finding.code == "file_not_read"]
-    known = all_questions()
-    asked = [
-        known[row["question"]] for row in records(run["questions"]) if row["question"] in known
-    ]
-    requested = tuple(table for question in asked for table in question.reads)
+    requested = tables_read(questions_of(run))
     return Input(run.row["input_name"], tuple(files), tuple(faults), requested)
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from schemas.settings import Settings
 from tasks.gather import gather, printable
+from tasks.questions import questions_of_ingestion, tables_read
 from tasks.read.files import Input
 from tasks.report.write import Report
 from tasks.step import step
@@ -58,7 +59,8 @@ def look_in_inbox(inbox: Path, settle_seconds: float) -> list[Dropped]:
 @step("gather", place="this process")
 def gather_dropped(dropped: Dropped, settings: Settings, reference: Path) -> Input:
     """An extract's bytes, with those of the tables that all extracts share."""
-    return gather(dropped.path, settings, reference=reference)
+    requested = tables_read(questions_of_ingestion(settings))
+    return gather(dropped.path, settings, reference=reference, requested=requested)
 
 
 @step("file", place="this process")

@@ -10,6 +10,7 @@ from mncp.guards import REQUIREMENT_COLUMNS
 from schemas.columns import TABLES
 from schemas.settings import FILE_NAME, Settings, toml_line
 from tasks.accept import Accepted
+from tasks.questions.advice import Advise
 from tasks.report.write import Report, ReportError, replacing
 from tasks.step import step
 from tasks.store import Stored
@@ -17,8 +18,10 @@ from tasks.store.settings import stored_settings
 
 
 @step("write the revised plan", place="this machine")
-def write_revised(accepted: Accepted, stored: Stored, folder: Path) -> Report:
-    """Write a folder that `mncp run` solves to the advice's last figure."""
+def write_revised(accepted: Accepted, stored: Stored, folder: Path) -> list[Report]:
+    """Write a folder that `mncp run` solves to the advice's last figure, if there is a figure."""
+    if not Advise.answered_in(stored.run):
+        return []
     settings = stored_settings(stored.run)
     tables = revised(accepted.editable(settings), changes_in(stored.run["advice"]))
     moves = tables.requirements
@@ -39,8 +42,8 @@ def write_revised(accepted: Accepted, stored: Stored, folder: Path) -> Report:
             with replacing(folder / name) as draft:
                 draft.write_text(text, "utf-8", newline="")
     except ReportError as error:
-        return Report(folder, str(error))
-    return Report(folder)
+        return [Report(folder, str(error))]
+    return [Report(folder)]
 
 
 def _as_csv(table: str, rows: pd.DataFrame) -> str:

@@ -1,6 +1,5 @@
 """The step `apply the scenario`: from the problem as it was read, to a changed one."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from mncp import InputError, Problem
@@ -17,17 +16,15 @@ IDLE = "Scenario {}: the plan as it is has no cargo at {} while it is closed. Ch
 
 @step("apply the scenario")
 def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepted:
-    """The base is left as it is, but is refused if any scenario names what the input lacks."""
+    """The base is left as it is, with a warning for any closure that would change nothing."""
     if accepted.problem is None or accepted.routes is None:
         return accepted
     tables = accepted.editable(settings)
     if name == BASE:
-        faults = [(n, f) for n, s in settings.scenarios.items() for f in faults_of(s, tables)]
-        if faults:
-            return _refused(accepted, faults)
         idle = [
             Finding.about(None, "warning", "idle_closure", IDLE.format(name, node))
             for name, scenario in settings.scenarios.items()
+            if not any(faults_of(scenario, tables))
             for node in idle_closures(scenario, tables, accepted.problem.legs)
         ]
         return replace(accepted, findings=in_order([*accepted.findings, *idle]))
@@ -38,7 +35,8 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
             raise InputError(message)
         problem = Problem.from_legs(legs, changed.capacities, solve.max_late_days, solve.late_cost)
     except ValueError as error:
-        return _refused(accepted, [(name, str(error))])
+        fault = Finding.about(None, "error", "bad_scenario", f"Scenario {name}: {error}")
+        return replace(accepted, findings=in_order([fault, *accepted.findings]), problem=None)
     findings = accepted.findings
     if "late_days" in legs:
         held = legs.loc[legs["late_days"] > 0, "requirement_id"].nunique()
@@ -54,11 +52,3 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
         "distances": accepted.routes.merge(legs[ROUTE].drop_duplicates(), on=ROUTE),
     }
     return replace(accepted, findings=findings, tables=accepted.tables | own, problem=problem)
-
-
-def _refused(accepted: Accepted, faults: Iterable[tuple[str, str]]) -> Accepted:
-    errors = [
-        Finding.about(None, "error", "bad_scenario", f"Scenario {name}: {fault}")
-        for name, fault in faults
-    ]
-    return replace(accepted, findings=in_order([*errors, *accepted.findings]), problem=None)

@@ -1,13 +1,15 @@
 """The steps of stale plans: those made before a reference table or a setting changed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from schemas.columns import ON_REQUEST
 from schemas.settings import Settings
 from tasks.gather import gather_stored, shared_tables
+from tasks.questions import questions_of_ingestion
 from tasks.read.files import Input
 from tasks.step import step
+from tasks.store.record import Run
 from tasks.store.settings import flat_settings, settings_that_count
 from warehouse.connection import reading
 
@@ -16,6 +18,7 @@ CURRENT_PLANS = """
         p.input_name,
         p.run_id,
         p.input_name IN (SELECT input_name FROM arrivals),
+        (SELECT count(*) > 1 FROM questions q WHERE q.run_id = p.run_id),
         (SELECT list([name, value]) FROM settings s WHERE s.run_id = p.run_id),
         (SELECT list([table_name, sha256]) FROM inputs i WHERE i.run_id = p.run_id AND fallback),
         -- The tables that came with the extract itself, for which no reference table stands in.
@@ -44,14 +47,17 @@ def find_stale(db: Path, settings: Settings, reference: Path, archive: Path) -> 
     """The current plans of ingested extracts that were made with other tables or settings."""
     with reading(db, wait=1) as database:
         plans = database.sql(CURRENT_PLANS).fetchall()
-    tables = {file.table: file.sha256 for file in shared_tables(settings, reference).files}
-    today, stale = tables | settings_that_count(flat_settings(settings)), []
-    for name, run_id, arrived, stored_settings, stored_tables, own_tables in plans:
+    new = Run.asking(questions_of_ingestion(settings), shared_tables(settings, reference), settings)
+    today = {file.table: file.sha256 for file in new.given.files}
+    today |= settings_that_count(flat_settings(new.settings), new.is_briefing)
+    unread, stale = set(ON_REQUEST) - set(new.given.requested), []
+    for name, run_id, arrived, briefed, stored_settings, stored_tables, own_tables in plans:
         # Of an extract that was filed before arrivals were recorded, only the archive knows.
         if arrived or (archive / name).is_file():
-            then = dict(stored_tables or []) | settings_that_count(dict(stored_settings))
+            then = dict(stored_tables or [])
+            then |= settings_that_count(dict(stored_settings), new.is_briefing and briefed)
             changed = {key for key in then | today if then.get(key) != today.get(key)}
-            if changed := changed - {*(own_tables or []), *ON_REQUEST}:
+            if changed := changed - {*(own_tables or []), *unread}:
                 stale.append(Stale(name, run_id, tuple(sorted(changed))))
     return stale
 
@@ -62,4 +68,6 @@ def gather_stale(stale: Stale, db: Path, settings: Settings, reference: Path) ->
     own = [file for file in gather_stored(db, stale.run_id).files if not file.fallback]
     shared = shared_tables(settings, reference)
     files = {file.table: file for file in (*shared.files, *own)}
-    return Input(stale.input_name, tuple(files[table] for table in sorted(files)), shared.faults)
+    return replace(
+        shared, name=stale.input_name, files=tuple(map(files.__getitem__, sorted(files)))
+    )

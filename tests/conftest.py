@@ -7,6 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from flows.cli import main
+from flows.runtime.workers import Workers
+from tests.support import PACIFIC, process
 
 settings.register_profile(
     "seeded",
@@ -54,3 +56,18 @@ def cli(capsys, monkeypatch):
         return ended
 
     return call
+
+
+@pytest.fixture
+def no_workers(monkeypatch):
+    """Branches do their steps in this process. Starting a worker takes seconds."""
+    monkeypatch.setattr(Workers, "_in_worker", lambda _, work: work())
+
+
+@pytest.fixture(scope="session")
+def briefed(tmp_path_factory):
+    """A warehouse whose latest run is the briefing of the Pacific example, made by real workers."""
+    db, settings = tmp_path_factory.mktemp("briefed") / "mncp.duckdb", PACIFIC / "mncp.toml"
+    ran = process("brief", PACIFIC / "corrected.xlsx", "--config", settings, "--direct", "--db", db)
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    return db

@@ -25,8 +25,14 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 CLEAN = DATA / "inputs" / "clean"
 TINY, THEATER = ROOT / "examples" / "tiny", ROOT / "examples" / "theater"
+PACIFIC = ROOT / "examples" / "pacific"
 MNCP = str(Path(sys.executable).with_name("mncp"))
 HEADER = "requirement_id,port,destination,short_tons,start_day,end_day"
+NEEDS = """
+    SELECT node, peak_expansion, peak_throughput, total_expansion FROM node_totals
+    WHERE method = 'leveling' AND mode = '{}' AND peak_expansion > 0 ORDER BY 2 DESC, 4 DESC, 1
+"""
+HOSTILE = ["=1+1", "</script><script>alert(1)</script>", "<b>[red]x\x1b[2J"]
 TRUCKS = pd.DataFrame({"mode": ["road"], "share": 1, "payload_tons": 1, "speed_mph": 40})
 
 

@@ -21,6 +21,7 @@ CHANGES = (
     "network_changes",
     "plan_changes",
 )
+CHUNK_VECTORS = 50  # of 2,048 rows
 NO_ROWS = pd.DataFrame(columns=["run_id"])
 
 
@@ -42,8 +43,7 @@ class StoredRun:
         def fetch(table: str) -> pd.DataFrame | None:
             if table not in present:  # an older format, in a file that may not be migrated
                 return None
-            query = f"SELECT * FROM {quote_name(table)} WHERE run_id = ? ORDER BY rowid"
-            return database.execute(query, [run_id]).df()
+            return _rows(database, table, run_id)
 
         return cls(fetch, database)
 
@@ -87,6 +87,20 @@ class StoredRun:
         """One method's rows of a table."""
         rows = self[table]
         return rows[rows["method"] == method].drop(columns="method").reset_index(drop=True)
+
+
+def _rows(database: Database, table: str, run_id: str) -> pd.DataFrame:
+    """In the order in which they were stored, which DuckDB keeps without a sort."""
+    result = database.execute(f"FROM {quote_name(table)} WHERE run_id = ?", [run_id])
+    chunks: list[pd.DataFrame] = []
+    while len(chunk := result.fetch_df_chunk(CHUNK_VECTORS)) or not chunks:
+        # DuckDB makes a new string for every cell. Shared, they take an eighth of the memory.
+        for name, column in list(chunk.items()):
+            if column.dtype == "str":
+                codes, texts = column.factorize()
+                chunk[name] = texts.array.take(codes, allow_fill=True)
+        chunks.append(chunk)
+    return pd.concat(chunks, ignore_index=True)
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

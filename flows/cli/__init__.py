@@ -24,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for commands in (run, history, report, audit, workspace, questions, studies):
+for commands in (run, questions, history, report, audit, workspace, studies):
     app.add_typer(commands.app)
 
 

@@ -1,6 +1,5 @@
 """The commands that check, repeat and compare stored runs."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
@@ -66,14 +65,15 @@ def rerun(
     dask: o.Dask = None,
     baseline: o.Baseline = None,
 ) -> None:
-    """Repeat a run from its stored input, with its baseline and question. Settings may change."""
+    """Repeat a run from its stored input, with its baseline and questions. Settings may change."""
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output) as launcher:
         from flows.cli.display import say
         from flows.run import Job
+        from tasks.questions import questions_of
         from tasks.store.settings import dropped_settings, stored_settings
-        from warehouse.runs import StoredRun, records, resolve
+        from warehouse.runs import StoredRun, resolve
 
         with opened(output.db) as database:
             run = StoredRun.load(database, name)
@@ -82,8 +82,7 @@ def rerun(
             job.scenario = run.row.get("scenario")
             for key in dropped_settings(run):
                 say(f"The run's {key} is no longer a setting, and is not used.", "yellow")
-            for asked in records(run["questions"]):
-                job.question, job.parameters = asked["question"], json.loads(asked["parameters"])
+            job.questions = questions_of(run)
         settings = job.settings.overlaid(config) if config else job.settings
         settings = with_on_invalid(settings, on_invalid)
         job.settings = solve.applied_to(settings, methods, solver, late_cost)

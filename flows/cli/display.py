@@ -59,7 +59,7 @@ def progress(step: str) -> Iterator[Callable[[str], None]]:
     if not err.is_terminal:
         # A log gets the slow steps, and of a long count only every tenth.
         count = re.search(r"(\d+) of \d+$", step)
-        if step.startswith(("Solve", "Start")) and (not count or int(count[1]) % 10 == 1):
+        if step.startswith(("Solve", "Start", "Answer")) and (not count or int(count[1]) % 10 == 1):
             say(f"{step} ...")
         yield log
         return
@@ -115,7 +115,8 @@ def show_grid(grid: "Grid", most: int | None) -> None:
     from warehouse.runs import records
 
     show()
-    show(grid.title, "bold")
+    if grid.title:
+        show(grid.title, "bold")
     rows = [list(row.values()) for row in records(grid.rows[:most])]
     show_table(list(grid.rows.columns), rows, figure)
     more = f"And {len(grid.rows) - len(rows):,} more. " if len(rows) < len(grid.rows) else ""
@@ -146,6 +147,18 @@ def show_summary(summary: "Summary", most: int | None) -> None:
         show(sentence)
     for grid in summary.grids:
         show_grid(grid, most)
+    for section in summary.sections:
+        # Of a briefing, the short form is what the page's first screen has.
+        for part in (
+            section.panels if most and summary.is_briefing and section.panels else [section]
+        ):
+            if part.text or part is not section:
+                show()
+                show(part.title, "bold")
+            for sentence in part.text:
+                show(sentence)
+            for grid in part.grids:
+                show_grid(grid, most)
     if summary.findings:
         show()
         show_findings(summary.findings)
@@ -154,16 +167,18 @@ def show_summary(summary: "Summary", most: int | None) -> None:
 def as_document(run: "StoredRun", summary: "Summary") -> dict[str, Any]:
     """A run as `--json` prints it."""
     from tasks.questions import all_questions
+    from tasks.report.summary.calendar import Calendar
     from warehouse.runs import records
 
+    calendar = Calendar.of(run)
     solved = run.row["status"] in ("succeeded", "infeasible")
-    tables = ["solutions", "mode_totals", "node_totals", "shortfalls"]
+    tables = ["solutions", "mode_totals", "node_totals", "shortfalls", "questions"]
     tables += [question.main_table for question in all_questions().values()]
     return {
         "left_out": summary.left_out,
         **run.row,
-        "answer": summary.answer,
-        **{name: records(run[name]) if solved else [] for name in tables},
+        "answer": [*summary.answer, *(line for part in summary.sections for line in part.text)],
+        **{name: records(calendar.dated(run[name])) if solved else [] for name in tables},
         "findings": [finding._asdict() for finding in summary.findings],
     }
 

@@ -75,6 +75,18 @@ class SolveOptions:
 
 
 @dataclass(frozen=True)
+class AdviceOptions:
+    changes: o.Changes = 10
+    max_slip_days: o.MaxSlipDays = 3
+    alternates: o.Alternates = None
+    switch_modes: o.SwitchModes = False
+
+    def parameters(self) -> dict[str, Any]:
+        """Those of the question. The alternates are part of the input."""
+        return {name: value for name, value in asdict(self).items() if name != "alternates"}
+
+
+@dataclass(frozen=True)
 class OutputOptions:
     reports: o.Reports = None
     db: o.Db = DEFAULT_PATH

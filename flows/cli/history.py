@@ -49,6 +49,16 @@ def opened(db: Path) -> Iterator["Database"]:
         yield database
 
 
+def resolved(db: Path, name: str | None) -> str | None:
+    """The id of the run that a flag names, if it names one."""
+    from warehouse.runs import resolve
+
+    if not name:
+        return None
+    with opened(db) as database:
+        return resolve(database, name)
+
+
 # SQL may start with a -- comment, which is no flag.
 @app.command(context_settings={"ignore_unknown_options": True})
 def query(

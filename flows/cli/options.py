@@ -80,6 +80,13 @@ MaxLateDays = Annotated[int | None, typer.Option(help="Let a load arrive this ma
 LateCost = Annotated[
     float | None, typer.Option(help="The cost of a load being a day late. Default: 1.")
 ]
+Changes = Annotated[int, typer.Option(help="The most requirements to change.", min=1, max=1000)]
+MaxSlipDays = Annotated[
+    int, typer.Option(help="How much later an end day may become.", min=0, max=365)
+]
+SwitchModes = Annotated[
+    bool, typer.Option("--switch-modes", help="Let all of a requirement go by one mode.")
+]
 Baseline = Annotated[
     str | None,
     typer.Option(help="Keep to this run's plan, where that is equally good.", metavar="RUN"),

@@ -7,11 +7,36 @@ from typing import Annotated
 import typer
 
 from flows.cli import options as o
-from flows.cli.groups import InputOptions, OutputOptions, SolveOptions, with_groups
+from flows.cli.groups import AdviceOptions, InputOptions, OutputOptions, SolveOptions, with_groups
+from flows.cli.history import resolved
 from mncp.method_list import DEFAULT_METHODS
 
 app = typer.Typer()
 LATE_COSTS = [0.05, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5]
+
+
+@app.command()
+@with_groups
+def brief(
+    source: InputOptions,
+    solve: SolveOptions,
+    output: OutputOptions,
+    advice: AdviceOptions,
+    late_cost: o.LateCost = None,
+    dask: o.Dask = None,
+    baseline: o.Baseline = None,
+) -> None:
+    """Make a whole briefing: the need, what a budget buys, advice, and any scenarios."""
+    from flows.cli.launch import launcher_for, run_and_tell
+
+    with launcher_for(output) as launcher:
+        from tasks.questions import briefing
+
+        job = source.job(alternates=advice.alternates)
+        job.settings = solve.applied_to(job.settings, late_cost=late_cost)
+        job.questions, job.dask = briefing(job.settings, **advice.parameters()), dask
+        job.baseline = resolved(output.db, baseline)
+        run_and_tell(launcher, job, output)
 
 
 @app.command()
@@ -34,7 +59,7 @@ def risk(
     with launcher_for(output) as launcher:
         job = source.job()
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
-        job.question, job.parameters, job.dask = "risk", {"samples": samples}, dask
+        job.questions, job.dask = {"risk": {"samples": samples}}, dask
         if job.settings.risk == RiskSettings():
             say(
                 "No range under [risk] in mncp.toml has any width, so each sample is the base "
@@ -69,8 +94,7 @@ def tradeoff(
         job.settings = solve.applied_to(job.settings)
         if not job.settings.solve.max_late_days:
             raise typer.BadParameter("Say how late a load may be, with --max-late-days.")
-        job.question, job.parameters = "tradeoff", {"late_costs": late_costs or LATE_COSTS}
-        job.dask = dask
+        job.questions, job.dask = {"tradeoff": {"late_costs": late_costs or LATE_COSTS}}, dask
         run_and_tell(launcher, job, output)
 
 
@@ -104,7 +128,7 @@ def budget(
     with launcher_for(output) as launcher:
         job = source.job()
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS)
-        job.question, job.parameters, job.dask = "budget", {"add": amounts, "step": step}, dask
+        job.questions, job.dask = {"budget": {"add": amounts, "step": step}}, dask
         run_and_tell(launcher, job, output)
 
 
@@ -129,12 +153,11 @@ def scenarios(
         from tasks.questions.scenarios import Scenarios
 
         job = source.job()
-        methods = [*job.settings.solve.methods, Scenarios.needs]
-        job.settings = solve.applied_to(job.settings, methods, late_cost=late_cost)
-        for fault in Scenarios(names=tuple(names or ())).faults_of(job.settings):
+        job.settings = solve.applied_to(job.settings, late_cost=late_cost)
+        for fault in Scenarios(names=tuple(names or ())).missing_from(job.settings):
             raise SettingsError(fault)
-        job.question, job.dask = "scenarios", dask
-        job.parameters = {"names": names or list(job.settings.scenarios)}
+        job.questions = {"scenarios": {"names": names or list(job.settings.scenarios)}}
+        job.dask = dask
         run_and_tell(launcher, job, output)
 
 
@@ -144,16 +167,7 @@ def advise(
     source: InputOptions,
     solve: SolveOptions,
     output: OutputOptions,
-    changes: Annotated[
-        int, typer.Option(help="The most requirements to change.", min=1, max=1000)
-    ] = 10,
-    max_slip_days: Annotated[
-        int, typer.Option(help="How much later an end day may become.", min=0, max=365)
-    ] = 3,
-    alternates: o.Alternates = None,
-    switch_modes: Annotated[
-        bool, typer.Option("--switch-modes", help="Let all of a requirement go by one mode.")
-    ] = False,
+    advice: AdviceOptions,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -169,12 +183,7 @@ def advise(
     if out:
         o.require_unused(out, "*.*")
     with launcher_for(output) as launcher:
-        job = source.job(alternates=alternates)
+        job = source.job(alternates=advice.alternates)
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
-        job.question, job.dask, job.revised_input = "advice", dask, out
-        job.parameters = {
-            "changes": changes,
-            "max_slip_days": max_slip_days,
-            "switch_modes": switch_modes,
-        }
+        job.questions, job.dask, job.revised_input = {"advice": advice.parameters()}, dask, out
         run_and_tell(launcher, job, output)

@@ -38,6 +38,7 @@ def report(
     """Write a page or a workbook to brief from."""
     from flows.cli.display import progress, say
     from tasks.report.summary.diff import diff
+    from tasks.report.summary.run import summarize
     from tasks.report.write import write_report
     from warehouse.runs import StoredRun
 
@@ -46,7 +47,7 @@ def report(
             run = StoredRun.load(database, later or name)
             changes = diff(database, StoredRun.load(database, name), run)[0] if later else None
             run = run.detached()
-        write_report(run, out, changes)
+        write_report(run, summarize(run), out, changes)
     say(f"Wrote {out}.")
 
 

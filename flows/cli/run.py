@@ -7,7 +7,7 @@ import typer
 
 from flows.cli import options as o
 from flows.cli.groups import InputOptions, OutputOptions, SolveOptions, with_groups
-from flows.cli.history import opened
+from flows.cli.history import resolved
 
 app = typer.Typer()
 
@@ -35,14 +35,9 @@ def run(
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output) as launcher:
-        from warehouse.runs import resolve
-
         job = source.job()
         job.settings = solve.applied_to(job.settings, methods, solver, late_cost)
-        job.model_file = write_model
-        if baseline:
-            with opened(output.db) as database:
-                job.baseline = resolve(database, baseline)
+        job.model_file, job.baseline = write_model, resolved(output.db, baseline)
         run_and_tell(launcher, job, output)
 
 

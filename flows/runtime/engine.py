@@ -1,15 +1,14 @@
 """How a flow's steps are carried out. This engine needs no Prefect: it is what `--direct` uses."""
 
-import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, closing, suppress
-from contextvars import copy_context
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from contextvars import ContextVar, copy_context
 from functools import partial
 from itertools import islice
 from queue import Empty, SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from flows.runtime.cluster import Cluster
 from flows.runtime.listener import Listener
@@ -21,6 +20,14 @@ T = TypeVar("T")
 RETRY_DELAYS = (1.0, 3.0)  # seconds
 
 
+class Branch(NamedTuple):
+    workers: Workers | Cluster
+    labels: tuple[str, ...]  # its own, after those of the branches that it is in
+
+
+_branch: ContextVar[Branch | None] = ContextVar("branch", default=None)
+
+
 def is_transient(error: BaseException) -> bool:
     """A file that is busy, or a share that is away, may be back in a moment. Bad input will not."""
     return isinstance(error, OSError)
@@ -29,7 +36,6 @@ def is_transient(error: BaseException) -> bool:
 class Engine:
     def __init__(self, listener: Listener | None = None) -> None:
         self.listener = listener or Listener()
-        self._branch = threading.local()
 
     @property
     def flow_run_id(self) -> str | None:
@@ -40,46 +46,59 @@ class Engine:
         return steps_run_by(self._run_here)
 
     def side_by_side(
-        self, name: str, branches: Mapping[str, Callable[[], T]], dask: str | None = None
+        self,
+        name: str,
+        branches: Mapping[str, Callable[[], T]],
+        dask: str | None = None,
+        labelled: bool = True,
     ) -> Iterator[tuple[str, T | Exception]]:
         """Follow several branches of a flow at once, and yield each one's label and result.
 
         A branch runs in a thread here, and its steps in a worker, on this machine or on the Dask
-        cluster at `dask`. One that fails gives its exception, and loses no other.
+        cluster at `dask`. One that fails gives its exception, and loses no other. Branches of a
+        branch share its workers. If they are `labelled`, their steps' titles end in the label.
         """
         if not branches:
             return
         ended: SimpleQueue[Future[tuple[str, T | Exception]]] = SimpleQueue()
-        workers = Cluster(dask) if dask else Workers()
+        outer = _branch.get()
+        workers = outer.workers if outer else Cluster(dask) if dask else Workers()
+        listener = Listener() if outer else self.listener  # one count is shown at a time
+
+        def follow(label: str) -> tuple[str, T | Exception]:
+            labels = (*(outer.labels if outer else ()), *[label] * labelled)
+
+            def run_in_worker(call: Call[Any]) -> Any:
+                return self._run(call, partial(workers.send, call), ", ".join(labels))
+
+            _branch.set(Branch(workers, labels))
+            try:
+                with steps_run_by(run_in_worker):
+                    return label, branches[label]()
+            except Exception as error:
+                return label, error
+
+        def start(count: int) -> None:
+            for label in islice(waiting, count):
+                threads.submit(copy_context().run, follow, label).add_done_callback(ended.put)
+
         # The workers are closed first, which ends any branch that is still under way.
-        with ThreadPoolExecutor(workers.count) as threads, closing(workers):
-
-            def follow(label: str) -> tuple[str, T | Exception]:
-                def run_in_worker(call: Call[Any]) -> Any:
-                    return self._run(call, partial(workers.send, call), label)
-
-                self._branch.workers = workers
-                try:
-                    with steps_run_by(run_in_worker):
-                        return label, branches[label]()
-                except Exception as error:
-                    return label, error
-
-            def start(count: int) -> None:
-                for label in islice(waiting, count):
-                    threads.submit(copy_context().run, follow, label).add_done_callback(ended.put)
-
+        with (
+            ThreadPoolExecutor(workers.count) as threads,
+            nullcontext() if outer else closing(workers),
+        ):
             waiting = iter(branches)
             start(workers.count)  # few are under way at once, so that memory stays level
             for done in range(len(branches)):
-                with self.listener.progress(f"{name} {done + 1} of {len(branches)}"):
+                with listener.progress(f"{name} {done + 1} of {len(branches)}"):
                     result = _next(ended).result()
                 start(1)
                 yield result
 
     def wake_worker(self, warm_up: Callable[[], object]) -> None:
-        """In a branch: have its worker started and warmed up before its next step."""
-        self._branch.workers.wake(warm_up)
+        """In a branch: have a worker started and warmed up before its next step."""
+        if branch := _branch.get():
+            branch.workers.wake(warm_up)
 
     def tell(self, line: str, standing: bool = False) -> None:
         """Give a line of a flow's result. A standing one may well be the same at the next pass."""
@@ -99,11 +118,11 @@ class Engine:
         token = tell_progress.set(self.listener.within_step)
         try:
             with self.listener.progress(call.name):
-                return self._run(call, call, None)
+                return self._run(call, call, "")
         finally:
             tell_progress.reset(token)
 
-    def _run(self, call: Call[T], work: Callable[[], T], branch: str | None) -> T:
+    def _run(self, call: Call[T], work: Callable[[], T], branch: str) -> T:
         for delay in RETRY_DELAYS:
             try:
                 return work()

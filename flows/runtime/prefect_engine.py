@@ -66,7 +66,7 @@ class PrefectEngine(Engine):
             except Exception as error:  # the run is stored, and must not fail for want of a copy
                 get_run_logger().warning("The %s could not be shown here: %s", name, error)
 
-    def _run(self, call: Call[T], work: Callable[[], T], branch: str | None) -> T:
+    def _run(self, call: Call[T], work: Callable[[], T], branch: str) -> T:
         results: list[T] = []
 
         @wraps(call.function)
@@ -95,11 +95,11 @@ class PrefectEngine(Engine):
         return result
 
     def _receipts_in(self, value: object) -> Iterator[Receipt]:
-        """Those of the results that an argument is, or holds in a list or a dataclass."""
+        """Those of the results that an argument is, or holds in a list, a dict or a dataclass."""
         if receipt := self._receipts.get(id(value)):
             yield receipt
-        elif isinstance(value, list):
-            for item in value:
+        elif isinstance(value, list | dict):
+            for item in value.values() if isinstance(value, dict) else value:
                 yield from self._receipts_in(item)
         elif is_dataclass(value):
             yield from self._receipts_in([getattr(value, field.name) for field in fields(value)])

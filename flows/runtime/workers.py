@@ -1,6 +1,6 @@
-"""Worker processes on this machine, one for each thread that sends them work.
+"""Worker processes on this machine, each of which does one step at a time.
 
-A shared pool, such as Prefect's ProcessPoolTaskRunner, loses all its work when one process dies.
+Prefect's ProcessPoolTaskRunner loses all its work when one process dies. These lose one step.
 """
 
 import gc
@@ -27,53 +27,59 @@ class WorkerError(RuntimeError):
 class Workers:
     def __init__(self) -> None:
         self.count = core_count()
-        self._children: dict[int, Child] = {}  # by thread
+        self._children: list[Child] = []
+        self._idle: list[Child] = []
+        self._turns = threading.Semaphore(self.count)
         self._lock, self._closed = threading.Lock(), False
 
     def send(self, call: Call[T]) -> T:
-        """Do a step in this thread's worker. One that dies is replaced, and tried once more."""
+        """Do a step in the next free worker. One that dies is replaced, and tried once more."""
         if call.place == "this process":
             return call()
         return self._twice(call, "Its process died, most likely for want of memory")
 
     def wake(self, warm_up: Callable[[], object]) -> None:
-        """Start this thread's worker, unless it is running."""
-        if threading.get_ident() not in self._children:
+        """Start a worker, unless one is running and free."""
+        if not self._idle:
             self._twice(warm_up, "A worker process did not start. Check memory and the install")
 
     def close(self) -> None:
         """End every worker at once. A step that is under way is interrupted."""
         with self._lock:
-            self._closed, children = True, list(self._children.values())
+            self._closed, children = True, list(self._children)
         for child in children:
             child.end()
 
     def _twice(self, work: Callable[[], T], if_it_dies: str) -> T:
-        with suppress(_Died):
-            return self._in_worker(work)
-        try:
-            return self._in_worker(work)
-        except _Died as died:
-            raise WorkerError(f"{if_it_dies} (exit status {died}).") from None
+        with self._turns:
+            with suppress(_Died):
+                return self._in_worker(work)
+            try:
+                return self._in_worker(work)
+            except _Died as died:
+                raise WorkerError(f"{if_it_dies} (exit status {died}).") from None
 
     def _in_worker(self, work: Callable[[], T]) -> T:
         with self._lock:
             if self._closed:
                 raise KeyboardInterrupt
-            if (thread := threading.get_ident()) not in self._children:
-                self._children[thread] = Child(__name__)
-            child = self._children[thread]
-        child.send(work)
+            if not self._idle:
+                self._children.append(Child(__name__))
+            child = self._idle.pop() if self._idle else self._children[-1]
         try:
+            child.send(work)
             answer: tuple[T, Exception | None] = child.receive()
         except BaseException as error:  # whatever is left of its answer cannot be read
             with self._lock:
-                self._children.pop(thread).end()
+                self._children.remove(child)
+                child.end()
             if self._closed:  # which is no fault of the step
                 raise KeyboardInterrupt from None
             raise (
                 _Died(child.process.returncode) if isinstance(error, EOFError) else error
             ) from None
+        with self._lock:
+            self._idle.append(child)
         result, fault = answer
         if fault:
             raise fault

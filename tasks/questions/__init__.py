@@ -1,11 +1,12 @@
 """Questions beyond the need, one to a file. The rest of the code knows only this shape."""
 
+import json
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from importlib import import_module
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
@@ -14,10 +15,9 @@ from mncp import Solution
 from schemas.settings import Settings, SettingsError
 from tasks.accept import Accepted
 from tasks.check import Checked
-from tasks.report.figures import Section
-from tasks.report.summary.parts import Grid
+from tasks.report.summary.parts import Section
 from tasks.step import step
-from warehouse.runs import StoredRun
+from warehouse.runs import StoredRun, records
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class ScenarioRun:
 class Answer:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     runs: tuple[ScenarioRun, ...] = ()
+    error: str | None = None  # why there is none
 
 
 class Question(BaseModel, ABC):
@@ -60,8 +61,10 @@ class Question(BaseModel, ABC):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    name: ClassVar[str]  # also that of its command and its grids
+    name: ClassVar[str]
+    title: ClassVar[str]  # of its section
     needs: ClassVar[str] = "leveling"  # the method whose solution is the base
+    keeps_base: ClassVar[bool] = False  # that solution is stored, whatever the settings' methods
     piece_step: ClassVar[str]  # the name of the step that solves one piece
     main_table: ClassVar[str]  # of those that it stores, the one that `--json` prints
     needs_plan: ClassVar[bool] = True  # else it is asked even if no plan keeps the limits
@@ -69,7 +72,7 @@ class Question(BaseModel, ABC):
     scenario: ClassVar[str | None] = None  # what its own run is, among scenarios
 
     def faults_in(self, accepted: Accepted, settings: Settings) -> list[str]:
-        """What it names that the input does not have. It is asked before anything is solved."""
+        """What it names that the input does not have. Asked alone, it then solves nothing."""
         return []
 
     @abstractmethod
@@ -101,19 +104,14 @@ class Question(BaseModel, ABC):
         return "succeeded"
 
     @classmethod
-    def sentences(cls, run: StoredRun) -> list[str]:
-        """What the summary says of the stored answer."""
-        return []
+    def asked_in(cls, run: StoredRun) -> Self:
+        """What a run that answered it was asked."""
+        return cls.model_validate(questions_of(run)[cls.name])
 
     @classmethod
     @abstractmethod
-    def grids(cls, run: StoredRun) -> list[Grid]:
-        """Its tables in the summary and the workbook."""
-
-    @classmethod
-    @abstractmethod
-    def section(cls, run: StoredRun, grids: list[Grid]) -> Section:
-        """Its part of the page."""
+    def section(cls, run: StoredRun) -> Section:
+        """What the summary and the reports show of the stored answer."""
 
 
 def all_questions() -> dict[str, type[Question]]:
@@ -123,11 +121,39 @@ def all_questions() -> dict[str, type[Question]]:
     return {question.name: question for question in Question.__subclasses__()}
 
 
-def question_named(name: str, parameters: dict[str, Any]) -> Question:
-    """The question of this name, with what was asked."""
-    if name not in (known := all_questions()):
+def questions_named(asked: dict[str, dict[str, Any]]) -> tuple[Question, ...]:
+    """The questions of these names, each with its parameters."""
+    known = all_questions()
+    for name in asked.keys() - known.keys():
         raise SettingsError(f"There is no question {name!r}. Choose from {', '.join(known)}.")
-    return known[name].model_validate(parameters)
+    return tuple(known[name].model_validate(parameters) for name, parameters in asked.items())
+
+
+def questions_of(run: StoredRun) -> dict[str, dict[str, Any]]:
+    """What a stored run was asked: each question's parameters, by its name."""
+    return {row["question"]: json.loads(row["parameters"]) for row in records(run["questions"])}
+
+
+def failures_of(run: StoredRun) -> dict[str, str]:
+    """Why each question that failed has no answer, by its name."""
+    return {row["question"]: row["error"] for row in records(run["questions"]) if row.get("error")}
+
+
+def tables_read(names: Iterable[str]) -> tuple[str, ...]:
+    """The input tables that these questions read, and other runs do not."""
+    known = all_questions()
+    return tuple(table for name in names if name in known for table in known[name].reads)
+
+
+def briefing(settings: Settings, **advice: Any) -> dict[str, dict[str, Any]]:
+    """The questions of a briefing, in the order in which it gives them."""
+    scenarios = {"scenarios": {"names": list(settings.scenarios)}} if settings.scenarios else {}
+    return {"budget": {}, "advice": advice} | scenarios
+
+
+def questions_of_ingestion(settings: Settings) -> dict[str, dict[str, Any]]:
+    """What is asked of each extract in an inbox."""
+    return briefing(settings) if settings.ingest.brief else {}
 
 
 def answered_by(run: StoredRun) -> list[type[Question]]:
@@ -135,7 +161,20 @@ def answered_by(run: StoredRun) -> list[type[Question]]:
     return [question for question in all_questions().values() if question.answered_in(run)]
 
 
-@step("plan {question.name}", place="this process")
+def sections_of(run: StoredRun) -> Iterator[Section]:
+    """What is shown of each question, in the order of asking. One that failed says so."""
+    known, failures = all_questions(), failures_of(run)
+    answered = [question.name for question in answered_by(run)]
+    for name in dict.fromkeys([*questions_of(run), *answered]):
+        if name in answered:
+            yield known[name].section(run)
+        elif name in failures and name in known:
+            again = f"To try again: mncp rerun {run.row['run_id']}"
+            failed = Section(name, known[name].title, [f"Not answered. {failures[name]} {again}"])
+            yield replace(failed, panels=[failed])
+
+
+@step("plan {question.name}")
 def plan(question: Question, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
     """Divide a question into pieces of work."""
     return question.pieces(accepted, base, settings)

@@ -1,6 +1,5 @@
 """`mncp advise`: the few changes to the plan that save the most capacity."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,8 +17,7 @@ from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions import Piece, Question
 from tasks.report import advice as report
-from tasks.report.figures import Section
-from tasks.report.summary.parts import Grid
+from tasks.report.summary.parts import Section
 from tasks.step import tell_progress
 from tasks.store.settings import stored_settings
 from tasks.verify.differences import MOST_FAULTS, differences
@@ -27,14 +25,16 @@ from warehouse.runs import StoredRun
 
 
 class Advise(Question):
-    changes: int = Field(ge=1, le=MOST_CHANGES)
+    changes: int = Field(default=10, ge=1, le=MOST_CHANGES)
     max_slip_days: int = Field(default=3, ge=0, le=MOST_SLIP_DAYS)
     switch_modes: bool = False
 
     name = "advice"
+    title = "The changes that save most"
     piece_step = "solve with changes"
     main_table = "advice"
     needs_plan = False
+    keeps_base = True
     reads = ("alternates",)
 
     def rules(self, accepted: Accepted) -> Rules:
@@ -83,7 +83,7 @@ class Advise(Question):
 
     @classmethod
     def faults_against(cls, run: StoredRun, accepted: Accepted) -> Iterator[str]:
-        asked = cls.model_validate(json.loads(run["questions"]["parameters"].iloc[0]))
+        asked = cls.asked_in(run)
         tables, rules = accepted.editable(stored_settings(run)), asked.rules(accepted)
         changes = changes_in(run["advice"])
         names = [change.requirement_id for change in changes]
@@ -120,19 +120,5 @@ class Advise(Question):
         return "infeasible" if report.steps(run)["shortfall"].iloc[-1] else "succeeded"
 
     @classmethod
-    def sentences(cls, run: StoredRun) -> list[str]:
-        return list(report.sentences(run))
-
-    @classmethod
-    def grids(cls, run: StoredRun) -> list[Grid]:
-        return list(report.grids(run, cls.name))
-
-    @classmethod
-    def section(cls, run: StoredRun, grids: list[Grid]) -> Section:
-        text = (
-            "Each saving is that of solving the whole plan again, after the changes before it. "
-            "The list is the best that was found, and is not proven best."
-        )
-        return Section(
-            cls.name, "The changes that save most", [text], list(report.charts(run)), grids
-        )
+    def section(cls, run: StoredRun) -> Section:
+        return report.fill(Section(cls.name, cls.title), run)

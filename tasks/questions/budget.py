@@ -13,8 +13,7 @@ from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions import Piece, Question
 from tasks.report import budgets as report
-from tasks.report.figures import Section
-from tasks.report.summary.parts import Grid
+from tasks.report.summary.parts import Section
 from tasks.verify.differences import differences
 from warehouse.problem import stored_problem
 from warehouse.runs import StoredRun, records
@@ -33,6 +32,7 @@ class Budget(Question):
     step: Annotated[Amount, Field(ge=1)] = 1
 
     name = "budget"
+    title = "What a budget buys"
     piece_step = "spend budget"
     main_table = "budgets"
     needs_plan = False
@@ -82,14 +82,5 @@ class Budget(Question):
         return "infeasible" if run["budgets"]["late_load_days"].isna().any() else "succeeded"
 
     @classmethod
-    def sentences(cls, run: StoredRun) -> list[str]:
-        return list(report.sentences(run))
-
-    @classmethod
-    def grids(cls, run: StoredRun) -> list[Grid]:
-        return list(report.grids(run, cls.name))
-
-    @classmethod
-    def section(cls, run: StoredRun, grids: list[Grid]) -> Section:
-        text = "What a node gets, it keeps for the whole plan. Cargo waits at its port for room."
-        return Section(cls.name, "What a budget buys", [text], list(report.charts(run)), grids)
+    def section(cls, run: StoredRun) -> Section:
+        return report.fill(Section(cls.name, cls.title), run, swept=not cls.asked_in(run).add)

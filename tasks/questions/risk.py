@@ -15,12 +15,12 @@ from mncp.transit import exact_days
 from schemas.settings import Ranges, Settings
 from tasks.accept import Accepted
 from tasks.questions import Piece, Question
-from tasks.report.figures import ORANGE, Figure, Section, chart, label, listed
-from tasks.report.run_charts import MOST_PANELS, by_mode
-from tasks.report.summary.parts import Grid, asset_of, counted
+from tasks.report.figures import ORANGE, by_mode, chart, label, listed
+from tasks.report.summary.parts import Figure, Grid, Section, counted, load_of
 from tasks.verify.differences import differences
 from warehouse.runs import StoredRun
 
+MOST_NODES = 32  # in a chart
 HEADINGS = {
     "node": "Node",
     "mode": "Mode",
@@ -36,6 +36,7 @@ class Risk(Question):
     samples: PositiveInt
 
     name = "risk"
+    title = "Uncertainty"
     piece_step = "solve sample"
     main_table = "risk_nodes"
 
@@ -82,49 +83,48 @@ class Risk(Question):
         yield from differences("risk_nodes", nodes, nodes[NODE_MODE].join(expected))
 
     @classmethod
-    def sentences(cls, run: StoredRun) -> list[str]:
-        samples = run["risk_samples"]
-        median, high = (percentile(samples["peak_sum"].to_numpy(), p) for p in ("median", "p95"))
-        said = [
-            f"Over {counted(len(samples), 'sample')}, the peak sum has a median of {median:,} "
-            f"assets a day and a 95th percentile of {high:,}, against the base plan's "
-            f"{run['risk_nodes']['base_peak'].sum():,}. In an average sample, "
-            f"{samples['late_requirements'].mean():,.1f} requirements cannot be on time."
-        ]
-        for statuses, what in (
-            (["infeasible", "no_plan"], "found no plan within the limits"),
-            (["time_limit"], "ran out of time"),
-        ):
-            if count := samples["status"].isin(statuses).sum():
-                said.append(f"{counted(count, 'sample')} {what}. Their peaks are counted too.")
-        return said
+    def section(cls, run: StoredRun) -> Section:
+        text = _sentences(run)
+        note = "Each sample is planned with hindsight, so a real operation may need more."
+        panels = [Section(cls.name, cls.title, [*text, note])]
+        charts = list(_charts(run))
+        return Section(cls.name, cls.title, text, charts, [_grid(run)], note, panels=panels)
 
-    @classmethod
-    def grids(cls, run: StoredRun) -> list[Grid]:
-        def whole(values: "pd.Series[float]") -> "pd.Series[str]":
-            return values.astype("Int64").astype("string").fillna("?")
 
-        rows = run["risk_nodes"].sort_values("p95", ascending=False, kind="stable")
-        for name in PERCENTILES:
-            value, least, most = (whole(rows[name + end]) for end in ("", "_low", "_high"))
-            rows[name] = value + " (" + least + "-" + most + ")"
-        share = rows["base_enough"].to_numpy()
-        enough, least, most = (
-            whole(pd.Series(100 * values, rows.index).round())
-            for values in (share, *interval(share, len(run["risk_samples"])))
-        )
-        rows["base_enough"] = enough + "% (" + least + "-" + most + ")"
-        note = (
-            "Assets to add a day. In brackets are 95% intervals, with ? where samples are too few."
-        )
-        return [Grid.of(cls.name, "The peak needed, over the samples", rows, HEADINGS, note)]
+def _sentences(run: StoredRun) -> list[str]:
+    samples = run["risk_samples"]
+    median, high = (percentile(samples["peak_sum"].to_numpy(), p) for p in ("median", "p95"))
+    said = [
+        f"Over {counted(len(samples), 'sample')}, the peak sum has a median of {median:,} "
+        f"assets a day and a 95th percentile of {high:,}, against the base plan's "
+        f"{run['risk_nodes']['base_peak'].sum():,}. In an average sample, "
+        f"{samples['late_requirements'].mean():,.1f} requirements cannot be on time."
+    ]
+    for statuses, what in (
+        (["infeasible", "no_plan"], "found no plan within the limits"),
+        (["time_limit"], "ran out of time"),
+    ):
+        if count := samples["status"].isin(statuses).sum():
+            said.append(f"{counted(count, 'sample')} {what}. Their peaks are counted too.")
+    return said
 
-    @classmethod
-    def section(cls, run: StoredRun, grids: list[Grid]) -> Section:
-        text = (
-            "Each sample is planned with hindsight, so a real operation may need more than it does."
-        )
-        return Section(cls.name, "Uncertainty", [text], list(_charts(run)), grids)
+
+def _grid(run: StoredRun) -> Grid:
+    def whole(values: "pd.Series[float]") -> "pd.Series[str]":
+        return values.astype("Int64").astype("string").fillna("?")
+
+    rows = run["risk_nodes"].sort_values("p95", ascending=False, kind="stable")
+    for name in PERCENTILES:
+        value, least, most = (whole(rows[name + end]) for end in ("", "_low", "_high"))
+        rows[name] = value + " (" + least + "-" + most + ")"
+    share = rows["base_enough"].to_numpy()
+    enough, least, most = (
+        whole(pd.Series(100 * values, rows.index).round())
+        for values in (share, *interval(share, len(run["risk_samples"])))
+    )
+    rows["base_enough"] = enough + "% (" + least + "-" + most + ")"
+    note = "Assets to add a day. In brackets are 95% intervals, with ? where samples are too few."
+    return Grid.of(Risk.name, "The peak needed, over the samples", rows, HEADINGS, note)
 
 
 def _spans(ranges: Ranges) -> Spans:
@@ -139,7 +139,7 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
         "p95": ("95th percentile", "#123a5e", "diamond"),
     }
     for mode, rows in by_mode(run, run["risk_nodes"]):
-        rows = rows.nlargest(MOST_PANELS, "p95")
+        rows = rows.nlargest(MOST_NODES, "p95")
         data = [
             {
                 "type": "scatter",
@@ -152,7 +152,7 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
             for column, (name, colour, symbol) in marks.items()
         ]
         nodes = {"type": "category", "autorange": "reversed", "dtick": 1}
-        unit = f"{asset_of(mode).capitalize()}s to add a day, at peak"
+        unit = f"{load_of(mode).capitalize()}s to add a day, at peak"
         yield chart(
             f"By {mode}",
             data,

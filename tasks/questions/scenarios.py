@@ -11,13 +11,13 @@ from mncp import Solution
 from mncp.comparison import best
 from mncp.layout import NODE_MODE
 from mncp.scenario.changes import BASE, whole
+from mncp.scenario.editing import faults_of
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.check import check
 from tasks.questions import Piece, Question, ScenarioRun
 from tasks.report import scenarios as report
-from tasks.report.figures import Section
-from tasks.report.summary.parts import Grid
+from tasks.report.summary.parts import Section
 from tasks.scenario import apply_scenario
 from tasks.solve import solve_each
 from tasks.store.record import new_id, status_of
@@ -39,15 +39,22 @@ class Scenarios(Question):
     names: tuple[str, ...] = ()  # with none, all that the settings have
 
     name = "scenarios"
+    title = "Scenarios"
     piece_step = "solve scenario"
     main_table = "scenario_totals"
     needs_plan = False
+    keeps_base = True
     scenario = BASE
 
     def faults_in(self, accepted: Accepted, settings: Settings) -> list[str]:
-        return self.faults_of(settings)
+        tables = accepted.editable(settings)
+        return self.missing_from(settings) or [
+            f"Scenario {name}: {fault}"
+            for name in self.names or settings.scenarios
+            for fault in faults_of(whole(name, settings.scenarios), tables)
+        ]
 
-    def faults_of(self, settings: Settings) -> list[str]:
+    def missing_from(self, settings: Settings) -> list[str]:
         """Whether the settings have the scenarios that are asked for."""
         if not settings.scenarios:
             return [
@@ -118,17 +125,8 @@ class Scenarios(Question):
         return next((s for s in ("failed", "rejected", "succeeded") if s in statuses), "infeasible")
 
     @classmethod
-    def sentences(cls, run: StoredRun) -> list[str]:
-        return list(report.sentences(run))
-
-    @classmethod
-    def grids(cls, run: StoredRun) -> list[Grid]:
-        return list(report.grids(run, cls.name))
-
-    @classmethod
-    def section(cls, run: StoredRun, grids: list[Grid]) -> Section:
-        text = "Each scenario is planned with hindsight. The rest of this page is about the base."
-        return Section(cls.name, "Scenarios", [text], list(report.charts(run)), grids)
+    def section(cls, run: StoredRun) -> Section:
+        return report.fill(Section(cls.name, cls.title), run)
 
 
 def _solved(run: ScenarioRun, base: Accepted) -> ScenarioRun:

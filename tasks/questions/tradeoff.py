@@ -12,8 +12,8 @@ from mncp.prices import MARGIN
 from schemas.settings import Settings, SolveSettings
 from tasks.accept import Accepted
 from tasks.questions import Piece, Question
-from tasks.report.figures import BLUE, Figure, Section, chart, trace
-from tasks.report.summary.parts import Grid
+from tasks.report.figures import BLUE, chart, trace
+from tasks.report.summary.parts import Figure, Grid, Section
 from tasks.verify.differences import differences
 from warehouse.runs import StoredRun
 
@@ -32,6 +32,7 @@ class Tradeoff(Question):
     late_costs: list[NonNegativeFloat] = Field(min_length=1)
 
     name = "tradeoff"
+    title = "Expansion or lateness"
     piece_step = "solve at cost"
     main_table = "tradeoffs"
 
@@ -55,14 +56,11 @@ class Tradeoff(Question):
             yield f"tradeoffs, late_cost {late_cost:g}: lower_bound is above the objective"
 
     @classmethod
-    def grids(cls, run: StoredRun) -> list[Grid]:
+    def section(cls, run: StoredRun) -> Section:
         cost = run.setting("solve.late_cost")
         note = f"All else is for a cost of {cost:g}. For another: mncp rerun RUN --late-cost X."
-        return [Grid.of(cls.name, "At each cost of lateness", run["tradeoffs"], HEADINGS, note)]
-
-    @classmethod
-    def section(cls, run: StoredRun, grids: list[Grid]) -> Section:
-        return Section(cls.name, "Expansion or lateness", charts=[_chart(run)], grids=grids)
+        grid = Grid.of(cls.name, "At each cost of lateness", run["tradeoffs"], HEADINGS, note)
+        return Section(cls.name, cls.title, charts=[_chart(run)], grids=[grid])
 
 
 def _at_cost(base: mncp.Solution, settings: SolveSettings, cost: float) -> dict[str, Any]:

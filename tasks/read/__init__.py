@@ -1,6 +1,7 @@
 """The step `read`: find each table among the input's files, and parse its cells."""
 
 import gc
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -19,9 +20,6 @@ from tasks.read.sheet import Row, Sheet, filled, quoted
 from tasks.read.text import name_key
 from tasks.read.two_rows import find_header
 from tasks.step import step
-
-# Columns that a setting may map although this run does not read their table.
-ASIDE = {"alternate_port", "delay_days"}
 
 
 @dataclass
@@ -152,8 +150,10 @@ class _Reader:
             for name, matches in parsed.header.matches.items()
             if matches[0].rank == MAPPED
         }
+        # A setting may map a column of a table that only some runs read.
+        used |= _columns_of(ON_REQUEST) - _columns_of(TABLES.keys() - set(ON_REQUEST))
         for name, header in self.settings.columns.items():
-            if name not in used | ASIDE and not self.reading.unread and not self.given.faults:
+            if name not in used and not self.reading.unread and not self.given.faults:
                 message = (
                     f"[input.columns] maps {name} to {quoted(header)}, but no table has that "
                     "header. Correct the setting, or remove it."
@@ -225,6 +225,10 @@ class _Reader:
                 f"{', '.join(map(quoted, top[:40])) or 'nothing'}.",
             )
         return max(found, key=lambda pair: pair[1].score)
+
+
+def _columns_of(tables: Iterable[str]) -> set[str]:
+    return {column.name for table in tables for column in TABLES[table].columns}
 
 
 def _has_rows(sheet: Sheet, header: Header) -> bool:

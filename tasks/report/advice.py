@@ -1,14 +1,16 @@
 """What the summary and the reports show of a run's advice."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from mncp.layout import NODE_MODE
-from tasks.report.figures import BLUE, ORANGE, Figure, chart, label, trace
-from tasks.report.summary.parts import Grid, counted, figure
+from tasks.report.figures import BLUE, ORANGE, chart, label, trace
+from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.parts import Figure, Grid, Section, counted, figure
 from warehouse.runs import StoredRun, records
 
 ENDINGS = {
@@ -23,7 +25,24 @@ ENDINGS = {
 }
 CELL_HEADINGS = ["Step", "Row", "Requirement", "Column", "Was", "Becomes"]
 MOST_NODES = 3  # in a sentence
+FIRST_CHANGES = 5  # on the first screen
+NOTE = (
+    "Each saving is that of solving the whole plan again, after the changes before it. "
+    "The list is the best that was found, and is not proven best."
+)
 Row = dict[str, Any]
+
+
+def fill(section: Section, run: StoredRun) -> Section:
+    """The section with all that it shows."""
+    return replace(
+        section,
+        text=list(_sentences(run)),
+        charts=list(_charts(run)),
+        grids=list(_grids(run, section.name)),
+        note=NOTE,
+        panels=[_panel(section, run)],
+    )
 
 
 def steps(run: StoredRun) -> pd.DataFrame:
@@ -33,7 +52,7 @@ def steps(run: StoredRun) -> pd.DataFrame:
     return rows.astype({"step": int}).sort_values("step")
 
 
-def sentences(run: StoredRun) -> Iterator[str]:
+def _sentences(run: StoredRun) -> Iterator[str]:
     rows = records(steps(run))
     first, last, changes = rows[0], rows[-1], counted(len(rows) - 1, "change")
     if len(rows) == 1:
@@ -48,13 +67,13 @@ def sentences(run: StoredRun) -> Iterator[str]:
         said = (
             f"A plan is possible after {counted(needed, 'change')}. With {changes}, its objective "
             f"is {figure(last['objective'])}, and its peak sum "
-            f"{last['peak_sum']:,.0f} assets a day."
+            f"{last['peak_sum']:,.0f} loads a day."
         )
     else:
         said = (
             f"With {changes}, the objective goes from {figure(first['objective'])} to "
             f"{figure(last['objective'])}, and the peak sum from {first['peak_sum']:,.0f} to "
-            f"{last['peak_sum']:,.0f} assets a day."
+            f"{last['peak_sum']:,.0f} loads a day."
         )
     why = ENDINGS[run["advice_searches"]["ending"].iloc[0]].format(" other" * (len(rows) > 1))
     yield f"{said} {why}".strip()
@@ -62,7 +81,7 @@ def sentences(run: StoredRun) -> Iterator[str]:
         yield f"Marked as fixed, and so left alone: {counted(fixed, 'requirement')}."
 
 
-def grids(run: StoredRun, name: str) -> Iterator[Grid]:
+def _grids(run: StoredRun, name: str) -> Iterator[Grid]:
     if run["advice"].empty:
         return
     moves = run["requirements"][["requirement_id", "start_day", "row_number"]]
@@ -91,12 +110,12 @@ def grids(run: StoredRun, name: str) -> Iterator[Grid]:
     )
 
 
-def charts(run: StoredRun) -> Iterator[Figure]:
+def _charts(run: StoredRun) -> Iterator[Figure]:
     rows = steps(run)
     names = ["as it is", *map(label, run["advice"]["requirement_id"])]
     units = {
         "objective": ("The need", "Objective", BLUE),
-        "peak_sum": ("The peaks", "Assets a day, summing peaks", BLUE),
+        "peak_sum": ("The peaks", "Loads a day, summing peaks", BLUE),
         "shortfall": ("The shortfall", "Asset-days beyond the limits", ORANGE),
     }
     for column, (title, unit, colour) in units.items():
@@ -107,11 +126,33 @@ def charts(run: StoredRun) -> Iterator[Figure]:
             yield chart(f"{title}, with each change", [line], "Changes made", unit, xaxis=ticks)
 
 
+def _panel(section: Section, run: StoredRun) -> Section:
+    """In per cent and in lanes, which need no explaining."""
+    text, figures = list(_sentences(run))[:1], steps(run)
+    if run["advice"].empty:
+        return replace(section, text=text)
+    rows = run["advice"][:FIRST_CHANGES].merge(run["requirements"], on="requirement_id")
+    rows["change"] = [_change(run, row).removesuffix(".") for row in records(rows)]
+    rows["lane"] = rows["port"] + " to " + rows["destination"]
+    headings = {"change": "Change", "lane": "Lane"}
+    first, last = records(figures.iloc[[0, -1]])
+    if first["objective"]:
+        rows["saves"] = [f"{saving / first['objective']:.1%}" for saving in rows["saving"]]
+        headings["saves"] = "Saves"
+        text = [
+            f"{counted(len(run['advice']), 'change')} would save "
+            f"{1 - last['objective'] / first['objective']:.0%} of the need, and take the peaks "
+            f"from {first['peak_sum']:,.0f} to {counted(last['peak_sum'], 'load')} a day."
+        ]
+        if (ending := run["advice_searches"]["ending"].iloc[0]) == "time_limit":
+            text.append(ENDINGS[ending])
+    return replace(section, text=text, grids=[Grid.of("first-changes", "", rows, headings)])
+
+
 def _change(run: StoredRun, row: Row) -> str:
     name, was, becomes = row["requirement_id"], row["was"], row["becomes"]
     if row["kind"] == "slip":
-        day = _day(run, "end_day", int(becomes))
-        when = f"day {day}" if isinstance(day, int) else day
+        when = Calendar.of(run).day(int(becomes))
         return f"Let {name} arrive {counted(row['days'], 'day')} later, by {when}."
     if row["kind"] == "port":
         later = f", {counted(row['days'], 'day')} later" * bool(row["days"])
@@ -162,9 +203,7 @@ def _readings(run: StoredRun) -> dict[str, str]:
     return dict(zip(rows["item"], rows["value"], strict=True))
 
 
-def _day(run: StoredRun, column: str, day: int) -> int | str:
+def _day(run: StoredRun, column: str, day: int) -> int | date:
     """A date where the file has dates, and else the day's number."""
     notation = _readings(run).get(f"notation of {column}", "")
-    if run.row["c_day"] and "date" in notation:
-        return f"{run.row['c_day'] + timedelta(int(day)):%Y-%m-%d}"
-    return int(day)
+    return ("date" in notation and Calendar.of(run).date_of(day)) or int(day)

@@ -7,11 +7,11 @@ from warehouse.migrate import run_tables
 
 
 def export(database: Database, run_id: str, folder: Path, form: str) -> list[Path]:
-    """Write each table that has rows for the run, as `csv` or `parquet`."""
+    """Write each table that has rows for the run, and its calendar, as `csv` or `parquet`."""
     folder.mkdir(parents=True, exist_ok=True)
     present = {name for (name,) in database.sql("SHOW TABLES").fetchall()}
     written = []
-    for name in filter(present.__contains__, run_tables()):
+    for name in filter(present.__contains__, [*run_tables(), "calendar"]):
         rows = database.table(name).filter(f"run_id = {quote_text(run_id)}")
         if rows.limit(1).fetchall():
             written.append(path := folder / f"{name}.{form}")

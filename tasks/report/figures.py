@@ -1,7 +1,6 @@
-"""The building blocks of a page: sections, and Plotly figures."""
+"""The building blocks of charts, which are Plotly figures."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
 from html import escape
 from itertools import cycle
 from typing import Any
@@ -9,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from mncp.method_list import METHODS
-from tasks.report.summary.parts import Grid
+from tasks.report.summary.parts import Figure
+from warehouse.runs import StoredRun
 
-Figure = dict[str, Any]  # as Plotly takes it
+DAY = "Day"  # a page puts the dates, where it knows them, on each axis with this title
 # Safe for colour-blind readers, and each method has its own dash for black-and-white print.
 BLUE, ORANGE, GREEN, PINK, GREY = "#1f5f99", "#d55e00", "#009e73", "#cc79a7", "#6b7280"
 _STYLES = [
@@ -22,17 +22,15 @@ _STYLES = [
     {"color": GREY, "dash": "longdash"},
 ]
 LINES = dict(zip(METHODS, cycle(_STYLES)))
+PALETTE = [_STYLES[1], _STYLES[0], *_STYLES[2:]]  # for modes and assets
 HEAT = [[0, "#fde8d4"], [0.3, "#f59b4c"], [1, "#7f2704"]]
 
 
-@dataclass
-class Section:
-    name: str
-    title: str
-    text: list[str] = field(default_factory=list)
-    charts: list[Figure] = field(default_factory=list)
-    grids: list[Grid] = field(default_factory=list)
-    points: list[str] = field(default_factory=list)
+def by_mode(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """In the order of the analyst's own table of modes."""
+    for mode in run["modes"]["mode"].unique():
+        if len(rows := table[table["mode"] == mode]):
+            yield mode, rows
 
 
 def label(text: object) -> str:

@@ -1,31 +1,45 @@
 """An HTML page that is whole in one file, and asks nothing of the network."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
-from schemas.findings import grouped
-from tasks.report.figures import Section
-from tasks.report.summary.parts import Summary, figure
+from schemas.findings import Finding, grouped
+from tasks.report.figures import DAY
+from tasks.report.summary.parts import Section, Tile, figure
 from tasks.studies.published import CITATION
 from warehouse.runs import records
 
-MOST_ROWS = 500  # of a table on a page
+MOST_ROWS = 1000  # of a table on a page
 
 
-def render(
-    path: Path,
-    summary: Summary,
-    sections: list[Section],
-    marking: str = "",
-    heading: str | None = None,
-    tiles: Sequence[tuple[str, str]] = (),
-    explorer: dict[str, Any] | None = None,
-) -> None:
-    """Write the page. `tiles` are its headline figures, and `explorer` its data for each node."""
+@dataclass
+class Page:
+    heading: str
+    marking: str
+    sections: list[Section]
+    appendix: list[Section] = field(default_factory=list)
+    # The first screen:
+    left_out: str | None = None
+    byline: str = ""
+    tiles: Sequence[Tile] = ()
+    columns: Sequence[Sequence[Section]] = ()  # of panels
+    # What the sections named "findings" and "why" hold:
+    findings: Sequence[Finding] = ()
+    assumptions: Sequence[str] = ()
+    explorer: list[dict[str, Any]] = field(default_factory=list)
+    day_0: date | None = None
+
+
+def render(path: Path, page: Page) -> None:
     pages = Environment(
         loader=PackageLoader("tasks.report"),
         autoescape=True,
@@ -33,20 +47,27 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {"figure": figure, "records": records, "grouped": grouped}
+    pages.filters |= {"figure": figure, "records": records, "grouped": grouped, "prose": _prose}
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    has_charts = any(section.charts for section in sections)
-    page = pages.get_template("page.html").render(
-        summary=summary,
-        sections=sections,
-        marking=marking,
+    parts = [*(panel for column in page.columns for panel in column), *page.sections]
+    charts = [chart for part in [*parts, *page.appendix] for chart in part.charts]
+    has_map = any("geo" in chart["layout"] for chart in charts)
+    world = files("tasks.report") / "world"
+    text = pages.get_template("page.html").render(
+        page=page,
         # Every character is escaped, so the marking cannot end the string or the style sheet.
-        css_marking="".join(f"\\{ord(letter):06x}" for letter in marking),
+        css_marking="".join(f"\\{ord(letter):06x}" for letter in page.marking),
         citation=CITATION,
         most_rows=MOST_ROWS,
-        plotly=get_plotlyjs() if has_charts else "",
-        heading=heading or summary.title,
-        tiles=tiles,
-        explorer=explorer,
+        calendar={"title": DAY, "day_0": page.day_0 and page.day_0.isoformat()},
+        plotly=get_plotlyjs() if charts else "",
+        world=(world / "countries-50m.json").read_text("utf-8") if has_map else "",
+        world_licence=(world / "LICENSE").read_text("utf-8"),
     )
-    path.write_text(page, "utf-8")
+    path.write_text(text, "utf-8")
+
+
+def _prose(text: str) -> Markup:
+    """A line does not end within a date, or before a figure in brackets."""
+    together = r"\d{4}-\d\d-\d\d|\(day \d+\)|\b\w+ \(\+?[\d,]+\)"
+    return Markup(re.sub(together, r'<span class="date">\g<0></span>', str(escape(text))))

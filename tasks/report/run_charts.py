@@ -1,33 +1,28 @@
-"""The charts of a run. Figure numbers are the paper's."""
+"""The charts of where and when capacity is needed, and of what is late."""
 
 from collections.abc import Iterator
-from typing import Any
+from itertools import cycle
 
-import numpy as np
 import pandas as pd
 
 from tasks.report.figures import (
     BLUE,
+    DAY,
     GREY,
     HEAT,
-    LINES,
     ORANGE,
-    Figure,
+    PALETTE,
+    by_mode,
     chart,
     label,
     listed,
     trace,
 )
-from tasks.report.summary.parts import asset_of
+from tasks.report.summary.parts import Figure, load_of
 from warehouse.runs import StoredRun
 
-MOST_PANELS = 32
-MOST_HEAT_ROWS = 60
-MOST_LANES = 300
-
-
-def cumulative_expansion(days: pd.DataFrame, horizon: range) -> "pd.Series[int]":
-    return days.groupby("day")["expansion"].sum().reindex(horizon, fill_value=0).cumsum()
+MOST_HEAT_ROWS = 45  # which fit a printed page
+MOST_BARS = 16
 
 
 def horizon_of(run: StoredRun) -> range:
@@ -35,101 +30,35 @@ def horizon_of(run: StoredRun) -> range:
     return range(int(days.min()), int(days.max()) + 1)
 
 
-def by_mode(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """In the order of the analyst's own table of modes."""
-    for mode in run["modes"]["mode"].unique():
-        if len(rows := table[table["mode"] == mode]):
-            yield mode, rows
-
-
-def _lines(days: pd.DataFrame, horizon: range, **style: Any) -> list[dict[str, Any]]:
-    lines = []
-    for method, rows in days.groupby("method"):
-        total = cumulative_expansion(rows, horizon)
-        # Only the corners are kept, which is most of a long horizon saved.
-        total = total[(total.diff() != 0) | (total.diff(-1) != 0)]
-        name = str(method)
-        lines.append(
-            trace(
-                "scatter",
-                total.index,
-                total,
-                name=name,
-                legendgroup=name,
-                mode="lines",
-                line=LINES[name],
-                **style,
-            )
-        )
-    return lines
-
-
-def cumulative(run: StoredRun) -> Iterator[Figure]:
-    """Figure 4."""
-    days, horizon = run["node_days"], horizon_of(run)
-    if days["mode"].nunique() > 1:
-        yield chart("All modes", _lines(days, horizon), "Day", "Asset-days so far", wide=True)
-    for mode, rows in by_mode(run, days):
-        unit = f"{asset_of(mode).capitalize()}-days so far"
-        yield chart(f"By {mode}", _lines(rows, horizon), "Day", unit)
-
-
-def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
-    """Figures 5 and 6."""
-    horizon = horizon_of(run)
-    for mode, totals in by_mode(run, run.of_method("node_totals", best)):
-        nodes = totals.nlargest(MOST_PANELS, "total_expansion")["node"].tolist()
-        columns = min(len(nodes), 4)
-        rows, data, notes = -(-len(nodes) // columns), [], []
-        layout: dict[str, Any] = {}
-        days = run["node_days"][run["node_days"]["mode"] == mode].groupby("node")
-        for number, node in enumerate(nodes, 1):
-            axis = "" if number == 1 else str(number)
-            data += _lines(
-                days.get_group(node),
-                horizon,
-                xaxis=f"x{axis}",
-                yaxis=f"y{axis}",
-                showlegend=number == 1,
-            )
-            small = {
-                "title": None,
-                "nticks": 4,
-                "tickfont": {"size": 10},
-                "gridcolor": "#e8ebef",
-                "zeroline": False,
-                "automargin": False,
-            }
-            layout |= {f"xaxis{axis}": small, f"yaxis{axis}": small | {"rangemode": "tozero"}}
-            place = {
-                "xref": f"x{axis} domain",
-                "yref": f"y{axis} domain",
-                "x": 0,
-                "y": 1,
-                "xanchor": "left",
-                "yanchor": "bottom",
-            }
-            notes.append({"text": f"<b>{label(node[:24])}</b>", "showarrow": False, **place})
-        some = (
-            f", at the {len(nodes)} neediest of {len(totals)} nodes"
-            if len(nodes) < len(totals)
-            else ""
-        )
-        grid = {"rows": rows, "columns": columns, "pattern": "independent", "ygap": 0.45}
-        title = f"By {mode}: {asset_of(mode)}-days so far, by day{some}"
-        yield chart(
-            title,
-            data,
-            "",
-            "",
-            wide=True,
-            grid=grid,
-            annotations=notes,
-            legend={"yref": "container", "y": 1, "yanchor": "top"},
-            margin={"l": 50, "r": 20, "t": 50, "b": 30},
-            height=100 * rows + 110,
-            **layout,
-        )
+def neediest(run: StoredRun, totals: pd.DataFrame) -> Figure:
+    """What stands in for the map where the nodes have no positions."""
+    nodes = totals.groupby("node")["peak_expansion"].sum()
+    order = nodes[nodes > 0].nlargest(MOST_BARS).index
+    bars = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": label(f"{load_of(mode)}s"),
+            "x": listed(rows.set_index("node")["peak_expansion"].reindex(order)),
+            "y": [label(node) for node in order],
+            "customdata": list(order),
+            "marker": {"color": style["color"]},
+            "texttemplate": "%{x:,}",
+            "textangle": 0,
+        }
+        for (mode, rows), style in zip(by_mode(run, totals), cycle(PALETTE))
+    ]
+    return chart(
+        "",
+        bars,
+        "Loads a day to add, at peak",
+        "",
+        yaxis={"type": "category", "autorange": "reversed", "dtick": 1},
+        barmode="stack",
+        showlegend=True,
+        legend={"traceorder": "normal"},
+        height=min(36 * len(order) + 90, 380),
+    )
 
 
 def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
@@ -150,7 +79,7 @@ def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
             "ygap": 1,
             "xgap": int(len(horizon) < 40),
             "hoverongaps": False,
-            "hovertemplate": "%{y}, day %{x}: add %{z}<extra></extra>",
+            "hovertemplate": "%{y}: add %{z} on day %{x}<extra></extra>",
             "colorbar": {"thickness": 12, "outlinewidth": 0},
         }
         some = (
@@ -159,35 +88,10 @@ def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
             else ""
         )
         nodes = {"type": "category", "autorange": "reversed", "dtick": 1, "showgrid": False}
-        title = f"By {mode}: {asset_of(mode)}s to add on each day{some}"
+        title = f"By {mode}: {load_of(mode)}s to add on each day{some}"
         yield chart(
-            title, [heat], "Day", "", wide=True, yaxis=nodes, height=max(15 * len(order) + 90, 180)
+            title, [heat], DAY, "", wide=True, yaxis=nodes, height=max(15 * len(order) + 90, 180)
         )
-
-
-def errors(run: StoredRun, best: str) -> Iterator[Figure]:
-    """Figure 7."""
-    both = run.of_method("node_totals", "heuristic").merge(
-        run.of_method("node_totals", best), on=["node", "mode"], suffixes=("", "_best")
-    )
-    for mode, rows in by_mode(run, both):
-        for column, name in (
-            ("total_expansion", "total expansion"),
-            ("peak_capacity", "peak capacity"),
-        ):
-            reference = rows[f"{column}_best"]
-            error = ((rows[column] - reference) / reference * 100)[reference > 0]
-            if len(error):
-                error = error.abs() if column == "peak_capacity" else error
-                title = f"By {mode}: error in {name} (median {error.median():,.1f}%)"
-                yield chart(
-                    title,
-                    [_histogram(error)],
-                    "Per cent",
-                    "Nodes",
-                    height=250,
-                    xaxis={"rangemode": "tozero"},
-                )
 
 
 def delivery(tons: pd.DataFrame, title: str = "Tons delivered against tons required") -> Figure:
@@ -208,94 +112,4 @@ def delivery(tons: pd.DataFrame, title: str = "Tons delivered against tons requi
         )
         for name, style in styles.items()
     ]
-    return chart(title, lines, "Day", "Short tons so far", wide=True)
-
-
-def cargo(run: StoredRun) -> Figure:
-    """Figure 3."""
-    bars = _histogram(run["requirements"]["short_tons"])
-    return chart(
-        "Requirements by weight",
-        [bars],
-        "Short tons",
-        "Requirements",
-        wide=True,
-        height=280,
-    )
-
-
-def _histogram(values: "pd.Series[float]") -> dict[str, Any]:
-    """Bins of a round width, which start from zero. A far tail is gathered in the last."""
-    top = min(values.max(), 3 * max(float(values.quantile(0.95)), 1))
-    rough = max(top - min(values.min(), 0), 1e-3) / 30
-    power = 10.0 ** np.floor(np.log10(rough))
-    width = next(step * power for step in (1, 2, 2.5, 5, 10) if step * power >= rough)
-    counts = (values.clip(upper=top) // width).value_counts()
-    ends = {top // width: values.max()} if top < values.max() else {}
-    ranges = [f"{n * width:g} to {ends.get(n, (n + 1) * width):g}" for n in counts.index]
-    return trace(
-        "bar",
-        (counts.index + 0.5) * width,
-        counts,
-        width=0.95 * width,
-        marker={"color": BLUE},
-        hovertext=ranges,
-        hoverinfo="text+y",
-        text=["and above" if n in ends else "" for n in counts.index],
-        textposition="outside",
-        constraintext="none",
-        cliponaxis=False,
-    )
-
-
-def network(run: StoredRun, best: str) -> Iterator[Figure]:
-    """Figure 2."""
-    nodes = run["nodes"].dropna(subset=["latitude", "longitude"]).set_index("node")
-    if nodes.empty:
-        return
-    if np.ptp(nodes["longitude"] % 360) < np.ptp(nodes["longitude"]) - 1:  # astride the date line
-        nodes["longitude"] %= 360
-    need = run.of_method("node_totals", best).groupby("node")["peak_expansion"].sum()[nodes.index]
-    lanes = run["requirements"].groupby(["port", "destination"])["short_tons"].sum()
-    x, y = [], []
-    for ends in lanes.nlargest(MOST_LANES).index:
-        if all(end in nodes.index for end in ends):
-            x += [*nodes.loc[list(ends), "longitude"], None]
-            y += [*nodes.loc[list(ends), "latitude"], None]
-    line = {"color": "rgba(107,114,128,0.16)", "width": 1}
-    data = [trace("scatter", x, y, mode="lines", line=line, hoverinfo="skip", showlegend=False)]
-    is_port, named = nodes.index.isin(run["requirements"]["port"]), need.nlargest(40).index
-    for name, rows, colour, symbol in (
-        ("Ports", nodes[is_port], BLUE, "square"),
-        ("Destinations", nodes[~is_port], ORANGE, "circle"),
-    ):
-        size = 5 + 28 * np.sqrt(need[rows.index] / max(need.max(), 1))
-        data.append(
-            trace(
-                "scatter",
-                rows["longitude"],
-                rows["latitude"],
-                name=name,
-                mode="markers+text",
-                text=[label(node) if node in named else "" for node in rows.index],
-                textposition="top center",
-                hovertext=[
-                    f"{label(node)}: add {need[node]:,} assets a day at peak" for node in rows.index
-                ],
-                hoverinfo="text",
-                marker={"size": listed(size), "color": colour, "symbol": symbol, "opacity": 0.8},
-            )
-        )
-    stretch = 1 / max(np.cos(np.radians(nodes["latitude"].mean())), 0.1)
-    scale = {"scaleanchor": "x", "scaleratio": float(stretch), "rangemode": "normal"}
-    title = "The busiest lanes, and nodes sized by peak expansion over all modes"
-    yield chart(
-        title,
-        data,
-        "Longitude",
-        "Latitude",
-        wide=True,
-        height=540,
-        yaxis=scale,
-        legend={"itemsizing": "constant"},
-    )
+    return chart(title, lines, DAY, "Short tons so far", wide=True)

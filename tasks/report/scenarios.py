@@ -1,17 +1,19 @@
 """What the summary and the reports show of a run's scenarios."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from mncp.layout import NODE_MODE
 from mncp.scenario.changes import BASE
-from tasks.report.figures import BLUE, GREY, Figure, chart, label, listed
-from tasks.report.run_charts import by_mode
-from tasks.report.summary.parts import Grid, asset_of, counted
+from tasks.report.figures import BLUE, GREY, by_mode, chart, label, listed
+from tasks.report.summary.parts import Figure, Grid, Section, asset_of, counted, load_of
 from warehouse.runs import StoredRun, records
 
 ENDINGS = {"infeasible": "has no plan", "rejected": "cannot be applied", "failed": "failed"}
+FIRST_SCENARIOS = 4  # on the first screen
 TOTAL_HEADINGS = {
     "scenario": "Scenario",
     "peak_sum": "Peak sum",
@@ -39,53 +41,63 @@ DIFFERENCE_HEADINGS = {
 }
 
 
-def sentences(run: StoredRun) -> Iterator[str]:
+def fill(section: Section, run: StoredRun) -> Section:
+    """The section with all that it shows."""
+    return replace(
+        section,
+        text=list(_sentences(run)),
+        charts=list(_charts(run)),
+        grids=list(_grids(run, section.name)),
+        note="Each scenario is planned with hindsight. The rest of this page is about the base.",
+        panels=[_panel(section, run)],
+    )
+
+
+def _sentences(run: StoredRun) -> Iterator[str]:
     totals = run["scenario_totals"]
     base = totals[totals["scenario"] == BASE].dropna(subset="peak_sum").set_index("mode")
     for name, rows in totals[totals["scenario"] != BASE].groupby("scenario", sort=False):
         if (first := records(rows)[0])["reason"]:
-            reason = first["reason"].removeprefix(f"Scenario {name}: ")
-            see = f"See mncp show {first['scenario_run']}"
-            yield f"Scenario {name} {ENDINGS[first['status']]}. {reason} {see}"
+            yield _no_plan(first)
             continue
         needs = []
         for mode, own in by_mode(run, rows):
             peaks = own["peak_sum"].item()
             change = f" ({peaks - base['peak_sum'].get(mode, 0):+,.0f})" * (len(base) > 0)
-            needs.append(f"{counted(peaks, asset_of(mode))}{change}")
+            needs.append(f"{counted(peaks, load_of(mode))}{change}")
         late = f"{counted(rows['late_load_days'].sum(), 'load-day')} late"
         late = f"{late}, by up to {counted(rows['most_days_late'].max(), 'day')}"
         late = late if rows["late_load_days"].sum() else "nothing late"
         yield f"Scenario {name} needs {' and '.join(needs)} a day, with {late}."
     if len(cover := _cover(run)):
-        sums = (counted(r["peak_expansion"].sum(), asset_of(m)) for m, r in by_mode(run, cover))
+        sums = (counted(r["peak_expansion"].sum(), load_of(m)) for m, r in by_mode(run, cover))
         yield f"To cover each scenario that has a plan takes {' and '.join(sums)} a day."
 
 
-def grids(run: StoredRun, name: str) -> Iterator[Grid]:
+def _grids(run: StoredRun, name: str) -> Iterator[Grid]:
     totals = run["scenario_totals"]
     totals = totals.assign(
         scenario_run=totals["scenario_run"].astype(object).fillna(run.row["run_id"])
     )
     for mode, rows in by_mode(run, totals):
-        note = f"In {asset_of(mode)}s a day, and 'Total added' in {asset_of(mode)}-days."
+        note = f"In {load_of(mode)}s a day, and 'Total added' in {asset_of(mode)}-days."
         yield Grid.of(name, f"Each scenario, by {mode}", rows, TOTAL_HEADINGS, note)
     peaks = _peaks(run)
     if BASE in set(peaks["scenario"]):
         peaks = peaks.assign(change=peaks["peak_expansion"] - peaks["base"]).query("change != 0")
         peaks = peaks.sort_values("change", key=abs, ascending=False, kind="stable")
-        note = "Assets a day, at peak. Equally good plans can differ at a node by a few."
+        note = "Loads a day, at peak. Equally good plans can differ at a node by a few."
         if len(peaks):
             yield Grid.of(name, "The nodes that differ most", peaks, DIFFERENCE_HEADINGS, note)
     if len(cover := _cover(run)):
-        note = "Assets a day, at peak. 'Add for all' is the most that any one scenario adds."
+        note = "Loads a day, at peak. 'Add for all' is the most that any one scenario adds."
         yield Grid.of(name, "The capacity that covers them all", cover, COVER_HEADINGS, note)
 
 
-def charts(run: StoredRun) -> Iterator[Figure]:
+def _charts(run: StoredRun) -> Iterator[Figure]:
     for mode, rows in by_mode(run, run["scenario_totals"].dropna(subset="peak_sum")):
         units = {
-            "peak_sum": ("Need", f"{asset_of(mode).capitalize()}s a day, summing peaks"),
+            "peak_sum": ("Need", f"{load_of(mode).capitalize()}s a day, summing peaks"),
             "late_load_days": ("Lateness", "Load-days late"),
         }
         for column, (title, unit) in units.items():
@@ -101,6 +113,30 @@ def charts(run: StoredRun) -> Iterator[Figure]:
                 names = {"type": "category", "autorange": "reversed"}
                 height = 32 * len(rows) + 100
                 yield chart(f"{title} by {mode}", [bars], unit, "", yaxis=names, height=height)
+
+
+def _panel(section: Section, run: StoredRun) -> Section:
+    totals = run["scenario_totals"].query("scenario != @BASE")
+    each = totals.groupby("scenario", sort=False)
+    rows = pd.DataFrame(index=each.size().index.rename("Scenario"))
+    for mode, own in by_mode(run, totals):
+        rows[f"Add {load_of(mode)}s a day"] = own.set_index("scenario")["peak_sum"]
+    rows["Cargo"] = [
+        ENDINGS.get(status, "").removeprefix("has ")
+        or (f"up to {counted(days, 'day')} late" if days else "on time")
+        for status, days in zip(each["status"].first(), each["most_days_late"].max(), strict=True)
+    ]
+    rows = rows.reset_index()
+    more = f"And {len(rows) - FIRST_SCENARIOS:,} more." * (len(rows) > FIRST_SCENARIOS)
+    grid = Grid("first-scenarios", "", rows[:FIRST_SCENARIOS], more)
+    faults = totals[totals["status"].isin(["rejected", "failed"])].drop_duplicates("scenario")
+    return replace(section, text=list(map(_no_plan, records(faults[:1]))), grids=[grid])
+
+
+def _no_plan(row: dict[str, Any]) -> str:
+    name, see = row["scenario"], f"See mncp show {row['scenario_run']}"
+    reason = row["reason"].removeprefix(f"Scenario {name}: ")
+    return f"Scenario {name} {ENDINGS[row['status']]}. {reason} {see}"
 
 
 def _peaks(run: StoredRun) -> pd.DataFrame:

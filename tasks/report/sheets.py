@@ -1,11 +1,16 @@
 """Writing worksheets in which text stays text."""
 
 import re
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
+from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
 
+import numpy as np
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -13,27 +18,36 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 SHEET_ROWS = 1_048_576 - 10  # Excel's limit, less banners and a header
+CELL_CHARACTERS = 32_767  # likewise
+CELLS_AT_ONCE = 200_000
+SERIAL_0, FIRST_DATE = date(1899, 12, 30), date(1900, 3, 1)  # spreadsheets differ before then
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+WHOLE, FRACTION, DATE, QUOTED = "#,##0", "#,##0.00", "yyyy-mm-dd", "quoted"
+FORMS = (None, WHOLE, FRACTION, DATE, QUOTED)
 _font = partial(Font, name="Calibri", size=11)
+_header = {"font": _font(bold=True, color="FFFFFF"), "fill": PatternFill("solid", fgColor="1F3A56")}
+_wrapping = partial(Alignment, wrap_text=True)
 STYLES: dict[str, dict[str, Any]] = {
-    "title": {"font": _font(bold=True, size=14)},
+    "title": {"font": _font(bold=True, size=14, color="1F3A56")},
     "bold": {"font": _font(bold=True)},
     "alert": {"font": _font(bold=True, color="B42318")},
     "note": {"font": _font(italic=True, color="5B6472")},
-    "wrapped": {"alignment": Alignment(wrap_text=True, vertical="top")},
-    "header": {
-        "font": _font(bold=True, color="FFFFFF"),
-        "fill": PatternFill("solid", fgColor="1F3A56"),
-        "alignment": Alignment(wrap_text=True, vertical="center", horizontal="center"),
-    },
+    "wrapped": {"alignment": _wrapping(vertical="top")},
+    "header": _header | {"alignment": _wrapping(vertical="center", horizontal="center")},
 }
 
 
 class Book:
-    """A workbook whose every sheet starts and ends with the marking."""
+    """A workbook whose every sheet starts and ends with the marking.
+
+    openpyxl takes 15 microseconds a cell, so it writes all but the tables' rows. Those are made
+    from each column's distinct values, and put into its file as that is copied.
+    """
 
     def __init__(self, marking: str, left_out: str | None = None) -> None:
         self._book = Workbook(write_only=True)
+        self._bodies: dict[Any, Iterator[str]] = {}  # the XML that follows each table's header
+        self._style_ids: dict[tuple[str | None, str | None], int] = {}
         self.marking, self.left_out = marking, left_out
         self.banner_rows = bool(marking) + bool(left_out)
 
@@ -42,7 +56,7 @@ class Book:
         for number, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(number)].width = width
         sheet.freeze_panes = freeze
-        sheet.page_setup.orientation = "landscape" if freeze else "portrait"
+        sheet.page_setup.orientation = "landscape"
         sheet.page_setup.fitToHeight = 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         # In a page header, & starts a code, and Excel allows 255 characters.
@@ -59,29 +73,77 @@ class Book:
             append(sheet, [self.marking], "bold")
 
     def table(
-        self, title: str, rows: pd.DataFrame, frozen: int = 1, wrap: bool = False
+        self,
+        title: str,
+        rows: pd.DataFrame,
+        frozen: int = 1,
+        wrap: bool = False,
+        above: Sequence[Any] = (),
     ) -> list[Any]:
-        """A table with a frozen header and filters, on as many sheets as it needs."""
-        sheets, top = [], self.banner_rows + 1
-        widths = [_width(name, column) for name, column in rows.items()]
+        """A table with a frozen header and filters, on as many sheets as it needs.
+
+        `above` is a row of dates to go over the header.
+        """
+        sheets, top = [], self.banner_rows + bool(above) + 1
+        widths = [max(width_of(name, cells), 12 * bool(above)) for name, cells in rows.items()]
         for first in range(0, max(len(rows), 1), SHEET_ROWS):
             part = rows[first : first + SHEET_ROWS]
             name = f"{title} {first // SHEET_ROWS + 1}" if first else title
             sheet = self.start(name, widths, f"{get_column_letter(frozen + 1)}{top + 1}")
             sheet.auto_filter.ref = f"A{top}:{get_column_letter(len(widths))}{top + len(part)}"
-            sheet.print_title_rows = f"{top}:{top}"
+            sheet.print_title_rows = f"{self.banner_rows + 1}:{top}"
             sheet.row_dimensions[top].height = 32
+            if above:
+                append(sheet, above, "bold")
             append(sheet, rows.columns, "header")
-            for number, row in enumerate(plain_rows(part), top + 1):
-                if wrap:  # not every program fits a row to its wrapped text
-                    sheet.row_dimensions[number].height = 15 * (1 + len(str(row[-1])) // 90)
-                append(sheet, row, "wrapped" if wrap else None)
-            self.end(sheet)
+            self._bodies[sheet] = self._body(part, top + 1, "wrapped" if wrap else None)
             sheets.append(sheet)
+        # Its styles must be known before openpyxl writes them, and the rows come after that.
+        for style in (None, "wrapped", "bold"):
+            for form in FORMS:
+                self._style_ids[style, form] = _styled(sheets[0], None, style, form).style_id
         return sheets
 
     def save(self, path: Path) -> None:
-        self._book.save(path)
+        with tempfile.TemporaryFile() as bare:
+            self._book.save(bare)
+            bodies = {sheet.path[1:]: body for sheet, body in self._bodies.items()}
+            with ZipFile(bare) as old, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=2) as new:
+                for name in old.namelist():
+                    head, *tail = old.read(name).partition(b"</sheetData>")
+                    with new.open(name, "w") as part:
+                        part.write(head)
+                        part.writelines(rows.encode() for rows in bodies.get(name, ()))
+                        part.writelines(tail)
+
+    def _body(self, rows: pd.DataFrame, top: int, style: str | None) -> Iterator[str]:
+        step = max(CELLS_AT_ONCE // len(rows.columns), 1)
+        for first in range(0, len(rows), step):
+            part = rows[first : first + step]
+            starts = [f'<row r="{top + first + at}">' for at in range(len(part))]
+            if style:  # not every program fits a row to its wrapped text
+                lines = (1 + len(str(text)) // 90 for text in part.iloc[:, -1])
+                heights = (f' ht="{min(15 * count, 400)}" customHeight="1">' for count in lines)
+                starts = [
+                    start[:-1] + height for start, height in zip(starts, heights, strict=True)
+                ]
+            columns = [self._cells(column, style) for _, column in part.items()]
+            yield "</row>".join(map("".join, zip(starts, *columns, strict=True))) + "</row>"
+        if self.marking:
+            yield f'<row r="{top + len(rows) + 1}">{self._xml(self.marking, "bold")}</row>'
+
+    def _cells(self, column: "pd.Series[Any]", style: str | None) -> list[str]:
+        codes, values = column.factorize()  # a missing value has the code -1
+        cells = [*(self._xml(value, style) for value in values.tolist()), "<c/>"]
+        return [cells[code] for code in codes.tolist()]
+
+    def _xml(self, value: Any, style: str | None) -> str:
+        value, form = _stored(value)
+        start = f'<c s="{self._style_ids[style, form]}"'
+        if isinstance(value, str):
+            text = escape(value, {"\r": "&#13;"})
+            return f'{start} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+        return "<c/>" if value is None else f"{start}><v>{value}</v></c>"
 
 
 def plain_rows(rows: pd.DataFrame) -> Iterable[tuple[Any, ...]]:
@@ -89,33 +151,36 @@ def plain_rows(rows: pd.DataFrame) -> Iterable[tuple[Any, ...]]:
 
 
 def append(sheet: Any, values: Iterable[Any], style: str | None = None) -> None:
-    sheet.append([_cell(sheet, value, style) for value in values])
+    sheet.append([_styled(sheet, value, style, form) for value, form in map(_stored, values)])
 
 
-def _cell(sheet: Any, value: Any, style: str | None) -> Any:
-    text = isinstance(value, str)
-    if value == "":
-        return None
-    if text:
-        value = NOT_IN_XML.sub(lambda control: ascii(control[0])[1:-1], value)
-    risky = text and value[:1] in "=+-@#"
-    grouped = isinstance(value, int | float) and (abs(value) >= 1000 or value % 1)
-    if not (style or risky or grouped):
-        return value
-    cell = WriteOnlyCell(sheet, value)
-    for name, setting in STYLES.get(style or "", {}).items():
-        setattr(cell, name, setting)
-    if risky:  # or openpyxl would store a formula, and Excel make one of it when it is edited
-        cell.data_type, cell.quotePrefix = "s", True
-    if grouped:
-        cell.number_format = "#,##0.00" if value % 1 else "#,##0"
-    return cell
-
-
-def _width(name: object, column: "pd.Series[Any]") -> float:
+def width_of(name: object, column: "pd.Series[Any]") -> float:
     longest = max((len(str(value)) for value in column[:2000].dropna()), default=0)
     if pd.api.types.is_float_dtype(column):
         longest = min(longest, 10)
     # A header wraps onto two lines, and leaves room for its filter button.
     header = max(len(str(name)) // 2, *map(len, str(name).split())) + 6
     return min(max(longest + 2, header), 100)
+
+
+def _stored(value: Any) -> tuple[str | float | None, str | None]:
+    """What a cell holds for a value, and which of `FORMS` it is shown in."""
+    if isinstance(value, date):
+        return ((value - SERIAL_0).days, DATE) if value >= FIRST_DATE else (str(value), None)
+    if isinstance(value, str):
+        text = NOT_IN_XML.sub(lambda control: ascii(control[0])[1:-1], value)[:CELL_CHARACTERS]
+        return text or None, QUOTED if text and text[0] in "=+-@#" else None
+    if value is None or not np.isfinite(value):
+        return None, None
+    return value, FRACTION if value % 1 else WHOLE if abs(value) >= 1000 else None
+
+
+def _styled(sheet: Any, value: Any, style: str | None, form: str | None) -> Any:
+    cell = WriteOnlyCell(sheet, value)
+    for name, setting in STYLES.get(style or "", {}).items():
+        setattr(cell, name, setting)
+    if form == QUOTED:  # or openpyxl would store a formula, and Excel make one when it is edited
+        cell.data_type, cell.quotePrefix = "s", True
+    elif form:
+        cell.number_format = form
+    return cell

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from tasks.report.figures import BLUE, GREY, HEAT, LINES, Figure, Section, chart, listed, trace
-from tasks.report.page import render
-from tasks.report.summary.parts import Grid, Summary
+from tasks.report.figures import BLUE, GREY, HEAT, LINES, chart, listed, trace
+from tasks.report.page import Page, render
+from tasks.report.summary.parts import Figure, Grid, Section, Summary
 from tasks.studies import published
 from tasks.studies.outcome import by_method
 
@@ -26,7 +26,7 @@ def write_study_page(study: str, results: pd.DataFrame, summary: Summary, path: 
         sections.append(
             Section("problems", "Each problem", grids=[_problems(study, ours, leveling)])
         )
-    render(path, summary, sections, "NOTIONAL DATA")
+    render(path, Page(summary.title, "NOTIONAL DATA", sections))
 
 
 def _problems(study: str, ours: pd.DataFrame, leveling: pd.DataFrame) -> Grid:

@@ -4,14 +4,27 @@ from typing import Any
 
 import pandas as pd
 
+from mncp.layout import NODE_MODE
 from mncp.slack import one_more_day
-from tasks.report.summary.parts import Grid, asset_of, day_spans
+from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.parts import Grid, counted, load_of
 from warehouse.problem import stored_problem
 from warehouse.runs import StoredRun, records
 
 SETS_PEAK = 1.005  # a price above 1 pays for the node's peak as well as for the day
 TOP = 5
-MOST_NODE_DAYS = 1_000_000  # that a page holds, over all methods
+MOST_NODE_DAYS = 500_000  # that a page holds
+CROWD_HEADINGS = {
+    "requirement_id": "Requirement",
+    "loads": "Loads",
+    "start_day": "Start day",
+    "end_day": "End day",
+}
+RELIEF_HEADINGS = {
+    "requirement_id": "Requirement",
+    "end_day": "End day",
+    "saving": "Estimated saving",
+}
 
 
 def savings(run: StoredRun) -> pd.DataFrame | None:
@@ -41,58 +54,62 @@ def worth_a_day(run: StoredRun, legs: pd.DataFrame) -> Grid:
         "An estimate from the prices, in asset-days and assets of peak, for one requirement at a "
         "time. The savings do not add up. To know one for sure, change its end day and run again."
     )
-    return Grid.of("one-more-day", "Where one more day would help most", rows, headings, note)
+    title = "Where one more day would help most"
+    return Calendar.of(run).grid("one-more-day", title, rows, headings, note)
 
 
 def explorer(run: StoredRun, best: str, legs: pd.DataFrame | None) -> list[dict[str, Any]]:
     """For the nodes that fit a page, the neediest first: its days, and the reasons for its need."""
-    key = ["node", "mode"]
     totals = run.of_method("node_totals", best).merge(
         run["nodes"][["node", "name"]], "left", "node"
     )
     totals = totals.sort_values(
         ["peak_expansion", "total_expansion"], ascending=False, kind="stable"
     )
-    sizes = run["node_days"].groupby(key).size().rename("days")
-    totals = totals[totals.join(sizes, on=key)["days"].fillna(0).cumsum() <= MOST_NODE_DAYS]
-    bottlenecks = _bottlenecks(run)
-    tables = {
-        "days": run["node_days"][run["node_days"]["node"].isin(totals["node"])],
-        "capacity": run["capacities"],
-        "bottlenecks": bottlenecks,
-        "crowd": _crowd(run, best, bottlenecks),
-        "relief": _relief(legs),
+    days, calendar = run.of_method("node_days", best), Calendar.of(run)
+    sizes = days.groupby(NODE_MODE).size().rename("days")
+    totals = totals[totals.join(sizes, on=NODE_MODE)["days"].fillna(0).cumsum() <= MOST_NODE_DAYS]
+    bottlenecks, capacities = _bottlenecks(run), run["capacities"]
+    crowd, relief = _crowd(run, best, bottlenecks), _relief(legs)
+    own = {
+        "days": _by_node(days, days[["day", "throughput", "expansion"]]),
+        "capacity": _by_node(capacities, capacities[["capacity", "from_day", "to_day"]]),
+        "bottlenecks": _by_node(bottlenecks, bottlenecks[["day"]]),
+        "crowd": _by_node(crowd, calendar.headed(crowd, CROWD_HEADINGS)),
+        "relief": _by_node(relief, calendar.headed(relief, RELIEF_HEADINGS)),
     }
-    groups = {name: dict(iter(table.groupby(key))) for name, table in tables.items()}
-
     nodes = []
-    for node in records(totals):
-        own = {
-            name: groups[name].get((node["node"], node["mode"]), table[:0])
-            for name, table in tables.items()
-        }
-        nodes.append(
-            node
-            | {
-                "asset": asset_of(node["mode"]),
-                "methods": {
-                    method: {
-                        name: rows[name].tolist() for name in ("day", "throughput", "expansion")
-                    }
-                    for method, rows in own["days"].groupby("method")
-                },
-                "capacity": records(own["capacity"][["capacity", "from_day", "to_day"]]),
-                "bottleneck_days": own["bottlenecks"]["day"].tolist(),
-                "bottleneck_text": day_spans(own["bottlenecks"]["day"]),
-                "crowd": own["crowd"][["requirement_id", "loads", "start_day", "end_day"]]
-                .to_numpy()
-                .tolist(),
-                "relief": own["relief"][["requirement_id", "end_day", "saving"]]
-                .to_numpy()
-                .tolist(),
-            }
-        )
+    for row in records(totals):
+        node = {name: table.get((row["node"], row["mode"]), {}) for name, table in own.items()}
+        shaded = node["bottlenecks"].get("day", [])
+        text = _reason(row, calendar.days(shaded) if shaded else "", priced=legs is not None)
+        nodes.append(row | node | {"text": text, "unit": load_of(row["mode"])})
     return nodes
+
+
+def _by_node(table: pd.DataFrame, shown: pd.DataFrame) -> dict[Any, dict[str, list[Any]]]:
+    """For each node and mode of a table, its rows of `shown`, as a list for each column."""
+    columns = {}
+    for name, column in shown.items():
+        plain = column if pd.api.types.is_numeric_dtype(column) else column.map(str)
+        columns[str(name)] = plain.astype(object).where(column.notna(), None).to_numpy()
+    return {
+        key: {name: values[rows].tolist() for name, values in columns.items()}
+        for key, rows in table.groupby(NODE_MODE).indices.items()
+    }
+
+
+def _reason(node: dict[str, Any], bottleneck: str, priced: bool) -> str:
+    most = counted(node["peak_throughput"], load_of(node["mode"]))
+    who = f"{node['name'] or node['node']} handles up to {most} a day"
+    if not node["peak_expansion"]:
+        return f"{who}, and needs no more capacity."
+    need = f"{who}, and needs up to {node['peak_expansion']:,} more than it has."
+    if not priced:
+        return f"{need} Run leveling to see why."
+    if not bottleneck:
+        return f"{need} No day stands out in its prices."
+    return f"{need} The prices put its bottleneck on {bottleneck}, shaded below."
 
 
 def _bottlenecks(run: StoredRun) -> pd.DataFrame:

@@ -1,23 +1,26 @@
 """The Excel report of a run."""
 
 import textwrap
-from collections.abc import Iterable
-from copy import deepcopy
+from collections.abc import Iterable, Sequence
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from openpyxl.chart import LineChart, Reference
+from openpyxl.chart import BarChart, LineChart, Reference
 from openpyxl.formatting.rule import ColorScaleRule
+from openpyxl.utils import get_column_letter
 
 from schemas.findings import Finding
 from tasks.report.facts import assumptions, provenance
-from tasks.report.figures import LINES
-from tasks.report.run_charts import cumulative_expansion, horizon_of
-from tasks.report.sheets import Book, append, plain_rows
+from tasks.report.figures import BLUE, LINES, PALETTE
+from tasks.report.fleet import away_by_day
+from tasks.report.paper_charts import cumulative_expansion
+from tasks.report.run_charts import horizon_of
+from tasks.report.sheets import DATE, Book, append, plain_rows, width_of
+from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import deliveries
-from tasks.report.summary.parts import Summary
-from tasks.report.summary.run import summarize
+from tasks.report.summary.parts import Grid, Section, Summary
 from warehouse.runs import StoredRun
 
 HEADINGS = {
@@ -44,9 +47,11 @@ HEADINGS = {
     "overdue": "Overdue (short tons)",
 }
 FINDING_HEADINGS = ["Severity", "Code", "File", "Row", "Column", "Value", "Message"]
-LINE = 125  # characters of prose that fit the summary's width
+LINE = 125  # characters of prose that fit the width of a sheet of text
+PROSE_COLUMNS = 9  # that such a line takes
 GRID_CELLS = 1_000_000  # a larger grid of nodes by days is written as a list
-SUMMARY_ROWS = 200  # a longer table gets a sheet of its own
+PROSE_ROWS = 200  # a longer table gets a sheet of its own
+MOST_BARS = 12
 
 
 def write_findings(findings: list[Finding], marking: str, path: Path, lead: str | None) -> None:
@@ -55,34 +60,64 @@ def write_findings(findings: list[Finding], marking: str, path: Path, lead: str 
     book.save(path)
 
 
-def write_workbook(run: StoredRun, path: Path, changes: Summary | None = None) -> None:
-    summary, best = summarize(run), run.row["best_method"]
+def write_workbook(run: StoredRun, summary: Summary, path: Path, changes: Summary | None) -> None:
+    best = run.row["best_method"]
     book = Book(str(run.setting("marking")), (changes or summary).left_out)
     if changes:
-        _summary(book, "Changes", changes, [])
-    front = _summary(book, "Summary", summary, assumptions(run) if best else [])
+        _prose(book, "Changes", [Section("", changes.title, changes.answer, grids=changes.grids)])
+    front = [Section("", summary.title, summary.answer)]
+    front += [short for section in summary.sections for short in _in_short(section)]
+    front.append(Section("", "", grids=summary.grids))
+    front += [Section("", "Assumptions", assumptions(run))] if best else []
+    _prose(book, "Summary", front)
+    for section in summary.sections:
+        if section.grids:
+            _prose(book, section.name.capitalize(), [section])
     if best:
-        totals = run["node_totals"].merge(run["nodes"][["node", "name"]], "left", "node")
-        totals = totals.assign(other=totals["method"] != best).sort_values(
-            ["other", "method", "peak_expansion"], ascending=[True, True, False], kind="stable"
-        )
-        book.table(
-            "Node totals", _headed(totals.drop(columns="other").dropna(axis=1, how="all")), frozen=2
-        )
-        _by_day(book, run, best)
-        _cumulative(book, run, front)
-        lanes = run["requirements"][["requirement_id", "port", "destination"]]
-        shipments = run.of_method("shipments", best).merge(lanes, "left", "requirement_id")
-        book.table("Shipments", _headed(shipments.assign(method=best)))
-        if shipments["days_late"].any():
-            book.table("Deliveries", _headed(deliveries(run, run.of_method("shipments", best))))
+        _plan(book, run, best)
     _findings(book, summary.findings)
     book.table("Provenance", provenance(run).rows, wrap=True)
     book.save(path)
 
 
-def _headed(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[[name for name in HEADINGS if name in rows]].rename(columns=HEADINGS)
+def _in_short(section: Section) -> list[Section]:
+    if section.panels:
+        return section.panels
+    return [Section(section.name, section.title, section.text)] * bool(section.text)
+
+
+def _plan(book: Book, run: StoredRun, best: str) -> None:
+    calendar, shipments = Calendar.of(run), run.of_method("shipments", best)
+
+    def table(title: str, rows: pd.DataFrame, frozen: int = 1) -> None:
+        headings = {name: heading for name, heading in HEADINGS.items() if name in rows}
+        book.table(title, calendar.headed(rows, headings), frozen)
+
+    totals = run["node_totals"].merge(run["nodes"][["node", "name"]], "left", "node")
+    totals = totals.assign(other=totals["method"] != best).sort_values(
+        ["other", "method", "peak_expansion"], ascending=[True, True, False], kind="stable"
+    )
+    table("Node totals", totals.dropna(axis=1, how="all"), frozen=2)
+    days, horizon = run.of_method("node_days", best), horizon_of(run)
+    if len(run.of_method("node_totals", best)) * len(horizon) > GRID_CELLS:
+        needs = days.loc[days["expansion"] > 0, ["mode", "node", "day", "expansion"]]
+        table("Expansion by day", needs, frozen=2)
+    else:
+        _by_day(book, days, horizon, calendar)
+
+    away = away_by_day(run).rename(columns=lambda asset: f"Away: {asset}s")
+    colours = [style["color"] for style in PALETTE] * len(away.columns)
+    _curves(book, "Fleet", away, calendar, ("Assets away, out and back", "Assets"), colours)
+    plans = dict(iter(run["node_days"].groupby("method")))
+    so_far = {f"{m!s} (asset-days)": cumulative_expansion(own, horizon) for m, own in plans.items()}
+    colours = [LINES[str(method)]["color"] for method in plans]
+    titles = "Cumulative expansion", "Asset-days"
+    _curves(book, "Cumulative", pd.DataFrame(so_far), calendar, titles, colours)
+
+    lanes = run["requirements"][["requirement_id", "port", "destination"]]
+    table("Shipments", shipments.merge(lanes, "left", "requirement_id").assign(method=best))
+    if shipments["days_late"].any():
+        table("Deliveries", deliveries(run, shipments))
 
 
 def _findings(book: Book, findings: list[Finding]) -> None:
@@ -94,77 +129,102 @@ def _findings(book: Book, findings: list[Finding]) -> None:
     )
 
 
-def _summary(book: Book, title: str, summary: Summary, assumed: list[str]) -> Any:
-    sheet = book.start(title, [18, 20, *[15] * 7])
+def _prose(book: Book, title: str, sections: Sequence[Section]) -> None:
+    """A sheet of sentences and small tables, one under another."""
+    small = [g.rows for part in sections for g in part.grids if len(g.rows) <= PROSE_ROWS]
+    # A last column of text runs on to the right, and needs no width.
+    widths = pd.DataFrame(
+        dict(enumerate(starmap(width_of, rows.iloc[:, :-1].items()))) for rows in small
+    )
+    count = max([PROSE_COLUMNS, *(len(rows.columns) for rows in small)])
+    sheet = book.start(title, widths.max().reindex(range(count)).fillna(0).clip(15, 64))
     sheet.sheet_view.showGridLines = False
     lines: list[tuple[Iterable[Any], str | None]] = []
 
-    def prose(*sentences: str, style: str | None = None) -> None:
+    def say(*sentences: str, style: str | None = None) -> None:
         for sentence in sentences:
             lines.extend(([line], style) for line in textwrap.wrap(sentence, LINE) or [""])
 
-    prose(summary.title, style="title")
-    prose(*summary.answer)
-    for number, grid in enumerate(summary.grids, 1):
-        prose("", grid.title, style="bold")
-        prose(*filter(None, [grid.note]), style="note")
-        if len(grid.rows) > SUMMARY_ROWS:
+    def show(grid: Grid, number: int) -> None:
+        say(*["", grid.title] * bool(grid.title), style="bold")
+        say(*filter(None, [grid.note]), style="note")
+        if len(grid.rows) > PROSE_ROWS:
             [own, *_] = book.table(f"{grid.name.capitalize()} ({number})", grid.rows)
-            prose(f"The {len(grid.rows):,} rows are on the sheet {own.title}.")
-        else:
-            lines += [
-                (grid.rows.columns, "header"),
-                *((row, None) for row in plain_rows(grid.rows)),
-            ]
-    if assumed:
-        prose("", "Assumptions", style="bold")
-        prose(*assumed)
+            say(f"The {len(grid.rows):,} rows are on the sheet {own.title}.")
+            return
+        if grid.name == "needs":
+            place = f"{get_column_letter(count + 2)}{2 + 21 * (number - 1)}"
+            sheet.add_chart(_bars(sheet, grid, book.banner_rows + len(lines) + 1), place)
+        lines.extend([(grid.rows.columns, "header"), *((r, None) for r in plain_rows(grid.rows))])
+
+    for part in sections:
+        if part.title:
+            say(*[""] * bool(lines), part.title, style="bold" if lines else "title")
+        say(*part.text)
+        say(*filter(None, [part.note]), style="note")
+        for number, grid in enumerate(part.grids, 1):
+            show(grid, number)
     for values, style in lines:
         append(sheet, values, style)
     book.end(sheet)
-    # A chart beside the tables would shrink them on paper, so it prints from its own sheet.
-    sheet.print_area = f"A1:I{book.banner_rows + len(lines) + 2}"
-    return sheet
+    # A chart beside the tables would shrink them on paper.
+    sheet.print_area = f"A1:{get_column_letter(count)}{book.banner_rows + len(lines) + 2}"
 
 
-def _by_day(book: Book, run: StoredRun, best: str) -> None:
-    days, horizon = run.of_method("node_days", best), horizon_of(run)
-    if len(run.of_method("node_totals", best)) * len(horizon) > GRID_CELLS:
-        needs = days.loc[days["expansion"] > 0, ["mode", "node", "day", "expansion"]]
-        book.table("Expansion by day", _headed(needs), frozen=2)
-        return
+def _bars(sheet: Any, grid: Grid, top: int) -> Any:
+    """The first rows of a table of needs, whose header is on the row `top`."""
+    column = list(grid.rows.columns).index("Add at peak") + 1
+    bottom = top + min(len(grid.rows), MOST_BARS)
+    chart: Any = BarChart()
+    chart.add_data(Reference(sheet, column, top, column, bottom), titles_from_data=True)
+    chart.set_categories(Reference(sheet, 1, top + 1, 1, bottom))
+    chart.series[0].graphicalProperties.solidFill, chart.legend = BLUE[1:], None
+    return _titled(chart, grid.title, "Node", "Loads a day to add, at peak")
+
+
+def _by_day(book: Book, days: pd.DataFrame, horizon: range, calendar: Calendar) -> None:
     table = days.pivot_table("expansion", ["mode", "node"], "day").reindex(columns=horizon)
     table = table.where(table > 0).rename(columns=lambda day: f"Day {day}").reset_index()
     table = table.rename(columns={"mode": "Mode", "node": "Node (assets to add)"})
-    for sheet in book.table("Expansion by day", table, frozen=2):
+    # A filter's headings must be text, so the dates have a row of their own above them.
+    above = ["Date", None, *map(calendar.date_of, horizon)] if calendar.day_0 else []
+    for sheet in book.table("Expansion by day", table, frozen=2, above=above):
         sheet.sheet_properties.pageSetUpPr.fitToPage = False
+        sheet.print_title_cols = "A:B"
         shade = ColorScaleRule("min", None, "FDE8D4", end_type="max", end_color="E8772E")  # type: ignore[no-untyped-call]
         sheet.conditional_formatting.add(f"C{sheet.auto_filter.ref[1:]}", shade)
 
 
-def _cumulative(book: Book, run: StoredRun, front: Any) -> None:
-    horizon, plans = horizon_of(run), dict(iter(run["node_days"].groupby("method")))
-    totals = {
-        f"{method!s} (asset-days)": cumulative_expansion(days, horizon)
-        for method, days in plans.items()
-    }
-    [sheet] = book.table("Cumulative", pd.DataFrame(totals).reset_index(names="Day"))
-    top, bottom = book.banner_rows + 1, book.banner_rows + 1 + len(horizon)
+def _curves(
+    book: Book,
+    name: str,
+    by_day: pd.DataFrame,
+    calendar: Calendar,
+    titles: tuple[str, str],
+    colours: list[str],
+) -> None:
+    """A sheet of figures by day, with a chart that has a line for each column."""
+    headings = {"day": "Day"} | {str(column): str(column) for column in by_day}
+    rows = calendar.headed(by_day.reset_index(names="day"), headings)
+    [sheet] = book.table(name, rows)
+    top, when = book.banner_rows + 1, len(rows.columns) - len(by_day.columns)
     chart: Any = LineChart()
-    chart.add_data(Reference(sheet, 2, top, 1 + len(plans), bottom), titles_from_data=True)
-    chart.set_categories(Reference(sheet, 1, top + 1, 1, bottom))
-    for series, method in zip(chart.series, plans, strict=True):
+    figures = Reference(sheet, when + 1, top, len(rows.columns), top + len(rows))
+    chart.add_data(figures, titles_from_data=True)
+    chart.set_categories(Reference(sheet, when, top + 1, when, top + len(rows)))
+    for series, colour in zip(chart.series, colours, strict=False):
         series.smooth, line = False, series.graphicalProperties.line
-        line.solidFill, line.width = LINES[str(method)]["color"][1:], 22_000
-    chart.title, chart.x_axis.title, chart.y_axis.title = (
-        "Cumulative expansion",
-        "Day",
-        "Asset-days",
-    )
+        line.solidFill, line.width = colour[1:], 22_000
+    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = max(len(rows) // 6, 1)
+    chart.x_axis.number_format, chart.legend.position = DATE if calendar.day_0 else "0", "b"
+    place = f"{get_column_letter(len(rows.columns) + 2)}{top + 1}"
+    sheet.add_chart(_titled(chart, titles[0], rows.columns[when - 1], titles[1]), place)
+
+
+def _titled(chart: Any, title: str, x: str, y: str) -> Any:
+    chart.title, chart.x_axis.title, chart.y_axis.title = title, x, y
     for titled in (chart, chart.x_axis, chart.y_axis):
         titled.title.overlay = False
     chart.x_axis.delete = chart.y_axis.delete = False
-    chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = max(len(horizon) // 12, 1)
-    chart.legend.position, chart.width, chart.height = "b", 20, 11
-    front.add_chart(chart, f"K{top}")
-    sheet.add_chart(deepcopy(chart), f"F{top + 1}")
+    chart.width, chart.height = 20, 10
+    return chart

@@ -27,7 +27,7 @@ class Report:
 def report(stored: Stored, path: Path) -> Report:
     """Write a page or a workbook. The run is stored already, so a fault here loses nothing else."""
     try:
-        write_report(stored.run, path)
+        write_report(stored.run, stored.summary, path)
     except Exception as error:
         why = error if isinstance(error, ReportError) else f"{path} was not written: {error!r}."
         return Report(path, f"{why} To try again: mncp report {stored.run_id} --out {path}")
@@ -40,14 +40,16 @@ def prepare_reports() -> None:
         import_module(f"tasks.report.{module}")
 
 
-def write_report(run: StoredRun, path: Path, changes: Summary | None = None) -> None:
+def write_report(
+    run: StoredRun, summary: Summary, path: Path, changes: Summary | None = None
+) -> None:
     """Write a page or a workbook, by the suffix. `changes` are those from an earlier run."""
     if path.suffix.lower() == ".html":
         from tasks.report.run_page import write_page as write
     else:
         from tasks.report.workbook import write_workbook as write
     with replacing(path) as draft:
-        write(run, draft, changes)
+        write(run, summary, draft, changes)
 
 
 @contextmanager

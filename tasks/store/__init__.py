@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tasks.memory import give_back
-from tasks.questions import answered_by
+from tasks.questions import answered_by, failures_of
 from tasks.report.summary.parts import Summary
 from tasks.report.summary.run import summarize
 from tasks.step import step
@@ -32,8 +32,11 @@ class Stored:
 
     @property
     def ending(self) -> str:
-        """The status, or that of the answer to its question."""
-        return next((asked.ending(self.run) for asked in answered_by(self.run)), self.status)
+        """The status, or that of the answer to its question. A briefing ends as its worst part."""
+        endings = {question.ending(self.run) for question in answered_by(self.run)}
+        if self.summary.is_briefing or not endings:
+            endings.add("failed" if failures_of(self.run) else self.status)
+        return min(endings, key=["failed", "rejected", "infeasible", "succeeded"].index)
 
 
 @step("store", place="this process")

@@ -23,7 +23,7 @@ from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.baseline import Baseline
 from tasks.check import Checked
-from tasks.questions import Answer, Question
+from tasks.questions import Answer, Question, questions_named
 from tasks.read.files import Input
 from tasks.store.settings import fingerprint, flat_settings
 from warehouse.save import Batch
@@ -60,7 +60,7 @@ class Run:
 
     given: Input
     settings: Settings
-    question: Question | None = None
+    questions: tuple[Question, ...] = ()
     rerun_of: str | None = None
     flow_run_id: str | None = None
     baseline: Baseline | None = None
@@ -70,19 +70,43 @@ class Run:
     started_at: datetime = field(default_factory=now)
     accepted: Accepted = field(default_factory=Accepted)
     checked: Checked = field(default_factory=Checked)
-    answer: Answer = field(default_factory=Answer)
+    answers: dict[str, Answer] = field(default_factory=dict)  # by the question's name
     steps: tuple[tuple[str, float], ...] = ()  # each one's name and seconds
     error: str | None = None
+
+    @classmethod
+    def asking(
+        cls,
+        asked: dict[str, dict[str, Any]],
+        given: Input,
+        settings: Settings,
+        scenario: str | None = None,
+    ) -> "Run":
+        """A new run with these questions, each by its name and parameters."""
+        questions = questions_named(asked)
+        scenario = next((q.scenario for q in questions if q.scenario), scenario)
+        if needed := [question.needs for question in questions if question.keeps_base]:
+            settings = settings.changed(solve={"methods": [*settings.solve.methods, *needed]})
+        return cls(given, settings, questions, scenario=scenario)
 
     @property
     def status(self) -> str:
         return status_of(self.accepted, self.checked, self.error)
 
+    @property
+    def is_briefing(self) -> bool:
+        """With several questions, one that fails is noted, and does not fail the run."""
+        return len(self.questions) > 1
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.given, self.settings, self.scenario, self.is_briefing)
+
     def scenario_runs(self) -> list["Run"]:
-        """The runs that its question has made."""
-        shared = Run(self.given, self.settings, None, None, self.flow_run_id)
+        """The runs that its questions have made."""
+        shared = Run(self.given, self.settings, flow_run_id=self.flow_run_id)
         shared = replace(shared, scenario_of=self.run_id, started_at=self.started_at)
-        return [replace(shared, **vars(own)) for own in self.answer.runs]
+        return [replace(shared, **vars(own)) for a in self.answers.values() for own in a.runs]
 
 
 def status_of(accepted: Accepted, checked: Checked, error: str | None) -> str:
@@ -109,12 +133,18 @@ def batch_of(run: Run, once: bool = False) -> Batch:
         "steps": steps.assign(position=steps.index + 1),
         **reading_tables(run.accepted),
     }
-    if run.question:
-        asked = {"question": run.question.name, "parameters": run.question.model_dump_json()}
-        tables["questions"] = pd.DataFrame([asked])
+    if run.questions:
+        tables["questions"] = pd.DataFrame(
+            [
+                (q.name, q.model_dump_json(), run.answers.get(q.name, Answer()).error)
+                for q in run.questions
+            ],
+            columns=["question", "parameters", "error"],
+        )
     if run.accepted.problem is not None and run.error is None:
         tables |= problem_tables(run.accepted) | solution_tables(run.checked.solutions)
-        tables |= run.answer.tables
+        for answer in run.answers.values():
+            tables |= answer.tables
     return Batch(
         run.run_id,
         {
@@ -122,7 +152,7 @@ def batch_of(run: Run, once: bool = False) -> Batch:
             for name, table in tables.items()
         },
         {file.sha256: file.content for file in files},
-        once=fingerprint(run.given, run.settings) if once and run.status in SOLVED else None,
+        once=run.fingerprint if once and run.status in SOLVED else None,
     )
 
 
@@ -196,7 +226,7 @@ def _run_row(run: Run) -> dict[str, Any]:
         "seconds": (now() - run.started_at).total_seconds(),
         "input_name": run.given.name,
         "input_sha256": extract.sha256 if extract else None,
-        "fingerprint": fingerprint(run.given, run.settings, run.scenario),
+        "fingerprint": run.fingerprint,
         "c_day": run.accepted.c_day,
         "best_method": winner.method if winner and run.error is None else None,
         "seed": run.settings.solve.seed,

@@ -37,11 +37,12 @@ def dropped_settings(run: StoredRun) -> list[str]:
     return sorted(set(run["settings"]["name"]) - set(all_keys()))
 
 
-def settings_that_count(flat: dict[str, str]) -> dict[str, str]:
-    """Those that can change a plain run's result, and are not at their defaults."""
+def settings_that_count(flat: dict[str, str], briefing: bool) -> dict[str, str]:
+    """Those that can change the result of a plain run or a briefing, and are not at defaults."""
     # Defaults are left out, so that a release which adds a setting solves nothing again.
     usual, paths = flat_settings(Settings()), [f"input.{table}" for table in OTHER_TABLES]
-    return {
+    asked = {"ingest.brief": "true", "scenarios": flat["scenarios"]} if briefing else {}
+    return asked | {
         key: value
         for key, value in flat.items()
         if value != usual.get(key, value)
@@ -50,9 +51,9 @@ def settings_that_count(flat: dict[str, str]) -> dict[str, str]:
     }
 
 
-def fingerprint(given: Input, settings: Settings, scenario: str | None = None) -> str:
+def fingerprint(given: Input, settings: Settings, scenario: str | None, briefing: bool) -> str:
     """The same for the same bytes, settings and scenario, whatever the files are called."""
-    chosen = settings_that_count(flat_settings(settings))
+    chosen = settings_that_count(flat_settings(settings), briefing)
     if scenario and scenario != BASE:
         chosen["scenario"] = json.dumps([scenario, flat_settings(settings)["scenarios"]])
     files = [(file.table, file.sha256) for file in given.files]

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from flows.runtime.workers import Workers
 from tests.flows.inbox import QUICK
 from tests.support import TINY
 
@@ -18,10 +17,10 @@ def workspace(cli, in_own_folder):
 
 
 @pytest.fixture
-def ingest(cli, workspace, monkeypatch, request):
+def ingest(cli, workspace, request):
     """Make one pass. Starting a worker takes seconds, so only a test that asks has real ones."""
     if not request.node.get_closest_marker("real_workers"):
-        monkeypatch.setattr(Workers, "_in_worker", lambda _, work: work())
+        request.getfixturevalue("no_workers")
 
     def one_pass(status=0, *flags, **files):
         for name, text in files.items():

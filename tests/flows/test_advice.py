@@ -1,3 +1,4 @@
+from datetime import datetime
 from pathlib import Path
 
 import openpyxl
@@ -5,10 +6,10 @@ import pytest
 
 from flows.run import Job, run_job
 from flows.runtime.engine import Engine
-from flows.runtime.workers import Workers
 from schemas.settings import Settings
 from tests.support import TINY, sql, write_files
 
+pytestmark = pytest.mark.usefixtures("no_workers")
 TABLES = {
     "requirements": """ULN,POD,DEST,Weight (lb),EAD,RDD,Fixed,road_transit_days
 =A1,HARBOR,DEPOT,312000,2027-01-01,2027-01-02,,
@@ -30,16 +31,11 @@ CHANGES = {
 }
 
 
-@pytest.fixture(autouse=True)
-def no_workers(monkeypatch):
-    monkeypatch.setattr(Workers, "_in_worker", lambda _, work: work())
-
-
 @pytest.fixture(scope="module")
 def advised(tmp_path_factory):
     folder = tmp_path_factory.mktemp("advised")
     plan = write_files(folder / "plan", **TABLES)
-    job = Job(input=plan, question="advice", parameters={"changes": 3}, db=folder / "mncp.duckdb")
+    job = Job(input=plan, questions={"advice": {"changes": 3}}, db=folder / "mncp.duckdb")
     return run_job(job, Engine()).saved.path.read_bytes()
 
 
@@ -50,16 +46,16 @@ def test_advice_from_a_planners_file_to_a_revised_plan_and_cells_to_send_back(cl
     reports = "--report=r.html", "--report=r.xlsx"
     out = cli("advise", plan, "--changes=3", "--direct", "--out=new", *reports).out
     assert "Send 007 through COVE, 1 day later, and not BAY. That saves 12, at BAY (12)." in out
-    assert "Let =A1 arrive 2 days later, by 2027-01-04. That saves 8, at HARBOR (8)." in out
+    assert "Let =A1 arrive 2 days later, by 2027-01-04 (day 3). That saves 8, at HARBOR (8)." in out
     assert "No other change that is allowed was found to help." in out
     assert "left alone: 1 requirement." in out
     assert "COEV has no route, so its rows are not used. Did you mean COVE?" in out
     assert (plan / "requirements.csv").read_text() == TABLES["requirements"]
 
-    cells = [row[:6] for row in openpyxl.load_workbook("r.xlsx")["Summary"].values]
+    cells = [row[:6] for row in openpyxl.load_workbook("r.xlsx")["Advice"].values]
     assert (1, 3, "007", "POD", "BAY", "COVE") in cells
-    assert (1, 3, "007", "EAD", "2027-01-05", "2027-01-06") in cells
-    assert (2, 2, "=A1", "RDD", "2027-01-02", "2027-01-04") in cells
+    assert (1, 3, "007", "EAD", datetime(2027, 1, 5), datetime(2027, 1, 6)) in cells
+    assert (2, 2, "=A1", "RDD", datetime(2027, 1, 2), datetime(2027, 1, 4)) in cells
     assert "one more day would help most" not in Path("r.html").read_text("utf-8")
 
     assert "\n'=A1," in Path("new/requirements.csv").read_text()

@@ -6,6 +6,7 @@ from flows.run import Job, run_job
 from flows.runtime.engine import Engine
 from tests.support import HEADER, sql, write_files
 
+pytestmark = pytest.mark.usefixtures("no_workers")
 CHANGES = {
     "UPDATE budgets SET late_load_days = 4 WHERE budget = 1": "is 4, but should be 5",
     "UPDATE budget_prices SET price = price / 2": "lower_bound is 12",
@@ -28,7 +29,7 @@ def by_hand(folder="plan", capacities="P,road,2,\nD,road,99,"):
 @pytest.fixture(scope="module")
 def swept(tmp_path_factory):
     folder = tmp_path_factory.mktemp("swept")
-    job = Job(input=by_hand(folder / "plan"), question="budget", db=folder / "mncp.duckdb")
+    job = Job(input=by_hand(folder / "plan"), questions={"budget": {}}, db=folder / "mncp.duckdb")
     return run_job(job, Engine()).saved.path.read_bytes()
 
 
@@ -66,7 +67,9 @@ def test_cargo_that_can_never_arrive(cli):
     out = cli(
         "budget", plan, "--add=road=5", "--step=3", "--direct", "--report=r.xlsx", status=4
     ).out
-    assert "can never arrive, for want of capacity at D, P, with any budget below 6 trucks" in out
+    assert (
+        "can never arrive, for want of capacity at D, P, with any budget below 6 truckloads" in out
+    )
     cli("verify")
 
 

@@ -61,13 +61,21 @@ def test_a_run(graph_of):
     ]
 
 
-def test_a_question(graph_of):
-    graph = dict(graph_of(run_leaving_no_process("risk", TINY, "--samples=2")))
-    samples = ["solve sample: sample 1", "solve sample: sample 2"]
-    assert graph["plan risk"] == ["accept", "solve by leveling"]
-    assert [graph[sample] for sample in samples] == [["plan risk"]] * 2
-    assert graph["answer risk"] == ["solve by leveling", *samples]
-    assert graph["store"] == ["accept", "answer risk", "check", "gather"]
+def test_a_briefing(graph_of):
+    Path("mncp.toml").write_text("[scenarios.surge]\ntons = 2")
+    flow_run = run_leaving_no_process("brief", TINY, "--config=mncp.toml", "--changes=1")
+    graph = dict(graph_of(flow_run))
+    pieces = {
+        "budget": [f"spend budget: road {budget}" for budget in (0, 1)],
+        "advice": [f"solve with changes: step {step}" for step in (0, 1)],
+        "scenarios": ["solve scenario: surge"],
+    }
+    for question, own in pieces.items():
+        assert "solve by leveling" in graph[f"plan {question}"]
+        assert [graph[piece] for piece in own] == [[f"plan {question}"]] * len(own)
+        assert graph[f"answer {question}"] == sorted(["solve by leveling", *own])
+    answers = [f"answer {question}" for question in sorted(pieces)]
+    assert graph["store"] == [*answers, "apply the scenario", "check", "gather"]
 
 
 def test_each_file_of_a_pass(graph_of, cli):

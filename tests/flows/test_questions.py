@@ -4,8 +4,6 @@ from pathlib import Path
 import pytest
 
 from flows.run import Job
-from tasks.questions.risk import Risk
-from tasks.questions.tradeoff import Tradeoff
 from tests.support import CLEAN, HEADER, TINY, free_port, sql, write_files
 
 
@@ -162,5 +160,5 @@ def test_the_summarys_percentiles_are_those_of_the_tables(cli):
 
 
 def test_the_flows_parameter_still_takes_samples_and_late_costs():
-    assert Job(samples=3).asked() == Risk(samples=3)
-    assert Job(late_costs=[2]).asked() == Tradeoff(late_costs=[2])
+    assert Job(samples=3).asked() == {"risk": {"samples": 3}}
+    assert Job(late_costs=[2]).asked() == {"tradeoff": {"late_costs": [2]}}

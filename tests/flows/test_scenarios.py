@@ -3,7 +3,6 @@ from pathlib import Path
 
 import pytest
 
-from flows.runtime.workers import Workers
 from tests.support import HEADER, THEATER, TINY, sql, write_files
 
 SCENARIOS = """
@@ -18,8 +17,7 @@ close = ["CAMP"]
 
 
 @pytest.fixture
-def plan(monkeypatch):
-    monkeypatch.setattr(Workers, "_in_worker", lambda _, work: work())
+def plan(no_workers):
     shutil.copytree(TINY, "plan")
     Path("plan/mncp.toml").write_text(SCENARIOS)
     return "plan"
@@ -96,7 +94,7 @@ def test_a_scenario_that_fails_loses_no_other(plan, cli, monkeypatch):
     [
         (
             "[scenarios.x]\nclose = [{ node = 'HARBOUR' }]",
-            3,
+            2,
             "Scenario x: The plan has no node 'HARBOUR'. Did you mean HARBOR?",
         ),
         (

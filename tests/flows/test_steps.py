@@ -12,7 +12,7 @@ import pytest
 
 from flows.run import Job, run_job
 from flows.runtime.engine import Engine
-from tests.support import CLEAN, DATA, ROOT, TINY, python, sql
+from tests.support import CLEAN, DATA, PACIFIC, ROOT, TINY, python, sql
 
 TABLES = {name: CLEAN / f"{name}.csv" for name in ("distances", "capacities")}
 
@@ -70,9 +70,10 @@ main()
         (["run", TINY, "--method=mip", "--solver=missing"], 1),
         (["tradeoff", TINY, "--max-late-days=2", "--late-cost=0.5"], 0),
         (["risk", TINY, "--samples=3"], 0),
+        (["brief", PACIFIC / "corrected.xlsx", f"--config={PACIFIC}/mncp.toml", "--changes=2"], 0),
     ],
 )
-def test_a_runs_own_page_is_the_one_that_the_warehouse_gives(arguments, status, cli):
+def test_a_runs_own_page_is_the_one_that_the_warehouse_gives(arguments, status, cli, no_workers):
     cli(*arguments, "--direct", "--report=own.html", status=status)
     cli("report", "latest", "--out=later.html")
     own, later = (Path(name).read_text("utf-8").splitlines() for name in ("own.html", "later.html"))
@@ -89,12 +90,12 @@ def find_plan(network, options):
 QUESTION = """
 import functools, operator, pandas
 from tasks.questions import Piece, Question
-from tasks.report.figures import Section
-from tasks.report.summary.parts import Grid
+from tasks.report.summary.parts import Grid, Section
 
 class Multiples(Question):
     most: int
     name, piece_step, main_table = "multiples", "multiply", "multiples"
+    title = "All about multiples"
 
     def pieces(self, accepted, base, settings):
         times = functools.partial(operator.mul, base.objective)
@@ -108,12 +109,9 @@ class Multiples(Question):
         yield from ["multiples: one is negative"] * int(run["multiples"]["product"].min() < 0)
 
     @classmethod
-    def grids(cls, run):
-        return [Grid(cls.name, "The multiples", run["multiples"])]
-
-    @classmethod
-    def section(cls, run, grids):
-        return Section(cls.name, "All about multiples", grids=grids)
+    def section(cls, run):
+        grid = Grid(cls.name, "The multiples", run["multiples"])
+        return Section(cls.name, cls.title, grids=[grid])
 """
 COMMAND = """
 @app.command()
@@ -123,7 +121,7 @@ def multiples(source: InputOptions, output: OutputOptions, most: int = 2) -> Non
 
     with launcher_for(output) as launcher:
         job = source.job()
-        job.question, job.parameters = "multiples", {"most": most}
+        job.questions = {"multiples": {"most": most}}
         run_and_tell(launcher, job, output)
 """
 MIGRATION = """CREATE TABLE multiples ( --: Multiples of the objective

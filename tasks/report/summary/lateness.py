@@ -3,7 +3,8 @@
 import pandas as pd
 
 from mncp.layout import LEG
-from tasks.report.summary.parts import Grid, Summary, counted
+from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.parts import Summary, counted
 from warehouse.runs import StoredRun
 
 LATE_HEADINGS = {
@@ -11,7 +12,7 @@ LATE_HEADINGS = {
     "port": "Port",
     "destination": "Destination",
     "end_day": "Due day",
-    "closes_day": "Closes day",
+    "closes_day": "Closing day",
     "days_late": "Days late",
     "late_loads": "Late loads",
 }
@@ -36,9 +37,10 @@ def add_lateness(summary: Summary, run: StoredRun, method: str) -> bool:
         f"{counted(late['late_loads'].sum(), 'late load')}. "
         f"At most {overdue['overdue'].max():,.0f} short tons are overdue on any day."
     )
+    calendar = Calendar.of(run)
     summary.grids += [
-        Grid.of("late", "Requirements that close late", late, LATE_HEADINGS),
-        Grid.of(
+        calendar.grid("late", "Requirements that close late", late, LATE_HEADINGS),
+        calendar.grid(
             "overdue",
             "Days with cargo overdue, the worst first",
             overdue.round(),

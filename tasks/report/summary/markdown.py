@@ -14,6 +14,9 @@ def summary_markdown(summary: Summary) -> str:
     blocks += [f"**{_text(summary.left_out)}**"] if summary.left_out else []
     blocks += map(_text, summary.answer)
     blocks += map(_table, summary.grids)
+    for section in summary.sections:
+        blocks += [f"## {_text(section.title)}", *map(_text, section.text)] * bool(section.text)
+        blocks += map(_table, section.grids)
     return "\n\n".join(blocks)
 
 

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from tasks.report.summary.parts import Grid, Summary, asset_of, counted, span
+from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.parts import Grid, Summary, asset_of, counted, load_of, span
 from warehouse.runs import StoredRun
 
 
@@ -18,15 +19,15 @@ def add_needs(summary: Summary, run: StoredRun, method: str) -> bool:
             summary.answer.append(f"By {mode}, no node needs more capacity.")
             continue
         nodes = f"{len(own):,} of {counted((used == mode).sum(), 'node')}"
-        peak = counted(own["peak_expansion"].sum(), asset)
+        peak = counted(own["peak_expansion"].sum(), load_of(mode))
         total = counted(own["total_expansion"].sum(), f"{asset}-day")
         need = (
-            f"needs more: {peak} a day at its peak"
+            f"needs more handling: {peak} a day at its peak"
             if len(own) == 1
-            else f"need more: {peak} a day, adding up their peaks"
+            else f"need more handling: {peak} a day, adding up their peaks"
         )
         summary.answer.append(f"By {mode}, {nodes} {need}, and {total} in all.")
-        summary.grids.append(_grid(mode, own))
+        summary.grids.append(_grid(Calendar.of(run), mode, own))
     return True
 
 
@@ -47,7 +48,7 @@ def _needs(run: StoredRun, method: str) -> pd.DataFrame:
     return rows.sort_values(order, ascending=[False, False, True], ignore_index=True)
 
 
-def _grid(mode: str, rows: pd.DataFrame) -> Grid:
+def _grid(calendar: Calendar, mode: str, rows: pd.DataFrame) -> Grid:
     headings = {
         "node": "Node",
         **({"name": "Name"} if rows["name"].notna().any() else {}),
@@ -60,5 +61,5 @@ def _grid(mode: str, rows: pd.DataFrame) -> Grid:
         "last_day": "To day",
     }
     rows = rows.assign(today=span(rows["least"], rows["most"]))
-    note = f"In {asset_of(mode)}s a day, and 'Add in all' in {asset_of(mode)}-days."
-    return Grid.of("needs", f"Nodes that need more {mode} capacity", rows, headings, note)
+    note = f"In {load_of(mode)}s a day, and 'Add in all' in {asset_of(mode)}-days."
+    return calendar.grid("needs", f"Nodes that need more {mode} capacity", rows, headings, note)

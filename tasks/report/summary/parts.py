@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass, field
 from math import ceil
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from schemas.findings import Finding
 
 ASSETS = {"road": "truck", "rail": "railcar"}
+LOADS = {"road": "truckload", "rail": "railcar load"}
+Figure = dict[str, Any]  # a chart, as Plotly takes it
 
 
 @dataclass
 class Grid:
-    """A table for people. Its cells are text, numbers or missing."""
+    """A table for people. Its cells are text, numbers, dates or missing."""
 
     name: str
     title: str
@@ -26,21 +29,58 @@ class Grid:
         return cls(name, title, rows[list(headings)].rename(columns=headings), note)
 
 
+class Tile(NamedTuple):
+    """A headline."""
+
+    figures: dict[str, str]  # by unit
+    meaning: str
+
+
+@dataclass
+class Section:
+    """One topic. Every output shows its text and grids, and only a page the rest."""
+
+    name: str
+    title: str
+    text: list[str] = field(default_factory=list)
+    charts: list[Figure] = field(default_factory=list)
+    grids: list[Grid] = field(default_factory=list)
+    note: str = ""
+    # What a briefing says of it, on the first screen.
+    tiles: list[Tile] = field(default_factory=list)
+    panels: list["Section"] = field(default_factory=list)
+
+
 @dataclass
 class Summary:
     title: str
     left_out: str | None = None  # every output leads with this
     answer: list[str] = field(default_factory=list)
     grids: list[Grid] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)  # what follows the answer
     findings: list[Finding] = field(default_factory=list)
+    is_briefing: bool = False  # the run asked several questions
 
 
 def asset_of(mode: str) -> str:
     return ASSETS.get(mode.lower(), f"{mode} asset")
 
 
+def load_of(mode: str) -> str:
+    """The unit of handling. Counted in trucks, it would be taken for a fleet."""
+    return LOADS.get(mode.lower(), f"{mode} load")
+
+
+def joined(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def plural(number: float, noun: str) -> str:
+    return noun if number == 1 else f"{noun}s"
+
+
 def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,.0f} {plural(number, noun)}"
 
 
 def figure(value: object) -> str:
@@ -58,14 +98,3 @@ def at_most(fraction: float) -> str:
 def span(low: "pd.Series[int]", high: "pd.Series[int]") -> pd.Series:
     """One number where the ends are equal, else text such as `3 to 5`."""
     return low.where(low == high, low.astype(str) + " to " + high.astype(str))
-
-
-def day_spans(days: "pd.Series[int]") -> str:
-    """Days as text, such as `3 to 5, 9`."""
-    spans: list[list[int]] = []
-    for day in sorted(days):
-        if spans and spans[-1][1] == day - 1:
-            spans[-1][1] = day
-        else:
-            spans.append([day, day])
-    return ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in spans)

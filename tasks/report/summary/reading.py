@@ -1,11 +1,10 @@
 """What every output says about how the input was read."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from datetime import date, timedelta
 from typing import Any
 
 from schemas.findings import DOUBTS, Finding
+from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import counted
 
 MOST_DOUBTS = 3
@@ -39,14 +38,11 @@ def as_read(row: Mapping[str, Any], how: Mapping[str, str]) -> list[str]:
     if "first day" not in how:
         return [accounted]
     first, last, window = int(how["first day"]), int(how["last day"]), how["median window"]
-    span = f"Days {first} to {last}"
-    with suppress(OverflowError):
-        if row["c_day"]:
-            c_day = date.fromordinal(row["c_day"].toordinal())  # the warehouse gives a timestamp
-            span += f" ({c_day + timedelta(first)} to {c_day + timedelta(last)})"
+    span = Calendar.starting(row["c_day"]).span(first, last)
     return [
         accounted,
-        f"{span}, with a median window of {window} day{'s' * (window != '1')}. {_notations(how)}",
+        f"It spans {span}, with a median window of {window} day{'s' * (window != '1')}. "
+        f"{_notations(how)}",
     ]
 
 

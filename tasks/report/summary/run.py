@@ -5,10 +5,11 @@ from typing import NamedTuple
 from mncp.method_list import METHODS
 from mncp.scenario.changes import BASE
 from mncp.solution import gap
-from tasks.questions import answered_by
+from tasks.questions import questions_of, sections_of
+from tasks.report.fleet import fleet_section
 from tasks.report.summary.lateness import add_lateness
 from tasks.report.summary.needs import add_needs
-from tasks.report.summary.parts import Grid, Summary, at_most, counted, figure
+from tasks.report.summary.parts import Grid, Section, Summary, at_most, counted, figure
 from tasks.report.summary.reading import as_read, lead
 from tasks.report.summary.shortfalls import add_shortfalls
 from warehouse.runs import StoredRun, records
@@ -33,7 +34,7 @@ METHOD_HEADINGS = {
 def summarize(run: StoredRun) -> Summary:
     row = run.row
     summary = Summary(f"Run {row['run_id']} of {input_of(run)} {ENDINGS[row['status']]}")
-    summary.findings = run.findings()
+    summary.findings, summary.is_briefing = run.findings(), len(questions_of(run)) > 1
     if row["status"] == "failed":
         summary.answer.append(row["error"])
         return summary
@@ -47,21 +48,20 @@ def summarize(run: StoredRun) -> Summary:
         needy = add_needs(summary, run, best)
         late = add_lateness(summary, run, best)
         if not needy:
-            summary.answer.append(_nothing_needed(bool(summary.left_out), late))
+            summary.answer.insert(0, _nothing_needed(bool(summary.left_out), late))
         summary.answer.append(_quality(run, best))
         if (baseline := row.get("baseline")) and METHODS[best].keeps_baseline:
             summary.answer.append(
                 f"It keeps to the plan of run {baseline} where that is equally good. "
                 f"To see what changed: mncp diff {baseline} {row['run_id']}"
             )
+        summary.sections.append(fleet_section(run))
     else:
         add_shortfalls(summary, run)
-    for question in answered_by(run):
-        summary.answer += question.sentences(run)
-        summary.grids[:0] = question.grids(run)
     readings = run["readings"].query("table_name == 'requirements'")
     summary.answer += as_read(row, dict(zip(readings["item"], readings["value"], strict=True)))
-    summary.grids.append(Grid.of("methods", "Methods", run["solutions"], METHOD_HEADINGS))
+    methods = Grid.of("methods", "Methods", run["solutions"], METHOD_HEADINGS)
+    summary.sections += [*sections_of(run), Section("methods", "The methods", grids=[methods])]
     return summary
 
 
@@ -76,7 +76,7 @@ def _nothing_needed(in_doubt: bool, late: bool) -> str:
     if in_doubt:
         return "See the warning about the input. As it was read, today's capacity is enough."
     if late:
-        return "With that cargo late, today's capacity is enough."
+        return "With some cargo late, today's capacity is enough."
     return "No node needs more capacity than it has today."
 
 

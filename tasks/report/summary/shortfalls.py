@@ -2,7 +2,8 @@
 
 from mncp.layout import NODE_MODE
 from mncp.scenario.changes import BASE
-from tasks.report.summary.parts import Grid, Summary, counted, day_spans
+from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.parts import Grid, Summary, counted
 from warehouse.runs import StoredRun
 
 HEADINGS = {
@@ -10,7 +11,7 @@ HEADINGS = {
     "mode": "Mode",
     "peak": "Extra a day",
     "total": "Extra in all",
-    "days": "On days",
+    "days": "On",
     "crowded_by": "Crowded most by",
 }
 
@@ -44,7 +45,9 @@ def add_shortfalls(summary: Summary, run: StoredRun) -> None:
         run.of_method("shortfalls", method)
         .groupby(NODE_MODE)
         .agg(
-            peak=("extra_capacity", "max"), total=("extra_capacity", "sum"), days=("day", day_spans)
+            peak=("extra_capacity", "max"),
+            total=("extra_capacity", "sum"),
+            days=("day", Calendar.of(run).days),
         )
     )
     rows["crowded_by"] = heaviest.groupby(NODE_MODE)["requirement_id"].agg(", ".join)

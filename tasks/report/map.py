@@ -1,0 +1,191 @@
+"""The map of a run: its nodes by what they need, and its busiest lanes. The paper's Figure 2."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mncp.arrays import Floats
+from tasks.report.figures import BLUE, GREY, ORANGE, label, listed
+from tasks.report.summary.parts import Figure, counted, load_of
+from warehouse.runs import StoredRun, records
+
+WIDTH, HEIGHT = 620, 350  # pixels, on a screen of the page's full width
+MOST_LANES = 60
+MOST_LABELS = 20
+LEAST_SPAN = 2.0  # degrees
+# Each side of a marker on which its label can go, with the direction.
+SIDES = {
+    "top center": (0, 1),
+    "middle right": (1, 0),
+    "middle left": (-1, 0),
+    "bottom center": (0, -1),
+    "top right": (1, 1),
+    "bottom left": (-1, -1),
+    "bottom right": (1, -1),
+    "top left": (-1, 1),
+}
+
+
+class View(NamedTuple):
+    """A window on Miller's projection: its middle, and its width in degrees of longitude."""
+
+    longitude: float
+    northing: float
+    width: float
+
+    @classmethod
+    def around(cls, latitudes: Floats, longitudes: Floats) -> "View":
+        """The shortest way round the globe that takes in every node, with a margin."""
+        ring = np.sort(longitudes % 360)
+        gaps = np.diff(ring, append=ring[0] + 360)
+        span = 360 - gaps.max()
+        middle = (ring[gaps.argmax()] - span / 2 + 180) % 360 - 180
+        up = _northing(latitudes)
+        width = max(1.22 * span, 1.25 * np.ptp(up) * WIDTH / HEIGHT, LEAST_SPAN)
+        return cls(float(middle), float(up.min() + up.max()) / 2, float(width))
+
+    def pixels(self, latitudes: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
+        """Rightwards and upwards from the middle."""
+        east, scale = (longitudes - self.longitude + 180) % 360 - 180, WIDTH / self.width
+        return east * scale, (_northing(latitudes) - self.northing) * scale
+
+    def as_geo(self) -> dict[str, Any]:
+        """Plotly takes the frame's shape from the ranges, and is exact for a small box alone."""
+        half = WIDTH / HEIGHT
+        latitude = np.degrees(
+            2.5 * (np.arctan(np.exp(0.8 * np.radians(self.northing))) - np.pi / 4)
+        )
+        turned = {"rotation": {"lon": self.longitude}, "scale": 2 * half / self.width}
+        return {
+            "projection": {"type": "miller", **turned},
+            "center": {"lon": self.longitude, "lat": float(latitude)},
+            "lonaxis": {"range": [self.longitude - half, self.longitude + half]},
+            "lataxis": {"range": [-1, 1]},
+        }
+
+
+def need_map(run: StoredRun, totals: pd.DataFrame) -> Figure | None:
+    """None if no node has a position. `totals` are a plan's rows of `node_totals`."""
+    nodes = run["nodes"].dropna(subset=["latitude", "longitude"]).set_index("node")
+    if nodes.empty:
+        return None
+    nodes["need"] = totals.groupby("node")["peak_expansion"].sum()
+    nodes = nodes.sort_values("need", ascending=False, kind="stable")
+    places = nodes["latitude"].to_numpy(float), nodes["longitude"].to_numpy(float)
+    view = View.around(*places)
+    x, y = view.pixels(*places)
+    nodes["size"] = 6 + _largest(x, y) * np.sqrt(nodes["need"] / max(nodes["need"].max(), 1))
+    nodes["text"] = [
+        node[:16] + f" +{need:,}" * bool(need)
+        for node, need in zip(nodes.index, nodes["need"], strict=True)
+    ]
+    nodes["side"] = list(_sides(nodes, x, y))
+    nodes["hover"] = _hovers(nodes, totals)
+
+    is_port = nodes.index.isin(run["requirements"]["port"])
+    geo = view.as_geo() | {
+        "resolution": 50,
+        "showland": True,
+        "landcolor": "#f6f4ee",
+        "showcountries": True,  # their outlines are the coasts too
+        "countrycolor": "#a9b1bb",
+        "countrywidth": 0.6,
+        "showcoastlines": False,
+        "showframe": False,
+        "bgcolor": "#dfeaf3",
+    }
+    data = [
+        _lanes(run, nodes),
+        _markers(nodes[is_port], "Ports", BLUE, "square"),
+        _markers(nodes[~is_port], "Destinations", ORANGE, "circle"),
+    ]
+    legend = {"itemsizing": "constant", "x": 0, "y": 0, "bgcolor": "rgba(255,255,255,0.7)"}
+    margin = dict.fromkeys("lrtb", 0)
+    layout = {"geo": geo, "height": HEIGHT, "margin": margin, "legend": legend}
+    return {"title": "", "wide": True, "data": data, "layout": layout}
+
+
+def _northing(latitudes: Floats) -> Floats:
+    """Miller's projection, which unlike Mercator's reaches the poles."""
+    up: Floats = np.degrees(1.25 * np.log(np.tan(np.pi / 4 + 0.4 * np.radians(latitudes))))
+    return up
+
+
+def _largest(x: Floats, y: Floats) -> float:
+    """Markers are smaller where the neediest nodes lie close to others."""
+    apart = np.sort(np.hypot(x[:MOST_LABELS, None] - x, y[:MOST_LABELS, None] - y))
+    return float(np.clip(np.median(apart[:, 1]), 12, 28)) if len(x) > 1 else 28
+
+
+def _sides(nodes: pd.DataFrame, x: Floats, y: Floats) -> Iterator[str | None]:
+    """Where each label goes, neediest first. One that would cover a needier node has no place."""
+    radii = nodes["size"].to_numpy() / 2
+    taken = [(x[at], y[at], radii[at], radii[at]) for at in range(min(len(x), 2 * MOST_LABELS))]
+    for at, text in enumerate(nodes["text"]):
+        across, up = 3.6 * len(text), 7.0  # half of the label's box
+        boxes = {
+            side: (x[at] + dx * (radii[at] + across + 3), y[at] + dy * (radii[at] + up + 1))
+            for side, (dx, dy) in SIDES.items()
+            if at < MOST_LABELS
+        }
+        free = (
+            side
+            for side, (u, v) in boxes.items()
+            if abs(u) < WIDTH / 2 - across
+            and not any(abs(u - a) < across + w and abs(v - b) < up + h for a, b, w, h in taken)
+        )
+        if side := next(free, None if at else "top center"):
+            taken.append((*boxes[side], across, up))
+        yield side
+
+
+def _hovers(nodes: pd.DataFrame, totals: pd.DataFrame) -> list[str]:
+    lines: dict[str, list[str]] = {}
+    for row in records(totals[totals["peak_expansion"] > 0]):
+        more = counted(row["peak_expansion"], load_of(row["mode"]))
+        lines.setdefault(row["node"], []).append(f"add {more} a day")
+    return [
+        "<br>".join(map(label, [row["name"] or node, *lines.get(node, ["has enough"])]))
+        for node, row in zip(nodes.index, records(nodes), strict=True)
+    ]
+
+
+def _markers(nodes: pd.DataFrame, name: str, colour: str, symbol: str) -> dict[str, Any]:
+    return {
+        "type": "scattergeo",
+        "name": name,
+        "lat": listed(nodes["latitude"]),
+        "lon": listed(nodes["longitude"]),
+        "customdata": list(nodes.index),
+        "mode": "markers+text",
+        "text": [label(text) for text in nodes["text"].where(nodes["side"].notna(), "")],
+        "textposition": list(nodes["side"].fillna("top center")),
+        "textfont": {"size": 11, "color": "#1b2430", "shadow": "auto"},
+        "hovertext": list(nodes["hover"]),
+        "hoverinfo": "text",
+        "marker": {
+            # A square looks larger than a circle of its width.
+            "size": listed(nodes["size"] * (0.89 if symbol == "square" else 1)),
+            "color": [colour if need else GREY for need in nodes["need"]],
+            "symbol": symbol,
+            "opacity": 0.8,
+            "line": {"color": "white", "width": 1},
+        },
+    }
+
+
+def _lanes(run: StoredRun, nodes: pd.DataFrame) -> dict[str, Any]:
+    tons = run["requirements"].groupby(["port", "destination"])["short_tons"].sum()
+    lanes = [ends for ends in tons.nlargest(MOST_LANES).index if set(ends) <= set(nodes.index)]
+    points = nodes.reindex([end for ends in lanes for end in (*ends, None)])  # None lifts the pen
+    return {
+        "type": "scattergeo",
+        "lat": listed(points["latitude"]),
+        "lon": listed(points["longitude"]),
+        "mode": "lines",
+        "line": {"color": "rgba(91,100,114,0.2)", "width": 1},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }

@@ -1,0 +1,259 @@
+"""The page, in a real browser."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.support import HEADER, HOSTILE, NEEDS, TINY, sql, write_files
+
+BROWSER = os.environ.get("MNCP_BROWSER") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+LATEST = "SEMI JOIN latest_runs USING (run_id)"
+# For each point: whether it is within the map's frame, and on land.
+ON_MAP = """points => {
+    const chart = document.querySelector("[data-panel=where] .chart");
+    const {projection} = chart._fullLayout.geo._subplot, land = chart.querySelector(".land path");
+    return points.map(projection).map(([x, y]) => [
+        0 < x && x < chart.offsetWidth && 0 < y && y < chart.offsetHeight,
+        land.isPointInFill(new DOMPoint(x, y)),
+    ]);
+}"""
+
+
+@pytest.fixture
+def open_page():
+    """Opens a page in a real browser, which must log no error and make no request."""
+    if not BROWSER:
+        assert not os.environ.get("CI"), "CI must have a browser"
+        pytest.skip("no browser is installed: install Chromium, or set MNCP_BROWSER")
+    complaints = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=BROWSER, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
+        )
+
+        def visit(name):
+            page, url = (
+                browser.new_page(viewport={"width": 1280, "height": 800}),
+                Path(name).resolve().as_uri(),
+            )
+            page.on(
+                "console",
+                lambda message: message.type == "error" and complaints.append(message.text),
+            )
+            page.on("pageerror", lambda error: complaints.append(error))
+            page.on("dialog", lambda dialog: complaints.append(dialog.message) or dialog.dismiss())
+            page.on(
+                "request", lambda request: request.url != url and complaints.append(request.url)
+            )
+            page.goto(url)
+            page.wait_for_selector("body[data-drawn]", timeout=120_000)
+            return page
+
+        yield visit
+        browser.close()
+    assert complaints == []
+
+
+def numbers(text):
+    text = re.sub(r"\d{4}-\d\d-\d\d", "", text)
+    return [int(found.replace(",", "")) for found in re.findall(r"\b\d[\d,]*", text)]
+
+
+def cells(rows):
+    return rows.evaluate_all("all => all.map(row => [...row.cells].map(c => c.textContent))")
+
+
+def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli, open_page):
+    def stored(query):
+        return [list(row) for row in sql(query.replace("@", LATEST), briefed)]
+
+    cli("report", "latest", "--out=r.html", "--db", briefed)
+    page = open_page("r.html")
+    box = page.locator("#first-screen").bounding_box()
+    assert box["y"] + box["height"] < 800
+    assert "heuristic" not in page.inner_text("main").partition("\nAppendix\nThe cargo")[0].replace(
+        "less than the paper's heuristic", ""
+    )
+
+    road, rail, late, fleet = map(numbers, page.locator(".tiles > div").all_inner_texts())
+    assert [road, rail] == stored(
+        "SELECT sum(peak_expansion), count(*) FROM node_totals @ "
+        "WHERE method = 'leveling' AND peak_expansion > 0 GROUP BY mode ORDER BY mode DESC"
+    )
+    assert [late] == stored(
+        "SELECT count(DISTINCT requirement_id), max(days_late) FROM budget_shipments "
+        "WHERE budget = 0 AND days_late > 0"
+    )
+    peaks = stored("SELECT max(away) FROM fleet_days @ GROUP BY mode ORDER BY mode DESC")
+    assert [[peak] for peak in fleet] == peaks
+    [[last]] = stored("SELECT max(last_day) FROM budgets WHERE budget = 0")
+    assert numbers(page.inner_text("[data-panel=nothing-added]"))[-1] == last
+
+    panel = page.locator("[data-panel=first-capacity]")
+    curves = panel.locator(".chart").evaluate("chart => chart.data.map(line => [line.x, line.y])")
+    lists = "list(budget ORDER BY budget), list(late_load_days ORDER BY budget)"
+    assert curves == stored(f"SELECT {lists} FROM budgets GROUP BY mode ORDER BY mode DESC")
+    for said, (budgets, lateness) in zip(panel.locator("p").all_inner_texts(), curves, strict=True):
+        budget, saved, *_ = numbers(said)
+        assert saved == int(100 - 100 * lateness[budgets.index(budget)] / lateness[0]) >= 75
+
+    changes = cells(page.locator("[data-grid=first-changes] tbody tr"))
+    assert [[row[0].split()[1], float(row[2][:-1])] for row in changes] == stored(
+        "SELECT requirement_id, round(100 * saving / s.objective, 1) FROM advice "
+        "JOIN advice_searches s USING (run_id) WHERE step <= 5 ORDER BY step"
+    )
+    scenarios = cells(page.locator("[data-grid=first-scenarios] tbody tr"))
+    assert sorted([row[0], numbers(" ".join(row[1:3]))] for row in scenarios) == stored(
+        "SELECT scenario, list(peak_sum ORDER BY mode DESC) FROM scenario_totals "
+        "WHERE scenario <> 'base' GROUP BY ALL ORDER BY 1"
+    )
+    needs = stored(
+        "SELECT node || ' +' || sum(peak_expansion) FROM node_totals @ "
+        "WHERE method = 'leveling' GROUP BY node ORDER BY sum(peak_expansion) DESC LIMIT 5"
+    )
+    labels = page.locator(".scattergeo text").all_text_contents()
+    assert all(label in labels for [label] in needs)
+    assert "202027-03-21" in page.locator("#when .xtick").all_text_contents()
+
+    # Mount Isa and Fairbanks lie on either side of the 180th meridian, and the ocean between.
+    places = [[139.49, -20.73], [-147.72, 64.84], [180, 10]]
+    assert page.evaluate(ON_MAP, places) == [[True, True], [True, True], [True, False]]
+    assert "Natural Earth" in page.inner_text("footer")
+    spot = (
+        page.locator(".scattergeo text", has_text="BOI")
+        .locator("..")
+        .evaluate(
+            """label => {
+            const trace = label.closest(".trace");
+            const data = label.__data__, points = [...trace.querySelectorAll("path.point")];
+            const {x, y, width} = points.find(p => p.__data__ === data).getBoundingClientRect();
+            return [x + width / 2, y + width / 2];
+        }"""
+        )
+    )
+    page.mouse.move(*spot)
+    page.wait_for_selector(".hovertext")
+    page.mouse.click(*spot)
+    page.wait_for_selector("[data-panel=where] a")
+    assert page.inner_text("#node-need").startswith("Boise handles")
+
+
+def test_the_first_screen_prints_as_page_one(briefed, cli, open_page):
+    cli("report", "latest", "--out=r.html", "--db", briefed)
+    page = open_page("r.html")
+
+    def pages(paper):
+        printed = page.pdf(format=paper, prefer_css_page_size=True)
+        return len(re.findall(rb"/Type /Page\b", printed))
+
+    # Of all that follows it, only a heading is kept, which must start page two.
+    rest = "section + section, section > :not(h2), footer, #appendix"
+    page.locator(rest).evaluate_all("all => all.forEach(part => part.remove())")
+    assert [pages("Letter"), pages("A4")] == [2, 2]
+    page.evaluate("document.querySelector('h1').style.height = '400px'")
+    assert pages("A4") > 2
+    page.evaluate("fitFirstScreen()")
+    assert pages("A4") == 2
+
+
+@pytest.mark.parametrize(
+    "places",
+    [
+        [[179.3, -16.6], [-179.97, -16.85]],  # Fiji, a few miles apart
+        [[16, 78.6], [166, -80]],  # Svalbard and Antarctica
+        [[-100, 40], [20, 0], [135, -25]],  # round the world
+    ],
+)
+def test_the_map_works_anywhere(places, cli, open_page):
+    nodes = "".join(f"\nN{n},{lat},{lon}" for n, (lon, lat) in enumerate(places))
+    moves = "".join(f"\nR{n},N0,N{n},50,0,2,1,1" for n in range(1, len(places)))
+    header = f"{HEADER},road_transit_days,rail_transit_days"
+    plan = write_files("in", requirements=header + moves, nodes=f"node,lat,lon{nodes}")
+    cli("run", plan, "--direct", "--method=heuristic", "--report=r.html")
+    shown = open_page("r.html").evaluate(ON_MAP, places)
+    assert all(within for within, _ in shown)
+    assert shown[0][1]
+
+
+def test_the_page_draws_its_charts_and_shows_the_warehouses_figures(theater, cli, open_page):
+    cli("report", "latest", "--out=r.html", "--db", theater)
+    page = open_page("r.html")
+    drawn = page.eval_on_selector_all(
+        ".chart", "all => all.map(c => c.querySelectorAll('.trace, .hm').length)"
+    )
+    assert len(drawn) == 14
+    assert all(drawn)
+    assert page.locator(".marking").all_inner_texts() == ["NOTIONAL & </style>"] * 2
+    for table, mode in zip(page.locator("[data-grid=needs]").all(), ("road", "rail"), strict=True):
+        rows = cells(table.locator("tbody tr"))
+        assert [(r[0], *(int(c.replace(",", "")) for c in r[3:6])) for r in rows] == sql(
+            NEEDS.format(mode), theater
+        )
+    totals = page.evaluate(
+        "document.querySelector('#cumulative .chart').data.map(line => line.y.at(-1))"
+    )
+    assert [(total,) for total in totals] == sql(
+        "SELECT total_expansion FROM solutions ORDER BY method", theater
+    )
+    heat = page.evaluate(
+        "document.querySelector('#when .chart').data[0].z.flat().reduce((a, b) => a + b)"
+    )
+    assert [(heat,)] == sql(
+        "SELECT total_expansion FROM mode_totals WHERE method = 'leveling' AND mode = 'road'",
+        theater,
+    )
+
+    page.select_option(
+        "#node",
+        label=next(
+            t
+            for t in page.locator("#node option").all_inner_texts()
+            if t.startswith("TAC") and "road" in t
+        ),
+    )
+    assert "Tacoma, WA handles" in page.inner_text("#node-need")
+    within, added, _ = page.evaluate("document.getElementById('node-days').data.map(t => t.y)")
+    days = (
+        "SELECT throughput - expansion, expansion FROM node_days WHERE method = 'leveling' AND "
+        "node = 'TAC' AND mode = 'road' ORDER BY day"
+    )
+    assert list(zip(within, added, strict=True)) == sql(days, theater)
+    assert page.locator("#node-crowd tr").count() > 1
+
+    table = page.locator("[data-grid=needs]").first
+    shown, road = table.locator("tbody tr:visible"), sql(NEEDS.format("road"), theater)
+    assert shown.count() == 12
+    table.get_by_text("Add in all", exact=True).click()
+    assert cells(shown)[0][0] == max(road, key=lambda row: row[3])[0]
+    table.get_by_text("Node", exact=True).click()
+    assert [row[0] for row in cells(shown)] == sorted(row[0] for row in road)[:12]
+    table.get_by_label("Filter").fill("tacoma")
+    assert [row[0] for row in cells(shown)] == ["TAC"]
+    table.get_by_label("Filter").fill("")
+    table.get_by_text("Show all").click()
+    assert shown.count() == len(road)
+    cut = "all => all.filter(box => box.scrollHeight > box.clientHeight + 1).length"
+    assert page.locator(".scroll").evaluate_all(cut) == 0
+
+
+def test_users_text_stays_text_on_the_page(hostile, open_page):
+    page = open_page("r.html")
+    assert HOSTILE[1] in page.inner_text("#answer")
+    assert set(HOSTILE[:2]) < set(page.locator("#when .ytick").all_text_contents())
+    assert f"{HOSTILE[1][:16]} +" in page.locator(".scattergeo").first.locator("..").text_content()
+
+
+def test_a_run_that_needs_nothing_says_so(cli, open_page):
+    shutil.copytree(TINY, "in")
+    write_files("in", capacities="node,road\nHARBOR,50\nDEPOT,50\nCAMP,50")
+    assert (
+        "No node needs more"
+        in cli("run", "in", "--direct", "--report=r.html", "--report=r.xlsx").out
+    )
+    assert "No node needs more" in open_page("r.html").inner_text("#first-screen")
