@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 .PHONY: demo test lint docs
 
 demo: .venv/.installed
-	$(BIN)/mncp run examples/theater --db demo/mncp.duckdb \
+	$(BIN)/mncp brief examples/theater --db demo/mncp.duckdb \
 		--report demo/report.html --report demo/report.xlsx
 
 test: .venv/.installed-dev
@@ -19,7 +19,7 @@ lint: .venv/.installed-dev
 	$(BIN)/lint-imports
 
 docs: .venv/.installed
-	$(BIN)/python docs/refresh.py
+	$(BIN)/python -m docs.refresh
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

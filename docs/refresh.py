@@ -1,4 +1,4 @@
-"""Rewrites the manual's reference tables from the definitions in the code: `make docs`."""
+"""Rewrites the manual's tables from the code, and its outputs by running it: `make docs`."""
 
 import re
 import tempfile
@@ -8,6 +8,7 @@ from typing import Any
 
 import typer
 
+from docs.outputs import with_outputs
 from flows.cli import app
 from schemas import limits
 from schemas.columns import TABLES
@@ -114,5 +115,5 @@ def refreshed(page: str) -> str:
 
 
 if __name__ == "__main__":
-    for path in DOCS.glob("*.md"):
-        path.write_text(refreshed(path.read_text("utf-8")), "utf-8", newline="\n")
+    for path in DOCS.resolve().glob("*.md"):
+        path.write_text(with_outputs(refreshed(path.read_text("utf-8"))), "utf-8", newline="\n")

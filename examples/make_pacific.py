@@ -72,7 +72,7 @@ def sheets(corrected: bool) -> dict[str, Rows]:
     rows.insert(12, ["P900", "Medical team", "YOK", "AOM", 0, *rows[12][5:]])
     if not corrected:
         rows[20][4] = "TBD"
-        rows[47][3] = rows[47][3][::-1]
+        rows[47][3] += "P"
         rows[next(at for at in range(80, 160) if rows[at][3] == "ASP")][6] = None
         rows[100][5], rows[100][6] = rows[100][6], rows[100][5]
     return {

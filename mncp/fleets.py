@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from mncp.guards import InputError, unknown
+from mncp.layout import LEG
 from mncp.solution import Solution
 
 MOST_HANDLING_DAYS = 365
+KIND = ["mode", "asset"]
 
 
 def fleet(solution: Solution, handling_days: Mapping[str, int] | None = None) -> pd.DataFrame:
@@ -19,7 +20,7 @@ def fleet(solution: Solution, handling_days: Mapping[str, int] | None = None) ->
     Args:
         handling_days: By mode, the days that loading and unloading add to a round trip.
     """
-    assets = solution.problem.legs[["mode", "asset"]].drop_duplicates()
+    assets = solution.problem.legs[KIND].drop_duplicates()
     for mode, days in (handling_days or {}).items():
         if mode not in set(assets["mode"]):
             raise InputError(unknown("mode", mode, set(assets["mode"])))
@@ -33,24 +34,28 @@ def fleet(solution: Solution, handling_days: Mapping[str, int] | None = None) ->
 
 
 def assets_away(shipments: pd.DataFrame, modes: pd.DataFrame) -> pd.DataFrame:
-    """An asset is away from the day that it leaves, for twice its transit and its handling days.
+    """An asset that is back can leave again on that day, and from any port."""
+    steps = _steps(shipments, modes, KIND)
+    days = -steps.groupby(KIND)["day"].diff(-1).fillna(0).astype(int)
+    each = steps.loc[steps.index.repeat(days * (steps["away"] > 0))]
+    return each.assign(day=each["day"] + each.groupby(level=0).cumcount()).reset_index(drop=True)
 
-    It can leave again on the day that it is back, and from any port.
+
+def fleets_apart(shipments: pd.DataFrame, modes: pd.DataFrame, legs: pd.DataFrame) -> pd.DataFrame:
+    """For each kind of asset, the sum of its peaks in each `part` of the network."""
+    own, keys = shipments.merge(legs[[*LEG, "part"]], on=LEG), [*KIND, "part"]
+    return _steps(own, modes, keys).groupby(keys)["away"].max().groupby(KIND).sum().reset_index()
+
+
+def _steps(shipments: pd.DataFrame, modes: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The assets `away` from each `day` on which that changes.
+
+    One is away from the day that it leaves, for twice its transit and its handling days.
     """
-    kinds = modes.reindex(columns=["mode", "asset", "handling_days"]).fillna({"handling_days": 0})
-    handling = kinds.set_index(["mode", "asset"])["handling_days"]
-    frames = [kinds[["mode", "asset"]][:0].assign(day=0, away=0)]
-    for kind, rows in shipments.groupby(["mode", "asset"]).indices.items():
-        assert isinstance(kind, tuple)
-        depart, arrive, loads = (
-            shipments[name].to_numpy(np.int64)[rows]
-            for name in ("depart_day", "arrive_day", "loads")
-        )
-        back, first = 2 * arrive - depart + int(handling[kind]), depart.min()
-        change = np.zeros(back.max() - first + 1, np.int64)
-        np.add.at(change, depart - first, loads)
-        np.add.at(change, back - first, -loads)
-        days = np.flatnonzero(away := change.cumsum())
-        columns = {"mode": kind[0], "asset": kind[1], "day": first + days, "away": away[days]}
-        frames.append(pd.DataFrame(columns))
-    return pd.concat(frames, ignore_index=True)
+    trips = shipments.groupby([*keys, "depart_day", "arrive_day"], as_index=False)[["loads"]].sum()
+    trips = trips.merge(modes.reindex(columns=[*KIND, "handling_days"]), "left", KIND)
+    back = 2 * trips["arrive_day"] - trips["depart_day"] + trips["handling_days"].fillna(0)
+    out = trips.assign(day=trips["depart_day"], away=trips["loads"])
+    both = pd.concat([out, trips.assign(day=back, away=-trips["loads"])])
+    changes = both.astype({"day": int, "away": int}).groupby([*keys, "day"])["away"].sum()
+    return changes.groupby(keys).cumsum().reset_index()

@@ -3,8 +3,11 @@ import runpy
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
-from tests.support import ROOT, THEATER, python
+from docs.outputs import with_outputs
+from docs.refresh import refreshed
+from tests.support import PACIFIC, ROOT, THEATER, python
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -14,15 +17,18 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_reference_tables_are_current_and_links_lead_somewhere(page):
+def test_tables_and_outputs_are_current_and_links_lead_somewhere(page, no_workers):
     text = page.read_text("utf-8")
-    assert runpy.run_path(ROOT / "docs/refresh.py")["refreshed"](text) == text, "run make docs"
-    for target in re.findall(r"\]\(([^)#]+)", text):
-        assert (page.parent / target).exists(), target
+    assert with_outputs(refreshed(text)) == text, "run make docs"
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        headings = re.findall(r"^#+ (.+)", linked.read_text("utf-8"), re.M) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
 def test_the_manuals_queries_have_answers(cli):
-    run_id = cli("run", THEATER, "--direct", "--json").json["run_id"]
+    run_id = cli("run", PACIFIC / "corrected.xlsx", "--direct", "--json").json["run_id"]
     queries = [query.replace("RUN", run_id) for query in blocks("warehouse.md", "sql")]
     assert queries
     assert all(cli("query", query, "--format=json").json for query in queries)
@@ -40,3 +46,10 @@ def test_the_theater_is_what_its_generator_writes():
             table.to_csv(index=False, lineterminator="\n")
             == Path(THEATER, f"{name}.csv").read_text()
         )
+
+
+@pytest.mark.parametrize("name", ["plan", "corrected"])
+def test_the_pacific_workbooks_are_what_their_generator_writes(name):
+    runpy.run_path(ROOT / "examples/make_pacific.py")["write"]("new.xlsx", name == "corrected")
+    new, kept = (load_workbook(path) for path in ("new.xlsx", PACIFIC / f"{name}.xlsx"))
+    assert [list(sheet.values) for sheet in new] == [list(sheet.values) for sheet in kept]

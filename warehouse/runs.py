@@ -98,7 +98,7 @@ def _rows(database: Database, table: str, run_id: str) -> pd.DataFrame:
         for name, column in list(chunk.items()):
             if column.dtype == "str":
                 codes, texts = column.factorize()
-                chunk[name] = texts.array.take(codes, allow_fill=True)
+                chunk[name] = pd.Index(texts).array.take(codes, allow_fill=True)
         chunks.append(chunk)
     return pd.concat(chunks, ignore_index=True)
 

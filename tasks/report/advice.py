@@ -134,11 +134,11 @@ def _panel(section: Section, run: StoredRun) -> Section:
     rows = run["advice"][:FIRST_CHANGES].merge(run["requirements"], on="requirement_id")
     rows["change"] = [_change(run, row).removesuffix(".") for row in records(rows)]
     rows["lane"] = rows["port"] + " to " + rows["destination"]
-    headings = {"change": "Change", "lane": "Lane"}
+    headings = {"lane": "Lane", "change": "Change"}
     first, last = records(figures.iloc[[0, -1]])
     if first["objective"]:
         rows["saves"] = [f"{saving / first['objective']:.1%}" for saving in rows["saving"]]
-        headings["saves"] = "Saves"
+        headings = {"saves": "Saves"} | headings
         text = [
             f"{counted(len(run['advice']), 'change')} would save "
             f"{1 - last['objective'] / first['objective']:.0%} of the need, and take the peaks "

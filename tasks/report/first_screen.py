@@ -97,7 +97,8 @@ def _where(run: StoredRun, summary: Summary, totals: pd.DataFrame) -> Section:
         ]
         panel.text.append(f"By {mode}, {'above all ' * (len(rows) > len(top))}at {joined(where)}.")
     if needy.empty:
-        panel.text = summary.answer[:1]
+        late = run.of_method("solutions", run.row["best_method"])["late_load_days"].any()
+        panel.text = summary.answer[: 2 if late else 1]
     if figure := need_map(run, totals):
         panel.charts, panel.note = (
             [figure],

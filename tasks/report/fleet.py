@@ -1,41 +1,44 @@
 """What the summary and the reports show of the fleet that a plan takes."""
 
+from collections.abc import Iterator
 from itertools import cycle
 
 import pandas as pd
 
-from mncp.fleets import assets_away
+from mncp.fleets import assets_away, fleets_apart
 from tasks.report.figures import DAY, PALETTE, by_mode, chart, label, trace
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Section, Tile, asset_of, counted, joined, plural
 from warehouse.runs import StoredRun
 
 
-def away_by_day(run: StoredRun) -> pd.DataFrame:
-    """The best plan's assets away, in a column for each kind and a row for each day."""
-    away = assets_away(run.of_method("shipments", run.row["best_method"]), run["modes"])
-    days = range(away["day"].min(), away["day"].max() + 1)
-    kinds = {}
-    for mode, rows in by_mode(run, away):
-        for asset, own in rows.groupby("asset"):
-            name = asset_of(mode) if asset == mode else str(asset)
-            name = f"{mode} {name}" if name in kinds else name
-            kinds[name] = own.set_index("day")["away"].reindex(days, fill_value=0)
-    return pd.DataFrame(kinds).rename_axis(index="day")
+def away_by_day(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
+    """A plan's assets away, in a column for each kind and a row for each day."""
+    away = assets_away(shipments, run["modes"])
+    days = pd.RangeIndex(away["day"].min(), away["day"].max() + 1, name="day")
+    kinds = {name: rows.set_index("day")["away"] for name, rows in _by_kind(run, away)}
+    return pd.DataFrame({name: own.reindex(days, fill_value=0) for name, own in kinds.items()})
 
 
-def fleet_section(run: StoredRun) -> Section:
-    away, calendar = away_by_day(run), Calendar.of(run)
-    when = [
-        f"{counted(own.max(), str(name))} on {calendar.day(away.index[own.argmax()])}"
-        for name, own in away.items()
-    ]
+def fleet_section(run: StoredRun, method: str) -> Section:
+    shipments, calendar = run.of_method("shipments", method), Calendar.of(run)
+    away = away_by_day(run, shipments)
+    peaks = {str(name): (own.max(), own.index[int(own.argmax())]) for name, own in away.items()}
+    when = [f"{counted(most, name)} on {calendar.day(day)}" for name, (most, day) in peaks.items()]
     handled = run["modes"].get("handling_days", pd.Series()).fillna(0).any()
-    text = (
+    text = [
         f"The most away at once, out and back, are {joined(when)}. "
-        f"That is {'with their' if handled else 'with no'} handling days. "
+        f"That is with {'their' if handled else 'no'} handling days. "
         "It is this plan's figure, and equally good plans can use fewer."
-    )
+    ]
+    meaning = "this plan's fleet. Equally good plans can use fewer"
+    if (count := run["legs"].groupby("mode")["part"].nunique().max()) > 1:
+        apart = _by_kind(run, fleets_apart(shipments, run["modes"], run["legs"]))
+        text.append(
+            f"The lanes form {count:,} separate networks. If those cannot share their assets, they "
+            f"take {joined([counted(rows['away'].sum(), name) for name, rows in apart])}."
+        )
+        meaning = f"this plan's fleet, if its {count:,} networks can share it"
     lines = [
         trace(
             "scatter",
@@ -48,6 +51,17 @@ def fleet_section(run: StoredRun) -> Section:
         for name, style in zip(away, cycle(PALETTE))
     ]
     figure = chart("Assets away on each day", lines, DAY, "Assets", wide=True, showlegend=True)
-    most = {plural(own.max(), str(name)): f"{own.max():,}" for name, own in away.items()}
-    tile = Tile(most, "this plan's fleet. Equally good plans can use fewer")
-    return Section("fleet", "The fleet", [text], [figure], tiles=[tile])
+    tile = Tile({plural(most, name): f"{most:,}" for name, (most, _) in peaks.items()}, meaning)
+    return Section("fleet", "The fleet", text, [figure], tiles=[tile])
+
+
+def _by_kind(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each kind of asset's rows, by a name that no other has."""
+    names = set()
+    for mode, rows in by_mode(run, table):
+        for asset, own in rows.groupby("asset"):
+            name = asset_of(mode) if asset == mode else str(asset)
+            while name in names:
+                name = f"{mode} {name}"
+            names.add(name)
+            yield name, own

@@ -10,22 +10,15 @@ from tasks.report.page import Page, render
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import deliveries
 from tasks.report.summary.parts import Grid, Section, Summary
-from tasks.report.summary.run import input_of
+from tasks.report.summary.run import heading_of
 from tasks.report.why import explorer, savings, worth_a_day
 from warehouse.runs import StoredRun
-
-HEADINGS = {
-    "succeeded": "Capacity needed",
-    "rejected": "Input refused",
-    "infeasible": "No plan within the limits",
-    "failed": "Run failed",
-}
 
 
 def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | None) -> None:
     best, solved = run.row["best_method"], run.row["status"] in ("succeeded", "infeasible")
     page = Page(
-        f"{HEADINGS[run.row['status']]}: {input_of(run)}",
+        heading_of(run),
         str(run.setting("marking")),
         [
             Section(

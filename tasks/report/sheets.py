@@ -17,8 +17,11 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from warehouse.runs import records
+
 SHEET_ROWS = 1_048_576 - 10  # Excel's limit, less banners and a header
 CELL_CHARACTERS = 32_767  # likewise
+PAPER_WIDTH = 260  # characters, at the smallest print that can be read
 CELLS_AT_ONCE = 200_000
 SERIAL_0, FIRST_DATE = date(1899, 12, 30), date(1900, 3, 1)  # spreadsheets differ before then
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -33,7 +36,10 @@ STYLES: dict[str, dict[str, Any]] = {
     "alert": {"font": _font(bold=True, color="B42318")},
     "note": {"font": _font(italic=True, color="5B6472")},
     "wrapped": {"alignment": _wrapping(vertical="top")},
+    "text": {"alignment": Alignment(horizontal="left", indent=1)},  # clear of a number beside it
     "header": _header | {"alignment": _wrapping(vertical="center", horizontal="center")},
+    "over text": _header | {"alignment": _wrapping(horizontal="left", indent=1)},
+    "over figures": _header | {"alignment": _wrapping(horizontal="right")},
 }
 
 
@@ -51,13 +57,20 @@ class Book:
         self.marking, self.left_out = marking, left_out
         self.banner_rows = bool(marking) + bool(left_out)
 
-    def start(self, title: str, widths: Iterable[float], freeze: str | None = None) -> Any:
+    def start(
+        self,
+        title: str,
+        widths: Sequence[float],
+        freeze: str | None = None,
+        grid_lines: bool = True,
+    ) -> Any:
         sheet = self._book.create_sheet(title)
         for number, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(number)].width = width
-        sheet.freeze_panes = freeze
+        sheet.freeze_panes, sheet.sheet_view.showGridLines = freeze, grid_lines
         sheet.page_setup.orientation = "landscape"
         sheet.page_setup.fitToHeight = 0
+        sheet.page_setup.fitToWidth = 1 + int(sum(widths) // PAPER_WIDTH)
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         # In a page header, & starts a code, and Excel allows 255 characters.
         printed = NOT_IN_XML.sub("", self.marking)[:120].replace("&", "&&")
@@ -146,12 +159,18 @@ class Book:
         return "<c/>" if value is None else f"{start}><v>{value}</v></c>"
 
 
-def plain_rows(rows: pd.DataFrame) -> Iterable[tuple[Any, ...]]:
-    return rows.astype(object).where(rows.notna(), None).itertuples(index=False, name=None)
-
-
 def append(sheet: Any, values: Iterable[Any], style: str | None = None) -> None:
-    sheet.append([_styled(sheet, value, style, form) for value, form in map(_stored, values)])
+    sheet.append([_cell(sheet, value, style) for value in values])
+
+
+def append_rows(sheet: Any, rows: pd.DataFrame) -> None:
+    """A small table among other things, with each heading on its column's side."""
+    texts = [any(isinstance(value, str) for value in cells) for _, cells in rows.items()]
+    headings = zip(rows.columns, texts, strict=True)
+    sheet.append([_cell(sheet, h, "over text" if text else "over figures") for h, text in headings])
+    for row in records(rows):
+        cells = zip(row.values(), texts, strict=True)
+        sheet.append([_cell(sheet, value, "text" if text else None) for value, text in cells])
 
 
 def width_of(name: object, column: "pd.Series[Any]") -> float:
@@ -173,6 +192,11 @@ def _stored(value: Any) -> tuple[str | float | None, str | None]:
     if value is None or not np.isfinite(value):
         return None, None
     return value, FRACTION if value % 1 else WHOLE if abs(value) >= 1000 else None
+
+
+def _cell(sheet: Any, value: Any, style: str | None) -> Any:
+    stored, form = _stored(value)
+    return _styled(sheet, stored, style, form)
 
 
 def _styled(sheet: Any, value: Any, style: str | None, form: str | None) -> Any:

@@ -1,26 +1,25 @@
 """The Excel report of a run."""
 
-import textwrap
-from collections.abc import Iterable, Sequence
-from itertools import starmap
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from openpyxl.chart import BarChart, LineChart, Reference
+from openpyxl.chart import LineChart, Reference
 from openpyxl.formatting.rule import ColorScaleRule
 from openpyxl.utils import get_column_letter
 
 from schemas.findings import Finding
 from tasks.report.facts import assumptions, provenance
-from tasks.report.figures import BLUE, LINES, PALETTE
+from tasks.report.figures import LINES, PALETTE
 from tasks.report.fleet import away_by_day
 from tasks.report.paper_charts import cumulative_expansion
+from tasks.report.prose_sheet import titled, write_prose
 from tasks.report.run_charts import horizon_of
-from tasks.report.sheets import DATE, Book, append, plain_rows, width_of
+from tasks.report.sheets import DATE, Book
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import deliveries
-from tasks.report.summary.parts import Grid, Section, Summary
+from tasks.report.summary.parts import Section, Summary
+from tasks.report.summary.run import heading_of
 from warehouse.runs import StoredRun
 
 HEADINGS = {
@@ -47,11 +46,7 @@ HEADINGS = {
     "overdue": "Overdue (short tons)",
 }
 FINDING_HEADINGS = ["Severity", "Code", "File", "Row", "Column", "Value", "Message"]
-LINE = 125  # characters of prose that fit the width of a sheet of text
-PROSE_COLUMNS = 9  # that such a line takes
 GRID_CELLS = 1_000_000  # a larger grid of nodes by days is written as a list
-PROSE_ROWS = 200  # a longer table gets a sheet of its own
-MOST_BARS = 12
 
 
 def write_findings(findings: list[Finding], marking: str, path: Path, lead: str | None) -> None:
@@ -64,15 +59,17 @@ def write_workbook(run: StoredRun, summary: Summary, path: Path, changes: Summar
     best = run.row["best_method"]
     book = Book(str(run.setting("marking")), (changes or summary).left_out)
     if changes:
-        _prose(book, "Changes", [Section("", changes.title, changes.answer, grids=changes.grids)])
-    front = [Section("", summary.title, summary.answer)]
+        write_prose(
+            book, "Changes", [Section("", changes.title, changes.answer, grids=changes.grids)]
+        )
+    front = [Section("", heading_of(run), [f"{summary.title}.", *summary.answer])]
     front += [short for section in summary.sections for short in _in_short(section)]
     front.append(Section("", "", grids=summary.grids))
     front += [Section("", "Assumptions", assumptions(run))] if best else []
-    _prose(book, "Summary", front)
+    write_prose(book, "Summary", front)
     for section in summary.sections:
         if section.grids:
-            _prose(book, section.name.capitalize(), [section])
+            write_prose(book, section.name.capitalize(), [section])
     if best:
         _plan(book, run, best)
     _findings(book, summary.findings)
@@ -105,7 +102,7 @@ def _plan(book: Book, run: StoredRun, best: str) -> None:
     else:
         _by_day(book, days, horizon, calendar)
 
-    away = away_by_day(run).rename(columns=lambda asset: f"Away: {asset}s")
+    away = away_by_day(run, shipments).rename(columns=lambda asset: f"Away: {asset}s")
     colours = [style["color"] for style in PALETTE] * len(away.columns)
     _curves(book, "Fleet", away, calendar, ("Assets away, out and back", "Assets"), colours)
     plans = dict(iter(run["node_days"].groupby("method")))
@@ -129,59 +126,6 @@ def _findings(book: Book, findings: list[Finding]) -> None:
     )
 
 
-def _prose(book: Book, title: str, sections: Sequence[Section]) -> None:
-    """A sheet of sentences and small tables, one under another."""
-    small = [g.rows for part in sections for g in part.grids if len(g.rows) <= PROSE_ROWS]
-    # A last column of text runs on to the right, and needs no width.
-    widths = pd.DataFrame(
-        dict(enumerate(starmap(width_of, rows.iloc[:, :-1].items()))) for rows in small
-    )
-    count = max([PROSE_COLUMNS, *(len(rows.columns) for rows in small)])
-    sheet = book.start(title, widths.max().reindex(range(count)).fillna(0).clip(15, 64))
-    sheet.sheet_view.showGridLines = False
-    lines: list[tuple[Iterable[Any], str | None]] = []
-
-    def say(*sentences: str, style: str | None = None) -> None:
-        for sentence in sentences:
-            lines.extend(([line], style) for line in textwrap.wrap(sentence, LINE) or [""])
-
-    def show(grid: Grid, number: int) -> None:
-        say(*["", grid.title] * bool(grid.title), style="bold")
-        say(*filter(None, [grid.note]), style="note")
-        if len(grid.rows) > PROSE_ROWS:
-            [own, *_] = book.table(f"{grid.name.capitalize()} ({number})", grid.rows)
-            say(f"The {len(grid.rows):,} rows are on the sheet {own.title}.")
-            return
-        if grid.name == "needs":
-            place = f"{get_column_letter(count + 2)}{2 + 21 * (number - 1)}"
-            sheet.add_chart(_bars(sheet, grid, book.banner_rows + len(lines) + 1), place)
-        lines.extend([(grid.rows.columns, "header"), *((r, None) for r in plain_rows(grid.rows))])
-
-    for part in sections:
-        if part.title:
-            say(*[""] * bool(lines), part.title, style="bold" if lines else "title")
-        say(*part.text)
-        say(*filter(None, [part.note]), style="note")
-        for number, grid in enumerate(part.grids, 1):
-            show(grid, number)
-    for values, style in lines:
-        append(sheet, values, style)
-    book.end(sheet)
-    # A chart beside the tables would shrink them on paper.
-    sheet.print_area = f"A1:{get_column_letter(count)}{book.banner_rows + len(lines) + 2}"
-
-
-def _bars(sheet: Any, grid: Grid, top: int) -> Any:
-    """The first rows of a table of needs, whose header is on the row `top`."""
-    column = list(grid.rows.columns).index("Add at peak") + 1
-    bottom = top + min(len(grid.rows), MOST_BARS)
-    chart: Any = BarChart()
-    chart.add_data(Reference(sheet, column, top, column, bottom), titles_from_data=True)
-    chart.set_categories(Reference(sheet, 1, top + 1, 1, bottom))
-    chart.series[0].graphicalProperties.solidFill, chart.legend = BLUE[1:], None
-    return _titled(chart, grid.title, "Node", "Loads a day to add, at peak")
-
-
 def _by_day(book: Book, days: pd.DataFrame, horizon: range, calendar: Calendar) -> None:
     table = days.pivot_table("expansion", ["mode", "node"], "day").reindex(columns=horizon)
     table = table.where(table > 0).rename(columns=lambda day: f"Day {day}").reset_index()
@@ -189,7 +133,6 @@ def _by_day(book: Book, days: pd.DataFrame, horizon: range, calendar: Calendar) 
     # A filter's headings must be text, so the dates have a row of their own above them.
     above = ["Date", None, *map(calendar.date_of, horizon)] if calendar.day_0 else []
     for sheet in book.table("Expansion by day", table, frozen=2, above=above):
-        sheet.sheet_properties.pageSetUpPr.fitToPage = False
         sheet.print_title_cols = "A:B"
         shade = ColorScaleRule("min", None, "FDE8D4", end_type="max", end_color="E8772E")  # type: ignore[no-untyped-call]
         sheet.conditional_formatting.add(f"C{sheet.auto_filter.ref[1:]}", shade)
@@ -218,13 +161,4 @@ def _curves(
     chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = max(len(rows) // 6, 1)
     chart.x_axis.number_format, chart.legend.position = DATE if calendar.day_0 else "0", "b"
     place = f"{get_column_letter(len(rows.columns) + 2)}{top + 1}"
-    sheet.add_chart(_titled(chart, titles[0], rows.columns[when - 1], titles[1]), place)
-
-
-def _titled(chart: Any, title: str, x: str, y: str) -> Any:
-    chart.title, chart.x_axis.title, chart.y_axis.title = title, x, y
-    for titled in (chart, chart.x_axis, chart.y_axis):
-        titled.title.overlay = False
-    chart.x_axis.delete = chart.y_axis.delete = False
-    chart.width, chart.height = 20, 10
-    return chart
+    sheet.add_chart(titled(chart, titles[0], rows.columns[when - 1], titles[1]), place)

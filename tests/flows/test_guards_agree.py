@@ -48,6 +48,7 @@ GOOD = {
         "share": 0.5,
         "payload_tons": 10.0,
         "speed_mph": 40.0,
+        "handling_days": BLANK,
         "hours_per_day": BLANK,
     },
 }

@@ -7,6 +7,9 @@ from flows.run import Job
 from tests.support import CLEAN, HEADER, TINY, free_port, sql, write_files
 
 
+pytestmark = pytest.mark.usefixtures("no_workers")
+
+
 @pytest.fixture
 def limited():
     shutil.copytree(TINY, "plan")

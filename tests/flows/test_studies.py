@@ -123,6 +123,14 @@ def test_losing_a_worker_partway_changes_nothing(local, cluster, cli, monkeypatc
     assert sql(FIGURES) == local
 
 
+def test_a_briefing_on_dask_is_the_local_one(cluster, cli, no_workers):
+    Path("mncp.toml").write_text("[scenarios.surge]\ntons = 2")
+    given = ["brief", TINY, "--config=mncp.toml", "--direct", "--json"]
+    away, here = cli(*given, f"--dask={cluster.scheduler_address}").json, cli(*given).json
+    assert away["answer"] == here["answer"]
+    assert all(away[table] for table in ("budgets", "advice", "scenario_totals"))
+
+
 def test_an_inbox_on_dask(cluster, cli):
     cli("init", ".")
     shutil.copytree(TINY, "reference", dirs_exist_ok=True)

@@ -10,6 +10,7 @@ from tests.releases.record import use_every_feature
 from tests.releases.surface import surface
 from tests.support import sql
 
+pytestmark = pytest.mark.usefixtures("no_workers")
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 

@@ -81,3 +81,12 @@ def test_handling_days_change_the_fleet_and_not_the_plan(cli):
     cli("verify")
     refused = cli("validate", write_files("plan", modes=modes.format(0.5)), status=3).out
     assert "row 2, Handling days" in refused
+
+
+def test_separate_networks_each_take_a_fleet(cli):
+    moves = "A,P,D,10,0,1,1\nB,Q,D,4,2,3,1\nC,X,Y,6,4,5,1"
+    modes = "mode,share,payload_tons,speed_mph\nroad,1,1,40"
+    plan = write_files("plan", requirements=f"{HEADER},road_transit_days\n{moves}", modes=modes)
+    out = cli("run", plan, "--direct").out
+    assert "are 10 trucks on day 0." in out
+    assert "2 separate networks. If those cannot share their assets, they take 16 trucks." in out

@@ -91,7 +91,7 @@ def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli,
         "WHERE budget = 0 AND days_late > 0"
     )
     peaks = stored("SELECT max(away) FROM fleet_days @ GROUP BY mode ORDER BY mode DESC")
-    assert [[peak] for peak in fleet] == peaks
+    assert [[peak] for peak in fleet[:2]] == peaks
     [[last]] = stored("SELECT max(last_day) FROM budgets WHERE budget = 0")
     assert numbers(page.inner_text("[data-panel=nothing-added]"))[-1] == last
 
@@ -104,7 +104,7 @@ def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli,
         assert saved == int(100 - 100 * lateness[budgets.index(budget)] / lateness[0]) >= 75
 
     changes = cells(page.locator("[data-grid=first-changes] tbody tr"))
-    assert [[row[0].split()[1], float(row[2][:-1])] for row in changes] == stored(
+    assert [[row[2].split()[1], float(row[0][:-1])] for row in changes] == stored(
         "SELECT requirement_id, round(100 * saving / s.objective, 1) FROM advice "
         "JOIN advice_searches s USING (run_id) WHERE step <= 5 ORDER BY step"
     )

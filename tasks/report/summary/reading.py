@@ -41,7 +41,7 @@ def as_read(row: Mapping[str, Any], how: Mapping[str, str]) -> list[str]:
     span = Calendar.starting(row["c_day"]).span(first, last)
     return [
         accounted,
-        f"It spans {span}, with a median window of {window} day{'s' * (window != '1')}. "
+        f"{span.capitalize()}, with a median window of {window} day{'s' * (window != '1')}. "
         f"{_notations(how)}",
     ]
 

@@ -20,6 +20,12 @@ ENDINGS = {
     "infeasible": "found no plan within the limits",
     "failed": "failed",
 }
+HEADINGS = {
+    "succeeded": "Capacity needed",
+    "rejected": "Input refused",
+    "infeasible": "No plan within the limits",
+    "failed": "Run failed",
+}
 METHOD_HEADINGS = {
     "method": "Method",
     "status": "Status",
@@ -33,7 +39,7 @@ METHOD_HEADINGS = {
 
 def summarize(run: StoredRun) -> Summary:
     row = run.row
-    summary = Summary(f"Run {row['run_id']} of {input_of(run)} {ENDINGS[row['status']]}")
+    summary = Summary(f"Run {row['run_id']} of {_input_of(run)} {ENDINGS[row['status']]}")
     summary.findings, summary.is_briefing = run.findings(), len(questions_of(run)) > 1
     if row["status"] == "failed":
         summary.answer.append(row["error"])
@@ -48,14 +54,14 @@ def summarize(run: StoredRun) -> Summary:
         needy = add_needs(summary, run, best)
         late = add_lateness(summary, run, best)
         if not needy:
-            summary.answer.insert(0, _nothing_needed(bool(summary.left_out), late))
+            summary.answer.append(_nothing_needed(bool(summary.left_out), late))
         summary.answer.append(_quality(run, best))
         if (baseline := row.get("baseline")) and METHODS[best].keeps_baseline:
             summary.answer.append(
                 f"It keeps to the plan of run {baseline} where that is equally good. "
                 f"To see what changed: mncp diff {baseline} {row['run_id']}"
             )
-        summary.sections.append(fleet_section(run))
+        summary.sections.append(fleet_section(run, best))
     else:
         add_shortfalls(summary, run)
     readings = run["readings"].query("table_name == 'requirements'")
@@ -65,7 +71,12 @@ def summarize(run: StoredRun) -> Summary:
     return summary
 
 
-def input_of(run: StoredRun) -> str:
+def heading_of(run: StoredRun) -> str:
+    """That of a report."""
+    return f"{HEADINGS[run.row['status']]}: {_input_of(run)}"
+
+
+def _input_of(run: StoredRun) -> str:
     """The input's name, with that of any scenario that changed it."""
     scenario = run.row.get("scenario") or BASE
     return str(run.row["input_name"]) + f" in the scenario {scenario}" * (scenario != BASE)
@@ -76,7 +87,7 @@ def _nothing_needed(in_doubt: bool, late: bool) -> str:
     if in_doubt:
         return "See the warning about the input. As it was read, today's capacity is enough."
     if late:
-        return "With some cargo late, today's capacity is enough."
+        return "With that cargo late, today's capacity is enough."
     return "No node needs more capacity than it has today."
 
 
