@@ -21,8 +21,9 @@ from mncp.method_list import METHODS
 from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.baseline import fetch_previous
+from tasks.briefing import questions_of_ingestion
 from tasks.inbox import Dropped, file_away, gather_dropped, record_arrival
-from tasks.questions import failures_of, questions_of_ingestion
+from tasks.questions import failures_of
 from tasks.read.files import Input
 from tasks.report.write import Report, prepare_reports, report
 from tasks.solve import warm_up

@@ -7,7 +7,8 @@ from schemas import limits
 from schemas.columns import ON_REQUEST
 from schemas.findings import Finding
 from schemas.settings import OTHER_TABLES, Settings
-from tasks.questions import questions_of, questions_of_ingestion, tables_read
+from tasks.briefing import questions_of_ingestion
+from tasks.questions import questions_of, tables_read
 from tasks.read.files import Input, InputFile, table_named
 from tasks.read.formats import SUFFIXES
 from tasks.step import step

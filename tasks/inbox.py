@@ -11,8 +11,9 @@ from pathlib import Path
 import pandas as pd
 
 from schemas.settings import Settings
+from tasks.briefing import questions_of_ingestion
 from tasks.gather import gather, printable
-from tasks.questions import questions_of_ingestion, tables_read
+from tasks.questions import tables_read
 from tasks.read.files import Input
 from tasks.report.write import Report
 from tasks.step import step

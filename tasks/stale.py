@@ -5,8 +5,8 @@ from pathlib import Path
 
 from schemas.columns import ON_REQUEST
 from schemas.settings import Settings
+from tasks.briefing import questions_of_ingestion
 from tasks.gather import gather_stored, shared_tables
-from tasks.questions import questions_of_ingestion
 from tasks.read.files import Input
 from tasks.step import step
 from tasks.store.record import Run

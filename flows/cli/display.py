@@ -114,8 +114,8 @@ def show_grid(grid: "Grid", most: int | None) -> None:
     from tasks.report.summary.parts import figure
     from warehouse.runs import records
 
-    show()
     if grid.title:
+        show()
         show(grid.title, "bold")
     rows = [list(row.values()) for row in records(grid.rows[:most])]
     show_table(list(grid.rows.columns), rows, figure)
@@ -140,6 +140,7 @@ def show_findings(findings: list[Finding], console: Console = out) -> None:
 
 
 def show_summary(summary: "Summary", most: int | None) -> None:
+    """With `most`, only that many rows of each table, and of a briefing its first screen."""
     if summary.left_out:
         show(summary.left_out, "bold red")
     show(summary.title, "bold")
@@ -147,12 +148,10 @@ def show_summary(summary: "Summary", most: int | None) -> None:
         show(sentence)
     for grid in summary.grids:
         show_grid(grid, most)
+    short = summary.is_briefing and most is not None
     for section in summary.sections:
-        # Of a briefing, the short form is what the page's first screen has.
-        for part in (
-            section.panels if most and summary.is_briefing and section.panels else [section]
-        ):
-            if part.text or part is not section:
+        for part in section.in_short() if short else [section]:
+            if part.text or short:
                 show()
                 show(part.title, "bold")
             for sentence in part.text:

@@ -30,7 +30,7 @@ def brief(
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output) as launcher:
-        from tasks.questions import briefing
+        from tasks.briefing import briefing
 
         job = source.job(alternates=advice.alternates)
         job.settings = solve.applied_to(job.settings, late_cost=late_cost)

@@ -145,17 +145,6 @@ def tables_read(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(table for name in names if name in known for table in known[name].reads)
 
 
-def briefing(settings: Settings, **advice: Any) -> dict[str, dict[str, Any]]:
-    """The questions of a briefing, in the order in which it gives them."""
-    scenarios = {"scenarios": {"names": list(settings.scenarios)}} if settings.scenarios else {}
-    return {"budget": {}, "advice": advice} | scenarios
-
-
-def questions_of_ingestion(settings: Settings) -> dict[str, dict[str, Any]]:
-    """What is asked of each extract in an inbox."""
-    return briefing(settings) if settings.ingest.brief else {}
-
-
 def answered_by(run: StoredRun) -> list[type[Question]]:
     """The questions to which a run holds an answer."""
     return [question for question in all_questions().values() if question.answered_in(run)]

@@ -56,7 +56,7 @@ def columns(
     """The map on the left, and beside it what each question found."""
     panels = [panel for section in summary.sections for panel in section.panels]
     if changes:
-        panels.insert(0, Section("changes", "What changed", changes.answer[-4:]))
+        panels.insert(0, Section("changes", "What changed", changes.answer))
     if not (best := run.row["best_method"]):
         short = [replace(grid, title="", rows=grid.rows[:MOST_ROWS]) for grid in summary.grids]
         first = Section("where", "Where the limits fall short", summary.answer[:2], grids=short)
@@ -66,7 +66,9 @@ def columns(
         if len(panels) < 2 and totals["peak_expansion"].any():
             panels.append(_neediest(run, totals))
         if len(panels) < 3 and relief:
-            rows = relief.rows[:MOST_ROWS].filter(regex="Requirement|Port|Destination|saving")
+            rows = relief.rows[:MOST_ROWS][
+                ["Requirement", "Port", "Destination", "Estimated saving"]
+            ]
             note = "An estimate. mncp brief measures it, and what a budget buys."
             panels.append(Section("relief", relief.title, grids=[Grid("relief", "", rows, note)]))
     return [[first, *panels[MOST_BESIDE:]], panels[:MOST_BESIDE]]

@@ -63,7 +63,7 @@ def write_workbook(run: StoredRun, summary: Summary, path: Path, changes: Summar
             book, "Changes", [Section("", changes.title, changes.answer, grids=changes.grids)]
         )
     front = [Section("", heading_of(run), [f"{summary.title}.", *summary.answer])]
-    front += [short for section in summary.sections for short in _in_short(section)]
+    front += [short for section in summary.sections for short in section.in_short()]
     front.append(Section("", "", grids=summary.grids))
     front += [Section("", "Assumptions", assumptions(run))] if best else []
     write_prose(book, "Summary", front)
@@ -75,12 +75,6 @@ def write_workbook(run: StoredRun, summary: Summary, path: Path, changes: Summar
     _findings(book, summary.findings)
     book.table("Provenance", provenance(run).rows, wrap=True)
     book.save(path)
-
-
-def _in_short(section: Section) -> list[Section]:
-    if section.panels:
-        return section.panels
-    return [Section(section.name, section.title, section.text)] * bool(section.text)
 
 
 def _plan(book: Book, run: StoredRun, best: str) -> None:

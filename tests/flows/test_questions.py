@@ -6,7 +6,6 @@ import pytest
 from flows.run import Job
 from tests.support import CLEAN, HEADER, TINY, free_port, sql, write_files
 
-
 pytestmark = pytest.mark.usefixtures("no_workers")
 
 

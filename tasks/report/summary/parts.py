@@ -50,6 +50,10 @@ class Section:
     tiles: list[Tile] = field(default_factory=list)
     panels: list["Section"] = field(default_factory=list)
 
+    def in_short(self) -> list["Section"]:
+        """Its panels, or else its sentences alone."""
+        return self.panels or [Section(self.name, self.title, self.text)] * bool(self.text)
+
 
 @dataclass
 class Summary:
