@@ -71,10 +71,10 @@ def _grids(run: StoredRun, name: str, swept: bool) -> Iterator[Grid]:
         shipments = rows_of(run, "budget_shipments", budget)
         late, overdue = lateness.closing_late(run, shipments), lateness.overdue_days(run, shipments)
         title = f"The latest requirements {words.with_budget(budget)}"
-        yield calendar.grid(name, title, late, lateness.LATE_HEADINGS)
+        yield calendar.grid("late", title, late, lateness.LATE_HEADINGS)
         title = f"Days with cargo overdue {words.with_budget(budget)}, the worst first"
         yield calendar.grid(
-            name, title, overdue.round(), lateness.OVERDUE_HEADINGS, lateness.OVERDUE_NOTE
+            "overdue", title, overdue.round(), lateness.OVERDUE_HEADINGS, lateness.OVERDUE_NOTE
         )
 
 
@@ -119,7 +119,8 @@ def _nothing_added(run: StoredRun) -> tuple[Section, Tile]:
     most = counted(late["days_late"].max(), "day")
     panel.text.append(
         f"{len(late):,} of {every} close{'s' * (len(late) == 1)} late, by up to {most}. "
-        f"On {calendar.day(worst['day'])}, {worst['overdue']:,.0f} short tons are overdue. "
+        f"At worst {worst['overdue']:,.0f} short tons are overdue, on "
+        f"{calendar.day(worst['day'])}. "
         f"The last cargo closes on {calendar.day(shipments['arrive_day'].max())}."
     )
     unit = f"{plural(len(late), 'requirement')} late"

@@ -14,6 +14,7 @@ from warehouse.runs import StoredRun, records
 WIDTH, HEIGHT = 620, 350  # pixels, on a screen of the page's full width
 MOST_LANES = 60
 MOST_LABELS = 20
+CROWD = 60  # nodes
 LEAST_SPAN = 2.0  # degrees
 # Each side of a marker on which its label can go, with the direction.
 SIDES = {
@@ -76,7 +77,11 @@ def need_map(run: StoredRun, totals: pd.DataFrame) -> Figure | None:
     places = nodes["latitude"].to_numpy(float), nodes["longitude"].to_numpy(float)
     view = View.around(*places)
     x, y = view.pixels(*places)
-    nodes["size"] = 6 + _largest(x, y) * np.sqrt(nodes["need"] / max(nodes["need"].max(), 1))
+    share = nodes["need"] / max(nodes["need"].max(), 1)
+    # In a crowd, the lesser nodes give way.
+    minor = (np.arange(len(nodes)) >= MOST_LABELS) & (len(nodes) > CROWD)
+    nodes["size"] = (6 + _largest(x, y) * np.sqrt(share)) * np.where(minor, 0.6, 1)
+    nodes["opacity"] = np.where(minor, 0.45, 0.85)
     nodes["text"] = [
         node[:16] + f" +{need:,}" * bool(need)
         for node, need in zip(nodes.index, nodes["need"], strict=True)
@@ -100,6 +105,7 @@ def need_map(run: StoredRun, totals: pd.DataFrame) -> Figure | None:
         _lanes(run, nodes),
         _markers(nodes[is_port], "Ports", BLUE, "square"),
         _markers(nodes[~is_port], "Destinations", ORANGE, "circle"),
+        _labels(nodes.dropna(subset="side")),
     ]
     legend = {"itemsizing": "constant", "x": 0, "y": 0, "bgcolor": "rgba(255,255,255,0.7)"}
     margin = dict.fromkeys("lrtb", 0)
@@ -154,15 +160,10 @@ def _hovers(nodes: pd.DataFrame, totals: pd.DataFrame) -> list[str]:
 
 def _markers(nodes: pd.DataFrame, name: str, colour: str, symbol: str) -> dict[str, Any]:
     return {
-        "type": "scattergeo",
+        **_at(nodes),
         "name": name,
-        "lat": listed(nodes["latitude"]),
-        "lon": listed(nodes["longitude"]),
         "customdata": list(nodes.index),
-        "mode": "markers+text",
-        "text": [label(text) for text in nodes["text"].where(nodes["side"].notna(), "")],
-        "textposition": list(nodes["side"].fillna("top center")),
-        "textfont": {"size": 11, "color": "#1b2430", "shadow": "auto"},
+        "mode": "markers",
         "hovertext": list(nodes["hover"]),
         "hoverinfo": "text",
         "marker": {
@@ -170,9 +171,23 @@ def _markers(nodes: pd.DataFrame, name: str, colour: str, symbol: str) -> dict[s
             "size": listed(nodes["size"] * (0.89 if symbol == "square" else 1)),
             "color": [colour if need else GREY for need in nodes["need"]],
             "symbol": symbol,
-            "opacity": 0.8,
+            "opacity": listed(nodes["opacity"]),
             "line": {"color": "white", "width": 1},
         },
+    }
+
+
+def _labels(nodes: pd.DataFrame) -> dict[str, Any]:
+    """They lie over every marker. Unseen markers of their own set them off from their nodes."""
+    return {
+        **_at(nodes),
+        "mode": "markers+text",
+        "marker": {"size": listed(nodes["size"]), "opacity": 0},
+        "text": [label(text) for text in nodes["text"]],
+        "textposition": list(nodes["side"]),
+        "textfont": {"size": 11, "color": "#1b2430", "shadow": "auto"},
+        "hoverinfo": "skip",
+        "showlegend": False,
     }
 
 
@@ -181,11 +196,14 @@ def _lanes(run: StoredRun, nodes: pd.DataFrame) -> dict[str, Any]:
     lanes = [ends for ends in tons.nlargest(MOST_LANES).index if set(ends) <= set(nodes.index)]
     points = nodes.reindex([end for ends in lanes for end in (*ends, None)])  # None lifts the pen
     return {
-        "type": "scattergeo",
-        "lat": listed(points["latitude"]),
-        "lon": listed(points["longitude"]),
+        **_at(points),
         "mode": "lines",
         "line": {"color": "rgba(91,100,114,0.2)", "width": 1},
         "hoverinfo": "skip",
         "showlegend": False,
     }
+
+
+def _at(nodes: pd.DataFrame) -> dict[str, Any]:
+    latitudes, longitudes = listed(nodes["latitude"]), listed(nodes["longitude"])
+    return {"type": "scattergeo", "lat": latitudes, "lon": longitudes}

@@ -43,7 +43,9 @@ def write_prose(book: Book, title: str, sections: Sequence[Section]) -> None:
         say(*["", grid.title] * bool(grid.title), style="bold")
         say(*filter(None, [grid.note]), style="note")
         if len(grid.rows) > MOST_ROWS:
-            [own, *_] = book.table(f"{grid.name.capitalize()} ({number})", grid.rows)
+            [own, *_] = book.table(
+                f"{grid.name.capitalize()} ({number})", grid.rows, above=[grid.title]
+            )
             say(f"The {len(grid.rows):,} rows are on the sheet {own.title}.")
             return
         if grid.name == "needs":

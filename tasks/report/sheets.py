@@ -95,7 +95,7 @@ class Book:
     ) -> list[Any]:
         """A table with a frozen header and filters, on as many sheets as it needs.
 
-        `above` is a row of dates to go over the header.
+        `above` is a row to go over the header, such as a title or dates.
         """
         sheets, top = [], self.banner_rows + bool(above) + 1
         widths = [max(width_of(name, cells), 12 * bool(above)) for name, cells in rows.items()]

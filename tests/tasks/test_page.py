@@ -125,18 +125,10 @@ def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli,
     places = [[139.49, -20.73], [-147.72, 64.84], [180, 10]]
     assert page.evaluate(ON_MAP, places) == [[True, True], [True, True], [True, False]]
     assert "Natural Earth" in page.inner_text("footer")
-    spot = (
-        page.locator(".scattergeo text", has_text="BOI")
-        .locator("..")
-        .evaluate(
-            """label => {
-            const trace = label.closest(".trace");
-            const data = label.__data__, points = [...trace.querySelectorAll("path.point")];
-            const {x, y, width} = points.find(p => p.__data__ === data).getBoundingClientRect();
-            return [x + width / 2, y + width / 2];
-        }"""
-        )
-    )
+    boise = "chart => chart._fullLayout.geo._subplot.projection([-116.2, 43.62])"
+    chart = page.locator("[data-panel=where] .chart")
+    frame, (x, y) = chart.bounding_box(), chart.evaluate(boise)
+    spot = frame["x"] + x, frame["y"] + y
     page.mouse.move(*spot)
     page.wait_for_selector(".hovertext")
     page.mouse.click(*spot)
