@@ -23,7 +23,6 @@ from schemas.settings import Settings
 from tasks.baseline import fetch_previous
 from tasks.briefing import questions_of_ingestion
 from tasks.inbox import Dropped, file_away, gather_dropped, record_arrival
-from tasks.questions import failures_of
 from tasks.read.files import Input
 from tasks.report.write import Report, prepare_reports, report
 from tasks.solve import warm_up
@@ -180,10 +179,10 @@ def _last_word(runs: dict[str, str]) -> str | None:
 
 def _remark(stored: Stored, reports: list[Report], seen_before: bool) -> str:
     summary = stored.summary
-    said = ["It was run before."] if seen_before else [summary.left_out, summary.answer[0]]
+    said = ["It was run before."] if seen_before else [summary.left_out, *summary.headline]
     if stored.status == "rejected":
         said += [f"The first: {f}" for f in summary.findings if f.severity == "error"][:1]
-    said += [f"The question {name} failed. {why}" for name, why in failures_of(stored.run).items()]
+    said += [fault for section in summary.sections for fault in section.faults]
     return " ".join(filter(None, [*said, *(written.fault for written in reports)]))
 
 

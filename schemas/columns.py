@@ -303,7 +303,7 @@ NODES = Table(
 
 ALTERNATES = Table(
     "alternates",
-    "The other ports that advice may send a port's cargo through. Only `mncp advise` reads it",
+    "The other ports that a port's cargo may be sent through. It is read only for advice",
     (
         _PORT,
         Column(

@@ -38,8 +38,9 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
         fault = Finding.about(None, "error", "bad_scenario", f"Scenario {name}: {error}")
         return replace(accepted, findings=in_order([fault, *accepted.findings]), problem=None)
     findings = accepted.findings
-    if "late_days" in legs:
-        held = legs.loc[legs["late_days"] > 0, "requirement_id"].nunique()
+    if "late_days" in legs and (
+        held := legs.loc[legs["late_days"] > 0, "requirement_id"].nunique()
+    ):
         message = (
             f"Requirements that the scenario holds up: {held:,}. They may be late, "
             f"at a cost of {solve.late_cost:g} for each load and day."

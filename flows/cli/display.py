@@ -94,10 +94,17 @@ def _fitted(columns: Sequence[Sequence[str]], width: int) -> Iterator[dict[int, 
     """The widths of the columns. Those that do not fit go to another table, beside the first."""
     least = [max(map(cell_len, " ".join(column).split()), default=1) for column in columns]
     groups = [[0]]
+
+    def fits(*group: int) -> bool:
+        return sum(least[at] + GAP for at in group) <= width + GAP
+
     for at in range(1, len(columns)):
-        if len(groups[-1]) > 1 and sum(least[i] + GAP for i in (*groups[-1], at)) > width + GAP:
+        if len(groups[-1]) > 1 and not fits(*groups[-1], at):
             groups.append([0])
         groups[-1].append(at)
+    # A last column is not left alone, if the one before it fits beside it.
+    if len(groups) > 1 and len(groups[-1]) == 2 and len(groups[-2]) > 3 and fits(0, -2, -1):
+        groups[-1].insert(1, groups[-2].pop())
     for group in groups:
         widths, spare = {at: least[at] for at in group}, width + GAP
         spare -= sum(own + GAP for own in widths.values())

@@ -160,7 +160,8 @@ def sections_of(run: StoredRun) -> Iterator[Section]:
         elif name in failures and name in known:
             again = f"To try again: mncp rerun {run.row['run_id']}"
             failed = Section(name, known[name].title, [f"Not answered. {failures[name]} {again}"])
-            yield replace(failed, panels=[failed])
+            fault = f"The question {name} failed. {failures[name]}"
+            yield replace(failed, faults=[fault], panels=[failed])
 
 
 @step("plan {question.name}")

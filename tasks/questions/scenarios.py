@@ -1,6 +1,6 @@
 """`mncp scenarios`: each named change to the input as a run of its own, beside the base."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -32,7 +32,6 @@ MODE_FIGURES = [
     "late_requirements",
     "most_days_late",
 ]
-NO_PLAN = "No plan was found within the limits on expansion, and around any closure."
 
 
 class Scenarios(Question):
@@ -74,14 +73,26 @@ class Scenarios(Question):
 
     def tables(self, base: Solution, results: list[Any]) -> dict[str, pd.DataFrame]:
         status = "succeeded" if base.has_plan else "infeasible"
-        rows = [({"scenario": BASE, "scenario_run": None, "status": status}, best([base]), NO_PLAN)]
+        rows = [
+            (
+                {"scenario": BASE, "scenario_run": None, "status": status},
+                best([base]),
+                _why_none([base]),
+            )
+        ]
         for run in results:
             status = status_of(run.accepted, run.checked, run.error)
             refusal = next(
                 (f.message for f in run.accepted.findings if f.code == "bad_scenario"), ""
             )
             key = {"scenario": run.scenario, "scenario_run": run.run_id, "status": status}
-            rows.append((key, best(run.checked.solutions), run.error or refusal or NO_PLAN))
+            rows.append(
+                (
+                    key,
+                    best(run.checked.solutions),
+                    run.error or refusal or _why_none(run.checked.solutions),
+                )
+            )
         totals, nodes = [], [base.node_totals[NODE_FIGURES][:0].assign(scenario="")]
         for key, plan, reason in rows:
             if plan:
@@ -135,6 +146,11 @@ def _solved(run: ScenarioRun, base: Accepted) -> ScenarioRun:
         return replace(run, accepted=accepted)
     solutions = solve_each(accepted, solve.methods, solve, threads=1)
     return replace(run, accepted=accepted, checked=check([solutions[m] for m in solve.methods]))
+
+
+def _why_none(solutions: Iterable[Solution]) -> str:
+    verdict = "exists" if any(s.status == "infeasible" for s in solutions) else "was found"
+    return f"None {verdict} around its closures, and within any limits on expansion."
 
 
 def _failed(run: ScenarioRun, error: str) -> ScenarioRun:

@@ -127,26 +127,32 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
 
 
 def _panel(section: Section, run: StoredRun) -> Section:
-    """In per cent and in lanes, which need no explaining."""
-    text, figures = list(_sentences(run))[:1], steps(run)
-    if run["advice"].empty:
+    """By peaks, lanes and per cent, which are what a briefing goes by."""
+    text, (first, last) = list(_sentences(run))[:1], records(steps(run).iloc[[0, -1]])
+    if not (count := len(run["advice"])):
         return replace(section, text=text)
     rows = run["advice"][:FIRST_CHANGES].merge(run["requirements"], on="requirement_id")
     rows["change"] = [_change(run, row).removesuffix(".") for row in records(rows)]
     rows["lane"] = rows["port"] + " to " + rows["destination"]
     headings = {"lane": "Lane", "change": "Change"}
-    first, last = records(figures.iloc[[0, -1]])
     if first["objective"]:
         rows["saves"] = [f"{saving / first['objective']:.1%}" for saving in rows["saving"]]
         headings = {"saves": "Saves"} | headings
+        peaks = (
+            f"take the peaks from {first['peak_sum']:,.0f} to "
+            f"{counted(last['peak_sum'], 'load')} a day, and "
+        ) * (first["peak_sum"] != last["peak_sum"])
+        saved = 1 - last["objective"] / first["objective"]
+        late = " and lateness" * bool(run.setting("solve.max_late_days"))
         text = [
-            f"{counted(len(run['advice']), 'change')} would save "
-            f"{1 - last['objective'] / first['objective']:.0%} of the need, and take the peaks "
-            f"from {first['peak_sum']:,.0f} to {counted(last['peak_sum'], 'load')} a day."
+            f"{counted(count, 'change')} would {peaks}save {saved:.0%}, counting every day's "
+            f"expansion{late}."
         ]
         if (ending := run["advice_searches"]["ending"].iloc[0]) == "time_limit":
             text.append(ENDINGS[ending])
-    return replace(section, text=text, grids=[Grid.of("first-changes", "", rows, headings)])
+    note = f"The first {len(rows)} of {count:,}. " * (count > len(rows))
+    note += "Each comes after those above it." * (count > 1)
+    return replace(section, text=text, grids=[Grid.of("first-changes", "", rows, headings, note)])
 
 
 def _change(run: StoredRun, row: Row) -> str:

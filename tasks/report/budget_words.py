@@ -10,7 +10,6 @@ from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import counted, load_of
 from warehouse.runs import StoredRun, records
 
-MOST_NAMES = 12  # of nodes, in a sentence
 OUT_OF_TIME = "The time ran out for some budgets, so they may do better than is shown."
 Row = dict[str, Any]  # of the table `budgets`
 
@@ -82,14 +81,15 @@ def _sweep(run: StoredRun, budgets: list[Row]) -> Iterator[str]:
             yield f"With {last['budget']:,}, everything is on time."
 
 
-def closed(run: StoredRun, mode: str, budgets: pd.DataFrame) -> str:
+def closed(run: StoredRun, mode: str, budgets: pd.DataFrame, most: int = 12) -> str:
+    """Which nodes keep cargo from ever arriving, with at most this many named."""
     nodes = run["budget_openings"].query("mode == @mode")
     least = records(budgets)[0]["least_budget"]
     names = list(nodes["node"] if least else nodes.loc[nodes["added"].isna(), "node"])
-    more = f" and {len(names) - MOST_NAMES:,} more" * (len(names) > MOST_NAMES)
+    more = f" and {len(names) - most:,} more" * (len(names) > most)
     unproven = (budgets["status"] == "no_plan").any()
     fate = "no way was found for all cargo to arrive" if unproven else "some cargo can never arrive"
-    said = f"By {mode}, {fate}, for want of capacity at {', '.join(names[:MOST_NAMES])}{more}"
+    said = f"By {mode}, {fate}, for want of capacity at {', '.join(names[:most])}{more}"
     if least is None:
         return f"{said}. No budget was found to help: check max_expansion there."
     return f"{said}, with any budget below {counted(least, load_of(mode))} a day."

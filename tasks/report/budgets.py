@@ -25,6 +25,7 @@ HEADINGS = {
     "most_days_late": "Most days late",
     "last_day": "Last closing day",
 }
+MOST_NAMED = 3  # nodes, in a sentence of the first screen
 NOTE = (
     "What a node gets, it keeps for the whole plan, and cargo waits at its port for room. The need "
     "above also keeps the days of expansion few, so it can be a little more than the last budget."
@@ -106,9 +107,10 @@ def _nothing_added(run: StoredRun) -> tuple[Section, Tile]:
     panel, budgets = Section("nothing-added", "If nothing is added"), run["budgets"]
     for mode, rows in by_mode(run, budgets):
         if rows["late_load_days"].isna().any() or rows["budget"].min():
-            panel.text.append(words.closed(run, mode, rows))
+            panel.text.append(words.closed(run, mode, rows, MOST_NAMED))
     if panel.text:
-        return panel, Tile({"cargo never arrives": "Some"}, "if nothing is added")
+        stuck = {"cargo never arrives": "Some"} if len(run["capacities"]) else {"cargo moves": "No"}
+        return panel, Tile(stuck, "if nothing is added")
     shipments = run["budget_shipments"][run["budget_shipments"]["budget"] == 0]
     late, calendar = lateness.closing_late(run, shipments), Calendar.of(run)
     every = counted(len(run["requirements"]), "requirement")
@@ -135,10 +137,10 @@ def _first_capacity(run: StoredRun) -> Iterator[Section]:
         budgets = records(rows)
         knee = words.knee_of(budgets) or budgets[-1]
         nodes = rows_of(run, "budget_nodes", knee).query("added > 0")
-        most = nodes.nlargest(3, "added")
+        most = nodes.nlargest(MOST_NAMED, "added")
         where = joined([f"{row['node']} ({row['added']:,})" for row in records(most)])
         where = f"{'led by' if len(nodes) > len(most) else 'at'} {where}"
-        first = f", against {budgets[0]['budget']:,}" * bool(budgets[0]["budget"])
+        first = f" that {budgets[0]['budget']:,} would leave" * bool(budgets[0]["budget"])
         text.append(f"{words.removes(knee, budgets[0])} of the lateness by {mode}{first}, {where}.")
         shown = {"name": label(mode), "mode": "lines+markers", "line": style}
         lines.append(trace("scatter", rows["budget"], rows["late_load_days"], **shown))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from schemas.findings import DOUBTS
 from tasks.report.figures import by_mode
 from tasks.report.map import need_map
 from tasks.report.run_charts import neediest
@@ -45,6 +46,16 @@ def byline(run: StoredRun) -> str:
     return " ".join([*said, f"Run {run.row['run_id']}."])
 
 
+def caution(summary: Summary) -> str:
+    """The warning that bears most on the answer, unless it leads the page already."""
+    warnings = [f for f in summary.findings if f.severity == "warning" and f.code not in DOUBTS]
+    if not warnings:
+        return ""
+    first = min(warnings, key=lambda finding: finding.code != "no_capacities")
+    others = f" The findings have {len(warnings) - 1:,} more."
+    return f"Warning: {first}{others * (len(warnings) > 1)}"
+
+
 def tiles(run: StoredRun, summary: Summary) -> list[Tile]:
     own = list(_need_tiles(run, best)) if (best := run.row["best_method"]) else []
     return own + [tile for section in reversed(summary.sections) for tile in section.tiles]
@@ -56,7 +67,7 @@ def columns(
     """The map on the left, and beside it what each question found."""
     panels = [panel for section in summary.sections for panel in section.panels]
     if changes:
-        panels.insert(0, Section("changes", "What changed", changes.answer))
+        panels.insert(0, Section("changes", "What changed", [f"{changes.title}.", *changes.answer]))
     if not (best := run.row["best_method"]):
         short = [replace(grid, title="", rows=grid.rows[:MOST_ROWS]) for grid in summary.grids]
         first = Section("where", "Where the limits fall short", summary.answer[:2], grids=short)
@@ -78,7 +89,7 @@ def _need_tiles(run: StoredRun, best: str) -> Iterator[Tile]:
     for mode, rows in by_mode(run, run.of_method("node_totals", best)):
         count, needy = int(rows["peak_expansion"].sum()), (rows["peak_expansion"] > 0).sum()
         where = f"{'summed over' if needy > 1 else 'at'} {counted(needy, 'node')}"
-        meaning = f"more handling, {where}" if count else "more handling"
+        meaning = f"more handling, {where}" if count else "today's handling is enough"
         yield Tile({f"{plural(count, load_of(mode))} a day": f"+{count:,}"}, meaning)
     shipments = run.of_method("shipments", best)
     if len(late := shipments[shipments["days_late"] > 0]):
@@ -94,20 +105,20 @@ def _where(run: StoredRun, summary: Summary, totals: pd.DataFrame) -> Section:
     for mode, rows in by_mode(run, needy):
         top = rows.nlargest(MOST_NAMED, "peak_expansion")
         where = [
-            f"{names.get(node, node)} (+{peak:,})"
+            f"{names[node]} ({node} +{peak:,})" if node in names else f"{node} (+{peak:,})"
             for node, peak in zip(top["node"], top["peak_expansion"], strict=True)
         ]
-        panel.text.append(f"By {mode}, {'above all ' * (len(rows) > len(top))}at {joined(where)}.")
+        panel.text.append(f"{'Most by' if len(rows) > len(top) else 'By'} {mode}: {joined(where)}.")
     if needy.empty:
-        late = run.of_method("solutions", run.row["best_method"])["late_load_days"].any()
-        panel.text = summary.answer[: 2 if late else 1]
+        panel.text = summary.headline
     if figure := need_map(run, totals):
         panel.charts, panel.note = (
             [figure],
             "Loads a day to add at each node's peak, over all modes. Click a node.",
         )
-        if lost := int(run["nodes"]["latitude"].isna().sum()):
-            panel.note += f" Not shown, for want of a position: {counted(lost, 'node')}."
+        if lost := list(run["nodes"].loc[run["nodes"]["latitude"].isna(), "node"]):
+            more = [f"{len(lost) - MOST_NAMED:,} more"] * (len(lost) > MOST_NAMED)
+            panel.note += f" Not shown, for want of a position: {joined(lost[:MOST_NAMED] + more)}."
     elif len(needy):
         panel.charts = [neediest(run, totals)]
         panel.note = "Click a node. For a map, give the nodes' positions."

@@ -83,7 +83,7 @@ def need_map(run: StoredRun, totals: pd.DataFrame) -> Figure | None:
     nodes["size"] = (6 + _largest(x, y) * np.sqrt(share)) * np.where(minor, 0.6, 1)
     nodes["opacity"] = np.where(minor, 0.45, 0.85)
     nodes["text"] = [
-        node[:16] + f" +{need:,}" * bool(need)
+        (node if len(node) <= 16 else f"{node[:15]}…") + f" +{need:,}" * bool(need)
         for node, need in zip(nodes.index, nodes["need"], strict=True)
     ]
     nodes["side"] = list(_sides(nodes, x, y))

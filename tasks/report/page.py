@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 
 from schemas.findings import Finding, grouped
 from tasks.report.figures import DAY
-from tasks.report.summary.parts import Section, Tile, figure
+from tasks.report.summary.parts import Section, Tile, figure, figures_in
 from tasks.studies.published import CITATION
 from warehouse.runs import records
 
@@ -30,6 +30,7 @@ class Page:
     # The first screen:
     left_out: str | None = None
     byline: str = ""
+    caution: str = ""
     tiles: Sequence[Tile] = ()
     columns: Sequence[Sequence[Section]] = ()  # of panels
     # What the sections named "findings" and "why" hold:
@@ -47,7 +48,13 @@ def render(path: Path, page: Page) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters |= {"figure": figure, "records": records, "grouped": grouped, "prose": _prose}
+    pages.filters |= {
+        "figures_in": figures_in,
+        "figure": figure,
+        "records": records,
+        "grouped": grouped,
+        "prose": _prose,
+    }
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     parts = [*(panel for column in page.columns for panel in column), *page.sections]
     charts = [chart for part in [*parts, *page.appendix] for chart in part.charts]
@@ -69,5 +76,5 @@ def render(path: Path, page: Page) -> None:
 
 def _prose(text: str) -> Markup:
     """A line does not end within a date, or before a figure in brackets."""
-    together = r"\d{4}-\d\d-\d\d|\(day \d+\)|\b\w+ \(\+?[\d,]+\)"
+    together = r"\d{4}-\d\d-\d\d|\(day \d+\)|\b\w+ \(\+?[\d,]+\)|\(\w+ \+[\d,]+\)"
     return Markup(re.sub(together, r'<span class="date">\g<0></span>', str(escape(text))))

@@ -26,7 +26,8 @@ def write_prose(book: Book, title: str, sections: Sequence[Section]) -> None:
     widths = pd.DataFrame(
         dict(enumerate(starmap(width_of, rows.iloc[:, :-1].items()))) for rows in small
     )
-    count = max([LEAST_COLUMNS, *(len(rows.columns) for rows in small)])
+    spans = (len(r.columns) + width_of(r.columns[-1], r.iloc[:, -1]) // LEAST_WIDTH for r in small)
+    count = int(max([LEAST_COLUMNS, *spans]))
     widest = widths.max().reindex(range(count)).fillna(0).clip(LEAST_WIDTH, 64)
     sheet = book.start(title, widest.tolist(), grid_lines=False)
     written = book.banner_rows
@@ -41,7 +42,6 @@ def write_prose(book: Book, title: str, sections: Sequence[Section]) -> None:
     def show(grid: Grid, number: int) -> None:
         nonlocal written
         say(*["", grid.title] * bool(grid.title), style="bold")
-        say(*filter(None, [grid.note]), style="note")
         if len(grid.rows) > MOST_ROWS:
             [own, *_] = book.table(
                 f"{grid.name.capitalize()} ({number})", grid.rows, above=[grid.title]
@@ -65,6 +65,7 @@ def write_prose(book: Book, title: str, sections: Sequence[Section]) -> None:
         say(*filter(None, [part.note]), style="note")
         for number, grid in enumerate(part.grids, 1):
             show(grid, number)
+            say(*filter(None, [grid.note]), style="note")
     book.end(sheet)
     # A chart beside the tables would shrink them on paper.
     sheet.print_area = f"A1:{get_column_letter(count)}{written + 2}"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tasks.report import paper_charts, run_charts
 from tasks.report.facts import assumptions, provenance
-from tasks.report.first_screen import byline, columns, tiles
+from tasks.report.first_screen import byline, caution, columns, tiles
 from tasks.report.page import Page, render
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import deliveries
@@ -47,6 +47,7 @@ def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | 
     page.sections.append(Section("findings", "Left out and assumed" if solved else "Findings"))
     page.appendix.append(Section("provenance", "Where this came from", grids=[provenance(run)]))
     if solved:
+        page.caution = caution(summary)
         page.tiles, page.columns = tiles(run, summary), columns(run, summary, changes, relief)
     else:
         page.sections[0].title = "What happened"

@@ -9,7 +9,7 @@ import pandas as pd
 from mncp.layout import NODE_MODE
 from mncp.scenario.changes import BASE
 from tasks.report.figures import BLUE, GREY, by_mode, chart, label, listed
-from tasks.report.summary.parts import Figure, Grid, Section, asset_of, counted, load_of
+from tasks.report.summary.parts import Figure, Grid, Section, asset_of, counted, joined, load_of
 from warehouse.runs import StoredRun, records
 
 ENDINGS = {"infeasible": "has no plan", "rejected": "cannot be applied", "failed": "failed"}
@@ -43,13 +43,16 @@ DIFFERENCE_HEADINGS = {
 
 def fill(section: Section, run: StoredRun) -> Section:
     """The section with all that it shows."""
+    lost = run["scenario_totals"].query("status in ('rejected', 'failed')")
+    faults = list(map(_no_plan, records(lost.drop_duplicates("scenario"))))
     return replace(
         section,
         text=list(_sentences(run)),
         charts=list(_charts(run)),
         grids=list(_grids(run, section.name)),
         note="Each scenario is planned with hindsight. The rest of this page is about the base.",
-        panels=[_panel(section, run)],
+        faults=faults,
+        panels=[_panel(section, run, faults)],
     )
 
 
@@ -68,10 +71,10 @@ def _sentences(run: StoredRun) -> Iterator[str]:
         late = f"{counted(rows['late_load_days'].sum(), 'load-day')} late"
         late = f"{late}, by up to {counted(rows['most_days_late'].max(), 'day')}"
         late = late if rows["late_load_days"].sum() else "nothing late"
-        yield f"Scenario {name} needs {' and '.join(needs)} a day, with {late}."
+        yield f"Scenario {name} needs {joined(needs)} a day, with {late}."
     if len(cover := _cover(run)):
         sums = (counted(r["peak_expansion"].sum(), load_of(m)) for m, r in by_mode(run, cover))
-        yield f"To cover each scenario that has a plan takes {' and '.join(sums)} a day."
+        yield f"To cover each scenario that has a plan takes {joined(list(sums))} a day."
 
 
 def _grids(run: StoredRun, name: str) -> Iterator[Grid]:
@@ -115,8 +118,9 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
                 yield chart(f"{title} by {mode}", [bars], unit, "", yaxis=names, height=height)
 
 
-def _panel(section: Section, run: StoredRun) -> Section:
-    totals = run["scenario_totals"].query("scenario != @BASE")
+def _panel(section: Section, run: StoredRun, faults: list[str]) -> Section:
+    """The base, and then the worst: those with no plan, and those with the highest peaks."""
+    totals = run["scenario_totals"]
     each = totals.groupby("scenario", sort=False)
     rows = pd.DataFrame(index=each.size().index.rename("Scenario"))
     for mode, own in by_mode(run, totals):
@@ -126,11 +130,11 @@ def _panel(section: Section, run: StoredRun) -> Section:
         or (f"up to {counted(days, 'day')} late" if days else "on time")
         for status, days in zip(each["status"].first(), each["most_days_late"].max(), strict=True)
     ]
-    rows = rows.reset_index()
-    more = f"And {len(rows) - FIRST_SCENARIOS:,} more." * (len(rows) > FIRST_SCENARIOS)
-    grid = Grid("first-scenarios", "", rows[:FIRST_SCENARIOS], more)
-    faults = totals[totals["status"].isin(["rejected", "failed"])].drop_duplicates("scenario")
-    return replace(section, text=list(map(_no_plan, records(faults[:1]))), grids=[grid])
+    peaks = each["peak_sum"].sum(min_count=1).drop(BASE)
+    worst = peaks.sort_values(ascending=False, na_position="first", kind="stable").index
+    shown = rows.loc[[BASE, *worst[:FIRST_SCENARIOS]]].reset_index()
+    more = f"The worst {FIRST_SCENARIOS} of {len(worst):,}." * (len(worst) > FIRST_SCENARIOS)
+    return replace(section, text=faults[:1], grids=[Grid("first-scenarios", "", shown, more)])
 
 
 def _no_plan(row: dict[str, Any]) -> str:

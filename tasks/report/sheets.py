@@ -17,6 +17,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from tasks.report.summary.parts import figures_in
 from warehouse.runs import records
 
 SHEET_ROWS = 1_048_576 - 10  # Excel's limit, less banners and a header
@@ -37,6 +38,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "note": {"font": _font(italic=True, color="5B6472")},
     "wrapped": {"alignment": _wrapping(vertical="top")},
     "text": {"alignment": Alignment(horizontal="left", indent=1)},  # clear of a number beside it
+    "figure": {"alignment": Alignment(horizontal="right")},
     "header": _header | {"alignment": _wrapping(vertical="center", horizontal="center")},
     "over text": _header | {"alignment": _wrapping(horizontal="left", indent=1)},
     "over figures": _header | {"alignment": _wrapping(horizontal="right")},
@@ -165,12 +167,13 @@ def append(sheet: Any, values: Iterable[Any], style: str | None = None) -> None:
 
 def append_rows(sheet: Any, rows: pd.DataFrame) -> None:
     """A small table among other things, with each heading on its column's side."""
-    texts = [any(isinstance(value, str) for value in cells) for _, cells in rows.items()]
+    figures = figures_in(rows)
+    texts = [name not in figures for name in rows]
     headings = zip(rows.columns, texts, strict=True)
     sheet.append([_cell(sheet, h, "over text" if text else "over figures") for h, text in headings])
     for row in records(rows):
         cells = zip(row.values(), texts, strict=True)
-        sheet.append([_cell(sheet, value, "text" if text else None) for value, text in cells])
+        sheet.append([_cell(sheet, value, "text" if text else "figure") for value, text in cells])
 
 
 def width_of(name: object, column: "pd.Series[Any]") -> float:

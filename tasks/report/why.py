@@ -101,10 +101,10 @@ def _by_node(table: pd.DataFrame, shown: pd.DataFrame) -> dict[Any, dict[str, li
 
 def _reason(node: dict[str, Any], bottleneck: str, priced: bool) -> str:
     most = counted(node["peak_throughput"], load_of(node["mode"]))
-    who = f"{node['name'] or node['node']} handles up to {most} a day"
+    who = f"{node['name'] or node['node']} must handle up to {most} a day"
     if not node["peak_expansion"]:
         return f"{who}, and needs no more capacity."
-    need = f"{who}, and needs up to {node['peak_expansion']:,} more than it has."
+    need = f"{who}, and needs up to {node['peak_expansion']:,} more than it has today."
     if not priced:
         return f"{need} Run leveling to see why."
     if not bottleneck:

@@ -130,3 +130,23 @@ def test_ingestion_briefs_each_extract_once_it_is_set_to(ingest, cli):
 
     Path("mncp.toml").write_text(plain)
     assert "were solved: solve.methods. To" in cli("ingest", "--direct").err  # it added leveling
+
+
+def test_the_first_screen_hides_neither_the_worst_scenario_nor_a_want_of_capacities(
+    plan, cli, no_workers
+):
+    lighter = "".join(f"[scenarios.light{n}]\ntons = 0.{n}\n" for n in range(1, 5))
+    Path("plan/mncp.toml").write_text(f"{lighter}{SURGE}\n[scenarios.lost]\nclose = ['CAMP']")
+    Path("plan/capacities.csv").unlink()
+    out = cli("brief", plan, "--direct", "--report=r.html").out
+    rows = out.partition("\nScenarios\n")[2].splitlines()[2:8]
+    assert [row.split()[0] for row in rows] == ["base", "lost", "surge", "light4", "light3", "The"]
+    assert "No capacities were given" in out.partition("Nodes that need")[0]
+    assert "No capacities were given" in Path("r.html").read_text("utf-8").partition("</header>")[0]
+
+
+def test_a_pass_tells_of_a_scenario_that_cannot_be_applied(ingest, cli):
+    with Path("mncp.toml").open("a") as settings:
+        settings.write("\nbrief = true\n[scenarios.x]\nclose = ['HARBOUR']")
+    shutil.copy(TINY / "requirements.csv", "inbox")
+    assert "Scenario x cannot be applied." in cli("ingest", "--direct").out

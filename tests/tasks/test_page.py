@@ -111,7 +111,7 @@ def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli,
     scenarios = cells(page.locator("[data-grid=first-scenarios] tbody tr"))
     assert sorted([row[0], numbers(" ".join(row[1:3]))] for row in scenarios) == stored(
         "SELECT scenario, list(peak_sum ORDER BY mode DESC) FROM scenario_totals "
-        "WHERE scenario <> 'base' GROUP BY ALL ORDER BY 1"
+        "GROUP BY ALL ORDER BY 1"
     )
     needs = stored(
         "SELECT node || ' +' || sum(peak_expansion) FROM node_totals @ "
@@ -133,7 +133,11 @@ def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli,
     page.wait_for_selector(".hovertext")
     page.mouse.click(*spot)
     page.wait_for_selector("[data-panel=where] a")
-    assert page.inner_text("#node-need").startswith("Boise handles")
+    assert page.inner_text("#node-need").startswith("Boise must handle")
+    for _ in range(3):
+        page.locator(".modebar-btn[data-title='Zoom in']").click()
+    page.wait_for_function(f"() => !({ON_MAP})([[139.49, -20.73]])[0][0]")
+    assert page.evaluate(ON_MAP, [[-116.2, 43.62]]) == [[True, True]]
 
 
 def test_the_first_screen_prints_as_page_one(briefed, cli, open_page):
@@ -209,7 +213,7 @@ def test_the_page_draws_its_charts_and_shows_the_warehouses_figures(theater, cli
             if t.startswith("TAC") and "road" in t
         ),
     )
-    assert "Tacoma, WA handles" in page.inner_text("#node-need")
+    assert "Tacoma, WA must handle" in page.inner_text("#node-need")
     within, added, _ = page.evaluate("document.getElementById('node-days').data.map(t => t.y)")
     days = (
         "SELECT throughput - expansion, expansion FROM node_days WHERE method = 'leveling' AND "
@@ -238,7 +242,7 @@ def test_users_text_stays_text_on_the_page(hostile, open_page):
     page = open_page("r.html")
     assert HOSTILE[1] in page.inner_text("#answer")
     assert set(HOSTILE[:2]) < set(page.locator("#when .ytick").all_text_contents())
-    assert f"{HOSTILE[1][:16]} +" in page.locator(".scattergeo").first.locator("..").text_content()
+    assert f"{HOSTILE[1][:15]}… +" in page.locator(".scattergeo").first.locator("..").text_content()
 
 
 def test_a_run_that_needs_nothing_says_so(cli, open_page):

@@ -38,8 +38,12 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     found = changes(database, *ids)
     names = [f"{run.row['run_id']} ({run.row['input_name']})" for run in (a, b)]
     summary = Summary(f"From run {names[0]} to run {names[1]}")
-    leads = [(run.row["run_id"], lead(run.row, run.findings())) for run in (a, b)]
-    summary.left_out = " ".join(f"Run {name}: {text}" for name, text in leads if text) or None
+    leads = [
+        f"In the {which} run, {run.row['run_id']}: {text}"
+        for which, run in (("first", a), ("second", b))
+        if (text := lead(run.row, run.findings(), "That run's needs"))
+    ]
+    summary.left_out = " ".join(leads) or None
 
     nodes = found["node_changes"]
     new_peak = nodes["peak_expansion_a"] != nodes["peak_expansion_b"]

@@ -46,6 +46,7 @@ class Section:
     charts: list[Figure] = field(default_factory=list)
     grids: list[Grid] = field(default_factory=list)
     note: str = ""
+    faults: list[str] = field(default_factory=list)  # those of its sentences that tell of one
     # What a briefing says of it, on the first screen.
     tiles: list[Tile] = field(default_factory=list)
     panels: list["Section"] = field(default_factory=list)
@@ -64,6 +65,11 @@ class Summary:
     sections: list[Section] = field(default_factory=list)  # what follows the answer
     findings: list[Finding] = field(default_factory=list)
     is_briefing: bool = False  # the run asked several questions
+    leading: int = 1  # of the answer's sentences, those that are the answer itself
+
+    @property
+    def headline(self) -> list[str]:
+        return self.answer[: self.leading]
 
 
 def asset_of(mode: str) -> str:
@@ -92,6 +98,12 @@ def figure(value: object) -> str:
     if isinstance(value, int | float):
         return f"{value:,.2f}".removesuffix(".00")
     return "" if value is None else str(value)
+
+
+def figures_in(rows: pd.DataFrame) -> list[str]:
+    """The columns that have any number, and so line up on the right."""
+    cells = {str(name): column.dropna().tolist() for name, column in rows.items()}
+    return [name for name in cells if any(isinstance(c, int | float) for c in cells[name])]
 
 
 def at_most(fraction: float) -> str:

@@ -10,14 +10,16 @@ from tasks.report.summary.parts import counted
 MOST_DOUBTS = 3
 
 
-def lead(row: Mapping[str, Any], findings: Iterable[Finding]) -> str | None:
+def lead(
+    row: Mapping[str, Any], findings: Iterable[Finding], needs: str = "The needs shown"
+) -> str | None:
     """The warning that leads every output, if rows were skipped or the input is in doubt."""
     said = []
     if row["rows_rejected"]:
         said.append(
             f"LEFT OUT: {row['rows_rejected']:,} of {counted(row['rows_read'], 'row')} had errors, "
             f"with at least {row['tons_rejected']:,.1f} short tons. "
-            "The needs shown do not include them."
+            f"{needs} do not include them."
         )
     if doubts := [str(f) for f in findings if f.code in DOUBTS and f.severity == "warning"]:
         said += ["CHECK THE INPUT:", *doubts[:MOST_DOUBTS]]

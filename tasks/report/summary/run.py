@@ -55,6 +55,9 @@ def summarize(run: StoredRun) -> Summary:
         late = add_lateness(summary, run, best)
         if not needy:
             summary.answer.append(_nothing_needed(bool(summary.left_out), late))
+        summary.leading = len(summary.answer)
+        if any(finding.code == "no_capacities" for finding in summary.findings):
+            summary.answer.append("No capacities were given, so that is all that the nodes handle.")
         summary.answer.append(_quality(run, best))
         if (baseline := row.get("baseline")) and METHODS[best].keeps_baseline:
             summary.answer.append(

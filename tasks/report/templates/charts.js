@@ -38,13 +38,25 @@ function offerWorld() {
   if (document.getElementById("world")) window.PlotlyGeoAssets = { topojson: { world_50m: parsed("world") } };
 }
 
+// The middle of a map may be open sea, so it zooms in on the node last picked, or the neediest.
+function zoomIn() {
+  const click = (map) => {
+    const neediest = map.data.at(-1);
+    const center = map.focusOn === undefined ? { lon: neediest.lon[0], lat: neediest.lat[0] } : map.focusOn;
+    map.focusOn = null; // from here on, it stays where it is dragged
+    const moved = center && { "geo.center": center, "geo.projection.rotation.lon": center.lon };
+    Plotly.relayout(map, { "geo.projection.scale": 2 * map.layout.geo.projection.scale, ...moved });
+  };
+  return { name: "Zoom in", icon: Plotly.Icons.zoom_plus, click };
+}
+
 function draw(element, data, layout) {
   wholeTicks(data, layout);
   addDates(data, layout.xaxis);
   const legend = { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", ...layout.legend };
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12 };
   const margin = { l: 50, r: 20, t: 30, b: 40 };
-  const zoom = { displayModeBar: "hover", modeBarButtons: [["zoomInGeo", "zoomOutGeo", "resetGeo"]] };
+  const zoom = { displayModeBar: "hover", modeBarButtons: [[zoomIn(), "zoomOutGeo", "resetGeo"]] };
   const config = { displayModeBar: false, displaylogo: false, scrollZoom: false, responsive: true, ...(layout.geo && zoom) };
   return Plotly.react(element, data, { height: 300, font, margin, ...layout, legend }, config);
 }

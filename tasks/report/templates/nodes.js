@@ -39,7 +39,7 @@ function showNode() {
 
   document.getElementById("node-need").textContent = node.text;
   draw("node-days", [
-    bar("handled", throughput.map((loads, i) => loads - expansion[i]), "#7fa8cc"),
+    bar("within capacity", throughput.map((loads, i) => loads - expansion[i]), "#7fa8cc"),
     bar("to add", expansion, "#d55e00"),
     {
       name: "capacity", x: days, y: days.map((on) => capacityOn(node.capacity, on)),
@@ -53,7 +53,7 @@ function showNode() {
     shapes: (node.bottlenecks.day ?? []).slice(0, 200).map(shade),
   });
   fillTable("node-crowd", "What crowds those days", node.crowd);
-  fillTable("node-relief", "Its requirements that one more day would help", node.relief);
+  fillTable("node-relief", "What one more day would take off the objective", node.relief);
 }
 
 function listNodes() {
@@ -68,7 +68,8 @@ function listNodes() {
 // A click on the first screen picks the node's neediest mode, and says there what it needs.
 function pickOnClick(chart) {
   const note = chart.closest("article").querySelector(".note");
-  chart.on("plotly_click", ({ points: [{ customdata: name }] }) => {
+  chart.on("plotly_click", ({ points: [{ customdata: name, lon, lat }] }) => {
+    chart.focusOn = { lon, lat };
     const modes = explorer.filter((node) => node.node === name);
     if (!modes.length) return;
     picker.selectedIndex = explorer.indexOf(modes[0]);

@@ -8,7 +8,7 @@ const add = (parent, tag, properties = {}) =>
 function sortRows(rows, column, numeric, descending) {
   const words = new Intl.Collator("en", { numeric: true });
   const text = (row) => row.cells[column].textContent;
-  const value = (row) => Number(text(row).replaceAll(",", ""));
+  const value = (row) => parseFloat(text(row).replaceAll(",", ""));
   const order = (a, b) => (numeric ? value(a) - value(b) : words.compare(text(a), text(b)));
   // Blanks go last either way.
   return [...rows].sort((a, b) => !text(a) - !text(b) || (descending ? order(b, a) : order(a, b)));
