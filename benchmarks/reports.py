@@ -19,7 +19,7 @@ def main() -> None:
         folder = Path(scratch)
         theater = [ROOT / "examples/theater", "--db", folder / "theater.duckdb"]
         reports = [f"--report={folder}/brief.{kind}" for kind in ("html", "xlsx")]
-        command("brief", *theater, "--direct")  # which compiles
+        command("brief", *theater)  # which compiles, and builds Prefect's database
         header("The example", "Seconds", "× a run", "MB")
         plain, _ = measured("run", *theater)
         for name, flags in (("brief", []), ("brief --direct", ["--direct"])):

@@ -25,7 +25,7 @@ class Baseline:
 
     def solution(self, c_day: date | None) -> Solution:
         """Its best plan, with days counted from `c_day` if both runs know their day 0."""
-        run = StoredRun(self.tables.get)
+        run = StoredRun.of(self.tables)
         later = (run.row["c_day"].date() - c_day).days if c_day and run.row["c_day"] else 0
         problem, shipments = stored_problem(run, later), run["shipments"].copy()
         shipments[["depart_day", "arrive_day"]] += later
@@ -66,6 +66,6 @@ def _load(database: Database, run_id: str) -> Baseline:
             f"Run {run_id} is {run.row['status']}, so it has no plan to be a baseline. "
             "`mncp runs` lists the others."
         )
-    query = "SELECT * FROM shipments WHERE run_id = ? AND method = ?"
-    tables = {name: run[name].assign(run_id=run_id) for name in WHOLE_TABLES}
-    return Baseline(run_id, tables | {"shipments": database.execute(query, [run_id, method]).df()})
+    tables = {name: run[name] for name in WHOLE_TABLES}
+    tables["shipments"] = run.of_method("shipments", method)
+    return Baseline(run_id, {name: rows.assign(run_id=run_id) for name, rows in tables.items()})

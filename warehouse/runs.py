@@ -1,9 +1,9 @@
 """Reading stored runs."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -12,7 +12,6 @@ from schemas.findings import Finding
 from warehouse.connection import Database, quote_name
 from warehouse.errors import NoSuchRun
 from warehouse.migrate import run_tables
-from warehouse.save import Batch
 
 CHANGES = (
     "setting_changes",
@@ -23,14 +22,13 @@ CHANGES = (
 )
 CHUNK_VECTORS = 50  # of 2,048 rows
 NO_ROWS = pd.DataFrame(columns=["run_id"])
+Fetch = Callable[[str, str | None], pd.DataFrame | None]  # a table, or one method's rows of it
 
 
 class StoredRun:
     """One run's rows in each table, fetched when first asked for."""
 
-    def __init__(
-        self, fetch: Callable[[str], pd.DataFrame | None], database: Database | None = None
-    ) -> None:
+    def __init__(self, fetch: Fetch, database: Database | None = None) -> None:
         self._fetch, self._database = fetch, database
         self._tables: dict[str, pd.DataFrame] = {}
 
@@ -40,26 +38,33 @@ class StoredRun:
         run_id = resolve(database, name)
         present = {table for (table,) in database.sql("SHOW TABLES").fetchall()}
 
-        def fetch(table: str) -> pd.DataFrame | None:
+        def fetch(table: str, method: str | None) -> pd.DataFrame | None:
             if table not in present:  # an older format, in a file that may not be migrated
                 return None
-            return _rows(database, table, run_id)
+            return _rows(database, table, run_id, method)
 
         return cls(fetch, database)
 
     @classmethod
-    def of(cls, batch: Batch) -> "StoredRun":
-        """The run in a batch, as it is stored."""
-        return cls(batch.tables.get)
+    def of(cls, tables: Mapping[str, pd.DataFrame | None]) -> "StoredRun":
+        """The run in these tables, such as those of a batch."""
+        return cls(partial(_held, tables))
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         if table not in self._tables:
-            rows = self._fetch(table)
-            rows = NO_ROWS if rows is None else rows
-            rows = rows if table == "runs" else rows.drop(columns="run_id")
-            # A batch keeps names as categories, and the warehouse gives them as text.
-            self._tables[table] = rows.astype(dict.fromkeys(rows.select_dtypes("category"), str))
+            self._tables[table] = self._plain(table, None)
         return self._tables[table]
+
+    def of_method(self, table: str, method: str) -> pd.DataFrame:
+        """One method's rows of a table."""
+        return self._plain(table, method).drop(columns="method").reset_index(drop=True)
+
+    def _plain(self, table: str, method: str | None) -> pd.DataFrame:
+        rows = self._fetch(table, method)
+        rows = NO_ROWS if rows is None else rows
+        rows = rows if table == "runs" else rows.drop(columns="run_id")
+        # A batch keeps names as categories, and the warehouse gives them as text.
+        return rows.astype(dict.fromkeys(rows.select_dtypes("category"), str))
 
     def other(self, run_id: str) -> "StoredRun | None":
         """Another run of the open warehouse that this one was loaded from, if it is there."""
@@ -67,9 +72,12 @@ class StoredRun:
             return StoredRun.load(self._database, run_id) if self._database else None
         return None
 
-    def detached(self) -> "StoredRun":
-        """A copy that holds all its rows, so that the warehouse is free during slow work."""
-        return StoredRun({table: self._fetch(table) for table in run_tables()}.get)
+    def for_reports(self) -> "StoredRun":
+        """A copy that leaves the warehouse free. It lacks only the plans that no report shows."""
+        tables = {name: self._fetch(name, None) for name in run_tables() if name != "shipments"}
+        shown = dict.fromkeys([self.row["best_method"] or "leveling", "leveling"])
+        plans = pd.concat(self._fetch("shipments", method) for method in shown)
+        return StoredRun.of(tables | {"shipments": plans})
 
     @cached_property
     def row(self) -> dict[str, Any]:
@@ -83,15 +91,18 @@ class StoredRun:
     def findings(self) -> list[Finding]:
         return [Finding(**row) for row in records(self["findings"][list(Finding._fields)])]
 
-    def of_method(self, table: str, method: str) -> pd.DataFrame:
-        """One method's rows of a table."""
-        rows = self[table]
-        return rows[rows["method"] == method].drop(columns="method").reset_index(drop=True)
+
+def _held(
+    tables: Mapping[str, pd.DataFrame | None], table: str, method: str | None
+) -> pd.DataFrame | None:
+    rows = tables.get(table)
+    return rows if rows is None or method is None else rows[rows["method"] == method]
 
 
-def _rows(database: Database, table: str, run_id: str) -> pd.DataFrame:
+def _rows(database: Database, table: str, run_id: str, method: str | None) -> pd.DataFrame:
     """In the order in which they were stored, which DuckDB keeps without a sort."""
-    result = database.execute(f"FROM {quote_name(table)} WHERE run_id = ?", [run_id])
+    query = f"FROM {quote_name(table)} WHERE run_id = ?" + " AND method = ?" * bool(method)
+    result = database.execute(query, [run_id, method] if method else [run_id])
     chunks: list[pd.DataFrame] = []
     while len(chunk := result.fetch_df_chunk(CHUNK_VECTORS)) or not chunks:
         # DuckDB makes a new string for every cell. Shared, they take an eighth of the memory.

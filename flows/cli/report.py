@@ -46,7 +46,7 @@ def report(
         with opened(db) as database:
             run = StoredRun.load(database, later or name)
             changes = diff(database, StoredRun.load(database, name), run)[0] if later else None
-            run = run.detached()
+            run = run.for_reports()
         write_report(run, summarize(run), out, changes)
     say(f"Wrote {out}.")
 

@@ -29,12 +29,9 @@ RELIEF_HEADINGS = {
 
 def savings(run: StoredRun) -> pd.DataFrame | None:
     """What one more day is worth to each leg, or None for a run without leveling's prices."""
-    if "leveling" not in set(run["shipments"]["method"]):
+    if (shipments := run.of_method("shipments", "leveling")).empty:
         return None
-    problem = stored_problem(run)
-    legs = one_more_day(
-        problem, *(run.of_method(name, "leveling") for name in ("shipments", "prices"))
-    )
+    legs = one_more_day(stored_problem(run), shipments, run.of_method("prices", "leveling"))
     return legs[legs["saving"] >= 0.5]
 
 

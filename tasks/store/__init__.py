@@ -46,7 +46,7 @@ def store(run: Run, db: Path, once: bool = False) -> Stored:
         save(db, batch_of(scenario))
     batch = batch_of(run, once)
     give_back()
-    saved, rows = save(db, batch), StoredRun.of(batch)
+    saved, rows = save(db, batch), StoredRun.of(batch.tables)
     return Stored(rows, summarize(rows), saved)
 
 
@@ -54,5 +54,5 @@ def store(run: Run, db: Path, once: bool = False) -> Stored:
 def recall(run_id: str, db: Path) -> Stored:
     """Fetch a run that was stored before."""
     with reading(db) as database:
-        rows = StoredRun.load(database, run_id).detached()
+        rows = StoredRun.load(database, run_id).for_reports()
     return Stored(rows, summarize(rows), Saved(db))
