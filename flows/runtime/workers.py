@@ -63,6 +63,8 @@ class Workers:
         with self._lock:
             if self._closed:
                 raise KeyboardInterrupt
+            # One that was killed while it was idle must not count against this step.
+            self._idle = [child for child in self._idle if child.process.poll() is None]
             if not self._idle:
                 self._children.append(Child(__name__))
             child = self._idle.pop() if self._idle else self._children[-1]

@@ -1,16 +1,23 @@
 """Kills, damage and full disks."""
 
 import errno
+import os
 import shutil
 import signal
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import psutil
 import pytest
 import typer.core
 
+from flows.runtime.workers import Workers
+from tasks.step import Call
 from tests.flows.inbox import GOOD, QUICK, analyst, names, statuses
 from tests.support import MNCP, THEATER, TINY, eventually, process, python, sql, still_running
 
@@ -201,3 +208,14 @@ def test_an_argument_is_no_pattern_on_windows(cli, monkeypatch):
     shutil.copy(TINY / "requirements.csv", "plan[1].csv")
     Path("plan1.csv").write_text("another file")
     cli("validate", "plan[1].csv")
+
+
+def test_workers_that_die_while_idle_cost_no_step():
+    with closing(Workers()) as workers:
+        slow = Call("slow", "anywhere", partial(time.sleep, 1), {})
+        with ThreadPoolExecutor(2) as threads:
+            list(threads.map(workers.send, [slow, slow]))
+        for child in workers._children:
+            child.process.kill()
+            child.process.wait()
+        assert workers.send(Call("pid", "anywhere", os.getpid, {})) != os.getpid()
