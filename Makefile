@@ -9,7 +9,7 @@ demo: .venv/.installed
 		--report demo/report.html --report demo/report.xlsx
 
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

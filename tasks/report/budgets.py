@@ -28,7 +28,7 @@ HEADINGS = {
 MOST_NAMED = 3  # nodes, in a sentence of the first screen
 NOTE = (
     "What a node gets, it keeps for the whole plan, and cargo waits at its port for room. The need "
-    "above also keeps the days of expansion few, so it can be a little more than the last budget."
+    "also keeps the days of expansion few, so its peaks can be a little above the last budget."
 )
 
 

@@ -114,14 +114,14 @@ def _where(run: StoredRun, summary: Summary, totals: pd.DataFrame) -> Section:
     if figure := need_map(run, totals):
         panel.charts, panel.note = (
             [figure],
-            "Loads a day to add at each node's peak, over all modes. Click a node.",
+            "Loads a day to add at each node's peak, over all modes.",
         )
         if lost := list(run["nodes"].loc[run["nodes"]["latitude"].isna(), "node"]):
             more = [f"{len(lost) - MOST_NAMED:,} more"] * (len(lost) > MOST_NAMED)
             panel.note += f" Not shown, for want of a position: {joined(lost[:MOST_NAMED] + more)}."
     elif len(needy):
         panel.charts = [neediest(run, totals)]
-        panel.note = "Click a node. For a map, give the nodes' positions."
+        panel.note = "For a map, give the nodes' positions."
     return panel
 
 

@@ -14,7 +14,7 @@ from tasks.report.sheets import Book, append, append_rows, width_of
 from tasks.report.summary.parts import Grid, Section
 
 LINE = 125  # characters of prose
-LEAST_COLUMNS, LEAST_WIDTH = 9, 15  # which such a line takes
+LEAST_COLUMNS, LEAST_WIDTH = 9, 13  # which such a line takes
 MOST_ROWS = 200  # a longer table gets a sheet of its own
 MOST_BARS = 12
 CHART_ROWS = 21

@@ -50,7 +50,7 @@ def fill(section: Section, run: StoredRun) -> Section:
         text=list(_sentences(run)),
         charts=list(_charts(run)),
         grids=list(_grids(run, section.name)),
-        note="Each scenario is planned with hindsight. The rest of this page is about the base.",
+        note="Each scenario is planned with hindsight. The rest of the report is about the base.",
         faults=faults,
         panels=[_panel(section, run, faults)],
     )

@@ -70,7 +70,8 @@ class Book:
         for number, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(number)].width = width
         sheet.freeze_panes, sheet.sheet_view.showGridLines = freeze, grid_lines
-        sheet.page_setup.orientation = "landscape"
+        sheet.page_setup.orientation = "landscape" if freeze else "portrait"
+        sheet.page_margins.left = sheet.page_margins.right = 0.4
         sheet.page_setup.fitToHeight = 0
         sheet.page_setup.fitToWidth = 1 + int(sum(widths) // PAPER_WIDTH)
         sheet.sheet_properties.pageSetUpPr.fitToPage = True

@@ -68,6 +68,7 @@ function listNodes() {
 // A click on the first screen picks the node's neediest mode, and says there what it needs.
 function pickOnClick(chart) {
   const note = chart.closest("article").querySelector(".note");
+  add(note, "span", { textContent: " Click a node.", className: "screen-only" });
   chart.on("plotly_click", ({ points: [{ customdata: name, lon, lat }] }) => {
     chart.focusOn = { lon, lat };
     const modes = explorer.filter((node) => node.node === name);
@@ -77,6 +78,6 @@ function pickOnClick(chart) {
     const needs = modes.map((node) => `+${number(node.peak_expansion)} by ${node.mode}`);
     note.replaceChildren();
     add(note, "b", { textContent: `${modes[0].name ?? name}: ${needs.join(", ")}. ` });
-    add(note, "a", { textContent: "See when and why", href: "#why" });
+    add(note, "a", { textContent: "See when and why", href: "#why", className: "screen-only" });
   });
 }
