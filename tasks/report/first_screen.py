@@ -112,10 +112,8 @@ def _where(run: StoredRun, summary: Summary, totals: pd.DataFrame) -> Section:
     if needy.empty:
         panel.text = summary.headline
     if figure := need_map(run, totals):
-        panel.charts, panel.note = (
-            [figure],
-            "Loads a day to add at each node's peak, over all modes.",
-        )
+        panel.charts = [figure]
+        panel.note = "Loads a day to add at each node's peak, over all modes."
         if lost := list(run["nodes"].loc[run["nodes"]["latitude"].isna(), "node"]):
             more = [f"{len(lost) - MOST_NAMED:,} more"] * (len(lost) > MOST_NAMED)
             panel.note += f" Not shown, for want of a position: {joined(lost[:MOST_NAMED] + more)}."

@@ -17,14 +17,11 @@ from warehouse.runs import StoredRun
 
 def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | None) -> None:
     best, solved = run.row["best_method"], run.row["status"] in ("succeeded", "infeasible")
+    needs = _grids(summary, "needs", "shortfalls")
     page = Page(
         heading_of(run),
         str(run.setting("marking")),
-        [
-            Section(
-                "answer", "The need", summary.answer, grids=_grids(summary, "needs", "shortfalls")
-            )
-        ],
+        [Section("answer", "The need" if solved else "What happened", summary.answer, grids=needs)],
         left_out=(changes or summary).left_out,
         byline=byline(run),
         findings=summary.findings,
@@ -49,8 +46,6 @@ def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | 
     if solved:
         page.caution = caution(summary)
         page.tiles, page.columns = tiles(run, summary), columns(run, summary, changes, relief)
-    else:
-        page.sections[0].title = "What happened"
     render(path, page)
 
 

@@ -48,7 +48,7 @@ STYLES: dict[str, dict[str, Any]] = {
 class Book:
     """A workbook whose every sheet starts and ends with the marking.
 
-    openpyxl takes 15 microseconds a cell, so it writes all but the tables' rows. Those are made
+    openpyxl is slow for each cell, so it writes all but the tables' rows. Those are made
     from each column's distinct values, and put into its file as that is copied.
     """
 
