@@ -7,8 +7,12 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from flows.cli import main
+from flows.run import Job, run_job
+from flows.runtime.engine import Engine
 from flows.runtime.workers import Workers
-from tests.support import PACIFIC, process
+from schemas.settings import Settings
+from tasks.briefing import briefing
+from tests.support import PACIFIC
 
 settings.register_profile(
     "seeded",
@@ -66,8 +70,11 @@ def no_workers(monkeypatch):
 
 @pytest.fixture(scope="session")
 def briefed(tmp_path_factory):
-    """A warehouse whose latest run is the briefing of the Pacific example, made by real workers."""
-    db, settings = tmp_path_factory.mktemp("briefed") / "mncp.duckdb", PACIFIC / "mncp.toml"
-    ran = process("brief", PACIFIC / "corrected.xlsx", "--config", settings, "--direct", "--db", db)
-    assert ran.returncode == 0, ran.stdout + ran.stderr
+    """A warehouse whose latest run is the briefing of the Pacific example."""
+    db = tmp_path_factory.mktemp("briefed") / "mncp.duckdb"
+    settings = Settings.load(PACIFIC / "mncp.toml")
+    job = Job(input=PACIFIC / "corrected.xlsx", settings=settings, questions=briefing(settings))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Workers, "_in_worker", lambda _, work: work())
+        assert run_job(job.model_copy(update={"db": db}), Engine()).ending == "succeeded"
     return db

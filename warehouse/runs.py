@@ -55,9 +55,9 @@ class StoredRun:
             self._tables[table] = self._plain(table, None)
         return self._tables[table]
 
-    def of_method(self, table: str, method: str) -> pd.DataFrame:
-        """One method's rows of a table."""
-        return self._plain(table, method).drop(columns="method").reset_index(drop=True)
+    def of_method(self, table: str, method: str | None) -> pd.DataFrame:
+        """One method's rows of a table. A run's best method may be None, which has no rows."""
+        return self._plain(table, method or "").drop(columns="method").reset_index(drop=True)
 
     def _plain(self, table: str, method: str | None) -> pd.DataFrame:
         rows = self._fetch(table, method)
@@ -101,8 +101,9 @@ def _held(
 
 def _rows(database: Database, table: str, run_id: str, method: str | None) -> pd.DataFrame:
     """In the order in which they were stored, which DuckDB keeps without a sort."""
-    query = f"FROM {quote_name(table)} WHERE run_id = ?" + " AND method = ?" * bool(method)
-    result = database.execute(query, [run_id, method] if method else [run_id])
+    keys = {"run_id": run_id} | ({} if method is None else {"method": method})
+    where = " AND ".join(f"{name} = ${name}" for name in keys)
+    result = database.execute(f"FROM {quote_name(table)} WHERE {where}", keys)
     chunks: list[pd.DataFrame] = []
     while len(chunk := result.fetch_df_chunk(CHUNK_VECTORS)) or not chunks:
         # DuckDB makes a new string for every cell. Shared, they take an eighth of the memory.

@@ -135,12 +135,12 @@ def test_ingestion_briefs_each_extract_once_it_is_set_to(ingest, cli):
 def test_the_first_screen_hides_neither_the_worst_scenario_nor_a_want_of_capacities(
     plan, cli, no_workers
 ):
-    lighter = "".join(f"[scenarios.light{n}]\ntons = 0.{n}\n" for n in range(1, 5))
+    lighter = "".join(f"[scenarios.light{n}]\ntons = 0.{n}\n" for n in (1, 3, 6, 9))
     Path("plan/mncp.toml").write_text(f"{lighter}{SURGE}\n[scenarios.lost]\nclose = ['CAMP']")
     Path("plan/capacities.csv").unlink()
     out = cli("brief", plan, "--direct", "--report=r.html").out
     rows = out.partition("\nScenarios\n")[2].splitlines()[2:8]
-    assert [row.split()[0] for row in rows] == ["base", "lost", "surge", "light4", "light3", "The"]
+    assert [row.split()[0] for row in rows] == ["base", "lost", "surge", "light9", "light6", "The"]
     assert "No capacities were given" in out.partition("Nodes that need")[0]
     assert "No capacities were given" in Path("r.html").read_text("utf-8").partition("</header>")[0]
 
