@@ -78,6 +78,8 @@ def test_handling_days_change_the_fleet_and_not_the_plan(cli):
     assert "are 5 trucks on day 0 and 8 vans on day 2. That is with their" in slow["answer"][-1]
     peaks = "SELECT asset, max(away) FROM fleet_days JOIN latest_runs USING (run_id) GROUP BY ALL"
     assert dict(sql(peaks)) == {"road": 5, "van": 8}
+    [change] = cli("diff", plain["run_id"], slow["run_id"], "--json").json["network_changes"]
+    assert (change["name"], change["value_a"], change["value_b"]) == ("handling_days", None, 1)
     cli("verify")
     refused = cli("validate", write_files("plan", modes=modes.format(0.5)), status=3).out
     assert "row 2, Handling days" in refused

@@ -66,3 +66,27 @@ SELECT
     sum(d.loads)::BIGINT AS away --: The assets that have left a port and are not yet back
 FROM days d
 GROUP BY d.run_id, d.mode, d.asset, d.day, d.c_day;
+
+-- As before, with the handling days.
+CREATE OR REPLACE MACRO network_figures(run) AS TABLE
+WITH spans AS (
+    SELECT
+        c.*,
+        c.node || ' by ' || c.mode AS used,
+        coalesce(', from ' || coalesce((r.c_day + c.from_day::INTEGER)::VARCHAR, 'day ' || c.from_day::INTEGER), '')
+        || coalesce(', to ' || coalesce((r.c_day + c.to_day::INTEGER)::VARCHAR, 'day ' || c.to_day::INTEGER), '') AS days
+    FROM capacities c JOIN runs r ON r.run_id = c.run_id
+    WHERE c.run_id = run
+)
+SELECT 'capacities' AS table_name, used, used || days AS item,
+    unnest(['capacity', 'max_expansion']) AS name, unnest([capacity, max_expansion]) AS value
+FROM spans
+UNION ALL
+SELECT 'distances', port || ' to ' || destination || ' by ' || mode, port || ' to ' || destination || ' by ' || mode,
+    unnest(['miles', 'transit_days']), unnest([miles, transit_days])
+FROM distances WHERE run_id = run
+UNION ALL
+SELECT 'modes', NULL, CASE WHEN asset = mode THEN mode ELSE mode || ', ' || asset END,
+    unnest(['share', 'payload_tons', 'speed_mph', 'hours_per_day', 'handling_days']),
+    unnest([share, payload_tons, speed_mph, hours_per_day, handling_days])
+FROM modes WHERE run_id = run;
