@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from mncp.guards import InputError, unknown
@@ -12,22 +13,21 @@ MOST_HANDLING_DAYS = 365
 KIND = ["mode", "asset"]
 
 
-def fleet(solution: Solution, handling_days: Mapping[str, int] | None = None) -> pd.DataFrame:
+def fleet(solution: Solution, handling_days: Mapping[str, float] | None = None) -> pd.DataFrame:
     """The assets `away` for each `mode`, `asset` and `day` that has any. Their peak is the fleet.
 
     It is this plan's figure. The plan was not chosen for it, so equally good ones can use fewer.
 
     Args:
-        handling_days: By mode, the days that loading and unloading add to a round trip.
+        handling_days: By mode, the days that loading and unloading add to a round trip, rounded up.
     """
     assets = solution.problem.legs[KIND].drop_duplicates()
     for mode, days in (handling_days or {}).items():
         if mode not in set(assets["mode"]):
             raise InputError(unknown("mode", mode, set(assets["mode"])))
-        if days not in range(MOST_HANDLING_DAYS + 1):
+        if not 0 <= days <= MOST_HANDLING_DAYS:
             raise InputError(
-                f"handling_days for {mode} must be a whole number from 0 to "
-                f"{MOST_HANDLING_DAYS}. It is {days!r}."
+                f"handling_days for {mode} must be from 0 to {MOST_HANDLING_DAYS}. It is {days!r}."
             )
     handling = assets["mode"].map(dict(handling_days or {}))
     return assets_away(solution.shipments, assets.assign(handling_days=handling))
@@ -54,7 +54,8 @@ def _steps(shipments: pd.DataFrame, modes: pd.DataFrame, keys: list[str]) -> pd.
     """
     trips = shipments.groupby([*keys, "depart_day", "arrive_day"], as_index=False)[["loads"]].sum()
     trips = trips.merge(modes.reindex(columns=[*KIND, "handling_days"]), "left", KIND)
-    back = 2 * trips["arrive_day"] - trips["depart_day"] + trips["handling_days"].fillna(0)
+    handling = np.ceil(trips["handling_days"].astype(float).fillna(0))
+    back = 2 * trips["arrive_day"] - trips["depart_day"] + handling
     out = trips.assign(day=trips["depart_day"], away=trips["loads"])
     both = pd.concat([out, trips.assign(day=back, away=-trips["loads"])])
     changes = both.astype({"day": int, "away": int}).groupby([*keys, "day"])["away"].sum()

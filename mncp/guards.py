@@ -65,7 +65,7 @@ def check_modes(table: pd.DataFrame) -> None:
     _refuse("modes", table, table.duplicated(["mode", "asset"]), "name each kind of asset once")
     _check_numbers("modes", table, ["share"], least=0)
     _check_numbers("modes", table, ["payload_tons", "speed_mph", "hours_per_day"], above=0)
-    _check_numbers("modes", table, ["handling_days"], least=0, whole=True)
+    _check_numbers("modes", table, ["handling_days"], least=0)
     if abs(table["share"].sum() - 1) > SHARE_TOLERANCE:
         raise InputError(f"modes: the shares sum to {table['share'].sum():g}. Make them sum to 1.")
 

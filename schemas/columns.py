@@ -260,8 +260,8 @@ MODES = Table(
         ),
         Column(
             "handling_days",
-            "whole",
-            "The days that loading and unloading add to a round trip, for the fleet's size alone",
+            "number",
+            "What loading and unloading add to a round trip, for the fleet alone. It is rounded up",
             "days",
             required=False,
             least=0,

@@ -135,7 +135,7 @@ def _panel(section: Section, run: StoredRun) -> Section:
     rows["change"] = [_change(run, row).removesuffix(".") for row in records(rows)]
     rows["lane"] = rows["port"] + " to " + rows["destination"]
     headings = {"lane": "Lane", "change": "Change"}
-    if first["objective"]:
+    if first["objective"] and run["advice"]["saving"].notna().all():
         rows["saves"] = [f"{saving / first['objective']:.1%}" for saving in rows["saving"]]
         headings = {"saves": "Saves"} | headings
         peaks = (

@@ -11,7 +11,7 @@ def test_by_hand():
     solution = mncp.solve(trucks([("A", "P", "D", 5, 0, 1), ("B", "P", "D", 3, 2, 3)]))
     # A's trucks are back on day 2, in time for B, unless handling keeps them.
     assert mncp.fleet(solution)["away"].tolist() == [5, 5, 3, 3]
-    assert mncp.fleet(solution, {"road": 1})["away"].tolist() == [5, 5, 8, 3, 3]
+    assert mncp.fleet(solution, {"road": 0.5})["away"].tolist() == [5, 5, 8, 3, 3]
 
 
 def test_against_a_count_of_every_trip():
@@ -29,7 +29,7 @@ def test_no_plan_has_no_fleet():
 
 @pytest.mark.parametrize(
     ("handling", "words"),
-    [({"raod": 1}, "Did you mean road"), ({"road": 0.5}, "whole"), ({"road": -1}, "whole")],
+    [({"raod": 1}, "Did you mean road"), ({"road": 366}, "to 365"), ({"road": -1}, "from 0")],
 )
 def test_handling_days_that_cannot_be_meant(handling, words):
     with pytest.raises(mncp.InputError, match=words):

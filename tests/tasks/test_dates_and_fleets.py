@@ -71,7 +71,7 @@ def test_handling_days_change_the_fleet_and_not_the_plan(cli):
     write_files("plan", requirements=f"{HEADER}\nA,HARBOR,DEPOT,10,0,1\nB,HARBOR,DEPOT,6,2,3")
     plain, slow = (
         cli("run", write_files("plan", modes=modes.format(days)), "--direct", "--json").json
-        for days in ("", 1)
+        for days in ("", 0.25)
     )
     assert plain["node_totals"] == slow["node_totals"]
     assert "are 5 trucks on day 0 and 5 vans on day 0. That is with no" in plain["answer"][-1]
@@ -79,9 +79,9 @@ def test_handling_days_change_the_fleet_and_not_the_plan(cli):
     peaks = "SELECT asset, max(away) FROM fleet_days JOIN latest_runs USING (run_id) GROUP BY ALL"
     assert dict(sql(peaks)) == {"road": 5, "van": 8}
     [change] = cli("diff", plain["run_id"], slow["run_id"], "--json").json["network_changes"]
-    assert (change["name"], change["value_a"], change["value_b"]) == ("handling_days", None, 1)
+    assert (change["name"], change["value_a"], change["value_b"]) == ("handling_days", None, 0.25)
     cli("verify")
-    refused = cli("validate", write_files("plan", modes=modes.format(0.5)), status=3).out
+    refused = cli("validate", write_files("plan", modes=modes.format(-1)), status=3).out
     assert "row 2, Handling days" in refused
 
 

@@ -1,5 +1,5 @@
 ALTER TABLE questions ADD COLUMN error VARCHAR; --: Why it has no answer, in a run that asked others too
-ALTER TABLE modes ADD COLUMN handling_days DOUBLE; --: The days that loading and unloading add to a round trip. Null is 0
+ALTER TABLE modes ADD COLUMN handling_days DOUBLE; --: The days that loading and unloading add to a round trip. A fleet rounds them up, and takes null as 0
 
 COMMENT ON TABLE questions IS 'The questions that a run asked beyond the need';
 
@@ -10,7 +10,7 @@ WITH days AS (
     UNION ALL SELECT run_id, max(arrive_day) FROM advice_shipments GROUP BY run_id
     UNION ALL
     -- Until the last asset is back.
-    SELECT s.run_id, max(2 * s.arrive_day - s.depart_day + coalesce(m.handling_days, 0))::INTEGER
+    SELECT s.run_id, max(2 * s.arrive_day - s.depart_day + ceil(coalesce(m.handling_days, 0)))::INTEGER
     FROM shipments s JOIN modes m ON m.run_id = s.run_id AND m.mode = s.mode AND m.asset = s.asset
     GROUP BY s.run_id
 ),
@@ -48,7 +48,7 @@ CREATE VIEW fleet_days AS --: The assets that are away on each day of each run's
 WITH trips AS (
     SELECT
         s.run_id, s.mode, s.asset, r.c_day, s.depart_day, sum(s.loads) AS loads,
-        (2 * s.arrive_day - s.depart_day + coalesce(m.handling_days, 0))::INTEGER AS back_day
+        (2 * s.arrive_day - s.depart_day + ceil(coalesce(m.handling_days, 0)))::INTEGER AS back_day
     FROM shipments s
     JOIN runs r ON r.run_id = s.run_id AND r.best_method = s.method
     JOIN modes m ON m.run_id = s.run_id AND m.mode = s.mode AND m.asset = s.asset
