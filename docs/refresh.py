@@ -12,7 +12,8 @@ from docs.outputs import with_outputs
 from flows.cli import app
 from schemas import limits
 from schemas.columns import TABLES
-from schemas.settings import all_keys, toml_value
+from schemas.settings import all_keys
+from schemas.toml_text import toml_value
 from warehouse.connection import writing
 
 DOCS = Path(__file__).parent

@@ -1,8 +1,6 @@
 """Settings, from `mncp.toml` and flags. An unknown key is an error."""
 
 import difflib
-import json
-import re
 import tomllib
 from datetime import date
 from pathlib import Path
@@ -308,20 +306,6 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raise SettingsError(
             f"{path} is not valid TOML: {error}. Put text, and paths above all, in 'quotes'."
         ) from None
-
-
-def toml_line(key: str, value: Any) -> str:
-    bare = re.fullmatch(r"[\w-]+", key, re.ASCII)
-    return f"{key if bare else toml_value(key)} = {toml_value(value)}"
-
-
-def toml_value(value: Any) -> str:
-    """A setting's value, as a settings file has it."""
-    if isinstance(value, dict):
-        return "{ " + ", ".join(toml_line(key, item) for key, item in value.items()) + " }"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(toml_value, value))}]"
-    return str(value) if isinstance(value, date) else json.dumps(value, ensure_ascii=False)
 
 
 def all_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[str, Any]:

@@ -8,7 +8,8 @@ from mncp.advice.changes import is_fixed, revised
 from mncp.advice.figures import changes_in
 from mncp.guards import REQUIREMENT_COLUMNS
 from schemas.columns import TABLES
-from schemas.settings import FILE_NAME, Settings, toml_line
+from schemas.settings import FILE_NAME, Settings
+from schemas.toml_text import toml_line
 from tasks.accept import Accepted
 from tasks.questions.advice import Advise
 from tasks.report.write import Report, ReportError, replacing

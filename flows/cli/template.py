@@ -7,7 +7,8 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
 from schemas.columns import TABLES
-from schemas.settings import all_keys, toml_value
+from schemas.settings import all_keys
+from schemas.toml_text import toml_value
 
 
 def settings_template() -> str:

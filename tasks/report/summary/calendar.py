@@ -7,7 +7,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from tasks.report.summary.parts import Grid
+from tasks.report.summary.parts import Grid, plural
 from warehouse.runs import StoredRun
 
 DAY_COLUMN = re.compile(r"(^|_)day$")
@@ -75,8 +75,8 @@ class Calendar:
         return Grid(name, title, self.headed(rows, headings), note)
 
     def _written(self, spans: list[list[int]]) -> str:
-        several = sum(map(len, spans)) > 1
-        numbers = f"day{'s' * several} " + ", ".join(" to ".join(map(str, s)) for s in spans)
+        noun = plural(sum(map(len, spans)), "day")
+        numbers = f"{noun} " + ", ".join(" to ".join(map(str, s)) for s in spans)
         dates = [[self.date_of(day) for day in span] for span in spans]
         if not (dates and all(map(all, dates))):
             return numbers
