@@ -20,12 +20,25 @@ import duckdb
 
 from flows.cli import main
 from tests.releases.surface import json_keys, surface
+from tests.support import free_port
 
 ROOT = Path(__file__).parents[2]
 TINY, INPUTS = ROOT / "examples/tiny", ROOT / "tests/data/inputs"
 TABLES = ["--distances=clean/distances.csv", "--capacities=clean/capacities.csv"]
 LIMITS = "node,mode,capacity,max_expansion\nHARBOR,road,3,0\nDEPOT,road,4,\nCAMP,road,1,\n"
 RANGES = "[risk]\ntons = [1, 2]\n[risk.theater]\ntransit = [1, 4]\n"
+SCENARIOS = """
+[scenarios.surge]
+tons = 2
+[scenarios.harbor-shut]
+close = [{ node = "HARBOR", from_day = 2, to_day = 3 }]
+solve = { late_cost = 0.5 }
+[scenarios.ships-late]
+delay = 2
+[scenarios.camp-lost]
+close = ["CAMP"]
+"""
+MISSPELLED = "[scenarios.misspelled]\nclose = ['HARBOUR']\n"
 
 
 def command(*arguments):
@@ -56,6 +69,9 @@ def use_every_feature():
         shutil.copytree(source, name)
     Path("limited/capacities.csv").write_text(LIMITS)
     Path("ranges.toml").write_text(RANGES)
+    Path("scenarios.toml").write_text(SCENARIOS)
+    Path("misspelled.toml").write_text(SCENARIOS + MISSPELLED)
+    Path("alternates.csv").write_text("port,alternate_port,delay_days\nÅBO,NA,1\n", "utf-8")
 
     first = solve("run", "clean", "--method=heuristic", "--method=leveling", "--method=mip")
     solve("run", str(INPUTS / "same/calendar-dates.xlsx"), *TABLES)
@@ -71,6 +87,19 @@ def use_every_feature():
     solve("risk", "tiny", "--config=ranges.toml", "--samples=12", "--seed=4")
     solve("tradeoff", "tiny", "--max-late-days=2", "--late-cost=0.5", "--late-cost=9")
     solve("rerun", first["run_id"], "--seed=1")
+    solve("run", "typo.csv", *TABLES, "--on-invalid=skip", f"--baseline={first['run_id']}")
+    solve("budget", "clean")
+    solve("budget", "clean/requirements.csv", TABLES[0], "--add=road=9")  # with no capacity today
+    solve("budget", "limited", "--add=road=0", "--add=road=3", "--step=2")
+    solve("advise", "clean", "--changes=3", "--alternates=alternates.csv", "--switch-modes")
+    solve("advise", "limited")
+    scenarios = solve("scenarios", "tiny", "--config=scenarios.toml")
+    solve("rerun", scenarios["scenario_totals"][2]["scenario_run"])
+    briefing = solve("brief", str(INPUTS / "same/calendar-dates.xlsx"), *TABLES, "--changes=2")
+    solve("brief", "tiny", "--config=misspelled.toml")
+    with patch("flows.runtime.cluster.CONNECT_SECONDS", 0.2):  # so that its questions fail
+        solve("brief", "tiny", f"--dask=tcp://127.0.0.1:{free_port()}")
+    ask("show", briefing["run_id"], "--json")
     command("study", "random", "--problem=4", "--problem=5", "--direct")
     ask("validate", str(INPUTS / "refused/many-faults.csv"), *TABLES, "--json")
     ask("diff", first["run_id"], skipped["run_id"], "--json")
@@ -81,6 +110,9 @@ def use_every_feature():
     shutil.copytree(TINY, "reference", dirs_exist_ok=True)
     shutil.copy(TINY / "requirements.csv", "inbox/plan.csv")
     solve("ingest")
+    Path("mncp.toml").write_text(f"[ingest]\nbrief = true\nreports = []\n{SCENARIOS}")
+    solve("ingest", "--refresh")
+    Path("mncp.toml").unlink()
     with duckdb.connect("mncp.duckdb", read_only=True):  # so that these must wait
         solve("run", "tiny", "--seed=7")
         Path("inbox/plan.csv").write_text(

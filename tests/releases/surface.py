@@ -6,12 +6,14 @@ import re
 import tempfile
 from pathlib import Path
 
+import pandas as pd
 import typer
 
 import mncp
 from flows.cli import app
 from schemas.settings import all_keys
 from warehouse.connection import writing
+from warehouse.runs import CHANGES
 
 FRAMES = ["shipments", "node_days", "node_totals", "mode_totals", "prices", "shortfalls"]
 SQL_NAMES = """
@@ -62,7 +64,7 @@ def _settings():
 def _sql():
     with tempfile.TemporaryDirectory() as folder, writing(Path(folder, "new.duckdb")) as database:
         yield from (f"sql {name}" for (name,) in database.sql(SQL_NAMES).fetchall())
-        for macro in ("requirement_changes", "setting_changes", "node_changes"):
+        for macro in CHANGES:
             yield from (f"sql {macro}.{c}" for c in database.sql(f"FROM {macro}('', '')").columns)
 
 
@@ -78,6 +80,7 @@ def _library():
     for name in mncp.__all__:
         item = getattr(mncp, name)
         yield f"library {name}"
+        yield f"library {name} is in {item.__module__}"
         if inspect.isfunction(item):
             yield from _parameters(name, item)
         elif issubclass(item, Exception):
@@ -90,11 +93,20 @@ def _library():
 
     from mncp.generate import problem_of, random_problem
 
-    problem = problem_of(random_problem(3, 2, 10))
+    tables = random_problem(3, 2, 10)
+    problem = problem_of(tables)
     solution = mncp.solve(problem, "heuristic")
     frames = {f"Solution.{name}": getattr(solution, name) for name in [*FRAMES, "crowding"]}
     frames |= {f"Problem.{n}": getattr(problem, n) for n in ("legs", "nodes", "capacities")}
     frames["compare"] = mncp.compare(solution, solution)
+    frames["fleet"] = mncp.fleet(solution)
+    budgets = mncp.budget(problem, {"road": 500, "rail": 500})
+    advice = mncp.advise(tables["requirements"], changes=1)
+    for function, result in {"budget": budgets, "advise": advice}.items():
+        for name, value in vars(result).items():
+            yield f"library {function}().{name} is a {type(value).__name__}"
+            if isinstance(value, pd.DataFrame):
+                frames[f"{function}().{name}"] = value
     yield from (f"library {name}[{column}]" for name, rows in frames.items() for column in rows)
 
 
