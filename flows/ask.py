@@ -5,24 +5,22 @@ from functools import partial
 from flows.errors import described
 from flows.runtime.engine import Engine
 from mncp import Solution
-from tasks.questions import Answer, Question, Solved, answer, plan, solve_piece
-from tasks.store.record import Run
+from tasks.questions import Answer, Question
+from tasks.questions.steps import Solved, answer, plan, solve_piece
+from tasks.store import Run
+from warehouse.run_row import BRIEF
 
 
 class PieceFailed(RuntimeError):
     """One piece of a question failed. Leaving it out would bias all the rest."""
 
 
-def ask_each(
-    run: Run, solutions: dict[str, Solution], engine: Engine, dask: str | None
-) -> dict[str, Answer]:
+def ask_each(run: Run, base: Solution, engine: Engine, dask: str | None) -> dict[str, Answer]:
     """Answer a run's questions. Those of a briefing go side by side, and none can lose another."""
     branches = {
-        question.name: partial(ask, question, run, solutions[question.needs], engine, dask)
-        for question in run.questions
-        if run.status == "succeeded" or not question.needs_plan
+        question.name: partial(ask, question, run, base, engine, dask) for question in run.questions
     }
-    if not run.is_briefing:
+    if run.kind != BRIEF:
         return {name: branch() for name, branch in branches.items()}
     try:
         endings = dict(engine.side_by_side("answer question", branches, dask, labelled=False))
@@ -37,13 +35,16 @@ def ask_each(
 def ask(question: Question, run: Run, base: Solution, engine: Engine, dask: str | None) -> Answer:
     """Divide a question into pieces, solve them side by side, and join what they find."""
     pieces = plan(question, run.accepted, base, run.settings)
-    branches = {piece.label: partial(solve_piece, question, piece) for piece in pieces}
-    solved, on_failure = {}, {piece.label: piece.on_failure for piece in pieces}
-    for label, result in engine.side_by_side(question.piece_step, branches, dask):
+    if not pieces:
+        return Answer()
+    by_label = {piece.label: piece for piece in pieces}
+    branches = {label: partial(solve_piece, piece) for label, piece in by_label.items()}
+    solved = {}
+    for label, result in engine.side_by_side(pieces[0].step, branches, dask):
         if not isinstance(result, Exception):
             solved[label] = result
-        elif instead := on_failure[label]:
-            solved[label] = Solved(instead(described(result)))
+        elif on_failure := by_label[label].on_failure:
+            solved[label] = Solved(on_failure(described(result)))
         else:
             raise PieceFailed(f"In {label}: {described(result)}")
-    return answer(question, base, [solved[label] for label in branches])
+    return answer(question, base, [solved[label] for label in by_label])

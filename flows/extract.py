@@ -21,16 +21,18 @@ from mncp.method_list import METHODS
 from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.baseline import fetch_previous
-from tasks.briefing import questions_of_ingestion
 from tasks.inbox import Dropped, file_away, gather_dropped, record_arrival
+from tasks.questions.briefing import questions_of_ingestion
 from tasks.read.files import Input
+from tasks.report.summary.parts import Summary
+from tasks.report.summary.run import summarize
 from tasks.report.write import Report, prepare_reports, report
 from tasks.solve import warm_up
 from tasks.stale import Stale, gather_stale
-from tasks.store import Stored, recall, store
-from tasks.store.record import SOLVED, Run, new_id
+from tasks.store import Run, Stored, recall, store
 from warehouse.connection import reading
 from warehouse.errors import Locked
+from warehouse.run_row import SOLVED, new_id
 from warehouse.runs import records, runs_like
 from warehouse.save import pending_path
 
@@ -77,9 +79,9 @@ class Branches:
         with self.turns[run.fingerprint]:
             solved, tries = self._history(run.fingerprint, ticket)
             if run_id := solved or _last_word(tries):
-                stored = recall(run_id, db)
+                stored, summary = self._recall(run_id)
             else:
-                stored = self._solve(run, ticket)
+                stored, summary = self._solve(run, ticket)
                 tries = {stored.run_id: stored.status} | tries
             if stored.status not in SOLVED and not _last_word(tries):
                 remark = f"{stored.run.row['error']} The next pass tries again."
@@ -87,12 +89,12 @@ class Branches:
             if fault := _reference_fault(stored):
                 remark = f"A reference table must be mended first. {fault}"
                 return Filed(name, "waiting", remark, stored.run_id, held_up=True)
-            reports = list(self._report(stored, ticket))
-        if not (fate := file_away(dropped, stored, reports, ticket.arrival_id, db)):
+            reports = list(self._report(stored, summary, ticket))
+        if not (fate := file_away(dropped, stored, summary, reports, ticket.arrival_id, db)):
             return Filed(name, "waiting", "It changed while it was being solved.", stored.run_id)
         ticket.tear_up()
         seen = solved and solved not in ticket.run_ids
-        return Filed(name, fate, _remark(stored, reports, bool(seen)), stored.run_id)
+        return Filed(name, fate, _remark(stored, summary, reports, bool(seen)), stored.run_id)
 
     def refresh(self, stale: Stale) -> Filed:
         """Solve a stale plan's extract with today's reference tables and settings."""
@@ -102,13 +104,13 @@ class Branches:
         with self.turns[run.fingerprint]:
             with reading(db) as database:
                 run_id = _last_word(runs_like(database, run.fingerprint))
-            stored = recall(run_id, db) if run_id else self._solve(run, None)
+            stored, summary = self._recall(run_id) if run_id else self._solve(run, None)
             if stored.status != "succeeded":
-                why = f"It stays stale. {_remark(stored, [], False)}"
+                why = f"It stays stale. {_remark(stored, summary, [], False)}"
                 return Filed(name, "failed", why, stored.run_id)
-            reports = list(self._report(stored, None))
+            reports = list(self._report(stored, summary, None))
         record_arrival(name, stored.run_id, "refreshed", new_id(), db)
-        return Filed(name, "refreshed", _remark(stored, reports, False), stored.run_id)
+        return Filed(name, "refreshed", _remark(stored, summary, reports, False), stored.run_id)
 
     def _history(self, key: str, ticket: Ticket) -> tuple[str | None, dict[str, str]]:
         """A run that has solved this content, if any, and the status of this arrival's own runs."""
@@ -130,7 +132,11 @@ class Branches:
         run = Run.asking(questions_of_ingestion(self.settings), given, self.settings)
         return replace(run, flow_run_id=self.engine.flow_run_id)
 
-    def _solve(self, run: Run, ticket: Ticket | None) -> Stored:
+    def _recall(self, run_id: str) -> tuple[Stored, Summary]:
+        stored = recall(run_id, self.workspace.db)
+        return stored, summarize(stored.run)
+
+    def _solve(self, run: Run, ticket: Ticket | None) -> tuple[Stored, Summary]:
         db, engine = self.workspace.db, self.engine
         if ticket:
             ticket.run_ids.append(run.run_id)
@@ -143,25 +149,27 @@ class Branches:
                 run = solve_input(run, engine, self.threads)
             with _stage(ticket, "storing"):
                 stored = store(run, db, once=True)
+                summary = summarize(stored.run)
         except (KeepsDying, MemoryError) as error:
             stored = store(replace(run, error=described(error)), db)
-        engine.publish(stored.run_id, stored.summary)
+            summary = summarize(stored.run)
+        engine.publish(stored.run_id, summary)
         if stored.saved.waiting_because:
             raise Locked
         with reading(db) as database:
             runs = runs_like(database, run.fingerprint)
         if stored.run_id in runs:
-            return stored
-        return recall(next(run_id for run_id in runs if runs[run_id] in SOLVED), db)
+            return stored, summary
+        return self._recall(next(run_id for run_id in runs if runs[run_id] in SOLVED))
 
-    def _report(self, stored: Stored, ticket: Ticket | None) -> Iterator[Report]:
+    def _report(self, stored: Stored, summary: Summary, ticket: Ticket | None) -> Iterator[Report]:
         stem = f"{Path(stored.run.row['input_name']).stem[:100]}-{stored.run_id}"
         for kind in self.settings.ingest.reports:
             if not (path := self.workspace.root / "reports" / f"{stem}.{kind}").exists():
                 try:
                     self.engine.wake_worker(prepare_reports)
                     with _stage(ticket, f"writing the {kind} report of"):
-                        written = report(stored, path)
+                        written = report(stored, summary, path)
                 except Exception as error:  # the run is stored, and `mncp report` can try again
                     written = Report(path, f"{path.name} was not written. {described(error)}")
                 yield written
@@ -177,8 +185,7 @@ def _last_word(runs: dict[str, str]) -> str | None:
     return next(iter(finished or runs)) if finished or len(runs) >= MOST_FAILURES else None
 
 
-def _remark(stored: Stored, reports: list[Report], seen_before: bool) -> str:
-    summary = stored.summary
+def _remark(stored: Stored, summary: Summary, reports: list[Report], seen_before: bool) -> str:
     said = ["It was run before."] if seen_before else [summary.left_out, *summary.headline]
     if stored.status == "rejected":
         said += [f"The first: {f}" for f in summary.findings if f.severity == "error"][:1]
@@ -192,7 +199,7 @@ def _reference_fault(stored: Stored) -> Finding | None:
     if stored.status != "rejected":
         return None
     shared = [f"{row['file_name']}," for row in records(run["inputs"]) if row["fallback"]]
-    for finding in stored.summary.findings:
+    for finding in run.findings():
         source = f"{finding.source},"  # a file, and perhaps its sheet
         own = source.startswith(f"{run.row['input_name']},")
         elsewhere = source.startswith(tuple(shared)) or finding.code == "file_not_read"

@@ -14,19 +14,22 @@ from tasks.accept import Accepted, accept
 from tasks.baseline import fetch_baseline
 from tasks.check import check
 from tasks.gather import gather, gather_stored
-from tasks.questions import tables_read
+from tasks.questions import BASE_METHOD, tables_read
 from tasks.read import read
 from tasks.read.files import Input
+from tasks.report.revised import write_revised
+from tasks.report.summary.parts import Summary
+from tasks.report.summary.run import summarize
 from tasks.report.write import Report, report
-from tasks.revised import write_revised
 from tasks.scenario import apply_scenario
 from tasks.solve import solve_each, write_model
 from tasks.step import logged_steps
-from tasks.store import Stored, store
-from tasks.store.record import Run, batch_of, now
+from tasks.store import Run, Stored, store
+from tasks.store.rows import batch_of
 from tasks.transit import transit_times
 from tasks.validate import validate
 from warehouse import DEFAULT_PATH
+from warehouse.run_row import BRIEF, now
 from warehouse.save import check_usable, save
 
 
@@ -43,7 +46,7 @@ class Job(BaseModel):
     questions: dict[str, dict[str, Any]] = {}  # each one's parameters, by its name
     db: Path = DEFAULT_PATH
     model_file: Path | None = None
-    revised_input: Path | None = None  # a folder for the input as advice changes it
+    revised_input: Path | None = None  # a folder for the input as an answer changes it
     reports: list[Path] = []
     dask: str | None = None
     samples: int = 0  # short for the question risk
@@ -58,7 +61,15 @@ class Job(BaseModel):
 
 @dataclass(frozen=True)
 class Result(Stored):
+    """A stored run, what it says, and the files that were written of it."""
+
+    summary: Summary
     reports: list[Report]
+
+    @property
+    def ending(self) -> str:
+        """The run's status, or that of the answers to its questions."""
+        return self.summary.ending
 
 
 class CannotAsk(SettingsError):
@@ -87,12 +98,15 @@ def run_job(job: Job, engine: Engine) -> Result:
                 how = "with Ctrl-C" if isinstance(ending, KeyboardInterrupt) else "by SIGTERM"
                 save(job.db, batch_of(replace(run, error=f"It was stopped {how}.")), wait=0)
             raise
-        engine.publish(stored.run_id, stored.summary)
-        engine.listener.answer(stored.summary)
-        reports = [report(stored, path) for path in job.reports]
-        if job.revised_input:
-            reports += write_revised(run.accepted, stored, job.revised_input)
-    return Result(stored.run, stored.summary, stored.saved, reports)
+        summary = summarize(stored.run)
+        engine.publish(stored.run_id, summary)
+        engine.listener.answer(summary)
+        reports = [report(stored, summary, path) for path in job.reports]
+        for answer in run.answers.values():
+            if job.revised_input and answer.revised_input:
+                folder = job.revised_input
+                reports.append(write_revised(answer.revised_input, run.accepted, stored, folder))
+    return Result(stored.run, stored.saved, summary, reports)
 
 
 def _gather(job: Job) -> Input:
@@ -115,21 +129,30 @@ def solve_input(
             accepted = prepare(run.given, settings, run.scenario)
             run = replace(run, accepted=accepted)
             if accepted.problem is not None:
-                for question in () if run.is_briefing else run.questions:
-                    if faults := question.faults_in(accepted, settings):
-                        raise CannotAsk(" ".join(faults))
+                _refuse_bad_question(run)
                 if model_file:
                     write_model(accepted, model_file)
-                methods = [*settings.solve.methods, *(question.needs for question in run.questions)]
+                stored_methods = settings.solve.methods
+                methods = [*stored_methods, BASE_METHOD] if run.questions else stored_methods
                 solutions = solve_each(accepted, methods, settings.solve, threads, run.baseline)
-                run = replace(run, checked=check([solutions[m] for m in settings.solve.methods]))
-                run = replace(run, answers=ask_each(run, solutions, engine, dask))
+                run = replace(run, checked=check([solutions[name] for name in stored_methods]))
+                if run.questions:
+                    run = replace(run, answers=ask_each(run, solutions[BASE_METHOD], engine, dask))
         except CannotAsk:
             raise
         except Exception as error:
             where = f"In the step '{log.failed}': " if log.failed else ""
             run = replace(run, error=where + described(error))
     return replace(run, steps=tuple(log.times))
+
+
+def _refuse_bad_question(run: Run) -> None:
+    """In a briefing the question is asked all the same, so that its fault loses no other."""
+    if run.kind == BRIEF:
+        return
+    for question in run.questions:
+        if faults := question.faults_in(run.accepted, run.settings):
+            raise CannotAsk(" ".join(faults))
 
 
 def prepare(given: Input, settings: Settings, scenario: str | None = None) -> Accepted:

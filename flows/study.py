@@ -10,12 +10,12 @@ from pydantic import BaseModel
 
 from flows.errors import described
 from flows.runtime.engine import Engine
+from tasks.report.studies.summary import summarize_study
+from tasks.report.studies.write import report_study
 from tasks.report.summary.parts import Summary
-from tasks.studies.outcome import summarize_study
+from tasks.store.studies import store_rows
 from tasks.studies.problems import STUDIES, measure
 from tasks.studies.regression import regressions
-from tasks.studies.report import report_study
-from tasks.studies.store import store_rows
 from warehouse import DEFAULT_PATH
 from warehouse.connection import reading
 from warehouse.errors import Locked

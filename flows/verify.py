@@ -7,15 +7,15 @@ from flows.run import prepare
 from tasks.accept import Accepted
 from tasks.gather import stored_input
 from tasks.read.files import Input
-from tasks.store.record import SOLVED
-from tasks.store.settings import dropped_settings, stored_settings
 from tasks.verify.differences import READ_TODAY, SHOULD_BE, Columns, Wording
 from tasks.verify.plans import check_plans
 from tasks.verify.reading import reading_differences
 from warehouse.connection import Database
 from warehouse.errors import WarehouseError
+from warehouse.run_row import SOLVED
 from warehouse.runs import StoredRun
 from warehouse.seals import broken_seals, sealed_columns
+from warehouse.settings import dropped_settings, stored_settings
 
 
 @dataclass

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from mncp import Solution
 from mncp.audit import plan_faults
+from mncp.comparison import best
 from mncp.prices import MARGIN
+from tasks.accept import Accepted
 from tasks.step import step
 
 
@@ -15,6 +17,15 @@ class PlanError(RuntimeError):
 @dataclass(frozen=True)
 class Checked:
     solutions: tuple[Solution, ...] = ()
+
+
+def status_of(accepted: Accepted, checked: Checked, error: str | None) -> str:
+    """How a run has ended, as the column runs.status describes it."""
+    if error is not None:
+        return "failed"
+    if accepted.problem is None:
+        return "rejected"
+    return "succeeded" if best(checked.solutions) else "infeasible"
 
 
 @step("check")

@@ -7,8 +7,8 @@ from schemas import limits
 from schemas.columns import ON_REQUEST
 from schemas.findings import Finding
 from schemas.settings import OTHER_TABLES, Settings
-from tasks.briefing import questions_of_ingestion
-from tasks.questions import questions_of, tables_read
+from tasks.questions import tables_read
+from tasks.questions.briefing import questions_of_ingestion
 from tasks.read.files import Input, InputFile, table_named
 from tasks.read.formats import SUFFIXES
 from tasks.step import step
@@ -102,7 +102,7 @@ def stored_input(database: Database, run: StoredRun) -> Input:
         files.append(file)
     # A file that could not be had then must not pass now for one that was never asked for.
     faults = [finding for finding in run.findings() if finding.code == "file_not_read"]
-    requested = tables_read(questions_of(run))
+    requested = tables_read(run.questions())
     return Input(run.row["input_name"], tuple(files), tuple(faults), requested)
 
 

@@ -11,14 +11,15 @@ from pathlib import Path
 import pandas as pd
 
 from schemas.settings import Settings
-from tasks.briefing import questions_of_ingestion
 from tasks.gather import gather, printable
 from tasks.questions import tables_read
+from tasks.questions.briefing import questions_of_ingestion
 from tasks.read.files import Input
+from tasks.report.summary.parts import Summary
 from tasks.report.write import Report
 from tasks.step import step
 from tasks.store import Stored
-from tasks.store.record import SOLVED, now
+from warehouse.run_row import SOLVED, now
 from warehouse.save import Batch, save
 
 # What Excel, browsers, copying programs and file managers leave about.
@@ -66,13 +67,18 @@ def gather_dropped(dropped: Dropped, settings: Settings, reference: Path) -> Inp
 
 @step("file", place="this process")
 def file_away(
-    dropped: Dropped, stored: Stored, reports: list[Report], arrival_id: str, db: Path
+    dropped: Dropped,
+    stored: Stored,
+    summary: Summary,
+    reports: list[Report],
+    arrival_id: str,
+    db: Path,
 ) -> str | None:
     """Record an extract's arrival and move it, once it is stored and reported. Returns its fate.
 
     A file that has changed since it was found is left where it is, and has no fate yet.
     """
-    path, summary = dropped.path, stored.summary
+    path = dropped.path
     if dropped.changed():
         return None
     fate, folder = ("archived", "archive") if stored.status in SOLVED else ("rejected", "rejected")

@@ -5,20 +5,22 @@ from pathlib import Path
 
 from schemas.columns import ON_REQUEST
 from schemas.settings import Settings
-from tasks.briefing import questions_of_ingestion
 from tasks.gather import gather_stored, shared_tables
+from tasks.questions.briefing import questions_of_ingestion
 from tasks.read.files import Input
 from tasks.step import step
-from tasks.store.record import Run
-from tasks.store.settings import flat_settings, settings_that_count
+from tasks.store import Run
+from tasks.store.fingerprint import settings_that_count
 from warehouse.connection import reading
+from warehouse.run_row import BRIEF
+from warehouse.settings import flat_settings
 
 CURRENT_PLANS = """
     SELECT
         p.input_name,
         p.run_id,
         p.input_name IN (SELECT input_name FROM arrivals),
-        (SELECT count(*) > 1 FROM questions q WHERE q.run_id = p.run_id),
+        (SELECT kind FROM runs r WHERE r.run_id = p.run_id),
         (SELECT list([name, value]) FROM settings s WHERE s.run_id = p.run_id),
         (SELECT list([table_name, sha256]) FROM inputs i WHERE i.run_id = p.run_id AND fallback),
         -- The tables that came with the extract itself, for which no reference table stands in.
@@ -49,13 +51,13 @@ def find_stale(db: Path, settings: Settings, reference: Path, archive: Path) -> 
         plans = database.sql(CURRENT_PLANS).fetchall()
     new = Run.asking(questions_of_ingestion(settings), shared_tables(settings, reference), settings)
     today = {file.table: file.sha256 for file in new.given.files}
-    today |= settings_that_count(flat_settings(new.settings), new.is_briefing)
+    today |= settings_that_count(flat_settings(new.settings), new.kind == BRIEF)
     unread, stale = set(ON_REQUEST) - set(new.given.requested), []
-    for name, run_id, arrived, briefed, stored_settings, stored_tables, own_tables in plans:
+    for name, run_id, arrived, kind, stored_settings, stored_tables, own_tables in plans:
         # Of an extract that was filed before arrivals were recorded, only the archive knows.
         if arrived or (archive / name).is_file():
             then = dict(stored_tables or [])
-            then |= settings_that_count(dict(stored_settings), new.is_briefing and briefed)
+            then |= settings_that_count(dict(stored_settings), new.kind == kind == BRIEF)
             changed = {key for key in then | today if then.get(key) != today.get(key)}
             if changed := changed - {*(own_tables or []), *unread}:
                 stale.append(Stale(name, run_id, tuple(sorted(changed))))

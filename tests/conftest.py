@@ -11,7 +11,7 @@ from flows.run import Job, run_job
 from flows.runtime.engine import Engine
 from flows.runtime.workers import Workers
 from schemas.settings import Settings
-from tasks.briefing import briefing
+from tasks.questions.briefing import briefing
 from tests.support import PACIFIC
 
 settings.register_profile(

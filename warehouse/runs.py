@@ -12,6 +12,7 @@ from schemas.findings import Finding
 from warehouse.connection import Database, quote_name
 from warehouse.errors import NoSuchRun
 from warehouse.migrate import run_tables
+from warehouse.run_row import kind_of
 
 CHANGES = (
     "setting_changes",
@@ -87,6 +88,21 @@ class StoredRun:
     def setting(self, name: str) -> Any:
         """The value of a setting, by its dotted name."""
         return json.loads(self["settings"].set_index("name")["value"][name])
+
+    @property
+    def kind(self) -> str:
+        """What was asked. A file of an older format that cannot be written has no such column."""
+        return self.row.get("kind") or kind_of(self.questions(), self.row.get("scenario"))
+
+    def questions(self) -> dict[str, dict[str, Any]]:
+        """What it was asked: each question's parameters, by its name."""
+        rows = records(self["questions"])
+        return {row["question"]: json.loads(row["parameters"]) for row in rows}
+
+    def failed_questions(self) -> dict[str, str]:
+        """Why each question that failed has no answer, by its name."""
+        rows = records(self["questions"])
+        return {row["question"]: row["error"] for row in rows if row.get("error")}
 
     def findings(self) -> list[Finding]:
         return [Finding(**row) for row in records(self["findings"][list(Finding._fields)])]

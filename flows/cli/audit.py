@@ -71,9 +71,8 @@ def rerun(
     with launcher_for(output) as launcher:
         from flows.cli.display import say
         from flows.run import Job
-        from tasks.questions import questions_of
-        from tasks.store.settings import dropped_settings, stored_settings
         from warehouse.runs import StoredRun, resolve
+        from warehouse.settings import dropped_settings, stored_settings
 
         with opened(output.db) as database:
             run = StoredRun.load(database, name)
@@ -82,7 +81,7 @@ def rerun(
             job.scenario = run.row.get("scenario")
             for key in dropped_settings(run):
                 say(f"The run's {key} is no longer a setting, and is not used.", "yellow")
-            job.questions = questions_of(run)
+            job.questions = run.questions()
         settings = job.settings.overlaid(config) if config else job.settings
         settings = with_on_invalid(settings, on_invalid)
         job.settings = solve.applied_to(settings, methods, solver, late_cost)

@@ -179,7 +179,7 @@ def as_document(run: "StoredRun", summary: "Summary") -> dict[str, Any]:
     calendar = Calendar.of(run)
     solved = run.row["status"] in ("succeeded", "infeasible")
     tables = ["solutions", "mode_totals", "node_totals", "shortfalls", "questions"]
-    tables += [question.main_table for question in all_questions().values()]
+    tables += [question.tables[0] for question in all_questions().values()]
     return {
         "left_out": summary.left_out,
         **run.row,

@@ -57,7 +57,7 @@ def launcher_for(output: OutputOptions) -> Launcher:
 def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
     """Carry out a run, print its result, and exit with its status."""
     from flows.run import run_job
-    from tasks.questions import questions_named
+    from tasks.questions import answered_by
     from tasks.solve import warm_up
 
     job = job.model_copy(update={"db": output.db, "reports": output.reports or []})
@@ -74,7 +74,8 @@ def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
             db = "" if job.db == DEFAULT_PATH else f" --db {job.db}"
             show()
             show(f"Stored in {job.db}. To see all of it: mncp show {result.run_id}{db}")
-    if result.status == "infeasible" and any(q.needs_plan for q in questions_named(job.asked())):
+    unanswered = set(job.asked()) - {*answered_by(result.run), *result.run.failed_questions()}
+    if result.status == "infeasible" and unanswered:
         say("Nothing more was solved, because the base problem has no plan.", "yellow")
     tell_if_waiting(result.saved)
     for report in result.reports:

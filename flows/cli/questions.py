@@ -30,7 +30,7 @@ def brief(
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output) as launcher:
-        from tasks.briefing import briefing
+        from tasks.questions.briefing import briefing
 
         job = source.job(alternates=advice.alternates)
         job.settings = solve.applied_to(job.settings, late_cost=late_cost)
@@ -154,7 +154,7 @@ def scenarios(
 
         job = source.job()
         job.settings = solve.applied_to(job.settings, late_cost=late_cost)
-        for fault in Scenarios(names=tuple(names or ())).missing_from(job.settings):
+        if fault := Scenarios(names=tuple(names or ())).missing_from(job.settings):
             raise SettingsError(fault)
         job.questions = {"scenarios": {"names": names or list(job.settings.scenarios)}}
         job.dask = dask

@@ -62,7 +62,7 @@ def validate(
     from flows.runtime.engine import Engine
     from tasks.gather import gather
     from tasks.report.summary.reading import as_read, lead
-    from tasks.store.record import account_of
+    from tasks.store.rows import account_of
 
     job = source.job()
     with Engine(Terminal()).running():

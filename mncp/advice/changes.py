@@ -88,6 +88,13 @@ def lawful_changes(tables: Tables, rules: Rules, names: Sequence[str]) -> list[C
     return [c for c, fault in zip(changes, faulty, strict=True) if c.kind == "slip" or not fault]
 
 
+def with_shorter_slips(changes: Sequence[Change]) -> list[Change]:
+    """These changes, followed by each of their slips with fewer days."""
+    slips = [change for change in changes if change.kind == "slip"]
+    shorter = [slip._replace(days=days) for slip in slips for days in range(1, slip.days)]
+    return [*changes, *shorter]
+
+
 def is_fixed(moves: pd.DataFrame) -> "pd.Series[bool]":
     """The requirements that are never changed."""
     marks = moves.reindex(columns=["fixed"])["fixed"]

@@ -24,10 +24,10 @@ class Report:
 
 
 @step("report", place="this machine")
-def report(stored: Stored, path: Path) -> Report:
+def report(stored: Stored, summary: Summary, path: Path) -> Report:
     """Write a page or a workbook. The run is stored already, so a fault here loses nothing else."""
     try:
-        write_report(stored.run, stored.summary, path)
+        write_report(stored.run, summary, path)
     except Exception as error:
         why = error if isinstance(error, ReportError) else f"{path} was not written: {error!r}."
         return Report(path, f"{why} To try again: mncp report {stored.run_id} --out {path}")

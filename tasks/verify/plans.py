@@ -1,6 +1,7 @@
 """Checks a stored run's plans, totals and proofs against its own stored tables."""
 
 from collections.abc import Iterator
+from importlib import import_module
 
 from mncp import Solution
 from mncp.audit import plan_faults, plan_of, prices_of, proven_bound, proves_infeasible
@@ -8,7 +9,7 @@ from mncp.comparison import best
 from mncp.outcome import Outcome
 from tasks.accept import Accepted
 from tasks.questions import answered_by
-from tasks.store.record import solution_tables
+from tasks.store.rows import solution_tables
 from tasks.verify.differences import MOST_FAULTS, Columns, differences_as_stored
 from warehouse.problem import stored_problem
 from warehouse.runs import StoredRun, records
@@ -41,18 +42,15 @@ def check_plans(
         )
         solutions.append(Solution(problem, method, row["seconds"], outcome))
     totals = list(_total_faults(run, solutions, columns, whole=not plans)) if solutions else []
-    return {
+    checks = {
         "Each plan brings all the cargo in time": plans,
         "Every total follows from its plan": totals,
         "The prices prove what leveling says": proofs,
-        **{
-            f"The {asked.name} figures agree": [
-                *asked.faults(run),
-                *(asked.faults_against(run, accepted) if accepted else ()),
-            ]
-            for asked in answered_by(run)
-        },
     }
+    for name in answered_by(run):
+        check = import_module(f"tasks.verify.questions.{name}")
+        checks[f"The {name} figures agree"] = list(check.faults(run, accepted))
+    return checks
 
 
 def _bound_faults(proven: float | None, stored: float | None) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from tasks.accept import Accepted
-from tasks.store.record import account_of, problem_tables
+from tasks.store.rows import account_of, problem_tables
 from tasks.verify.differences import Columns, Wording, differences_as_stored
 from warehouse.runs import StoredRun
 

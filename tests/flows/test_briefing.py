@@ -48,7 +48,7 @@ def test_the_terminal_has_the_first_screen_and_show_has_all(plan, cli, no_worker
     [
         ("tasks.questions.advice.steps_of", "advice", "advice_searches"),
         ("mncp.budgets.asking.Ask.spend", "budget", "budgets"),
-        ("tasks.questions.scenarios._by_mode", "scenarios", "scenario_totals"),
+        ("tasks.questions.scenarios.totals_by_mode", "scenarios", "scenario_totals"),
     ],
 )
 def test_a_question_that_fails_loses_no_other(

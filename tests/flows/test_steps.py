@@ -87,31 +87,34 @@ from mncp.outcome import Outcome
 def find_plan(network, options):
     return Outcome(trimmed_spread(network))
 """
-QUESTION = """
+WORK = """
 import functools, operator, pandas
-from tasks.questions import Piece, Question
-from tasks.report.summary.parts import Grid, Section
+from tasks.questions import Answer, Piece, Question
 
 class Multiples(Question):
     most: int
-    name, piece_step, main_table = "multiples", "multiply", "multiples"
-    title = "All about multiples"
+    tables = ("multiples",)
 
     def pieces(self, accepted, base, settings):
         times = functools.partial(operator.mul, base.objective)
-        return [Piece(f"times {n}", functools.partial(times, n)) for n in range(self.most)]
+        return [Piece("multiply", f"by {n}", functools.partial(times, n)) for n in range(self.most)]
 
-    def tables(self, base, results):
-        return {"multiples": pandas.DataFrame({"product": results})}
+    def answer(self, base, results):
+        return Answer({"multiples": pandas.DataFrame({"product": results})})
+"""
+CHECK = """
+def faults(run, accepted):
+    if run["multiples"]["product"].min() < 0:
+        yield "multiples: one is negative"
+"""
+WORDS = """
+from tasks.report.summary.parts import Grid, Section
 
-    @classmethod
-    def faults(cls, run):
-        yield from ["multiples: one is negative"] * int(run["multiples"]["product"].min() < 0)
+TITLE = "All about multiples"
 
-    @classmethod
-    def section(cls, run):
-        grid = Grid(cls.name, "The multiples", run["multiples"])
-        return Section(cls.name, cls.title, grids=[grid])
+def section(run):
+    grid = Grid("multiples", "The multiples", run["multiples"])
+    return Section("multiples", TITLE, [f"There are {len(grid.rows)}."], grids=[grid])
 """
 COMMAND = """
 @app.command()
@@ -138,7 +141,9 @@ def test_a_new_method_and_a_new_question_take_only_what_the_manual_says(tmp_path
     listed = Path("copy/mncp/method_list.py")
     line = '    "trimmed": Method("mncp.trimmed"),\n'
     listed.write_text(listed.read_text().replace('    "mip":', line + '    "mip":'))
-    Path("copy/tasks/questions/multiples.py").write_text(QUESTION)
+    Path("copy/tasks/questions/multiples.py").write_text(WORK)
+    Path("copy/tasks/verify/questions/multiples.py").write_text(CHECK)
+    Path("copy/tasks/report/questions/multiples.py").write_text(WORDS)
     Path("copy/warehouse/migrations/9999_multiples.sql").write_text(MIGRATION)
     with Path("copy/flows/cli/questions.py").open("a") as commands:
         commands.write(COMMAND)
@@ -158,3 +163,4 @@ def test_a_new_method_and_a_new_question_take_only_what_the_manual_says(tmp_path
     assert "All about multiples" in Path("r.html").read_text("utf-8")
     assert "The multiples figures agree" in mncp("verify", "latest")
     assert sql("SELECT count(*) FROM seals WHERE table_name = 'multiples'") == [(2,)]
+    assert sql("SELECT DISTINCT kind FROM runs") == [("multiples",)]

@@ -11,10 +11,10 @@ import mncp
 from flows.runtime.engine import Engine
 from flows.study import Study, run_study
 from mncp.generate import problem_of
+from tasks.store.studies import store_rows
 from tasks.studies.problems import STUDIES, measure
 from tasks.studies.published import REGRESSIONS, table_2
 from tasks.studies.regression import regressions
-from tasks.studies.store import store_rows
 from tests.support import TINY, die, frames, process, sql
 
 SMALL = [4, 5, 6, 7, 8, 9]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-import tasks.store.record
+import tasks.store.rows
 import tasks.verify.plans
 from tasks.read import read
 from tasks.read.files import InputFile
@@ -37,8 +37,8 @@ def test_an_added_column_or_table(upgrade, cli, monkeypatch):
         "ALTER TABLE node_totals ADD COLUMN idle BIGINT;\n"
         "CREATE TABLE extra (\n    run_id VARCHAR,\n    method VARCHAR\n);"
     )
-    solution_tables = tasks.store.record.solution_tables
-    for module in (tasks.store.record, tasks.verify.plans):
+    solution_tables = tasks.store.rows.solution_tables
+    for module in (tasks.store.rows, tasks.verify.plans):
         monkeypatch.setattr(module, "solution_tables", more_tables)
     assert "note" not in cli("verify").out
 
@@ -64,10 +64,10 @@ def test_wider_types(upgrade, cli):
 
 
 def test_a_dropped_setting(cli, monkeypatch):
-    flat = tasks.store.record.flat_settings
+    flat = tasks.store.rows.flat_settings
     with monkeypatch.context() as earlier:
         earlier.setattr(
-            tasks.store.record, "flat_settings", lambda s: flat(s) | {"solve.effort": "3"}
+            tasks.store.rows, "flat_settings", lambda s: flat(s) | {"solve.effort": "3"}
         )
         cli("run", CLEAN, "--direct")
     cli("verify")

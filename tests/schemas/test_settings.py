@@ -5,8 +5,8 @@ import pytest
 
 from flows.cli.template import settings_template
 from schemas.settings import Settings, SettingsError, all_keys
-from tasks.store.settings import flat_settings, settings_from
 from tests.support import CLEAN, sql
+from warehouse.settings import flat_settings, settings_from
 
 
 def load(text, encoding="utf-8"):

@@ -50,6 +50,7 @@ class Section:
     # What a briefing says of it, on the first screen.
     tiles: list[Tile] = field(default_factory=list)
     panels: list["Section"] = field(default_factory=list)
+    ending: str = "succeeded"  # of a question's command, as one of a run's statuses
 
     def in_short(self) -> list["Section"]:
         """Its panels, or else its sentences alone."""
@@ -64,7 +65,8 @@ class Summary:
     grids: list[Grid] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)  # what follows the answer
     findings: list[Finding] = field(default_factory=list)
-    is_briefing: bool = False  # the run asked several questions
+    is_briefing: bool = False
+    ending: str = "succeeded"  # of the command, as one of a run's statuses
     leading: int = 1  # of the answer's sentences, those that are the answer itself
 
     @property

@@ -5,15 +5,17 @@ from typing import NamedTuple
 from mncp.method_list import METHODS
 from mncp.scenario.changes import BASE
 from mncp.solution import gap
-from tasks.questions import questions_of, sections_of
 from tasks.report.fleet import fleet_section
 from tasks.report.summary.lateness import add_lateness
 from tasks.report.summary.needs import add_needs
 from tasks.report.summary.parts import Grid, Section, Summary, at_most, counted, figure
+from tasks.report.summary.questions import sections_of
 from tasks.report.summary.reading import as_read, lead
 from tasks.report.summary.shortfalls import add_shortfalls
+from warehouse.run_row import BRIEF
 from warehouse.runs import StoredRun, records
 
+WORST_FIRST = ["failed", "rejected", "infeasible", "succeeded"]
 ENDINGS = {
     "succeeded": "succeeded",
     "rejected": "refused its input",
@@ -38,9 +40,12 @@ METHOD_HEADINGS = {
 
 
 def summarize(run: StoredRun) -> Summary:
+    """What every output says of a stored run."""
     row = run.row
     summary = Summary(f"Run {row['run_id']} of {_input_of(run)} {ENDINGS[row['status']]}")
-    summary.findings, summary.is_briefing = run.findings(), len(questions_of(run)) > 1
+    summary.findings = run.findings()
+    summary.is_briefing = run.kind == BRIEF
+    summary.ending = row["status"]
     if row["status"] == "failed":
         summary.answer.append(row["error"])
         return summary
@@ -70,8 +75,18 @@ def summarize(run: StoredRun) -> Summary:
     readings = run["readings"].query("table_name == 'requirements'")
     summary.answer += as_read(row, dict(zip(readings["item"], readings["value"], strict=True)))
     methods = Grid.of("methods", "Methods", run["solutions"], METHOD_HEADINGS)
-    summary.sections += [*sections_of(run), Section("methods", "The methods", grids=[methods])]
+    questions = list(sections_of(run))
+    summary.sections += [*questions, Section("methods", "The methods", grids=[methods])]
+    summary.ending = _ending(run, questions)
     return summary
+
+
+def _ending(run: StoredRun, questions: list[Section]) -> str:
+    """A question that is asked alone ends as its answer does, and a briefing as its worst part."""
+    endings = [section.ending for section in questions]
+    if run.kind == BRIEF or not endings:
+        endings.append(run.row["status"])
+    return min(endings, key=WORST_FIRST.index)
 
 
 def heading_of(run: StoredRun) -> str:

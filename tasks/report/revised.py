@@ -1,30 +1,26 @@
-"""The step `write the revised plan`: the input with all its advice taken, as ordinary input."""
+"""The step `write the revised plan`: the input as an answer changes it, as ordinary input."""
 
 from pathlib import Path
 
 import pandas as pd
 
-from mncp.advice.changes import is_fixed, revised
-from mncp.advice.figures import changes_in
+from mncp.advice.changes import is_fixed
 from mncp.guards import REQUIREMENT_COLUMNS
+from mncp.tables import Tables
 from schemas.columns import TABLES
 from schemas.settings import FILE_NAME, Settings
 from schemas.toml_text import toml_line
 from tasks.accept import Accepted
-from tasks.questions.advice import Advise
 from tasks.report.write import Report, ReportError, replacing
 from tasks.step import step
 from tasks.store import Stored
-from tasks.store.settings import stored_settings
+from warehouse.settings import stored_settings
 
 
 @step("write the revised plan", place="this machine")
-def write_revised(accepted: Accepted, stored: Stored, folder: Path) -> list[Report]:
-    """Write a folder that `mncp run` solves to the advice's last figure, if there is a figure."""
-    if not Advise.answered_in(stored.run):
-        return []
+def write_revised(tables: Tables, accepted: Accepted, stored: Stored, folder: Path) -> Report:
+    """Write changed tables as a folder that `mncp run` reads. The rest is as it was accepted."""
     settings = stored_settings(stored.run)
-    tables = revised(accepted.editable(settings), changes_in(stored.run["advice"]))
     moves = tables.requirements
     own = moves.filter(regex="_(share|transit_days)$").dropna(axis=1, how="all")
     if (fixed := is_fixed(moves)).any():
@@ -43,8 +39,8 @@ def write_revised(accepted: Accepted, stored: Stored, folder: Path) -> list[Repo
             with replacing(folder / name) as draft:
                 draft.write_text(text, "utf-8", newline="")
     except ReportError as error:
-        return [Report(folder, str(error))]
-    return [Report(folder)]
+        return Report(folder, str(error))
+    return Report(folder)
 
 
 def _as_csv(table: str, rows: pd.DataFrame) -> str:

@@ -1,11 +1,8 @@
-"""A run, and its rows in the warehouse's tables."""
+"""A run's rows in the warehouse's tables."""
 
 import getpass
 import platform
-import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -21,14 +18,12 @@ from mncp.parts import part_numbers
 from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.accept import Accepted
-from tasks.baseline import Baseline
-from tasks.check import Checked
-from tasks.questions import Answer, Question, questions_named
-from tasks.read.files import Input
-from tasks.store.settings import fingerprint, flat_settings
+from tasks.questions import Answer
+from tasks.store.run import Run
+from warehouse.run_row import SOLVED, now
 from warehouse.save import Batch
+from warehouse.settings import flat_settings
 
-SOLVED = ("succeeded", "infeasible")  # the statuses of a run that need never be tried again
 Tables = dict[str, pd.DataFrame]
 SOLUTION_FIGURES = [
     "method",
@@ -42,80 +37,6 @@ SOLUTION_FIGURES = [
     "seconds",
 ]
 SOLUTION_TABLES = ("node_days", "node_totals", "mode_totals", "shortfalls", "crowding")
-
-
-def now() -> datetime:
-    """The time as the warehouse keeps it: in UTC, with no zone."""
-    return datetime.now(UTC).replace(tzinfo=None)
-
-
-def new_id() -> str:
-    # A letter comes first, or a spreadsheet would read an id like 12e45 as a number.
-    return secrets.choice("abcdef") + secrets.token_hex(6)[1:]
-
-
-@dataclass(frozen=True)
-class Run:
-    """What was asked, and what each step has given so far."""
-
-    given: Input
-    settings: Settings
-    questions: tuple[Question, ...] = ()
-    rerun_of: str | None = None
-    flow_run_id: str | None = None
-    baseline: Baseline | None = None
-    scenario: str | None = None
-    scenario_of: str | None = None
-    run_id: str = field(default_factory=new_id)
-    started_at: datetime = field(default_factory=now)
-    accepted: Accepted = field(default_factory=Accepted)
-    checked: Checked = field(default_factory=Checked)
-    answers: dict[str, Answer] = field(default_factory=dict)  # by the question's name
-    steps: tuple[tuple[str, float], ...] = ()  # each one's name and seconds
-    error: str | None = None
-
-    @classmethod
-    def asking(
-        cls,
-        asked: dict[str, dict[str, Any]],
-        given: Input,
-        settings: Settings,
-        scenario: str | None = None,
-    ) -> "Run":
-        """A new run with these questions, each by its name and parameters."""
-        questions = questions_named(asked)
-        scenario = next((q.scenario for q in questions if q.scenario), scenario)
-        if needed := [question.needs for question in questions if question.keeps_base]:
-            settings = settings.changed(solve={"methods": [*settings.solve.methods, *needed]})
-        return cls(given, settings, questions, scenario=scenario)
-
-    @property
-    def status(self) -> str:
-        return status_of(self.accepted, self.checked, self.error)
-
-    @property
-    def is_briefing(self) -> bool:
-        """With several questions, one that fails is noted, and does not fail the run."""
-        return len(self.questions) > 1
-
-    @property
-    def fingerprint(self) -> str:
-        return fingerprint(self.given, self.settings, self.scenario, self.is_briefing)
-
-    def scenario_runs(self) -> list["Run"]:
-        """The runs that its questions have made."""
-        shared = Run(self.given, self.settings, flow_run_id=self.flow_run_id)
-        shared = replace(shared, scenario_of=self.run_id, started_at=self.started_at)
-        return [replace(shared, **vars(own)) for a in self.answers.values() for own in a.runs]
-
-
-def status_of(accepted: Accepted, checked: Checked, error: str | None) -> str:
-    """As the column runs.status describes it."""
-    if error is not None:
-        return "failed"
-    if accepted.problem is None:
-        return "rejected"
-    return "succeeded" if best(checked.solutions) else "infeasible"
 
 
 def batch_of(run: Run, once: bool = False) -> Batch:
@@ -222,6 +143,7 @@ def _run_row(run: Run) -> dict[str, Any]:
     extract, winner = run.given.file("requirements"), best(run.checked.solutions)
     return account_of(run.accepted) | {
         "status": run.status,
+        "kind": run.kind,
         "started_at": run.started_at,
         "seconds": (now() - run.started_at).total_seconds(),
         "input_name": run.given.name,

@@ -12,7 +12,7 @@ from tasks.step import step
 @step("report", place="this machine")
 def report_study(study: str, results: list[pd.DataFrame], summary: Summary, path: Path) -> Report:
     """Write a study's page."""
-    from tasks.report.study_page import write_study_page  # Plotly is slow to import
+    from tasks.report.studies.page import write_study_page  # Plotly is slow to import
 
     try:
         with replacing(path) as draft:

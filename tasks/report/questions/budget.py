@@ -1,21 +1,21 @@
 """What the summary and the reports show of a run's budgets."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
-import pandas as pd
-
-from tasks.report import budget_words as words
-from tasks.report.budget_words import Row
+from tasks.questions.budget import rows_of
 from tasks.report.figures import BLUE, GREY, PALETTE, by_mode, chart, label, trace
+from tasks.report.questions import budget_sentences as words
+from tasks.report.questions.budget_sentences import Row
 from tasks.report.run_charts import delivery
 from tasks.report.summary import lateness
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Figure, Grid, Section, Tile, counted, joined, load_of, plural
 from warehouse.runs import StoredRun, records
 
+NAME = "budget"
+TITLE = "What a budget buys"
 HEADINGS = {
     "budget": "Budget",
     "added": "Used",
@@ -32,42 +32,43 @@ NOTE = (
 )
 
 
-def fill(section: Section, run: StoredRun, swept: bool) -> Section:
-    """The section with all that it shows. Budgets are `swept` unless the analyst named them."""
+def section(run: StoredRun) -> Section:
+    """What each budget buys, and where it goes."""
+    swept = not run.questions()[NAME]["add"]  # else the analyst has named the budgets
     text = list(words.sentences(run, swept))
-    panels, tiles = [replace(section, text=text)], []
     if swept:
         closure, tile = _nothing_added(run)
-        panels, tiles = [closure, *_first_capacity(run)], [tile]
-    return replace(
-        section,
+        panels = [closure, *_first_capacity(run)]
+        tiles = [tile]
+    else:
+        panels = [Section(NAME, TITLE, text)]
+        tiles = []
+    some_never_arrives = run["budgets"]["late_load_days"].isna().any()
+    return Section(
+        NAME,
+        TITLE,
         text=text,
         charts=list(_charts(run, swept)),
-        grids=list(_grids(run, section.name, swept)),
+        grids=list(_grids(run, swept)),
         note=NOTE,
         tiles=tiles,
         panels=panels,
+        ending="infeasible" if some_never_arrives else "succeeded",
     )
 
 
-def rows_of(run: StoredRun, table: str, budget: Row) -> pd.DataFrame:
-    """A table's rows for one row of `budgets`."""
-    rows = run[table]
-    return rows[rows["mode"].eq(budget["mode"]) & rows["budget"].eq(budget["budget"])]
-
-
-def _grids(run: StoredRun, name: str, swept: bool) -> Iterator[Grid]:
+def _grids(run: StoredRun, swept: bool) -> Iterator[Grid]:
     calendar = Calendar.of(run)
     for mode, budgets in by_mode(run, run["budgets"].dropna(subset="late_load_days")):
         assets = f"{load_of(mode)}s a day"
         note = f"Budgets are in {assets}. No way of spending one does better than its bound."
-        yield calendar.grid(name, f"What each {mode} budget buys", budgets, HEADINGS, note)
+        yield calendar.grid(NAME, f"What each {mode} budget buys", budgets, HEADINGS, note)
         nodes = run["budget_nodes"].query("mode == @mode and added > 0")
         if len(nodes):
             table = nodes.pivot_table("added", "node", "budget", fill_value=0).astype(int)
             table = table.sort_values(list(table.columns), ascending=False, kind="stable")
             table = table.rename(columns=lambda budget: f"Of {budget:,}").reset_index(names="Node")
-            yield Grid(name, f"What each node gets, by {mode}", table, f"In {assets}.")
+            yield Grid(NAME, f"What each node gets, by {mode}", table, f"In {assets}.")
     for budget in _in_detail(run, swept):
         shipments = rows_of(run, "budget_shipments", budget)
         late, overdue = lateness.closing_late(run, shipments), lateness.overdue_days(run, shipments)

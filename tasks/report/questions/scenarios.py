@@ -1,7 +1,6 @@
 """What the summary and the reports show of a run's scenarios."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -12,6 +11,8 @@ from tasks.report.figures import BLUE, GREY, by_mode, chart, label, listed
 from tasks.report.summary.parts import Figure, Grid, Section, asset_of, counted, joined, load_of
 from warehouse.runs import StoredRun, records
 
+NAME = "scenarios"
+TITLE = "Scenarios"
 ENDINGS = {"infeasible": "has no plan", "rejected": "cannot be applied", "failed": "failed"}
 FIRST_SCENARIOS = 4  # on the first screen
 TOTAL_HEADINGS = {
@@ -41,19 +42,30 @@ DIFFERENCE_HEADINGS = {
 }
 
 
-def fill(section: Section, run: StoredRun) -> Section:
-    """The section with all that it shows."""
+def section(run: StoredRun) -> Section:
+    """Each scenario beside the base, and the capacity that covers them all."""
     lost = run["scenario_totals"].query("status in ('rejected', 'failed')")
     faults = list(map(_no_plan, records(lost.drop_duplicates("scenario"))))
-    return replace(
-        section,
+    return Section(
+        NAME,
+        TITLE,
         text=list(_sentences(run)),
         charts=list(_charts(run)),
-        grids=list(_grids(run, section.name)),
+        grids=list(_grids(run)),
         note="Each scenario is planned with hindsight. The rest of the report is about the base.",
         faults=faults,
-        panels=[_panel(section, run, faults)],
+        panels=[_panel(run, faults)],
+        ending=_ending(run),
     )
+
+
+def _ending(run: StoredRun) -> str:
+    """That a scenario has no plan is an answer. That it could not be solved is not."""
+    statuses = set(run["scenario_totals"]["status"])
+    for status in ("failed", "rejected", "succeeded"):
+        if status in statuses:
+            return status
+    return "infeasible"
 
 
 def _sentences(run: StoredRun) -> Iterator[str]:
@@ -77,24 +89,24 @@ def _sentences(run: StoredRun) -> Iterator[str]:
         yield f"To cover each scenario that has a plan takes {joined(list(sums))} a day."
 
 
-def _grids(run: StoredRun, name: str) -> Iterator[Grid]:
+def _grids(run: StoredRun) -> Iterator[Grid]:
     totals = run["scenario_totals"]
     totals = totals.assign(
         scenario_run=totals["scenario_run"].astype(object).fillna(run.row["run_id"])
     )
     for mode, rows in by_mode(run, totals):
         note = f"In {load_of(mode)}s a day, and 'Total added' in {asset_of(mode)}-days."
-        yield Grid.of(name, f"Each scenario, by {mode}", rows, TOTAL_HEADINGS, note)
+        yield Grid.of(NAME, f"Each scenario, by {mode}", rows, TOTAL_HEADINGS, note)
     peaks = _peaks(run)
     if BASE in set(peaks["scenario"]):
         peaks = peaks.assign(change=peaks["peak_expansion"] - peaks["base"]).query("change != 0")
         peaks = peaks.sort_values("change", key=abs, ascending=False, kind="stable")
         note = "Loads a day, at peak. Equally good plans can differ at a node by a few."
         if len(peaks):
-            yield Grid.of(name, "The nodes that differ most", peaks, DIFFERENCE_HEADINGS, note)
+            yield Grid.of(NAME, "The nodes that differ most", peaks, DIFFERENCE_HEADINGS, note)
     if len(cover := _cover(run)):
         note = "Loads a day, at peak. 'Add for all' is the most that any one scenario adds."
-        yield Grid.of(name, "The capacity that covers them all", cover, COVER_HEADINGS, note)
+        yield Grid.of(NAME, "The capacity that covers them all", cover, COVER_HEADINGS, note)
 
 
 def _charts(run: StoredRun) -> Iterator[Figure]:
@@ -118,7 +130,7 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
                 yield chart(f"{title} by {mode}", [bars], unit, "", yaxis=names, height=height)
 
 
-def _panel(section: Section, run: StoredRun, faults: list[str]) -> Section:
+def _panel(run: StoredRun, faults: list[str]) -> Section:
     """The base, and then the worst: those with no plan, and those with the highest peaks."""
     totals = run["scenario_totals"]
     each = totals.groupby("scenario", sort=False)
@@ -134,7 +146,7 @@ def _panel(section: Section, run: StoredRun, faults: list[str]) -> Section:
     worst = peaks.sort_values(ascending=False, na_position="first", kind="stable").index
     shown = rows.loc[[BASE, *worst[:FIRST_SCENARIOS]]].reset_index()
     more = f"The worst {FIRST_SCENARIOS} of {len(worst):,}." * (len(worst) > FIRST_SCENARIOS)
-    return replace(section, text=faults[:1], grids=[Grid("first-scenarios", "", shown, more)])
+    return Section(NAME, TITLE, text=faults[:1], grids=[Grid("first-scenarios", "", shown, more)])
 
 
 def _no_plan(row: dict[str, Any]) -> str:

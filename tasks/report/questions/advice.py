@@ -1,18 +1,20 @@
 """What the summary and the reports show of a run's advice."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from mncp.layout import NODE_MODE
+from tasks.questions.advice import figures_by_step
 from tasks.report.figures import BLUE, ORANGE, chart, label, trace
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Figure, Grid, Section, counted, figure
 from warehouse.runs import StoredRun, records
 
+NAME = "advice"
+TITLE = "The changes that save most"
 ENDINGS = {
     "as_many_as_asked": "",
     "nothing_more_helps": "No{} change that is allowed was found to help.",
@@ -33,27 +35,23 @@ NOTE = (
 Row = dict[str, Any]
 
 
-def fill(section: Section, run: StoredRun) -> Section:
-    """The section with all that it shows."""
-    return replace(
-        section,
+def section(run: StoredRun) -> Section:
+    """The changes in order, what each saves, and the cells to edit."""
+    still_no_plan = figures_by_step(run)["shortfall"].iloc[-1] > 0
+    return Section(
+        NAME,
+        TITLE,
         text=list(_sentences(run)),
         charts=list(_charts(run)),
-        grids=list(_grids(run, section.name)),
+        grids=list(_grids(run)),
         note=NOTE,
-        panels=[_panel(section, run)],
+        panels=[_panel(run)],
+        ending="infeasible" if still_no_plan else "succeeded",
     )
 
 
-def steps(run: StoredRun) -> pd.DataFrame:
-    """The figures after each step, from step 0."""
-    rows = pd.concat([run["advice_searches"].assign(step=0), run["advice"]], ignore_index=True)
-    rows = rows[["step", "objective", "peak_sum", "shortfall"]].astype(float)
-    return rows.astype({"step": int}).sort_values("step")
-
-
 def _sentences(run: StoredRun) -> Iterator[str]:
-    rows = records(steps(run))
+    rows = records(figures_by_step(run))
     first, last, changes = rows[0], rows[-1], counted(len(rows) - 1, "change")
     if len(rows) == 1:
         said = "There is no advice."
@@ -81,11 +79,14 @@ def _sentences(run: StoredRun) -> Iterator[str]:
         yield f"Marked as fixed, and so left alone: {counted(fixed, 'requirement')}."
 
 
-def _grids(run: StoredRun, name: str) -> Iterator[Grid]:
+def _grids(run: StoredRun) -> Iterator[Grid]:
     if run["advice"].empty:
         return
     moves = run["requirements"][["requirement_id", "start_day", "row_number"]]
-    advice, before = records(run["advice"].merge(moves, on="requirement_id")), records(steps(run))
+    advice, before = (
+        records(run["advice"].merge(moves, on="requirement_id")),
+        records(figures_by_step(run)),
+    )
     lines = run["advice"][["step", "objective", "peak_sum"]].assign(
         text=[f"{_change(run, row)} {_saves(run, row, before[row['step'] - 1])}" for row in advice]
     )
@@ -94,7 +95,7 @@ def _grids(run: StoredRun, name: str) -> Iterator[Grid]:
         "Figures are after the step and all before it. Savings are of the objective. Those at the "
         "nodes named need not add up, as other nodes may need a little more or less."
     )
-    yield Grid.of(name, "The changes, in order", lines, headings, note)
+    yield Grid.of(NAME, "The changes, in order", lines, headings, note)
     cells = [
         [row["step"], row["row_number"], row["requirement_id"], *cell]
         for row in advice
@@ -103,7 +104,7 @@ def _grids(run: StoredRun, name: str) -> Iterator[Grid]:
     source = run["readings"].query("table_name == 'requirements' and item == 'source'")["value"]
     note = "Where a requirement has several rows, this is its first, and all of them change."
     yield Grid(
-        name,
+        NAME,
         f"The cells to change in {source.iloc[0]}",
         pd.DataFrame(cells, columns=CELL_HEADINGS),
         note,
@@ -111,7 +112,7 @@ def _grids(run: StoredRun, name: str) -> Iterator[Grid]:
 
 
 def _charts(run: StoredRun) -> Iterator[Figure]:
-    rows = steps(run)
+    rows = figures_by_step(run)
     names = ["as it is", *map(label, run["advice"]["requirement_id"])]
     units = {
         "objective": ("The need", "Objective", BLUE),
@@ -126,11 +127,11 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
             yield chart(f"{title}, with each change", [line], "Changes made", unit, xaxis=ticks)
 
 
-def _panel(section: Section, run: StoredRun) -> Section:
+def _panel(run: StoredRun) -> Section:
     """By peaks, lanes and per cent, which are what a briefing goes by."""
-    text, (first, last) = list(_sentences(run))[:1], records(steps(run).iloc[[0, -1]])
+    text, (first, last) = list(_sentences(run))[:1], records(figures_by_step(run).iloc[[0, -1]])
     if not (count := len(run["advice"])):
-        return replace(section, text=text)
+        return Section(NAME, TITLE, text=text)
     rows = run["advice"][:FIRST_CHANGES].merge(run["requirements"], on="requirement_id")
     rows["change"] = [_change(run, row).removesuffix(".") for row in records(rows)]
     rows["lane"] = rows["port"] + " to " + rows["destination"]
@@ -152,7 +153,9 @@ def _panel(section: Section, run: StoredRun) -> Section:
             text.append(ENDINGS[ending])
     note = f"The first {len(rows)} of {count:,}. " * (count > len(rows))
     note += "Each comes after those above it." * (count > 1)
-    return replace(section, text=text, grids=[Grid.of("first-changes", "", rows, headings, note)])
+    return Section(
+        NAME, TITLE, text=text, grids=[Grid.of("first-changes", "", rows, headings, note)]
+    )
 
 
 def _change(run: StoredRun, row: Row) -> str:

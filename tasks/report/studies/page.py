@@ -7,9 +7,9 @@ import pandas as pd
 
 from tasks.report.figures import BLUE, GREY, HEAT, LINES, chart, listed, trace
 from tasks.report.page import Page, render
+from tasks.report.studies.summary import by_method
 from tasks.report.summary.parts import Figure, Grid, Section, Summary
 from tasks.studies import published
-from tasks.studies.outcome import by_method
 
 
 def write_study_page(study: str, results: pd.DataFrame, summary: Summary, path: Path) -> None:

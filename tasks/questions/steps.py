@@ -1,0 +1,35 @@
+"""The three steps of any question: `plan`, one for each piece, and `answer`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from mncp import Solution
+from schemas.settings import Settings
+from tasks.accept import Accepted
+from tasks.questions.base import Answer, Piece, Question
+from tasks.step import step
+
+
+@dataclass(frozen=True)
+class Solved:
+    """What a piece returned. Prefect can draw an edge from this, as it cannot from a dict."""
+
+    result: Any
+
+
+@step("plan {question.name}")
+def plan(question: Question, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
+    """Divide a question into pieces of work."""
+    return question.pieces(accepted, base, settings)
+
+
+@step("{piece.step}")
+def solve_piece(piece: Piece) -> Solved:
+    """Solve one of a question's problems."""
+    return Solved(piece.work())
+
+
+@step("answer {question.name}", place="this process")
+def answer(question: Question, base: Solution, solved: list[Solved]) -> Answer:
+    """Join the pieces into the question's tables."""
+    return question.answer(base, [piece.result for piece in solved])

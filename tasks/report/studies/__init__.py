@@ -1,0 +1,1 @@
+"""What people see of a study: its summary and its page."""

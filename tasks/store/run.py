@@ -1,0 +1,77 @@
+"""A run on its way to the warehouse."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from schemas.settings import Settings
+from tasks.accept import Accepted
+from tasks.baseline import Baseline
+from tasks.check import Checked, status_of
+from tasks.questions import BASE_METHOD, Answer, Asked, Question, questions_named
+from tasks.read.files import Input
+from tasks.store.fingerprint import fingerprint
+from warehouse.run_row import BRIEF, kind_of, new_id, now
+
+
+@dataclass(frozen=True)
+class Run:
+    """What was asked, and what each step has given so far."""
+
+    given: Input
+    settings: Settings
+    questions: tuple[Question, ...] = ()
+    rerun_of: str | None = None
+    flow_run_id: str | None = None
+    baseline: Baseline | None = None
+    scenario: str | None = None
+    scenario_of: str | None = None
+    run_id: str = field(default_factory=new_id)
+    started_at: datetime = field(default_factory=now)
+    accepted: Accepted = field(default_factory=Accepted)
+    checked: Checked = field(default_factory=Checked)
+    answers: dict[str, Answer] = field(default_factory=dict)  # by the question's name
+    steps: tuple[tuple[str, float], ...] = ()  # each one's name and seconds
+    error: str | None = None
+
+    @classmethod
+    def asking(
+        cls, asked: Asked, given: Input, settings: Settings, scenario: str | None = None
+    ) -> "Run":
+        """A new run with these questions."""
+        questions = questions_named(asked)
+        for question in questions:
+            scenario = question.scenario or scenario
+        if any(question.stores_base for question in questions):
+            settings = settings.changed(solve={"methods": [*settings.solve.methods, BASE_METHOD]})
+        return cls(given, settings, questions, scenario=scenario)
+
+    @property
+    def status(self) -> str:
+        return status_of(self.accepted, self.checked, self.error)
+
+    @property
+    def kind(self) -> str:
+        return kind_of([question.name for question in self.questions], self.scenario)
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.given, self.settings, self.scenario, self.kind == BRIEF)
+
+    def scenario_runs(self) -> list["Run"]:
+        """The runs that its questions have made."""
+        return [
+            Run(
+                self.given,
+                own.settings,
+                flow_run_id=self.flow_run_id,
+                scenario=own.scenario,
+                scenario_of=self.run_id,
+                run_id=own.run_id,
+                started_at=self.started_at,
+                accepted=own.accepted,
+                checked=own.checked,
+                error=own.error,
+            )
+            for answer in self.answers.values()
+            for own in answer.runs
+        ]

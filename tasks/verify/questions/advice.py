@@ -1,0 +1,71 @@
+"""The check of a run's advice."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from mncp import Problem, Solution
+from mncp.advice.changes import Change, lawful_changes, revised, with_shorter_slips
+from mncp.advice.figures import NODE_FIGURES, changes_in, described, figures
+from mncp.audit import plan_faults, plan_of
+from mncp.outcome import Outcome
+from tasks.accept import Accepted
+from tasks.questions import BASE_METHOD
+from tasks.questions.advice import Advise, figures_by_step
+from tasks.verify.differences import MOST_FAULTS, differences
+from warehouse.runs import StoredRun
+from warehouse.settings import stored_settings
+
+
+def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
+    """The figures must agree, the changes be lawful, and the last step's plan give its figures."""
+    yield from _figure_faults(run)
+    if accepted is None:
+        return
+    changes = changes_in(run["advice"])
+    if unlawful := _first_unlawful(run, accepted, changes):
+        yield unlawful
+    elif changes and accepted.problem is not None:
+        tables = accepted.editable(stored_settings(run))
+        rows = pd.DataFrame([described(tables, change) for change in changes])
+        yield from differences("advice", run["advice"], rows, ["requirement_id"])
+        last = run["advice"].nlargest(1, "step")
+        if last["objective"].notna().item():
+            problem = revised(tables, changes).problem_like(accepted.problem)
+            yield from _last_plan_faults(run, last, problem)
+
+
+def _figure_faults(run: StoredRun) -> Iterator[str]:
+    steps = figures_by_step(run)
+    savings = steps[["step"]].assign(saving=-steps["objective"].diff())[1:]
+    yield from differences("advice", run["advice"], savings, ["step"])
+    by_step = run["advice_nodes"].groupby("step", as_index=False)
+    peak_sums = by_step.agg(peak_sum=("peak_expansion", "sum"))
+    yield from differences("advice", steps.dropna(subset="objective"), peak_sums, ["step"])
+
+
+def _first_unlawful(run: StoredRun, accepted: Accepted, changes: list[Change]) -> str | None:
+    asked = Advise.model_validate(run.questions()["advice"])
+    names = [change.requirement_id for change in changes]
+    if len(set(names)) < len(names) or len(names) > asked.changes:
+        return "advice: it changes a requirement twice, or more than were asked for"
+    tables = accepted.editable(stored_settings(run))
+    lawful = set(with_shorter_slips(lawful_changes(tables, asked.rules(accepted), names)))
+    for step, change in enumerate(changes, 1):
+        if change not in lawful:
+            return f"advice, step {step}: that change to {change.requirement_id} is not lawful"
+    return None
+
+
+def _last_plan_faults(run: StoredRun, last: pd.DataFrame, problem: Problem) -> Iterator[str]:
+    """`last` is the last row of the advice, and `problem` the input after every change."""
+    shipments = run["advice_shipments"]
+    if found := plan_faults(problem, shipments):
+        yield from (f"advice_shipments: {fault}" for fault in found[:MOST_FAULTS])
+        return
+    step = len(run["advice"])
+    final = Solution(problem, BASE_METHOD, 0, Outcome(plan_of(problem, shipments)))
+    expected = pd.DataFrame([figures(final)]).astype(float).assign(step=step)
+    yield from differences("advice", last, expected, ["step"])
+    nodes = run["advice_nodes"][run["advice_nodes"]["step"] == step]
+    yield from differences("advice_nodes", nodes, final.node_totals[NODE_FIGURES])

@@ -1,0 +1,32 @@
+"""The values that say what a run is: its id, its time, its status and its kind."""
+
+import secrets
+from collections.abc import Collection
+from datetime import UTC, datetime
+
+from mncp.scenario.changes import BASE
+
+SOLVED = ("succeeded", "infeasible")  # the statuses of a run that need never be tried again
+BRIEF = "brief"  # the kind of a run that asks several questions
+
+
+def now() -> datetime:
+    """The time as the warehouse keeps it: in UTC, with no zone."""
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def new_id() -> str:
+    """A random id for a run or an arrival."""
+    # A letter comes first, or a spreadsheet would read an id like 12e45 as a number.
+    return secrets.choice("abcdef") + secrets.token_hex(6)[1:]
+
+
+def kind_of(questions: Collection[str], scenario: str | None) -> str:
+    """The column `runs.kind`, from the names of a run's questions and of its scenario."""
+    if len(questions) > 1:
+        return BRIEF
+    if questions:
+        return next(iter(questions))
+    if scenario and scenario != BASE:
+        return "scenario"
+    return "run"
