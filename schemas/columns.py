@@ -1,71 +1,101 @@
 """Every input table and column, defined once. Reading, checks, templates and docs follow this."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+# How a column's cells are read.
 Kind = Literal[
-    "text", "number", "whole", "share", "day", "any", "weight", "payload", "distance", "speed"
+    "text",  # an id, a code or a name
+    "number",
+    "whole",  # a whole number
+    "share",  # 0.3 or 30%
+    "day",  # a day number, a C-day or a date
+    "any",  # whatever it holds is taken as yes or no
+    # These have units, which are in units.py.
+    "weight",
+    "payload",
+    "distance",
+    "speed",
 ]
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column of an input table: what it means, its other headers, and its range."""
+
     name: str
     kind: Kind
     meaning: str
     unit: str = ""
     required: bool = True
-    spellings: tuple[str, ...] = ()
+    spellings: tuple[str, ...] = ()  # its other headers
     # Used only where none of the spellings is there, as a name is where there is no code.
     last_resorts: tuple[str, ...] = ()
     least: float | None = None
     most: float | None = None
     # A file may instead have this column once for each mode, as `road_miles` and `rail_miles`.
     by_mode: bool = False
-    mode: str | None = None
+    mode: str | None = None  # set by `for_mode`
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether its cells are numbers or days."""
+        return self.kind not in ("text", "any")
 
     def for_mode(self, mode: str) -> "Column":
+        """This column for one mode alone: `miles` gives `road_miles`."""
         return replace(self, name=f"{mode}_{self.name}", mode=mode, required=False)
 
 
 @dataclass(frozen=True)
 class Table:
+    """An input table. Its first column names what a row is about."""
+
     name: str
     meaning: str
     columns: tuple[Column, ...]
-    spellings: tuple[str, ...] = ()  # of its file or sheet
+    spellings: tuple[str, ...] = ()  # other names of its file or sheet
     mode_columns: tuple[Column, ...] = ()  # these exist only once for each mode
 
     def with_modes(self, modes: Iterable[str]) -> tuple[Column, ...]:
+        """Its columns, followed by each mode's own, such as `rail_share`."""
         own = (column.for_mode(mode) for mode in modes for column in self.mode_columns)
         return (*self.columns, *own)
 
-
-def _split(text: str) -> tuple[str, ...]:
-    return tuple(text.split(", "))
+    def wide_columns(self, modes: Sequence[str]) -> list[Column]:
+        """The columns that it may have in place of a mode column, such as `road_miles`."""
+        by_mode = [column for column in self.columns if column.by_mode]
+        return [column.for_mode(mode) for column in by_mode for mode in modes]
 
 
 _PORT = Column(
     "port",
     "text",
     "The node where the cargo enters the theater",
-    spellings=_split("POD, POD GEOLOC, POD GEO, POD code, port code, port of debarkation"),
-    last_resorts=_split("POD name, port name"),
+    spellings=("POD", "POD GEOLOC", "POD GEO", "POD code", "port code", "port of debarkation"),
+    last_resorts=("POD name", "port name"),
 )
 _DESTINATION = Column(
     "destination",
     "text",
     "The node where it must arrive",
-    spellings=_split("DEST, DEST GEOLOC, DEST GEO, DEST code, destination code, final destination"),
-    last_resorts=_split("DEST name, destination name"),
+    spellings=(
+        "DEST",
+        "DEST GEOLOC",
+        "DEST GEO",
+        "DEST code",
+        "destination code",
+        "final destination",
+    ),
+    last_resorts=("DEST name", "destination name"),
 )
 _NODE = Column(
     "node",
     "text",
     "A port or a destination",
-    spellings=_split("node id, node code, GEOLOC, code"),
-    last_resorts=_split("location, node name"),
+    spellings=("node id", "node code", "GEOLOC", "code"),
+    last_resorts=("location", "node name"),
 )
 _MODE = Column("mode", "text", "A mode of transport", spellings=("transport mode",))
 _TRANSIT = Column(
@@ -74,7 +104,7 @@ _TRANSIT = Column(
     "The time on the way, in place of the one worked out from miles",
     "days",
     required=False,
-    spellings=_split("transit, transit time, travel days, days"),
+    spellings=("transit", "transit time", "travel days", "days"),
     least=1,
     most=10_000,
     by_mode=True,
@@ -83,13 +113,14 @@ _SHARE = Column(
     "share",
     "share",
     "The part of the cargo that it carries, as 0.3 or 30%",
-    spellings=_split("proportion, mode share"),
+    spellings=("proportion", "mode share"),
     least=0,
     most=1,
 )
 
-EAD = _split("EAD, EAD POD, earliest arrival date")
-LAD = _split("LAD, LAD POD, latest arrival date")
+# The earliest and the latest arrival date at the port. Either can be the start day.
+EAD = ("EAD", "EAD POD", "earliest arrival date")
+LAD = ("LAD", "LAD POD", "latest arrival date")
 
 REQUIREMENTS = Table(
     "requirements",
@@ -99,7 +130,7 @@ REQUIREMENTS = Table(
             "requirement_id",
             "text",
             "The requirement's name",
-            spellings=_split("ULN, RLN, id, requirement, req id, unit line number"),
+            spellings=("ULN", "RLN", "id", "requirement", "req id", "unit line number"),
         ),
         _PORT,
         _DESTINATION,
@@ -108,7 +139,7 @@ REQUIREMENTS = Table(
             "weight",
             "The cargo's weight",
             "short tons",
-            spellings=_split("weight, tonnage, tons"),
+            spellings=("weight", "tonnage", "tons"),
             least=0,
             most=100_000_000,
         ),
@@ -124,14 +155,14 @@ REQUIREMENTS = Table(
             "day",
             "The last day on which it may arrive",
             "day",
-            spellings=_split("end, end date, RDD, RDD DEST, required delivery date"),
+            spellings=("end", "end date", "RDD", "RDD DEST", "required delivery date"),
         ),
         Column(
             "passengers",
             "any",
             "Read only to tell a passenger row from one whose tons are missing",
             required=False,
-            spellings=_split("PAX, NUM PAX, total PAX"),
+            spellings=("PAX", "NUM PAX", "total PAX"),
         ),
         Column(
             "fixed",
@@ -140,7 +171,7 @@ REQUIREMENTS = Table(
             required=False,
         ),
     ),
-    spellings=_split("requirement, TPFDD, extract"),
+    spellings=("requirement", "TPFDD", "extract"),
     mode_columns=(
         replace(_TRANSIT, meaning="This requirement's own time on the mode", spellings=()),
         replace(_SHARE, meaning="This requirement's own share on the mode", spellings=()),
@@ -167,7 +198,7 @@ DISTANCES = Table(
         ),
         _TRANSIT,
     ),
-    spellings=_split("distance, lanes, routes"),
+    spellings=("distance", "lanes", "routes"),
 )
 
 CAPACITIES = Table(
@@ -181,7 +212,7 @@ CAPACITIES = Table(
             "number",
             "Assets that it can handle, leaving and arriving together",
             "assets a day",
-            spellings=_split("current capacity, daily capacity, capacity per day, per day"),
+            spellings=("current capacity", "daily capacity", "capacity per day", "per day"),
             least=0,
             most=1_000_000_000,
             by_mode=True,
@@ -192,7 +223,7 @@ CAPACITIES = Table(
             "The first day on which the row holds",
             "day",
             required=False,
-            spellings=_split("from, from date, start, start day, start date"),
+            spellings=("from", "from date", "start", "start day", "start date"),
         ),
         Column(
             "to_day",
@@ -200,7 +231,7 @@ CAPACITIES = Table(
             "The last day on which it holds",
             "day",
             required=False,
-            spellings=_split("to, to date, end, end day, end date"),
+            spellings=("to", "to date", "end", "end day", "end date"),
         ),
         Column(
             "max_expansion",
@@ -208,7 +239,7 @@ CAPACITIES = Table(
             "The most that may be added. Blank means no limit",
             "assets a day",
             required=False,
-            spellings=_split("maximum expansion, expansion limit"),
+            spellings=("maximum expansion", "expansion limit"),
             least=0,
             most=1_000_000_000,
             by_mode=True,
@@ -227,7 +258,7 @@ MODES = Table(
             "text",
             "The kind of asset, where a mode has several rows",
             required=False,
-            spellings=_split("asset type, vehicle"),
+            spellings=("asset type", "vehicle"),
         ),
         _SHARE,
         Column(
@@ -268,7 +299,7 @@ MODES = Table(
             most=365,
         ),
     ),
-    spellings=_split("mode, fleet"),
+    spellings=("mode", "fleet"),
 )
 
 NODES = Table(
@@ -293,12 +324,12 @@ NODES = Table(
             "East of Greenwich",
             "degrees",
             required=False,
-            spellings=_split("lon, long, lng"),
+            spellings=("lon", "long", "lng"),
             least=-180,
             most=180,
         ),
     ),
-    spellings=_split("node, locations"),
+    spellings=("node", "locations"),
 )
 
 ALTERNATES = Table(
@@ -310,7 +341,7 @@ ALTERNATES = Table(
             "alternate_port",
             "text",
             "The other port",
-            spellings=_split("alternate, alternate POD, alt port, alt POD, alternative port"),
+            spellings=("alternate", "alternate POD", "alt port", "alt POD", "alternative port"),
         ),
         Column(
             "delay_days",
@@ -326,6 +357,8 @@ ALTERNATES = Table(
     spellings=("alternate ports",),
 )
 
-TABLES = {t.name: t for t in (REQUIREMENTS, DISTANCES, CAPACITIES, MODES, NODES, ALTERNATES)}
+TABLES = {
+    table.name: table for table in (REQUIREMENTS, DISTANCES, CAPACITIES, MODES, NODES, ALTERNATES)
+}
 # A question asks for these. To any other run they are no part of the input, whatever is in them.
 ON_REQUEST = (ALTERNATES.name,)

@@ -18,21 +18,26 @@ DOUBTS = (
 
 
 class Finding(NamedTuple):
+    """One thing to tell the analyst, and the cell, row or file that it is about."""
+
     severity: Severity
-    code: str
-    source: str | None
+    code: str  # stable, so that scripts can rely on it
+    source: str | None  # the file, and any sheet
     row_number: int | None  # as a spreadsheet shows it
-    column_name: str | None
+    column_name: str | None  # as the file has it
     value: str | None
     message: str
 
     @classmethod
     def about(cls, source: str | None, severity: Severity, code: str, message: str) -> "Finding":
         """A finding about a whole file, or the whole run."""
-        return cls(severity, code, source, None, None, None, message)
+        return cls(
+            severity, code, source, row_number=None, column_name=None, value=None, message=message
+        )
 
     @property
     def place(self) -> str:
+        """Where to look, such as "plan.xlsx, sheet Moves, row 41, RDD"."""
         row = None if self.row_number is None else f"row {self.row_number}"
         return ", ".join(part for part in (self.source, row, self.column_name) if part)
 
@@ -45,18 +50,21 @@ class Refusal(Exception):
 
     def __init__(self, code: str, message: str) -> None:
         super().__init__(code, message)
-        self.code, self.message = code, message
+        self.code = code
+        self.message = message
 
 
 def in_order(findings: Iterable[Finding]) -> list[Finding]:
     """Errors first, then by file and row."""
-    return sorted(
-        findings, key=lambda f: (SEVERITIES.index(f.severity), f.source or "", f.row_number or 0)
-    )
+
+    def position(finding: Finding) -> tuple[int, str, int]:
+        return SEVERITIES.index(finding.severity), finding.source or "", finding.row_number or 0
+
+    return sorted(findings, key=position)
 
 
 def grouped(findings: Iterable[Finding]) -> list[list[Finding]]:
-    """Like findings together, in the order of each group's first."""
+    """Findings of one kind about one column, together. Groups are in order of first finding."""
     groups: dict[object, list[Finding]] = {}
     for finding in findings:
         key = (finding.severity, finding.code, finding.source, finding.column_name)

@@ -1,6 +1,6 @@
 """Settings, from `mncp.toml` and flags. An unknown key is an error."""
 
-import difflib
+import codecs
 import tomllib
 from datetime import date
 from pathlib import Path
@@ -17,10 +17,12 @@ from pydantic import (
 
 from mncp.method_list import DEFAULT_METHODS, METHODS
 from mncp.scenario.changes import Scenario, whole
-from schemas.columns import TABLES
+from schemas.columns import TABLES, Column
+from schemas.settings_messages import explain
 from schemas.units import DISTANCES, WEIGHTS
 
 FILE_NAME = "mncp.toml"
+# The tables beside the requirements. Each has a setting under [input] for its path.
 OTHER_TABLES = ("distances", "capacities", "modes", "nodes", "alternates")
 
 
@@ -29,10 +31,14 @@ class SettingsError(ValueError):
 
 
 class Section(BaseModel):
+    """A table of the settings file. It cannot be changed, and refuses a key that it lacks."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class InputSettings(Section):
+    """[input]: where the tables are, and how to read what a file leaves unclear."""
+
     weight_unit: Literal["short_tons", "tonnes", "lb", "kg"] | None = Field(
         default=None, description="The unit of weights whose header names none", examples=["kg"]
     )
@@ -93,8 +99,12 @@ class InputSettings(Section):
     @field_validator("weight_unit", "distance_unit", mode="before")
     @classmethod
     def _any_spelling(cls, value: object) -> object:
-        key = "".join(filter(str.isalpha, str(value).lower()))
-        return next((unit.name for unit in (*WEIGHTS, *DISTANCES) if key in unit.spellings), value)
+        """Take a unit as a header may spell it, such as "Pounds" for lb."""
+        letters = "".join(filter(str.isalpha, str(value).lower()))
+        for unit in (*WEIGHTS, *DISTANCES):
+            if letters in unit.spellings:
+                return unit.name
+        return value
 
     @field_validator("date_order", "start_from", mode="before")
     @classmethod
@@ -104,6 +114,7 @@ class InputSettings(Section):
     @field_validator("c_day", mode="before")
     @classmethod
     def _no_number(cls, value: object) -> object:
+        """Pydantic would take a number for seconds since 1970."""
         if isinstance(value, int | float):
             raise ValueError("write a date, such as 2027-01-10")
         return value
@@ -120,16 +131,23 @@ class InputSettings(Section):
     @field_validator("columns")
     @classmethod
     def _known_columns(cls, value: dict[str, str]) -> dict[str, str]:
-        columns = [c for table in TABLES.values() for c in (*table.columns, *table.mode_columns)]
+        columns: list[Column] = []
+        for table in TABLES.values():
+            columns += table.columns + table.mode_columns
         names = sorted({column.name for column in columns})
-        by_mode = tuple(f"_{c.name}" for c in columns if c.by_mode or c.kind == "share")
+        # The modes are not known yet, so any name such as barge_miles is let through.
+        mode_suffixes = tuple(
+            f"_{column.name}" for column in columns if column.by_mode or column.kind == "share"
+        )
         for name in value:
-            if name not in names and not name.endswith(by_mode):
+            if name not in names and not name.endswith(mode_suffixes):
                 raise ValueError(f"{name} is not a column. The columns are {', '.join(names)}")
         return value
 
 
 class RouteSettings(Section):
+    """[routes]: what to do where the distances have no route."""
+
     no_route: Literal["error", "other_modes"] = Field(
         default="error",
         description="What becomes of a mode's share on a lane where it has no route",
@@ -142,13 +160,21 @@ class RouteSettings(Section):
         description="Route miles for each great-circle mile. Rail's is an assumption",
     )
 
+    @property
+    def reroute(self) -> bool:
+        """Whether a mode's share goes to the other modes, on a lane where it has no route."""
+        return self.no_route == "other_modes"
+
     @field_validator("circuity")
     @classmethod
     def _keep_defaults(cls, value: dict[str, float]) -> dict[str, float]:
+        """Setting one mode's factor leaves the others as they were."""
         return dict(cls.model_fields["circuity"].default) | value
 
 
 class SolveSettings(Section):
+    """[solve]: which methods run, for how long, and whether cargo may be late."""
+
     methods: tuple[str, ...] = Field(
         default=DEFAULT_METHODS, min_length=1, description=f"Any of {', '.join(METHODS)}"
     )
@@ -178,7 +204,8 @@ class SolveSettings(Section):
 
 
 def _ordered(span: tuple[Any, Any]) -> tuple[Any, Any]:
-    if span[0] > span[1]:
+    low, high = span
+    if low > high:
         raise ValueError("put the lower end first")
     return span
 
@@ -190,6 +217,8 @@ Slips = Annotated[tuple[_Slip, _Slip], AfterValidator(_ordered)]
 
 
 class Ranges(Section):
+    """What may turn out otherwise than planned, each with its lowest and highest value."""
+
     tons: Factors = Field(
         default=(1, 1), description="A factor on the weight", examples=[(0.9, 1.2)]
     )
@@ -205,12 +234,16 @@ class Ranges(Section):
 
 
 class RiskSettings(Ranges):
+    """[risk]: the ranges from which `mncp risk` draws its samples."""
+
     theater: Ranges = Field(
         default=Ranges(), description="The same, drawn once for the whole theater"
     )
 
 
 class IngestSettings(Section):
+    """[ingest]: what a pass over a workspace's inbox does."""
+
     settle_seconds: float = Field(
         default=2,
         ge=0,
@@ -226,6 +259,8 @@ class IngestSettings(Section):
 
 
 class Settings(Section):
+    """All the settings of a run, by section."""
+
     marking: str = Field(
         default="", description="Printed at the top and bottom of reports", examples=["NOTIONAL"]
     )
@@ -247,7 +282,8 @@ class Settings(Section):
             try:
                 SolveSettings.model_validate(whole(name, scenarios).solve)
             except ValidationError as error:
-                raise ValueError(f"under {name}.solve, {_explained(error.errors()[0])}") from None
+                reason = explain(error.errors()[0], all_keys())
+                raise ValueError(f"under {name}.solve, {reason}") from None
         return scenarios
 
     def in_scenario(self, name: str) -> Self:
@@ -260,8 +296,11 @@ class Settings(Section):
         if path is None:
             return cls()
         settings = cls._checked(_read_toml(path), str(path))
-        named = {table: getattr(settings.input, table) for table in OTHER_TABLES}
-        paths = {table: str(path.resolve().parent / name) for table, name in named.items() if name}
+        folder = path.resolve().parent
+        paths = {}
+        for table in OTHER_TABLES:
+            if name := getattr(settings.input, table):
+                paths[table] = str(folder / name)
         return settings.changed(input=paths)
 
     def overlaid(self, path: Path) -> Self:
@@ -289,15 +328,15 @@ class Settings(Section):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            faults = (f"{source}: {_explained(fault)}" for fault in error.errors())
+            faults = (f"{source}: {explain(fault, all_keys())}" for fault in error.errors())
             raise SettingsError("\n".join(faults)) from None
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
         content = path.read_bytes()
-        utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
+        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
     except OSError as error:
         raise SettingsError(f"{path}: {error.strerror}. Check the path.") from None
     except UnicodeDecodeError:
@@ -309,7 +348,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def all_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[str, Any]:
-    """Every setting's field, by its dotted name."""
+    """Every setting's field, by its dotted name, such as `input.c_day`."""
     keys: dict[str, Any] = {}
     for name, field in section.model_fields.items():
         if isinstance(field.default, BaseModel):
@@ -317,21 +356,3 @@ def all_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[str,
         else:
             keys[prefix + name] = field
     return keys
-
-
-def _explained(fault: Any) -> str:
-    # A value that may be of several types has the name of each as well.
-    key = ".".join(
-        p for p in fault["loc"] if isinstance(p, str) and p not in ("constrained-int", "date")
-    )
-    if fault["type"] != "extra_forbidden":
-        reason = fault["msg"].removeprefix("Value error, ")
-        if isinstance(fault["input"], dict) and key.startswith("scenarios"):
-            return f"{key}: {reason}{'.' * (reason[-1] not in '.?')}"
-        return f"{key} cannot be {fault['input']!r}: {reason[0].lower()}{reason[1:]}."
-    by_name = {known.rpartition(".")[2]: known for known in reversed(all_keys())}
-    near = difflib.get_close_matches(key.rpartition(".")[2], by_name, n=1)
-    section, _, name = by_name[near[0]].rpartition(".") if near else ("", "", "")
-    where = f"under [{section}]" if section else "above the first section"
-    hint = f"Did you mean {name}, {where}?" if near else "Remove it, or see docs/settings.md."
-    return f"{key} is not a setting. {hint}"

@@ -5,10 +5,13 @@ import re
 from datetime import date
 from typing import Any
 
+BARE_KEY = re.compile(r"[\w-]+", re.ASCII)  # any other key needs quotes
+
 
 def toml_line(key: str, value: Any) -> str:
-    bare = re.fullmatch(r"[\w-]+", key, re.ASCII)
-    return f"{key if bare else toml_value(key)} = {toml_value(value)}"
+    """A setting as one line of a settings file, such as `seed = 7`."""
+    written_key = key if BARE_KEY.fullmatch(key) else toml_value(key)
+    return f"{written_key} = {toml_value(value)}"
 
 
 def toml_value(value: Any) -> str:
@@ -17,4 +20,6 @@ def toml_value(value: Any) -> str:
         return "{ " + ", ".join(toml_line(key, item) for key, item in value.items()) + " }"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(toml_value, value))}]"
-    return str(value) if isinstance(value, date) else json.dumps(value, ensure_ascii=False)
+    if isinstance(value, date):
+        return str(value)
+    return json.dumps(value, ensure_ascii=False)  # text, numbers and booleans are as in JSON

@@ -8,11 +8,14 @@ _FIFTEEN_DIGITS = Context(prec=15, rounding=ROUND_DOWN)
 
 
 class Unit(NamedTuple):
+    """A unit that a file may use, and the words by which a header names it."""
+
     name: str
     per_standard: Decimal  # how many of it make one of the standard unit
     spellings: tuple[str, ...]
 
     def to_standard(self, amount: Decimal) -> float:
+        """An amount of this unit, in short tons, miles or miles an hour."""
         return float(_FIFTEEN_DIGITS.divide(amount, self.per_standard))
 
 
@@ -36,7 +39,7 @@ SPEEDS = (
 )
 # By the kind of column. The first of each is the standard.
 UNITS = {"weight": WEIGHTS, "payload": WEIGHTS, "distance": DISTANCES, "speed": SPEEDS}
-# A measurement ton is 40 cubic feet.
+# These look like weights and are not: a measurement ton is 40 cubic feet.
 VOLUMES = ("mton", "measurementton")
 # Cargo classes, whose weights are summed where a file gives no total.
 CARGO_CLASSES = (
