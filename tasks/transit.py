@@ -1,4 +1,8 @@
-"""The step `transit times`: find each requirement's routes and times, and check its window."""
+"""The step `transit times`: find each requirement's routes and times, and check its window.
+
+A lane is a port and a destination. A route is a lane on one mode. A leg is the part of a
+requirement that one kind of asset carries.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -8,21 +12,23 @@ import pandas as pd
 from mncp.legs import build_legs
 from mncp.transit import great_circle_miles
 from schemas import tables
-from schemas.findings import Finding
 from schemas.settings import RouteSettings, Settings
 from tasks.read import Reading
-from tasks.read.parsed import WHOLE_ROW
+from tasks.read.parsed import WHOLE_ROW, ParsedTable
 from tasks.step import step
 from tasks.validate import Validated
 from tasks.validate.calendar import spelled_like
-from tasks.validate.names import Suggester
+from tasks.validate.suggestions import Suggester
 
 LANE = ["port", "destination"]
 ROUTE = [*LANE, "mode"]
+Lane = tuple[str, str]
 
 
 @dataclass(frozen=True)
 class Routed:
+    """What the step `transit times` gives."""
+
     validated: Validated  # with the findings about lanes and windows
     routes: pd.DataFrame | None  # None if they cannot be known
 
@@ -30,136 +36,191 @@ class Routed:
 @step("transit times")
 def transit_times(validated: Validated, settings: Settings) -> Routed:
     """Find the routes that the requirements may use, and the windows too short for them."""
-    validated = replace(validated, reading=validated.reading.copy())
-    return Routed(validated, _checked_routes(validated, settings))
+    reading = validated.reading.copy()
+    validated = replace(validated, reading=reading)
+    modes = validated.modes
+    if modes is None or validated.moves is None or reading.unread & {"distances", "nodes"}:
+        return Routed(validated, routes=None)
 
-
-def _checked_routes(validated: Validated, settings: Settings) -> pd.DataFrame | None:
-    reading, modes, moves = validated.reading, validated.modes, validated.moves
-    if modes is None or moves is None or reading.unread & {"distances", "nodes"}:
-        return None
     parsed = reading.tables["requirements"]
-    own = [name for name in parsed.header.matches if name.endswith(("_share", "_transit_days"))]
-    # A row with other faults is still checked, so that one pass finds them all.
-    rows = moves[~parsed.faulty(*LANE, WHOLE_ROW, *own).loc[moves.index]].assign(short_tons=1.0)
-    rows = rows.assign(end_day=rows["end_day"].mask(parsed.faulty("start_day", "end_day")))
-
-    routes, faulty_lanes = _given_routes(reading)
-    routes = pd.concat([routes, _estimated(reading, rows, routes, modes, settings.routes)])
-    routes = routes.reset_index(drop=True).astype(dict.fromkeys(ROUTE, str))
-    if len(rows) and not (len(routes) or faulty_lanes or any(n.endswith("_days") for n in own)):
+    moves = _moves_to_route(parsed, validated.moves)
+    routes = _all_routes(reading, moves, modes, settings.routes)
+    has_own_times = any(name.endswith("_transit_days") for name in parsed.header.matches)
+    has_distances = len(routes) > 0 or _faulty_lanes(reading) or has_own_times
+    if len(moves) > 0 and not has_distances:
         message = (
             "There are no distances. Name a table of them with --distances, or one of nodes "
             "with latitudes and longitudes with --nodes."
         )
-        reading.findings.append(Finding.about(None, "error", "missing_table", message))
-        return None
+        reading.note("error", "missing_table", message)
+        return Routed(validated, routes=None)
 
-    legs = build_legs(rows, routes, modes, reroute=settings.routes.no_route == "other_modes")
-    legs["row"] = rows["row"].to_numpy()[legs["requirement"]]
-    broken: dict[str, list[int]] = {"no_route": [], "window_too_short": []}
+    legs = build_legs(moves, routes, modes, reroute=settings.routes.reroute)
+    legs["row"] = moves["row"].to_numpy()[legs["requirement"]]
+    failing: dict[str, list[int]] = {"no_route": [], "window_too_short": []}
     for failure in tables.failures(tables.legs(), legs):
-        broken[failure.rule].append(failure.row)
-    _report_no_route(reading, legs.loc[broken["no_route"]], routes, faulty_lanes)
-    _report_short_windows(reading, legs.loc[broken["window_too_short"]], settings)
-    return routes
+        failing[failure.rule].append(failure.row)
+    _report_no_route(reading, legs.loc[failing["no_route"]], routes)
+    _report_short_windows(reading, legs.loc[failing["window_too_short"]], settings)
+    return Routed(validated, routes)
 
 
-def _given_routes(reading: Reading) -> tuple[pd.DataFrame, set[tuple[str, str]]]:
-    """The sound rows of the distances, and the lanes of those that are at fault."""
+def _moves_to_route(parsed: ParsedTable, moves: pd.DataFrame) -> pd.DataFrame:
+    """The rows whose lane is known. One with other faults is kept, so that one pass finds all."""
+    own = [name for name in parsed.header.matches if name.endswith(("_share", "_transit_days"))]
+    cannot_be_routed = parsed.faulty(*LANE, WHOLE_ROW, *own).loc[moves.index]
+    moves = moves[~cannot_be_routed]
+    # The weight does not matter here, and a window with a faulty day is not checked again.
+    end_day = moves["end_day"].mask(parsed.faulty("start_day", "end_day"))
+    return moves.assign(short_tons=1.0, end_day=end_day)
+
+
+def _all_routes(
+    reading: Reading, moves: pd.DataFrame, modes: pd.DataFrame, settings: RouteSettings
+) -> pd.DataFrame:
+    """The routes that are given, and then those that are estimated."""
+    routes = _given_routes(reading)
+    if settings.estimate_distances and "nodes" in reading.tables:
+        places = _places(reading.tables["nodes"])
+        lanes = _unlisted_lanes(reading, moves, routes, set(places.index))
+        if estimates := _estimates(lanes, places, modes, settings.circuity):
+            routes = pd.concat([routes, pd.concat(estimates)])
+    return routes.reset_index(drop=True).astype(dict.fromkeys(ROUTE, str))
+
+
+def _given_routes(reading: Reading) -> pd.DataFrame:
+    """The rows of the distances that have no error."""
     columns = [*ROUTE, "miles", "transit_days"]
-    if not (parsed := reading.tables.get("distances")):
+    distances = reading.tables.get("distances")
+    if distances is None:
         empty = pd.DataFrame(columns=[*columns, "estimated"])
-        return empty.astype({"miles": float, "transit_days": float, "estimated": bool}), set()
-    faulty = parsed.faulty()
-    routes = parsed.frame.loc[~faulty, columns].drop_duplicates().assign(estimated=False)
-    return routes, set(parsed.frame.loc[faulty, LANE].itertuples(index=False, name=None))
+        return empty.astype({"miles": float, "transit_days": float, "estimated": bool})
+    sound = distances.frame.loc[~distances.faulty(), columns]
+    return sound.drop_duplicates().assign(estimated=False)
 
 
-def _estimated(
-    reading: Reading,
-    rows: pd.DataFrame,
-    routes: pd.DataFrame,
-    modes: pd.DataFrame,
-    settings: RouteSettings,
-) -> pd.DataFrame | None:
-    """Lanes that are not listed at all. One listed for some modes has no route on the others."""
-    if not settings.estimate_distances or not (nodes := reading.tables.get("nodes")):
-        return None
-    places = nodes.frame[~nodes.faulty()].set_index("node")[["latitude", "longitude"]].dropna()
-    lanes = rows[LANE].drop_duplicates()
+def _faulty_lanes(reading: Reading) -> set[Lane]:
+    """The lanes of the distances that have an error of their own already."""
+    distances = reading.tables.get("distances")
+    return _lanes_of(distances.frame[distances.faulty()]) if distances else set()
+
+
+def _lanes_of(rows: pd.DataFrame) -> set[Lane]:
+    return set(rows[LANE].itertuples(index=False, name=None))
+
+
+def _places(nodes: ParsedTable) -> pd.DataFrame:
+    """The latitude and longitude of each node that has them, by node."""
+    sound = nodes.frame[~nodes.faulty()]
+    return sound.set_index("node")[["latitude", "longitude"]].dropna()
+
+
+def _unlisted_lanes(
+    reading: Reading, moves: pd.DataFrame, routes: pd.DataFrame, placed_nodes: set[str]
+) -> pd.DataFrame:
+    """The lanes that may be used, have no route on any mode, and have a place at both ends."""
+    lanes = moves[LANE].drop_duplicates()
     if alternates := reading.tables.get("alternates"):
-        others = lanes.merge(alternates.frame, on="port")
-        lanes = pd.concat([lanes, others.assign(port=others["alternate_port"])[LANE]])
-        lanes = lanes.drop_duplicates()
-    lanes = lanes[lanes.isin(set(places.index)).all(axis=1)]
-    lanes = lanes[~pd.MultiIndex.from_frame(lanes).isin(pd.MultiIndex.from_frame(routes[LANE]))]
-    ends = [places.loc[lanes[end], axis].to_numpy() for end in LANE for axis in places.columns]
-    direct = great_circle_miles(*ends)
-    circuity = {mode.casefold(): factor for mode, factor in settings.circuity.items()}
-    estimates = [
-        lanes.assign(
-            mode=mode, miles=np.round(direct * circuity[mode.casefold()], 1), estimated=True
-        )
-        for mode in modes["mode"].unique()
-        if mode.casefold() in circuity
-    ]
-    return pd.concat(estimates) if estimates else None
+        diverted = lanes.merge(alternates.frame, on="port")
+        diverted = diverted.assign(port=diverted["alternate_port"])
+        lanes = pd.concat([lanes, diverted[LANE]]).drop_duplicates()
+    lanes = lanes[lanes.isin(placed_nodes).all(axis=1)]
+    is_listed = pd.MultiIndex.from_frame(lanes).isin(pd.MultiIndex.from_frame(routes[LANE]))
+    return lanes[~is_listed]
 
 
-def _report_no_route(
-    reading: Reading, legs: pd.DataFrame, routes: pd.DataFrame, faulty_lanes: set[tuple[str, str]]
-) -> None:
+def _estimates(
+    lanes: pd.DataFrame, places: pd.DataFrame, modes: pd.DataFrame, circuity: dict[str, float]
+) -> list[pd.DataFrame]:
+    """For each mode that has a circuity factor, its routes: the great circle times that factor."""
+    ports = places.loc[lanes["port"]]
+    destinations = places.loc[lanes["destination"]]
+    direct_miles = great_circle_miles(
+        ports["latitude"].to_numpy(),
+        ports["longitude"].to_numpy(),
+        destinations["latitude"].to_numpy(),
+        destinations["longitude"].to_numpy(),
+    )
+    factors = {mode.casefold(): factor for mode, factor in circuity.items()}
+    estimates = []
+    for mode in modes["mode"].unique():
+        if mode.casefold() in factors:
+            miles = np.round(direct_miles * factors[mode.casefold()], 1)
+            estimates.append(lanes.assign(mode=mode, miles=miles, estimated=True))
+    return estimates
+
+
+def _report_no_route(reading: Reading, legs: pd.DataFrame, routes: pd.DataFrame) -> None:
+    """Blame a node that no table knows, or else the lane."""
     if legs.empty:
         return
     parsed = reading.tables["requirements"]
-    listed = set(routes[LANE].itertuples(index=False, name=None))
-    known = {node for lane in listed | faulty_lanes for node in lane if isinstance(node, str)}
-    if nodes := reading.tables.get("nodes"):
-        known |= set(nodes.frame["node"].dropna())
-    suggester = Suggester(known)
-    missing: dict[tuple[int, str, str], dict[str, None]] = {}
-    for row, port, destination, mode in legs[["row", *ROUTE]].itertuples(index=False, name=None):
-        missing.setdefault((row, port, destination), {})[mode] = None
-    for (row, port, destination), modes in missing.items():
-        if (port, destination) in faulty_lanes:
+    listed_lanes = _lanes_of(routes)
+    faulty_lanes = _faulty_lanes(reading)
+    known_nodes = _known_nodes(reading, listed_lanes | faulty_lanes)
+    suggester = Suggester(known_nodes)
+    for (row, lane), modes in _modes_by_row(legs).items():
+        if lane in faulty_lanes:
             continue
-        for column, node in zip(LANE, (port, destination), strict=True):
-            if node not in known:
+        for column, node in zip(LANE, lane, strict=True):
+            if node not in known_nodes:
                 message = (
                     f"The distances have no node {node}.{suggester.hint(node)} "
                     "Correct it, or add its lanes."
                 )
                 parsed.report(row, column, "unknown_node", message)
-        if port in known and destination in known:
-            message = (
-                f"There is no {' or '.join(modes)} route from {port} to {destination}. "
-                "Add it to the distances"
-            )
-            if (port, destination) in listed:
-                message += (
-                    ', or send its share by the other modes with no_route = "other_modes" '
-                    "under [routes]"
-                )
-            parsed.report(row, "destination", "no_route", message + ".")
+        if known_nodes.issuperset(lane):
+            message = _no_route_message(lane, modes, has_other_modes=lane in listed_lanes)
+            parsed.report(row, "destination", "no_route", message)
+
+
+def _known_nodes(reading: Reading, lanes: set[Lane]) -> set[str]:
+    # A faulty lane may have a blank at either end.
+    known = {node for lane in lanes for node in lane if isinstance(node, str)}
+    if nodes := reading.tables.get("nodes"):
+        known.update(nodes.frame["node"].dropna())
+    return known
+
+
+def _modes_by_row(legs: pd.DataFrame) -> dict[tuple[int, Lane], list[str]]:
+    """The modes of these legs, each once, by their requirement's row and lane."""
+    modes: dict[tuple[int, Lane], list[str]] = {}
+    distinct = legs[["row", *ROUTE]].drop_duplicates()
+    for row, port, destination, mode in distinct.itertuples(index=False, name=None):
+        modes.setdefault((row, (port, destination)), []).append(mode)
+    return modes
+
+
+def _no_route_message(lane: Lane, modes: list[str], has_other_modes: bool) -> str:
+    port, destination = lane
+    remedy = "Add it to the distances"
+    if has_other_modes:
+        remedy += (
+            ', or send its share by the other modes with no_route = "other_modes" under [routes]'
+        )
+    return f"There is no {' or '.join(modes)} route from {port} to {destination}. {remedy}."
 
 
 def _report_short_windows(reading: Reading, legs: pd.DataFrame, settings: Settings) -> None:
-    skip = ", or leave the row out with --on-invalid skip" * (settings.input.on_invalid != "skip")
     parsed = reading.tables["requirements"]
-    for leg in legs.sort_values("transit_days", ascending=False, kind="stable").to_dict("records"):
-        row, days, transit = (
-            leg["row"],
-            int(leg["end_day"] - leg["start_day"]),
-            int(leg["transit_days"]),
+    # A row keeps only its first error, which must be that of its slowest leg.
+    slowest_first = legs.sort_values("transit_days", ascending=False, kind="stable")
+    for leg in slowest_first.to_dict("records"):
+        row = leg["row"]
+        name = parsed.text(row, "requirement_id") or "The row"
+        days = int(leg["end_day"] - leg["start_day"])
+        window = "1 day" if days == 1 else f"{days} days"
+        transit_days = int(leg["transit_days"])
+        earliest_end = int(leg["start_day"]) + transit_days
+        remedy = (
+            f"Move the {parsed.heading('end_day')} to "
+            f"{spelled_like(parsed, row, 'end_day', earliest_end, reading.c_day)} or later"
         )
-        needed = spelled_like(
-            parsed, row, "end_day", int(leg["start_day"]) + transit, reading.c_day
-        )
+        if settings.input.on_invalid != "skip":
+            remedy += ", or leave the row out with --on-invalid skip"
         message = (
-            f"{parsed.text(row, 'requirement_id') or 'The row'} has {days} day{'s' * (days != 1)} "
-            f"({parsed.text(row, 'start_day')} to {parsed.text(row, 'end_day')}), but "
-            f"{leg['asset']} from {leg['port']} to {leg['destination']} takes {transit}. Move the "
-            f"{parsed.heading('end_day')} to {needed} or later{skip}."
+            f"{name} has {window} ({parsed.text(row, 'start_day')} to "
+            f"{parsed.text(row, 'end_day')}), but {leg['asset']} from {leg['port']} to "
+            f"{leg['destination']} takes {transit_days}. {remedy}."
         )
         parsed.report(row, "end_day", "window_too_short", message)

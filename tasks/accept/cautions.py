@@ -1,103 +1,157 @@
 """Warnings about input that is legal, and probably wrong."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from schemas.findings import Finding
 from tasks.read import Reading
-from tasks.read.parsed import Parsed
-from tasks.validate.names import Suggester
+from tasks.read.parsed import ParsedTable
+from tasks.transit import LANE
+from tasks.validate.suggestions import Suggester
+
+# An outlier is at least this many times all the other values.
+WEIGHT_FACTOR = 20
+WINDOW_FACTOR = 5
+USUAL_WINDOW_DAYS = 60  # a window no longer than this is never an outlier
+ROWS_PER_OUTLIER = 100  # so at most 1% of the rows are outliers, though one row always may be
+LEAST_ROWS_FOR_OUTLIERS = 5
 
 
-def caution(
-    reading: Reading, accepted: pd.DataFrame, legs: pd.DataFrame, routes: pd.DataFrame
+class _Outlier(NamedTuple):
+    row: int
+    value: float
+    highest_other: float
+
+
+def warn_of_likely_mistakes(
+    reading: Reading, accepted_rows: pd.DataFrame, legs: pd.DataFrame, routes: pd.DataFrame
 ) -> None:
-    moves = reading.tables["requirements"]
-    for row, tons, others in _outliers(accepted, accepted["short_tons"], factor=20, above=0):
-        message = (
-            f"{tons:,.0f} short tons is far above the other rows, which reach {others:,.0f}. "
-            "Check its unit and its decimal mark."
-        )
-        moves.report(row, "short_tons", "unusual_weight", message, "warning")
-    windows = accepted["end_day"] - accepted["start_day"]
-    for row, days, others in _outliers(accepted, windows, factor=5, above=60):
-        message = (
-            f"A window of {days:,.0f} days is far above those of the other rows, which reach "
-            f"{others:,.0f}. Check both of its days."
-        )
-        moves.report(row, "end_day", "unusual_window", message, "warning")
+    """Add each such warning to the table that it is about."""
+    requirements = reading.tables["requirements"]
+    _warn_of_unusual_weights(requirements, accepted_rows)
+    _warn_of_unusual_windows(requirements, accepted_rows)
 
     if alternates := reading.tables.get("alternates"):
-        _unknown_names(alternates, "port", set(accepted["port"]), "is no requirement's port")
-        _unknown_names(alternates, "alternate_port", set(routes["port"]), "has no route")
+        _warn_of_unused(alternates, "port", set(accepted_rows["port"]), "is no requirement's port")
+        _warn_of_unused(alternates, "alternate_port", set(routes["port"]), "has no route")
     for table in ("distances", "capacities"):
         if parsed := reading.tables.get(table):
-            _unknown_names(parsed, "mode", set(reading.mode_names()), "is not among the modes")
+            _warn_of_unused(parsed, "mode", set(reading.mode_names()), "is not among the modes")
+
     if capacities := reading.tables.get("capacities"):
-        named = {
-            node for end in ("port", "destination") for node in moves.frame[end].dropna().unique()
-        }
-        named |= set(alternates.frame["alternate_port"].dropna()) if alternates else set()
-        _unknown_names(capacities, "node", named, "is in no requirement")
-        _without_capacity(capacities, legs)
-        rows, first, last = capacities.frame, accepted["start_day"].min(), accepted["end_day"].max()
-        for row in rows.loc[(rows["to_day"] < first) | (rows["from_day"] > last), "row"]:
-            message = "The row's days are all outside the plan's. Check them, and c_day."
-            capacities.report(row, "from_day", "outside_the_plan", message, "warning")
-        dated = rows["from_day"].notna() | rows["to_day"].notna()
-        no_growth = rows.loc[~dated & (rows["max_expansion"] == 0), ["node", "mode"]]
-        shut = rows[dated & (rows["capacity"] == 0) & (rows["max_expansion"] != 0)]
-        shut = shut.drop_duplicates(["node", "mode"]).merge(no_growth, "left", indicator=True)
-        for row, node in shut.loc[shut["_merge"] == "left_only", ["row", "node"]].to_numpy():
-            message = (
-                f"A capacity of 0 does not close {node}: loads may still pass on those days, as "
-                "expansion. To close it, use close in a scenario, or give a max_expansion of 0."
-            )
-            capacities.report(row, "capacity", "zero_is_not_closed", message, "warning")
+        _warn_of_unused(capacities, "node", _nodes_named(reading), "is in no requirement")
+        _warn_of_missing_capacities(capacities, legs)
+        _warn_of_days_outside_plan(capacities, accepted_rows)
+        _warn_that_zero_is_not_closed(capacities)
     elif "capacities" not in reading.unread:
         message = (
             "No capacities were given, so each is taken as zero, and all throughput counts as "
             "expansion. Name a table of them with --capacities."
         )
-        reading.findings.append(Finding.about(None, "warning", "no_capacities", message))
+        reading.note("warning", "no_capacities", message)
+
+
+def _warn_of_unusual_weights(parsed: ParsedTable, rows: pd.DataFrame) -> None:
+    for row, tons, highest_other in _outliers(rows, rows["short_tons"], WEIGHT_FACTOR, above=0):
+        message = (
+            f"{tons:,.0f} short tons is far above the other rows, which reach "
+            f"{highest_other:,.0f}. Check its unit and its decimal mark."
+        )
+        parsed.report(row, "short_tons", "unusual_weight", message, "warning")
+
+
+def _warn_of_unusual_windows(parsed: ParsedTable, rows: pd.DataFrame) -> None:
+    windows = rows["end_day"] - rows["start_day"]
+    for row, days, highest_other in _outliers(rows, windows, WINDOW_FACTOR, USUAL_WINDOW_DAYS):
+        message = (
+            f"A window of {days:,.0f} days is far above those of the other rows, which reach "
+            f"{highest_other:,.0f}. Check both of its days."
+        )
+        parsed.report(row, "end_day", "unusual_window", message, "warning")
 
 
 def _outliers(
     rows: pd.DataFrame, values: "pd.Series[float]", factor: float, above: float
-) -> list[tuple[int, float, float]]:
-    """The few highest values, if a wide gap parts them from the rest, and the rest's highest."""
-    order = np.argsort(-values.to_numpy(), kind="stable")[: max(len(values) // 100, 1) + 1]
-    high = values.to_numpy()[order]
-    gaps = np.flatnonzero((high[:-1] >= factor * high[1:]) & (high[:-1] > above))
-    if len(values) < 5 or not len(gaps):
+) -> list[_Outlier]:
+    """The few highest values, if they exceed `above` and are `factor` times all the rest."""
+    if len(values) < LEAST_ROWS_FOR_OUTLIERS:
         return []
-    count = gaps[-1] + 1
-    return [(row, high[i], high[count]) for i, row in enumerate(rows["row"].iloc[order[:count]])]
+    most_outliers = max(len(values) // ROWS_PER_OUTLIER, 1)
+    order = np.argsort(-values.to_numpy(), kind="stable")[: most_outliers + 1]
+    highest = values.to_numpy()[order]
+    is_before_gap = (highest[:-1] >= factor * highest[1:]) & (highest[:-1] > above)
+    if not is_before_gap.any():
+        return []
+    count = np.flatnonzero(is_before_gap)[-1] + 1
+    return [
+        _Outlier(row, value=highest[rank], highest_other=highest[count])
+        for rank, row in enumerate(rows["row"].iloc[order[:count]])
+    ]
 
 
-def _unknown_names(parsed: Parsed, column: str, known: set[str], fault: str) -> None:
+def _nodes_named(reading: Reading) -> set[str]:
+    """The nodes of any row of the requirements, and the alternate ports."""
+    nodes: set[str] = set()
+    for column in LANE:
+        nodes.update(reading.tables["requirements"].frame[column].dropna().unique())
+    if alternates := reading.tables.get("alternates"):
+        nodes.update(alternates.frame["alternate_port"].dropna())
+    return nodes
+
+
+def _warn_of_unused(parsed: ParsedTable, column: str, known: set[str], fault: str) -> None:
+    """Warn once of each name in a column that is not among those `known`."""
     rows = parsed.frame.dropna(subset=column).drop_duplicates(column)
     # A node that has rows of its own is a neighbour, and not the one that was meant.
-    suggester = Suggester(known - set(rows[column]) if column == "node" else known)
-    for row, name in rows.loc[~rows[column].isin(known), ["row", column]].to_numpy():
+    candidates = known - set(rows[column]) if column == "node" else known
+    suggester = Suggester(candidates)
+    unknown = rows[~rows[column].isin(known)]
+    for row, name in unknown[["row", column]].to_numpy():
         message = f"{name} {fault}, so its rows are not used.{suggester.hint(name)}"
         parsed.report(row, column, f"unused_{column}", message, "warning")
 
 
-def _without_capacity(capacities: Parsed, legs: pd.DataFrame) -> None:
-    ends = [
-        legs[[end, "mode", "loads"]].rename(columns={end: "node"})
-        for end in ("port", "destination")
-    ]
-    loads = pd.concat(ends).groupby(["node", "mode"], as_index=False).sum()
+def _warn_of_missing_capacities(capacities: ParsedTable, legs: pd.DataFrame) -> None:
+    ends = [legs[[end, "mode", "loads"]].rename(columns={end: "node"}) for end in LANE]
+    handled = pd.concat(ends).groupby(["node", "mode"], as_index=False).sum()
+    busiest_first = handled.sort_values("loads", ascending=False, kind="stable")
     given = set(capacities.frame[["node", "mode"]].itertuples(index=False, name=None))
-    for node, mode, count in loads.sort_values("loads", ascending=False, kind="stable").to_numpy():
-        if (node, mode) not in given:
-            message = (
-                f"{node} handles {count:,} {mode} load{'s' * (count != 1)} and has no {mode} "
-                "capacity, so it is taken as zero. Add a row, with 0 if that is right."
-            )
-            finding = Finding(
-                "warning", "no_capacity_row", capacities.source, None, None, node, message
-            )
-            capacities.notes.append(finding)
+    for node, mode, count in busiest_first.to_numpy():
+        if (node, mode) in given:
+            continue
+        loads = "load" if count == 1 else "loads"
+        message = (
+            f"{node} handles {count:,} {mode} {loads} and has no {mode} "
+            "capacity, so it is taken as zero. Add a row, with 0 if that is right."
+        )
+        finding = Finding.about(capacities.source, "warning", "no_capacity_row", message)
+        capacities.notes.append(finding._replace(value=node))
+
+
+def _warn_of_days_outside_plan(capacities: ParsedTable, accepted_rows: pd.DataFrame) -> None:
+    rows = capacities.frame
+    ends_before = rows["to_day"] < accepted_rows["start_day"].min()
+    starts_after = rows["from_day"] > accepted_rows["end_day"].max()
+    for row in rows.loc[ends_before | starts_after, "row"]:
+        message = "The row's days are all outside the plan's. Check them, and c_day."
+        capacities.report(row, "from_day", "outside_the_plan", message, "warning")
+
+
+def _warn_that_zero_is_not_closed(capacities: ParsedTable) -> None:
+    """A dated capacity of 0 is likely meant as a closure, which it is only if none may be added."""
+    rows = capacities.frame
+    is_dated = rows["from_day"].notna() | rows["to_day"].notna()
+    cannot_expand = rows["max_expansion"] == 0
+    zeros = rows[is_dated & (rows["capacity"] == 0) & ~cannot_expand]
+    zeros = zeros.drop_duplicates(["node", "mode"])
+    never_expand = rows.loc[~is_dated & cannot_expand, ["node", "mode"]]
+    zeros = zeros.merge(never_expand, how="left", indicator=True)
+    still_open = zeros[zeros["_merge"] == "left_only"]
+    for row, node in still_open[["row", "node"]].to_numpy():
+        message = (
+            f"A capacity of 0 does not close {node}: loads may still pass on those days, as "
+            "expansion. To close it, use close in a scenario, or give a max_expansion of 0."
+        )
+        capacities.report(row, "capacity", "zero_is_not_closed", message, "warning")

@@ -1,214 +1,208 @@
-"""What each line of a sheet is. A filled one is data, or is left out for a stated reason."""
+"""Accounts for each line of a sheet. A filled one is data, or is left out for a stated reason."""
 
-import re
 from dataclasses import dataclass, field
 from itertools import chain, compress
 from operator import itemgetter
+from typing import NamedTuple
 
 from schemas.findings import Finding, Refusal, Severity
-from tasks.read.headers import Header, HeaderFinder
-from tasks.read.lookalikes import Lookalikes, is_figure
-from tasks.read.sheet import Row, Sheet, check_size, clipped, filled, quoted, shown
-from tasks.read.text import PLACEHOLDERS, header_key, is_mark
+from tasks.read.header_finder import HeaderFinder
+from tasks.read.headers import Header
+from tasks.read.line_kinds import RULE, LineClassifier, LineKind, stated_row_count
+from tasks.read.row_recognizer import RowRecognizer, is_figure
+from tasks.read.sheet import Cell, Row, Sheet, clipped, filled, padded, quoted, shown
+from tasks.read.size_checks import check_size
 
-BARE_TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?:?", re.I)
-TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?\b.*|.*\b(?:sub)?totals?:?|sum:?|summe|gesamt", re.I)
-NOTE = re.compile(r"(?:notes?|sources?|n\.?b\.?) ?\d*:", re.I)
-BANNER = re.compile(
-    r"[#*=_`<-].*|\W*(?:unclassified|cui|fouo|confidential|secret|top secret|notional|exercise"
-    r"|controlled|for official use|page \d+|end of)\b.*",
-    re.I | re.S,
-)
-RULE = re.compile(r"[-=_+|:\s\u2500-\u257f]*")
-PACKED = re.compile(r"[;|\t].*[;|\t]")  # values with another file's delimiter between them
-ROW_COUNT = re.compile(r"\W*(\d[\d,]{0,11}) (?:row|record)(?:s|\(s\))?(?!\w).*", re.I)
-BLANKS = {"", *PLACEHOLDERS}
-# The kinds of line that are not data.
-A_TOTAL, A_COUNT, A_RULE, A_NOTE = "a total", "a count of rows", "a rule", "a banner or note"
-A_REPEAT = "a repeat of the header"
+# With fewer rows or required columns than these, every line is classified.
+LEAST_ROWS_TO_SCREEN = 100
+LEAST_COLUMNS_TO_SCREEN = 3
+
+
+class TotalLine(NamedTuple):
+    """A line that sums the rows."""
+
+    row_number: int
+    cells: Row
+
+
+class CountLine(NamedTuple):
+    """A line in which a database tool says how many rows it wrote."""
+
+    row_number: int
+    rows: int
 
 
 @dataclass
 class Body:
+    """A table's rows, and what was learnt from the lines that were left out."""
+
     rows: list[Row] = field(default_factory=list)  # none is shorter than the header
-    numbers: list[int] = field(default_factory=list)  # as a spreadsheet shows them
+    row_numbers: list[int] = field(default_factory=list)  # as a spreadsheet shows them
     misplaced: set[int] = field(default_factory=set)  # the numbers of rows not in their columns
-    totals: list[tuple[int, Row]] = field(default_factory=list)
-    counts: list[tuple[int, int]] = field(default_factory=list)  # a row, and the count in it
+    totals: list[TotalLine] = field(default_factory=list)
+    counts: list[CountLine] = field(default_factory=list)
     notes: list[Finding] = field(default_factory=list)
 
 
 def read_body(sheet: Sheet, header: Header, finder: HeaderFinder) -> Body:
     """Sort the lines of a sheet into the table's rows and all the rest."""
-    width, first_number = len(header.cells), header.row + 2
-    rows = sheet.rows[header.row + 1 :]
-    count = len(rows) - rows.count([])
-    check_size(count, count * width)  # as short rows are about to be padded
-    blank: Row = [""] * width
-    rows = [row if len(row) >= width else row + blank[len(row) :] if row else blank for row in rows]
-    lines, keep = _Lines(sheet, header, finder, rows), [True] * len(rows)
-    lines.check_quotes()
-    lines.account_for_those_above()
-    for index in lines.doubtful():
-        keep[index] = rows[index] is not blank and lines.is_data(rows[index], first_number + index)
-    lines.body.rows = list(compress(rows, keep))
-    lines.body.numbers = list(compress(range(first_number, first_number + len(rows)), keep))
-    return lines.body
+    return _BodyReader(sheet, header, finder).read()
 
 
-class _Lines:
-    def __init__(self, sheet: Sheet, header: Header, finder: HeaderFinder, rows: list[Row]) -> None:
-        self.sheet, self.header, self.finder, self.rows = sheet, header, finder, rows
-        self.body, self.like = Body(), Lookalikes(header, rows)
-        required = [found[0] for found in header.matches.values() if found[0].column.required]
-        self.needed = [match.position for match in required]
-        # With several names in it, a full row is data even if the first of them is TOTAL.
-        self.several_names = sum(match.column.kind == "text" for match in required) > 1
-        self.above = sheet.rows[: header.row + 1 - len(header.lines)]
-        self.titles = {shown(cell) for row in self.above for cell in row}
-        self.header_keys = [self._keys(line) for line in header.lines]
-        from_the_end = reversed(range(len(sheet.rows)))
-        self.last = next((i + 1 for i in from_the_end if self.like.in_place(sheet.rows[i])), 0)
+class _BodyReader:
+    def __init__(self, sheet: Sheet, header: Header, finder: HeaderFinder) -> None:
+        self._sheet = sheet
+        self._header = header
+        self._finder = finder
+        self._required_positions = [match.position for match in header.required_matches]
+        self._empty_line = padded([], len(header.cells))  # shared, as there may be millions
+        self._lines = self._lines_under_header()
+        self._recognizer = RowRecognizer(header, self._lines)
+        self._body = Body()
 
-    def check_quotes(self) -> None:
-        """A cell may span lines, but a stray quote swallows whole rows without a sound."""
-        cells = chain.from_iterable(self.sheet.rows) if self.sheet.multiline else ()
-        spanning = {c for c in cells if isinstance(c, str) and ("\n" in c or "\r" in c)}
-        if swallowing := set(filter(self.like.swallowed, spanning)):
-            rows = enumerate(self.sheet.rows, 1)
-            number = next(number for number, row in rows if not swallowing.isdisjoint(row))
-            raise Refusal(
-                "open_quote",
-                f"A cell in row {number} runs over several lines, and seems to hold other rows. "
-                'Remove or close any stray quote ("), such as a ditto mark or one for inches.',
-            )
+    def read(self) -> Body:
+        self._check_quotes()
+        for number, row in enumerate(self._header.rows_above(self._sheet), 1):
+            self._account_for_line_above(row, number)
 
-    def account_for_those_above(self) -> None:
-        for number, row in enumerate(self.above, 1):
-            if not (cells := filled(row)):
+        classifier = LineClassifier(self._sheet, self._header, self._finder, self._recognizer)
+        first_number = self._header.row_number + 1
+        numbers = range(first_number, first_number + len(self._lines))
+        keep = [True] * len(self._lines)
+        for index in self._lines_to_classify():
+            line = self._lines[index]
+            if line is self._empty_line or not filled(line):
+                keep[index] = False
                 continue
-            if not _counts_columns(cells) and self.like.anywhere(row):
-                message = (
-                    f"This looks like a row of the table, but the header is in row "
-                    f"{self.header.row + 1}, below it. Move the header up, or delete this row."
-                )
-                self._say("error", "row_above_header", number, cells, message)
-            elif self._has_gaps_filled(row):
-                message = f"{quoted(cells[0])} was taken for a title. Check that it is no row."
-                self._say("warning", "not_data", number, cells, message)
-            else:
-                self._leave_out(number, cells, "a title")
+            kind = classifier.kind_of(line, numbers[index])
+            keep[index] = kind in (LineKind.DATA, LineKind.MISPLACED)
+            self._record(kind, line, numbers[index])
+        self._body.rows = list(compress(self._lines, keep))
+        self._body.row_numbers = list(compress(numbers, keep))
+        return self._body
 
-    def _has_gaps_filled(self, row: Row) -> bool:
-        """It has a weight, and one word such as UNK for several of a requirement's values."""
-        weights = self.header.matches.get("short_tons", [])
-        texts = [shown(cell) for at, cell in enumerate(row) if at in self.needed and shown(cell)]
-        repeats = len(set(texts)) < len(texts) == len(self.needed)
-        return repeats and bool(weights) and is_figure(row[weights[0].position])
+    def _lines_under_header(self) -> list[Row]:
+        """Each line, at least as long as the header."""
+        width = len(self._header.cells)
+        lines = self._sheet.rows[self._header.row + 1 :]
+        filled_count = len(lines) - lines.count([])
+        check_size(filled_count, filled_count * width)  # before padding spends the memory
 
-    def doubtful(self) -> list[int]:
-        """The rows that might not be data, found by looking at each distinct cell once."""
-        rows = self.rows
-        if len(self.needed) < 3 or len(rows) < 100:  # not worth the trouble
-            return list(range(len(rows)))
-        distinct = {at: set(map(itemgetter(at), rows)) for at in self.needed}
-        texts = {at: [c for c in cells if isinstance(c, str)] for at, cells in distinct.items()}
-        found: set[int] = set()
-        for place, at in enumerate(sorted(self.needed, key=lambda at: len(texts[at]))):
-            odd = {text for text in texts[at] if not text or text.isspace()}
-            if place < len(self.needed) / 2 + 0.5:  # any header or rule shows in cheaper columns
-                odd.update(filter(self.finder.knows, texts[at]), filter(RULE.fullmatch, texts[at]))
-                odd.update(str(line[at]) for line in self.header.lines)
-            if odd & distinct[at]:
-                cells = map(itemgetter(at), rows)
-                found.update(compress(range(len(rows)), map(odd.__contains__, cells)))
-        return sorted(found)
+        def pad(line: Row) -> Row:
+            return padded(line, width) if line else self._empty_line
 
-    def is_data(self, row: Row, number: int) -> bool:
-        """Whether a line under the header is a row of the table. If not, it says why."""
+        return [line if len(line) >= width else pad(line) for line in lines]
+
+    def _check_quotes(self) -> None:
+        """A cell may span lines, but after a stray quote it takes in whole rows."""
+        if not self._sheet.multiline:
+            return
+        of_several_lines = {
+            cell
+            for cell in chain.from_iterable(self._sheet.rows)
+            if isinstance(cell, str) and ("\n" in cell or "\r" in cell)
+        }
+        with_rows_inside = set(filter(self._recognizer.has_swallowed_rows, of_several_lines))
+        if not with_rows_inside:
+            return
+        numbered = enumerate(self._sheet.rows, 1)
+        number = next(number for number, row in numbered if not with_rows_inside.isdisjoint(row))
+        raise Refusal(
+            "open_quote",
+            f"A cell in row {number} runs over several lines, and seems to hold other rows. "
+            'Remove or close any stray quote ("), such as a ditto mark or one for inches.',
+        )
+
+    def _account_for_line_above(self, row: Row, number: int) -> None:
         cells = filled(row)
         if not cells:
-            return False
-        given = sum(shown(row[at]).lower() not in BLANKS for at in self.needed)
-        if self._is_misplaced(row, cells, given):
-            self.body.misplaced.add(number)
-        elif len(cells) == 1 and self._may_be_a_row(shown(cells[0])):
-            message = f"{quoted(cells[0])} was taken for a note. Check that it is no requirement."
-            self._say("warning", "not_data", number, cells, message)
-            return False
-        elif kind := self._other_kind(row, cells, number, whole=given == len(self.needed)):
-            self._leave_out(number, cells, kind)
-            if kind == A_TOTAL:
-                self.body.totals.append((number, row))
-            elif kind == A_COUNT and (count := ROW_COUNT.fullmatch(_text(cells))):
-                self.body.counts.append((number, int(count[1].replace(",", ""))))
-            return False
-        return True
-
-    def _is_misplaced(self, row: Row, cells: Row, given: int) -> bool:
-        """It has what a row has, though its columns are empty: it would pass for a note."""
-        if len(cells) == 1:
-            return self.like.in_one_cell(shown(cells[0]))
-        if given > len(self.needed) / 2 or TOTAL.fullmatch(clipped(cells[0])):
-            return False
-        # A parent row has a name, and can have nodes and figures in columns that are not read.
-        name = shown(row[self.header.matches[self.finder.table.columns[0].name][0].position])
-        return self.like.anywhere([name] if name and not PACKED.search(_text(cells)) else row)
-
-    def _may_be_a_row(self, text: str) -> bool:
-        explained = text in self.titles or NOTE.match(text) or BANNER.match(text)
-        return not explained and self.like.has_figures(text)
-
-    def _other_kind(self, row: Row, cells: Row, number: int, whole: bool) -> str | None:
-        if self._keys(row) in self.header_keys and any(self._keys(row)):
-            return A_REPEAT
-        if all(RULE.fullmatch(shown(cell)) for cell in cells):
-            return A_RULE
-        self._refuse_second_header(row, number)
-        if not isinstance(cells[0], str) or (whole and self.several_names):
-            return None
-        text = clipped(cells[0])
-        if BARE_TOTAL.fullmatch(text):
-            return A_TOTAL
-        if self.several_names and self.like.in_place(row):
-            return None
-        if not whole and TOTAL.fullmatch(text):
-            return A_TOTAL
-        if (len(cells) == 1 or not whole) and ROW_COUNT.fullmatch(_text(cells)):
-            return A_COUNT
-        footnote = is_mark(text[0]) or (number > self.last and (":" in text or text.count(" ") > 1))
-        lone = len(cells) == 1 and (text in self.titles or BANNER.fullmatch(text) or footnote)
-        # Commas may have split a note into cells.
-        split = not whole and (NOTE.match(text) or is_mark(text[0]))
-        return A_NOTE if lone or (split and sum(map(is_figure, cells)) < 3) else None
-
-    def _keys(self, row: Row) -> list[str]:
-        return [header_key(row[at]) for at in self.header.positions]
-
-    def _refuse_second_header(self, row: Row, number: int) -> None:
-        # Nodes may well be called PORT and DEST, but a header has no figures in it.
-        if any(shown(row[at])[:1].isdigit() for at in self.header.positions):
             return
-        if self.finder.read(number - 1, row).score > max(self.header.score / 2, 1):
-            raise Refusal(
-                "second_header",
-                f"Row {number} is a header too, and differs from that of row {self.header.row + 1}."
-                " Give the table one header, and put any other table on a sheet of its own.",
+        if not _numbers_the_columns(cells) and self._recognizer.is_row_anywhere(row):
+            message = (
+                f"This looks like a row of the table, but the header is in row "
+                f"{self._header.row_number}, below it. Move the header up, or delete this row."
             )
+            self._note("error", "row_above_header", row, number, message)
+        elif self._is_row_of_stand_ins(row):
+            message = f"{quoted(cells[0])} was taken for a title. Check that it is no row."
+            self._note("warning", "not_data", row, number, message)
+        else:
+            self._record(LineKind.TITLE, row, number)
 
-    def _leave_out(self, number: int, cells: Row, kind: str) -> None:
-        message = f"{quoted(cells[0])} was taken for {kind}, not for data."
-        self._say("info", "not_data", number, cells, message)
+    def _is_row_of_stand_ins(self, row: Row) -> bool:
+        """It has a weight, and one word such as UNK for several of a requirement's values."""
+        weights = self._header.matches.get("short_tons")
+        if not weights:
+            return False
+        row = padded(row, len(self._header.cells))
+        texts = [shown(row[position]) for position in self._required_positions]
+        has_repeats = len(set(texts)) < len(texts)
+        return all(texts) and has_repeats and is_figure(row[weights[0].position])
 
-    def _say(self, severity: Severity, code: str, number: int, cells: Row, message: str) -> None:
-        place = (self.sheet.source, number, None)
-        self.body.notes.append(Finding(severity, code, *place, clipped(cells[0]), message))
+    def _lines_to_classify(self) -> list[int]:
+        """The indexes of the lines that might not be data.
+
+        Classifying a line is slow. Any that is not data has a blank, a header or a rule in some
+        required column, and that can be found by looking at each distinct cell once.
+        """
+        lines = self._lines
+        positions = self._required_positions
+        if len(positions) < LEAST_COLUMNS_TO_SCREEN or len(lines) < LEAST_ROWS_TO_SCREEN:
+            return list(range(len(lines)))
+        distinct = {position: set(map(itemgetter(position), lines)) for position in positions}
+        texts = {position: _texts_among(cells) for position, cells in distinct.items()}
+        # A header or a rule fills most columns, so it is enough to search just over half.
+        fewest_first = sorted(positions, key=lambda position: len(texts[position]))
+        searched = fewest_first[: len(positions) // 2 + 1]
+
+        found: set[int] = set()
+        for position in positions:
+            suspects = {text for text in texts[position] if not text or text.isspace()}
+            if position in searched:
+                suspects.update(filter(self._finder.knows, texts[position]))
+                suspects.update(filter(RULE.fullmatch, texts[position]))
+                suspects.update(str(line[position]) for line in self._header.lines)
+            if not suspects.isdisjoint(distinct[position]):
+                column = map(itemgetter(position), lines)
+                found.update(index for index, cell in enumerate(column) if cell in suspects)
+        return sorted(found)
+
+    def _record(self, kind: LineKind, row: Row, number: int) -> None:
+        """Say why a line is left out, and keep what later checks need of it."""
+        if kind is LineKind.DATA:
+            return
+        if kind is LineKind.MISPLACED:
+            self._body.misplaced.add(number)
+            return
+        cells = filled(row)
+        taken_for = f"{quoted(cells[0])} was taken for {kind.value}"
+        if kind is LineKind.DOUBTFUL_NOTE:
+            message = f"{taken_for}. Check that it is no requirement."
+            self._note("warning", "not_data", row, number, message)
+        else:
+            self._note("info", "not_data", row, number, f"{taken_for}, not for data.")
+        if kind is LineKind.TOTAL:
+            self._body.totals.append(TotalLine(number, row))
+        elif kind is LineKind.ROW_COUNT:
+            self._body.counts.append(CountLine(number, stated_row_count(cells) or 0))
+
+    def _note(self, severity: Severity, code: str, row: Row, number: int, message: str) -> None:
+        finding = Finding(
+            severity=severity,
+            code=code,
+            source=self._sheet.source,
+            row_number=number,
+            column_name=None,
+            value=clipped(filled(row)[0]),
+            message=message,
+        )
+        self._body.notes.append(finding)
 
 
-def _text(cells: Row) -> str:
-    return ",".join(map(clipped, cells[:50]))
+def _texts_among(cells: set[Cell]) -> list[str]:
+    return [cell for cell in cells if isinstance(cell, str)]
 
 
-def _counts_columns(cells: Row) -> bool:
+def _numbers_the_columns(cells: Row) -> bool:
     """Some forms number their columns 1, 2, 3 and so on."""
     return all(shown(cell) == str(number) for number, cell in enumerate(cells, 1))

@@ -1,159 +1,144 @@
-"""What can be wrong with a header: a column that is missing, doubled, or in an unclear unit."""
+"""What can be wrong with a header: a column that is missing, doubled, or not read."""
 
 from collections.abc import Iterator, Sequence
 
 from schemas.columns import LAD, Column
-from schemas.findings import Finding, Severity
+from schemas.findings import Finding
 from schemas.settings import InputSettings
-from schemas.units import CARGO_CLASSES, UNITS, VOLUMES, WEIGHTS, Unit
-from tasks.read.headers import CARGO_CLASS, MAPPED, Header, Match, unit_named, words_of
-from tasks.read.sheet import clipped, quoted, shown
-from tasks.read.text import header_key
+from schemas.units import CARGO_CLASSES
+from tasks.read.header_spellings import unit_named
+from tasks.read.header_units import TON_WORDS, is_volume, unit_fault
+from tasks.read.headers import Header, HeaderFault, Match, Rank
+from tasks.read.sheet import Row, clipped, filled, quoted, shown
+from tasks.read.text import header_key, words_of
 
-Fault = tuple[Severity, str, str]  # with its code and message
-TONS = {"ton", "tons", *(word for unit in WEIGHTS for word in unit.spellings if len(word) > 2)}
-HARMLESS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "source")
-
-
-def unit_of(match: Match, settings: InputSettings) -> Unit:
-    units = UNITS[match.column.kind]
-    setting = getattr(settings, f"{match.column.kind}_unit", None)
-    return match.unit or next((unit for unit in units if unit.name == setting), units[0])
+# The headers of columns that hold free text.
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "source")
+MOST_LISTED = 40  # headers in a message
 
 
 def check_header(
     source: str, header: Header, modes: Sequence[str], settings: InputSettings
-) -> Iterator[Finding]:
-    def found(severity: Severity, code: str, column: str, message: str) -> Finding:
-        row = header.row + 1 if header.cells else None
-        return Finding(severity, code, source, row, clipped(column), None, message)
+) -> list[Finding]:
+    """All that is found about a header. With an error among them, the table cannot be read."""
+    row_number = header.row_number if header.cells else None
+    return [
+        Finding(
+            severity=fault.severity,
+            code=fault.code,
+            source=source,
+            row_number=row_number,
+            column_name=clipped(column_name),
+            value=None,
+            message=fault.message,
+        )
+        for column_name, fault in _faults(header, modes, settings)
+    ]
 
+
+def listed(cells: Row) -> str:
+    """The first cells of a row, as a message lists them."""
+    return ", ".join(map(quoted, cells[:MOST_LISTED]))
+
+
+def _faults(
+    header: Header, modes: Sequence[str], settings: InputSettings
+) -> Iterator[tuple[str, HeaderFault]]:
+    """Each fault, after the name of the column that it is about."""
     for column in header.missing:
-        yield found("error", "missing_column", column.name, _missing(column, header, settings))
+        message = _missing_column_message(column, header, settings)
+        yield column.name, HeaderFault("error", "missing_column", message)
+
     for name, matches in header.matches.items():
-        cells = [header.cells[match.position] for match in matches]
-        parts = matches[0].rank == CARGO_CLASS and len(set(map(header_key, cells))) == len(cells)
-        if len(matches) > 1 and not (parts and len({match.unit for match in matches}) == 1):
+        cells = [header.cell(match) for match in matches]
+        if len(matches) > 1 and not _are_parts_of_a_weight(matches, cells):
             message = (
                 f"{' and '.join(map(quoted, cells))} could each be {name}. Rename or remove all "
                 f"but one, or choose with {name} = {quoted(cells[0])} under [input.columns]."
             )
-            yield found("error", "ambiguous_column", name, message)
-        elif wanted := _other_unit(shown(cells[0]), matches[0].column):
-            message = f"{quoted(cells[0])} is not in {wanted}. Convert the column, and rename it."
-            yield found("error", "unit_conflict", shown(cells[0]), message)
-        elif matches[0].column.kind in UNITS and (
-            fault := _unit_fault(matches[0], header, settings)
-        ):
-            yield found(fault[0], fault[1], shown(cells[0]), fault[2])
-        if matches[0].rank == CARGO_CLASS:
+            yield name, HeaderFault("error", "ambiguous_column", message)
+        elif fault := unit_fault(matches[0], shown(cells[0]), settings):
+            yield shown(cells[0]), fault
+        if matches[0].rank == Rank.CARGO_CLASS:
             message = f"The weight is the sum of {', '.join(map(quoted, cells))}, blanks as zero."
-            yield found("info", "weights_summed", name, message)
-    for cell in () if header.missing else header.unread:
-        if fault := _unread_fault(cell, header, modes):
-            yield found(fault[0], fault[1], cell, fault[2])
+            yield name, HeaderFault("info", "weights_summed", message)
+
+    if not header.missing:
+        for heading in header.unread:
+            if fault := _unread_fault(heading, header, modes):
+                yield heading, fault
 
 
-def _other_unit(heading: str, column: Column) -> str | None:
-    """The column's own unit, if a mapped header names one that is not converted."""
-    words = words_of(heading)
-    if column.kind != "text" and ("000" in heading or words & {"thousand", "thousands"}):
-        return f"single {column.unit}"
-    if column.unit == "assets a day" and words & {*TONS, "hour", "hourly", "week", "weekly"}:
-        return column.unit
-    if column.unit == "days" and words & {"hour", "hours", "hr", "hrs", "weeks", "minutes"}:
-        return column.unit
-    return None
+def _are_parts_of_a_weight(matches: list[Match], cells: Row) -> bool:
+    """Whether several columns are different cargo classes in one unit, and so can be summed."""
+    all_differ = len(set(map(header_key, cells))) == len(cells)
+    one_unit = len({match.unit for match in matches}) == 1
+    return matches[0].rank == Rank.CARGO_CLASS and all_differ and one_unit
 
 
-def _unread_fault(cell: str, header: Header, modes: Sequence[str]) -> Fault | None:
+def _unread_fault(heading: str, header: Header, modes: Sequence[str]) -> HeaderFault | None:
     """An extract has many columns that do not matter. In the other tables, each might."""
-    key = header_key(cell)
-    if not (weights := header.matches.get("short_tons")):
+    key = header_key(heading)
+    is_extract = "short_tons" in header.matches
+    if not is_extract:
+        is_harmless = key in REMARKS or "name" in key
         message = "This is no column that is read. If it should be, map it under [input.columns]."
-        return (
-            ("info" if key in HARMLESS or "name" in key else "warning"),
-            "column_not_read",
-            message,
-        )
-    if (
-        weights[0].rank == CARGO_CLASS
-        and not _is_volume(key)
-        and (unit_named(cell, weights[0].column) or key in CARGO_CLASSES)
-    ):
+        return HeaderFault("info" if is_harmless else "warning", "column_not_read", message)
+
+    weight = header.matches["short_tons"][0]
+    names_a_weight = unit_named(heading, weight.column) or key in CARGO_CLASSES
+    if weight.rank == Rank.CARGO_CLASS and names_a_weight and not is_volume(heading):
         message = (
             "This weight is of no cargo class that is known, so the sum could be short. "
             "Add a column of totals, such as Total STONS."
         )
-        return "error", "ambiguous_column", message
-    if key in ("mode", "transitdays") or words_of(cell) & set(map(header_key, modes)):
+        return HeaderFault("error", "ambiguous_column", message)
+    names_a_mode = words_of(heading) & set(map(header_key, modes))
+    if names_a_mode or key in ("mode", "transitdays"):
         message = (
             "This column is not read. A requirement's own modes and times go in columns such as "
             "rail_share and rail_transit_days."
         )
-        return "warning", "column_not_read", message
+        return HeaderFault("warning", "column_not_read", message)
     return None
 
 
-def _missing(column: Column, header: Header, settings: InputSettings) -> str:
-    headers = [cell for cell in header.cells if shown(cell)]
-    keys = {header_key(cell): cell for cell in headers}
-    if column.name in settings.columns:
-        reason = (
-            f"[input.columns] calls it {quoted(settings.columns[column.name])}, but no header is. "
-        )
-    elif column.kind == "weight" and (volume := [c for k, c in keys.items() if _is_volume(k)]):
-        reason = (
-            f"{quoted(volume[0])} is measurement tons, a volume of 40 cubic feet, not a weight. "
-        )
-    elif column.kind == "weight" and (short := [c for c in headers if "mt" in words_of(shown(c))]):
-        reason = (
-            f"{quoted(short[0])} could be metric or measurement tons. If metric, write tonnes. "
-        )
-    elif column.name == "capacity" and any(words_of(shown(c)) & TONS for c in headers):
+def _missing_column_message(column: Column, header: Header, settings: InputSettings) -> str:
+    headings = filled(header.cells)
+    is_in_tons = any(words_of(shown(heading)) & TON_WORDS for heading in headings)
+    if column.name == "capacity" and is_in_tons and column.name not in settings.columns:
         return (
             "No column gives capacity in assets a day. Divide tons by the payload, and head "
             "that capacity."
         )
-    elif column.name == "start_day" and keys.keys() & set(map(header_key, LAD)):
-        reason = 'To start from the LAD, set start_from = "lad" under [input]. '
-    else:
-        reason = ""
-    listed = ", ".join(map(quoted, headers[:40]))
-    return (
-        f"No column gives {column.name}. {reason}Add one, or name the file's own with "
-        f'{column.name} = "..." under [input.columns]. The headers are {listed}.'
+    sentences = [f"No column gives {column.name}."]
+    if reason := _likely_reason(column, headings, settings):
+        sentences.append(reason)
+    sentences.append(
+        f'Add one, or name the file\'s own with {column.name} = "..." under [input.columns].'
     )
+    sentences.append(f"The headers are {listed(headings)}.")
+    return " ".join(sentences)
 
 
-def _is_volume(key: str) -> bool:
-    return any(word in key for word in VOLUMES)
-
-
-def _unit_fault(match: Match, header: Header, settings: InputSettings) -> Fault | None:
-    cell, kind = header.cells[match.position], match.column.kind
-    key, units, words = f"{kind}_unit", UNITS[kind], header_key(cell)
-    setting = getattr(settings, key, None)
-    names = ", ".join(unit.name for unit in units)
-    remedy = f"put one of {names} in the header"
-    remedy += f", or set {key} under [input]" if hasattr(settings, key) else ""
-    if setting:
-        in_tons = not match.unit and words.endswith("tons") and setting in ("lb", "kg")
-        if in_tons or (match.unit and match.unit.name != setting):
-            message = (
-                f"{quoted(cell)} is not in {setting}, as {key} says. "
-                "Correct the header, or remove the setting."
+def _likely_reason(column: Column, headings: Row, settings: InputSettings) -> str | None:
+    """Why a column was not found, where the settings or the other headers suggest a reason."""
+    if column.name in settings.columns:
+        mapped = settings.columns[column.name]
+        return f"[input.columns] calls it {quoted(mapped)}, but no header is."
+    by_key = {header_key(heading): heading for heading in headings}
+    if column.kind == "weight":
+        volumes = [heading for heading in by_key.values() if is_volume(heading)]
+        if volumes:
+            return (
+                f"{quoted(volumes[0])} is measurement tons, a volume of 40 cubic feet, "
+                "not a weight."
             )
-            return "error", "unit_conflict", message
-    if setting or match.unit:
-        return None
-    if kind == "weight" and _is_volume(words):
-        message = f"{quoted(cell)} is measurement tons, a volume. Name a column of weights."
-        return "error", "volume_not_weight", message
-    if kind == "weight" and match.rank != MAPPED and "ton" not in words:
-        return "error", "unit_unknown", f"{quoted(cell)} names no unit, so {remedy}."
-    return (
-        "warning",
-        "unit_assumed",
-        f"{quoted(cell)} was read as {units[0].name}. If it is not, {remedy}.",
-    )
+        in_mt = [heading for heading in headings if "mt" in words_of(shown(heading))]
+        if in_mt:
+            return (
+                f"{quoted(in_mt[0])} could be metric or measurement tons. If metric, write tonnes."
+            )
+    if column.name == "start_day" and any(header_key(spelling) in by_key for spelling in LAD):
+        return 'To start from the LAD, set start_from = "lad" under [input].'
+    return None

@@ -6,98 +6,140 @@ from decimal import Context, Decimal
 from math import isfinite
 
 from tasks.read.sheet import Cell, Unreadable, quoted
-from tasks.read.text import is_mark, regular, tidy
+from tasks.read.text import is_footnote_mark, normalized, tidy
 
-# With the comma or the point as the decimal mark, and the other, a space or ' between thousands.
-FORMS = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([{other} '])\d{{3}}(?:\1\d{{3}})*)(?:[{mark}]\d*)?"
-        rf"|[{mark}]\d+)(?:[eE][+-]?\d{{1,3}})?",
-        re.ASCII,
-    )
-    for mark, other in (".,", ",.")
-}
+POINT = "."
+COMMA = ","
+# Minus signs and apostrophes, as a word processor writes them.
 TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
-DIGITS = Context(prec=15)  # all that a spreadsheet shows or means
+FIFTEEN_DIGITS = Context(prec=15)  # all that a spreadsheet shows or means
+LONGEST_FIGURE = 100  # characters that are looked at, to tell what a cell is
+
+
+def _number_pattern(decimal_mark: str, thousands: str) -> re.Pattern[str]:
+    """Matches 1250.5, 1,250.5, 1 250.5, 1'250.5, .5 and 1e3, with these two marks."""
+    grouped = rf"[1-9]\d{{0,2}}([{thousands} '])\d{{3}}(?:\1\d{{3}})*"
+    with_whole_part = rf"(?:\d+|{grouped})(?:[{decimal_mark}]\d*)?"
+    fraction_alone = rf"[{decimal_mark}]\d+"
+    exponent = r"(?:[eE][+-]?\d{1,3})?"
+    return re.compile(rf"[+-]?(?:{with_whole_part}|{fraction_alone}){exponent}", re.ASCII)
+
+
+# By decimal mark.
+PATTERNS = {
+    POINT: _number_pattern(POINT, thousands=COMMA),
+    COMMA: _number_pattern(COMMA, thousands=POINT),
+}
 
 
 def plain(text: str) -> str:
     """A figure in plain characters, without the apostrophe that keeps one as text."""
-    text = text if text.isascii() else regular(text).translate(TYPOGRAPHY)
+    if not text.isascii():
+        text = normalized(text).translate(TYPOGRAPHY)
     return text.removeprefix("'")
 
 
-class Numbers:
-    """Reads one table's numbers. The table as a whole decides its decimal mark."""
+class NumberParser:
+    """Reads one table's numbers. The table as a whole decides its decimal mark.
+
+    1,250 alone could be 1250 or 1.25. A number such as 12.5 anywhere in the table settles it.
+    """
 
     def __init__(self, cells: Iterable[Cell], setting: str | None, comma_delimited: bool) -> None:
-        self.mark, self._evidence = setting, "the decimal_mark setting"
-        self._comma_delimited = comma_delimited
+        self.decimal_mark = setting
         self.assumed: str | None = None  # a cell that was read by convention alone
-        self._mixed = False
+        self._comma_delimited = comma_delimited
+        self._evidence = "the decimal_mark setting"  # for the mark, as a message gives it
+        self._has_both_marks = False
         if setting:
             return
-        shows: dict[str, list[str]] = {".": [], ",": []}
-        for cell in cells:
-            if isinstance(cell, str) and ("." in cell or "," in cell):
-                text = plain(cell[:100].strip(' ="')).strip().removesuffix("%").rstrip()
-                point, comma = FORMS["."].fullmatch(text), FORMS[","].fullmatch(text)
-                if bool(point) != bool(comma):
-                    shows["." if point else ","].append(text)
-        if shows["."] or shows[","]:
-            self.mark = max(shows, key=lambda mark: len(shows[mark]))
-            self._evidence = f"{min(shows[self.mark])} elsewhere in the table"
-            self._mixed = all(shows.values())
+        examples = _examples_of_marks(cells)
+        if examples[POINT] or examples[COMMA]:
+            self.decimal_mark = max(examples, key=lambda mark: len(examples[mark]))
+            self._evidence = f"{min(examples[self.decimal_mark])} elsewhere in the table"
+            self._has_both_marks = all(examples.values())
 
     def parse(self, cell: Cell) -> Decimal | None:
+        """A cell's number, or None for a blank. Raises `Unreadable` for anything else."""
         cell = tidy(cell)
         if isinstance(cell, str):
-            return DIGITS.plus(self._parse_text(plain(cell))) if cell else None
+            return FIFTEEN_DIGITS.plus(self._parse_text(plain(cell))) if cell else None
         if isinstance(cell, float) and isfinite(cell):
             return Decimal(f"{cell:.15g}")
         if isinstance(cell, int | Decimal):
-            return DIGITS.plus(Decimal(cell))
-        raise Unreadable("not_a_number", f"{quoted(cell)} is not a number. Type one in digits.")
+            return FIFTEEN_DIGITS.plus(Decimal(cell))
+        raise _not_a_number(cell)
 
     def parse_share(self, cell: Cell) -> Decimal | None:
+        """The same as `parse`, but 30% is read too, as 0.3."""
         cell = tidy(cell)
         if isinstance(cell, str) and len(cell) > 1 and cell.endswith("%"):
-            return DIGITS.plus(self._parse_text(plain(cell[:-1]).rstrip())) / 100
+            percent = self._parse_text(plain(cell.removesuffix("%")).rstrip())
+            return FIFTEEN_DIGITS.plus(percent) / 100
         return self.parse(cell)
 
     def _parse_text(self, text: str) -> Decimal:
         if text.isascii() and text.isdigit():
             return Decimal(text)
-        if self.mark and not self._mixed and FORMS[self.mark].fullmatch(text):
-            return _value(text, self.mark)
-        values = {mark: _value(text, mark) for mark, form in FORMS.items() if form.fullmatch(text)}
-        if any(map(is_mark, text)):
+        mark = self.decimal_mark
+        if mark and not self._has_both_marks and PATTERNS[mark].fullmatch(text):
+            return _value(text, mark)
+
+        values = {fitting: _value(text, fitting) for fitting in _marks_that_fit(text)}
+        if any(map(is_footnote_mark, text)):
             message = f"{quoted(text)} has a footnote mark or a fraction in it. Type digits alone."
             raise Unreadable("not_a_number", message)
         if not values:
-            raise Unreadable("not_a_number", f"{quoted(text)} is not a number. Type one in digits.")
-        if len(values) == 1:
-            if self.mark in values or self.mark is None:
-                return next(iter(values.values()))
+            raise _not_a_number(text)
+        if len(values) > 1:
+            return self._choose(text, with_point=values[POINT], with_comma=values[COMMA])
+        if mark is not None and mark not in values:
             raise Unreadable(
                 "mixed_decimal_marks",
-                f'{quoted(text)} does not have "{self.mark}" as its decimal mark, unlike '
+                f'{quoted(text)} does not have "{mark}" as its decimal mark, unlike '
                 f"{self._evidence}. Write all the numbers one way.",
             )
-        if values["."] == values[","]:
-            return values["."]
-        if self._comma_delimited and "." in text and not self._mixed:
+        [value] = values.values()
+        return value
+
+    def _choose(self, text: str, with_point: Decimal, with_comma: Decimal) -> Decimal:
+        """The value of a text that either decimal mark fits, where the table has not settled it."""
+        if with_point == with_comma:
+            return with_point
+        if self._comma_delimited and POINT in text and not self._has_both_marks:
             # Where commas part the cells, the point is the decimal mark by convention.
             self.assumed = min(text, self.assumed or text)
-            return values["."]
+            return with_point
         raise Unreadable(
             "ambiguous_number",
-            f"{quoted(text)} could be {values['.'].normalize():f} or {values[','].normalize():f}, "
+            f"{quoted(text)} could be {with_point.normalize():f} or {with_comma.normalize():f}, "
             'and nothing in the table tells which. Set decimal_mark = "." or "," under [input].',
         )
 
 
-def _value(text: str, mark: str) -> Decimal:
-    for separator in (" ", "'", "," if mark == "." else "."):
+def _examples_of_marks(cells: Iterable[Cell]) -> dict[str, list[str]]:
+    """For each decimal mark, the numbers that can be read with it and not with the other."""
+    examples: dict[str, list[str]] = {POINT: [], COMMA: []}
+    for cell in cells:
+        if isinstance(cell, str) and (POINT in cell or COMMA in cell):
+            unquoted = cell[:LONGEST_FIGURE].strip(' ="')
+            text = plain(unquoted).strip().removesuffix("%").rstrip()
+            marks = _marks_that_fit(text)
+            if len(marks) == 1:
+                examples[marks[0]].append(text)
+    return examples
+
+
+def _marks_that_fit(text: str) -> list[str]:
+    return [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(text)]
+
+
+def _value(text: str, decimal_mark: str) -> Decimal:
+    thousands = COMMA if decimal_mark == POINT else POINT
+    for separator in (" ", "'", thousands):
         text = text.replace(separator, "")
-    return Decimal(text.replace(",", "."))
+    return Decimal(text.replace(COMMA, POINT))
+
+
+def _not_a_number(cell: Cell) -> Unreadable:
+    return Unreadable("not_a_number", f"{quoted(cell)} is not a number. Type one in digits.")

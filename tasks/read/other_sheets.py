@@ -2,54 +2,66 @@
 
 from collections.abc import Iterable
 
-from schemas.findings import Finding, Severity
+from schemas.findings import Finding
 from tasks.read.files import table_named
-from tasks.read.headers import HeaderFinder
-from tasks.read.lookalikes import Lookalikes
-from tasks.read.parsed import Parsed
+from tasks.read.header_finder import HeaderFinder
+from tasks.read.parsed import ParsedTable
+from tasks.read.row_recognizer import RowRecognizer
 from tasks.read.sheet import Row, Sheet, filled
-from tasks.read.two_rows import find_header
+from tasks.read.two_row_headers import find_header
 
 MOST_ROWS = 2000  # filled rows of a sheet that are looked at
 
 
-def account_for(
-    sheet: Sheet, tables: Iterable[tuple[Parsed, HeaderFinder]], nodes: set[str], passed_over: bool
+def account_for_sheet(
+    sheet: Sheet,
+    tables: Iterable[tuple[ParsedTable, HeaderFinder]],
+    nodes: set[str],
+    sheet_was_chosen: bool,
 ) -> list[Finding]:
     """Why a sheet was not read. It is a warning if the sheet could hold more of these tables.
 
-    With `passed_over`, a setting chose another sheet, so one with its own header is no surprise.
+    If a setting chose the requirements' sheet, another with their header is no surprise.
     """
     rows = [row for row in sheet.rows if filled(row)][:MOST_ROWS]
     if not rows:
         return sheet.notes
-
-    def found(severity: Severity, message: str) -> list[Finding]:
-        return [Finding.about(sheet.source, severity, "sheet_not_read", message)]
-
+    titled_for = table_named(sheet.name or "")
     for parsed, finder in tables:
-        name, like = parsed.table.name, Lookalikes(parsed.header, parsed.rows, nodes)
-        if table_named(sheet.name or "") not in (None, name):
+        if titled_for not in (None, parsed.table.name):
             continue
-        header = find_header(finder, rows)
-        if name == "requirements" and passed_over and header.score > 1:
-            continue
-        if not header.missing and header.score > 1:
-            if header.row + 1 < len(rows):
-                return found(
-                    "warning", f"This sheet has the {name}' columns too, and was not read."
-                )
-        elif _goes_on(rows, like, name):
-            message = (
-                f"This sheet has rows that could be {name}, and was not read. If they are, move "
-                "them under the others. If not, delete the sheet."
-            )
-            return found("warning", message)
-    return found("info", "This sheet holds no table that is needed, so it was not read.")
+        if doubt := _doubt(rows, parsed, finder, nodes, sheet_was_chosen):
+            return [Finding.about(sheet.source, "warning", "sheet_not_read", doubt)]
+    message = "This sheet holds no table that is needed, so it was not read."
+    return [Finding.about(sheet.source, "info", "sheet_not_read", message)]
 
 
-def _goes_on(rows: list[Row], like: Lookalikes, table: str) -> bool:
+def _doubt(
+    rows: list[Row],
+    parsed: ParsedTable,
+    finder: HeaderFinder,
+    nodes: set[str],
+    sheet_was_chosen: bool,
+) -> str | None:
+    """A message, if these rows could be more of a table."""
+    table = parsed.table.name
+    header = find_header(finder, rows)
+    has_header = header.score > 1
+    if has_header and table == "requirements" and sheet_was_chosen:
+        return None
+    if has_header and not header.missing:
+        has_rows = header.row + 1 < len(rows)
+        return f"This sheet has the {table}' columns too, and was not read." if has_rows else None
+    if _could_continue(rows, RowRecognizer(parsed.header, parsed.rows, nodes), table):
+        return (
+            f"This sheet has rows that could be {table}, and was not read. If they are, move "
+            "them under the others. If not, delete the sheet."
+        )
+    return None
+
+
+def _could_continue(rows: list[Row], recognizer: RowRecognizer, table: str) -> bool:
     """One requirement is enough. Rows of other tables are plainer, so all must be like them."""
-    if table == "requirements":
-        return any(map(like.anywhere, rows))
-    return all(map(like.in_place, rows)) and any(map(like.anywhere, rows))
+    if table != "requirements" and not all(map(recognizer.is_row_in_place, rows)):
+        return False
+    return any(map(recognizer.is_row_anywhere, rows))

@@ -7,60 +7,92 @@ import pandas as pd
 from schemas.columns import Table
 from schemas.findings import Finding, Severity
 from tasks.read.headers import Header
-from tasks.read.sheet import Row, clipped
+from tasks.read.sheet import MOST_CLIPPED, Place, Row, clipped
 
 WHOLE_ROW = ""  # in place of a column, for a fault in a row's shape
 
 
 @dataclass
-class Parsed:
-    """`frame` has the table's columns, and `row`: the position in `rows` of its source."""
+class ParsedTable:
+    """A table's values, the cells that they came from, and what has been found about them.
+
+    Wherever a method takes a `row`, that is a position in `rows`. `frame` has it in its column
+    `row`, since a wide table has several rows of `frame` for each one of the file.
+    """
 
     table: Table
     source: str
     header: Header
     rows: list[Row]
-    row_numbers: list[int]
+    row_numbers: list[int]  # as a spreadsheet shows them
     frame: pd.DataFrame
-    how: dict[str, str]
+    how: dict[str, str]  # how it was read, for the warehouse's table `readings`
     # At most one error for each row and column, since a second would follow from the first.
     errors: dict[tuple[int, str], Finding] = field(default_factory=dict)
-    notes: list[Finding] = field(default_factory=list)
-    # For each column of days, the rows that held a calendar date.
+    notes: list[Finding] = field(default_factory=list)  # all the other findings
+    # For each column of days, which of `rows` held a calendar date.
     dated: dict[str, "pd.Series[bool]"] = field(default_factory=dict)
 
-    def copy(self) -> "Parsed":
+    def copy(self) -> "ParsedTable":
         """A copy with a frame and findings of its own. The cells are shared, and never change."""
-        frame, how = self.frame.copy(deep=False), dict(self.how)
-        return replace(self, frame=frame, how=how, errors=dict(self.errors), notes=list(self.notes))
+        return replace(
+            self,
+            frame=self.frame.copy(deep=False),
+            how=dict(self.how),
+            errors=dict(self.errors),
+            notes=list(self.notes),
+        )
 
     def heading(self, column: str) -> str:
-        """What the file calls a column."""
-        found = self.header.matches.get(column, [])
-        return " + ".join(clipped(self.header.cells[m.position]) for m in found) or column
+        """What the file calls a column. A weight that is summed gives "Bulk + Oversize"."""
+        matches = self.header.matches.get(column, [])
+        return " + ".join(clipped(self.header.cell(match)) for match in matches) or column
 
     def text(self, row: int, column: str) -> str:
-        """What the file has in a column."""
-        cells = (self.rows[row][match.position] for match in self.header.matches.get(column, []))
-        return " + ".join(filter(None, map(clipped, cells)))
+        """What the file has in a row and a column."""
+        matches = self.header.matches.get(column, [])
+        texts = (clipped(self.rows[row][match.position]) for match in matches)
+        return " + ".join(text for text in texts if text)
+
+    def rows_with_cell_among(self, column: str, places: set[Place]) -> list[int]:
+        """The rows whose cell in a column is at one of these places of the sheet."""
+        positions = [match.position for match in self.header.matches.get(column, [])]
+        return [
+            row
+            for row, number in enumerate(self.row_numbers)
+            if any((number - 1, position) in places for position in positions)
+        ]
 
     def report(
         self, row: int, column: str, code: str, message: str, severity: Severity = "error"
     ) -> None:
-        place = (self.source, self.row_numbers[row], self.heading(column) or None)
-        finding = Finding(severity, code, *place, self.text(row, column)[:200] or None, message)
+        """Add a finding about one cell, or about `WHOLE_ROW`."""
+        finding = Finding(
+            severity=severity,
+            code=code,
+            source=self.source,
+            row_number=self.row_numbers[row],
+            column_name=self.heading(column) or None,
+            value=self.text(row, column)[:MOST_CLIPPED] or None,
+            message=message,
+        )
         if severity == "error":
             self.errors.setdefault((row, column), finding)
         else:
             self.notes.append(finding)
 
     def note(self, severity: Severity, code: str, message: str) -> None:
+        """Add a finding about the table as a whole."""
         self.notes.append(Finding.about(self.source, severity, code, message))
 
     def faulty(self, *columns: str) -> "pd.Series[bool]":
         """The rows of `frame` with an error in any of these columns, or in any at all."""
         rows = {row for row, column in self.errors if not columns or column in columns}
         return self.frame["row"].isin(rows)
+
+    def has_shape_error(self, row: int) -> bool:
+        """Whether a row's values are known not to be in their columns."""
+        return (row, WHOLE_ROW) in self.errors
 
     @property
     def out_of_shape(self) -> bool:
@@ -71,18 +103,20 @@ class Parsed:
         )
 
     def findings(self) -> list[Finding]:
-        """All that was found. Of a row that is out of shape, the other errors only follow."""
-        errors = (
+        """All that was found, but for the errors that only follow from a row's shape."""
+        errors = [
             error
             for (row, column), error in self.errors.items()
-            if column == WHOLE_ROW or (row, WHOLE_ROW) not in self.errors
-        )
-        return [*errors, *self.notes]
+            if column == WHOLE_ROW or not self.has_shape_error(row)
+        ]
+        return errors + self.notes
 
     def column_in_file(self, index: int, column: str) -> str:
-        """In a wide table, a value came from its mode's own column."""
-        if self.header.wide and column not in self.header.matches:
-            prefix = f"{self.frame.at[index, 'mode']!s}_"
-            own = [name for name in self.header.matches if name.startswith(prefix)]
-            return prefix + column if prefix + column in own or not own else own[0]
-        return column
+        """The column that a value of `frame` came from: in a wide table, miles is road_miles."""
+        if not self.header.wide or column in self.header.matches:
+            return column
+        prefix = f"{self.frame.at[index, 'mode']!s}_"
+        columns_of_mode = [name for name in self.header.matches if name.startswith(prefix)]
+        if columns_of_mode and prefix + column not in columns_of_mode:
+            return columns_of_mode[0]
+        return prefix + column

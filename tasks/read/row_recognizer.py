@@ -1,4 +1,8 @@
-"""Whether something that is not in a table's rows could be one of them."""
+"""Whether something that is not among a table's rows could be one of them.
+
+Titles, notes and other sheets are left out of a table. A requirement that has slipped out of its
+columns must not be left out with them.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,101 +11,127 @@ from functools import cached_property
 from tasks.read.dates import written_date
 from tasks.read.days import C_DAY
 from tasks.read.headers import Header
-from tasks.read.numbers import plain
-from tasks.read.sheet import Cell, Row, filled, shown
+from tasks.read.numbers import LONGEST_FIGURE, plain
+from tasks.read.sheet import Cell, Row, filled, padded, shown
 from tasks.read.text import name_key
 
+# Anything like a number, whatever its decimal mark: 1,250.5 or 1.250,5 or 30%.
 NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,' ]*(?:[eE][+-]?\d+)?%?")
 DELIMITER = re.compile(r"[,;\t|\r\n]")
-# Times and dates with spaces in them, which would count as several figures.
+# 12:00, 10 Jan 2027 and Jan 10, 2027, which would otherwise count as several figures.
 CLOCK = re.compile(r"\b\d{1,2}:\d\d\S*")
 SPACED_DATE = re.compile(r"\b(?:\d\d? [a-z]{3,9}|[a-z]{3,9} \d\d?,?) \d{4}\b", re.I)
-LONGEST = 5000  # characters that are looked at
+LONGEST_TEXT = 5000  # characters that are looked at
+REQUIREMENT_FIGURES = 3  # a weight and two days
+LANE_NAMES = 2  # a port and a destination, or a node and a mode
 
 
 def is_figure(cell: Cell) -> bool:
     """Whether a cell looks like a number or a day."""
     if not isinstance(cell, str):
         return True
-    text = plain(cell[:100].strip(' "'))
+    text = plain(cell[:LONGEST_FIGURE].strip(' "'))
     if not any(map(str.isdigit, text)):
         return False
     return bool(NUMBER.fullmatch(text) or C_DAY.fullmatch(text) or written_date(text))
 
 
-class Lookalikes:
+class RowRecognizer:
     """Knows a table's rows by their figures, and by the nodes and modes that they name."""
 
     def __init__(self, header: Header, rows: list[Row], nodes: Iterable[str] = ()) -> None:
-        self._rows, self._nodes = rows, nodes
-        matches = [match for found in header.matches.values() for match in found]
-        required = [found[0] for found in header.matches.values() if found[0].column.required]
-        self._texts = [match for match in required if match.column.kind == "text"]
-        self._numeric = [m.position for m in matches if m.column.kind not in ("text", "any")]
-        # The fewest figures and cells that a whole row has.
-        self._figures = max(len(required) - len(self._texts), 1)
-        self._cells = len(self._texts) + self._figures
+        self._rows = rows
+        self._nodes = nodes
         self._width = len(header.cells)
-        # A requirement is known by its figures. A shorter row could pass for any title or note.
-        self._distinctive = self._figures >= 3
+        required = header.required_matches
+        self._name_matches = [match for match in required if match.column.kind == "text"]
+        self._figure_positions = [
+            match.position for match in header.all_matches if match.column.is_numeric
+        ]
+        # The fewest figures and values that a whole row has.
+        self._least_figures = max(len(required) - len(self._name_matches), 1)
+        self._least_values = len(self._name_matches) + self._least_figures
+        # A requirement is known by its figures alone, and even with one value missing.
+        # A row of another table is so short that it could pass for any title or note.
+        self._has_many_figures = self._least_figures >= REQUIREMENT_FIGURES
+        self._may_lack = 1 if self._has_many_figures else 0
 
-    def in_place(self, row: Row, spare: int = 1) -> bool:
-        """Whether it has a row's names and figures in their columns. A long row may lack one."""
-        row = row + [""] * (self._width - len(row))
-        names = sum(bool(shown(row[match.position])) for match in self._texts)
-        figures = min(sum(is_figure(row[at]) for at in self._numeric), self._figures)
-        return names + figures >= self._cells - spare * self._distinctive
+    def is_row_in_place(self, row: Row) -> bool:
+        """Whether a line has a row's names and figures in their own columns."""
+        return self._values_in_place(row) >= self._least_values - self._may_lack
 
-    def anywhere(self, row: Row) -> bool:
-        """Whether it is a row, with its values in their columns, in others, or all in one."""
+    def is_row_anywhere(self, row: Row) -> bool:
+        """Whether a line is a row, with its values in their columns, in others, or all in one."""
         cells = filled(row)
         if len(cells) == 1:
-            return self.in_one_cell(shown(cells[0]))
-        if self._distinctive and self.in_place(row, spare=0):
+            return self.is_row_in_one_cell(shown(cells[0]))
+        if self._has_many_figures and self._values_in_place(row) >= self._least_values:
             return True
-        pieces = [piece for cell in cells for piece in _pieces(cell)]
-        names = 1 if self.in_place(row) else min(len(self._texts), 2)
-        return self._enough(pieces, spare=1) and self._named(pieces) >= names
+        values = [value for cell in cells for value in _split_at_delimiters(cell)]
+        least_names = 1 if self.is_row_in_place(row) else min(len(self._name_matches), LANE_NAMES)
+        return self._enough(values, self._may_lack) and self._count_known(values) >= least_names
 
-    def in_one_cell(self, text: str) -> bool:
+    def is_row_in_one_cell(self, text: str) -> bool:
         """Whether some text is a row, with delimiters or spaces between its values."""
-        pieces, words = _pieces(text), _words(text)
-        if self._enough(pieces, spare=1) and self._named(pieces):
+        values = _split_at_delimiters(text)
+        if self._enough(values, self._may_lack) and self._count_known(values):
             return True
-        if not self._distinctive:
-            return self._enough(words) and self._named(words) >= 2
-        prose = any(word.isalpha() and word.islower() for word in words) and not self._named(words)
-        return self._enough(pieces) or (self._enough(words) and not prose)
+        words = _split_at_spaces(text)
+        if not self._has_many_figures:
+            return self._enough(words) and self._count_known(words) >= LANE_NAMES
+        has_ordinary_word = any(word.isalpha() and word.islower() for word in words)
+        is_prose = has_ordinary_word and not self._count_known(words)
+        return self._enough(values) or (self._enough(words) and not is_prose)
 
-    def has_figures(self, text: str) -> bool:
-        """Whether a sentence has as many figures as a requirement, though no node that is known."""
-        return self._distinctive and self._enough(_words(text))
+    def has_figures_of_a_row(self, text: str) -> bool:
+        """Whether a sentence has as many figures as a requirement, whatever nodes it names."""
+        return self._has_many_figures and self._enough(_split_at_spaces(text))
 
-    def swallowed(self, text: str) -> bool:
+    def has_swallowed_rows(self, text: str) -> bool:
         """Whether a cell of several lines holds a row, and is not just a long remark."""
-        pieces = _pieces(text)
-        if not self._enough(pieces, spare=1):
+        values = _split_at_delimiters(text)
+        if not self._enough(values, self._may_lack):
             return False
-        return len(DELIMITER.findall(text[:LONGEST])) >= self._width or self._named(pieces) > 0
+        delimiters = DELIMITER.findall(text[:LONGEST_TEXT])
+        return len(delimiters) >= self._width or self._count_known(values) > 0
 
-    def _enough(self, pieces: Sequence[Cell], spare: int = 0) -> bool:
-        spare *= self._distinctive
-        figures = sum(map(is_figure, pieces))
-        return len(pieces) >= self._cells - spare and figures >= self._figures - spare
+    def _values_in_place(self, row: Row) -> int:
+        """How many of the values that a row needs are in their own columns."""
+        row = padded(row, self._width)
+        names = filled([row[match.position] for match in self._name_matches])
+        figures = [position for position in self._figure_positions if is_figure(row[position])]
+        return len(names) + min(len(figures), self._least_figures)
 
-    def _named(self, pieces: Sequence[Cell]) -> int:
-        return len({name_key(shown(piece).strip('"')) for piece in pieces} & self._names)
+    def _enough(self, values: Sequence[Cell], may_lack: int = 0) -> bool:
+        """Whether there are enough values for a row, and enough of them are figures."""
+        figures = [value for value in values if is_figure(value)]
+        return (
+            len(values) >= self._least_values - may_lack
+            and len(figures) >= self._least_figures - may_lack
+        )
+
+    def _count_known(self, values: Sequence[Cell]) -> int:
+        """How many different nodes and modes these values name."""
+        keys = {name_key(shown(value).strip('"')) for value in values}
+        return len(keys & self._known_names)
 
     @cached_property
-    def _names(self) -> set[str]:
-        places = [m.position for m in self._texts if m.column.name != "requirement_id"]
-        cells = {row[at] for at in places for row in self._rows if at < len(row)}
-        return {name_key(shown(cell)) for cell in (*cells, *self._nodes)} - {""}
+    def _known_names(self) -> set[str]:
+        cells: set[Cell] = set(self._nodes)
+        for match in self._name_matches:
+            if match.column.name != "requirement_id":
+                position = match.position
+                cells.update(row[position] for row in self._rows if position < len(row))
+        return {name_key(shown(cell)) for cell in cells} - {""}
 
 
-def _words(text: str) -> list[str]:
-    return SPACED_DATE.sub("1", CLOCK.sub("", text[:LONGEST])).split()
+def _split_at_spaces(text: str) -> list[str]:
+    """Some text's words. A time of day is dropped, and a date is one figure."""
+    text = CLOCK.sub("", text[:LONGEST_TEXT])
+    return SPACED_DATE.sub("1", text).split()
 
 
-def _pieces(cell: Cell) -> list[Cell]:
-    return filled([*DELIMITER.split(cell[:LONGEST])]) if isinstance(cell, str) else [cell]
+def _split_at_delimiters(cell: Cell) -> list[Cell]:
+    if not isinstance(cell, str):
+        return [cell]
+    return filled(list(DELIMITER.split(cell[:LONGEST_TEXT])))

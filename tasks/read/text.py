@@ -3,14 +3,17 @@
 import re
 import unicodedata
 from datetime import date, time, timedelta
+from itertools import pairwise
 
-from tasks.read.sheet import BadCell, Cell, Unreadable, quoted, shown, spreadsheet_error
+from tasks.read.sheet import BadCell, Cell, Unreadable, quoted, shown
 
+# A table for str.translate that drops zero-width characters, direction marks and soft hyphens.
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
 NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
-# How exports keep a spreadsheet from dropping leading zeros, or from running text as a formula.
+# How exports keep a spreadsheet from dropping zeros, ="007", or from running a formula, '=A1.
 KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([=+@-].*)""", re.S)
+LONGEST_HEADER = 500  # characters that are compared
 
 # What stands for a blank. Not NA, NAN or NONE, which are codes as good as any.
 DASHES = {"-", "--", "---", "\u2013", "\u2014"}
@@ -18,24 +21,28 @@ NULLS = {*DASHES, "null", "(null)", "<null>", "[null]", "\\n", "(blank)"}
 UNKNOWNS = {"tbd", "tba", "tbc", "t.b.d.", "n/a", "n.a.", "unknown", "?", "??", "???"}
 DITTOS = {'"', "''", "\u3003", "\u201d", "ditto"}
 PLACEHOLDERS = NULLS | UNKNOWNS | DITTOS
-PRINTED_NULLS = {"nan", "NaN", "NaT", "None", "<NA>"}  # by programs, in just these cases
+PRINTED_NULLS = {"nan", "NaN", "NaT", "None", "<NA>"}  # as programs print them, in just this case
 
 
 def tidy(cell: Cell) -> Cell:
-    """A cell without its padding. Raises for one that holds an error."""
-    if isinstance(cell, str):
-        text = cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(INVISIBLE))
-        text = text.strip()
-        if text not in ERRORS:
-            kept = KEPT_AS_TEXT.fullmatch(text) if text.startswith(('="', "'")) else None
-            return (kept[1] or kept[2] or "").strip() if kept else text
-        cell = spreadsheet_error(text)
+    """A cell without its padding. Raises `Unreadable` for one that holds an error."""
     if isinstance(cell, BadCell):
         raise Unreadable(cell.code, cell.message)
-    return cell
+    if not isinstance(cell, str):
+        return cell
+    text = cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(INVISIBLE))
+    text = text.strip()
+    if text in ERRORS:
+        error = BadCell.error(text)
+        raise Unreadable(error.code, error.message)
+    if text.startswith(('="', "'")) and (kept := KEPT_AS_TEXT.fullmatch(text)):
+        return (kept[1] or kept[2] or "").strip()
+    return text
 
 
 def parse_text(cell: Cell) -> str | None:
+    """An id, a code or a name. None for a blank, or for a placeholder such as TBD."""
+    # Most ids are like A001B, which needs no tidying and can be no placeholder.
     if isinstance(cell, str) and cell.isascii() and cell.isalnum() and not cell.isalpha():
         return cell
     cell = tidy(cell)
@@ -46,30 +53,41 @@ def parse_text(cell: Cell) -> str | None:
             "a code into it. Format the column as text, and type the code again.",
         )
     text = shown(cell)
-    return None if not text or text.lower() in PLACEHOLDERS or text in PRINTED_NULLS else text
+    if not text or text.lower() in PLACEHOLDERS or text in PRINTED_NULLS:
+        return None
+    return text
 
 
-def is_mark(letter: str) -> bool:
-    """Whether a character is a number and no digit, as a footnote's ¹ or ① is."""
-    return unicodedata.category(letter) == "No"
+def is_footnote_mark(character: str) -> bool:
+    """Whether a character is a number and no digit, as ¹, ① and ½ are."""
+    return unicodedata.category(character) == "No"  # Unicode's "Number, other"
 
 
-def regular(text: str) -> str:
-    """Text with wide digits, odd spaces and the like made regular. Marks stay marks."""
+def normalized(text: str) -> str:
+    """Text with wide digits, odd spaces and the like made ordinary. Footnote marks are kept."""
     if text.isascii():
         return text
-    letters = (c if is_mark(c) else unicodedata.normalize("NFKC", c) for c in text)
-    return unicodedata.normalize("NFC", "".join(letters))
+    characters = (
+        character if is_footnote_mark(character) else unicodedata.normalize("NFKC", character)
+        for character in text
+    )
+    return unicodedata.normalize("NFC", "".join(characters))
 
 
 def name_key(name: str) -> str:
-    """What two spellings of a node or a mode have in common."""
-    return " ".join(regular(name).casefold().split())
+    """What two spellings of a node or a mode have in common: " Port  A" gives "port a"."""
+    return " ".join(normalized(name).casefold().split())
 
 
 def header_key(header: Cell) -> str:
-    """What two spellings of a header have in common."""
-    text = shown(header)[:500]
+    """What two spellings of a header have in common: "Weight (kg)" gives "weightkg"."""
+    text = shown(header)[:LONGEST_HEADER]
     if not text.isascii():
-        text = "".join(letter for letter in name_key(text) if not is_mark(letter))
+        text = "".join(letter for letter in name_key(text) if not is_footnote_mark(letter))
     return NOT_ALPHANUMERIC.sub("", text.lower())
+
+
+def words_of(header: str) -> set[str]:
+    """A header's words, and each two neighbours run together, as in "shorttons"."""
+    words = "".join(letter if letter.isalpha() else " " for letter in header.casefold()).split()
+    return {*words, *(first + second for first, second in pairwise(words))}

@@ -1,11 +1,13 @@
 """What to tell the analyst when a row breaks a rule of the schemas."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import pandas as pd
 
+from schemas.columns import Column
 from schemas.tables import Failure
-from tasks.read.parsed import Parsed
+from tasks.read.parsed import ParsedTable
 from tasks.read.sheet import quoted
 
 # The columns whose values make rows clash, for the rules about several rows.
@@ -16,105 +18,148 @@ KEYS = {
     "duplicate_node": ["node"],
     "capacity_overlap": ["node", "mode"],
 }
+MOST_LISTED = 6  # items in a list of rows, counting "and 4 more" as one
 
 
-class Explainer:
-    def __init__(self, parsed: Parsed, frame: pd.DataFrame) -> None:
-        self.parsed, self.frame = parsed, frame
-        self.records = frame.to_dict("index")
-        self._alike: dict[str, dict[object, list[int]]] = {}
+class _Blame(NamedTuple):
+    """The column to point at, and what to say."""
+
+    column: str
+    message: str
+
+
+def report_failures(parsed: ParsedTable, frame: pd.DataFrame, failures: list[Failure]) -> None:
+    """Add an error to the table for each failure that Pandera found in `frame`."""
+    if not failures:
+        return
+    explainer = _Explainer(parsed, frame)
+    for failure in failures:
+        explainer.report(failure)
+
+
+class _Explainer:
+    def __init__(self, parsed: ParsedTable, frame: pd.DataFrame) -> None:
+        self._parsed = parsed
+        self._frame = frame
+        self._records = frame.to_dict("index")
+        # For each rule, the row numbers that have each key.
+        self._row_numbers: dict[str, dict[tuple[object, ...], list[int]]] = {}
 
     def report(self, failure: Failure) -> None:
-        record = self.records[failure.row]
+        record = self._records[failure.row]
         # A rule about a row means nothing while one of the values that it reads is missing.
         if any(pd.isna(record[name]) for name in KEYS.get(failure.rule, ())):
             return
-        column, message = self._cell(failure) if failure.column else self._row(failure)
-        column = self.parsed.column_in_file(failure.row, column)
-        self.parsed.report(record["row"], column, failure.rule, message)
+        if failure.column:
+            blame = _Blame(failure.column, self._about_cell(failure, failure.column))
+        else:
+            blame = self._about_row(failure)
+        column = self._parsed.column_in_file(failure.row, blame.column)
+        self._parsed.report(record["row"], column, failure.rule, blame.message)
 
-    def _text(self, index: int, column: str) -> str:
-        column = self.parsed.column_in_file(index, column)
-        return self.parsed.text(self.records[index]["row"], column)
-
-    def _cell(self, failure: Failure) -> tuple[str, str]:
-        columns = self.parsed.table.columns + self.parsed.table.mode_columns
-        name = failure.column or ""
-        column = next((c for c in columns if c.name == name), None)
-        column = column or next(c for c in self.parsed.table.mode_columns if name.endswith(c.name))
-        value = quoted(self._text(failure.row, name))
+    def _about_cell(self, failure: Failure, name: str) -> str:
+        column = self._definition(name)
+        value = quoted(self._text(failure, name))
         if failure.rule == "blank":
-            return name, f"The cell is blank. Give {column.meaning[0].lower()}{column.meaning[1:]}."
+            return f"The cell is blank. Give {column.meaning[0].lower()}{column.meaning[1:]}."
         if failure.rule == "not_whole":
-            return name, f"{value} is not a whole number of days. Round it as it was meant."
+            return f"{value} is not a whole number of days. Round it as it was meant."
         span = f"from {column.least:,} to {column.most:,} {column.unit}".rstrip()
-        return name, f"{value} is out of range. Give a number {span}."
+        return f"{value} is out of range. Give a number {span}."
 
-    def _row(self, failure: Failure) -> tuple[str, str]:
-        index, record, heading = failure.row, self.records[failure.row], self.parsed.heading
+    def _about_row(self, failure: Failure) -> _Blame:
+        record = self._records[failure.row]
         match failure.rule:
-            case "start_not_before_end" | "from_after_to":
-                moves = failure.rule == "start_not_before_end"
-                first, last = ("start_day", "end_day") if moves else ("from_day", "to_day")
-                return last, (
-                    f"{heading(first)} {self._text(index, first)} is not before {heading(last)} "
-                    f"{self._text(index, last)}. Move one of the two."
-                )
+            case "start_not_before_end":
+                return self._days_out_of_order(failure, "start_day", "end_day")
+            case "from_after_to":
+                return self._days_out_of_order(failure, "from_day", "to_day")
             case "duplicate_id":
-                return "requirement_id", (
-                    f"The id {record['requirement_id']} is on rows {self._rows(failure)}, and they "
-                    "are copies, or differ in lane or days. Delete a copy, or give each its own id."
+                return _Blame(
+                    "requirement_id",
+                    f"The id {record['requirement_id']} is on rows {self._clashing(failure)}, and "
+                    "they are copies, or differ in lane or days. Delete a copy, or give each its "
+                    "own id.",
                 )
             case "own_shares":
-                own = [name for name in record if str(name).endswith("_share")]
-                given = [str(name) for name in own if pd.notna(record[name])]
+                shares = [str(name) for name in record if str(name).endswith("_share")]
+                given = [name for name in shares if pd.notna(record[name])]
                 total = sum(record[name] for name in given)
-                return given[0], f"The row's own shares sum to {total:g}. Make them sum to 1."
+                message = f"The row's own shares sum to {total:g}. Make them sum to 1."
+                return _Blame(given[0], message)
             case "no_length":
-                return (
-                    "miles",
-                    "The row has neither miles nor transit days. Give one, or delete it.",
-                )
+                message = "The row has neither miles nor transit days. Give one, or delete it."
+                return _Blame("miles", message)
             case "duplicate_lane":
-                return "mode", (
-                    f"Rows {self._rows(failure)} give different lengths for {record['mode']} from "
-                    f"{record['port']} to {record['destination']}. Keep one."
+                return _Blame(
+                    "mode",
+                    f"Rows {self._clashing(failure)} give different lengths for {record['mode']} "
+                    f"from {record['port']} to {record['destination']}. Keep one.",
                 )
             case "capacity_overlap":
-                return "capacity", (
+                return _Blame(
+                    "capacity",
                     f"Some day gets two {record['mode']} capacities for {record['node']}, among "
-                    f"rows {self._rows(failure)}. Keep one undated row, and dates that "
-                    "do not overlap."
+                    f"rows {self._clashing(failure)}. Keep one undated row, and dates that "
+                    "do not overlap.",
                 )
             case "shares_sum":
-                return (
-                    "share",
-                    f"The shares sum to {self.frame['share'].sum():.10g}. Make them sum to 1.",
-                )
+                total = self._frame["share"].sum()
+                return _Blame("share", f"The shares sum to {total:.10g}. Make them sum to 1.")
             case "duplicate_asset":
-                return "mode", (
-                    f"{record['mode']} is on rows {self._rows(failure)}. Keep one, or name a "
-                    "different asset on each, in a column headed asset."
+                return _Blame(
+                    "mode",
+                    f"{record['mode']} is on rows {self._clashing(failure)}. Keep one, or name a "
+                    "different asset on each, in a column headed asset.",
                 )
             case "duplicate_node":
-                return "node", f"{record['node']} is on rows {self._rows(failure)}. Keep one."
+                message = f"{record['node']} is on rows {self._clashing(failure)}. Keep one."
+                return _Blame("node", message)
             case "half_a_position":
                 blank = "latitude" if pd.isna(record["latitude"]) else "longitude"
-                return (
-                    blank,
-                    "The node has only one of latitude and longitude. Give both or neither.",
-                )
+                message = "The node has only one of latitude and longitude. Give both or neither."
+                return _Blame(blank, message)
         raise AssertionError(f"no message for the rule {failure.rule}")
 
-    def _rows(self, failure: Failure) -> str:
-        """The numbers of the rows that share this one's key."""
+    def _days_out_of_order(self, failure: Failure, first: str, last: str) -> _Blame:
+        first_day = f"{self._parsed.heading(first)} {self._text(failure, first)}"
+        last_day = f"{self._parsed.heading(last)} {self._text(failure, last)}"
+        return _Blame(last, f"{first_day} is not before {last_day}. Move one of the two.")
+
+    def _definition(self, name: str) -> Column:
+        """The column of this name. One mode's own, such as rail_share, is defined by share."""
+        table = self._parsed.table
+        for column in table.columns:
+            if name == column.name:
+                return column
+        return next(column for column in table.mode_columns if name.endswith(column.name))
+
+    def _text(self, failure: Failure, column: str) -> str:
+        """What the file has in a column of the row that failed."""
+        column = self._parsed.column_in_file(failure.row, column)
+        return self._parsed.text(self._records[failure.row]["row"], column)
+
+    def _clashing(self, failure: Failure) -> str:
+        """The numbers of the rows that share this one's key, as in "2, 5 and 9"."""
         names = KEYS[failure.rule]
-        if failure.rule not in self._alike:
-            self._alike[failure.rule] = defaultdict(list)
-            for record in self.records.values():
-                number = self.parsed.row_numbers[record["row"]]
-                self._alike[failure.rule][tuple(record[name] for name in names)].append(number)
-        numbers = self._alike[failure.rule][tuple(self.records[failure.row][n] for n in names)]
-        if len(numbers) > 6:
-            return f"{', '.join(map(str, numbers[:5]))} and {len(numbers) - 5:,} more"
-        return f"{', '.join(map(str, numbers[:-1]))} and {numbers[-1]}"
+        if failure.rule not in self._row_numbers:
+            self._row_numbers[failure.rule] = self._row_numbers_by_key(names)
+        key = tuple(self._records[failure.row][name] for name in names)
+        return _listed(self._row_numbers[failure.rule][key])
+
+    def _row_numbers_by_key(self, names: list[str]) -> dict[tuple[object, ...], list[int]]:
+        numbers = defaultdict(list)
+        for record in self._records.values():
+            key = tuple(record[name] for name in names)
+            numbers[key].append(self._parsed.row_numbers[record["row"]])
+        return numbers
+
+
+def _listed(numbers: list[int]) -> str:
+    if len(numbers) > MOST_LISTED:
+        leading = numbers[: MOST_LISTED - 1]
+        last = f"{len(numbers) - len(leading):,} more"
+    else:
+        leading = numbers[:-1]
+        last = str(numbers[-1])
+    return f"{', '.join(map(str, leading))} and {last}"

@@ -1,10 +1,14 @@
 """Rows that are legal in an extract, and have no cargo to move through the theater."""
 
+from typing import Any
+
 import pandas as pd
 
-from tasks.read.parsed import WHOLE_ROW, Parsed
+from schemas.findings import Finding
+from tasks.read.parsed import WHOLE_ROW, ParsedTable
 
 LONGEST_WINDOW = 365  # days, of a row that is set aside without a warning
+# By the finding's code. A row that has several reasons is given the first.
 REASONS = {
     "no_route_or_days": "It has no port and no days, like a parent row or a unit in place",
     "stays_at_port": "Its destination is its port",
@@ -12,42 +16,65 @@ REASONS = {
 }
 
 
-def set_aside(parsed: Parsed, nodes: set[str]) -> "pd.Series[bool]":
+def set_aside(parsed: ParsedTable, nodes: set[str]) -> "pd.Series[bool]":
     """Say why each such row is set aside, drop its errors, and return which rows they are."""
+    moves = parsed.frame.assign(has_odd_days=_has_odd_days(parsed))
+    unreadable = {
+        row: error for (row, _), error in parsed.errors.items() if error.code != "day_not_set"
+    }
+    # Cells that slipped into the wrong columns could pass for any of the reasons.
+    in_shape = ~parsed.faulty(WHOLE_ROW)
+    aside = pd.Series(False, moves.index)
+    for code, has_reason in _rows_by_reason(parsed).items():
+        chosen = has_reason & in_shape & ~aside
+        for move in moves[chosen].to_dict("records"):
+            row = move["row"]
+            message = f"{REASONS[code]}, so it is set aside."
+            if doubt := _doubt(code, move, nodes, unreadable.get(row)):
+                parsed.report(row, "requirement_id", code, f"{message} {doubt}", "warning")
+            else:
+                parsed.report(row, "requirement_id", code, message, "info")
+        aside |= chosen
+    parsed.errors = {
+        (row, column): error for (row, column), error in parsed.errors.items() if not aside[row]
+    }
+    return aside
+
+
+def _rows_by_reason(parsed: ParsedTable) -> dict[str, "pd.Series[bool]"]:
     frame = parsed.frame
-
-    def blank(column: str) -> "pd.Series[bool]":
-        return frame[column].isna() & ~parsed.faulty(column)
-
-    no_days = blank("start_day") & blank("end_day")
-    window = frame["end_day"] - frame["start_day"]
-    odd_window = (window % 1 > 0) | (window.abs() > LONGEST_WINDOW)
-    odd_days = odd_window | (blank("start_day") != blank("end_day"))
-    passengers_only = blank("short_tons") & (frame["passengers"] > 0)
-    found = {
-        "no_route_or_days": blank("port") & no_days & ~parsed.faulty("short_tons"),
+    no_days = _is_blank(parsed, "start_day") & _is_blank(parsed, "end_day")
+    passengers_only = _is_blank(parsed, "short_tons") & (frame["passengers"] > 0)
+    return {
+        "no_route_or_days": _is_blank(parsed, "port") & no_days & ~parsed.faulty("short_tons"),
         "stays_at_port": frame["port"] == frame["destination"],
         "no_cargo": (frame["short_tons"] == 0) | passengers_only,
     }
-    # Cells that slipped into the wrong columns could pass for any of these.
-    aside, sound = pd.Series(False, frame.index), ~parsed.faulty(WHOLE_ROW)
-    unreadable = {row: e for (row, _), e in parsed.errors.items() if e.code != "day_not_set"}
-    for code, rows in found.items():
-        chosen = frame.loc[rows & sound & ~aside, ["row", "requirement_id", "port", "short_tons"]]
-        for row, name, port, tons in chosen.itertuples(index=False, name=None):
-            doubt = ""
-            if code == "no_route_or_days" and tons > 0:
-                doubt = f" Its {tons:,.1f} short tons do not move unless other rows carry them."
-            elif code == "stays_at_port" and tons != 0 and port not in nodes:
-                doubt = f" No table has a node {port}, so check that it is one."
-            elif row in unreadable:
-                doubt = f" Its {unreadable[row].column_name} cannot be read, so check its cells."
-            elif code == "no_cargo" and odd_days[row]:
-                doubt = " Its days make no window, so check that no cell is missing."
-            elif pd.isna(name):
-                doubt = " It has no id either, so check that it is not a part of another row."
-            message = f"{REASONS[code]}, so it is set aside.{doubt}"
-            parsed.report(row, "requirement_id", code, message, "warning" if doubt else "info")
-        aside |= rows & sound
-    parsed.errors = {key: error for key, error in parsed.errors.items() if not aside[key[0]]}
-    return aside
+
+
+def _is_blank(parsed: ParsedTable, column: str) -> "pd.Series[bool]":
+    """A cell that cannot be read has no value either, but it is not blank."""
+    return parsed.frame[column].isna() & ~parsed.faulty(column)
+
+
+def _has_odd_days(parsed: ParsedTable) -> "pd.Series[bool]":
+    """Rows with only one day, or a window that is fractional or very long."""
+    window = parsed.frame["end_day"] - parsed.frame["start_day"]
+    one_day_only = _is_blank(parsed, "start_day") != _is_blank(parsed, "end_day")
+    return (window % 1 > 0) | (window.abs() > LONGEST_WINDOW) | one_day_only
+
+
+def _doubt(code: str, move: dict[Any, Any], nodes: set[str], error: Finding | None) -> str | None:
+    """Why setting a row aside might lose cargo, if there is any sign of that."""
+    tons = move["short_tons"]
+    if code == "no_route_or_days" and tons > 0:
+        return f"Its {tons:,.1f} short tons do not move unless other rows carry them."
+    if code == "stays_at_port" and tons != 0 and move["port"] not in nodes:
+        return f"No table has a node {move['port']}, so check that it is one."
+    if error:
+        return f"Its {error.column_name} cannot be read, so check its cells."
+    if code == "no_cargo" and move["has_odd_days"]:
+        return "Its days make no window, so check that no cell is missing."
+    if pd.isna(move["requirement_id"]):
+        return "It has no id either, so check that it is not a part of another row."
+    return None

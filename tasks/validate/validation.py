@@ -1,28 +1,38 @@
-"""The step `validate`: set aside the rows that move no cargo, and check the rest with Pandera."""
+"""Checks each table against its schema, and the requirements against one another."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import pandera.pandas as pa
 
 from mncp.modes import complete_modes
 from schemas import limits, tables
 from schemas.settings import Settings
 from tasks.read import Reading
-from tasks.read.parsed import Parsed
+from tasks.read.parsed import ParsedTable
 from tasks.read.sheet import shown
 from tasks.step import step
 from tasks.validate.calendar import count_days
 from tasks.validate.names import unify_names
 from tasks.validate.rollups import check_rollups
-from tasks.validate.rule_messages import Explainer
+from tasks.validate.rule_messages import report_failures
 from tasks.validate.set_aside import set_aside
+
+OTHER_SCHEMAS = {
+    "modes": tables.modes,
+    "distances": tables.distances,
+    "capacities": tables.capacities,
+    "nodes": tables.nodes,
+    "alternates": tables.alternates,
+}
+FARTHEST_DAY = 1_000_000  # from day 0
 
 
 @dataclass(frozen=True)
 class Validated:
-    reading: Reading
+    """What the step `validate` gives."""
+
+    reading: Reading  # with the findings so far
     modes: pd.DataFrame | None  # None if they are at fault
     moves: pd.DataFrame | None  # the requirements' rows that were not set aside
 
@@ -33,65 +43,82 @@ def validate(reading: Reading, settings: Settings) -> Validated:
     reading = reading.copy()
     unify_names(reading)
     count_days(reading, settings.input.c_day)
-    others = tables.modes, tables.distances, tables.capacities, tables.nodes, tables.alternates
-    for schema in (other() for other in others):
-        if parsed := reading.tables.get(schema.name or ""):
-            # A row whose days cannot be read would look undated, and seem to overlap.
-            _check(schema, parsed, parsed.frame, unless=parsed.faulty("from_day", "to_day"))
+    for name in OTHER_SCHEMAS:
+        if name in reading.tables:
+            _check_other_table(reading.tables[name])
+    modes = _usable_modes(reading)
 
-    given = reading.tables.get("modes")
-    sound = "modes" not in reading.unread and not (given and given.errors)
-    modes = complete_modes(given.frame if given else None) if sound else None
-    moves = None
-    if parsed := reading.tables.get("requirements"):
-        moves = parsed.frame[~set_aside(parsed, reading.nodes())]
-        stand_in = pd.DataFrame({"mode": reading.mode_names(), "share": 1.0})
-        schema = tables.requirements(stand_in if modes is None else modes)
-        _check(schema, parsed, moves.assign(twin=_twins(parsed, moves)))
-        _check_horizon(parsed, moves)
-        check_rollups(parsed, moves)
+    parsed = reading.tables.get("requirements")
+    if parsed is None:
+        return Validated(reading, modes, moves=None)
+    moves = parsed.frame[~set_aside(parsed, reading.nodes())]
+    # With faulty modes the requirements are still checked, so that one pass finds every fault.
+    stand_in = pd.DataFrame({"mode": reading.mode_names(), "share": 1.0})
+    _check_requirements(parsed, moves, stand_in if modes is None else modes)
     return Validated(reading, modes, moves)
 
 
-def _check(
-    schema: pa.DataFrameSchema,
-    parsed: Parsed,
-    frame: pd.DataFrame,
-    unless: "pd.Series[bool] | None" = None,
-) -> None:
-    failures = tables.failures(schema, frame)
-    if unless is not None and unless.any():
-        failures = [failure for failure in failures if failure.column]
-        failures += [f for f in tables.failures(schema, frame[~unless]) if not f.column]
-    if failures:
-        explainer = Explainer(parsed, frame)
-        for failure in failures:
-            explainer.report(failure)
+def _check_other_table(parsed: ParsedTable) -> None:
+    schema = OTHER_SCHEMAS[parsed.table.name]()
+    failures = tables.failures(schema, parsed.frame)
+    # A row whose days cannot be read would look undated, and seem to overlap the others.
+    bad_days = parsed.faulty("from_day", "to_day")
+    if bad_days.any():
+        of_other_rows = tables.failures(schema, parsed.frame[~bad_days])
+        about_cells = [failure for failure in failures if failure.column]
+        about_rows = [failure for failure in of_other_rows if not failure.column]
+        failures = about_cells + about_rows
+    report_failures(parsed, parsed.frame, failures)
 
 
-def _twins(parsed: Parsed, moves: pd.DataFrame) -> "pd.Series[bool]":
+def _usable_modes(reading: Reading) -> pd.DataFrame | None:
+    """The input's modes, or the paper's if it has none. None if they are at fault."""
+    if "modes" in reading.unread:
+        return None
+    parsed = reading.tables.get("modes")
+    if parsed is None:
+        return complete_modes(None)
+    return None if parsed.errors else complete_modes(parsed.frame)
+
+
+def _check_requirements(parsed: ParsedTable, moves: pd.DataFrame, modes: pd.DataFrame) -> None:
+    frame = moves.assign(twin=_exact_copies(parsed, moves))
+    report_failures(parsed, frame, tables.failures(tables.requirements(modes), frame))
+    _check_horizon(parsed, moves)
+    check_rollups(parsed, moves)
+
+
+def _exact_copies(parsed: ParsedTable, moves: pd.DataFrame) -> "pd.Series[bool]":
     """Rows that are alike in every column of the file, including those that are not read."""
-    shared = moves[moves["requirement_id"].duplicated(keep=False)]
-    unread = sorted(set(range(len(parsed.header.cells))) - set(parsed.header.positions))
-    # Parts of a weight and passengers are not in the frame as the file has them.
-    detail = [m.position for m in parsed.header.matches.get("passengers", [])]
-    if len(parts := parsed.header.matches["short_tons"]) > 1:
-        detail += [match.position for match in parts]
-    rest = [tuple(shown(parsed.rows[row][at]) for at in unread + detail) for row in shared["row"]]
-    twins = shared.drop(columns="row").assign(rest=pd.Series(rest, shared.index, object))
-    return twins.duplicated(keep=False).reindex(moves.index, fill_value=False)
+    header = parsed.header
+    positions = sorted(set(range(len(header.cells))) - set(header.positions))
+    # Passengers and the parts of a weight are not in the frame as the file has them.
+    positions += [match.position for match in header.matches.get("passengers", [])]
+    weights = header.matches["short_tons"]
+    if len(weights) > 1:
+        positions += [match.position for match in weights]
+
+    def other_cells(row: int) -> tuple[str, ...]:
+        return tuple(shown(parsed.rows[row][position]) for position in positions)
+
+    sharing = moves[moves["requirement_id"].duplicated(keep=False)]
+    others = pd.Series([other_cells(row) for row in sharing["row"]], sharing.index, dtype=object)
+    whole_rows = sharing.drop(columns="row").assign(other_cells=others)
+    return whole_rows.duplicated(keep=False).reindex(moves.index, fill_value=False)
 
 
-def _check_horizon(parsed: Parsed, moves: pd.DataFrame) -> None:
+def _check_horizon(parsed: ParsedTable, moves: pd.DataFrame) -> None:
+    """If the plan is too long, blame the days that are far from the middle of it."""
     days = moves[["start_day", "end_day"]]
-    values = days.stack().dropna().to_numpy(float)
-    if not len(values):
+    all_days = days.stack().dropna().to_numpy(float)
+    if len(all_days) == 0:
         return
-    too_long = values.max() - values.min() > limits.HORIZON_DAYS
-    middle = np.quantile(values, 0.5, method="lower")
-    far = ((days - middle).abs() > limits.HORIZON_DAYS / 2) & too_long | (days.abs() > 1e6)
+    too_far = days.abs() > FARTHEST_DAY
+    if all_days.max() - all_days.min() > limits.HORIZON_DAYS:
+        median = np.quantile(all_days, 0.5, method="lower")
+        too_far |= (days - median).abs() > limits.HORIZON_DAYS / 2
     for column in days.columns:
-        for row in moves.loc[far[column], "row"]:
+        for row in moves.loc[too_far[column], "row"]:
             message = (
                 f"{parsed.text(row, column)} is too far from the other days, or from day 0: a plan "
                 f"may span at most {limits.HORIZON_DAYS:,} days. Correct it."

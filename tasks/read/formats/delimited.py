@@ -9,41 +9,61 @@ from typing import cast
 
 from schemas import limits
 from schemas.findings import Refusal
-from tasks.read.sheet import SAVE_AS, Row, Sheet, check_size
+from tasks.read.formats.refusals import unknown_format
+from tasks.read.header_finder import HEADER_ROWS
+from tasks.read.sheet import Row, Sheet
+from tasks.read.size_checks import check_size
 
-# How many columns of a table the best header among some rows has.
+# Given some rows, how many of a table's columns the best header among them has.
 HeaderScore = Callable[[list[Row]], int]
+
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
-END = "\x1a"
-SAMPLE = 200_000  # characters in which the header must be
+JSON_START = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')  # {" or [[ or [{
+DECLARED_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[^\r\n]*(\r\n|\r|\n)')  # Excel's sep=;
+HEADER_SAMPLE = 200_000  # characters, among which the header must be
+SENTINEL = "\x1a"
 
 
 def read_delimited(name: str, text: str, header_score: HeaderScore) -> Sheet:
-    if re.match(r'\s*(\{\s*"|\[\s*[\[{])', text):
-        raise Refusal("unknown_format", f"The file is JSON, not a table. {SAVE_AS}")
+    """Delimited text as a sheet, split at the delimiter that it declares or seems to have."""
+    if JSON_START.match(text):
+        raise unknown_format("JSON, not a table")
     # The module's own limit would make a long remark look like a quote that never closes.
     csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))
-    if declared := re.match(r'"?sep=([^"\r\n])"?[^\r\n]*(\r\n|\r|\n)', text):
-        delimiter, text = declared[1], text[declared.end() :]
+    if declared := DECLARED_DELIMITER.match(text):
+        delimiter = declared[1]
+        text = text[declared.end() :]
     else:
-        samples = {mark: list(islice(_rows(text[:SAMPLE], mark), 200)) for mark in DELIMITERS}
-        delimiter = max(
-            samples, key=lambda mark: (header_score(samples[mark]), sum(map(len, samples[mark])))
-        )
+        delimiter = _likely_delimiter(text[:HEADER_SAMPLE], header_score)
     lines = max(text.count("\n"), text.count("\r"))
     check_size(lines, lines + text.count(delimiter))
 
-    # A last line that does not come back as a row of its own was inside a quote.
-    rows = list(_rows(f"{text}\n{END}", delimiter))
-    if rows.pop() != [END]:
+    rows = _all_rows(text, delimiter)
+    how = {"format": "text", "delimiter": DELIMITERS.get(delimiter, delimiter)}
+    return Sheet(name, rows, how=how, multiline='"' in text)
+
+
+def _likely_delimiter(sample: str, header_score: HeaderScore) -> str:
+    """The delimiter that gives the best header, or among equals the most cells."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = list(islice(_rows(sample, delimiter), HEADER_ROWS))
+        return header_score(rows), sum(map(len, rows))
+
+    return max(DELIMITERS, key=merit)
+
+
+def _all_rows(text: str, delimiter: str) -> list[Row]:
+    # A line is added at the end. If it does not come back as a row, it was inside a quote.
+    rows = list(_rows(f"{text}\n{SENTINEL}", delimiter))
+    if rows.pop() != [SENTINEL]:
         raise Refusal(
             "open_quote",
             f'Row {len(rows) + 1} opens a quote (") that does not close, so the rows after it '
             "cannot be told apart. Remove or close the quote. If the file was cut short, export "
             "it again.",
         )
-    how = {"format": "text", "delimiter": DELIMITERS.get(delimiter, delimiter)}
-    return Sheet(name, rows, how=how, multiline='"' in text)
+    return rows
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:

@@ -1,9 +1,8 @@
-"""Tells a file's format by its content, because names lie, and reads it as sheets."""
+"""Tells a file's format by its content, because its name may be wrong, and reads it as sheets."""
 
 import io
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import PurePosixPath
 
 from schemas import limits
@@ -15,14 +14,21 @@ from tasks.read.formats.decoding import decode
 from tasks.read.formats.delimited import HeaderScore, read_delimited
 from tasks.read.formats.package import Package
 from tasks.read.formats.parquet import read_parquet
-from tasks.read.sheet import SAVE_AS, Sheet, check_size, check_unpacked, filled
+from tasks.read.formats.refusals import not_a_workbook, refused_if_damaged, unknown_format
+from tasks.read.sheet import Sheet, filled
+from tasks.read.size_checks import check_size, check_unpacked
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".psv", ".dat")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".parquet", ".pq", ".zip", ".gz", ".tgz")
 DOCUMENT_SUFFIXES = (".pdf", ".doc", ".docx", ".ppt", ".pptx", ".md", ".rtf", ".png", ".jpg")
-ZIP, GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"
-OTHER_FORMATS = {
+
+# A signature is the bytes that every file of a format starts with.
+ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")  # the second is that of an empty archive
+GZIP_SIGNATURE = b"\x1f\x8b"
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+PARQUET_SIGNATURE = b"PAR1"
+UNREAD_SIGNATURES = {
     b"%PDF": "a PDF",
     b"7z\xbc\xaf": "a 7-Zip archive",
     b"Rar!": "a RAR archive",
@@ -31,110 +37,124 @@ OTHER_FORMATS = {
     b"{\\rtf": "a rich-text document",
     b"MIME-Version:": "a mail message or a web archive",
 }
+# White space, byte-order marks and padding. A file with nothing else is empty.
+BLANK_BYTES = b" \t\r\n\xef\xbb\xbf\xff\xfe\0"
 
 
 def has_sheets(content: bytes) -> bool:
     """Whether a file is of a kind that can hold several tables."""
-    return content.startswith((*ZIP, GZIP, xls.MARK))
+    return content.startswith((*ZIP_SIGNATURES, GZIP_SIGNATURE, XLS_SIGNATURE))
 
 
 def read_sheets(
-    name: str, content: bytes, encoding: str | None, header_score: HeaderScore, packed: bool = False
+    name: str,
+    content: bytes,
+    encoding: str | None,
+    header_score: HeaderScore,
+    in_archive: bool = False,
 ) -> list[Sheet]:
     """Every sheet of a workbook or an archive, or the one table of any other file."""
-    if not content.strip(b" \t\r\n\xef\xbb\xbf\xff\xfe\0"):
-        raise Refusal("empty_file", "The file is empty. Export it again.")
-    for mark, kind in OTHER_FORMATS.items():
-        if content.startswith(mark):
-            raise Refusal("unknown_format", f"The file is {kind}, which is not read. {SAVE_AS}")
-    if content.startswith(b"PAR1"):
+    _check_format(content)
+    if content.startswith(PARQUET_SIGNATURE):
         return [read_parquet(name, content, header_score)]
-    if content.startswith(xls.MARK):
-        with _or_damaged("workbook"):
-            return _together(xls.read_xls(name, content))
-    if content.startswith(ZIP):
-        with _or_damaged("workbook or archive"):
-            zipped = zipfile.ZipFile(io.BytesIO(content))
-            check_unpacked(sum(m.file_size for m in zipped.infolist()), limits.UNPACKED_BYTES)
-            if (sheets := _workbook(name, Package(zipped, content))) is not None:
-                return _together(sheets)
-            members = archive.unzip(zipped)
-    elif content.startswith(GZIP):
-        with _or_damaged("archive"):
+    if content.startswith(XLS_SIGNATURE):
+        with refused_if_damaged("workbook"):
+            return _within_limits(xls.read_xls(name, content))
+
+    if content.startswith(ZIP_SIGNATURES):
+        with refused_if_damaged("workbook or archive"):
+            zip_file = zipfile.ZipFile(io.BytesIO(content))
+            unpacked_bytes = sum(member.file_size for member in zip_file.infolist())
+            check_unpacked(unpacked_bytes, limits.UNPACKED_BYTES)
+            sheets = _read_zipped_workbook(name, Package(zip_file, content))
+            if sheets is not None:
+                return _within_limits(sheets)
+            members = archive.unzip(zip_file)
+    elif content.startswith(GZIP_SIGNATURE):
+        with refused_if_damaged("archive"):
             members = archive.gunzip(content)
     else:
-        text = decode(content, encoding)
-        is_page = web_page.is_page(text.text)
-        sheet = (
-            web_page.read_page(name, text.text)
-            if is_page
-            else read_delimited(name, text.text, header_score)
-        )
-        text.record_in(sheet)
-        return [sheet]
-    if packed:
+        return [_read_text(name, content, encoding, header_score)]
+
+    if in_archive:
         raise Refusal("unknown_format", "It is an archive within an archive. Unpack it first.")
-    return _together(_in_archive(name, members, encoding, header_score))
+    return _within_limits(_read_members(name, members, encoding, header_score))
 
 
-def _workbook(name: str, package: Package) -> Iterator[Sheet] | None:
+def _check_format(content: bytes) -> None:
+    """Refuse a file that is empty, or of a well-known format that is not read."""
+    if not content.strip(BLANK_BYTES):
+        raise Refusal("empty_file", "The file is empty. Export it again.")
+    for signature, kind in UNREAD_SIGNATURES.items():
+        if content.startswith(signature):
+            raise unknown_format(f"{kind}, which is not read")
+
+
+def _read_text(name: str, content: bytes, encoding: str | None, header_score: HeaderScore) -> Sheet:
+    decoded = decode(content, encoding)
+    if web_page.is_page(decoded.text):
+        sheet = web_page.read_page(name, decoded.text)
+    else:
+        sheet = read_delimited(name, decoded.text, header_score)
+    decoded.record_in(sheet)
+    return sheet
+
+
+def _read_zipped_workbook(name: str, package: Package) -> Iterator[Sheet] | None:
     """The sheets of a zip file that is a workbook, or None for one that is an archive."""
-    if "content.xml" in package and ("mimetype" in package or ods.MANIFEST in package):
+    if ods.is_open_document(package):
         return ods.read_ods(name, package)
     if package.workbook is None:
-        if "[content_types].xml" in package or "mimetype" in package:
-            raise Refusal("unknown_format", f"The file is a document, not a workbook. {SAVE_AS}")
+        is_document = "[content_types].xml" in package or ods.MIME_TYPE in package
+        if is_document:
+            raise not_a_workbook()
         return None
-    read = xlsb.read_xlsb if package.workbook.endswith(".bin") else xlsx.read_xlsx
-    return read(name, package)
+    if package.workbook.endswith(".bin"):
+        return xlsb.read_xlsb(name, package)
+    return xlsx.read_xlsx(name, package)
 
 
-def _in_archive(
+def _read_members(
     name: str, members: dict[str, bytes], encoding: str | None, header_score: HeaderScore
 ) -> Iterator[Sheet]:
-    """An archive is read as a workbook, with each file's name as the title of a sheet."""
+    """Read an archive as a workbook, with each file's name as the title of a sheet."""
     if not members:
         raise Refusal("empty_file", "The archive has no files. Pack it again.")
     for member, content in members.items():
-        path, source = PurePosixPath(member), f"{name}, {member}" if member else name
+        path = PurePosixPath(member)
+        source = f"{name}, {member}" if member else name
         title = path.name.split(".")[0]
-        if len(members) > 1 and path.suffix.lower() not in SUFFIXES and not table_named(title):
-            yield Sheet(source, [], notes=[_not_used(source, path.name)])
+        may_be_a_table = path.suffix.lower() in SUFFIXES or table_named(title)
+        if len(members) > 1 and not may_be_a_table:
+            yield Sheet(source, [], notes=[_file_not_used(source, path.name)])
             continue
         try:
-            sheets = read_sheets(source, content, encoding, header_score, packed=True)
+            sheets = read_sheets(source, content, encoding, header_score, in_archive=True)
         except Refusal as refusal:
-            raise Refusal(refusal.code, f"In {member}: " * bool(member) + refusal.message) from None
-        used = [sheet for sheet in sheets if any(map(filled, sheet.rows))]
-        if len(used) == 1 and (table_named(title) or not used[0].name):
-            used[0].name = title
-        yield from used
+            where = f"In {member}: " if member else ""
+            raise Refusal(refusal.code, where + refusal.message) from None
+        filled_sheets = [sheet for sheet in sheets if any(map(filled, sheet.rows))]
+        if len(filled_sheets) == 1 and (table_named(title) or not filled_sheets[0].name):
+            filled_sheets[0].name = title
+        yield from filled_sheets
 
 
-def _not_used(source: str, name: str) -> Finding:
+def _file_not_used(source: str, name: str) -> Finding:
     severity: Severity = "info" if name.lower().endswith(DOCUMENT_SUFFIXES) else "warning"
-    message = "This file was not read. If it holds a table, name it .csv or .xlsx."
     if name.lower() == FILE_NAME:
         message = "Settings in an archive are not used. Unpack it, and run its folder."
+    else:
+        message = "This file was not read. If it holds a table, name it .csv or .xlsx."
     return Finding.about(source, severity, "file_not_used", message)
 
 
-def _together(sheets: Iterator[Sheet]) -> list[Sheet]:
-    """The limit on cells holds for all of a file's sheets together, since all are kept."""
-    kept, cells = [], 0
+def _within_limits(sheets: Iterator[Sheet]) -> list[Sheet]:
+    """All of a file's sheets. They are all kept in memory, so they share the limit on cells."""
+    kept = []
+    cells = 0
     for sheet in sheets:
-        cells += len(sheet.rows) + sum(map(len, sheet.rows))
-        check_size(len(sheet.rows), cells - len(sheet.rows))
+        cells += sum(map(len, sheet.rows))
+        check_size(len(sheet.rows), cells)
+        cells += len(sheet.rows)  # even an empty row takes memory, so each counts as a cell
         kept.append(sheet)
     return kept
-
-
-@contextmanager
-def _or_damaged(kind: str) -> Iterator[None]:
-    try:
-        yield
-    except (Refusal, KeyboardInterrupt, SystemExit, MemoryError):
-        raise
-    except BaseException:  # a damaged file can fail anywhere, even as a panic inside calamine
-        message = f"The {kind} is damaged or cut short. Copy it again, or save it afresh."
-        raise Refusal("damaged_file", message) from None

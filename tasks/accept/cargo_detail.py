@@ -1,0 +1,49 @@
+"""Rows that share an id are one requirement's cargo in detail, and are summed."""
+
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+
+from tasks.read.parsed import ParsedTable
+
+
+def one_row_for_each_id(parsed: ParsedTable, accepted_rows: pd.DataFrame) -> pd.DataFrame:
+    """The requirements. Each has the tons of all its rows, and the number of the first."""
+    rows = accepted_rows.assign(row_number=np.array(parsed.row_numbers)[accepted_rows["row"]])
+    sums = _sum_shared_ids(parsed, rows)
+    if rows["fixed"].any():  # a requirement is fixed if any of its rows is
+        rows["fixed"] = rows.groupby("requirement_id")["fixed"].transform("max")
+    rows = rows.drop_duplicates("requirement_id")
+    rows["short_tons"] = rows["row"].map(sums).astype(float).fillna(rows["short_tons"])
+    rows["requirement_id"] = [_fresh_copy(name) for name in rows["requirement_id"]]
+    return rows.drop(columns=["row", "passengers"]).reset_index(drop=True)
+
+
+def _sum_shared_ids(parsed: ParsedTable, rows: pd.DataFrame) -> dict[int, float]:
+    """The tons of each id that has several rows, by the first of them. Each sum is reported."""
+    sharing = rows[rows["requirement_id"].duplicated(keep=False)]
+    first_rows: dict[str, int] = {}
+    weights: dict[str, list[float]] = {}
+    detail = sharing[["requirement_id", "row", "short_tons"]]
+    for name, row, tons in detail.itertuples(index=False, name=None):
+        first_rows.setdefault(name, row)
+        weights.setdefault(name, []).append(tons)
+
+    sums = {}
+    for name, row in first_rows.items():
+        parts = weights[name]
+        # As floats, 0.1 + 0.2 is just over 0.3, which could take one more load.
+        sums[row] = float(sum(Decimal(repr(tons)) for tons in parts))
+        message = f"{name} has {len(parts)} rows of cargo, summed to {sums[row]:,.1f} short tons."
+        if len(set(parts)) == 1:
+            message += " They weigh the same, so check that they are not copies."
+            parsed.report(row, "requirement_id", "rows_summed", message, "warning")
+        else:
+            parsed.report(row, "requirement_id", "rows_summed", message, "info")
+    return sums
+
+
+def _fresh_copy(text: str) -> str:
+    """An id that was read lies among the other cells, and would keep all that memory in use."""
+    return (text + " ")[:-1]
