@@ -11,15 +11,20 @@ def export(database: Database, run_id: str, folder: Path, form: str) -> list[Pat
     folder.mkdir(parents=True, exist_ok=True)
     present = {name for (name,) in database.sql("SHOW TABLES").fetchall()}
     written = []
-    for name in filter(present.__contains__, [*run_tables(), "calendar"]):
+    for name in [*run_tables(), "calendar"]:
+        if name not in present:  # an older format, in a file that may not be migrated
+            continue
         rows = database.table(name).filter(f"run_id = {quote_text(run_id)}")
-        if rows.limit(1).fetchall():
-            written.append(path := folder / f"{name}.{form}")
-            if form == "parquet":
-                rows.write_parquet(str(path.resolve()))
-            else:
-                cells = map(_as_text, rows.columns, map(str, rows.types))
-                rows.project(", ".join(cells)).write_csv(str(path.resolve()), header=True)
+        if not rows.limit(1).fetchall():
+            continue
+        path = folder / f"{name}.{form}"
+        if form == "parquet":
+            rows.write_parquet(str(path.resolve()))
+        else:
+            columns = zip(rows.columns, rows.types, strict=True)
+            cells = [_as_text(column, str(kind)) for column, kind in columns]
+            rows.project(", ".join(cells)).write_csv(str(path.resolve()), header=True)
+        written.append(path)
     return written
 
 

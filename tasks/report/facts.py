@@ -19,32 +19,44 @@ ASSUMPTIONS = (
     "share_moved",
     "held_up",
 )
+MOST_ASSUMPTIONS = 20  # of those findings, in a report
 
 
 def assumptions(run: StoredRun) -> list[str]:
-    found = run["findings"].query("code in @ASSUMPTIONS and code != 'paper_modes'")["message"]
-    fleet = "; ".join(
-        f"{row['share']:.1%} by {row['asset']}, {row['payload_tons']:g} short tons an asset, at "
-        f"{row['speed_mph']:g} mph for {row['hours_per_day']:g} hours a day".replace(".0%", "%")
-        for row in records(run["modes"])
-    )
-    late = run.setting("solve.max_late_days")
-    limited = run["capacities"]["max_expansion"].notna().any()
+    """What the answer takes for granted, a sentence each."""
+    findings = run["findings"]
+    # The modes get a sentence of their own, whether or not they are the paper's.
+    assumed = findings["code"].isin(ASSUMPTIONS) & (findings["code"] != "paper_modes")
+    has_limits = run["capacities"]["max_expansion"].notna().any()
+    limits = "within the limits given" if has_limits else "without limit"
     return [
-        *found[:20],
-        f"Cargo goes {fleet}.",
-        (
-            f"A load may be up to {late} days late, at a cost of "
-            f"{run.setting('solve.late_cost')} a day."
-        )
-        if late
-        else f"Nothing {'else ' * ('held_up' in set(run['findings']['code']))}may be late.",
-        "Capacity can change from day to day, "
-        f"{'within the limits given' if limited else 'without limit'}. Assets are unlimited.",
+        *findings.loc[assumed, "message"].head(MOST_ASSUMPTIONS),
+        _how_cargo_goes(run),
+        _what_may_be_late(run),
+        f"Capacity can change from day to day, {limits}. Assets are unlimited.",
     ]
 
 
+def _how_cargo_goes(run: StoredRun) -> str:
+    assets = [
+        f"{row['share']:.1%} by {row['asset']}, {row['payload_tons']:g} short tons an asset, at "
+        f"{row['speed_mph']:g} mph for {row['hours_per_day']:g} hours a day"
+        for row in records(run["modes"])
+    ]
+    return f"Cargo goes {'; '.join(assets)}.".replace(".0%", "%")
+
+
+def _what_may_be_late(run: StoredRun) -> str:
+    if days := run.setting("solve.max_late_days"):
+        cost = run.setting("solve.late_cost")
+        return f"A load may be up to {days} days late, at a cost of {cost} a day."
+    if "held_up" in set(run["findings"]["code"]):
+        return "Nothing else may be late."
+    return "Nothing may be late."
+
+
 def provenance(run: StoredRun) -> Grid:
+    """Who made the run, when, from which files and with which settings."""
     row = run.row
     facts = {
         "Run": row["run_id"],
@@ -75,5 +87,5 @@ def provenance(run: StoredRun) -> Grid:
         facts[f"Settings: {section}"] = "; ".join(
             items["name"].str.removeprefix(f"{section}.") + " = " + items["value"]
         )
-    rows = pd.DataFrame([item for item in facts.items() if item[1]], columns=["Item", "Value"])
-    return Grid("provenance", "Provenance", rows)
+    known = [(item, value) for item, value in facts.items() if value]
+    return Grid("provenance", "Provenance", pd.DataFrame(known, columns=["Item", "Value"]))

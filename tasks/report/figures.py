@@ -1,5 +1,6 @@
 """The building blocks of charts, which are Plotly figures."""
 
+import math
 from collections.abc import Iterable, Iterator
 from html import escape
 from itertools import cycle
@@ -27,7 +28,7 @@ HEAT = [[0, "#fde8d4"], [0.3, "#f59b4c"], [1, "#7f2704"]]
 
 
 def by_mode(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """In the order of the analyst's own table of modes."""
+    """Each mode with its rows of the table, in the order of the analyst's table of modes."""
     for mode in run["modes"]["mode"].unique():
         if len(rows := table[table["mode"] == mode]):
             yield mode, rows
@@ -38,12 +39,21 @@ def label(text: object) -> str:
     return escape(str(text), quote=False)
 
 
+def neediest_of(shown: int, nodes: int) -> str:
+    """The end of the title of a chart that has room for only some nodes."""
+    return f", at the {shown} neediest of {nodes} nodes" if shown < nodes else ""
+
+
 def listed(values: Iterable[Any]) -> list[Any]:
     """Plain numbers for JSON, with null for NaN."""
     numbers = pd.Series(list(values), dtype=float).round(3).tolist()
-    return [
-        None if value != value else int(value) if value.is_integer() else value for value in numbers
-    ]
+    return [_json_number(number) for number in numbers]
+
+
+def _json_number(number: float) -> float | None:
+    if math.isnan(number):
+        return None
+    return int(number) if number.is_integer() else number
 
 
 def trace(kind: str, x: Iterable[Any], y: Iterable[Any], **style: Any) -> dict[str, Any]:
@@ -59,10 +69,7 @@ def chart(
         "xaxis": {"title": {"text": label(x)}},
         "yaxis": {"title": {"text": label(y)}, "rangemode": "tozero"},
     }
+    style = {"automargin": True, "gridcolor": "#e8ebef", "zeroline": False}
     for name, axis in axes.items():
-        layout[name] = (
-            axis
-            | {"automargin": True, "gridcolor": "#e8ebef", "zeroline": False}
-            | layout.get(name, {})
-        )
+        layout[name] = axis | style | layout.get(name, {})
     return {"title": title, "wide": wide, "data": data, "layout": layout}

@@ -8,7 +8,7 @@ import pandas as pd
 from mncp.fleets import assets_away, fleets_apart
 from tasks.report.figures import DAY, PALETTE, by_mode, chart, label, trace
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Section, Tile, asset_of, counted, joined, plural
+from tasks.report.summary.parts import Figure, Section, Tile, asset_of, counted, joined, plural
 from warehouse.runs import StoredRun
 
 
@@ -21,38 +21,46 @@ def away_by_day(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
 
 
 def fleet_section(run: StoredRun, method: str) -> Section:
+    """The most assets that a method's plan has away at once, and on which day."""
     shipments, calendar = run.of_method("shipments", method), Calendar.of(run)
     away = away_by_day(run, shipments)
-    peaks = {str(name): (own.max(), own.index[int(own.argmax())]) for name, own in away.items()}
-    when = [f"{counted(most, name)} on {calendar.day(day)}" for name, (most, day) in peaks.items()]
-    handled = run["modes"].get("handling_days", pd.Series()).fillna(0).any()
+    peaks, fleet = [], {}
+    for asset in away.columns:
+        most, day = away[asset].max(), away.index[int(away[asset].argmax())]
+        peaks.append(f"{counted(most, asset)} on {calendar.day(day)}")
+        fleet[plural(most, asset)] = f"{most:,}"
+    has_handling_days = run["modes"].get("handling_days", pd.Series()).fillna(0).any()
     text = [
-        f"The most away at once, out and back, are {joined(when)}. "
-        f"That is with {'their' if handled else 'no'} handling days. "
+        f"The most away at once, out and back, are {joined(peaks)}. "
+        f"That is with {'their' if has_handling_days else 'no'} handling days. "
         "It is this plan's figure, and equally good plans can use fewer."
     ]
     meaning = "this plan's fleet. Equally good plans can use fewer"
-    if (count := run["legs"].groupby("mode")["part"].nunique().max()) > 1:
+    networks = run["legs"].groupby("mode")["part"].nunique().max()
+    if networks > 1:
         apart = _by_kind(run, fleets_apart(shipments, run["modes"], run["legs"]))
+        fleets = [counted(rows["away"].sum(), asset) for asset, rows in apart]
         text.append(
-            f"The lanes form {count:,} separate networks. If those cannot share their assets, they "
-            f"take {joined([counted(rows['away'].sum(), name) for name, rows in apart])}."
+            f"The lanes form {networks:,} separate networks. If those cannot share their assets, "
+            f"they take {joined(fleets)}."
         )
-        meaning = f"this plan's fleet, if its {count:,} networks can share it"
+        meaning = f"this plan's fleet, if its {networks:,} networks can share it"
+    return Section("fleet", "The fleet", text, [_chart(away)], tiles=[Tile(fleet, meaning)])
+
+
+def _chart(away: pd.DataFrame) -> Figure:
     lines = [
         trace(
             "scatter",
             away.index,
-            away[name],
-            name=label(f"{name}s"),
+            away[asset],
+            name=label(f"{asset}s"),
             mode="lines",
             line=style | {"shape": "hvh"},
         )
-        for name, style in zip(away, cycle(PALETTE))
+        for asset, style in zip(away, cycle(PALETTE))
     ]
-    figure = chart("Assets away on each day", lines, DAY, "Assets", wide=True, showlegend=True)
-    tile = Tile({plural(most, name): f"{most:,}" for name, (most, _) in peaks.items()}, meaning)
-    return Section("fleet", "The fleet", text, [figure], tiles=[tile])
+    return chart("Assets away on each day", lines, DAY, "Assets", wide=True, showlegend=True)
 
 
 def _by_kind(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

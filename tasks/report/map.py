@@ -29,6 +29,30 @@ SIDES = {
 }
 
 
+class Box(NamedTuple):
+    """The room that a marker or a label takes, in pixels from the middle of the map."""
+
+    x: float
+    y: float
+    half_width: float
+    half_height: float
+
+    def overlaps(self, other: "Box") -> bool:
+        """Whether the two share any room."""
+        return (
+            abs(self.x - other.x) < self.half_width + other.half_width
+            and abs(self.y - other.y) < self.half_height + other.half_height
+        )
+
+    def label_box(self, text: str, side: str) -> "Box":
+        """The room that a label would take on this side of a marker."""
+        right, up = SIDES[side]
+        half_width, half_height = 3.6 * len(text), 7.0
+        x = self.x + right * (self.half_width + half_width + 3)
+        y = self.y + up * (self.half_height + half_height + 1)
+        return Box(x, y, half_width, half_height)
+
+
 class View(NamedTuple):
     """A window on Miller's projection: its middle, and its width in degrees of longitude."""
 
@@ -74,18 +98,15 @@ def need_map(run: StoredRun, totals: pd.DataFrame) -> Figure | None:
         return None
     nodes["need"] = totals.groupby("node")["peak_expansion"].sum()
     nodes = nodes.sort_values("need", ascending=False, kind="stable")
-    places = nodes["latitude"].to_numpy(float), nodes["longitude"].to_numpy(float)
-    view = View.around(*places)
-    x, y = view.pixels(*places)
+    latitudes, longitudes = nodes["latitude"].to_numpy(float), nodes["longitude"].to_numpy(float)
+    view = View.around(latitudes, longitudes)
+    x, y = view.pixels(latitudes, longitudes)
     share = nodes["need"] / max(nodes["need"].max(), 1)
-    # In a crowd, the lesser nodes give way.
+    # On a crowded map, the nodes that need least are smaller and fainter.
     minor = (np.arange(len(nodes)) >= MOST_LABELS) & (len(nodes) > CROWD)
-    nodes["size"] = (6 + _largest(x, y) * np.sqrt(share)) * np.where(minor, 0.6, 1)
+    nodes["size"] = (6 + _largest_marker(x, y) * np.sqrt(share)) * np.where(minor, 0.6, 1)
     nodes["opacity"] = np.where(minor, 0.45, 0.85)
-    nodes["text"] = [
-        (node if len(node) <= 16 else f"{node[:15]}…") + f" +{need:,}" * bool(need)
-        for node, need in zip(nodes.index, nodes["need"], strict=True)
-    ]
+    nodes["text"] = [_label_text(str(node), need) for node, need in nodes["need"].items()]
     nodes["side"] = list(_sides(nodes, x, y))
     nodes["hover"] = _hovers(nodes, totals)
 
@@ -119,32 +140,41 @@ def _northing(latitudes: Floats) -> Floats:
     return up
 
 
-def _largest(x: Floats, y: Floats) -> float:
-    """Markers are smaller where the neediest nodes lie close to others."""
-    apart = np.sort(np.hypot(x[:MOST_LABELS, None] - x, y[:MOST_LABELS, None] - y))
-    return float(np.clip(np.median(apart[:, 1]), 12, 28)) if len(x) > 1 else 28
+def _largest_marker(x: Floats, y: Floats) -> float:
+    """In pixels. Markers are smaller where the neediest nodes lie close to others."""
+    if len(x) == 1:
+        return 28
+    distances = np.hypot(x[:MOST_LABELS, None] - x, y[:MOST_LABELS, None] - y)
+    to_nearest = np.sort(distances)[:, 1]  # the first is a node's distance to itself
+    return float(np.clip(np.median(to_nearest), 12, 28))
+
+
+def _label_text(node: str, need: int) -> str:
+    name = node if len(node) <= 16 else f"{node[:15]}…"
+    return f"{name} +{need:,}" if need else name
 
 
 def _sides(nodes: pd.DataFrame, x: Floats, y: Floats) -> Iterator[str | None]:
     """Where each label goes, neediest first. One that would cover a needier node has no place."""
     radii = nodes["size"].to_numpy() / 2
-    taken = [(x[at], y[at], radii[at], radii[at]) for at in range(min(len(x), 2 * MOST_LABELS))]
-    for at, text in enumerate(nodes["text"]):
-        across, up = 3.6 * len(text), 7.0  # half of the label's box
-        boxes = {
-            side: (x[at] + dx * (radii[at] + across + 3), y[at] + dy * (radii[at] + up + 1))
-            for side, (dx, dy) in SIDES.items()
-            if at < MOST_LABELS
-        }
-        free = (
-            side
-            for side, (u, v) in boxes.items()
-            if abs(u) < WIDTH / 2 - across
-            and not any(abs(u - a) < across + w and abs(v - b) < up + h for a, b, w, h in taken)
-        )
-        if side := next(free, None if at else "top center"):
-            taken.append((*boxes[side], across, up))
+    markers = [Box(x[at], y[at], radius, radius) for at, radius in enumerate(radii)]
+    taken = markers[: 2 * MOST_LABELS]
+    for rank, (marker, text) in enumerate(zip(markers, nodes["text"], strict=True)):
+        side = _free_side(marker, text, taken) if rank < MOST_LABELS else None
+        if rank == 0 and side is None:  # the neediest node is always named
+            side = "top center"
+        if side:
+            taken.append(marker.label_box(text, side))
         yield side
+
+
+def _free_side(marker: Box, text: str, taken: list[Box]) -> str | None:
+    for side in SIDES:
+        box = marker.label_box(text, side)
+        on_the_map = abs(box.x) < WIDTH / 2 - box.half_width
+        if on_the_map and not any(box.overlaps(other) for other in taken):
+            return side
+    return None
 
 
 def _hovers(nodes: pd.DataFrame, totals: pd.DataFrame) -> list[str]:
@@ -194,7 +224,10 @@ def _labels(nodes: pd.DataFrame) -> dict[str, Any]:
 def _lanes(run: StoredRun, nodes: pd.DataFrame) -> dict[str, Any]:
     tons = run["requirements"].groupby(["port", "destination"])["short_tons"].sum()
     lanes = [ends for ends in tons.nlargest(MOST_LANES).index if set(ends) <= set(nodes.index)]
-    points = nodes.reindex([end for ends in lanes for end in (*ends, None)])  # None lifts the pen
+    stops = []
+    for port, destination in lanes:
+        stops += [port, destination, None]  # None breaks the line
+    points = nodes.reindex(stops)
     return {
         **_at(points),
         "mode": "lines",

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from importlib.resources import files
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from plotly.offline import get_plotlyjs
 
 from schemas.findings import Finding, grouped
 from tasks.report.figures import DAY
-from tasks.report.summary.parts import Section, Tile, figure, figures_in
+from tasks.report.summary.parts import Figure, Section, Tile, figure, figures_in
 from tasks.studies.published import CITATION
 from warehouse.runs import records
 
@@ -23,6 +24,8 @@ MOST_ROWS = 1000  # of a table on a page
 
 @dataclass
 class Page:
+    """All that the template `page.html` shows."""
+
     heading: str
     marking: str
     sections: list[Section]
@@ -39,8 +42,14 @@ class Page:
     explorer: list[dict[str, Any]] = field(default_factory=list)
     day_0: date | None = None
 
+    def charts(self) -> list[Figure]:
+        """Every chart, wherever it is on the page."""
+        parts = [*chain.from_iterable(self.columns), *self.sections, *self.appendix]
+        return [chart for part in parts for chart in part.charts]
 
-def render(path: Path, page: Page) -> None:
+
+def templates() -> Environment:
+    """The pages' templates. They escape every value, so that users' text stays text."""
     pages = Environment(
         loader=PackageLoader("tasks.report"),
         autoescape=True,
@@ -56,11 +65,16 @@ def render(path: Path, page: Page) -> None:
         "prose": _prose,
     }
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    parts = [*(panel for column in page.columns for panel in column), *page.sections]
-    charts = [chart for part in [*parts, *page.appendix] for chart in part.charts]
+    return pages
+
+
+def render(path: Path, page: Page) -> None:
+    """Write the page, with Plotly and the map's outlines inside it if it needs them."""
+    charts = page.charts()
     has_map = any("geo" in chart["layout"] for chart in charts)
     world = files("tasks.report") / "world"
-    text = pages.get_template("page.html").render(
+    template = templates().get_template("page.html")
+    text = template.render(
         page=page,
         # Every character is escaped, so the marking cannot end the string or the style sheet.
         css_marking="".join(f"\\{ord(letter):06x}" for letter in page.marking),

@@ -1,20 +1,31 @@
 """The paper's figures, for a run. The page has them in its appendix."""
 
 from collections.abc import Iterator
+from math import ceil
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tasks.report.figures import BLUE, DAY, LINES, by_mode, chart, label, trace
+from tasks.report.figures import BLUE, DAY, LINES, by_mode, chart, label, neediest_of, trace
 from tasks.report.run_charts import horizon_of
 from tasks.report.summary.parts import Figure, asset_of
 from warehouse.runs import StoredRun
 
 MOST_PANELS = 32
+PANELS_ACROSS = 4
+PANEL_AXIS = {
+    "title": None,
+    "nticks": 4,
+    "tickfont": {"size": 10},
+    "gridcolor": "#e8ebef",
+    "zeroline": False,
+    "automargin": False,
+}
 
 
 def cumulative_expansion(days: pd.DataFrame, horizon: range) -> "pd.Series[int]":
+    """The expansion of these rows of `node_days`, summed up to each day."""
     return days.groupby("day")["expansion"].sum().reindex(horizon, fill_value=0).cumsum()
 
 
@@ -41,7 +52,7 @@ def _lines(days: pd.DataFrame, horizon: range, **style: Any) -> list[dict[str, A
 
 
 def cumulative(run: StoredRun) -> Iterator[Figure]:
-    """Figure 4."""
+    """The paper's Figure 4: each method's expansion so far, in all and by mode."""
     days, horizon = run["node_days"], horizon_of(run)
     if days["mode"].nunique() > 1:
         yield chart("All modes", _lines(days, horizon), DAY, "Asset-days so far", wide=True)
@@ -51,65 +62,58 @@ def cumulative(run: StoredRun) -> Iterator[Figure]:
 
 
 def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
-    """Figures 5 and 6."""
+    """The paper's Figures 5 and 6: the expansion so far, in a small panel for each node."""
     horizon = horizon_of(run)
     for mode, totals in by_mode(run, run.of_method("node_totals", best)):
         nodes = totals.nlargest(MOST_PANELS, "total_expansion")["node"].tolist()
-        columns = min(len(nodes), 4)
-        rows, data, notes = -(-len(nodes) // columns), [], []
-        layout: dict[str, Any] = {}
+        columns = min(len(nodes), PANELS_ACROSS)
+        rows = ceil(len(nodes) / columns)
         days = run["node_days"][run["node_days"]["mode"] == mode].groupby("node")
+        lines, names = [], []
+        axes: dict[str, Any] = {}
         for number, node in enumerate(nodes, 1):
-            axis = "" if number == 1 else str(number)
-            data += _lines(
+            axis = "" if number == 1 else str(number)  # Plotly's axes are x, x2, x3 and so on
+            lines += _lines(
                 days.get_group(node),
                 horizon,
                 xaxis=f"x{axis}",
                 yaxis=f"y{axis}",
                 showlegend=number == 1,
             )
-            small = {
-                "title": None,
-                "nticks": 4,
-                "tickfont": {"size": 10},
-                "gridcolor": "#e8ebef",
-                "zeroline": False,
-                "automargin": False,
-            }
-            layout |= {f"xaxis{axis}": small, f"yaxis{axis}": small | {"rangemode": "tozero"}}
-            place = {
-                "xref": f"x{axis} domain",
-                "yref": f"y{axis} domain",
-                "x": 0,
-                "y": 1,
-                "xanchor": "left",
-                "yanchor": "bottom",
-            }
-            notes.append({"text": f"<b>{label(node[:24])}</b>", "showarrow": False, **place})
-        some = (
-            f", at the {len(nodes)} neediest of {len(totals)} nodes"
-            if len(nodes) < len(totals)
-            else ""
-        )
-        grid = {"rows": rows, "columns": columns, "pattern": "independent", "ygap": 0.45}
-        title = f"By {mode}: {asset_of(mode)}-days so far, by day{some}"
+            axes[f"xaxis{axis}"] = PANEL_AXIS
+            axes[f"yaxis{axis}"] = PANEL_AXIS | {"rangemode": "tozero"}
+            names.append(_panel_name(node, axis))
+        some = neediest_of(len(nodes), len(totals))
         yield chart(
-            title,
-            data,
+            f"By {mode}: {asset_of(mode)}-days so far, by day{some}",
+            lines,
             "",
             "",
             wide=True,
-            grid=grid,
-            annotations=notes,
+            grid={"rows": rows, "columns": columns, "pattern": "independent", "ygap": 0.45},
+            annotations=names,
             legend={"yref": "container", "y": 1, "yanchor": "top"},
             margin={"l": 50, "r": 20, "t": 50, "b": 30},
             height=85 * rows + 100,
-            **layout,
+            **axes,
         )
 
 
+def _panel_name(node: str, axis: str) -> dict[str, Any]:
+    return {
+        "text": f"<b>{label(node[:24])}</b>",
+        "showarrow": False,
+        "xref": f"x{axis} domain",
+        "yref": f"y{axis} domain",
+        "x": 0,
+        "y": 1,
+        "xanchor": "left",
+        "yanchor": "bottom",
+    }
+
+
 def errors(run: StoredRun, best: str) -> Iterator[Figure]:
-    """Figure 7."""
+    """The paper's Figure 7: how far the heuristic is from the best plan, node by node."""
     both = run.of_method("node_totals", "heuristic").merge(
         run.of_method("node_totals", best), on=["node", "mode"], suffixes=("", "_best")
     )
@@ -134,7 +138,7 @@ def errors(run: StoredRun, best: str) -> Iterator[Figure]:
 
 
 def cargo(run: StoredRun) -> Figure:
-    """Figure 3."""
+    """The paper's Figure 3: how much the requirements weigh."""
     bars = _histogram(run["requirements"]["short_tons"])
     return chart(
         "Requirements by weight",
@@ -149,12 +153,14 @@ def cargo(run: StoredRun) -> Figure:
 def _histogram(values: "pd.Series[float]") -> dict[str, Any]:
     """Bins of a round width, which start from zero. A far tail is gathered in the last."""
     top = min(values.max(), 3 * max(float(values.quantile(0.95)), 1))
-    rough = max(top - min(values.min(), 0), 1e-3) / 30
-    power = 10.0 ** np.floor(np.log10(rough))
-    width = next(step * power for step in (1, 2, 2.5, 5, 10) if step * power >= rough)
+    width = _round_width(max(top - min(values.min(), 0), 1e-3) / 30)
     counts = (values.clip(upper=top) // width).value_counts()
-    ends = {top // width: values.max()} if top < values.max() else {}
-    ranges = [f"{n * width:g} to {ends.get(n, (n + 1) * width):g}" for n in counts.index]
+    tail_bin = top // width if top < values.max() else None
+    ranges, remarks = [], []
+    for number in counts.index:
+        end = values.max() if number == tail_bin else (number + 1) * width
+        ranges.append(f"{number * width:g} to {end:g}")
+        remarks.append("and above" if number == tail_bin else "")
     return trace(
         "bar",
         (counts.index + 0.5) * width,
@@ -163,8 +169,14 @@ def _histogram(values: "pd.Series[float]") -> dict[str, Any]:
         marker={"color": BLUE},
         hovertext=ranges,
         hoverinfo="text+y",
-        text=["and above" if n in ends else "" for n in counts.index],
+        text=remarks,
         textposition="outside",
         constraintext="none",
         cliponaxis=False,
     )
+
+
+def _round_width(least: float) -> float:
+    """The next of 1, 2, 2.5, 5, 10, 20 and so on."""
+    power = float(10.0 ** np.floor(np.log10(least)))
+    return next(step * power for step in (1, 2, 2.5, 5, 10) if step * power >= least)

@@ -2,10 +2,8 @@
 
 import textwrap
 from collections.abc import Sequence
-from itertools import starmap
 from typing import Any
 
-import pandas as pd
 from openpyxl.chart import BarChart, Reference
 from openpyxl.utils import get_column_letter
 
@@ -15,63 +13,93 @@ from tasks.report.summary.parts import Grid, Section
 
 LINE = 125  # characters of prose
 LEAST_COLUMNS, LEAST_WIDTH = 9, 13  # which such a line takes
+MOST_WIDTH = 64
 MOST_ROWS = 200  # a longer table gets a sheet of its own
 MOST_BARS = 12
 CHART_ROWS = 21
 
 
 def write_prose(book: Book, title: str, sections: Sequence[Section]) -> None:
-    small = [g.rows for part in sections for g in part.grids if len(g.rows) <= MOST_ROWS]
-    # A last column of text runs on to the right, and needs no width.
-    widths = pd.DataFrame(
-        dict(enumerate(starmap(width_of, rows.iloc[:, :-1].items()))) for rows in small
-    )
-    spans = (len(r.columns) + width_of(r.columns[-1], r.iloc[:, -1]) // LEAST_WIDTH for r in small)
-    count = int(max([LEAST_COLUMNS, *spans]))
-    widest = widths.max().reindex(range(count)).fillna(0).clip(LEAST_WIDTH, 64)
-    sheet = book.start(title, widest.tolist(), grid_lines=False)
-    written = book.banner_rows
+    """Add a sheet with each section's title, sentences and tables."""
+    sheet = _ProseSheet(book, title, _column_widths(sections))
+    for section in sections:
+        if section is sections[0]:
+            sheet.say(section.title, "title")
+        elif section.title:
+            sheet.heading(section.title)
+        for sentence in section.text:
+            sheet.say(sentence)
+        if section.note:
+            sheet.say(section.note, "note")
+        for number, grid in enumerate(section.grids, 1):
+            sheet.show(grid, number)
+    sheet.end()
 
-    def say(*sentences: str, style: str | None = None) -> None:
-        nonlocal written
-        for sentence in sentences:
-            for line in textwrap.wrap(sentence, LINE, break_on_hyphens=False) or [""]:
-                append(sheet, [line], style)
-                written += 1
 
-    def show(grid: Grid, number: int) -> None:
-        nonlocal written
-        say(*["", grid.title] * bool(grid.title), style="bold")
+class _ProseSheet:
+    """A sheet that is written from the top down, and counts its rows as it goes."""
+
+    def __init__(self, book: Book, title: str, widths: list[float]) -> None:
+        self._book = book
+        self._sheet = book.start(title, widths, grid_lines=False)
+        self._columns = len(widths)
+        self._rows = book.banner_rows
+
+    def say(self, sentence: str, style: str | None = None) -> None:
+        for line in textwrap.wrap(sentence, LINE, break_on_hyphens=False) or [""]:
+            append(self._sheet, [line], style)
+            self._rows += 1
+
+    def heading(self, title: str) -> None:
+        self.say("", "bold")
+        self.say(title, "bold")
+
+    def show(self, grid: Grid, number: int) -> None:
+        if grid.title:
+            self.heading(grid.title)
         if len(grid.rows) > MOST_ROWS:
-            [own, *_] = book.table(
-                f"{grid.name.capitalize()} ({number})", grid.rows, above=[grid.title]
-            )
-            say(f"The {len(grid.rows):,} rows are on the sheet {own.title}.")
-            return
-        if grid.name == "needs":
-            place = f"{get_column_letter(count + 2)}{2 + CHART_ROWS * (number - 1)}"
-            sheet.add_chart(_bars(sheet, grid, written + 1), place)
-        if any(len(name) > LEAST_WIDTH - 2 for name in grid.rows.columns):
-            sheet.row_dimensions[written + 1].height = 30
-        append_rows(sheet, grid.rows)
-        written += 1 + len(grid.rows)
+            title = f"{grid.name.capitalize()} ({number})"
+            sheets = self._book.table(title, grid.rows, above=[grid.title])
+            self.say(f"The {len(grid.rows):,} rows are on the sheet {sheets[0].title}.")
+        else:
+            self._small_table(grid, number)
+        if grid.note:
+            self.say(grid.note, "note")
 
-    for part in sections:
-        if part is sections[0]:
-            say(part.title, style="title")
-        elif part.title:
-            say("", part.title, style="bold")
-        say(*part.text)
-        say(*filter(None, [part.note]), style="note")
-        for number, grid in enumerate(part.grids, 1):
-            show(grid, number)
-            say(*filter(None, [grid.note]), style="note")
-    book.end(sheet)
-    # A chart beside the tables would shrink them on paper.
-    sheet.print_area = f"A1:{get_column_letter(count)}{written + 2}"
+    def end(self) -> None:
+        self._book.end(self._sheet)
+        # A chart beside the tables would shrink them on paper.
+        self._sheet.print_area = f"A1:{get_column_letter(self._columns)}{self._rows + 2}"
+
+    def _small_table(self, grid: Grid, number: int) -> None:
+        header_row = self._rows + 1
+        if grid.name == "needs":
+            place = f"{get_column_letter(self._columns + 2)}{2 + CHART_ROWS * (number - 1)}"
+            self._sheet.add_chart(_bars(self._sheet, grid, header_row), place)
+        if any(len(name) > LEAST_WIDTH - 2 for name in grid.rows.columns):
+            self._sheet.row_dimensions[header_row].height = 30  # two lines
+        append_rows(self._sheet, grid.rows)
+        self._rows += 1 + len(grid.rows)
+
+
+def _column_widths(sections: Sequence[Section]) -> list[float]:
+    """Widths that suit all of the sheet's tables, since they share its columns."""
+    grids = [grid for section in sections for grid in section.grids]
+    widths: list[float] = [LEAST_WIDTH] * LEAST_COLUMNS
+    for grid in grids:
+        if len(grid.rows) > MOST_ROWS:
+            continue
+        *inner, last = [width_of(name, column) for name, column in grid.rows.items()]
+        # The last column's text runs on to the right, so it takes more columns and no more width.
+        columns = len(grid.rows.columns) + int(last // LEAST_WIDTH)
+        widths += [LEAST_WIDTH] * (columns - len(widths))
+        for at, width in enumerate(inner):
+            widths[at] = max(widths[at], min(width, MOST_WIDTH))
+    return widths
 
 
 def titled(chart: Any, title: str, x: str, y: str) -> Any:
+    """A workbook's chart, with its title and those of its axes."""
     chart.title, chart.x_axis.title, chart.y_axis.title = title, x, y
     for part in (chart, chart.x_axis, chart.y_axis):
         part.title.overlay = False

@@ -34,8 +34,9 @@ def write_revised(tables: Tables, accepted: Accepted, stored: Stored, folder: Pa
         **{name: accepted.tables.get(name, pd.DataFrame()) for name in ("nodes", "alternates")},
     }
     texts = {f"{name}.csv": _as_csv(name, rows) for name, rows in frames.items() if len(rows)}
+    texts[FILE_NAME] = _as_toml(settings, accepted)
     try:
-        for name, text in (texts | {FILE_NAME: _as_toml(settings, accepted)}).items():
+        for name, text in texts.items():
             with replacing(folder / name) as draft:
                 draft.write_text(text, "utf-8", newline="")
     except ReportError as error:
@@ -58,8 +59,12 @@ def _exact(number: object) -> str:
 
 
 def _as_toml(settings: Settings, accepted: Accepted) -> str:
-    lines = [toml_line("marking", settings.marking)] * bool(settings.marking)
-    reading = {"decimal_mark": "."} | ({"c_day": accepted.c_day} if accepted.c_day else {})
+    lines = []
+    if settings.marking:
+        lines.append(toml_line("marking", settings.marking))
+    reading: dict[str, object] = {"decimal_mark": "."}
+    if accepted.c_day:
+        reading["c_day"] = accepted.c_day
     kept = {"routes", "solve", "risk", "scenarios"}
     sections = {"input": reading} | settings.model_dump(include=kept, exclude_defaults=True)
     for name, keys in sections.items():

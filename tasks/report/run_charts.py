@@ -16,6 +16,7 @@ from tasks.report.figures import (
     chart,
     label,
     listed,
+    neediest_of,
     trace,
 )
 from tasks.report.summary.parts import Figure, load_of
@@ -26,6 +27,7 @@ MOST_BARS = 16
 
 
 def horizon_of(run: StoredRun) -> range:
+    """The days from the first on which a node may work to the last."""
     days = run["node_days"]["day"]
     return range(int(days.min()), int(days.max()) + 1)
 
@@ -62,6 +64,7 @@ def neediest(run: StoredRun, totals: pd.DataFrame) -> Figure:
 
 
 def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
+    """For each mode, what each of the neediest nodes must add on each day."""
     horizon, days = horizon_of(run), run.of_method("node_days", best).query("expansion > 0")
     for mode, rows in by_mode(run, days):
         peaks = rows.groupby("node")["expansion"].max()
@@ -82,11 +85,7 @@ def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
             "hovertemplate": "%{y}: add %{z} on day %{x}<extra></extra>",
             "colorbar": {"thickness": 12, "outlinewidth": 0},
         }
-        some = (
-            f", at the {len(order)} neediest of {len(peaks)} nodes"
-            if len(order) < len(peaks)
-            else ""
-        )
+        some = neediest_of(len(order), len(peaks))
         nodes = {"type": "category", "autorange": "reversed", "dtick": 1, "showgrid": False}
         title = f"By {mode}: {load_of(mode)}s to add on each day{some}"
         yield chart(
@@ -95,7 +94,7 @@ def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
 
 
 def delivery(tons: pd.DataFrame, title: str = "Tons delivered against tons required") -> Figure:
-    """`tons` is what `deliveries` gives."""
+    """Tons required, delivered and overdue, by day. `tons` is what `deliveries` gives."""
     styles = {
         "required": {"color": GREY, "dash": "dash"},
         "delivered": {"color": BLUE},

@@ -12,11 +12,13 @@ from tasks.report.summary.lateness import deliveries
 from tasks.report.summary.parts import Grid, Section, Summary
 from tasks.report.summary.run import heading_of
 from tasks.report.why import explorer, savings, worth_a_day
+from warehouse.run_row import SOLVED
 from warehouse.runs import StoredRun
 
 
 def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | None) -> None:
-    best, solved = run.row["best_method"], run.row["status"] in ("succeeded", "infeasible")
+    """Write a run's page. `changes` are those from an earlier run, if it is to show them."""
+    best, solved = run.row["best_method"], run.row["status"] in SOLVED
     needs = _grids(summary, "needs", "shortfalls")
     page = Page(
         heading_of(run),
@@ -40,7 +42,10 @@ def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | 
         page.sections += _when_and_why(run, summary, len(page.explorer), relief)
         page.appendix += _paper(run, best)
     for section in summary.sections:
-        (page.appendix if section.name == "methods" else page.sections).append(section)
+        if section.in_appendix:
+            page.appendix.append(section)
+        else:
+            page.sections.append(section)
     page.sections.append(Section("findings", "Left out and assumed" if solved else "Findings"))
     page.appendix.append(Section("provenance", "Where this came from", grids=[provenance(run)]))
     if solved:

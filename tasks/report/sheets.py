@@ -23,6 +23,7 @@ from warehouse.runs import records
 SHEET_ROWS = 1_048_576 - 10  # Excel's limit, less banners and a header
 CELL_CHARACTERS = 32_767  # likewise
 PAPER_WIDTH = 260  # characters, at the smallest print that can be read
+DATE_WIDTH = 12
 CELLS_AT_ONCE = 200_000
 SERIAL_0, FIRST_DATE = date(1899, 12, 30), date(1900, 3, 1)  # spreadsheets differ before then
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -41,7 +42,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "figure": {"alignment": Alignment(horizontal="right")},
     "header": _header | {"alignment": _wrapping(vertical="center", horizontal="center")},
     "over text": _header | {"alignment": _wrapping(horizontal="left", indent=1)},
-    "over figures": _header | {"alignment": _wrapping(horizontal="right")},
+    "over figure": _header | {"alignment": _wrapping(horizontal="right")},
 }
 
 
@@ -57,7 +58,7 @@ class Book:
         self._bodies: dict[Any, Iterator[str]] = {}  # the XML that follows each table's header
         self._style_ids: dict[tuple[str | None, str | None], int] = {}
         self.marking, self.left_out = marking, left_out
-        self.banner_rows = bool(marking) + bool(left_out)
+        self.banner_rows = sum(1 for banner in (marking, left_out) if banner)
 
     def start(
         self,
@@ -66,6 +67,7 @@ class Book:
         freeze: str | None = None,
         grid_lines: bool = True,
     ) -> Any:
+        """A new sheet with its banners. The rows above and left of the cell `freeze` stay put."""
         sheet = self._book.create_sheet(title)
         for number, width in enumerate(widths, 1):
             sheet.column_dimensions[get_column_letter(number)].width = width
@@ -84,6 +86,7 @@ class Book:
         return sheet
 
     def end(self, sheet: Any) -> None:
+        """Close a sheet with the marking."""
         if self.marking:
             sheet.append([])
             append(sheet, [self.marking], "bold")
@@ -100,8 +103,10 @@ class Book:
 
         `above` is a row to go over the header, such as a title or dates.
         """
-        sheets, top = [], self.banner_rows + bool(above) + 1
-        widths = [max(width_of(name, cells), 12 * bool(above)) for name, cells in rows.items()]
+        sheets = []
+        top = self.banner_rows + (2 if above else 1)  # the header's row
+        least_width = DATE_WIDTH if above else 0
+        widths = [max(width_of(name, cells), least_width) for name, cells in rows.items()]
         for first in range(0, max(len(rows), 1), SHEET_ROWS):
             part = rows[first : first + SHEET_ROWS]
             name = f"{title} {first // SHEET_ROWS + 1}" if first else title
@@ -121,6 +126,7 @@ class Book:
         return sheets
 
     def save(self, path: Path) -> None:
+        """Write the file: openpyxl's own, with each table's rows put in after its header."""
         with tempfile.TemporaryFile() as bare:
             self._book.save(bare)
             bodies = {sheet.path[1:]: body for sheet, body in self._bodies.items()}
@@ -136,15 +142,10 @@ class Book:
         step = max(CELLS_AT_ONCE // len(rows.columns), 1)
         for first in range(0, len(rows), step):
             part = rows[first : first + step]
-            starts = [f'<row r="{top + first + at}">' for at in range(len(part))]
-            if style:  # not every program fits a row to its wrapped text
-                lines = (1 + len(str(text)) // 90 for text in part.iloc[:, -1])
-                heights = (f' ht="{min(15 * count, 400)}" customHeight="1">' for count in lines)
-                starts = [
-                    start[:-1] + height for start, height in zip(starts, heights, strict=True)
-                ]
+            starts = _row_starts(part, top + first, wrapped=bool(style))
             columns = [self._cells(column, style) for _, column in part.items()]
-            yield "</row>".join(map("".join, zip(starts, *columns, strict=True))) + "</row>"
+            lines = ["".join(cells) for cells in zip(starts, *columns, strict=True)]
+            yield "</row>".join(lines) + "</row>"
         if self.marking:
             yield f'<row r="{top + len(rows) + 1}">{self._xml(self.marking, "bold")}</row>'
 
@@ -162,22 +163,35 @@ class Book:
         return "<c/>" if value is None else f"{start}><v>{value}</v></c>"
 
 
+def _row_starts(rows: pd.DataFrame, top: int, wrapped: bool) -> list[str]:
+    """Each row's opening tag. Not every program fits a row to its wrapped text, so we do."""
+    if not wrapped:
+        return [f'<row r="{number}">' for number in range(top, top + len(rows))]
+    starts = []
+    for number, text in enumerate(rows.iloc[:, -1], top):
+        lines = 1 + len(str(text)) // 90
+        starts.append(f'<row r="{number}" ht="{min(15 * lines, 400)}" customHeight="1">')
+    return starts
+
+
 def append(sheet: Any, values: Iterable[Any], style: str | None = None) -> None:
+    """Add a row in one of `STYLES`."""
     sheet.append([_cell(sheet, value, style) for value in values])
 
 
 def append_rows(sheet: Any, rows: pd.DataFrame) -> None:
     """A small table among other things, with each heading on its column's side."""
     figures = figures_in(rows)
-    texts = [name not in figures for name in rows]
-    headings = zip(rows.columns, texts, strict=True)
-    sheet.append([_cell(sheet, h, "over text" if text else "over figures") for h, text in headings])
+    sides = ["figure" if name in figures else "text" for name in rows]
+    header = zip(rows.columns, sides, strict=True)
+    sheet.append([_cell(sheet, heading, f"over {side}") for heading, side in header])
     for row in records(rows):
-        cells = zip(row.values(), texts, strict=True)
-        sheet.append([_cell(sheet, value, "text" if text else "figure") for value, text in cells])
+        cells = zip(row.values(), sides, strict=True)
+        sheet.append([_cell(sheet, value, side) for value, side in cells])
 
 
 def width_of(name: object, column: "pd.Series[Any]") -> float:
+    """The width, in characters, that suits a column's cells and its header."""
     longest = max((len(str(value)) for value in column[:2000].dropna()), default=0)
     if pd.api.types.is_float_dtype(column):
         longest = min(longest, 10)
@@ -189,13 +203,19 @@ def width_of(name: object, column: "pd.Series[Any]") -> float:
 def _stored(value: Any) -> tuple[str | float | None, str | None]:
     """What a cell holds for a value, and which of `FORMS` it is shown in."""
     if isinstance(value, date):
-        return ((value - SERIAL_0).days, DATE) if value >= FIRST_DATE else (str(value), None)
+        if value < FIRST_DATE:
+            return str(value), None
+        return (value - SERIAL_0).days, DATE
     if isinstance(value, str):
         text = NOT_IN_XML.sub(lambda control: ascii(control[0])[1:-1], value)[:CELL_CHARACTERS]
-        return text or None, QUOTED if text and text[0] in "=+-@#" else None
+        if text.startswith(("=", "+", "-", "@", "#")):
+            return text, QUOTED
+        return text or None, None
     if value is None or not np.isfinite(value):
         return None, None
-    return value, FRACTION if value % 1 else WHOLE if abs(value) >= 1000 else None
+    if value % 1:
+        return value, FRACTION
+    return value, WHOLE if abs(value) >= 1000 else None
 
 
 def _cell(sheet: Any, value: Any, style: str | None) -> Any:

@@ -12,7 +12,7 @@ from warehouse.problem import stored_problem
 from warehouse.runs import StoredRun, records
 
 SETS_PEAK = 1.005  # a price above 1 pays for the node's peak as well as for the day
-TOP = 5
+MOST_REQUIREMENTS = 5  # in each of a node's tables
 MOST_NODE_DAYS = 500_000  # that a page holds
 CROWD_HEADINGS = {
     "requirement_id": "Requirement",
@@ -36,6 +36,7 @@ def savings(run: StoredRun) -> pd.DataFrame | None:
 
 
 def worth_a_day(run: StoredRun, legs: pd.DataFrame) -> Grid:
+    """The requirements for which one more day would save most. `legs` are the `savings`."""
     saving = legs.groupby("requirement_id")["saving"].sum().nlargest(12).round().reset_index()
     headings = {
         "requirement_id": "Requirement",
@@ -65,7 +66,8 @@ def explorer(run: StoredRun, best: str, legs: pd.DataFrame | None) -> list[dict[
     )
     days, calendar = run.of_method("node_days", best), Calendar.of(run)
     sizes = days.groupby(NODE_MODE).size().rename("days")
-    totals = totals[totals.join(sizes, on=NODE_MODE)["days"].fillna(0).cumsum() <= MOST_NODE_DAYS]
+    node_days_so_far = totals.join(sizes, on=NODE_MODE)["days"].fillna(0).cumsum()
+    totals = totals[node_days_so_far <= MOST_NODE_DAYS]
     bottlenecks, capacities = _bottlenecks(run), run["capacities"]
     crowd, relief = _crowd(run, best, bottlenecks), _relief(legs)
     own = {
@@ -110,41 +112,35 @@ def _reason(node: dict[str, Any], bottleneck: str, priced: bool) -> str:
 
 
 def _bottlenecks(run: StoredRun) -> pd.DataFrame:
-    """The days whose prices pay for a node's peak. If none does, its dearest days of need."""
+    """The days whose prices pay for a node's peak. If none does, its highest-priced days."""
     prices = run.of_method("prices", "leveling")
     prices["price"] += prices["limit_price"]
     needy = run.of_method("node_days", "leveling").query("expansion > 0")[["node", "mode", "day"]]
     prices = prices.merge(needy)
-    dearest = prices.groupby(["node", "mode"])["price"].transform("max")
-    return prices[(prices["price"] > SETS_PEAK) | (prices["price"] > dearest - 0.005)]
+    highest = prices.groupby(NODE_MODE)["price"].transform("max")
+    return prices[(prices["price"] > SETS_PEAK) | (prices["price"] > highest - 0.005)]
 
 
 def _crowd(run: StoredRun, best: str, bottlenecks: pd.DataFrame) -> pd.DataFrame:
+    """The requirements with the most loads at each node on its bottleneck days."""
     shipments = run.of_method("shipments", best).merge(run["requirements"], on="requirement_id")
-    visits = pd.concat(
-        shipments.assign(node=shipments[end], day=shipments[day]).merge(
-            bottlenecks[["node", "mode", "day"]]
-        )
-        for end, day in (("port", "depart_day"), ("destination", "arrive_day"))
-    )
-    loads = visits.groupby(
-        ["node", "mode", "requirement_id", "start_day", "end_day"], as_index=False
-    )[["loads"]].sum()
-    return (
-        loads.sort_values("loads", ascending=False, kind="stable")
-        .groupby(["node", "mode"])
-        .head(TOP)
-    )
+    days = bottlenecks[["node", "mode", "day"]]
+    departures = shipments.assign(node=shipments["port"], day=shipments["depart_day"])
+    arrivals = shipments.assign(node=shipments["destination"], day=shipments["arrive_day"])
+    visits = pd.concat([departures.merge(days), arrivals.merge(days)])
+    key = [*NODE_MODE, "requirement_id", "start_day", "end_day"]
+    return _most_at_each_node(visits.groupby(key, as_index=False)[["loads"]].sum(), "loads")
 
 
 def _relief(legs: pd.DataFrame | None) -> pd.DataFrame:
-    key = ["node", "mode", "requirement_id", "end_day"]
+    """The requirements at each node for which one more day would save most."""
+    key = [*NODE_MODE, "requirement_id", "end_day"]
     if legs is None:
         return pd.DataFrame(columns=[*key, "saving"])
     ends = pd.concat(legs.assign(node=legs[end]) for end in ("port", "destination"))
-    savings = ends.groupby(key, as_index=False)[["saving"]].sum().round()
-    return (
-        savings.sort_values("saving", ascending=False, kind="stable")
-        .groupby(["node", "mode"])
-        .head(TOP)
-    )
+    return _most_at_each_node(ends.groupby(key, as_index=False)[["saving"]].sum().round(), "saving")
+
+
+def _most_at_each_node(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    rows = rows.sort_values(column, ascending=False, kind="stable")
+    return rows.groupby(NODE_MODE).head(MOST_REQUIREMENTS)

@@ -1,5 +1,7 @@
 """The Excel report of a run."""
 
+from collections.abc import Iterable
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -50,12 +52,14 @@ GRID_CELLS = 1_000_000  # a larger grid of nodes by days is written as a list
 
 
 def write_findings(findings: list[Finding], marking: str, path: Path, lead: str | None) -> None:
+    """Write a workbook of findings alone, as `mncp validate` does."""
     book = Book(marking, lead)
     _findings(book, findings)
     book.save(path)
 
 
 def write_workbook(run: StoredRun, summary: Summary, path: Path, changes: Summary | None) -> None:
+    """Write a run's workbook. `changes` are those from an earlier run, if it is to show them."""
     best = run.row["best_method"]
     book = Book(str(run.setting("marking")), (changes or summary).left_out)
     if changes:
@@ -65,7 +69,8 @@ def write_workbook(run: StoredRun, summary: Summary, path: Path, changes: Summar
     front = [Section("", heading_of(run), [f"{summary.title}.", *summary.answer])]
     front += [short for section in summary.sections for short in section.in_short()]
     front.append(Section("", "", grids=summary.grids))
-    front += [Section("", "Assumptions", assumptions(run))] if best else []
+    if best:
+        front.append(Section("", "Assumptions", assumptions(run)))
     write_prose(book, "Summary", front)
     for section in summary.sections:
         if section.grids:
@@ -96,19 +101,27 @@ def _plan(book: Book, run: StoredRun, best: str) -> None:
     else:
         _by_day(book, days, horizon, calendar)
 
-    away = away_by_day(run, shipments).rename(columns=lambda asset: f"Away: {asset}s")
-    colours = [style["color"] for style in PALETTE] * len(away.columns)
-    _curves(book, "Fleet", away, calendar, ("Assets away, out and back", "Assets"), colours)
-    plans = dict(iter(run["node_days"].groupby("method")))
-    so_far = {f"{m!s} (asset-days)": cumulative_expansion(own, horizon) for m, own in plans.items()}
-    colours = [LINES[str(method)]["color"] for method in plans]
-    titles = "Cumulative expansion", "Asset-days"
-    _curves(book, "Cumulative", pd.DataFrame(so_far), calendar, titles, colours)
-
+    _fleet(book, run, shipments)
+    _cumulative(book, run)
     lanes = run["requirements"][["requirement_id", "port", "destination"]]
     table("Shipments", shipments.merge(lanes, "left", "requirement_id").assign(method=best))
     if shipments["days_late"].any():
         table("Deliveries", deliveries(run, shipments))
+
+
+def _fleet(book: Book, run: StoredRun, shipments: pd.DataFrame) -> None:
+    away = away_by_day(run, shipments).rename(columns=lambda asset: f"Away: {asset}s")
+    colours = cycle(style["color"] for style in PALETTE)
+    _curves(book, "Fleet", away, Calendar.of(run), "Assets away, out and back", "Assets", colours)
+
+
+def _cumulative(book: Book, run: StoredRun) -> None:
+    so_far, colours = {}, []
+    for method, days in run["node_days"].groupby("method"):
+        so_far[f"{method!s} (asset-days)"] = cumulative_expansion(days, horizon_of(run))
+        colours.append(LINES[str(method)]["color"])
+    title, unit = "Cumulative expansion", "Asset-days"
+    _curves(book, "Cumulative", pd.DataFrame(so_far), Calendar.of(run), title, unit, colours)
 
 
 def _findings(book: Book, findings: list[Finding]) -> None:
@@ -137,22 +150,26 @@ def _curves(
     name: str,
     by_day: pd.DataFrame,
     calendar: Calendar,
-    titles: tuple[str, str],
-    colours: list[str],
+    title: str,
+    unit: str,
+    colours: Iterable[str],
 ) -> None:
     """A sheet of figures by day, with a chart that has a line for each column."""
     headings = {"day": "Day"} | {str(column): str(column) for column in by_day}
     rows = calendar.headed(by_day.reset_index(names="day"), headings)
     [sheet] = book.table(name, rows)
-    top, when = book.banner_rows + 1, len(rows.columns) - len(by_day.columns)
+    top, bottom = book.banner_rows + 1, book.banner_rows + 1 + len(rows)
+    x_column = len(rows.columns) - len(by_day.columns)  # the dates, or else the days
     chart: Any = LineChart()
-    figures = Reference(sheet, when + 1, top, len(rows.columns), top + len(rows))
+    figures = Reference(sheet, x_column + 1, top, len(rows.columns), bottom)
     chart.add_data(figures, titles_from_data=True)
-    chart.set_categories(Reference(sheet, when, top + 1, when, top + len(rows)))
+    chart.set_categories(Reference(sheet, x_column, top + 1, x_column, bottom))
     for series, colour in zip(chart.series, colours, strict=False):
-        series.smooth, line = False, series.graphicalProperties.line
-        line.solidFill, line.width = colour[1:], 22_000
+        series.smooth = False
+        series.graphicalProperties.line.solidFill = colour.removeprefix("#")
+        series.graphicalProperties.line.width = 22_000
     chart.x_axis.tickLblSkip = chart.x_axis.tickMarkSkip = max(len(rows) // 6, 1)
-    chart.x_axis.number_format, chart.legend.position = DATE if calendar.day_0 else "0", "b"
+    chart.x_axis.number_format = DATE if calendar.day_0 else "0"
+    chart.legend.position = "b"
     place = f"{get_column_letter(len(rows.columns) + 2)}{top + 1}"
-    sheet.add_chart(titled(chart, titles[0], rows.columns[when - 1], titles[1]), place)
+    sheet.add_chart(titled(chart, title, rows.columns[x_column - 1], unit), place)

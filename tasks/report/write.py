@@ -19,6 +19,8 @@ class ReportError(RuntimeError):
 
 @dataclass(frozen=True)
 class Report:
+    """A file that was to be written."""
+
     path: Path
     fault: str | None = None  # why it was not written
 

@@ -17,7 +17,7 @@ NAME = "advice"
 TITLE = "The changes that save most"
 ENDINGS = {
     "as_many_as_asked": "",
-    "nothing_more_helps": "No{} change that is allowed was found to help.",
+    "nothing_more_helps": "No{other} change that is allowed was found to help.",
     "nothing_needed": "No capacity is needed, so there is nothing more to save.",
     "no_lawful_change": (
         "No requirement may be changed. A change takes a row that is not fixed, and a slip, or "
@@ -73,7 +73,8 @@ def _sentences(run: StoredRun) -> Iterator[str]:
             f"{figure(last['objective'])}, and the peak sum from {first['peak_sum']:,.0f} to "
             f"{last['peak_sum']:,.0f} loads a day."
         )
-    why = ENDINGS[run["advice_searches"]["ending"].iloc[0]].format(" other" * (len(rows) > 1))
+    other = " other" if len(rows) > 1 else ""
+    why = ENDINGS[run["advice_searches"]["ending"].iloc[0]].format(other=other)
     yield f"{said} {why}".strip()
     if fixed := run["advice_searches"]["fixed"].iloc[0]:
         yield f"Marked as fixed, and so left alone: {counted(fixed, 'requirement')}."
@@ -83,24 +84,20 @@ def _grids(run: StoredRun) -> Iterator[Grid]:
     if run["advice"].empty:
         return
     moves = run["requirements"][["requirement_id", "start_day", "row_number"]]
-    advice, before = (
-        records(run["advice"].merge(moves, on="requirement_id")),
-        records(figures_by_step(run)),
-    )
-    lines = run["advice"][["step", "objective", "peak_sum"]].assign(
-        text=[f"{_change(run, row)} {_saves(run, row, before[row['step'] - 1])}" for row in advice]
-    )
+    advice = records(run["advice"].merge(moves, on="requirement_id"))
+    steps = records(figures_by_step(run))
+    text = [f"{_change(run, row)} {_saves(run, row, steps[row['step'] - 1])}" for row in advice]
+    lines = run["advice"][["step", "objective", "peak_sum"]].assign(text=text)
     headings = {"step": "Step", "objective": "Objective", "peak_sum": "Peak sum", "text": "Change"}
     note = (
         "Figures are after the step and all before it. Savings are of the objective. Those at the "
         "nodes named need not add up, as other nodes may need a little more or less."
     )
     yield Grid.of(NAME, "The changes, in order", lines, headings, note)
-    cells = [
-        [row["step"], row["row_number"], row["requirement_id"], *cell]
-        for row in advice
-        for cell in _cells(run, row)
-    ]
+    cells = []
+    for row in advice:
+        place = [row["step"], row["row_number"], row["requirement_id"]]
+        cells += [[*place, *cell] for cell in _cells(run, row)]
     source = run["readings"].query("table_name == 'requirements' and item == 'source'")["value"]
     note = "Where a requirement has several rows, this is its first, and all of them change."
     yield Grid(
@@ -129,7 +126,8 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
 
 def _panel(run: StoredRun) -> Section:
     """By peaks, lanes and per cent, which are what a briefing goes by."""
-    text, (first, last) = list(_sentences(run))[:1], records(figures_by_step(run).iloc[[0, -1]])
+    text = [next(_sentences(run))]
+    first, last = records(figures_by_step(run).iloc[[0, -1]])
     if not (count := len(run["advice"])):
         return Section(NAME, TITLE, text=text)
     rows = run["advice"][:FIRST_CHANGES].merge(run["requirements"], on="requirement_id")
@@ -139,20 +137,23 @@ def _panel(run: StoredRun) -> Section:
     if first["objective"] and run["advice"]["saving"].notna().all():
         rows["saves"] = [f"{saving / first['objective']:.1%}" for saving in rows["saving"]]
         headings = {"saves": "Saves"} | headings
-        peaks = (
-            f"take the peaks from {first['peak_sum']:,.0f} to "
-            f"{counted(last['peak_sum'], 'load')} a day, and "
-        ) * (first["peak_sum"] != last["peak_sum"])
+        peaks = ""
+        if first["peak_sum"] != last["peak_sum"]:
+            after = counted(last["peak_sum"], "load")
+            peaks = f"take the peaks from {first['peak_sum']:,.0f} to {after} a day, and "
         saved = 1 - last["objective"] / first["objective"]
-        late = " and lateness" * bool(run.setting("solve.max_late_days"))
+        late = " and lateness" if run.setting("solve.max_late_days") else ""
         text = [
             f"{counted(count, 'change')} would {peaks}save {saved:.0%}, counting every day's "
             f"expansion{late}."
         ]
         if (ending := run["advice_searches"]["ending"].iloc[0]) == "time_limit":
             text.append(ENDINGS[ending])
-    note = f"The first {len(rows)} of {count:,}. " * (count > len(rows))
-    note += "Each comes after those above it." * (count > 1)
+    note = ""
+    if count > len(rows):
+        note += f"The first {len(rows)} of {count:,}. "
+    if count > 1:
+        note += "Each comes after those above it."
     return Section(
         NAME, TITLE, text=text, grids=[Grid.of("first-changes", "", rows, headings, note)]
     )
@@ -164,7 +165,7 @@ def _change(run: StoredRun, row: Row) -> str:
         when = Calendar.of(run).day(int(becomes))
         return f"Let {name} arrive {counted(row['days'], 'day')} later, by {when}."
     if row["kind"] == "port":
-        later = f", {counted(row['days'], 'day')} later" * bool(row["days"])
+        later = f", {counted(row['days'], 'day')} later" if row["days"] else ""
         return f"Send {name} through {becomes}{later}, and not {was}."
     return f"Send all of {name} by {becomes}."
 
@@ -182,7 +183,8 @@ def _saves(run: StoredRun, row: Row, before: Row) -> str:
     fall = old.sub(new, fill_value=0).groupby("node").sum().nlargest(MOST_NODES)
     # Equally good plans differ by a little at every node.
     where = [f"{node} ({n:,.0f})" for node, n in fall.items() if n > max(fall.max() / 5, 0)]
-    return f"That saves {figure(row['saving'])}" + f", at {', '.join(where)}" * bool(where) + "."
+    at_nodes = f", at {', '.join(where)}" if where else ""
+    return f"That saves {figure(row['saving'])}{at_nodes}."
 
 
 def _cells(run: StoredRun, row: Row) -> Iterator[tuple[str, Any, Any]]:
@@ -194,13 +196,16 @@ def _cells(run: StoredRun, row: Row) -> Iterator[tuple[str, Any, Any]]:
 
     modes = run["modes"]["mode"].unique()
     if row["kind"] == "slip":
-        yield heading("end_day"), *(_day(run, "end_day", int(row[k])) for k in ("was", "becomes"))  # type: ignore[misc]
+        old = _day(run, "end_day", int(row["was"]))
+        new = _day(run, "end_day", int(row["becomes"]))
+        yield heading("end_day"), old, new
     elif row["kind"] == "mode":
         yield heading(f"{row['becomes']}_share"), None, 1
     else:
         yield heading("port"), row["was"], row["becomes"]
         if row["days"]:
-            old, new = (_day(run, "start_day", row["start_day"] + d) for d in (0, row["days"]))
+            old = _day(run, "start_day", row["start_day"])
+            new = _day(run, "start_day", row["start_day"] + row["days"])
             yield heading("start_day"), old, new
         for mode in modes:
             if f"column {mode}_transit_days" in how:
@@ -215,4 +220,5 @@ def _readings(run: StoredRun) -> dict[str, str]:
 def _day(run: StoredRun, column: str, day: int) -> int | date:
     """A date where the file has dates, and else the day's number."""
     notation = _readings(run).get(f"notation of {column}", "")
-    return ("date" in notation and Calendar.of(run).date_of(day)) or int(day)
+    as_date = Calendar.of(run).date_of(day) if "date" in notation else None
+    return as_date or int(day)

@@ -120,8 +120,9 @@ def _nothing_added(run: StoredRun) -> tuple[Section, Tile]:
         return panel, Tile({"requirements late": "0"}, "if nothing is added")
     worst = records(lateness.overdue_days(run, shipments)[:1])[0]
     most = counted(late["days_late"].max(), "day")
+    close = "closes" if len(late) == 1 else "close"
     panel.text.append(
-        f"{len(late):,} of {every} close{'s' * (len(late) == 1)} late, by up to {most}. "
+        f"{len(late):,} of {every} {close} late, by up to {most}. "
         f"At worst {worst['overdue']:,.0f} short tons are overdue, on "
         f"{calendar.day(worst['day'])}. "
         f"The last cargo closes on {calendar.day(shipments['arrive_day'].max())}."
@@ -141,11 +142,13 @@ def _first_capacity(run: StoredRun) -> Iterator[Section]:
         most = nodes.nlargest(MOST_NAMED, "added")
         where = joined([f"{row['node']} ({row['added']:,})" for row in records(most)])
         where = f"{'led by' if len(nodes) > len(most) else 'at'} {where}"
-        first = f" that {budgets[0]['budget']:,} would leave" * bool(budgets[0]["budget"])
+        least = budgets[0]["budget"]
+        first = f" that {least:,} would leave" if least else ""
         text.append(f"{words.removes(knee, budgets[0])} of the lateness by {mode}{first}, {where}.")
         shown = {"name": label(mode), "mode": "lines+markers", "line": style}
         lines.append(trace("scatter", rows["budget"], rows["late_load_days"], **shown))
-    text += [words.OUT_OF_TIME] * bool((planned["status"] == "time_limit").any())
+    if (planned["status"] == "time_limit").any():
+        text.append(words.OUT_OF_TIME)
     if lines:
         unit, legend = "Loads a day added, over all nodes", {"x": 1, "xanchor": "right", "y": 0.7}
         margin = {"l": 56, "r": 10, "t": 4, "b": 40}
@@ -164,5 +167,6 @@ def _first_capacity(run: StoredRun) -> Iterator[Section]:
 
 def _in_detail(run: StoredRun, swept: bool) -> Iterator[Row]:
     """For each mode: a sweep's first budget, or else the largest that leaves anything late."""
-    for _, late in by_mode(run, run["budgets"][run["budgets"]["late_load_days"].fillna(0) > 0]):
+    leaves_some_late = run["budgets"]["late_load_days"].fillna(0) > 0
+    for _, late in by_mode(run, run["budgets"][leaves_some_late]):
         yield records(late)[0 if swept else -1]

@@ -13,6 +13,7 @@ from tasks.studies import published
 
 
 def write_study_page(study: str, results: pd.DataFrame, summary: Summary, path: Path) -> None:
+    """Write a study's page. `results` are its rows of `study_results`."""
     ours, leveling = (by_method(results, method) for method in ("heuristic", "leveling"))
     draw = {
         "random": _against_table_2,

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tasks.report.summary.parts import Grid, Summary, counted
+from tasks.report.summary.parts import Grid, Summary, counted, plural
 from tasks.studies import published
 from tasks.studies.problems import STUDIES
 from tasks.studies.regression import PAPER
@@ -23,6 +23,7 @@ NOTES = {
 
 
 def summarize_study(study: str, seed: int, results: pd.DataFrame, fits: pd.DataFrame) -> Summary:
+    """What every output says of a study. `fits` are its regressions, if it is complete."""
     summary = Summary(f"The {study} study, seed {seed}")
     ours, leveling = (by_method(results, method) for method in ("heuristic", "leveling"))
     if len(ours) < len(STUDIES[study]):
@@ -59,7 +60,7 @@ def _proof(rows: pd.DataFrame) -> str:
     if open_ended.empty:
         return "The MIP was proven optimal on every problem."
     return (
-        f"The MIP was NOT proven optimal on problem{'s' * (len(open_ended) > 1)} "
+        f"The MIP was NOT proven optimal on {plural(len(open_ended), 'problem')} "
         f"{', '.join(map(str, open_ended.index))}. There it is within "
         f"{(open_ended['mip_objective'] - open_ended['mip_bound']).max():,.0f} of its bound."
     )
@@ -126,13 +127,18 @@ def _fits(study: str, fits: pd.DataFrame) -> Grid:
             "Printed": f"{printed[0]}, {printed[1]:.2f}" if printed else "",
         }
         for fit in sorted(group.to_dict("records"), key=lambda fit: fit["source"] != PAPER):
-            shown = f"{fit['f']:.1f}, {fit['adjusted_r2']:.2f}{' *' * (fit['p'] < 0.05)}"
-            row[fit["source"][0].upper() + fit["source"][1:]] = (
-                "constant" if pd.isna(fit["f"]) else shown
-            )
+            source = fit["source"][0].upper() + fit["source"][1:]
+            row[source] = _fit_cell(fit["f"], fit["adjusted_r2"], fit["p"])
         rows.append(row)
     note = (
         "Each cell is F and adjusted R². A star marks p < 0.05. '** 2' adds all "
         "pairwise interactions."
     )
     return Grid("regressions", "Regressions", pd.DataFrame(rows), note)
+
+
+def _fit_cell(f: float, adjusted_r2: float, p: float) -> str:
+    if pd.isna(f):
+        return "constant"
+    star = " *" if p < 0.05 else ""
+    return f"{f:.1f}, {adjusted_r2:.2f}{star}"

@@ -15,18 +15,22 @@ DAY_COLUMN = re.compile(r"(^|_)day$")
 
 @dataclass(frozen=True)
 class Calendar:
+    """The dates of a run's days. Without a day 0, a day has only its number."""
+
     day_0: date | None
 
     @classmethod
     def of(cls, run: StoredRun) -> "Calendar":
+        """The calendar of a stored run."""
         return cls.starting(run.row["c_day"])
 
     @classmethod
     def starting(cls, c_day: date | None) -> "Calendar":
-        return cls(c_day and date.fromordinal(c_day.toordinal()))  # the warehouse gives a time too
+        """The calendar with this day 0, less the time of day that the warehouse gives it."""
+        return cls(date(c_day.year, c_day.month, c_day.day) if c_day else None)
 
     def date_of(self, day: float) -> date | None:
-        """None too for a day that no calendar has."""
+        """A day's date. None without a day 0, and for a day beyond any calendar."""
         try:
             return self.day_0 and self.day_0 + timedelta(int(day))
         except OverflowError:
@@ -41,46 +45,56 @@ class Calendar:
         spans: list[list[int]] = []
         for day in sorted(days):
             if spans and spans[-1][-1] == day - 1:
-                spans[-1][1:] = [day]
+                spans[-1] = [spans[-1][0], day]
             else:
                 spans.append([day])
         return self._written(spans)
 
     def span(self, first: int, last: int) -> str:
+        """Such as `days 3 to 5`, after their dates."""
         return self._written([sorted({first, last})])
 
     def dated(self, rows: pd.DataFrame) -> pd.DataFrame:
         """With a `date` for each `day`, a `last_date` for each `last_day`, and so on."""
-        days = [name for name in rows if self.day_0 and DAY_COLUMN.search(str(name))]
-        dates = {
-            _for_date(str(name)): rows[name].map(
-                {day: self.date_of(day) for day in rows[name].dropna().unique()}
-            )
-            for name in days
-        }
+        dates = {}
+        for name in self._day_columns(rows):
+            date_by_day = {day: self.date_of(day) for day in rows[name].dropna().unique()}
+            dates[_for_date(name)] = rows[name].map(date_by_day)
         return rows.assign(**dates)
 
     def headed(self, rows: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
         """These columns under these headings. Dates follow the last column of days."""
-        dated = self.dated(rows[list(headings)])
-        days = [name for name in headings if _for_date(name) in dated.columns[len(headings) :]]
+        rows = rows[list(headings)]
+        days = self._day_columns(rows)
         dates = {_for_date(name): _for_date(headings[name]) for name in days}
         order = list(headings)
-        at = order.index(days[-1]) + 1 if days else 0
-        return dated[[*order[:at], *dates, *order[at:]]].rename(columns=headings | dates)
+        if days:
+            after_days = order.index(days[-1]) + 1
+            order[after_days:after_days] = dates
+        return self.dated(rows)[order].rename(columns=headings | dates)
 
     def grid(
         self, name: str, title: str, rows: pd.DataFrame, headings: dict[str, str], note: str = ""
     ) -> Grid:
+        """A grid of the columns that `headed` gives."""
         return Grid(name, title, self.headed(rows, headings), note)
 
+    def _day_columns(self, rows: pd.DataFrame) -> list[str]:
+        """The columns that can be given dates."""
+        return [name for name in rows.columns if self.day_0 and DAY_COLUMN.search(str(name))]
+
     def _written(self, spans: list[list[int]]) -> str:
-        noun = plural(sum(map(len, spans)), "day")
-        numbers = f"{noun} " + ", ".join(" to ".join(map(str, s)) for s in spans)
-        dates = [[self.date_of(day) for day in span] for span in spans]
-        if not (dates and all(map(all, dates))):
+        """Each span is one day, or a first and a last."""
+        ends = [day for span in spans for day in span]
+        numbers = f"{plural(len(ends), 'day')} {_listed(spans)}"
+        if not ends or not all(self.date_of(day) for day in ends):
             return numbers
-        return f"{', '.join(' to '.join(map(str, span)) for span in dates)} ({numbers})"
+        dates = [[self.date_of(day) for day in span] for span in spans]
+        return f"{_listed(dates)} ({numbers})"
+
+
+def _listed(spans: Iterable[Iterable[object]]) -> str:
+    return ", ".join(" to ".join(map(str, span)) for span in spans)
 
 
 def _for_date(name: str) -> str:

@@ -38,11 +38,10 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     found = changes(database, *ids)
     names = [f"{run.row['run_id']} ({run.row['input_name']})" for run in (a, b)]
     summary = Summary(f"From run {names[0]} to run {names[1]}")
-    leads = [
-        f"In the {which} run, {run.row['run_id']}: {text}"
-        for which, run in (("first", a), ("second", b))
-        if (text := lead(run.row, run.findings(), "That run's needs"))
-    ]
+    leads = []
+    for which, run in (("first", a), ("second", b)):
+        if warning := lead(run.row, run.findings(), "That run's needs"):
+            leads.append(f"In the {which} run, {run.row['run_id']}: {warning}")
     summary.left_out = " ".join(leads) or None
 
     nodes = found["node_changes"]
@@ -74,18 +73,16 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
 
     nodes = nodes.set_axis(NODE_HEADINGS, axis=1)
     described = pd.DataFrame(
-        map(_described, records(moves)), columns=["Requirement", "Change", "Detail"]
+        map(described_change, records(moves)), columns=["Requirement", "Change", "Detail"]
     )
     grids = [
         Grid("nodes", "Peaks that changed", nodes[new_peak], "Assets to add a day, and in all."),
         Grid("requirements", "Requirements that changed", described),
-        *(
-            Grid(name, title, found[macro].set_axis(headings, axis=1))
-            for macro, (name, title, headings) in OTHER_GRIDS.items()
-            if macro in found
-        ),
-        Grid("totals", "Totals that changed under the same peak", nodes[~new_peak]),
     ]
+    for macro, (name, title, headings) in OTHER_GRIDS.items():
+        if macro in found:
+            grids.append(Grid(name, title, found[macro].set_axis(headings, axis=1)))
+    grids.append(Grid("totals", "Totals that changed under the same peak", nodes[~new_peak]))
     summary.grids = [grid for grid in grids if len(grid.rows)]
     return summary, found
 
@@ -98,7 +95,10 @@ def _needs(a: StoredRun, b: StoredRun, new_peaks: int) -> Iterator[str]:
     before, after = (totals.reindex(modes, fill_value=0) for totals in (before, after))
 
     def change(column: str, mode: str | None = None) -> str:
-        old, new = (t[column][mode] if mode else t[column].sum() for t in (before, after))
+        if mode:
+            old, new = before[column][mode], after[column][mode]
+        else:
+            old, new = before[column].sum(), after[column].sum()
         return f"stays at {new:,}" if old == new else f"goes from {old:,} to {new:,}"
 
     yield f"The peak sum {change('peak_sum')} assets a day. {counted(new_peaks, 'peak')} changed."
@@ -107,7 +107,8 @@ def _needs(a: StoredRun, b: StoredRun, new_peaks: int) -> Iterator[str]:
     yield f"Total expansion {change('total_expansion')} asset-days."
 
 
-def _described(row: dict[str, Any]) -> tuple[str, str, str]:
+def described_change(row: dict[str, Any]) -> tuple[str, str, str]:
+    """A row of `requirement_changes` as its requirement, its kind of change, and the detail."""
     # Dates are compared as dates, unless one of the two runs has none.
     sides = {"added": "b", "dropped": "a"}.get(row["change"], "ab")
     when = "date" if all(row.get(f"start_date_{side}") for side in sides) else "day"
@@ -120,11 +121,14 @@ def _described(row: dict[str, Any]) -> tuple[str, str, str]:
         return f"{value:%Y-%m-%d}" if name.endswith("date") else figure(value)
 
     if row["change"] == "altered":
-        pairs = {n: (text(n, "a"), text(n, "b")) for n in [*names, "shares", "transit_days"]}
-        detail = "; ".join(
-            f"{n} from {old} to {new}" for n, (old, new) in pairs.items() if old != new
-        )
+        differences = []
+        for name in [*names, "shares", "transit_days"]:
+            old, new = text(name, "a"), text(name, "b")
+            if old != new:
+                differences.append(f"{name} from {old} to {new}")
+        detail = "; ".join(differences)
     else:
-        shape = "{} to {}, {} short tons, " + ("days {} to {}" if when == "day" else "{} to {}")
-        detail = shape.format(*(text(name, sides) for name in names))
+        port, destination, tons, start, end = (text(name, sides) for name in names)
+        window = f"days {start} to {end}" if when == "day" else f"{start} to {end}"
+        detail = f"{port} to {destination}, {tons} short tons, {window}"
     return row["requirement_id"], row["change"], detail

@@ -10,17 +10,21 @@ MOST_ROWS = 50
 
 
 def summary_markdown(summary: Summary) -> str:
+    """The answer, and each section's sentences and tables."""
     blocks = [f"# {_text(summary.title)}"]
-    blocks += [f"**{_text(summary.left_out)}**"] if summary.left_out else []
+    if summary.left_out:
+        blocks.append(f"**{_text(summary.left_out)}**")
     blocks += map(_text, summary.answer)
     blocks += map(_table, summary.grids)
     for section in summary.sections:
-        blocks += [f"## {_text(section.title)}", *map(_text, section.text)] * bool(section.text)
+        if section.text:
+            blocks += [f"## {_text(section.title)}", *map(_text, section.text)]
         blocks += map(_table, section.grids)
     return "\n\n".join(blocks)
 
 
 def findings_markdown(findings: list[Finding]) -> str:
+    """A list with the first finding of each kind."""
     lines = []
     for group in grouped(findings)[:MOST_ROWS]:
         more = f" And {len(group) - 1:,} more like it." if len(group) > 1 else ""

@@ -12,8 +12,9 @@ def add_needs(summary: Summary, run: StoredRun, method: str) -> bool:
     rows, used = _needs(run, method), run.of_method("node_totals", method)["mode"]
     if rows.empty:
         return False
-    modes, needy = filter(set(used).__contains__, run["modes"]["mode"].unique()), set(rows["mode"])
-    for mode in sorted(modes, key=lambda mode: mode not in needy):
+    modes = [mode for mode in run["modes"]["mode"].unique() if mode in set(used)]
+    needy = set(rows["mode"])
+    for mode in sorted(modes, key=lambda mode: mode not in needy):  # the needy come first
         own, asset = rows[rows["mode"] == mode], asset_of(mode)
         if own.empty:
             summary.answer.append(f"By {mode}, no node needs more capacity.")
@@ -51,7 +52,7 @@ def _needs(run: StoredRun, method: str) -> pd.DataFrame:
 def _grid(calendar: Calendar, mode: str, rows: pd.DataFrame) -> Grid:
     headings = {
         "node": "Node",
-        **({"name": "Name"} if rows["name"].notna().any() else {}),
+        "name": "Name",
         "today": "Today",
         "peak_expansion": "Add at peak",
         "peak_throughput": "Peak handled",
@@ -60,6 +61,8 @@ def _grid(calendar: Calendar, mode: str, rows: pd.DataFrame) -> Grid:
         "first_day": "From day",
         "last_day": "To day",
     }
+    if rows["name"].isna().all():
+        del headings["name"]
     rows = rows.assign(today=span(rows["least"], rows["most"]))
     note = f"In {load_of(mode)}s a day, and 'Add in all' in {asset_of(mode)}-days."
     return calendar.grid("needs", f"Nodes that need more {mode} capacity", rows, headings, note)

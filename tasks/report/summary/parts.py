@@ -26,11 +26,12 @@ class Grid:
     def of(
         cls, name: str, title: str, rows: pd.DataFrame, headings: dict[str, str], note: str = ""
     ) -> "Grid":
+        """A grid of the columns that `headings` names, under those headings."""
         return cls(name, title, rows[list(headings)].rename(columns=headings), note)
 
 
 class Tile(NamedTuple):
-    """A headline."""
+    """A box of headline figures, at the top of a page."""
 
     figures: dict[str, str]  # by unit
     meaning: str
@@ -51,14 +52,19 @@ class Section:
     tiles: list[Tile] = field(default_factory=list)
     panels: list["Section"] = field(default_factory=list)
     ending: str = "succeeded"  # of a question's command, as one of a run's statuses
+    in_appendix: bool = False  # of a page
 
     def in_short(self) -> list["Section"]:
         """Its panels, or else its sentences alone."""
-        return self.panels or [Section(self.name, self.title, self.text)] * bool(self.text)
+        if self.panels:
+            return self.panels
+        return [Section(self.name, self.title, self.text)] if self.text else []
 
 
 @dataclass
 class Summary:
+    """What is said of a run, a study or a comparison, whichever output shows it."""
+
     title: str
     left_out: str | None = None  # every output leads with this
     answer: list[str] = field(default_factory=list)
@@ -71,10 +77,12 @@ class Summary:
 
     @property
     def headline(self) -> list[str]:
+        """The sentences that are the answer itself, without what qualifies it."""
         return self.answer[: self.leading]
 
 
 def asset_of(mode: str) -> str:
+    """What carries a mode's loads, such as `truck`."""
     return ASSETS.get(mode.lower(), f"{mode} asset")
 
 
@@ -84,14 +92,19 @@ def load_of(mode: str) -> str:
 
 
 def joined(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    """Such as `a, b and c`."""
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def plural(number: float, noun: str) -> str:
+    """The noun in the form that goes with the number."""
     return noun if number == 1 else f"{noun}s"
 
 
 def counted(number: float, noun: str) -> str:
+    """Such as `1 day`, or `1,200 days`."""
     return f"{number:,.0f} {plural(number, noun)}"
 
 

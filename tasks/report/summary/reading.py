@@ -5,9 +5,10 @@ from typing import Any
 
 from schemas.findings import DOUBTS, Finding
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import counted
+from tasks.report.summary.parts import counted, plural
 
 MOST_DOUBTS = 3
+DECIMAL_MARKS = {".": ", with a decimal point", ",": ", with a decimal comma"}
 
 
 def lead(
@@ -30,27 +31,24 @@ def lead(
 
 def as_read(row: Mapping[str, Any], how: Mapping[str, str]) -> list[str]:
     """What became of the rows, and then the plan's days and notations, where they are recorded."""
-    fates = (
-        f"{row[f'rows_{fate}']:,} {fate.replace('_', ' ')} ({row[f'tons_{fate}']:,.2f} short tons)"
-        for fate in ("accepted", "set_aside", "rejected")
-        if row[f"rows_{fate}"] or fate == "accepted"
-    )
+    fates = []
+    for fate in ("accepted", "set_aside", "rejected"):
+        rows, tons = row[f"rows_{fate}"], row[f"tons_{fate}"]
+        if rows or fate == "accepted":
+            fates.append(f"{rows:,} {fate.replace('_', ' ')} ({tons:,.2f} short tons)")
     day_0 = f" Day 0 is {row['c_day']:%Y-%m-%d}." if row["c_day"] else ""
     accounted = f"{counted(row['rows_read'], 'row')} read: {', '.join(fates)}.{day_0}"
     if "first day" not in how:
         return [accounted]
     first, last, window = int(how["first day"]), int(how["last day"]), how["median window"]
     span = Calendar.starting(row["c_day"]).span(first, last)
-    return [
-        accounted,
-        f"{span.capitalize()}, with a median window of {window} day{'s' * (window != '1')}. "
-        f"{_notations(how)}",
-    ]
+    median = f"a median window of {window} {plural(float(window), 'day')}"
+    return [accounted, f"{span.capitalize()}, with {median}. {_notations(how)}"]
 
 
 def _notations(how: Mapping[str, str]) -> str:
-    columns = (how[f"notation of {name}"] for name in ("start_day", "end_day"))
-    days = ", ".join(dict.fromkeys(kind for kinds in columns for kind in kinds.split(", ")))
-    mark = {".": ", with a decimal point", ",": ", with a decimal comma"}
+    kinds = how["notation of start_day"].split(", ") + how["notation of end_day"].split(", ")
+    days = ", ".join(dict.fromkeys(kinds))
     unit = how["unit of short_tons"].replace("_", " ")
-    return f"Read as {days}; weights in {unit}{mark.get(how.get('decimal mark', ''), '')}."
+    mark = DECIMAL_MARKS.get(how.get("decimal mark", ""), "")
+    return f"Read as {days}; weights in {unit}{mark}."

@@ -76,7 +76,8 @@ def summarize(run: StoredRun) -> Summary:
     summary.answer += as_read(row, dict(zip(readings["item"], readings["value"], strict=True)))
     methods = Grid.of("methods", "Methods", run["solutions"], METHOD_HEADINGS)
     questions = list(sections_of(run))
-    summary.sections += [*questions, Section("methods", "The methods", grids=[methods])]
+    summary.sections += questions
+    summary.sections.append(Section("methods", "The methods", grids=[methods], in_appendix=True))
     summary.ending = _ending(run, questions)
     return summary
 
@@ -90,14 +91,16 @@ def _ending(run: StoredRun, questions: list[Section]) -> str:
 
 
 def heading_of(run: StoredRun) -> str:
-    """That of a report."""
+    """The heading of a run's report."""
     return f"{HEADINGS[run.row['status']]}: {_input_of(run)}"
 
 
 def _input_of(run: StoredRun) -> str:
     """The input's name, with that of any scenario that changed it."""
     scenario = run.row.get("scenario") or BASE
-    return str(run.row["input_name"]) + f" in the scenario {scenario}" * (scenario != BASE)
+    if scenario == BASE:
+        return str(run.row["input_name"])
+    return f"{run.row['input_name']} in the scenario {scenario}"
 
 
 def _nothing_needed(in_doubt: bool, late: bool) -> str:
@@ -120,7 +123,9 @@ def gap_of(run: StoredRun, best: str) -> Gap | None:
     """The best plan's gap to the highest bound of any method, or None if none has a bound."""
     solutions = run["solutions"].set_index("method")
     objective, bounds = float(solutions["objective"][best]), solutions["lower_bound"].dropna()
-    return Gap(objective - bounds.max(), gap(objective, bounds.max())) if len(bounds) else None
+    if bounds.empty:
+        return None
+    return Gap(objective - bounds.max(), gap(objective, bounds.max()))
 
 
 def _quality(run: StoredRun, best: str) -> str:

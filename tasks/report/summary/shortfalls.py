@@ -17,6 +17,7 @@ HEADINGS = {
 
 
 def add_shortfalls(summary: Summary, run: StoredRun) -> None:
+    """Add why there is no plan, and the extra capacity that would allow one."""
     statuses = set(run["solutions"]["status"])
     if "infeasible" in statuses:
         summary.answer.append("No plan exists within the limits on expansion. That is proven.")
