@@ -23,12 +23,12 @@ def ask_each(run: Run, base: Solution, engine: Engine, dask: str | None) -> dict
     if run.kind != BRIEF:
         return {name: branch() for name, branch in branches.items()}
     try:
-        endings = dict(engine.side_by_side("answer question", branches, dask, labelled=False))
+        results = dict(engine.side_by_side("answer question", branches, dask, labelled=False))
     except Exception as error:  # there are no workers to be had
-        endings = dict.fromkeys(branches, error)
+        results = dict.fromkeys(branches, error)
     return {
-        name: Answer(error=described(ending)) if isinstance(ending, Exception) else ending
-        for name, ending in endings.items()
+        name: Answer(error=described(result)) if isinstance(result, Exception) else result
+        for name, result in results.items()
     }
 
 

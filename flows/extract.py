@@ -1,7 +1,7 @@
 """The branch of an ingestion pass that takes one extract from the inbox to its folder.
 
 An extract is stored, then reported, then moved. A pass that is killed between any two of these is
-finished by the next, which knows the stored run by its fingerprint or from the file's ticket.
+finished by the next, which knows the stored run by its fingerprint or from the file's `Arrival`.
 """
 
 import threading
@@ -14,8 +14,8 @@ from pathlib import Path
 
 from flows.errors import described
 from flows.run import solve_input
+from flows.runtime.arrivals import Arrival, KeepsDying
 from flows.runtime.engine import Engine
-from flows.runtime.tickets import KeepsDying, Ticket
 from flows.runtime.workspace import Workspace
 from mncp.method_list import METHODS
 from schemas.findings import Finding
@@ -51,6 +51,7 @@ class Filed:
 
     @property
     def fails_the_pass(self) -> bool:
+        """Whether someone must act. A refused extract is its sender's affair."""
         return self.fate == "failed" or self.held_up
 
     def __str__(self) -> str:
@@ -67,66 +68,66 @@ class Branches:
     engine: Engine
     threads: int | None  # for each solve
     # By fingerprint, so that a copy waits for the original's run and makes none of its own.
-    turns: dict[str, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
+    locks: dict[str, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
 
-    def take_in(self, dropped: Dropped, ticket: Ticket) -> Filed:
+    def take_in(self, dropped: Dropped, arrival: Arrival) -> Filed:
         """Solve a file unless it was solved before, report on it, and file it."""
         name, db = dropped.path.name, self.workspace.db
         given = gather_dropped(dropped, self.settings, self.workspace.reference)
         if dropped.changed():  # while it waited its turn
             return Filed(name, "waiting", "It is still being written.")
         run = self._run_of(given)
-        with self.turns[run.fingerprint]:
-            solved, tries = self._history(run.fingerprint, ticket)
-            if run_id := solved or _last_word(tries):
+        with self.locks[run.fingerprint]:
+            solved, tries = self._history(run.fingerprint, arrival)
+            if run_id := solved or _final_try(tries):
                 stored, summary = self._recall(run_id)
             else:
-                stored, summary = self._solve(run, ticket)
+                stored, summary = self._solve(run, arrival)
                 tries = {stored.run_id: stored.status} | tries
-            if stored.status not in SOLVED and not _last_word(tries):
+            if stored.status not in SOLVED and not _final_try(tries):
                 remark = f"{stored.run.row['error']} The next pass tries again."
                 return Filed(name, "failed", remark, stored.run_id)
             if fault := _reference_fault(stored):
                 remark = f"A reference table must be mended first. {fault}"
                 return Filed(name, "waiting", remark, stored.run_id, held_up=True)
-            reports = list(self._report(stored, summary, ticket))
-        if not (fate := file_away(dropped, stored, summary, reports, ticket.arrival_id, db)):
+            reports = list(self._report(stored, summary, arrival))
+        if not (fate := file_away(dropped, stored, summary, reports, arrival.arrival_id, db)):
             return Filed(name, "waiting", "It changed while it was being solved.", stored.run_id)
-        ticket.tear_up()
-        seen = solved and solved not in ticket.run_ids
-        return Filed(name, fate, _remark(stored, summary, reports, bool(seen)), stored.run_id)
+        arrival.forget()
+        seen_before = solved is not None and solved not in arrival.run_ids
+        return Filed(name, fate, _remark(stored, summary, reports, seen_before), stored.run_id)
 
     def refresh(self, stale: Stale) -> Filed:
         """Solve a stale plan's extract with today's reference tables and settings."""
         name, db = stale.input_name, self.workspace.db
         given = gather_stale(stale, db, self.settings, self.workspace.reference)
         run = self._run_of(given)
-        with self.turns[run.fingerprint]:
+        with self.locks[run.fingerprint]:
             with reading(db) as database:
-                run_id = _last_word(runs_like(database, run.fingerprint))
+                run_id = _final_try(runs_like(database, run.fingerprint))
             stored, summary = self._recall(run_id) if run_id else self._solve(run, None)
             if stored.status != "succeeded":
-                why = f"It stays stale. {_remark(stored, summary, [], False)}"
+                why = f"It stays stale. {_remark(stored, summary, [])}"
                 return Filed(name, "failed", why, stored.run_id)
             reports = list(self._report(stored, summary, None))
         record_arrival(name, stored.run_id, "refreshed", new_id(), db)
-        return Filed(name, "refreshed", _remark(stored, summary, reports, False), stored.run_id)
+        return Filed(name, "refreshed", _remark(stored, summary, reports), stored.run_id)
 
-    def _history(self, key: str, ticket: Ticket) -> tuple[str | None, dict[str, str]]:
+    def _history(self, key: str, arrival: Arrival) -> tuple[str | None, dict[str, str]]:
         """A run that has solved this content, if any, and the status of this arrival's own runs."""
         db = self.workspace.db
-        kept = [pending_path(db, "", key), *(pending_path(db, run) for run in ticket.run_ids)]
+        kept = [pending_path(db, "", key), *(pending_path(db, run) for run in arrival.run_ids)]
         if any(path.exists() for path in kept):
             raise Locked
         try:
             with reading(db, wait=1) as database:
                 runs = runs_like(database, key)
         except Locked:
-            if ticket.run_ids:
+            if arrival.run_ids:
                 raise
             runs = {}  # it is solved all the same, and a second run is dropped when it is stored
         solved = next((run_id for run_id, status in runs.items() if status in SOLVED), None)
-        return solved, {run_id: runs[run_id] for run_id in runs if run_id in ticket.run_ids}
+        return solved, {run_id: runs[run_id] for run_id in runs if run_id in arrival.run_ids}
 
     def _run_of(self, given: Input) -> Run:
         run = Run.asking(questions_of_ingestion(self.settings), given, self.settings)
@@ -136,18 +137,18 @@ class Branches:
         stored = recall(run_id, self.workspace.db)
         return stored, summarize(stored.run)
 
-    def _solve(self, run: Run, ticket: Ticket | None) -> tuple[Stored, Summary]:
+    def _solve(self, run: Run, arrival: Arrival | None) -> tuple[Stored, Summary]:
         db, engine = self.workspace.db, self.engine
-        if ticket:
-            ticket.run_ids.append(run.run_id)
-            ticket.save()
+        if arrival:
+            arrival.run_ids.append(run.run_id)
+            arrival.save()
         engine.wake_worker(partial(warm_up, self.settings.solve))
         try:
-            with _stage(ticket, "solving"):
+            with _stage(arrival, "solving"):
                 if any(METHODS[method].keeps_baseline for method in self.settings.solve.methods):
                     run = replace(run, baseline=fetch_previous(db, run.given.name))
                 run = solve_input(run, engine, self.threads)
-            with _stage(ticket, "storing"):
+            with _stage(arrival, "storing"):
                 stored = store(run, db, once=True)
                 summary = summarize(stored.run)
         except (KeepsDying, MemoryError) as error:
@@ -160,35 +161,47 @@ class Branches:
             runs = runs_like(database, run.fingerprint)
         if stored.run_id in runs:
             return stored, summary
+        # Another process stored the same input meanwhile, so ours was dropped.
         return self._recall(next(run_id for run_id in runs if runs[run_id] in SOLVED))
 
-    def _report(self, stored: Stored, summary: Summary, ticket: Ticket | None) -> Iterator[Report]:
+    def _report(
+        self, stored: Stored, summary: Summary, arrival: Arrival | None
+    ) -> Iterator[Report]:
         stem = f"{Path(stored.run.row['input_name']).stem[:100]}-{stored.run_id}"
         for kind in self.settings.ingest.reports:
             if not (path := self.workspace.root / "reports" / f"{stem}.{kind}").exists():
                 try:
                     self.engine.wake_worker(prepare_reports)
-                    with _stage(ticket, f"writing the {kind} report of"):
+                    with _stage(arrival, f"writing the {kind} report of"):
                         written = report(stored, summary, path)
                 except Exception as error:  # the run is stored, and `mncp report` can try again
                     written = Report(path, f"{path.name} was not written. {described(error)}")
                 yield written
 
 
-def _stage(ticket: Ticket | None, name: str) -> AbstractContextManager[None]:
-    return ticket.stage(name) if ticket else nullcontext()
+def _stage(arrival: Arrival | None, name: str) -> AbstractContextManager[None]:
+    return arrival.stage(name) if arrival else nullcontext()
 
 
-def _last_word(runs: dict[str, str]) -> str | None:
+def _final_try(runs: dict[str, str]) -> str | None:
     """Of these tries, latest first, the one that stands, unless it should be tried again."""
     finished = [run_id for run_id, status in runs.items() if status != "failed"]
-    return next(iter(finished or runs)) if finished or len(runs) >= MOST_FAILURES else None
+    if finished:
+        return finished[0]
+    if len(runs) >= MOST_FAILURES:
+        return next(iter(runs))
+    return None
 
 
-def _remark(stored: Stored, summary: Summary, reports: list[Report], seen_before: bool) -> str:
+def _remark(
+    stored: Stored, summary: Summary, reports: list[Report], seen_before: bool = False
+) -> str:
+    """What the pass says of a file: its answer in short, and any faults."""
     said = ["It was run before."] if seen_before else [summary.left_out, *summary.headline]
     if stored.status == "rejected":
-        said += [f"The first: {f}" for f in summary.findings if f.severity == "error"][:1]
+        errors = [finding for finding in summary.findings if finding.severity == "error"]
+        if errors:
+            said.append(f"The first: {errors[0]}")
     said += [fault for section in summary.sections for fault in section.faults]
     return " ".join(filter(None, [*said, *(written.fault for written in reports)]))
 

@@ -1,8 +1,9 @@
 """The flow of one pass over a workspace's inbox. `extract.py` has each file's branch."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sized
 from contextlib import contextmanager, suppress
 from functools import partial
+from operator import itemgetter
 from pathlib import Path
 
 from filelock import Timeout
@@ -11,13 +12,13 @@ from pydantic import BaseModel
 import mncp
 from flows.errors import explained
 from flows.extract import Branches, Filed
+from flows.runtime.arrivals import arrivals_of
 from flows.runtime.engine import Engine
-from flows.runtime.tickets import tickets_for
 from flows.runtime.workspace import Workspace
 from mncp.methods import prepare
 from mncp.options import Options
 from schemas.settings import Settings, SettingsError
-from tasks.inbox import look_in_inbox
+from tasks.inbox import Dropped, look_in_inbox
 from tasks.stale import Stale, find_stale
 from warehouse.errors import Locked, WarehouseError
 from warehouse.save import catch_up, check_usable
@@ -27,6 +28,8 @@ MOST_NAMED = 10  # stale plans, in a message
 
 
 class Pass(BaseModel):
+    """Which workspace to make a pass over, and how."""
+
     workspace: Path
     dask: str | None = None
     refresh: bool = False  # solve stale plans again
@@ -61,25 +64,35 @@ def _one_pass(job: Pass, workspace: Workspace, engine: Engine) -> Iterator[Filed
     found = look_in_inbox(workspace.inbox, settings.ingest.settle_seconds)
     yield from (Filed(f.path.name, "waiting", f.not_ready) for f in found if f.not_ready)
     ready = [file for file in found if not file.not_ready]
-    tickets = tickets_for(workspace.state / "tickets", ready)
-    shared = Branches(workspace, settings, engine, threads=1 if len(ready) > 1 else None)
-    queue = sorted(zip(ready, tickets, strict=True), key=lambda pair: pair[1].all_deaths)
-    usual = {f.path.name: partial(shared.take_in, f, t) for f, t in queue if not t.all_deaths}
-    yield from _follow(usual, engine, job.dask)
-    # A file that was under way when a pass died goes last and alone, so that it holds up no other.
-    for file, ticket in queue[len(usual) :]:
-        yield from _follow(
-            {file.path.name: partial(shared.take_in, file, ticket)}, engine, job.dask
-        )
+    yield from _take_in(ready, Branches(workspace, settings, engine, _threads(ready)), job.dask)
 
     with suppress(Locked):
         stale = find_stale(db, settings, workspace.reference, workspace.archive)
         if job.refresh:
-            shared = Branches(workspace, settings, engine, threads=1 if len(stale) > 1 else None)
+            shared = Branches(workspace, settings, engine, _threads(stale))
             again = {plan.input_name: partial(shared.refresh, plan) for plan in stale}
             yield from _follow(again, engine, job.dask)
         elif stale:
             engine.warn(_stale_notice(stale))
+
+
+def _take_in(ready: list[Dropped], shared: Branches, dask: str | None) -> Iterator[Filed]:
+    """A file that was under way when a pass died goes last and alone, to hold up no other."""
+    together, alone = {}, []
+    for file, arrival in zip(ready, arrivals_of(ready, shared.workspace.arrivals), strict=True):
+        branch = {file.path.name: partial(shared.take_in, file, arrival)}
+        if arrival.all_deaths:
+            alone.append((arrival.all_deaths, branch))
+        else:
+            together |= branch
+    yield from _follow(together, shared.engine, dask)
+    for _, branch in sorted(alone, key=itemgetter(0)):
+        yield from _follow(branch, shared.engine, dask)
+
+
+def _threads(inputs: Sized) -> int | None:
+    """For each solve. Several inputs get a core each, and a lone one gets them all."""
+    return 1 if len(inputs) > 1 else None
 
 
 def _follow(

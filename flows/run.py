@@ -56,7 +56,9 @@ class Job(BaseModel):
         """The questions that it asks beyond the need."""
         if self.samples:
             return {"risk": {"samples": self.samples}}
-        return {"tradeoff": {"late_costs": self.late_costs}} if self.late_costs else self.questions
+        if self.late_costs:
+            return {"tradeoff": {"late_costs": self.late_costs}}
+        return self.questions
 
 
 @dataclass(frozen=True)

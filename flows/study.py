@@ -1,6 +1,5 @@
 """The flow of a study. Each problem is stored as it ends, so that a stopped study can resume."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -24,6 +23,8 @@ from warehouse.save import WAIT, Saved, catch_up, check_usable
 
 
 class Study(BaseModel):
+    """Which study to run, and where its results go."""
+
     name: str
     seed: int = 0
     time_limit: float = 60
@@ -35,10 +36,12 @@ class Study(BaseModel):
 
 @dataclass
 class Studied:
+    """What a study found, with the problems that were stored before it began."""
+
     results: pd.DataFrame
     summary: Summary
-    stored_before: int
-    failures: dict[str, str]
+    stored_before: int  # problems
+    failures: dict[str, str]  # why, by the problem's label
     saved: Saved
     report_fault: str | None = None
 
@@ -48,10 +51,7 @@ def run_study(study: Study, engine: Engine) -> Studied:
     check_usable(study.db)
     for notice in catch_up(study.db):
         engine.warn(notice)
-    earlier = pd.DataFrame(columns=["problem", "method"])
-    # If the warehouse cannot be asked, a problem is solved again, and dropped when it is stored.
-    with suppress(Locked), reading(study.db) as database:
-        earlier = study_results(database, study.name, study.seed)
+    earlier = _stored_before(study)
     count, done = len(STUDIES[study.name]), set(earlier["problem"])
     # Later problems are larger, and the large ones should not be left for last.
     numbers = sorted(set(study.problems or range(1, count + 1)) - done, reverse=True)
@@ -60,7 +60,9 @@ def run_study(study: Study, engine: Engine) -> Studied:
         for n in numbers
     }
 
-    found, failures, saved = [earlier] if done else [], {}, Saved(study.db)
+    found = [earlier] if done else []
+    failures = {}
+    saved = Saved(study.db)
     fits = pd.DataFrame()
 
     def store(rows: pd.DataFrame, table: str, part: str) -> Saved:
@@ -78,8 +80,17 @@ def run_study(study: Study, engine: Engine) -> Studied:
         if results["problem"].nunique() == count:
             fits = regressions(study.name, found)
             saved = store(fits, "study_regressions", "regressions")
-        summary, fault = summarize_study(study.name, study.seed, results, fits), None
+        summary = summarize_study(study.name, study.seed, results, fits)
         engine.publish(f"{study.name}-{study.seed}", summary)
+        fault = None
         if study.report:
             fault = report_study(study.name, found or [earlier], summary, study.report).fault
     return Studied(results, summary, len(done), failures, saved, fault)
+
+
+def _stored_before(study: Study) -> pd.DataFrame:
+    try:
+        with reading(study.db) as database:
+            return study_results(database, study.name, study.seed)
+    except Locked:  # a problem is then solved again, and dropped when it is stored
+        return pd.DataFrame(columns=["problem", "method"])

@@ -20,6 +20,8 @@ from warehouse.settings import dropped_settings, stored_settings
 
 @dataclass
 class Verdict:
+    """What verifying a run found."""
+
     checks: dict[str, list[str]] = field(default_factory=dict)  # each with its faults
     # Where this release reads an intact run's input in another way. That is no fault of the run.
     read_differently: list[str] = field(default_factory=list)
@@ -27,36 +29,42 @@ class Verdict:
 
 def verify_run(database: Database, run: StoredRun) -> Verdict:
     """Check that a run is as it was stored, and that its plans and totals fit its tables."""
-    run_id, verdict, given = run.row["run_id"], Verdict(), None
+    run_id, verdict = run.row["run_id"], Verdict()
     changed, columns = broken_seals(database, run_id), sealed_columns(database, run_id)
-    inputs = verdict.checks["The stored input has its hashes"] = []
-    try:
-        given = stored_input(database, run)
-        extract = given.file("requirements")
-        if run.row["input_sha256"] != (extract.sha256 if extract else None):
-            inputs.append("runs: input_sha256 is not that of the stored requirements")
-    except WarehouseError as error:
-        inputs.append(str(error))
+    given, input_faults = _checked_input(database, run)
+    verdict.checks["The stored input has its hashes"] = input_faults
 
-    accepted, found = None, list[str]()
+    accepted = None
+    differences: list[str] = []
     if given and run.row["status"] != "failed":
-        accepted, found = _read_again(run, given, columns, SHOULD_BE if changed else READ_TODAY)
-        if found and not changed:
-            verdict.read_differently = found
-            verdict.read_differently += [
-                f"{key} is no longer a setting" for key in dropped_settings(run)
-            ]
+        wording = SHOULD_BE if changed else READ_TODAY
+        accepted, differences = _read_again(run, given, columns, wording)
+        if differences and not changed:
+            dropped = [f"{key} is no longer a setting" for key in dropped_settings(run)]
+            verdict.read_differently = differences + dropped
         else:
-            verdict.checks["The requirements follow from the stored input"] = found
+            verdict.checks["The requirements follow from the stored input"] = differences
     if run.row["status"] in SOLVED:
         try:
-            verdict.checks |= check_plans(run, columns, None if found else accepted)
+            verdict.checks |= check_plans(run, columns, None if differences else accepted)
         except (ValueError, TypeError, KeyError) as error:  # rows that make no sense at all
             verdict.checks["The run can be worked out again"] = [" ".join(str(error).split())]
     verdict.checks["No row has changed since it was stored"] = [
         f"{table}: its rows have changed" for table in changed
     ]
     return verdict
+
+
+def _checked_input(database: Database, run: StoredRun) -> tuple[Input | None, list[str]]:
+    """The stored input, if it is whole, and the faults in its hashes."""
+    try:
+        given = stored_input(database, run)
+    except WarehouseError as error:
+        return None, [str(error)]
+    extract = given.file("requirements")
+    if run.row["input_sha256"] != (extract.sha256 if extract else None):
+        return given, ["runs: input_sha256 is not that of the stored requirements"]
+    return given, []
 
 
 def _read_again(

@@ -40,7 +40,7 @@ def verify(name: o.RunName = "latest", db: o.Db = DEFAULT_PATH) -> None:
             show(f"        {difference}")
     failed = any(verdict.checks.values())
     show(f"Run {run.row['run_id']} {'does not verify' if failed else 'is verified'}.", "bold")
-    raise typer.Exit(failed)
+    raise typer.Exit(1 if failed else 0)
 
 
 @app.command()
@@ -101,9 +101,8 @@ def diff(
     from warehouse.runs import StoredRun, records
 
     with opened(db) as database:
-        summary, found = compare(
-            database, *(StoredRun.load(database, name) for name in (before, after))
-        )
+        earlier, later = StoredRun.load(database, before), StoredRun.load(database, after)
+        summary, found = compare(database, earlier, later)
     if as_json:
         show_json(
             {"left_out": summary.left_out} | {name: records(rows) for name, rows in found.items()}

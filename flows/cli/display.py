@@ -11,12 +11,12 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from rich import box
-from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from flows.cli.tables import GAP, fitted
 from schemas.findings import Finding, grouped
 
 if TYPE_CHECKING:
@@ -27,20 +27,22 @@ if TYPE_CHECKING:
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-GAP = 2  # between columns
 LOG_SECONDS = 3.0  # between lines about one step's progress
 COLOURS = {"error": "red", "warning": "yellow", "info": "dim"}
 
 
 def harmless(text: str) -> str:
+    """The text with its control characters spelled out, so that a terminal obeys none."""
     return CONTROLS.sub(lambda control: ascii(control[0])[1:-1], text)
 
 
 def show(text: str = "", style: str = "", console: Console = out) -> None:
+    """Print a line of the result."""
     console.print(Text(harmless(text), style), soft_wrap=not console.is_terminal)
 
 
 def say(text: str, style: str = "", lines: bool = False) -> None:
+    """Print a message to standard error. With `lines`, its line breaks are kept."""
     for line in text.splitlines() if lines else [text]:
         show(line, style, err)
 
@@ -75,10 +77,11 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], text: Any
     """Numbers go to the right. No cell is cut short, and no word is broken."""
     rows = list(rows)
     cells = [[harmless(heading) for heading in headings]]
-    cells += [[harmless("" if cell is None else text(cell)) for cell in row] for row in rows]
+    for row in rows:
+        cells.append(["" if cell is None else harmless(text(cell)) for cell in row])
     columns = list(zip(*cells, strict=True))
     width = out.width if out.is_terminal else sys.maxsize
-    for number, widths in enumerate(_fitted(columns, width)):
+    for number, widths in enumerate(fitted(columns, width)):
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
         for at, own in widths.items():
             numbers = any(isinstance(row[at], int | float | Decimal) for row in rows)
@@ -90,34 +93,8 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], text: Any
         Console(width=sum(widths.values()) + GAP * len(widths)).print(table)
 
 
-def _fitted(columns: Sequence[Sequence[str]], width: int) -> Iterator[dict[int, int]]:
-    """The widths of the columns. Those that do not fit go to another table, beside the first."""
-    least = [max(map(cell_len, " ".join(column).split()), default=1) for column in columns]
-    groups = [[0]]
-
-    def fits(*group: int) -> bool:
-        return sum(least[at] + GAP for at in group) <= width + GAP
-
-    for at in range(1, len(columns)):
-        if len(groups[-1]) > 1 and not fits(*groups[-1], at):
-            groups.append([0])
-        groups[-1].append(at)
-    # A last column is not left alone, if the one before it fits beside it.
-    if len(groups) > 1 and len(groups[-1]) == 2 and len(groups[-2]) > 3 and fits(0, -2, -1):
-        groups[-1].insert(1, groups[-2].pop())
-    for group in groups:
-        widths, spare = {at: least[at] for at in group}, width + GAP
-        spare -= sum(own + GAP for own in widths.values())
-        # Cells are kept on one line before headings are, and the nearest to that go first.
-        for first in (1, 0):
-            wanted = {at: max(map(cell_len, columns[at][first:]), default=0) for at in group}
-            for at in sorted(group, key=lambda at: wanted[at] - widths[at]):
-                more = max(min(wanted[at] - widths[at], spare), 0)
-                widths[at], spare = widths[at] + more, spare - more
-        yield widths
-
-
 def show_grid(grid: "Grid", most: int | None) -> None:
+    """Print a grid with its title and note. With `most`, only that many rows."""
     from tasks.report.summary.parts import figure
     from warehouse.runs import records
 
@@ -137,13 +114,21 @@ def show_findings(findings: list[Finding], console: Console = out) -> None:
     for group in grouped(findings):
         first = group[0]
         most = 30 if first.severity == "error" and errors <= 30 else 3
-        most = len(group) if len(group) == most + 1 else most
+        if len(group) == most + 1:  # a last one takes no more room than "and 1 more" would
+            most += 1
         for finding in group[:most]:
             show(f"{first.severity}: {finding}", COLOURS[first.severity], console)
         if rest := group[most:]:
-            rows = [str(finding.row_number) for finding in rest[:8] if finding.row_number]
-            where = f", in rows {', '.join(rows)}{', ...' * (len(rest) > 8)}" if rows else ""
-            show(f"  and {len(rest):,} more like it ({first.code}){where}", "dim", console)
+            show(f"  and {len(rest):,} more like it ({first.code}){_in_rows(rest)}", "dim", console)
+
+
+def _in_rows(findings: list[Finding]) -> str:
+    rows = [str(finding.row_number) for finding in findings[:8] if finding.row_number]
+    if not rows:
+        return ""
+    if len(findings) > 8:
+        rows.append("...")
+    return f", in rows {', '.join(rows)}"
 
 
 def show_summary(summary: "Summary", most: int | None) -> None:
@@ -156,15 +141,17 @@ def show_summary(summary: "Summary", most: int | None) -> None:
     for grid in summary.grids:
         show_grid(grid, most)
     short = summary.is_briefing and most is not None
-    for section in summary.sections:
-        for part in section.in_short() if short else [section]:
-            if part.text or short:
-                show()
-                show(part.title, "bold")
-            for sentence in part.text:
-                show(sentence)
-            for grid in part.grids:
-                show_grid(grid, most)
+    sections = summary.sections
+    if short:
+        sections = [part for section in sections for part in section.in_short()]
+    for section in sections:
+        if section.text or short:
+            show()
+            show(section.title, "bold")
+        for sentence in section.text:
+            show(sentence)
+        for grid in section.grids:
+            show_grid(grid, most)
     if summary.findings:
         show()
         show_findings(summary.findings)
@@ -174,10 +161,11 @@ def as_document(run: "StoredRun", summary: "Summary") -> dict[str, Any]:
     """A run as `--json` prints it."""
     from tasks.questions import all_questions
     from tasks.report.summary.calendar import Calendar
+    from warehouse.run_row import SOLVED
     from warehouse.runs import records
 
     calendar = Calendar.of(run)
-    solved = run.row["status"] in ("succeeded", "infeasible")
+    solved = run.row["status"] in SOLVED
     tables = ["solutions", "mode_totals", "node_totals", "shortfalls", "questions"]
     tables += [question.tables[0] for question in all_questions().values()]
     return {
@@ -190,11 +178,13 @@ def as_document(run: "StoredRun", summary: "Summary") -> dict[str, Any]:
 
 
 def show_json(value: Any) -> None:
+    """Print a value as JSON."""
     json.dump(json_ready(value), sys.stdout, indent=2)
     print()
 
 
 def json_ready(value: Any) -> Any:
+    """The value in JSON's own types. NaN becomes null, and bytes hexadecimal."""
     if isinstance(value, dict):
         return {str(key): json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class InputOptions:
+    """The input, the tables that go with it, and its settings."""
+
     path: o.InputPath
     distances: o.Distances = None
     capacities: o.Capacities = None
@@ -30,17 +32,11 @@ class InputOptions:
         from flows.cli.display import say
         from flows.run import Job
         from flows.runtime.workspace import Workspace
-        from schemas.settings import FILE_NAME, OTHER_TABLES, Settings
+        from schemas.settings import OTHER_TABLES, Settings
         from tasks.gather import unused_files
 
-        path, config, here = self.path, self.config, Workspace(Path())
-        if config is None:
-            config = next((f for f in (path / FILE_NAME, here.settings) if f.is_file()), None)
-            if config:
-                say(f"Settings are from {config}.", "dim")
-            beside = path.parent / FILE_NAME
-            if path.is_file() and beside.is_file() and not (config and config.samefile(beside)):
-                say(f"{beside} is not used. To use it, name it with --config.", "yellow")
+        path, here = self.path, Workspace(Path())
+        config = self.config or self._usual_config(here.settings)
         tables = {table: getattr(self, table, None) for table in OTHER_TABLES} | others
         if unused := unused_files(path, list(tables.values())):
             say(f"Not read, because no table has that name: {', '.join(unused[:5])}.", "yellow")
@@ -50,6 +46,19 @@ class InputOptions:
             reference=here.reference if here.inbox.is_dir() else None,
             settings=with_on_invalid(Settings.load(config), self.on_invalid),
         )
+
+    def _usual_config(self, here: Path) -> Path | None:
+        """The settings in the input's folder, or else those `here`. It says which it takes."""
+        from flows.cli.display import say
+        from schemas.settings import FILE_NAME
+
+        config = next((file for file in (self.path / FILE_NAME, here) if file.is_file()), None)
+        if config:
+            say(f"Settings are from {config}.", "dim")
+        beside = self.path.parent / FILE_NAME
+        if self.path.is_file() and beside.is_file() and not (config and config.samefile(beside)):
+            say(f"{beside} is not used. To use it, name it with --config.", "yellow")
+        return config
 
 
 @dataclass(frozen=True)
@@ -76,6 +85,8 @@ class SolveOptions:
 
 @dataclass(frozen=True)
 class AdviceOptions:
+    """Which changes to the plan advice may try."""
+
     changes: o.Changes = 10
     max_slip_days: o.MaxSlipDays = 3
     alternates: o.Alternates = None
@@ -88,6 +99,8 @@ class AdviceOptions:
 
 @dataclass(frozen=True)
 class OutputOptions:
+    """Where a run is stored and reported, and whether Prefect carries it out."""
+
     reports: o.Reports = None
     db: o.Db = DEFAULT_PATH
     direct: o.Direct = False
@@ -113,7 +126,8 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def call(**given: Any) -> None:
         for name, group in groups.items():
-            given[name] = group(**{f: given.pop(f) for f in inspect.signature(group).parameters})
+            fields = inspect.signature(group).parameters
+            given[name] = group(**{field: given.pop(field) for field in fields})
         command(**given)
 
     named = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]

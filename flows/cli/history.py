@@ -3,12 +3,12 @@
 import csv
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -20,9 +20,12 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 MOST_ROWS = 1000  # in a table for the eye
+Row = tuple[Any, ...]
 
 
 class Format(StrEnum):
+    """How rows are printed."""
+
     table = "table"
     csv = "csv"
     json = "json"
@@ -67,26 +70,15 @@ def query(
     db: o.Db = DEFAULT_PATH,
 ) -> None:
     """Run read-only SQL on the warehouse."""
-    from flows.cli.display import harmless, json_ready, say, show_table
+    from flows.cli.display import say, show_table
     from warehouse.query import query as run_query
 
     _catch_up(db)
     with run_query(db, sql) as (names, rows):
         if form == Format.csv:
-            if sys.stdout.isatty():
-                rows = (
-                    tuple(harmless(c) if isinstance(c, str) else c for c in row) for row in rows
-                )
-            writer = csv.writer(sys.stdout, lineterminator="\n")
-            writer.writerow(names)
-            writer.writerows(rows)
+            _print_csv(names, rows)
         elif form == Format.json:
-            keys = [f"{name}_{i}" if name in names[:i] else name for i, name in enumerate(names)]
-            sys.stdout.write("[")
-            for number, row in enumerate(rows):
-                record = json.dumps(dict(zip(keys, json_ready(row), strict=True)))
-                sys.stdout.write(f"{',' * bool(number)}\n{record}")
-            print("\n]")
+            _print_json(names, rows)
         else:
             show_table(names, islice(rows, MOST_ROWS))
             if next(rows, None):
@@ -94,6 +86,32 @@ def query(
                     f"These are the first {MOST_ROWS:,} rows. --format csv gives all of them.",
                     "yellow",
                 )
+
+
+def _print_csv(names: list[str], rows: Iterable[Row]) -> None:
+    """Exactly as stored, unless a terminal would obey its control characters."""
+    from flows.cli.display import harmless
+
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(names)
+    if not sys.stdout.isatty():
+        writer.writerows(rows)
+        return
+    for row in rows:
+        writer.writerow(harmless(cell) if isinstance(cell, str) else cell for cell in row)
+
+
+def _print_json(names: list[str], rows: Iterable[Row]) -> None:
+    """A row at a time, so that a large result takes no memory. A repeated name gets a number."""
+    from flows.cli.display import json_ready
+
+    keys = [f"{name}_{at}" if name in names[:at] else name for at, name in enumerate(names)]
+    separator = "\n"
+    sys.stdout.write("[")
+    for row in rows:
+        sys.stdout.write(separator + json.dumps(dict(zip(keys, json_ready(row), strict=True))))
+        separator = ",\n"
+    print("\n]")
 
 
 @app.command()

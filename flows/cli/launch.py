@@ -23,7 +23,7 @@ EXIT_STATUS = {"succeeded": 0, "failed": 1, "rejected": 3, "infeasible": 4}
 
 
 class Terminal(Listener):
-    """With `as_json`, lines of the result are left for the JSON at the end."""
+    """Prints what a flow says. With `as_json`, the result is left for the JSON at the end."""
 
     def __init__(self, as_json: bool = False) -> None:
         self._as_json = as_json

@@ -15,6 +15,8 @@ else:
 
 
 class OnInvalid(StrEnum):
+    """What a bad requirement does: it stops the run, or is left out."""
+
     fail = "fail"
     skip = "skip"
 
@@ -27,7 +29,8 @@ def ending_in(*suffixes: str) -> Any:
     """A check on a file to write, made before any work is done."""
 
     def check(given: Path | list[Path] | None) -> Any:
-        for path in [given] if isinstance(given, Path) else given or []:
+        paths = [given] if isinstance(given, Path) else given
+        for path in paths or []:
             if path.suffix.lower() not in suffixes:
                 raise typer.BadParameter(f"{path} must end in {' or '.join(suffixes)}.")
             path.parent.mkdir(parents=True, exist_ok=True)

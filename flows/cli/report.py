@@ -14,6 +14,8 @@ app = typer.Typer()
 
 
 class FileFormat(StrEnum):
+    """The formats of an export."""
+
     csv = "csv"
     parquet = "parquet"
 
@@ -45,7 +47,9 @@ def report(
     with progress(f"write {out.name}"):
         with opened(db) as database:
             run = StoredRun.load(database, later or name)
-            changes = diff(database, StoredRun.load(database, name), run)[0] if later else None
+            changes = None
+            if later:
+                changes, _ = diff(database, StoredRun.load(database, name), run)
             run = run.for_reports()
         write_report(run, summarize(run), out, changes)
     say(f"Wrote {out}.")

@@ -57,7 +57,7 @@ def validate(
 ) -> None:
     """List what is wrong with an input. Stores nothing."""
     from flows.cli import display
-    from flows.cli.launch import Terminal
+    from flows.cli.launch import EXIT_STATUS, Terminal
     from flows.run import prepare
     from flows.runtime.engine import Engine
     from tasks.gather import gather
@@ -89,4 +89,4 @@ def validate(
         with replacing(out) as draft:
             write_findings(accepted.findings, job.settings.marking, draft, warning)
         display.say(f"Wrote {out}.")
-    raise typer.Exit(0 if valid else 3)
+    raise typer.Exit(0 if valid else EXIT_STATUS["rejected"])

@@ -17,17 +17,23 @@ Seed = Annotated[
 
 
 class Shape(StrEnum):
+    """The kinds of problem that can be generated."""
+
     large = "large"
     random = "random"
 
 
 class Size(StrEnum):
+    """The sizes of the large problem."""
+
     paper = "paper"
     ten_times = "10x"
     hundred_times = "100x"
 
 
 class Name(StrEnum):
+    """The studies."""
+
     random = "random"
     large = "large"
     sensitivity = "sensitivity"
@@ -83,7 +89,8 @@ def generate(
             random_problem(reqts or 100, locs or 10, days or 50, seed), capacity or 0
         )
     else:
-        level, slack = 1 if capacity is None else capacity, 10 if spare_days is None else spare_days
+        level = 1 if capacity is None else capacity
+        slack = 10 if spare_days is None else spare_days
         tables = large_problem(size or "paper", level, seed, slack)
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
@@ -156,4 +163,4 @@ def study(
     tell_if_waiting(studied.saved)
     for problem, reason in studied.failures.items():
         say(f"Error: {problem} failed: {reason}", "red")
-    raise typer.Exit(bool(studied.failures or studied.report_fault))
+    raise typer.Exit(1 if studied.failures or studied.report_fault else 0)

@@ -19,16 +19,18 @@ def settings_template() -> str:
     ]
     section = ""
     for key, field in all_keys().items():
-        own, _, name = key.rpartition(".")
-        if own and own != section:
-            lines += ["", f"[{(section := own)}]"]
-        value = field.examples[0] if field.examples else field.default
-        lines += ["", f"# {field.description}.{' (Example.)' * bool(field.examples)}"]
-        if name in ("columns", "scenarios"):
-            lines += [
-                f"[{key}]",
-                *(f"# {column} = {toml_value(text)}" for column, text in value.items()),
-            ]
+        parent, _, name = key.rpartition(".")
+        if parent and parent != section:
+            section = parent
+            lines += ["", f"[{section}]"]
+        if field.examples:
+            value, remark = field.examples[0], f"# {field.description}. (Example.)"
+        else:
+            value, remark = field.default, f"# {field.description}."
+        lines += ["", remark]
+        if name in ("columns", "scenarios"):  # each is a table of its own
+            lines.append(f"[{key}]")
+            lines += [f"# {entry} = {toml_value(text)}" for entry, text in value.items()]
         else:
             lines.append(f"# {name} = {toml_value(value)}")
     return "\n".join(lines) + "\n"
@@ -53,15 +55,8 @@ def write_template(path: Path) -> None:
             sheet.column_dimensions[cell.column_letter].width = 18
             if column.kind == "text":  # or Excel would turn 007 into 7
                 sheet.column_dimensions[cell.column_letter].number_format = "@"
-            guide.append(
-                [
-                    table.name,
-                    column.name,
-                    "yes" if column.required else "no",
-                    column.unit,
-                    column.meaning,
-                ]
-            )
+            needed = "yes" if column.required else "no"
+            guide.append([table.name, column.name, needed, column.unit, column.meaning])
     for letter, width in zip("ABCDE", (14, 16, 9, 14, 70), strict=True):
         guide.column_dimensions[letter].width = width
         guide[f"{letter}3"].font = Font(bold=True)

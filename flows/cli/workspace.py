@@ -66,10 +66,9 @@ def ingest(
     from flows.cli.launch import launcher_for
     from flows.runtime.workspace import Workspace
 
-    Workspace(folder).require()
-    with launcher_for(
-        OutputOptions(db=Workspace(folder).db, direct=direct, as_json=as_json)
-    ) as launcher:
+    workspace = Workspace(folder)
+    workspace.require()
+    with launcher_for(OutputOptions(db=workspace.db, direct=direct, as_json=as_json)) as launcher:
         from flows.ingest import Pass, ingest
 
         filed = launcher.launch(ingest, Pass(workspace=folder, dask=dask, refresh=refresh))
@@ -77,7 +76,7 @@ def ingest(
         say("Another pass is under way." if filed is None else "The inbox is empty.")
     if as_json:
         show_json([asdict(file) for file in filed or ()])
-    raise typer.Exit(any(file.fails_the_pass for file in filed or ()))
+    raise typer.Exit(1 if any(file.fails_the_pass for file in filed or ()) else 0)
 
 
 @app.command()

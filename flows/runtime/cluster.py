@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from flows import NO_REPORTING
+from flows.environment import NO_REPORTING
 from tasks.step import Call
 
 T = TypeVar("T")

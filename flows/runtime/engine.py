@@ -8,7 +8,7 @@ from contextvars import ContextVar, copy_context
 from functools import partial
 from itertools import islice
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from flows.runtime.cluster import Cluster
 from flows.runtime.listener import Listener
@@ -20,8 +20,25 @@ T = TypeVar("T")
 RETRY_DELAYS = (1.0, 3.0)  # seconds
 
 
+class Pool(Protocol):
+    """Where the steps of branches run: `Workers` on this machine, or a Dask `Cluster`."""
+
+    count: int  # how many branches keep it busy
+
+    def send(self, call: Call[T]) -> T:
+        """Do a step, and wait for its result."""
+
+    def wake(self, warm_up: Callable[[], object]) -> None:
+        """Have a worker ready for the next step."""
+
+    def close(self) -> None:
+        """Stop using the workers. A step that is under way is interrupted."""
+
+
 class Branch(NamedTuple):
-    workers: Workers | Cluster
+    """What a thread knows of the branch that it follows."""
+
+    workers: Pool
     labels: tuple[str, ...]  # its own, after those of the branches that it is in
 
 
@@ -34,11 +51,14 @@ def is_transient(error: BaseException) -> bool:
 
 
 class Engine:
+    """Carries out a flow's steps. `side_by_side` is the one way to spread them over processes."""
+
     def __init__(self, listener: Listener | None = None) -> None:
         self.listener = listener or Listener()
 
     @property
     def flow_run_id(self) -> str | None:
+        """That of the Prefect flow run under way, if there is one."""
         return None
 
     def running(self) -> AbstractContextManager[None]:
@@ -62,11 +82,13 @@ class Engine:
             return
         ended: SimpleQueue[Future[tuple[str, T | Exception]]] = SimpleQueue()
         outer = _branch.get()
-        workers = outer.workers if outer else Cluster(dask) if dask else Workers()
+        workers = outer.workers if outer else _open_pool(dask)
         listener = Listener() if outer else self.listener  # one count is shown at a time
 
         def follow(label: str) -> tuple[str, T | Exception]:
-            labels = (*(outer.labels if outer else ()), *[label] * labelled)
+            labels = outer.labels if outer else ()
+            if labelled:
+                labels += (label,)
 
             def run_in_worker(call: Call[Any]) -> Any:
                 return self._run(call, partial(workers.send, call), ", ".join(labels))
@@ -131,6 +153,10 @@ class Engine:
                     raise
             time.sleep(delay)
         return work()
+
+
+def _open_pool(dask: str | None) -> Pool:
+    return Cluster(dask) if dask else Workers()
 
 
 def _next(queue: SimpleQueue[T]) -> T:

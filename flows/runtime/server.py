@@ -13,7 +13,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from flows import NO_REPORTING
+from flows.environment import NO_REPORTING
 
 START_SECONDS = 180  # a fresh install has no bytecode, and a new database to build
 HISTORY_DAYS = 14  # for which Prefect keeps a flow run. The warehouse keeps every run

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-from flows import COLLECTOR_THRESHOLD
+from flows.environment import COLLECTOR_THRESHOLD
 from flows.errors import described
 from mncp.child import Child, Parent
 from mncp.cores import core_count

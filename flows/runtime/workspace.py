@@ -50,8 +50,13 @@ class Workspace:
 
     @property
     def state(self) -> Path:
-        """Locks, logs, tickets, and the data of the Prefect server."""
+        """Locks, logs, and the data of the Prefect server."""
         return self.root / ".mncp"
+
+    @property
+    def arrivals(self) -> Path:
+        """A record of each file that waits in the inbox."""
+        return self.state / "tickets"
 
     @property
     def url_file(self) -> Path:

@@ -123,7 +123,7 @@ def test_a_file_that_kills_the_whole_pass_holds_up_nothing(ingest, in_every_proc
     assert (abs(second.returncode), names("archive")) == (9, ["a.csv"])
     assert "The pass before this one was killed" in second.stderr
 
-    monkeypatch.setattr("flows.runtime.tickets.MOST_DEATHS", 2)
+    monkeypatch.setattr("flows.runtime.arrivals.MOST_DEATHS", 2)
     assert ingest(1) == ingest(1) == {"poison.csv": "failed"}
     assert ingest() == {"poison.csv": "rejected"}
     assert "killed while solving it" in Path("rejected/poison.csv.findings.txt").read_text()

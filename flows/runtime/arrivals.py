@@ -19,25 +19,28 @@ class KeepsDying(RuntimeError):
     """Pass after pass has died at the same point of one file."""
 
 
-class Ticket(BaseModel):
-    """One arrival of one file. It is torn up when the file leaves, so a second drop starts anew."""
+class Arrival(BaseModel):
+    """A file's stay in the inbox. It is forgotten when the file leaves, so a second drop is new."""
 
     path: Path = Field(exclude=True, default=Path())
-    state: tuple[int, int]
+    state: tuple[int, int]  # the file's, as `Dropped` has it
     arrival_id: str = Field(default_factory=lambda: secrets.token_hex(8))
     run_ids: list[str] = []  # of each try
     deaths: dict[str, int] = {}  # by stage: the passes that never came out of it
 
     @property
     def all_deaths(self) -> int:
+        """How many passes were killed while they worked on this file."""
         return sum(self.deaths.values())
 
     def save(self) -> None:
+        """Write the record whole, in place of the last."""
         draft = self.path.with_suffix(".draft")
         draft.write_text(self.model_dump_json(), "utf-8")
         draft.replace(self.path)
 
-    def tear_up(self) -> None:
+    def forget(self) -> None:
+        """Delete the record, once the file has left the inbox."""
         self.path.unlink(missing_ok=True)
 
     @contextmanager
@@ -57,18 +60,20 @@ class Ticket(BaseModel):
             self.save()
 
 
-def tickets_for(folder: Path, files: list[Dropped]) -> list[Ticket]:
-    """Each file's ticket, or a new one. Those of files that have gone or changed are torn up."""
+def arrivals_of(files: list[Dropped], folder: Path) -> list[Arrival]:
+    """Each file's record in `folder`, or a new one. Those of files that have gone are deleted."""
     folder.mkdir(exist_ok=True)
-    tickets = []
-    for file in files:
-        path = folder / f"{hashlib.sha256(os.fsencode(file.path.name)).hexdigest()[:16]}.json"
-        ticket = Ticket(state=file.state)
-        with suppress(OSError, ValidationError):
-            kept = Ticket.model_validate_json(path.read_bytes())
-            ticket = kept if kept.state == file.state else ticket
-        ticket.path = path
-        tickets.append(ticket)
-    for path in set(folder.iterdir()) - {ticket.path for ticket in tickets}:
+    arrivals = [_arrival_of(file, folder) for file in files]
+    for path in set(folder.iterdir()) - {arrival.path for arrival in arrivals}:
         path.unlink()
-    return tickets
+    return arrivals
+
+
+def _arrival_of(file: Dropped, folder: Path) -> Arrival:
+    path = folder / f"{hashlib.sha256(os.fsencode(file.path.name)).hexdigest()[:16]}.json"
+    with suppress(OSError, ValidationError):
+        kept = Arrival.model_validate_json(path.read_bytes())
+        if kept.state == file.state:  # or else it is another file of the same name
+            kept.path = path
+            return kept
+    return Arrival(path=path, state=file.state)
