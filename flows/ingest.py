@@ -78,7 +78,8 @@ def _one_pass(job: Pass, workspace: Workspace, engine: Engine) -> Iterator[Filed
 
 def _take_in(ready: list[Dropped], shared: Branches, dask: str | None) -> Iterator[Filed]:
     """A file that was under way when a pass died goes last and alone, to hold up no other."""
-    together, alone = {}, []
+    together: dict[str, Callable[[], Filed]] = {}
+    alone = []
     for file, arrival in zip(ready, arrivals_of(ready, shared.workspace.arrivals), strict=True):
         branch = {file.path.name: partial(shared.take_in, file, arrival)}
         if arrival.all_deaths:
@@ -98,15 +99,15 @@ def _threads(inputs: Sized) -> int | None:
 def _follow(
     branches: Mapping[str, Callable[[], Filed]], engine: Engine, dask: str | None
 ) -> Iterator[Filed]:
-    for name, ending in engine.side_by_side("solve extract", branches, dask):
-        if isinstance(ending, Locked):
+    for name, result in engine.side_by_side("solve extract", branches, dask):
+        if isinstance(result, Locked):
             yield Filed(name, "waiting", KEPT)
-        elif isinstance(ending, WarehouseError):  # no other file would fare better
-            raise ending
-        elif isinstance(ending, Exception):
-            yield Filed(name, "failed", explained(ending))
+        elif isinstance(result, WarehouseError):  # no other file would fare better
+            raise result
+        elif isinstance(result, Exception):
+            yield Filed(name, "failed", explained(result))
         else:
-            yield ending
+            yield result
 
 
 def _check_solver(settings: Settings, workspace: Workspace) -> None:

@@ -63,22 +63,30 @@ def _read_files(
         if table in ON_REQUEST and table not in requested:
             continue
         source = printable(paths[0].name)
-        try:
-            if len(paths) > 1:
-                listed = " and ".join(printable(path.name) for path in paths)
-                fault = f"{listed} could each be the {table}. Keep only one."
-            elif (size := paths[0].stat().st_size) > limits.FILE_BYTES:
-                fault = (
-                    f"The file is {size / 1e6:,.0f} MB, and the limit is "
-                    f"{limits.FILE_BYTES / 1e6:,.0f} MB. Remove unused columns, or split it."
-                )
-            else:
-                files.append(InputFile(table, source, paths[0].read_bytes(), table not in own))
-                continue
-        except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
-            fault = f"There is no file {printable(str(paths[0]))}. Check the path."
-        faults.append(Finding.about(source, "error", "file_not_read", fault))
+        if fault := _why_not_read(table, paths):
+            faults.append(Finding.about(source, "error", "file_not_read", fault))
+        else:
+            files.append(InputFile(table, source, paths[0].read_bytes(), table not in own))
     return Input(name, tuple(sorted(files, key=lambda file: file.table)), tuple(faults), requested)
+
+
+def _why_not_read(table: str, paths: list[Path]) -> str | None:
+    if len(paths) > 1:
+        listed = " and ".join(printable(path.name) for path in paths)
+        return f"{listed} could each be the {table}. Keep only one."
+    [path] = paths
+    try:
+        size = path.stat().st_size
+    except (FileNotFoundError, NotADirectoryError):
+        size = None
+    if size is None or path.is_dir():
+        return f"There is no file {printable(str(path))}. Check the path."
+    if size > limits.FILE_BYTES:
+        return (
+            f"The file is {size / 1e6:,.0f} MB, and the limit is "
+            f"{limits.FILE_BYTES / 1e6:,.0f} MB. Remove unused columns, or split it."
+        )
+    return None
 
 
 @step("gather", place="this process")
@@ -121,7 +129,9 @@ def unused_files(path: Path, flagged: list[Path | None]) -> list[str]:
 def _in_folder(folder: Path) -> Paths:
     found: Paths = {}
     for path in sorted(folder.iterdir()):
-        table = None if path.name.startswith(("~$", ".")) else table_named(path.name.split(".")[0])
+        if path.name.startswith(("~$", ".")):  # Excel's lock files, and hidden ones
+            continue
+        table = table_named(path.name.split(".")[0])
         if table and path.suffix.lower() in SUFFIXES + UNREAD_SUFFIXES:
             found.setdefault(table, []).append(path)
     return found

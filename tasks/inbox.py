@@ -5,7 +5,6 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
 import pandas as pd
@@ -26,6 +25,7 @@ from warehouse.save import Batch, save
 NOT_YET_PREFIXES = ("~", ".")
 NOT_YET_SUFFIXES = (".tmp", ".part", ".partial", ".crdownload", ".filepart", ".download", "~")
 CLUTTER = ("thumbs.db", "desktop.ini")
+FOLDERS = {"archived": "archive", "rejected": "rejected"}  # by fate
 
 
 @dataclass(frozen=True)
@@ -81,9 +81,9 @@ def file_away(
     path = dropped.path
     if dropped.changed():
         return None
-    fate, folder = ("archived", "archive") if stored.status in SOLVED else ("rejected", "rejected")
+    fate = "archived" if stored.status in SOLVED else "rejected"
     record_arrival(path.name, stored.run_id, fate, arrival_id, db)
-    target = _free_name(path.parents[1] / folder, path.name)
+    target = _free_name(path.parents[1] / FOLDERS[fate], path.name)
     if fate == "rejected":
         findings = (f"{finding.severity}: {finding}" for finding in summary.findings)
         text = "\n".join([summary.title, *summary.answer, "", *findings, ""])
@@ -106,22 +106,25 @@ def _state(path: Path) -> tuple[int, int]:
 def _free_name(folder: Path, name: str) -> Path:
     """`name` in the folder, with a number added if it is taken."""
     folder.mkdir(exist_ok=True)
-    first = folder / name
-    names = (first if n == 1 else first.with_stem(f"{first.stem[:200]}-{n}") for n in count(1))
-    return next(path for path in names if not os.path.lexists(path))
+    path = first = folder / name
+    number = 1
+    while os.path.lexists(path):
+        number += 1
+        path = first.with_stem(f"{first.stem[:200]}-{number}")
+    return path
 
 
 def _states(inbox: Path) -> dict[Path, tuple[int, int]]:
     states = {}
     for path in inbox.iterdir():
-        name = path.name.lower()
-        if not (
-            name.startswith(NOT_YET_PREFIXES) or name.endswith(NOT_YET_SUFFIXES) or name in CLUTTER
-        ):
-            with suppress(FileNotFoundError):
-                if path.is_file():
-                    states[path] = _state(path)
+        with suppress(FileNotFoundError):
+            if path.is_file() and not _is_ignored(path.name.lower()):
+                states[path] = _state(path)
     return states
+
+
+def _is_ignored(name: str) -> bool:
+    return name.startswith(NOT_YET_PREFIXES) or name.endswith(NOT_YET_SUFFIXES) or name in CLUTTER
 
 
 def _open_to_write(path: Path) -> bool:

@@ -39,6 +39,8 @@ CURRENT_PLANS = """
 
 @dataclass(frozen=True)
 class Stale:
+    """A current plan that was solved with other reference tables or settings than today's."""
+
     input_name: str
     run_id: str
     changed: tuple[str, ...]  # tables and settings
@@ -52,15 +54,18 @@ def find_stale(db: Path, settings: Settings, reference: Path, archive: Path) -> 
     new = Run.asking(questions_of_ingestion(settings), shared_tables(settings, reference), settings)
     today = {file.table: file.sha256 for file in new.given.files}
     today |= settings_that_count(flat_settings(new.settings), new.kind == BRIEF)
-    unread, stale = set(ON_REQUEST) - set(new.given.requested), []
+    unread = set(ON_REQUEST) - set(new.given.requested)
+    stale = []
     for name, run_id, arrived, kind, stored_settings, stored_tables, own_tables in plans:
         # Of an extract that was filed before arrivals were recorded, only the archive knows.
-        if arrived or (archive / name).is_file():
-            then = dict(stored_tables or [])
-            then |= settings_that_count(dict(stored_settings), new.kind == kind == BRIEF)
-            changed = {key for key in then | today if then.get(key) != today.get(key)}
-            if changed := changed - {*(own_tables or []), *unread}:
-                stale.append(Stale(name, run_id, tuple(sorted(changed))))
+        if not (arrived or (archive / name).is_file()):
+            continue
+        then = dict(stored_tables or [])
+        then |= settings_that_count(dict(stored_settings), new.kind == kind == BRIEF)
+        changed = {key for key in then | today if then.get(key) != today.get(key)}
+        changed -= {*(own_tables or []), *unread}
+        if changed:
+            stale.append(Stale(name, run_id, tuple(sorted(changed))))
     return stale
 
 
@@ -70,6 +75,5 @@ def gather_stale(stale: Stale, db: Path, settings: Settings, reference: Path) ->
     own = [file for file in gather_stored(db, stale.run_id).files if not file.fallback]
     shared = shared_tables(settings, reference)
     files = {file.table: file for file in (*shared.files, *own)}
-    return replace(
-        shared, name=stale.input_name, files=tuple(map(files.__getitem__, sorted(files)))
-    )
+    in_order = tuple(files[table] for table in sorted(files))
+    return replace(shared, name=stale.input_name, files=in_order)

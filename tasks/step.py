@@ -15,7 +15,7 @@ from typing import Any, Generic, Literal, ParamSpec, Protocol, TypeVar
 
 from tasks.memory import give_back
 
-LARGE_STEP = 1.0  # seconds
+LARGE_STEP = 1.0  # seconds, after which freed memory is worth giving back
 P = ParamSpec("P")
 T = TypeVar("T")
 # Where a step can run. One that writes files needs this machine, and the warehouse this process.
@@ -37,6 +37,8 @@ class Call(Generic[T]):
 
 
 class Runner(Protocol):
+    """What carries out a step, and returns its result."""
+
     def __call__(self, call: Call[T]) -> T: ...
 
 
@@ -71,7 +73,8 @@ def step(name: str, place: Place = "anywhere") -> Callable[[Callable[P, T]], Cal
                 log.failed = call.name
                 raise
             finally:
-                log.times.append((call.name, seconds := time.perf_counter() - began))
+                seconds = time.perf_counter() - began
+                log.times.append((call.name, seconds))
                 if seconds > LARGE_STEP:
                     give_back()
 
@@ -93,7 +96,8 @@ def steps_run_by(runner: Runner | None) -> Iterator[None]:
 @contextmanager
 def logged_steps() -> Iterator[StepLog]:
     """Note each step that is called in the block."""
-    token = _log.set(log := StepLog())
+    log = StepLog()
+    token = _log.set(log)
     try:
         yield log
     finally:

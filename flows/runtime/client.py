@@ -122,7 +122,8 @@ def background_senders() -> list[Any]:
 
 def _send_the_rest() -> None:
     """Events and logs are sent in the background, and must go before the server does."""
-    for sender in (senders := background_senders()):
+    senders = background_senders()
+    for sender in senders:
         sender.drain_all(timeout=10)
     if len(senders) < 2:
         time.sleep(3)  # by then they have sent their last batch unasked

@@ -16,6 +16,8 @@ class ClusterError(RuntimeError):
 
 
 class Cluster:
+    """A connection to a Dask scheduler that has at least one worker."""
+
     def __init__(self, address: str) -> None:
         self._closed = False
         try:

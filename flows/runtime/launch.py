@@ -27,9 +27,9 @@ class Launcher(ExitStack):
 
     def __init__(self, direct: bool, folders: Iterable[Path], listener: Listener) -> None:
         super().__init__()
-        self._direct, self._listener, self._embedded = direct, listener, None
-        served = filter(None, (Workspace(folder).served() for folder in folders))
-        self._served = None if direct else next(served, None)
+        self._direct, self._listener = direct, listener
+        self._served = None if direct else _first_served(folders)
+        self._embedded = None
         if not (direct or self._served or os.environ.get("PREFECT_API_URL")):
             with suppress(OSError):  # it may yet turn out not to be needed
                 self._embedded = self.enter_context(closing(Server.embedded()))
@@ -43,9 +43,7 @@ class Launcher(ExitStack):
         if self._direct:
             return flow(job, Engine(self._listener))
         with self._listener.progress("start Prefect (--direct does without it)"):
-            address, url = self._served, configured_url()
-            if url and not (address and address.url == url):
-                address = Address(url)
+            address = self._running_server()
             server = None
             if not address:
                 server = self._embedded or self.enter_context(closing(Server.embedded()))
@@ -72,7 +70,20 @@ class Launcher(ExitStack):
             result = ending.result
         return result
 
+    def _running_server(self) -> Address | None:
+        url = configured_url()
+        if not url or (self._served and self._served.url == url):
+            return self._served  # which has its login
+        return Address(url)
+
     def _wait_for_tasks(self, server: Server, started: list[str]) -> None:
         alive = server.process.poll() is None
         if started and not (alive and wait_until_recorded(started[0], len(started))):
-            self._listener.warn(f"Prefect has not recorded every task. {server.last_words()}")
+            self._listener.warn(f"Prefect has not recorded every task. {server.why_it_ended()}")
+
+
+def _first_served(folders: Iterable[Path]) -> Address | None:
+    for folder in folders:
+        if address := Workspace(folder).served():
+            return address
+    return None

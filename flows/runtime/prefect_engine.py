@@ -26,7 +26,7 @@ T = TypeVar("T")
 command_engine: "ContextVar[PrefectEngine | None]" = ContextVar("command_engine", default=None)
 
 
-class Receipt:
+class Placeholder:
     """Stands for a step's result in Prefect, which would walk and hash every frame in the result.
 
     Prefect draws an edge where one task is given the object that another returned.
@@ -34,10 +34,12 @@ class Receipt:
 
 
 class PrefectEngine(Engine):
+    """Also sends what a flow says to Prefect's log, and each run's summary to its artifacts."""
+
     def __init__(self, listener: Listener | None = None) -> None:
         super().__init__(listener)
         self.started: list[str] = []  # the flow run of each task
-        self._receipts: dict[int, Receipt] = {}  # by the id of a result that is still alive
+        self._placeholders: dict[int, Placeholder] = {}  # by the id of a result that is still alive
 
     @property
     def flow_run_id(self) -> str | None:
@@ -70,9 +72,9 @@ class PrefectEngine(Engine):
         results: list[T] = []
 
         @wraps(call.function)
-        def perform(*_: object, **__: object) -> Receipt:
+        def perform(*_: object, **__: object) -> Placeholder:
             results.append(work())
-            return Receipt()
+            return Placeholder()
 
         title = f"{call.name}: {printable(branch)}" if branch else call.name
         task: Any = Task(
@@ -86,23 +88,29 @@ class PrefectEngine(Engine):
             retry_condition_fn=_may_retry,
         )
         self.started.append(self.flow_run_id or "")
-        receipt = task(**{name: list(self._receipts_in(v)) for name, v in call.arguments.items()})
+        inputs = {name: list(self._placeholders_in(v)) for name, v in call.arguments.items()}
+        placeholder = task(**inputs)
         result = results.pop()
-        for value in result if isinstance(result, list) else [result]:
+        values = result if isinstance(result, list) else [result]
+        for value in values:
             with suppress(TypeError):  # None, text and numbers have no identity to follow
-                weakref.finalize(value, self._receipts.pop, id(value), None)
-                self._receipts[id(value)] = receipt
+                weakref.finalize(value, self._placeholders.pop, id(value), None)
+                self._placeholders[id(value)] = placeholder
         return result
 
-    def _receipts_in(self, value: object) -> Iterator[Receipt]:
+    def _placeholders_in(self, value: object) -> Iterator[Placeholder]:
         """Those of the results that an argument is, or holds in a list, a dict or a dataclass."""
-        if receipt := self._receipts.get(id(value)):
-            yield receipt
-        elif isinstance(value, list | dict):
-            for item in value.values() if isinstance(value, dict) else value:
-                yield from self._receipts_in(item)
+        if placeholder := self._placeholders.get(id(value)):
+            yield placeholder
+        elif isinstance(value, list):
+            for item in value:
+                yield from self._placeholders_in(item)
+        elif isinstance(value, dict):
+            yield from self._placeholders_in(list(value.values()))
         elif is_dataclass(value):
-            yield from self._receipts_in([getattr(value, field.name) for field in fields(value)])
+            yield from self._placeholders_in(
+                [getattr(value, field.name) for field in fields(value)]
+            )
 
 
 def _may_retry(_task: Any, _run: Any, state: Any) -> bool:

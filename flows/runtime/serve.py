@@ -22,6 +22,8 @@ from schemas.settings import SettingsError
 
 
 class Schedule(NamedTuple):
+    """When passes are made, and with which options."""
+
     every: float  # seconds, unless there is a cron line
     cron: str | None
     dask: str | None
@@ -61,15 +63,16 @@ def serve(
 
         cron, every = schedule.cron, schedule.every
         when = f"on the schedule {cron} (UTC)" if cron else f"every {every:g} s"
-        ready = [
-            *([] if url else [_who_can_reach(workspace, login)]),
+        ready = [] if url else [_who_can_reach(workspace, login)]
+        ready.append(
             f"Reading {workspace.inbox} {when}. Watch at {address.url.removesuffix('/api')}. "
-            "Ctrl-C stops.",
-        ]
+            "Ctrl-C stops."
+        )
+        poll_seconds = min(max(every / 2, 1), 5)
         try:
             # A pass that Ctrl-C interrupts prints a traceback, which is no news to the user.
             with redirect_stdout(log), redirect_stderr(log):
-                asyncio.run(supervisor.run(deployment, min(max(every / 2, 1), 5), ready))
+                asyncio.run(supervisor.run(deployment, poll_seconds, ready))
         except Exception as error:
             log.write(f"{explained(error)}\n")
             raise

@@ -41,6 +41,7 @@ class ServeLog(io.TextIOBase):
         self._terminal(line)
 
     def write(self, text: str) -> int:
+        """Take some of a pass's output, which may end in the middle of a line."""
         *lines, self._unfinished = (self._unfinished + text).split("\n")
         for line in lines:
             other, marked, said = line.partition(MARK)

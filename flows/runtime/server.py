@@ -33,6 +33,8 @@ EMBEDDED = {
 
 
 class Address(NamedTuple):
+    """Where a Prefect server answers, and its `user:password` if it wants one."""
+
     url: str  # of the API
     login: str | None = None
 
@@ -51,7 +53,7 @@ class Server:
         if login:
             settings["PREFECT_SERVER_API_AUTH_STRING"] = login
         kind = "full" if port else "embedded"
-        # An earlier server's last words are kept, until the log has grown large.
+        # What earlier servers logged is kept, until the log has grown large.
         large = self.log.exists() and self.log.stat().st_size > LOG_BYTES
         with self.log.open("wb" if large else "ab") as log:
             self._log_start = log.tell()
@@ -108,19 +110,20 @@ class Server:
         """Wait until it answers, and say where."""
         assert self.process.stdout
         self.open()
-        lines, out, deadline = [], self.process.stdout, time.monotonic() + START_SECONDS
+        lines: list[bytes] = []  # it prints its port
+        out, deadline = self.process.stdout, time.monotonic() + START_SECONDS
         reader = threading.Thread(target=lambda: lines.append(out.readline()), daemon=True)
         reader.start()
         while reader.is_alive() and time.monotonic() < deadline:
             reader.join(0.2)  # waits are short because Windows delivers Ctrl-C only between them
         if not any(lines):
             raise ServerError(
-                f"Prefect's server did not start. {self.last_words()} If its data is damaged, "
+                f"Prefect's server did not start. {self.why_it_ended()} If its data is damaged, "
                 "delete that folder, which holds only Prefect's own history."
             )
         return Address(f"http://127.0.0.1:{int(lines[0])}/api", self._login)
 
-    def last_words(self) -> str:
+    def why_it_ended(self) -> str:
         """Why it ended, as far as its log and its exit status tell."""
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(1)

@@ -52,8 +52,9 @@ class Supervisor:
         for line in ready:
             self._log.say(line)
 
-        passes, watch = asyncio.current_task(), asyncio.create_task(self._watch(poll_seconds))
+        passes = asyncio.current_task()
         assert passes
+        watch = asyncio.create_task(self._watch(poll_seconds))
 
         def give_up(_: object) -> None:
             if not watch.cancelled():
@@ -76,7 +77,8 @@ class Supervisor:
         answered = time.monotonic()
         while True:
             await asyncio.sleep(poll_seconds)
-            if not (dead := self._server and self._server.process.poll() is not None):
+            dead = self._server is not None and self._server.process.poll() is not None
+            if not dead:
                 with suppress(Exception):  # whatever the fault is, it counts as silence
                     await asyncio.wait_for(self._tell_of_crashes(), 10)
                     answered = time.monotonic()
@@ -88,7 +90,7 @@ class Supervisor:
         if self._server is None:
             self._log.say("The Prefect server does not answer, so no pass runs.", standing=True)
             return
-        cause, now = self._server.last_words(), time.monotonic()
+        cause, now = self._server.why_it_ended(), time.monotonic()
         self._restarts = [at for at in self._restarts if now - at < RESTART_SECONDS] + [now]
         if len(self._restarts) > MOST_RESTARTS:
             raise ServerError(f"Prefect's server keeps stopping, so serving has ended. {cause}")

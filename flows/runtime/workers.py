@@ -25,23 +25,27 @@ class WorkerError(RuntimeError):
 
 
 class Workers:
+    """Up to one process for each core, each started when it is first needed."""
+
     def __init__(self) -> None:
         self.count = core_count()
         self._children: list[Child] = []
         self._idle: list[Child] = []
-        self._turns = threading.Semaphore(self.count)
+        self._free_cores = threading.Semaphore(self.count)
         self._lock, self._closed = threading.Lock(), False
 
     def send(self, call: Call[T]) -> T:
         """Do a step in the next free worker. One that dies is replaced, and tried once more."""
         if call.place == "this process":
             return call()
-        return self._twice(call, "Its process died, most likely for want of memory")
+        return self._with_one_retry(call, "Its process died, most likely for want of memory")
 
     def wake(self, warm_up: Callable[[], object]) -> None:
         """Start a worker, unless one is running and free."""
         if not self._idle:
-            self._twice(warm_up, "A worker process did not start. Check memory and the install")
+            self._with_one_retry(
+                warm_up, "A worker process did not start. Check memory and the install"
+            )
 
     def close(self) -> None:
         """End every worker at once. A step that is under way is interrupted."""
@@ -50,8 +54,8 @@ class Workers:
         for child in children:
             child.end()
 
-    def _twice(self, work: Callable[[], T], if_it_dies: str) -> T:
-        with self._turns:
+    def _with_one_retry(self, work: Callable[[], T], if_it_dies: str) -> T:
+        with self._free_cores:
             with suppress(_Died):
                 return self._in_worker(work)
             try:
@@ -77,9 +81,9 @@ class Workers:
                 child.end()
             if self._closed:  # which is no fault of the step
                 raise KeyboardInterrupt from None
-            raise (
-                _Died(child.process.returncode) if isinstance(error, EOFError) else error
-            ) from None
+            if isinstance(error, EOFError):
+                raise _Died(child.process.returncode) from None
+            raise
         with self._lock:
             self._idle.append(child)
         result, fault = answer
@@ -89,7 +93,7 @@ class Workers:
 
 
 class _Died(Exception):
-    pass
+    """A worker's process ended, with this exit status."""
 
 
 def serve() -> None:

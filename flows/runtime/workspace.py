@@ -20,6 +20,8 @@ from warehouse import DEFAULT_PATH
 
 @dataclass(frozen=True)
 class Workspace:
+    """Where everything is, under the folder that `mncp init` made."""
+
     root: Path
 
     @property
@@ -91,6 +93,7 @@ class Workspace:
         draft.replace(self.login_file)
 
     def load_settings(self) -> Settings:
+        """The settings as they are now, or the defaults if there is no file."""
         return Settings.load(self.settings if self.settings.exists() else None)
 
     def require(self) -> None:

@@ -16,14 +16,15 @@ CARGO_STEP = 500  # short tons
 class Design(NamedTuple):
     """What a study varies. A problem with a `capacity` has the large problem's shape."""
 
-    reqts: int
-    locs: int
+    reqts: int  # requirements. The names are those of the paper's Table I
+    locs: int  # nodes
     days: int
-    cargo: int | None = None
-    window: int | None = None
-    capacity: float | None = None
+    cargo: int | None = None  # the top of a requirement's range of short tons
+    window: int | None = None  # days added to each window
+    capacity: float | None = None  # as a multiple of a node's mean working day
 
     def tables(self, seed: int) -> Tables:
+        """Draw the problem."""
         if self.capacity is not None:
             return large_problem(capacity=self.capacity, seed=seed)
         if self.cargo is None:
