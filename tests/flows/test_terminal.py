@@ -1,6 +1,7 @@
 import io
 
 import pytest
+from rich.cells import cell_len
 from rich.console import Console
 
 from flows.cli import display
@@ -23,5 +24,5 @@ def test_a_table_fits_the_terminal_and_breaks_no_word(width, monkeypatch, capsys
         word for row in (HEADINGS, *ROWS) for cell in row if cell for word in str(cell).split()
     }
     assert words <= set(shown.split())
-    assert max(map(display.cell_len, shown.splitlines())) <= width
+    assert max(map(cell_len, shown.splitlines())) <= width
     assert (len(shown.splitlines()) == 4) == (width == 200)
