@@ -20,7 +20,7 @@ import psutil
 T = TypeVar("T")
 MNCP = str(Path(sys.executable).with_name("mncp"))
 ROOT = Path(__file__).parents[1]
-RELEASE = "a879da5"
+RELEASE = "ff65319"
 PACKAGES = ["flows", "tasks", "warehouse", "schemas", "mncp"]
 
 

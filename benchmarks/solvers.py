@@ -1,4 +1,4 @@
-"""Every method, the last release and the peers, on the benchmark problems."""
+"""Every method and the peers, on the benchmark problems."""
 
 import argparse
 import json
@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import peers
-from benchmarks.harness import RELEASE, header, install, row, watched
+from benchmarks.harness import header, install, row, watched
 from benchmarks.peers import Answer
 from mncp.generate import Tables, dense_problem, large_problem, problem_of
 
@@ -62,7 +62,8 @@ def contestants(
 ) -> Iterator[tuple[str, Callable[[], Answer]]]:
     now, release = (partial(by_mncp, folder / which, tables) for which in ("now", "release"))
     yield "leveling", partial(now, "leveling", 120)
-    yield "leveling, last release", partial(release, "leveling", 120)
+    if (folder / "release").exists():
+        yield "leveling, as it was", partial(release, "leveling", 120)
     yield "heuristic", partial(now, "heuristic", 120)
     if seconds and name in FOR_MIPS:
         yield "mip", partial(now, "mip", seconds)
@@ -77,12 +78,13 @@ def main() -> None:
     parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=30, help="for the MIP and each peer, or 0")
-    parser.add_argument("--release", default=RELEASE, help="the commit to compare with")
+    parser.add_argument("--release", help="a commit to compare with")
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        for which, commit in (("now", None), ("release", options.release)):
+        commits = {"now": None, "release": options.release} if options.release else {"now": None}
+        for which, commit in commits.items():
             install(folder / which, commit)
             by_mncp(folder / which, large_problem(), "leveling", 120)  # which compiles it
         header("Problem", "Method", "Objective", "Bound", "Seconds", "× leveling", "MB")

@@ -8,6 +8,8 @@ solution.node_totals
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from mncp import aliases  # noqa: F401, as importing it keeps the old paths of modules working
+
 __all__ = [
     "InputError",
     "Problem",

@@ -1,4 +1,7 @@
-"""Checks plans and prices, given as tables, against their problem."""
+"""Checks plans and prices, given as tables, against their problem.
+
+It uses no method's code, so that a fault there cannot hide itself. import-linter holds it to that.
+"""
 
 import numpy as np
 import pandas as pd
@@ -14,12 +17,16 @@ def plan_faults(problem: Problem, shipments: pd.DataFrame) -> list[str]:
     """Every way in which the shipments fail to bring all the cargo in time."""
     # Worked out from the tables, and not from the arrays that the methods share.
     legs = problem.legs
-    leg = _legs_of(problem, shipments)
-    known, loads = leg >= 0, shipments["loads"].to_numpy()
-    depart, arrive = shipments["depart_day"].to_numpy(), shipments["arrive_day"].to_numpy()
-    start, transit = legs["start_day"].to_numpy(), legs["transit_days"].to_numpy()
+    start = legs["start_day"].to_numpy()
+    transit = legs["transit_days"].to_numpy()
     last = legs["end_day"].to_numpy() + late_days_of(legs, problem.max_late_days) - transit
-    sent = np.bincount(leg + 1, loads, len(legs) + 1)[1:]
+
+    leg = _legs_of(problem, shipments)
+    known = leg >= 0
+    loads = shipments["loads"].to_numpy()
+    depart = shipments["depart_day"].to_numpy()
+    arrive = shipments["arrive_day"].to_numpy()
+    sent = np.bincount(leg + 1, loads, len(legs) + 1)[1:]  # the first sum is of unknown legs
     broken = {
         "is no leg of this problem": shipments[~known],
         "has a shipment of no loads": shipments[known & (loads <= 0)],
@@ -64,9 +71,9 @@ def proven_bound(problem: Problem, prices: Prices) -> float | None:
 
 def proves_infeasible(problem: Problem, prices: Prices) -> bool:
     """At the limit prices, the loads are worth more than all the capacity that may be built."""
-    stretched = problem.network.at_limits()
+    built = problem.network.at_limits()
     proof = Prices(prices.limit_price, np.zeros_like(prices.price))
-    return bool(proof.price.min() >= 0 and proof.bound(stretched) > MARGIN)
+    return bool(proof.price.min() >= 0 and proof.bound(built) > MARGIN)
 
 
 def _legs_of(problem: Problem, shipments: pd.DataFrame) -> Ints:

@@ -11,11 +11,13 @@ from mncp.solution import WITHIN_LIMITS, Solution
 
 def best(solutions: Iterable[Solution]) -> Solution | None:
     """The cheapest plan within the limits. Among equals, the one with the strongest proof."""
-    return min(
-        (solution for solution in solutions if solution.status in WITHIN_LIMITS),
-        key=lambda s: (s.objective, s.lower_bound is None, -(s.lower_bound or 0)),
-        default=None,
-    )
+
+    def cheapest_then_best_proven(solution: Solution) -> tuple[float, float]:
+        bound = -np.inf if solution.lower_bound is None else solution.lower_bound
+        return solution.objective or 0.0, -bound
+
+    plans = [solution for solution in solutions if solution.status in WITHIN_LIMITS]
+    return min(plans, key=cheapest_then_best_proven, default=None)
 
 
 def compare(solution: Solution, reference: Solution) -> pd.DataFrame:

@@ -1,19 +1,15 @@
-"""Sharing the cores among a problem's parts, and lending idle ones to a large part."""
+"""The one way in which work is spread over threads."""
 
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import TypeVar
-
-from mncp.clock import Clock
-from mncp.parts import Part
 
 T = TypeVar("T")
 R = TypeVar("R")
-# Among thousands of parts an even share is so short that one pause of the machine would use it up.
-LEAST_SHARE = 0.05
 
 
 def core_count() -> int:
@@ -23,69 +19,81 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
-def on_threads(work: Callable[[T], R], items: Sequence[T], threads: int | None) -> list[R]:
-    """Work through independent solves. After a fault or Ctrl-C, no more of them are begun."""
-    pool = ThreadPoolExecutor(threads or core_count())
-    try:
-        return list(pool.map(work, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 class Cores:
-    """The threads of one solve. No result may depend on how many there are."""
+    """The cores of one solve. No result may depend on how many there are.
+
+    Work that `map` has started may call `map` in turn, and gets the cores that are idle by then.
+    That is how a large part of a problem takes over the cores of the parts that have finished.
+    """
 
     def __init__(self, threads: int | None = None) -> None:
         self.count = threads or core_count()
-        self._idle = threading.Semaphore(self.count)
-        self._helpers = ThreadPoolExecutor(self.count)
+        self.idle = self.count - 1  # the caller has one
+        self._lock = threading.Lock()
+        # Twice the cores, since a thread that waits in an inner `map` uses none.
+        self._pool = ThreadPoolExecutor(2 * self.count)
 
-    def side_by_side(
-        self, solve: Callable[[Part, Clock], R], parts: list[Part], clock: Clock
+    def map(
+        self,
+        work: Callable[[T], R],
+        items: Sequence[T],
+        call_off: Callable[[], None] | None = None,
     ) -> list[R]:
-        """Solve each part, and return the results in the parts' order."""
-        workers = min(self.count, len(parts))
-        # Small parts go first, so that the time which they do not use passes to the large ones.
-        queue = sorted(parts, key=lambda part: part.network.size)
+        """Work through the items, and return the results in their order.
 
-        def take_turn(position: int) -> R:
-            with self._idle:
-                share = max(workers / (len(queue) - position), LEAST_SHARE)
-                return solve(queue[position], clock.share(share))
+        After a fault or Ctrl-C, no more items are begun, and `call_off` is asked to end those that
+        are under way.
+        """
+        waiting = deque(enumerate(items))
+        results: dict[int, R] = {}
 
-        with self._helpers, ThreadPoolExecutor(workers) as pool:
-            futures = {part.number: pool.submit(take_turn, i) for i, part in enumerate(queue)}
+        def take_turns() -> None:
             try:
-                waiting = set(futures.values())
-                while waiting:
-                    # Waits are short because Windows delivers Ctrl-C only between them.
-                    done, waiting = wait(waiting, timeout=0.2, return_when=FIRST_EXCEPTION)
-                    for future in done:
-                        future.result()
-            except BaseException:
-                clock.called_off.set()
-                pool.shutdown(cancel_futures=True)
-                raise
-        return [futures[part.number].result() for part in parts]
+                while turn := _take(waiting):
+                    number, item = turn
+                    results[number] = work(item)
+            finally:
+                self._add_idle(1)
 
-    @contextmanager
-    def borrow(self, most: int) -> Iterator[int]:
-        """Take idle cores, and give the count with the caller's own, which is at most `most`."""
-        taken = 0
-        while taken + 1 < min(most, self.count) and self._idle.acquire(blocking=False):
-            taken += 1
+        threads: list[Future[None]] = []
         try:
-            yield taken + 1
+            # The caller only waits, so its own core goes to one of the threads.
+            for _ in range(1 + self._borrow(len(items) - 1)):
+                threads.append(self._pool.submit(take_turns))
+            _wait_for(threads)
+        except BaseException:
+            waiting.clear()
+            if call_off:
+                call_off()
+            wait(threads)
+            raise
         finally:
-            if taken:
-                self._idle.release(taken)
+            self._add_idle(-1)
+        return [results[number] for number in range(len(items))]
 
-    def each(self, work: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
-        """Work through the items on this many borrowed threads."""
+    def _borrow(self, most: int) -> int:
+        """Take up to this many idle cores, and say how many that was."""
+        with self._lock:
+            taken = max(min(most, self.idle), 0)
+            self.idle -= taken
+        return taken
 
-        def run(first: int) -> list[R]:
-            return [work(item) for item in items[first::threads]]
+    def _add_idle(self, cores: int) -> None:
+        with self._lock:
+            self.idle += cores
 
-        others = [self._helpers.submit(run, first) for first in range(1, threads)]
-        results = [run(0), *(future.result() for future in others)]
-        return [results[i % threads][i // threads] for i in range(len(items))]
+
+def _take(waiting: deque[T]) -> T | None:
+    with suppress(IndexError):
+        return waiting.popleft()
+    return None
+
+
+def _wait_for(threads: list[Future[None]]) -> None:
+    """Raise the first fault as soon as it happens."""
+    running = set(threads)
+    while running:
+        # Waits are short because Windows delivers Ctrl-C only between them.
+        done, running = wait(running, timeout=0.2, return_when=FIRST_EXCEPTION)
+        for thread in done:
+            thread.result()

@@ -36,15 +36,19 @@ def fleet(solution: Solution, handling_days: Mapping[str, float] | None = None) 
 def assets_away(shipments: pd.DataFrame, modes: pd.DataFrame) -> pd.DataFrame:
     """An asset that is back can leave again on that day, and from any port."""
     steps = _steps(shipments, modes, KIND)
-    days = -steps.groupby(KIND)["day"].diff(-1).fillna(0).astype(int)
-    each = steps.loc[steps.index.repeat(days * (steps["away"] > 0))]
-    return each.assign(day=each["day"] + each.groupby(level=0).cumcount()).reset_index(drop=True)
+    next_change = steps.groupby(KIND)["day"].shift(-1)
+    days = (next_change - steps["day"]).where(steps["away"] > 0, 0).astype(int)
+    daily = steps.loc[steps.index.repeat(days)]
+    daily = daily.assign(day=daily["day"] + daily.groupby(level=0).cumcount())
+    return daily.reset_index(drop=True)
 
 
 def fleets_apart(shipments: pd.DataFrame, modes: pd.DataFrame, legs: pd.DataFrame) -> pd.DataFrame:
     """For each kind of asset, the sum of its peaks in each `part` of the network."""
-    own, keys = shipments.merge(legs[[*LEG, "part"]], on=LEG), [*KIND, "part"]
-    return _steps(own, modes, keys).groupby(keys)["away"].max().groupby(KIND).sum().reset_index()
+    keys = [*KIND, "part"]
+    steps = _steps(shipments.merge(legs[[*LEG, "part"]], on=LEG), modes, keys)
+    peaks = steps.groupby(keys)["away"].max()
+    return peaks.groupby(KIND).sum().reset_index()
 
 
 def _steps(shipments: pd.DataFrame, modes: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

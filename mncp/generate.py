@@ -75,6 +75,7 @@ def theater(
     """Requirements on lanes of these lengths. Nodes that are named earlier are busier."""
 
     def draw(end: int) -> list[str]:
+        """A port (`end` = 0) or a destination (1) for each requirement, by Zipf's law."""
         nodes = list(dict.fromkeys(lane[end] for lane in road))
         return rng.choices(nodes, [(rank + 1) ** -0.8 for rank in range(len(nodes))], k=count)
 

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from mncp.modes import SHARE_TOLERANCE, Fleet
+from mncp.modes import SHARE_TOLERANCE, CargoSplit
 
 REQUIREMENT_COLUMNS = [
     "requirement_id",
@@ -16,6 +16,8 @@ REQUIREMENT_COLUMNS = [
     "start_day",
     "end_day",
 ]
+MOST_NAMED = 8  # choices, in a message
+LARGEST_NUMBER = 1e12
 
 
 class InputError(ValueError):
@@ -26,7 +28,9 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that a name is not in the plan, and which was probably meant."""
     names = {other.casefold(): other for other in sorted(known)}
     near = get_close_matches(name.casefold(), names, 1, 0.5)
-    some = ", ".join(list(names.values())[:8]) + ", ..." * (len(names) > 8)
+    some = ", ".join(list(names.values())[:MOST_NAMED])
+    if len(names) > MOST_NAMED:
+        some += ", ..."
     hint = f"Did you mean {names[near[0]]}?" if near else f"Choose from {some}."
     return f"The plan has no {kind} {name!r}. {hint}"
 
@@ -54,7 +58,7 @@ def check_requirements(table: pd.DataFrame, modes: pd.DataFrame) -> None:
 
 def own_shares_fit(requirements: pd.DataFrame, modes: pd.DataFrame) -> "pd.Series[bool]":
     """Whether each row's own shares sum to 1, or leave a rest that some other mode can take."""
-    usual = Fleet(modes).usual
+    usual = CargoSplit(modes).usual
     own = requirements.reindex(columns=[f"{mode}_share" for mode in usual]).astype(float)
     rest = 1 - own.sum(axis=1)
     takers = (own.isna() & np.array([share > 0 for share in usual.values()])).any(axis=1)
@@ -109,8 +113,8 @@ def check_near_misses(name: str, table: pd.DataFrame, optional: list[str]) -> No
     """An optional column that is misspelled would otherwise be passed over."""
     absent = [column for column in optional if column not in table]
     for column in map(str, table.columns.difference(optional, sort=False)):
-        for meant in get_close_matches(column.lower(), absent, 1, 0.9):
-            raise InputError(f"{name} has a column {column!r}. Rename it {meant!r}, or drop it.")
+        if near := get_close_matches(column.lower(), absent, n=1, cutoff=0.9):
+            raise InputError(f"{name} has a column {column!r}. Rename it {near[0]!r}, or drop it.")
 
 
 def overlapping(capacities: pd.DataFrame) -> "pd.Series[bool]":
@@ -133,6 +137,7 @@ def check_legs(legs: pd.DataFrame) -> None:
     short = legs["transit_days"] > last_day - legs["start_day"]
     shown = shown.assign(transit_days=legs["transit_days"])
     _refuse("requirements", shown, short, "make the window at least as long as the transit")
+    _check_numbers("legs", legs, ["late_weight"], least=0)
 
 
 def _check_numbers(
@@ -145,11 +150,15 @@ def _check_numbers(
     whole: bool = False,
 ) -> None:
     wanted = "a whole number" if whole else "a number"
-    wanted += f" above {above}" if above > -np.inf else ""
-    wanted += f" of at least {least}" if least > -np.inf else ""
-    for column in filter(table.__contains__, columns):
+    if above > -np.inf:
+        wanted += f" above {above}"
+    if least > -np.inf:
+        wanted += f" of at least {least}"
+    for column in columns:
+        if column not in table:
+            continue
         values = pd.to_numeric(table[column], errors="coerce").astype(float)
-        good = (values.abs() <= 1e12) & (values >= least) & (values > above)
+        good = (values.abs() <= LARGEST_NUMBER) & (values >= least) & (values > above)
         if whole:
             good &= values == values.round()
         _refuse(name, table, table[column].notna() & ~good, f"make {column} {wanted}")

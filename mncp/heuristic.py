@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mncp.arrays import Ints, ranges
+from mncp.arrays import Ints, Mask, ranges
 from mncp.network import Network
 from mncp.options import Options
 from mncp.outcome import Outcome
@@ -20,16 +20,22 @@ def even_spread(network: Network) -> Ints:
     """
     # ceil(ceil(a) / F) = ceil(a / F), so the leg's exact load count is all that is needed.
     days = _spread_days(network)
-    daily = np.repeat(-(-network.loads // days), network.widths)
-    return np.where(ranges(-days, network.widths) < 0, daily, 0)
+    daily = (network.loads + days - 1) // days
+    return np.where(_among_first(network, days), np.repeat(daily, network.widths), 0)
 
 
 def trimmed_spread(network: Network) -> Ints:
     """The even spread without its surplus assets. It is never above the heuristic on any day."""
-    days, widths = _spread_days(network), network.widths
-    each, spare = np.divmod(network.loads, days)
-    plan = np.repeat(each, widths) + (ranges(-spare, widths) < 0)
-    return np.where(ranges(-days, widths) < 0, plan, 0)
+    days = _spread_days(network)
+    daily, left_over = np.divmod(network.loads, days)
+    plan = np.repeat(daily, network.widths)
+    plan[_among_first(network, left_over)] += 1
+    return np.where(_among_first(network, days), plan, 0)
+
+
+def _among_first(network: Network, count: Ints) -> Mask:
+    """The first `count` departures of each leg."""
+    return ranges(-count, network.widths) < 0
 
 
 def _spread_days(network: Network) -> Ints:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mncp.arrays import Ints, offsets, ranges
+from mncp.arrays import Floats, Ints, offsets, ranges
 from mncp.network import NO_LIMIT, Network
 
 NODE_MODE = ["node", "mode"]
@@ -14,43 +14,52 @@ def lay_out(
     legs: pd.DataFrame, capacities: pd.DataFrame, max_late_days: int, late_cost: float
 ) -> tuple[Network, pd.DataFrame, Ints]:
     """Return the network, a row for each of its nodes, and the day of each node-day."""
-    start, end, transit = (
-        legs[name].to_numpy(np.int64) for name in ("start_day", "end_day", "transit_days")
-    )
+    start = legs["start_day"].to_numpy(np.int64)
+    end = legs["end_day"].to_numpy(np.int64)
+    transit = legs["transit_days"].to_numpy(np.int64)
     on_time = end - start - transit + 1
     late_days = late_days_of(legs, max_late_days)
     widths = on_time + late_days
+    nodes, node = _nodes_of(legs)
 
-    node, names = pd.factorize(pd.concat([legs["port"], legs["destination"]]), sort=True)
-    mode, modes = pd.factorize(legs["mode"], sort=True)
-    used, node = np.unique(node * len(modes) + np.tile(mode, 2), return_inverse=True)
-    nodes = pd.DataFrame({"node": names[used // len(modes)], "mode": modes[used % len(modes)]})
-
-    # One number for each node and day puts every window on a single line, where they merge.
-    first_day, last_day = int(start.min()), int((end + late_days).max())
-    span = last_day - first_day + 1
+    # A node-day's key is `node * span + day`. That puts all windows on one line, where they merge.
+    first_day = int(start.min())
+    span = int((end + late_days).max()) - first_day + 1
     opens = node * span + np.concatenate([start, start + transit]) - first_day
     keys = _covered(opens, opens + np.tile(widths, 2))
-    node_start = np.searchsorted(keys, np.arange(len(nodes) + 1) * span)
     port_day, destination_day = np.split(np.searchsorted(keys, opens), 2)
 
     rows = capacities.merge(nodes.reset_index(names="number"), on=NODE_MODE)
-    capacity, limit, nodes["top_capacity"] = capacities_by_day(
-        rows, keys, first_day, span, len(nodes)
-    )
+    capacity, limit, top_capacity = capacities_by_day(rows, keys, first_day, span, len(nodes))
     network = Network(
         loads=legs["loads"].to_numpy(np.int64),
         port_day=port_day,
         destination_day=destination_day,
         on_time=on_time,
+        # Where nothing may be late there is no cost, and so the objective is a whole number.
+        late_cost=_late_weights(legs) * (late_cost if late_days.any() else 0.0),
         leg_key=keys_of(legs[LEG]),
         leg_start=offsets(widths),
-        node_start=node_start,
+        node_start=np.searchsorted(keys, np.arange(len(nodes) + 1) * span),
         capacity=capacity,
         limit=limit,
-        late_cost=float(late_cost) if late_days.any() else 0.0,
     )
-    return network, nodes, keys % span + first_day
+    return network, nodes.assign(top_capacity=top_capacity), keys % span + first_day
+
+
+def _nodes_of(legs: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
+    """Each node and mode in use, and the number of each leg's port and then of its destination."""
+    place, names = pd.factorize(pd.concat([legs["port"], legs["destination"]]), sort=True)
+    mode, modes = pd.factorize(legs["mode"], sort=True)
+    used, node = np.unique(place * len(modes) + np.tile(mode, 2), return_inverse=True)
+    nodes = pd.DataFrame({"node": names[used // len(modes)], "mode": modes[used % len(modes)]})
+    return nodes, node
+
+
+def _late_weights(legs: pd.DataFrame) -> Floats:
+    if "late_weight" not in legs:
+        return np.ones(len(legs))
+    return legs["late_weight"].fillna(1).to_numpy(float)
 
 
 def late_days_of(legs: pd.DataFrame, max_late_days: int) -> Ints:
@@ -67,35 +76,45 @@ def keys_of(names: pd.DataFrame) -> Ints:
 def _covered(opens: Ints, closes: Ints) -> Ints:
     """Every number in any of the half-open ranges, in order."""
     order = np.argsort(opens)
-    opens, closes = opens[order], np.maximum.accumulate(closes[order])
-    fresh = np.maximum(opens, np.concatenate((opens[:1], closes[:-1])))
-    return ranges(fresh, closes - fresh)
+    opens = opens[order]
+    closes = np.maximum.accumulate(closes[order])
+    # Each range adds only what lies beyond those before it.
+    first_new = np.maximum(opens, np.concatenate((opens[:1], closes[:-1])))
+    return ranges(first_new, closes - first_new)
 
 
 def capacities_by_day(
     rows: pd.DataFrame, keys: Ints, first_day: int, span: int, node_count: int
 ) -> tuple[Ints, Ints, Ints]:
-    """Capacity and limit by node-day, and each node's highest capacity within the horizon."""
+    """Capacity and limit by node-day, and each node's highest capacity within the horizon.
+
+    `rows` are the capacities, each with its node's `number`. `keys` are as in `lay_out`.
+    """
     node = rows["number"].to_numpy(np.int64)
     # Expansion is a whole number (eq. 9), so a fraction of capacity is of no use.
-    amount = np.minimum(rows["capacity"].to_numpy(float), NO_LIMIT).astype(np.int64)
-    most = rows["max_expansion"].fillna(NO_LIMIT).to_numpy(np.int64)
+    row_capacity = np.minimum(rows["capacity"].to_numpy(float), NO_LIMIT).astype(np.int64)
+    row_limit = rows["max_expansion"].fillna(NO_LIMIT).to_numpy(np.int64)
+
+    # A row with no days gives a node's usual figures.
     undated = (rows["from_day"].isna() & rows["to_day"].isna()).to_numpy()
+    usual_capacity = np.zeros(node_count, np.int64)
+    usual_capacity[node[undated]] = row_capacity[undated]
+    usual_limit = np.full(node_count, NO_LIMIT)
+    usual_limit[node[undated]] = row_limit[undated]
+    capacity = usual_capacity[keys // span]
+    limit = usual_limit[keys // span]
 
-    usual, usual_limit = np.zeros(node_count, np.int64), np.full(node_count, NO_LIMIT)
-    usual[node[undated]], usual_limit[node[undated]] = amount[undated], most[undated]
-    capacity, limit = usual[keys // span], usual_limit[keys // span]
-    # A dated row that gives no limit keeps the node's usual one.
-    most = np.where(rows["max_expansion"].isna(), usual_limit[node], most)
-
+    # A dated row takes their place on its days. If it gives no limit, the usual one holds.
+    row_limit = np.where(rows["max_expansion"].isna(), usual_limit[node], row_limit)
     opens = (rows["from_day"].fillna(-np.inf) - first_day).clip(0, span).to_numpy(np.int64)
     closes = (rows["to_day"].fillna(np.inf) - first_day + 1).clip(0, span).to_numpy(np.int64)
     dated = ~undated & (opens < closes)
-    low, high = (np.searchsorted(keys, (node * span + day)[dated]) for day in (opens, closes))
-    capacity[ranges(low, high - low)] = np.repeat(amount[dated], high - low)
-    limit[ranges(low, high - low)] = np.repeat(most[dated], high - low)
+    first = np.searchsorted(keys, (node * span + opens)[dated])
+    count = np.searchsorted(keys, (node * span + closes)[dated]) - first
+    capacity[ranges(first, count)] = np.repeat(row_capacity[dated], count)
+    limit[ranges(first, count)] = np.repeat(row_limit[dated], count)
 
     dated_days = np.bincount(node[dated], (closes - opens)[dated], node_count)
-    top = np.where(dated_days < span, usual, 0)
-    np.maximum.at(top, node[dated], amount[dated])
-    return capacity, limit, top
+    highest = np.where(dated_days < span, usual_capacity, 0)
+    np.maximum.at(highest, node[dated], row_capacity[dated])
+    return capacity, limit, highest

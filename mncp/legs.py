@@ -1,11 +1,17 @@
 """Legs: one requirement's cargo on one kind of asset."""
 
+from fractions import Fraction
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
+from mncp.arrays import Ints, Mask
 from mncp.exact import ceil_product, typed
-from mncp.modes import Fleet
+from mncp.modes import CargoSplit
 from mncp.transit import transit_days
+
+NOT_GIVEN = -1  # in place of a share
 
 
 def build_legs(
@@ -21,28 +27,16 @@ def build_legs(
     route. With `reroute`, such a leg's share goes to the lane's other modes instead.
     """
     days = transit_days(requirements, distances, modes)
-    fleet = Fleet(modes)
-    names = list(fleet.usual)
-    own = requirements.reindex(columns=[f"{mode}_share" for mode in names]).astype(float)
-    closed = pd.DataFrame(np.isnan(days) & reroute, index=own.index)
-
-    # Shares are exact fractions, so they are worked out once for each distinct case.
-    cases = pd.concat([own.fillna(-1), closed], axis=1)
-    case = cases.groupby(list(cases.columns), sort=False).ngroup().to_numpy(np.int64)
-    shares = [
-        share
-        for row in cases.drop_duplicates().itertuples(index=False, name=None)
-        for share in fleet.asset_shares(
-            {mode: share for mode, share in zip(names, row, strict=False) if share >= 0},
-            {mode for mode, shut in zip(modes["mode"], row[len(names) :], strict=True) if shut},
-        )
-    ]
+    no_route = np.isnan(days) if reroute else np.zeros(days.shape, bool)
+    case, shares = _shares_by_case(requirements, modes, no_route)
     payloads = [typed(payload) for payload in modes["payload_tons"]]
-    loads_per_ton = [share / payloads[i % len(modes)] for i, share in enumerate(shares)]
+    loads_per_ton = [
+        share / payload for own in shares for share, payload in zip(own, payloads, strict=True)
+    ]
 
-    share_table = np.array([float(share) for share in shares]).reshape(-1, len(modes))
+    share_table = np.array(shares, float).reshape(-1, len(modes))  # by case and asset
     requirement, asset = np.nonzero(share_table[case])
-    which = case[requirement] * len(modes) + asset
+    which = case[requirement] * len(modes) + asset  # its place in that table, read row by row
     tons = requirements["short_tons"].to_numpy(float)[requirement]
     legs = requirements[["requirement_id", "port", "destination", "start_day", "end_day"]]
     return (
@@ -57,3 +51,24 @@ def build_legs(
             loads=ceil_product(tons, loads_per_ton, which),
         )
     )
+
+
+def _shares_by_case(
+    requirements: pd.DataFrame, modes: pd.DataFrame, no_route: Mask
+) -> tuple[Ints, list[list[Fraction]]]:
+    """Each requirement's case, and each case's share for each asset.
+
+    Exact fractions are slow, so requirements with the same own shares and routes are one case.
+    """
+    split = CargoSplit(modes)
+    names = list(split.usual)
+    own = requirements.reindex(columns=[f"{mode}_share" for mode in names]).astype(float)
+    cases = pd.concat([own.fillna(NOT_GIVEN), pd.DataFrame(no_route, index=own.index)], axis=1)
+    case = np.asarray(cases.groupby(list(cases.columns), sort=False).ngroup(), np.int64)
+    shares = []
+    for row in cases.drop_duplicates().itertuples(index=False, name=None):
+        own_shares = zip(names, row[: len(names)], strict=True)
+        given = {mode: share for mode, share in own_shares if share >= 0}
+        closed = set(compress(modes["mode"], row[len(names) :]))
+        shares.append(split.asset_shares(given, closed))
+    return case, shares

@@ -43,12 +43,13 @@ def solve(
     options = options._replace(solver=solver, threads=threads, departures=problem.network.size)
     prepare(method, options)
 
-    spent = 0.0
-    if (first := METHODS[method].starts_from) and warm_start:
+    seconds = 0.0
+    first_method = METHODS[method].starts_from
+    if first_method and warm_start:
         if warm_start is True:
             warm_start = solve(
                 problem,
-                first,
+                first_method,
                 time_limit=time_limit,
                 gap=gap,
                 seed=seed,
@@ -57,18 +58,21 @@ def solve(
             )
         if warm_start.problem is not problem:
             raise ValueError("warm_start is a solution of another problem.")
-        spent = warm_start.seconds
-        options = options._replace(time_limit=time_limit - spent, start=warm_start._outcome)
+        seconds = warm_start.seconds
+        options = options._replace(time_limit=time_limit - seconds, start=warm_start._outcome)
+
     began = time.perf_counter()
     if baseline is not None and baseline.has_plan:
         options = options._replace(baseline=_start(baseline, problem))
-    elif not first and isinstance(warm_start, Solution) and warm_start.has_plan:
+    elif not first_method and isinstance(warm_start, Solution) and warm_start.has_plan:
         options = options._replace(warm_start=_start(warm_start, problem))
-    spent += time.perf_counter() - began
-    prepare(method, options)  # a start needs more
+    seconds += time.perf_counter() - began
+
+    prepare(method, options)  # a start has loops of its own, whose compiling no clock may count
     began = time.perf_counter()
     outcome = import_module(METHODS[method].module).find_plan(problem.network, options)
-    return Solution(problem, method, spent + time.perf_counter() - began, outcome)
+    seconds += time.perf_counter() - began
+    return Solution(problem, method, seconds, outcome)
 
 
 def _start(solution: Solution, problem: Problem) -> Start:

@@ -1,5 +1,6 @@
 """The modes of transport, their assets, and each asset's share of a requirement."""
 
+from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
 
@@ -32,21 +33,20 @@ def complete_modes(modes: pd.DataFrame | None) -> pd.DataFrame:
     return full.astype(dict.fromkeys(numbers, float)).fillna({"hours_per_day": 24.0})
 
 
-class Fleet:
-    """Splits a requirement's cargo among the kinds of asset."""
+class CargoSplit:
+    """Splits a requirement's cargo among the kinds of asset, in exact fractions."""
 
     def __init__(self, modes: pd.DataFrame) -> None:
-        pairs = list(zip(modes["mode"], map(typed, modes["share"]), strict=True))
-        names = [mode for mode, _ in pairs]
-        self.usual = {
-            name: sum((share for mode, share in pairs if mode == name), Fraction())
-            for name in names
-        }
-        # A mode with no usual share can still get cargo from a requirement's own shares.
-        self._within_mode = [
-            (mode, share / self.usual[mode] if self.usual[mode] else Fraction(1, names.count(mode)))
-            for mode, share in pairs
-        ]
+        assets = list(zip(modes["mode"], map(typed, modes["share"]), strict=True))
+        self.usual: dict[str, Fraction] = {}  # each mode's share
+        for mode, share in assets:
+            self.usual[mode] = self.usual.get(mode, Fraction()) + share
+        self._within_mode = []  # for each asset: its mode, and its part of that mode's cargo
+        kinds = Counter(modes["mode"])
+        for mode, share in assets:
+            # A mode with no usual share can still get cargo from a requirement's own shares.
+            part = share / self.usual[mode] if self.usual[mode] else Fraction(1, kinds[mode])
+            self._within_mode.append((mode, part))
 
     def mode_shares(self, own: Mapping[str, float]) -> dict[str, Fraction]:
         """A requirement's own shares, with the rest spread over the other modes as usual."""
@@ -63,5 +63,8 @@ class Fleet:
         shares = self.mode_shares(own)
         still_open = sum(share for mode, share in shares.items() if mode not in closed)
         if closed and still_open:
-            shares = {m: Fraction() if m in closed else s / still_open for m, s in shares.items()}
+            shares = {
+                mode: Fraction() if mode in closed else share / still_open
+                for mode, share in shares.items()
+            }
         return [shares[mode] * part for mode, part in self._within_mode]

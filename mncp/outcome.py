@@ -24,23 +24,38 @@ class Outcome(NamedTuple):
 def joined(network: Network, parts: list[Part], outcomes: list[Outcome]) -> Outcome:
     """The whole problem's outcome, from those of its parts."""
     infeasible = any(outcome.infeasible for outcome in outcomes)
-    plan, prices, priced = np.zeros(network.size, np.int64), Prices.zero(network), False
-    relaxed = any(outcome.fractional is not None for outcome in outcomes)
-    fractional = np.zeros(network.size, np.float32) if relaxed else None
+    plan = np.zeros(network.size, np.int64)
     for part, outcome in zip(parts, outcomes, strict=True):
         plan[part.departures] = outcome.plan
-        if fractional is not None:
-            own = outcome.fractional
-            fractional[part.departures] = outcome.plan if own is None else own
-        # Prices prove either a bound or that no plan exists, never a mix of the two.
-        if outcome.prices is not None and outcome.infeasible == infeasible:
-            prices.price[part.node_days], prices.limit_price[part.node_days] = outcome.prices
-            priced = True
     return Outcome(
         plan,
-        sum(outcome.bound or 0.0 for outcome in outcomes),
-        prices if priced else None,
-        any(outcome.cut_short for outcome in outcomes),
-        infeasible,
-        fractional,
+        bound=sum(outcome.bound or 0.0 for outcome in outcomes),
+        prices=_joined_prices(network, parts, outcomes, infeasible),
+        cut_short=any(outcome.cut_short for outcome in outcomes),
+        infeasible=infeasible,
+        fractional=_joined_fractional(plan, parts, outcomes),
     )
+
+
+def _joined_prices(
+    network: Network, parts: list[Part], outcomes: list[Outcome], infeasible: bool
+) -> Prices | None:
+    prices = None
+    for part, outcome in zip(parts, outcomes, strict=True):
+        # Prices prove either a bound or that no plan exists, never a mix of the two.
+        if outcome.prices is not None and outcome.infeasible == infeasible:
+            prices = prices or Prices.zero(network)
+            prices.price[part.node_days] = outcome.prices.price
+            prices.limit_price[part.node_days] = outcome.prices.limit_price
+    return prices
+
+
+def _joined_fractional(plan: Ints, parts: list[Part], outcomes: list[Outcome]) -> Singles | None:
+    """A part that needed no relaxation has its whole plan."""
+    if all(outcome.fractional is None for outcome in outcomes):
+        return None
+    fractional = plan.astype(np.float32)
+    for part, outcome in zip(parts, outcomes, strict=True):
+        if outcome.fractional is not None:
+            fractional[part.departures] = outcome.fractional
+    return fractional

@@ -29,6 +29,7 @@ class Problem:
     _node_keys: Ints
     network: Network
     max_late_days: int
+    _late_cost: float  # before any leg's own weight
 
     @classmethod
     def from_frames(
@@ -77,7 +78,8 @@ class Problem:
     ) -> "Problem":
         """Build a problem from a table like `Problem.legs`.
 
-        A column `late_days` lets a leg be later than `max_late_days`.
+        A column `late_days` lets a leg be later than `max_late_days`, and one `late_weight` is a
+        factor on its `late_cost`.
         """
         if max_late_days < 0 or max_late_days % 1 or not 0 <= late_cost < np.inf:
             raise guards.InputError(
@@ -91,15 +93,15 @@ class Problem:
         capacities = _complete(capacities)
         network, nodes, days = lay_out(legs, capacities, int(max_late_days), late_cost)
         for array in (*network, days):
-            if isinstance(array, np.ndarray):
-                array.flags.writeable = False
+            array.flags.writeable = False
+        node_keys = keys_of(nodes[NODE_MODE])
         return cls(
-            legs, capacities, nodes, days, keys_of(nodes[NODE_MODE]), network, int(max_late_days)
+            legs, capacities, nodes, days, node_keys, network, int(max_late_days), float(late_cost)
         )
 
     def with_legs(self, legs: pd.DataFrame) -> "Problem":
         """The same capacities and lateness, with other legs."""
-        return Problem.from_legs(legs, self._capacities, self.max_late_days, self.network.late_cost)
+        return Problem.from_legs(legs, self._capacities, self.max_late_days, self._late_cost)
 
     @property
     def legs(self) -> pd.DataFrame:

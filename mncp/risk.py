@@ -1,5 +1,6 @@
 """Uncertainty: problems drawn around a base one, and the spread of the peaks that they need."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ import pandas as pd
 from mncp.arrays import Floats, Ints
 from mncp.exact import rescaled
 from mncp.methods import solve
+from mncp.network import Network
+from mncp.objective import rank
 from mncp.options import Options
 from mncp.problem import Problem
 
@@ -50,22 +53,29 @@ class Uncertain(NamedTuple):
 
 def draw(base: Uncertain, seed: int, sample: int) -> tuple[Problem, int]:
     """One sample, and how many of its requirements cannot be on time."""
-    rng, legs = np.random.default_rng([seed, sample]), base.problem.legs
+    rng = np.random.default_rng([seed, sample])
+    problem, legs = base.problem, base.problem.legs
     requirement, names = pd.factorize(legs["requirement_id"], sort=True)
-    own, shared = base.own.draw(rng, len(names)), base.theater.draw(rng, 1)
-    loads = rescaled(legs["loads"], base.exact_loads, (own.loads * shared.loads)[requirement])
+    own = base.own.draw(rng, len(names))
+    shared = base.theater.draw(rng, 1)
+    heavier = (own.loads * shared.loads)[requirement]
     slower = (own.transit * shared.transit)[requirement]
-    transit = rescaled(legs["transit_days"], base.exact_days, slower)
-    start = legs["start_day"] + (own.slip + shared.slip)[requirement]
-    end = np.maximum(legs["end_day"], (start + transit).groupby(requirement).transform("max"))
-    late = len(np.unique(requirement[end > legs["end_day"]]))
-    legs, problem = legs.assign(loads=loads, transit_days=transit, start_day=start), base.problem
+    legs = legs.assign(
+        loads=rescaled(legs["loads"], base.exact_loads, heavier),
+        transit_days=rescaled(legs["transit_days"], base.exact_days, slower),
+        start_day=legs["start_day"] + (own.slip + shared.slip)[requirement],
+    )
+
+    earliest_close = (
+        (legs["start_day"] + legs["transit_days"]).groupby(requirement).transform("max")
+    )
+    days_short = np.maximum(earliest_close - legs["end_day"], 0)
     # Where lateness has a cost, it counts from the true end day.
     if problem.max_late_days:
-        legs["late_days"] = end - legs["end_day"]
+        legs["late_days"] = days_short
     else:
-        legs["end_day"] = end
-    return problem.with_legs(legs), late
+        legs["end_day"] += days_short
+    return problem.with_legs(legs), len(np.unique(requirement[days_short > 0]))
 
 
 class Sample(NamedTuple):
@@ -82,18 +92,24 @@ def solve_sample(
     problem, late = draw(base, seed, sample)
     solution = solve(problem, time_limit=time_limit, gap=gap, seed=seed, threads=1)
     figures = {name: getattr(solution, name) for name in ("status", "objective", "lower_bound")}
-    network, plan = problem.network, solution._outcome.plan
+    network = problem.network
+    plan = solution._outcome.plan
     if not solution.has_plan:
-        from mncp.leveling.method import find_plan  # numba is slow to import
-
-        # That plan only keeps the excess small. Raise the limits that it breaks, and level it all.
-        excess = network.peaks(np.maximum(network.expansion(plan) - network.limit, 0))
-        network = network._replace(limit=network.limit + excess[network.nodes_of_days()])
-        levelled = find_plan(network, Options(time_limit, gap or 0, seed, threads=1)).plan
-        plan = min(plan, levelled, key=network.rank)
+        plan = _levelled_beyond_limits(
+            network, plan, Options(time_limit, gap or 0, seed, threads=1)
+        )
     peaks = network.peaks(network.expansion(plan))
     figures |= {"sample": sample, "late_requirements": late, "peak_sum": peaks.sum()}
     return Sample(figures, peaks)
+
+
+def _levelled_beyond_limits(network: Network, plan: Ints, options: Options) -> Ints:
+    """A plan that breaks limits only keeps the excess small. Raise those, and level it all."""
+    from mncp.leveling import find_plan  # numba is slow to import
+
+    excess = network.peaks(np.maximum(network.expansion(plan) - network.limit, 0))
+    raised = network._replace(limit=network.limit + excess[network.nodes_of_days()])
+    return min(plan, find_plan(raised, options).plan, key=partial(rank, raised))
 
 
 def percentile(values: Ints, name: str) -> Any:

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from mncp.arrays import Floats
 from mncp.audit import plan_of, prices_of
 from mncp.problem import Problem
 
@@ -15,33 +16,39 @@ def one_more_day(problem: Problem, shipments: pd.DataFrame, prices: pd.DataFrame
     A load that moves to the new day saves the price that it pays now. There it costs the day's
     price or its true cost, whichever is higher, so the saving ends as the day fills.
     """
-    legs, before = problem.legs, problem.network
-    starts = before.leg_start[:-1]
-    with_peaks, without_peaks = (
-        np.minimum.reduceat(prices_of(problem, table).departure_costs(before), starts)
-        for table in (prices, prices.assign(price=prices["price"].clip(upper=1)))
+    legs, network = problem.legs, problem.network
+    late_loads = network.sum_by_leg(
+        np.where(network.days_late() > 0, plan_of(problem, shipments), 0)
     )
+    saving = np.maximum(_capacity_saved(problem, shipments, prices), network.late_cost * late_loads)
+    return legs[["requirement_id", "port", "destination", "mode", "end_day"]].assign(saving=saving)
 
-    later = legs.assign(end_day=legs["end_day"] + 1)
-    longer = problem.with_legs(later)
-    network, price = longer.network, np.add(*prices_of(longer, prices))
+
+def _capacity_saved(problem: Problem, shipments: pd.DataFrame, prices: pd.DataFrame) -> Floats:
+    paid_with_peaks = prices_of(problem, prices).cheapest(problem.network)
+    up_to_one = prices.assign(price=prices["price"].clip(upper=1))
+    paid_without_peaks = prices_of(problem, up_to_one).cheapest(problem.network)
+
+    longer = problem.with_legs(problem.legs.assign(end_day=problem.legs["end_day"] + 1))
+    network = longer.network
+    price = prices_of(longer, prices).total
     over = network.throughput(plan_of(longer, shipments)) - network.capacity
     peak = network.peaks(np.maximum(over, 0))[network.nodes_of_days()]
     new_days = [day + network.on_time - 1 for day in (network.port_day, network.destination_day)]
 
-    # A peak falls only until the new day is as full as the others, which takes an even share.
-    share = network.loads / network.on_time
-    rooms = [room for day in new_days for room in (-over[day], (peak - over)[day])]
-    edges = np.sort(np.clip([0 * share, share, network.loads, *rooms], 0, network.loads), axis=0)
-    saving = np.zeros(len(legs))
-    for low, high in pairwise(edges):
+    # What a moved load saves changes at a few breakpoints: where either new day reaches its
+    # capacity or its peak, and at an even share of the loads, beyond which no peak falls.
+    even_share = network.loads / network.on_time
+    breakpoints = [np.zeros_like(even_share), even_share, network.loads]
+    for day in new_days:
+        breakpoints += [-over[day], (peak - over)[day]]
+    saving = np.zeros(len(network.loads))
+    for low, high in pairwise(np.sort(np.clip(breakpoints, 0, network.loads), axis=0)):
         moved = (low + high) / 2
-        gain = np.where(moved < share, with_peaks, without_peaks)
+        gain = np.where(moved < even_share, paid_with_peaks, paid_without_peaks)
         for day in new_days:
-            cost = 1.0 * (over[day] + moved > 0) + (over[day] + moved > peak[day])
-            gain -= np.maximum(price[day], cost)
+            expansion = over[day] + moved
+            true_cost = np.select([expansion > peak[day], expansion > 0], [2.0, 1.0], 0.0)
+            gain -= np.maximum(price[day], true_cost)
         saving += (high - low) * np.maximum(gain, 0)
-
-    late = np.add.reduceat(plan_of(problem, shipments) * (before.days_late() > 0), starts)
-    saving = np.maximum(saving, before.late_cost * late)
-    return legs[["requirement_id", "port", "destination", "mode", "end_day"]].assign(saving=saving)
+    return saving

@@ -9,7 +9,8 @@ import pandas as pd
 
 from mncp.layout import LEG
 from mncp.method_list import METHODS
-from mncp.network import NO_LIMIT, Score
+from mncp.network import NO_LIMIT
+from mncp.objective import Score, score
 from mncp.outcome import Outcome
 from mncp.prices import MARGIN, Prices
 from mncp.problem import Problem
@@ -38,7 +39,7 @@ class Solution:
 
     @cached_property
     def _score(self) -> Score:
-        return self.problem.network.score(self._outcome.plan)
+        return score(self.problem.network, self._outcome.plan)
 
     @property
     def status(self) -> Status:
@@ -54,6 +55,7 @@ class Solution:
 
     @property
     def has_plan(self) -> bool:
+        """False where no plan keeps the limits, or none that does was found."""
         return self.status not in ("infeasible", "no_plan")
 
     @property
@@ -96,18 +98,22 @@ class Solution:
 
     def _compact_shipments(self) -> pd.DataFrame:
         """`shipments` in a third of the memory, with names as categories."""
-        network, plan, legs = self.problem.network, self._outcome.plan, self.problem.legs
+        network, legs = self.problem.network, self.problem.legs
+        plan = self._outcome.plan
+        fits_32_bits = max(abs(self.problem._days).max(), plan.max()) < 2**30
+        number = np.int32 if fits_32_bits else np.int64
         used = np.flatnonzero(plan)
-        leg = np.repeat(np.arange(len(legs)), np.diff(np.searchsorted(used, network.leg_start)))
-        small = np.int32 if max(abs(self.problem._days).max(), plan.max()) < 2**30 else np.int64
-        loads = plan[used].astype(small)
+        rows_of_leg = np.diff(np.searchsorted(used, network.leg_start))
+        leg = np.repeat(np.arange(len(legs)), rows_of_leg)
+        loads = plan[used].astype(number)
+        # From a departure's position to its day, in place, since there can be millions.
         used += (legs["start_day"].to_numpy() - network.leg_start[:-1])[leg]
-        depart = used.astype(small)
-        arrive = depart + legs["transit_days"].to_numpy(small)[leg]
-        columns = {name: pd.Categorical(legs[name])[leg] for name in LEG}
-        late = np.maximum(arrive - legs["end_day"].to_numpy(small)[leg], 0)
+        depart = used.astype(number)
+        arrive = depart + legs["transit_days"].to_numpy(number)[leg]
+        late = np.maximum(arrive - legs["end_day"].to_numpy(number)[leg], 0)
+        names = {name: pd.Categorical(legs[name])[leg] for name in LEG}
         days = {"depart_day": depart, "arrive_day": arrive, "loads": loads, "days_late": late}
-        return self._planned(pd.DataFrame(columns | days, copy=False))
+        return self._planned(pd.DataFrame(names | days, copy=False))
 
     @property
     def node_days(self) -> pd.DataFrame:
@@ -129,7 +135,7 @@ class Solution:
         throughput = network.throughput(self._outcome.plan)
         expansion = np.maximum(throughput - network.capacity, 0)
         totals = nodes[["node", "mode"]].assign(
-            total_expansion=np.add.reduceat(expansion, network.node_start[:-1]),
+            total_expansion=network.sum_by_node(expansion),
             peak_capacity=np.maximum(network.peaks(throughput), nodes["top_capacity"]),
             peak_expansion=network.peaks(expansion),
             peak_throughput=network.peaks(throughput),
@@ -174,12 +180,14 @@ class Solution:
         """The loads of each requirement on the node-days of `shortfalls`."""
         network, plan = self.problem.network, self._outcome.plan
         short = network.expansion(plan) > network.limit
+        # Each departure stands twice: at its port, and then at its destination.
         days = np.concatenate(network.touched())
         uses = np.flatnonzero(short[days] & (np.tile(plan, 2) > 0))
-        legs = network.legs_of_departures()[uses % network.size]
+        departures = uses % network.size
+        legs = network.legs_of_departures()[departures]
         rows = self.problem.node_days(days[uses]).assign(
             requirement_id=self.problem.legs["requirement_id"].array.take(legs),
-            loads=plan[uses % network.size],
+            loads=plan[departures],
         )
         return rows.groupby(["node", "mode", "day", "requirement_id"], as_index=False).sum()
 

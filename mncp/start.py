@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.arrays import Floats, Ints, Mask, ranges
+from mncp.network import Network
 from mncp.outcome import Outcome
 from mncp.parts import Part
 from mncp.problem import Problem
@@ -22,41 +23,65 @@ class Start(NamedTuple):
 
     def of(self, part: Part) -> "Start":
         """What it says of one part."""
-        departures, days = part.departures, part.node_days
-        plans = self.plan[departures], self.fractional[departures]
-        return Start(*plans, self.price[days], self.changed[days], self.gap)
+        return Start(
+            plan=self.plan[part.departures],
+            fractional=self.fractional[part.departures],
+            price=self.price[part.node_days],
+            changed=self.changed[part.node_days],
+            gap=self.gap,
+        )
 
 
 def carry_over(old: Problem, outcome: Outcome, gap: float, new: Problem) -> Start:
     """Match each leg by its requirement and asset, and each node-day by its node and day."""
-    before, after = old.network, new.network
-    day = _positions(_day_keys(old), _day_keys(new))
-    leg = _positions(before.leg_key, after.leg_key)
-    widths, old_widths = after.widths, before.widths[leg]
+    old_day = _positions(_day_keys(old), _day_keys(new))
+    old_leg = _positions(old.network.leg_key, new.network.leg_key)
 
-    # A departure is the same one if it leaves on the same day.
-    later = new._days[after.port_day] - old._days[before.port_day[leg]]
-    first = np.maximum(-later, 0)
-    shared = np.where(leg < 0, 0, np.minimum(widths, old_widths - later) - first).clip(0)
-    here = ranges(after.leg_start[:-1] + first, shared)
-    there = here + np.repeat(before.leg_start[leg] + later - after.leg_start[:-1], shared)
-    plan, fractional = np.zeros(after.size, np.int64), np.zeros(after.size)
+    here, there = _shared_departures(old, new, old_leg)
+    plan = np.zeros(new.network.size, np.int64)
     plan[here] = outcome.plan[there]
+    fractional = np.zeros(new.network.size)
     fractional[here] = (outcome.plan if outcome.fractional is None else outcome.fractional)[there]
 
-    same = (leg >= 0) & (widths == old_widths) & (after.loads == before.loads[leg])
-    same &= after.on_time == before.on_time[leg]
-    same &= day[after.port_day] == before.port_day[leg]
-    same &= day[after.destination_day] == before.destination_day[leg]
-    if after.late_cost != before.late_cost:
-        same &= after.on_time == widths
-    gone = np.ones(len(before.loads), bool)
-    gone[leg[same]] = False
-    changed = after.days_of(~same) | before.days_of(gone)[day] | (day < 0)
-    changed |= (after.capacity != before.capacity[day]) | (after.limit != before.limit[day])
+    price = np.zeros(len(old_day))
+    if outcome.prices and not outcome.infeasible:
+        price = np.where(old_day < 0, 0.0, outcome.prices.total[old_day])
+    changed = _changed_days(old.network, new.network, old_leg, old_day)
+    return Start(plan, fractional, price, changed, gap)
 
-    price = np.add(*outcome.prices)[day] if outcome.prices and not outcome.infeasible else 0.0
-    return Start(plan, fractional, np.where(day < 0, 0.0, price), changed, gap)
+
+def _shared_departures(old: Problem, new: Problem, old_leg: Ints) -> tuple[Ints, Ints]:
+    """The departures that have the same leg and day in both: where in the new, and in the old."""
+    before, after = old.network, new.network
+    days_later = new._days[after.port_day] - old._days[before.port_day[old_leg]]
+    first = np.maximum(-days_later, 0)  # by new leg, counting from its own first departure
+    end = np.minimum(after.widths, before.widths[old_leg] - days_later)
+    count = np.where(old_leg < 0, 0, end - first).clip(0)
+    here = ranges(after.leg_start[:-1] + first, count)
+    there = here + np.repeat(before.leg_start[old_leg] + days_later - after.leg_start[:-1], count)
+    return here, there
+
+
+def _changed_days(before: Network, after: Network, old_leg: Ints, old_day: Ints) -> Mask:
+    """The node-days that are new, have another capacity or limit, or meet a leg that differs."""
+    same = (
+        (old_leg >= 0)
+        & (after.loads == before.loads[old_leg])
+        & (after.widths == before.widths[old_leg])
+        & (after.on_time == before.on_time[old_leg])
+        & (old_day[after.port_day] == before.port_day[old_leg])
+        & (old_day[after.destination_day] == before.destination_day[old_leg])
+        & ((after.late_cost == before.late_cost[old_leg]) | (after.on_time == after.widths))
+    )
+    gone = np.ones(len(before.loads), bool)
+    gone[old_leg[same]] = False
+    return np.asarray(
+        (old_day < 0)
+        | (after.capacity != before.capacity[old_day])
+        | (after.limit != before.limit[old_day])
+        | after.days_of(~same)
+        | before.days_of(gone)[old_day]
+    )
 
 
 def _day_keys(problem: Problem) -> Ints:

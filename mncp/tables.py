@@ -29,17 +29,14 @@ class Tables(NamedTuple):
         modes: pd.DataFrame | None,
     ) -> "Tables":
         """The frames from which `Problem.from_frames` has made this problem."""
-        types = dict.fromkeys(["requirement_id", "port", "destination"], str)
-        moves = requirements.reset_index(drop=True).astype(types)
-        moves = moves.astype({"start_day": float, "end_day": float}).astype(
-            {"start_day": int, "end_day": int}
-        )
-        routes = pd.DataFrame() if distances is None else distances
-        return cls(moves, routes, complete_modes(modes), problem.capacities)
+        names = dict.fromkeys(["requirement_id", "port", "destination"], str)
+        days = ["start_day", "end_day"]
+        requirements = requirements.reset_index(drop=True).astype(names)
+        requirements[days] = requirements[days].astype(float).astype(int)  # "3.0" is a day too
+        distances = pd.DataFrame() if distances is None else distances
+        return cls(requirements, distances, complete_modes(modes), problem.capacities)
 
     def problem_like(self, other: Problem) -> Problem:
         """Their problem, with the lateness that another allows."""
         legs = build_legs(self.requirements, self.distances, self.modes, reroute=self.reroute)
-        return Problem.from_legs(
-            legs, self.capacities, other.max_late_days, other.network.late_cost
-        )
+        return Problem.from_legs(legs, self.capacities, other.max_late_days, other._late_cost)

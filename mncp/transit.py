@@ -1,5 +1,7 @@
 """Transit times from distances and speeds."""
 
+from fractions import Fraction
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from mncp.arrays import Floats
 from mncp.exact import ceil_product, typed
 
 EARTH_RADIUS_MILES = 3958.8
+LANE = ["port", "destination"]
 
 
 def great_circle_miles(lat_a: Floats, lon_a: Floats, lat_b: Floats, lon_b: Floats) -> Floats:
@@ -25,24 +28,35 @@ def transit_days(
     A requirement's own `<mode>_transit_days` comes first, then its lane's `transit_days`, then
     `miles / (speed_mph * hours_per_day)`, which if `whole` is rounded up to at least 1.
     """
-    lane = ["port", "destination"]
-    distances = distances.reindex(columns=[*lane, "mode", "miles", "transit_days"])
-    distances = distances.astype(dict.fromkeys([*lane, "mode"], str))
+    distances = distances.reindex(columns=[*LANE, "mode", "miles", "transit_days"])
+    distances = distances.astype(dict.fromkeys([*LANE, "mode"], str))
     days = np.full((len(requirements), len(modes)), np.nan)
     for column, asset in enumerate(modes.to_dict("records")):
         routes = distances[distances["mode"] == asset["mode"]]
-        miles = routes["miles"].to_numpy(float, na_value=np.nan)
-        per_mile = 1 / (typed(asset["speed_mph"]) * typed(asset["hours_per_day"]))
-        driven = ceil_product(np.nan_to_num(miles), [per_mile], np.zeros(len(miles), np.int64))
-        rounded = np.where(np.isnan(miles), np.nan, np.maximum(driven, 1))
-        from_miles = rounded if whole else miles * float(per_mile)
-        stated = routes["transit_days"].to_numpy(float, na_value=np.nan)
-        routes = routes[lane].assign(days=np.where(np.isnan(stated), from_miles, stated))
-        days[:, column] = requirements[lane].merge(routes, how="left", on=lane)["days"]
-        if (name := f"{asset['mode']}_transit_days") in requirements:
-            own = requirements[name].to_numpy(float, na_value=np.nan)
-            days[:, column] = np.where(np.isnan(own), days[:, column], own)
+        miles_a_day = typed(asset["speed_mph"]) * typed(asset["hours_per_day"])
+        from_miles = _days_for(_numbers(routes["miles"]), miles_a_day, whole)
+        routes = routes[LANE].assign(days=_given_or(routes["transit_days"], from_miles))
+        days[:, column] = requirements[LANE].merge(routes, how="left", on=LANE)["days"]
+        own = f"{asset['mode']}_transit_days"
+        if own in requirements:
+            days[:, column] = _given_or(requirements[own], days[:, column])
     return days
+
+
+def _days_for(miles: Floats, miles_a_day: Fraction, whole: bool) -> Floats:
+    if not whole:
+        return miles * float(1 / miles_a_day)
+    days = ceil_product(np.nan_to_num(miles), [1 / miles_a_day], np.zeros(len(miles), np.int64))
+    return np.where(np.isnan(miles), np.nan, np.maximum(days, 1))
+
+
+def _numbers(column: pd.Series) -> Floats:
+    return column.to_numpy(float, na_value=np.nan)
+
+
+def _given_or(column: pd.Series, otherwise: Floats) -> Floats:
+    given = _numbers(column)
+    return np.where(np.isnan(given), otherwise, given)
 
 
 def exact_days(

@@ -3,21 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from mncp import guards
 from mncp.advice.changes import Rules, revised
 from mncp.advice.figures import Advice, Chosen, Measured, Tell, tabulate
 from mncp.clock import Clock
-from mncp.cores import Cores, core_count, on_threads
+from mncp.cores import Cores, core_count
 from mncp.methods import solve
 from mncp.options import Options
 from mncp.problem import Problem
 from mncp.solution import Solution
 from mncp.tables import Tables
 
-MOST_CHANGES, MOST_SLIP_DAYS = 1000, 365
-ALTERNATES = ["port", "alternate_port", "delay_days"]
+MOST_CHANGES = 1000
+MOST_SLIP_DAYS = 365
+ALTERNATES = {"port": str, "alternate_port": str, "delay_days": float}
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ class Step:
         """Solve it cold, exactly as a run of the revised input would."""
         if not self.number:
             return Measured(self.chosen, self.tables)
-        tables, options = revised(self.tables, self.chosen.changes[: self.number]), self.options
+        tables = revised(self.tables, self.chosen.changes[: self.number])
+        options = self.options
         solution = solve(
             tables.problem_like(self.base),
             time_limit=options.time_limit,
@@ -87,10 +90,9 @@ def advise(
     if not 1 <= changes <= MOST_CHANGES:
         raise guards.InputError(f"changes must be from 1 to {MOST_CHANGES:,}. It is {changes}.")
     base = solve(problem, time_limit=time_limit, gap=gap, seed=seed, threads=threads)
-    steps = steps_of(
-        base, tables, rules, changes, Options.checked(time_limit, gap, seed), lambda _: None
-    )
-    return tabulate(base, on_threads(Step.measure, steps, threads))
+    options = Options.checked(time_limit, gap, seed)
+    steps = steps_of(base, tables, rules, changes, options, tell=lambda _: None)
+    return tabulate(base, Cores(threads).map(Step.measure, steps))
 
 
 def rules_of(max_slip_days: int, alternates: pd.DataFrame | None, switch_modes: bool) -> Rules:
@@ -100,11 +102,9 @@ def rules_of(max_slip_days: int, alternates: pd.DataFrame | None, switch_modes: 
             f"max_slip_days must be a whole number from 0 to {MOST_SLIP_DAYS}. "
             f"It is {max_slip_days}."
         )
-    ports = pd.DataFrame(columns=ALTERNATES) if alternates is None else alternates
+    ports = pd.DataFrame(columns=list(ALTERNATES)) if alternates is None else alternates
     guards.check_alternates(ports)
-    ports = ports.reindex(columns=ALTERNATES).astype(
-        dict(zip(ALTERNATES, (str, str, float), strict=True))
-    )
+    ports = ports.reindex(columns=list(ALTERNATES)).astype(ALTERNATES)
     return Rules(int(max_slip_days), ports.fillna({"delay_days": 0}), switch_modes)
 
 
@@ -113,16 +113,17 @@ def steps_of(
 ) -> Sequence[Step]:
     """Search, and give the solves that will measure what was found. Step 0 is the plan as it is."""
     from mncp.advice.method import choose  # numba is slow to import
-    from mncp.leveling.preparation import compile_loops, compile_warm_loops
-    from mncp.leveling.stages import Effort
+    from mncp.leveling import Effort, compile_loops, compile_warm_loops
 
     compile_loops()
     compile_warm_loops()
     clock = Clock.start(options.time_limit)
-    measuring = min(2 * count * base.seconds / options.time_limit, 0.5)
-    effort = Effort(options.seed, 0, clock.share(1 - max(measuring, 0.1)), Cores(1))
+    # Time is kept for measuring: twice the base's for each step, from a tenth to a half of all.
+    kept = float(np.clip(2 * count * base.seconds / options.time_limit, 0.1, 0.5))
+    effort = Effort(options.seed, 0, clock.share(1 - kept), Cores(1))
     chosen = choose(base, tables, rules, count, effort, tell)
+
     steps = len(chosen.changes)
-    each = max(clock.left * min(core_count() / max(steps, 1), 1), 0.01)
-    own = options._replace(time_limit=each)
-    return [Step(number, chosen, base.problem, tables, own) for number in range(steps + 1)]
+    share_of_a_step = min(core_count() / max(steps, 1), 1)
+    options = options._replace(time_limit=max(clock.left * share_of_a_step, 0.01))
+    return [Step(number, chosen, base.problem, tables, options) for number in range(steps + 1)]

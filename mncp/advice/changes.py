@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from mncp.legs import build_legs
@@ -30,20 +29,23 @@ class Rules(NamedTuple):
 
 
 def changed_rows(tables: Tables, changes: Sequence[Change]) -> pd.DataFrame:
-    """For each change, its requirement's row after it."""
-    moves, made = tables.requirements, pd.DataFrame(changes, columns=Change._fields)
-    position = pd.Index(moves["requirement_id"]).get_indexer(pd.Index(made["requirement_id"]))
-    rows: pd.DataFrame = moves.iloc[position].reset_index(drop=True)
-    slip, port, mode = (made["kind"] == kind for kind in ("slip", "port", "mode"))
-    rows["end_day"] += made["days"].astype(int) * slip
-    rows["start_day"] += made["days"].astype(int) * port
-    rows["port"] = rows["port"].mask(port, made["name"])
-    for name in tables.modes["mode"].unique():
-        if (transit := f"{name}_transit_days") in rows:  # which was the time from the old port
-            rows[transit] = rows[transit].astype(float).mask(port)
-        if mode.any():
-            own = rows.reindex(columns=[share := f"{name}_share"])[share].astype(float)
-            rows[share] = own.mask(mode, 1.0 * (made["name"] == name))
+    """For each change, its requirement's row after it. The index is that row's position."""
+    made = pd.DataFrame(changes, columns=Change._fields)
+    ids = pd.Index(tables.requirements["requirement_id"])
+    position = ids.get_indexer(pd.Index(made["requirement_id"]))
+    rows: pd.DataFrame = tables.requirements.iloc[position].reset_index(drop=True)
+    is_slip, is_port, is_mode = (made["kind"] == kind for kind in ("slip", "port", "mode"))
+    days = made["days"].astype(int)
+    rows["end_day"] += days.where(is_slip, 0)
+    rows["start_day"] += days.where(is_port, 0)
+    rows["port"] = rows["port"].mask(is_port, made["name"])
+    for mode in tables.modes["mode"].unique():
+        transit, share = f"{mode}_transit_days", f"{mode}_share"
+        if transit in rows:  # which was the time from the old port
+            rows[transit] = rows[transit].astype(float).mask(is_port)
+        if is_mode.any():
+            own_share = rows.reindex(columns=[share])[share].astype(float)
+            rows[share] = own_share.mask(is_mode, (made["name"] == mode).astype(float))
     rows.index = pd.Index(position)
     return rows
 
@@ -52,40 +54,47 @@ def revised(tables: Tables, changes: Sequence[Change]) -> Tables:
     """The tables with these changes, one to a requirement."""
     if not changes:
         return tables
-    rows, moves = changed_rows(tables, changes), tables.requirements.reset_index(drop=True)
-    moves = pd.concat([moves.drop(index=rows.index), rows]).sort_index()
-    return tables._replace(requirements=moves)
+    changed = changed_rows(tables, changes)
+    others = tables.requirements.reset_index(drop=True).drop(index=changed.index)
+    return tables._replace(requirements=pd.concat([others, changed]).sort_index())
 
 
 def lawful_changes(tables: Tables, rules: Rules, names: Sequence[str]) -> list[Change]:
     """Each that these requirements allow, with a slip only at its longest."""
-    moves, modes = tables.requirements, list(tables.modes["mode"].unique())
-    moves = moves[moves["requirement_id"].isin(names) & ~is_fixed(moves)]
-    ids = moves["requirement_id"]
-    own_shares = set(ids[moves.reindex(columns=[f"{m}_share" for m in modes]).notna().any(axis=1)])
-    changes = [Change(name, "slip", "", rules.max_slip_days) for name in ids if rules.max_slip_days]
-    ports = moves[["requirement_id", "port", "destination"]].merge(rules.alternates, on="port")
-    changes += [
-        Change(row["requirement_id"], "port", row["alternate_port"], int(row["delay_days"]))
-        for row in ports.to_dict("records")
-        if row["alternate_port"] not in (row["port"], row["destination"])
-    ]
+    rows = tables.requirements
+    rows = rows[rows["requirement_id"].isin(names) & ~is_fixed(rows)]
+    ids = rows["requirement_id"]
+    modes = list(tables.modes["mode"].unique())
+    shares = rows.reindex(columns=[f"{mode}_share" for mode in modes])
+    with_own_shares = set(ids[shares.notna().any(axis=1)])
+
+    changes = set()
+    if rules.max_slip_days:
+        changes |= {Change(name, "slip", "", rules.max_slip_days) for name in ids}
+    ports = rows[["requirement_id", "port", "destination"]].merge(rules.alternates, on="port")
+    for row in ports.to_dict("records"):
+        port = row["alternate_port"]
+        if port not in (row["port"], row["destination"]):
+            changes.add(Change(row["requirement_id"], "port", port, int(row["delay_days"])))
     if rules.switch_modes and len(modes) > 1:
-        changes += [
-            Change(name, "mode", m) for name in ids if name not in own_shares for m in modes
-        ]
-    if not (changes := sorted(set(changes))):
-        return []
+        switchable = set(ids) - with_own_shares
+        changes |= {Change(name, "mode", mode) for name in switchable for mode in modes}
 
     # A requirement with its own shares keeps its modes, so none of its cargo is sent another way.
-    rows, faulty = changed_rows(tables, changes), np.zeros(len(changes), bool)
-    keeps_modes = np.array([c.kind == "mode" or c.requirement_id in own_shares for c in changes])
-    for reroute, own in ((tables.reroute, ~keeps_modes), (False, keeps_modes)):
-        if own.any():
-            legs = build_legs(rows[own], tables.distances, tables.modes, reroute=reroute)
-            fits = legs["transit_days"] <= legs["end_day"] - legs["start_day"]
-            faulty[np.flatnonzero(own)[legs.loc[~fits, "requirement"]]] = True
-    return [c for c, fault in zip(changes, faulty, strict=True) if c.kind == "slip" or not fault]
+    keep_modes = [c for c in changes if c.kind == "mode" or c.requirement_id in with_own_shares]
+    others = list(changes.difference(keep_modes))
+    return sorted(_fitting(tables, keep_modes, False) + _fitting(tables, others, tables.reroute))
+
+
+def _fitting(tables: Tables, changes: list[Change], reroute: bool) -> list[Change]:
+    """The slips, and the other changes that leave each leg a route and time enough for it."""
+    if not changes:
+        return []
+    rows = changed_rows(tables, changes).reset_index(drop=True)
+    legs = build_legs(rows, tables.distances, tables.modes, reroute=reroute)
+    fits = legs["transit_days"] <= legs["end_day"] - legs["start_day"]
+    unfit = set(legs.loc[~fits, "requirement"])
+    return [change for n, change in enumerate(changes) if change.kind == "slip" or n not in unfit]
 
 
 def with_shorter_slips(changes: Sequence[Change]) -> list[Change]:
@@ -95,9 +104,9 @@ def with_shorter_slips(changes: Sequence[Change]) -> list[Change]:
     return [*changes, *shorter]
 
 
-def is_fixed(moves: pd.DataFrame) -> "pd.Series[bool]":
+def is_fixed(requirements: pd.DataFrame) -> "pd.Series[bool]":
     """The requirements that are never changed."""
-    marks = moves.reindex(columns=["fixed"])["fixed"]
+    marks = requirements.reindex(columns=["fixed"])["fixed"]
     return marks.notna() & marks.map(str).map(marks_fixed).astype(bool)
 
 

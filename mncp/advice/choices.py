@@ -1,18 +1,19 @@
 """One network that has every requirement as it is, and as each change would make it."""
 
 from collections.abc import Sequence
-from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mncp.advice.changes import Change, changed_rows
-from mncp.arrays import Ints, Mask
+from mncp.arrays import Floats, Ints, Mask
 from mncp.legs import build_legs
 from mncp.network import Network
 from mncp.problem import Problem
 from mncp.tables import Tables
+
+NO_CHOICE = -1  # of a leg whose requirement has no change
 
 
 class Choices(NamedTuple):
@@ -23,40 +24,49 @@ class Choices(NamedTuple):
 
     network: Network
     changes: list[Change | None]  # by choice
+    is_change: Mask  # by choice
     requirement: Ints  # by choice
-    of_leg: Ints  # by leg: its choice, or -1 for a requirement with no change
+    of_leg: Ints  # by leg: its choice
 
     @classmethod
     def of(cls, base: Problem, tables: Tables, changes: Sequence[Change]) -> "Choices":
         names = pd.Index(sorted({change.requirement_id for change in changes}))
         rows = changed_rows(tables, changes)
-        legs = build_legs(rows, tables.distances, tables.modes, reroute=tables.reroute)
-        owners = names.get_indexer(pd.Index(rows["requirement_id"]))
-        of_leg = (
-            names.get_indexer(pd.Index(base.legs["requirement_id"])),
-            len(names) + legs["requirement"],
-        )
+        new_legs = build_legs(rows, tables.distances, tables.modes, reroute=tables.reroute)
+        choice_of_old_leg = names.get_indexer(pd.Index(base.legs["requirement_id"]))
+        choice_of_new_leg = len(names) + new_legs["requirement"]
+        requirement_of_change = names.get_indexer(pd.Index(rows["requirement_id"]))
         # A leg's key follows from its names, and must be its own.
-        legs["requirement_id"] += "\0" + legs["requirement"].astype(str)
-        network = base.with_legs(pd.concat([base.legs, legs])).network
+        new_legs["requirement_id"] += "\0" + new_legs["requirement"].astype(str)
         return cls(
-            # Copied, or numba would compile each loop again for arrays that are read-only.
-            deepcopy(network),
-            [*[None] * len(names), *changes],
-            np.concatenate([np.arange(len(names)), owners]),
-            np.concatenate(of_leg),
+            network=base.with_legs(pd.concat([base.legs, new_legs])).network.writable(),
+            changes=[*(None for _ in names), *changes],
+            is_change=np.arange(len(names) + len(changes)) >= len(names),
+            requirement=np.concatenate([np.arange(len(names)), requirement_of_change]),
+            of_leg=np.concatenate([choice_of_old_leg, choice_of_new_leg]),
         )
 
     @property
     def unchanged(self) -> Ints:
         """For each requirement, the choice that leaves it as it is."""
-        return np.arange(self.changes.count(None))
+        return np.flatnonzero(~self.is_change)
 
     def legs(self, chosen: Ints) -> Mask:
         """The legs of the plan with this choice for each requirement."""
-        taken = np.zeros(len(self.changes) + 1, bool)
-        taken[chosen] = taken[-1] = True
+        taken = np.zeros(len(self.changes) + 1, bool)  # the extra place is that of NO_CHOICE
+        taken[chosen] = True
+        taken[NO_CHOICE] = True
         return taken[self.of_leg]
 
+    def sum_by_choice(self, by_leg: Floats) -> Floats:
+        # Moved up by one, and the first sum dropped, since bincount cannot take NO_CHOICE.
+        return np.asarray(np.bincount(self.of_leg + 1, by_leg, len(self.changes) + 1)[1:], float)
+
     def made(self, chosen: Ints) -> list[Change]:
-        return [change for choice in chosen if (change := self.changes[choice])]
+        """The changes among these choices."""
+        changes = (self.changes[choice] for choice in chosen)
+        return [change for change in changes if change is not None]
+
+    def at_limits(self) -> "Choices":
+        """The same choices, where the objective is the shortfall."""
+        return self._replace(network=self.network.at_limits())

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from mncp.advice.changes import Change
@@ -60,41 +59,35 @@ class Advice:
 
 def tabulate(base: Solution, measured: Sequence[Measured]) -> Advice:
     """The list ends where the plan is best, since its last changes may prove to save nothing."""
-    chosen, before = measured[0].chosen, measured[0].tables
     solutions = [step.solution or base for step in measured]
     ranks = [(shortfall(solution), solution.objective or 0) for solution in solutions]
     last = ranks.index(min(ranks))
+    chosen = measured[0].chosen
     rows = []
     for step, change in enumerate(chosen.changes[:last], 1):
         old, new = solutions[step - 1].objective, solutions[step].objective
         saving = None if old is None or new is None else old - new
-        rows.append(
-            {
-                "step": step,
-                **described(before, change),
-                "saving": saving,
-                **figures(solutions[step]),
-            }
-        )
-    nodes = [
-        s.node_totals[NODE_FIGURES].assign(step=step)
-        for step, s in enumerate(solutions[: last + 1])
-    ]
-    late = chosen.cut_short or any(s._outcome.cut_short for s in solutions[1:])
-    endings = {
-        "nothing_needed": ranks[last] == (0, 0),
-        "no_lawful_change": not chosen.lawful,
-        "time_limit": late,
-        "nothing_more_helps": last < chosen.asked,
-        "as_many_as_asked": True,
-    }
+        what = described(measured[0].tables, change)
+        rows.append({"step": step, **what, "saving": saving, **figures(solutions[step])})
+    nodes = [solutions[step].node_totals.assign(step=step) for step in range(last + 1)]
     return Advice(
-        pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS),
-        pd.concat(nodes, ignore_index=True)[["step", *NODE_FIGURES]],
-        next(ending for ending, holds in endings.items() if holds),
-        measured[last].tables.requirements,
-        solutions[last],
+        advice=pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS),
+        advice_nodes=pd.concat(nodes, ignore_index=True)[["step", *NODE_FIGURES]],
+        ending=_ending(chosen, solutions, last),
+        requirements=measured[last].tables.requirements,
+        solution=solutions[last],
     )
+
+
+def _ending(chosen: Chosen, solutions: Sequence[Solution], last: int) -> str:
+    """Why the list ends at the step `last`."""
+    if solutions[last].objective == 0:
+        return "nothing_needed"
+    if not chosen.lawful:
+        return "no_lawful_change"
+    if chosen.cut_short or any(solution._outcome.cut_short for solution in solutions[1:]):
+        return "time_limit"
+    return "nothing_more_helps" if last < chosen.asked else "as_many_as_asked"
 
 
 def shortfall(solution: Solution) -> int:
@@ -103,6 +96,7 @@ def shortfall(solution: Solution) -> int:
 
 
 def figures(solution: Solution) -> dict[str, Any]:
+    """What the advice stores of the plan after a step."""
     return {
         "objective": solution.objective,
         "peak_sum": solution.peak_sum,
@@ -112,8 +106,7 @@ def figures(solution: Solution) -> dict[str, Any]:
 
 def described(tables: Tables, change: Change) -> dict[str, Any]:
     """A change as the table `advice` has it, for the tables before it."""
-    moves = tables.requirements
-    row = moves[moves["requirement_id"] == change.requirement_id]
+    row = tables.requirements[tables.requirements["requirement_id"] == change.requirement_id]
     if change.kind == "slip":
         end = int(row["end_day"].item())
         was, becomes = str(end), str(end + change.days)
@@ -121,7 +114,7 @@ def described(tables: Tables, change: Change) -> dict[str, Any]:
         was, becomes = row["port"].item(), change.name
     else:
         legs = build_legs(row, tables.distances, tables.modes, reroute=tables.reroute)
-        was, becomes = " and ".join(np.asarray(legs["mode"].unique())), change.name
+        was, becomes = " and ".join(dict.fromkeys(legs["mode"])), change.name
     named = {"requirement_id": change.requirement_id, "kind": change.kind}
     return named | {"was": was, "becomes": becomes, "days": change.days}
 

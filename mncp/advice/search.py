@@ -1,4 +1,4 @@
-"""The search for a set of changes: greedy, and then swaps and pairs."""
+"""The search for a set of changes: lazy greedy, and then swaps and pairs."""
 
 from collections.abc import Iterator
 
@@ -6,94 +6,130 @@ import numpy as np
 
 from mncp.advice.figures import Tell
 from mncp.advice.trials import Trial, Trials
-from mncp.arrays import Mask
+from mncp.arrays import Floats, Mask
 
-LEAST_SAVING = 0.9
-PAIRS = 12  # first changes that are tried, where no single one helps
-MOST_TRIES = 150  # for one change. The order is by promise, so the rest have little
+LEAST_SAVING = 0.9  # the relaxation is inexact, so this counts as a whole 1
+MOST_PAIRS = 12  # first changes that are tried, where no single one helps
+MOST_TRIES = 150  # for one change. The best estimates go first, so the rest have little chance
+PROMISING = 1.003  # a region's value within this factor may yet win over the whole network
 
 
 class Search:
     """Its methods take a trial and give a better one."""
 
     def __init__(self, trials: Trials, tell: Tell) -> None:
-        self.trials, self.choices, self.tell = trials, trials.choices, tell
+        self.trials = trials
+        self.choices = trials.choices
+        self.is_change = trials.choices.is_change
         self.clock = trials.effort.clock
-        self.is_change = np.array([change is not None for change in self.choices.changes])
-        # By choice: what it last saved, what the prices then allowed, and what it replaced.
-        self._saved, self._allowed = np.zeros((2, len(self.is_change)))
-        self._replaced = np.full(len(self.is_change), -1)
+        self.tell = tell
+        # By choice, from its last trial: what it saved, what the prices then allowed, and the
+        # choice that it replaced.
+        count = len(self.is_change)
+        self._saved = np.zeros(count)
+        self._most_saved = np.zeros(count)
+        self._replaced = np.full(count, -1)
 
-    def grow(self, trial: Trial, count: int, careful: bool = False, banned: int = -1) -> Trial:
-        """Take the best change, or failing that a pair, until there are this many.
-
-        Only a `careful` search tries pairs, and confirms each change over the whole network.
-        """
-        allowed = self.is_change & (np.arange(len(self.is_change)) != banned)
-        while trial.count < count and trial.value >= LEAST_SAVING and self.clock.left:
-            if careful:
-                self.tell(f"choose change {trial.count + 1} of {count}")
+    def grow_carefully(self, trial: Trial, count: int) -> Trial:
+        """As `grow`, but with pairs too, and with each step confirmed over the whole network."""
+        allowed = self.is_change.copy()
+        while self._may_grow(trial, count):
+            self.tell(f"choose change {trial.count + 1} of {count}")
             better = self.best(trial, allowed, LEAST_SAVING)
-            if better is None and careful and trial.count + 2 <= count:
+            if better is None and trial.count + 2 <= count:
                 better = self._pair(trial)
             if better is None:
                 break
-            if careful and not (better := self.trials.settled(better)).improves_on(trial, 0):
-                if not allowed[new := better.chosen[better.chosen != trial.chosen]].any():
-                    break
-                allowed[new] = False
-            else:
+            better = self.trials.confirmed(better)
+            if better.improves_on(trial, 0):
                 trial = better
+                continue
+            new_choices = better.chosen[better.chosen != trial.chosen]
+            if not allowed[new_choices].any():
+                break
+            allowed[new_choices] = False
+        return trial
+
+    def grow(self, trial: Trial, count: int, banned: int | None = None) -> Trial:
+        """Take the best change, again and again, until there are this many."""
+        allowed = self.is_change.copy()
+        if banned is not None:
+            allowed[banned] = False
+        while self._may_grow(trial, count):
+            better = self.best(trial, allowed, LEAST_SAVING)
+            if better is None:
+                break
+            trial = better
         return trial
 
     def shrink(self, trial: Trial, count: int, most_loss: float = np.inf) -> Trial:
         """Take back the change that is missed least, until there are this many."""
-        while trial.count > count and (fewer := self.best(trial, ~self.is_change, -most_loss)):
+        while trial.count > count:
+            fewer = self.best(trial, ~self.is_change, -most_loss)
+            if fewer is None:
+                break
             trial = fewer
         return trial
 
-    def improve(self, trial: Trial, count: int, effort: int) -> Trial:
+    def improve(self, trial: Trial, count: int, most_trials: int) -> Trial:
         """Try other sets of as many changes, until this many trials have been made."""
-        start, tried = self.trials.count, set[int]()
-        while trial.value >= LEAST_SAVING:
+        trials_before = self.trials.count
+        tried: set[int] = set()
+
+        def better_neighbour() -> Trial | None:
             for other in self._neighbours(trial, count, tried):
-                if (done := self.trials.count - start) > effort or not self.clock.left:
-                    return trial
-                self.tell(f"try swaps and pairs, {100 * done // effort}% done")
-                # Only a region has been solved, so it may do a little better yet.
-                promising = other.value < 1.003 * trial.value
-                if other.count <= count and promising and (other.chosen != trial.chosen).any():
-                    other = self.trials.settled(other)
+                done = self.trials.count - trials_before
+                if done > most_trials or not self.clock.left:
+                    return None
+                self.tell(f"try swaps and pairs, {100 * done // most_trials}% done")
+                differs = (other.chosen != trial.chosen).any()
+                if differs and other.count <= count and other.value < PROMISING * trial.value:
+                    other = self.trials.confirmed(other)
                     if other.improves_on(trial, LEAST_SAVING):
-                        trial = other
-                        break
-            else:
-                break
+                        return other
+            return None
+
+        while trial.value >= LEAST_SAVING and (better := better_neighbour()):
+            trial = better
         return trial
 
     def best(self, trial: Trial, allowed: Mask, least: float) -> Trial | None:
-        """The choice that saves most, if that is above `least`. The most promising go first."""
-        most, current = trial.most_saved, trial.chosen[self.choices.requirement]
-        # What a choice saved before, it will save again, unless its prices have risen since.
-        again = self._saved + np.maximum(most - self._allowed, 0) / 2
-        hope = np.where(self._replaced == current, np.minimum(most, again), most)
-        hope[~allowed | (current == np.arange(len(hope)))] = -np.inf
+        """The trial of the allowed choice that saves most, if that is above `least`."""
+        must_find_one = least == -np.inf
+        replaces = trial.chosen[self.choices.requirement]
+        estimate = self._estimated_savings(trial)
+        is_made = replaces == np.arange(len(replaces))
+        estimate[is_made | ~allowed] = -np.inf
         found = None
-        for choice in np.argsort(-hope, kind="stable")[:MOST_TRIES]:
-            if hope[choice] <= least or (not self.clock.left and least > -np.inf):
+        for choice in np.argsort(-estimate, kind="stable")[:MOST_TRIES]:
+            if estimate[choice] <= least:
                 break
-            other = self.trials.taking(trial, choice, trial.value - least)
-            saved = self._saved[choice] = trial.value - other.value
-            self._allowed[choice], self._replaced[choice] = most[choice], current[choice]
+            if not self.clock.left and (found is not None or not must_find_one):
+                break
+            other = self.trials.with_choice(trial, choice, to_beat=trial.value - least)
+            saved = trial.value - other.value
+            self._saved[choice] = saved
+            self._most_saved[choice] = trial.most_saved[choice]
+            self._replaced[choice] = replaces[choice]
             if saved > least:
                 found, least = other, saved
         return found
 
+    def _may_grow(self, trial: Trial, count: int) -> bool:
+        return trial.count < count and trial.value >= LEAST_SAVING and self.clock.left > 0
+
+    def _estimated_savings(self, trial: Trial) -> Floats:
+        """What a choice saved before, it will save again, unless its prices have risen since."""
+        most = trial.most_saved
+        again = self._saved + np.maximum(most - self._most_saved, 0) / 2
+        tried_before = self._replaced == trial.chosen[self.choices.requirement]
+        return np.where(tried_before, np.minimum(most, again), most)
+
     def _pair(self, trial: Trial) -> Trial | None:
         """Two changes that help together, as when each holds the same peak up on another day."""
-        for _, choice in zip(range(PAIRS), self._by_prices(trial), strict=False):
-            first = self.trials.taking(trial, choice)
-            self._replaced[:] = -1
+        for choice in self._by_prices(trial)[:MOST_PAIRS]:
+            first = self.trials.with_choice(trial, choice)
+            self._replaced[:] = -1  # what each saved alone says nothing of the pair
             least = first.value - trial.value + LEAST_SAVING
             if second := self.best(first, self.is_change, max(least, LEAST_SAVING)):
                 return second
@@ -106,16 +142,22 @@ class Search:
         return list(np.argsort(-most, kind="stable")[: np.count_nonzero(most > LEAST_SAVING)])
 
     def _neighbours(self, trial: Trial, count: int, tried: set[int]) -> Iterator[Trial]:
-        for more in (1, 3):
-            yield self.shrink(self.grow(trial, count + more), count)
-        made = [int(c) for c in trial.chosen if self.is_change[c] and c not in tried]
+        """Other sets of changes. `tried` has the choices that were forced in or out before."""
+        # Add too many, and take back those missed least.
+        for extra in (1, 3):
+            yield self.shrink(self.grow(trial, count + extra), count)
+        made = [int(own) for own in trial.chosen if self.is_change[own] and own not in tried]
         made.sort(key=lambda choice: -self._saved[self.choices.requirement[choice]])
         for choice in self._by_prices(trial):
-            if choice not in tried:
-                tried.add(choice)
-                first = self.trials.taking(trial, choice)
-                yield self.shrink(self.grow(first, min(first.count + 1, count + 2)), count)
-                if made:
-                    tried.add(dropped := made.pop(0))
-                    without = self.trials.taking(trial, self.choices.requirement[dropped])
-                    yield self.grow(without, count, banned=dropped)
+            if choice in tried:
+                continue
+            # Force a promising change in, with its best partner.
+            tried.add(choice)
+            forced = self.trials.with_choice(trial, choice)
+            yield self.shrink(self.grow(forced, min(forced.count + 1, count + 2)), count)
+            if made:
+                # Force a change out, and choose again.
+                dropped = made.pop(0)
+                tried.add(dropped)
+                without = self.trials.with_choice(trial, self.choices.requirement[dropped])
+                yield self.grow(without, count, banned=dropped)

@@ -1,139 +1,140 @@
 """Solving the plan with some choices made, from its answer with nearly the same ones."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from mncp.advice.choices import Choices
-from mncp.arrays import Floats, Ints, Mask, ranges
-from mncp.leveling.method import level
-from mncp.leveling.region import legs_to_move, region_of, review
-from mncp.leveling.relaxation import Relaxation
-from mncp.leveling.stages import Effort
+from mncp.arrays import Floats, Ints, Mask
+from mncp.leveling import Effort, FractionalPlan, Region, legs_to_move, level, review
+from mncp.objective import UNKNOWN_PRICE, Need, limit_penalty, rank
 
 SMALL = 400  # departures. Up to here a trial has whole loads, as fractions would mislead
-STEPS = 50  # of the relaxation, in a trial's region
-RINGS = 3  # by which that region may grow
-MORE_STEPS = 400  # over the whole network
-NO_PLAN = 1e9  # for each load beyond a limit
+REGION_STEPS = 50  # of the relaxation, in a trial's region
+MOST_WIDENINGS = 3  # of that region
+NETWORK_STEPS = 400  # over the whole network
+COLD_STEPS = 1200
+WITHIN_LIMITS = 0.4  # loads beyond them, which are only the relaxation's error
 
 
 @dataclass(frozen=True)
 class Trial:
-    """`value` is the objective that was reached, and `gap` how far above its bound that is."""
+    """The plan with one choice for each requirement."""
 
     choices: Choices
-    chosen: Ints
-    plan: Floats
-    traffic: Floats
-    price: Floats
-    value: float
-    gap: float = 0.0
-    over_limit: float = 0.0  # loads. The relaxation charges for them only about their price
+    chosen: Ints  # by requirement
+    relaxed: FractionalPlan
+    value: float  # the objective that was reached, with any penalty
+    gap: float = 0.0  # how far that may be above the bound of its prices
+    over_limit: float = 0.0  # loads
 
     def improves_on(self, other: "Trial", by: float) -> bool:
         """Whether it saves more than `by`, without giving up a plan that keeps the limits."""
-        return self.value < other.value - by and self.over_limit <= max(other.over_limit, 0.4)
+        keeps_limits = self.over_limit <= max(other.over_limit, WITHIN_LIMITS)
+        return self.value < other.value - by and keeps_limits
 
     @property
     def count(self) -> int:
         """Of the requirements that are changed."""
-        return int((self.chosen >= len(self.chosen)).sum())
+        return int(self.choices.is_change[self.chosen].sum())
 
     @cached_property
     def most_saved(self) -> Floats:
         """By choice: the prices prove that taking it saves no more than this."""
-        network, choices = self.choices.network, self.choices
+        choices, network = self.choices, self.choices.network
         # A day with no capacity can be priced at 1 for nothing.
-        price = np.maximum(self.price, network.capacity == 0)
-        by_leg = network.loads * review(network, self.plan, price).cheapest
-        paid = np.bincount(choices.of_leg + 1, by_leg, len(choices.changes) + 1)[1:]
-        return np.asarray(paid[self.chosen[choices.requirement]] - paid + self.gap)
+        price = np.maximum(self.relaxed.price, np.where(network.capacity == 0, 1, 0))
+        by_leg = network.loads * review(network, self.relaxed.loads, price).cheapest
+        paid = choices.sum_by_choice(by_leg)
+        paid_now = paid[self.chosen[choices.requirement]]
+        return np.asarray(paid_now - paid + self.gap)
 
 
 class Trials:
-    """Counts the solves that it has made."""
+    """Makes trials, and counts them."""
 
     def __init__(self, choices: Choices, effort: Effort) -> None:
-        self.choices, self.network, self.effort, self.count = choices, choices.network, effort, 0
+        self.choices = choices
+        self.network = choices.network
+        self.effort = effort
+        self.count = 0
         self._late_costs = self.network.late_costs()
         self._small = self.network.widths[choices.legs(choices.unchanged)].sum() <= SMALL
-        self._known: dict[bytes, Trial] = {}
+        self._levelled: dict[bytes, Trial] = {}  # by what is chosen
 
-    def first(self, chosen: Ints) -> Trial:
-        """Solve cold."""
-        network, legs = self.network, self.choices.legs(chosen)
-        plan = np.repeat(legs * network.loads / network.widths, network.widths)
-        traffic = network.traffic(plan)
-        price = (traffic > network.capacity).astype(float)
-        return self.settled(Trial(self.choices, chosen, plan, traffic, price, np.inf), 3)
+    def cold(self, chosen: Ints) -> Trial:
+        """Solve with these choices, from nothing."""
+        legs = self.choices.legs(chosen)
+        start = FractionalPlan.even(self.network, legs)
+        if self._small:
+            return self._level(chosen, start)
+        return self._relax(chosen, start, legs, COLD_STEPS)
 
-    def taking(self, trial: Trial, choice: int, wanted: float = np.inf) -> Trial:
-        """Solve with one more choice made, moving the legs near to it.
+    def with_choice(self, trial: Trial, choice: int, to_beat: float = np.inf) -> Trial:
+        """Solve with one more choice made, moving only the legs near to it.
 
-        The region grows while the prices leave hope of a value below `wanted`.
+        The region grows for as long as the prices allow a value below `to_beat`.
         """
         self.count += 1
-        network, of_leg, chosen = self.network, self.choices.of_leg, trial.chosen.copy()
+        network = self.network
         requirement = self.choices.requirement[choice]
-        old, new = of_leg == chosen[requirement], of_leg == choice
+        chosen = trial.chosen.copy()
         chosen[requirement] = choice
         if self._small:
-            return self._whole(replace(trial, chosen=chosen))
-        legs = legs_to_move(network, network.days_of(old | new), trial.traffic, trial.price)
-        plan, traffic = trial.plan.copy(), trial.traffic.copy()
-        for own, loads in ((old, 0), (new, network.loads[new])):
-            widths = network.widths[own]
-            departures = ranges(network.leg_start[:-1][own], widths)
-            more = np.repeat(loads / widths, widths) - plan[departures]
-            plan[departures] += more
-            for first in (network.port_day, network.destination_day):
-                np.add.at(traffic, ranges(first[own], widths), more)
-        made = self.choices.legs(chosen)
-        trial = Trial(self.choices, chosen, plan, traffic, trial.price, np.inf)
-        trial = self._relaxed(trial, legs & made, STEPS)
-        for _ in range(RINGS):
-            gap = review(network, plan, trial.price).gap
-            gap[gap < 1] = 0
-            if not gap.any() or trial.value - gap.sum() > wanted:
-                break
-            legs |= legs_to_move(network, gap > 0, trial.traffic, trial.price)
-            trial = self._relaxed(trial, legs & made, STEPS)
-        return trial
+            return self._level(chosen, trial.relaxed)
 
-    def settled(self, trial: Trial, times: int = 1) -> Trial:
+        old = self.choices.of_leg == trial.chosen[requirement]
+        new = self.choices.of_leg == choice
+        in_plan = self.choices.legs(chosen)
+        relaxed = trial.relaxed
+        legs = legs_to_move(network, network.days_of(old | new), relaxed.traffic, relaxed.price)
+        found = self._relax(
+            chosen, relaxed.swapped(network, old, new), legs & in_plan, REGION_STEPS
+        )
+        for _ in range(MOST_WIDENINGS):
+            relaxed = found.relaxed
+            gap = review(network, relaxed.loads, relaxed.price).gap
+            gap[gap < 1] = 0
+            if not gap.any() or found.value - gap.sum() > to_beat:
+                break
+            legs |= legs_to_move(network, gap > 0, relaxed.traffic, relaxed.price)
+            found = self._relax(chosen, relaxed, legs & in_plan, REGION_STEPS)
+        return found
+
+    def confirmed(self, trial: Trial) -> Trial:
         """Solve on over the whole network."""
         if self._small:
-            return self._whole(trial)
-        start = replace(trial, plan=trial.plan.copy())
-        return self._relaxed(start, self.choices.legs(trial.chosen), times * MORE_STEPS)
+            return self._level(trial.chosen, trial.relaxed)
+        legs = self.choices.legs(trial.chosen)
+        return self._relax(trial.chosen, trial.relaxed, legs, NETWORK_STEPS)
 
-    def _relaxed(self, start: Trial, legs: Mask, steps: int) -> Trial:
-        network, plan = self.network, start.plan
-        traffic, price = start.traffic.copy(), start.price.copy()
-        own, departures, days, others = region_of(network, legs, plan, traffic, price)
-        relaxation = Relaxation(own, self.effort.cores, plan[departures], price[days], others)
-        relaxation.converge(0.5 + own.node_count / 64, steps, self.effort.clock)
-        plan[departures], price[days] = relaxation.plan, relaxation.state.price
-        traffic[days] = others + relaxation.state.traffic
-        expansion = np.maximum(traffic - network.capacity, 0)
-        value = expansion.sum() + np.maximum.reduceat(expansion, network.node_start[:-1]).sum()
-        value += (2 * price + 1) @ (over := np.maximum(expansion - network.limit, 0))
-        value += plan @ self._late_costs if network.late_cost else 0
-        return Trial(self.choices, start.chosen, plan, traffic, price, float(value), 0, over.sum())
+    def _relax(self, chosen: Ints, start: FractionalPlan, legs: Mask, steps: int) -> Trial:
+        """A trial with fractional loads, in which only these legs move."""
+        region = Region.of(self.network, legs, start.loads, start.traffic, start.price)
+        tolerance = 0.5 + region.network.node_count / 64
+        relaxed = region.relax(start, tolerance, steps, self.effort)
+        need = Need.of(self.network, relaxed.traffic)
+        lateness_cost = relaxed.loads @ self._late_costs if self.network.late_cost.any() else 0.0
+        value = need.objective(float(lateness_cost)) + need.penalty(relaxed.price)
+        return Trial(self.choices, chosen, relaxed, value, over_limit=need.over_limit.sum())
 
-    def _whole(self, trial: Trial) -> Trial:
-        if (key := trial.chosen.tobytes()) not in self._known:
-            network, legs = self.network, self.choices.legs(trial.chosen)
-            numbers, days = np.flatnonzero(legs), np.flatnonzero(network.days_of(legs))
-            numbers = numbers[np.argsort(network.leg_key[numbers])]
-            own, _ = network.restricted(numbers, days, network.nodes_of_days()[days])
-            outcome, price = level(own, self.effort), np.zeros_like(trial.price)
-            over_limit, objective = own.rank(outcome.plan)
+    def _level(self, chosen: Ints, start: FractionalPlan) -> Trial:
+        """A trial with whole loads. Of its plan, only the value and the prices are kept."""
+        key = chosen.tobytes()
+        if key not in self._levelled:
+            network = self.network
+            legs = self.choices.legs(chosen)
+            days = np.flatnonzero(network.days_of(legs))
+            nodes = network.nodes_of_days()[days]
+            own, _ = network.restricted(network.in_order_of_keys(legs), days, nodes)
+            outcome = level(own, self.effort)
+            price = np.zeros(len(network.capacity))
             if outcome.prices and not outcome.infeasible:
-                price[days] = np.add(*outcome.prices)
-            value = objective + NO_PLAN * over_limit
+                price[days] = outcome.prices.total
+            over_limit, objective = rank(own, outcome.plan)
+            value = objective + limit_penalty(UNKNOWN_PRICE) * over_limit
             gap = value - (outcome.bound or 0) + 1  # the bound was rounded up
-            self._known[key] = replace(trial, price=price, value=value, gap=gap)
-        return self._known[key]
+            relaxed = start._replace(price=price)
+            self._levelled[key] = Trial(self.choices, chosen, relaxed, value, gap)
+        return self._levelled[key]

@@ -9,14 +9,14 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from mncp.budgets.method import Spending
+from mncp.budgets.method import BudgetSearch
 from mncp.budgets.network import Mode
 from mncp.budgets.opening import Opening, opening_of
-from mncp.budgets.tables import Budgets, Spent, tabulate
+from mncp.budgets.tables import BudgetPlan, Budgets, tabulate
 from mncp.clock import Clock
-from mncp.cores import Cores, on_threads
+from mncp.cores import Cores
 from mncp.guards import InputError, unknown
-from mncp.leveling.stages import Effort
+from mncp.leveling import Effort
 from mncp.options import Options
 from mncp.problem import Problem
 
@@ -27,7 +27,7 @@ Amounts = Mapping[str, int | Iterable[int]]
 
 
 @dataclass(frozen=True)
-class Ask:
+class BudgetProblem:
     """One budget for one mode, with all that is needed to solve it in any process."""
 
     mode: Mode
@@ -35,48 +35,60 @@ class Ask:
     step: int
     options: Options
     budget: int = 0
-    solved: Spent | None = None  # the end of a sweep is found while it is planned
+    solved: BudgetPlan | None = None  # the end of a sweep is found while it is planned
 
-    def spend(self) -> Spent:
+    def solve(self) -> BudgetPlan:
+        """Spend the budget so that the least is late."""
         if self.solved:
             return self.solved
-        if self.opening.budget is None or self.budget < self.opening.budget:
-            return Spent(self.mode.name, self.budget, self.step, self.opening)
-        best, began = self._begin()
-        best.spend(self.budget)
+        if not self.opening.is_met_by(self.budget):
+            return BudgetPlan(self.mode.name, self.budget, self.step, self.opening)
+        search, began = self._begin()
+        search.spend(self.budget)
         # A budget that may be more than enough should not be spent only because it is there.
-        if not best.bound and best.rank > (0, 0) and best.clock.left:
-            frugal = Spending(self.mode.network, *self.opening, self.step, best.effort)
+        if not search.bound and search.best > (0, 0) and search.clock.left:
+            frugal = BudgetSearch(self.mode.network, self.opening, self.step, search.effort)
             frugal.bring_on_time()
-            if frugal.added.sum() <= self.budget and frugal.rank < best.rank:
-                best = frugal
-        return self._ended(best, self.budget, began)
+            if frugal.added.sum() <= self.budget and frugal.best < search.best:
+                search = frugal
+        return self._result(search, self.budget, began)
 
-    def sweep(self) -> list["Ask"]:
+    def sweep(self) -> list["BudgetProblem"]:
         """From the least that will do, to the least that is found to bring everything on time."""
-        if (first := self.opening.budget) is None:
+        first = self.opening.budget
+        if first is None:
             return [self]
-        best, began = self._begin()
-        best.bring_on_time()
-        last = max(int(best.added.sum()), first)
-        if best.rank[0]:
-            best.spend(last)  # for a bound
+        search, began = self._begin()
+        search.bring_on_time()
+        last = max(int(search.added.sum()), first)
+        if search.best.late_load_days:
+            search.spend(last)  # for a bound
+        end = replace(self, budget=last, solved=self._result(search, last, began))
+
         crews = (last - first) // self.step
-        points = np.arange(crews) if crews <= len(SWEEP) else map(_round, SWEEP * crews)
-        budgets = sorted({first + self.step * int(point) for point in points})
-        end = replace(self, budget=last, solved=self._ended(best, last, began))
+        points = range(crews) if crews <= len(SWEEP) else map(_round_number, SWEEP * crews)
+        budgets = sorted({first + self.step * point for point in points})
         return [*(replace(self, budget=budget) for budget in budgets), end]
 
-    def _begin(self) -> tuple[Spending, float]:
+    def _begin(self) -> tuple[BudgetSearch, float]:
         compile_loops()
-        options, began = self.options, time.perf_counter()
+        began = time.perf_counter()
+        options = self.options
         effort = Effort(options.seed, options.gap, Clock.start(options.time_limit), Cores(1))
-        return Spending(self.mode.network, *self.opening, self.step, effort), began
+        return BudgetSearch(self.mode.network, self.opening, self.step, effort), began
 
-    def _ended(self, best: Spending, budget: int, began: float) -> Spent:
-        found = best.plan, best.added, best.price, best.bound, not best.clock.left
-        return Spent(
-            self.mode.name, budget, self.step, self.opening, *found, time.perf_counter() - began
+    def _result(self, search: BudgetSearch, budget: int, began: float) -> BudgetPlan:
+        return BudgetPlan(
+            self.mode.name,
+            budget,
+            self.step,
+            self.opening,
+            plan=search.plan,
+            added=search.added,
+            price=search.price,
+            bound=search.bound,
+            cut_short=not search.clock.left,
+            seconds=time.perf_counter() - began,
         )
 
 
@@ -98,36 +110,45 @@ def budget(
         step: Capacity comes in whole crews of this many assets a day.
         time_limit: Seconds for each budget. `gap`, `seed` and `threads` are as in `solve`.
     """
-    asks = asks_of(problem, add, step, Options.checked(time_limit, gap, seed))
-    return tabulate(problem, on_threads(Ask.spend, asks, threads))
+    problems = budget_problems(problem, add, step, Options.checked(time_limit, gap, seed))
+    return tabulate(problem, Cores(threads).map(BudgetProblem.solve, problems))
 
 
-def asks_of(problem: Problem, add: Amounts | None, step: int, options: Options) -> list[Ask]:
+def budget_problems(
+    problem: Problem, add: Amounts | None, step: int, options: Options
+) -> list[BudgetProblem]:
     """Each mode's budgets, in rising order."""
     names = list(problem.legs["mode"].unique())
-    amounts = {
-        name: list(given) if isinstance(given, Iterable) else [given]
-        for name, given in (add or {}).items()
-    }
-    for name, budgets in amounts.items():
-        if name not in names:
-            raise InputError(unknown("mode", name, names))
-        if not all(isinstance(n, Real) and 0 <= float(n) <= MOST and n % 1 == 0 for n in budgets):
-            raise InputError(f"The budget for {name} must be a whole number from 0 to {MOST:,}.")
+    amounts = _checked_amounts(add or {}, names)
     if not 1 <= step <= MOST or step % 1:
         raise InputError(f"step must be a whole number from 1 to {MOST:,}. It is {step}.")
-    asks = []
+    problems = []
     for name in names:
         mode = Mode.of(problem, name)
-        ask = Ask(mode, opening_of(mode.network, int(step)), int(step), options)
-        budgets = sorted(set(map(int, amounts.get(name) or [0])))
-        asks += [replace(ask, budget=amount) for amount in budgets] if amounts else ask.sweep()
-    return asks
+        own = BudgetProblem(mode, opening_of(mode.network, int(step)), int(step), options)
+        if amounts:
+            problems += [replace(own, budget=amount) for amount in amounts.get(name) or [0]]
+        else:
+            problems += own.sweep()
+    return problems
 
 
-def _round(value: float) -> int:
+def _checked_amounts(add: Amounts, modes: list[str]) -> dict[str, list[int]]:
+    amounts = {}
+    for name, given in add.items():
+        if name not in modes:
+            raise InputError(unknown("mode", name, modes))
+        budgets = list(given) if isinstance(given, Iterable) else [given]
+        if not all(isinstance(n, Real) and 0 <= float(n) <= MOST and n % 1 == 0 for n in budgets):
+            raise InputError(f"The budget for {name} must be a whole number from 0 to {MOST:,}.")
+        amounts[name] = sorted(set(map(int, budgets)))
+    return amounts
+
+
+def _round_number(value: float) -> int:
     """To two figures, of which the second is 0 or 5, as a person would choose it."""
-    unit = max(10 ** (len(str(int(value))) - 1) // 2, 1) if value >= 10 else 1
+    digits = len(str(int(value)))
+    unit = 5 * 10 ** (digits - 2) if digits >= 2 else 1
     return int(round(value / unit) * unit)
 
 
@@ -139,6 +160,6 @@ def compile_loops() -> None:
     )
     network = Mode.of(Problem.from_legs(legs), "road").network
     effort = Effort(0, 0, Clock.start(np.inf), Cores(1))
-    spending = Spending(network, *opening_of(network, 1), 1, effort)
-    spending.spend(2)
-    spending.bring_on_time()
+    search = BudgetSearch(network, opening_of(network, 1), 1, effort)
+    search.spend(2)
+    search.bring_on_time()

@@ -6,47 +6,63 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mncp.arrays import Floats
 from mncp.budgets.bound import proven_bound
 from mncp.budgets.network import MOST_DAYS, Mode, Plan
 from mncp.budgets.opening import Opening
-from mncp.budgets.tables import Spent
+from mncp.budgets.tables import BudgetPlan
 
 
-def spent_of(
+def plan_from_tables(
     mode: Mode,
     opening: Opening,
     row: dict[str, Any],
     nodes: pd.DataFrame,
     shipments: pd.DataFrame,
     prices: pd.DataFrame,
-) -> Spent:
+) -> BudgetPlan:
     """The answer behind one row of `budgets`, with the bound that its prices prove."""
     budget, step = int(row["budget"]), int(row["step"])
+    found = BudgetPlan(mode.name, budget, step, opening, seconds=row["seconds"])
     if shipments.empty:
-        return Spent(mode.name, budget, step, opening, seconds=row["seconds"])
+        return found
+    added = nodes.groupby("node")["added"].sum().reindex(mode.nodes, fill_value=0)
+    price = _price_of(mode, prices)
+    return found._replace(
+        plan=_plan_of(mode, shipments),
+        added=added.to_numpy(np.int64),
+        price=price,
+        bound=proven_bound(mode.network, price, opening.least, budget, step),
+        cut_short=row["status"] == "time_limit",
+    )
+
+
+def _plan_of(mode: Mode, shipments: pd.DataFrame) -> Plan:
+    """A shipment of no known leg gets the leg -1."""
     names = ["requirement_id", "asset"]
     known = pd.MultiIndex.from_frame(mode.legs[names])
-    plan = Plan(
-        np.asarray(known.get_indexer(pd.MultiIndex.from_frame(shipments[names])), np.int64),
-        shipments["depart_day"].to_numpy(np.int64) - mode.first_day,
-        shipments["loads"].to_numpy(np.int64),
+    return Plan(
+        leg=np.asarray(known.get_indexer(pd.MultiIndex.from_frame(shipments[names])), np.int64),
+        day=shipments["depart_day"].to_numpy(np.int64) - mode.first_day,
+        loads=shipments["loads"].to_numpy(np.int64),
     )
-    added = nodes.groupby("node")["added"].sum().reindex(mode.nodes, fill_value=0)
-    node, day = mode.nodes.get_indexer(pd.Index(prices["node"])), prices["day"] - mode.first_day
+
+
+def _price_of(mode: Mode, prices: pd.DataFrame) -> Floats:
+    node = mode.nodes.get_indexer(pd.Index(prices["node"]))
+    day = prices["day"] - mode.first_day
     # Any prices that are not negative prove some bound, so the others are simply left out.
     valid = (node >= 0) & day.between(0, 2 * MOST_DAYS) & (prices["price"] > 0)
     price = np.zeros((len(mode.nodes), day[valid].to_numpy().max(initial=0) + 1))
     price[node[valid], day[valid]] = prices.loc[valid, "price"]
-    bound = proven_bound(mode.network, price, opening.least, budget, step)
-    found = plan, added.to_numpy(np.int64), price, bound, row["status"] == "time_limit"
-    return Spent(mode.name, budget, step, opening, *found, row["seconds"])
+    return price
 
 
-def faults_of(mode: Mode, spent: Spent) -> Iterator[str]:
+def faults_of(mode: Mode, found: BudgetPlan) -> Iterator[str]:
     """Every way in which a plan breaks its budget, or fails to bring all the cargo."""
-    network, plan, added = mode.network, spent.plan, spent.added
-    if not len(plan.leg):
-        if spent.opening.budget is not None and spent.budget >= spent.opening.budget:
+    network, plan, added = mode.network, found.plan, found.added
+    if plan.is_empty:
+        if found.opening.is_met_by(found.budget):
             yield "it has no plan, though the budget opens every node"
         return
     if plan.leg.min() < 0 or plan.loads.min() <= 0:
@@ -57,11 +73,15 @@ def faults_of(mode: Mode, spent: Spent) -> Iterator[str]:
     if outside.any():
         yield f"{names[plan.leg[outside][0]]} leaves before its start day, or never"
         return
-    for name in names[np.bincount(plan.leg, plan.loads, len(names)) < network.loads][:1]:
-        yield f"{name} leaves cargo behind"
-    if added.sum() > spent.budget or added.min() < 0 or (added % spent.step).any():
+
+    short = np.bincount(plan.leg, plan.loads, len(names)) < network.loads
+    if short.any():
+        yield f"{names[short][0]} leaves cargo behind"
+    if added.sum() > found.budget or added.min() < 0 or (added % found.step).any():
         yield "the nodes do not get whole crews that sum to at most the budget"
     expansion = network.expansion(plan)
-    allowed = np.minimum(added[:, None], network.over(expansion.shape[1])[1])
-    for node, day in np.argwhere(expansion > allowed)[:1]:
+    _, limit = network.over(expansion.shape[1])
+    overloaded = np.argwhere(expansion > np.minimum(added[:, None], limit))
+    if len(overloaded):
+        node, day = overloaded[0]
         yield f"{mode.nodes[node]} handles more than it can on day {mode.first_day + day}"

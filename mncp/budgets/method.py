@@ -1,174 +1,211 @@
 """The order of the stages that spend one budget on one mode, and when each stops."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mncp.arrays import Floats, Ints
 from mncp.budgets.bound import proven_bound
-from mncp.budgets.crews import dive, swaps
-from mncp.budgets.dispatch import NO_ROWS, dispatch
-from mncp.budgets.network import OpenNetwork, Plan
+from mncp.budgets.crews import WithinBudget, swaps
+from mncp.budgets.dispatch import dispatch
+from mncp.budgets.network import NO_ROWS, OpenNetwork, Plan, whole_crews
+from mncp.budgets.opening import Opening
 from mncp.budgets.periods import daily_prices, in_periods
 from mncp.budgets.queues import Queues
 from mncp.budgets.windows import STEPS, Windows, last_days
-from mncp.leveling.search import Search
-from mncp.leveling.stages import PATIENCE, Effort
+from mncp.leveling import PATIENCE, Effort, PeakBounds, Relaxation, Search, dive
 from mncp.network import NO_LIMIT
-from mncp.prices import TICK
+from mncp.objective import rank
+from mncp.prices import rounded_down_to_tick
 
-# Effort is counted in steps, so that a seed gives one plan on any machine.
 TOLERANCE = 0.0005  # of the relaxation, as a part of its value
 ROUNDS = 16  # of steps, for the prices
-SWAPS = 60
-EFFORT = 70_000_000  # steps times departures to spend on swaps, for each per cent of the gap
-MOST_EFFORT = 200_000_000
+MOST_SWAPS = 60
+# Work is counted in steps times departures, so that a seed gives one plan on any machine.
+WORK_FOR_A_PER_CENT = 70_000_000  # of the gap, on swaps
+MOST_WORK = 200_000_000
 LONG_QUEUE = 60  # late days in the average window, beyond which days are taken in periods
-DEAR = 20.0  # a day late, against an asset of capacity, where there is no budget
+HIGH_LATE_COST = 20.0  # in assets of capacity. With no budget, it is what brings cargo on time
 
 
-class Spending:
-    """Keeps the best plan, its additions, and the best prices found so far.
+class Standing(NamedTuple):
+    """Sorts a budget's plans best first."""
 
-    Each node must get its `least`. `enough` are additions with which every load is known to arrive.
-    """
+    late_load_days: float
+    added: float
 
-    def __init__(
-        self, network: OpenNetwork, least: Ints, enough: Ints, step: int, effort: Effort
-    ) -> None:
-        self.network, self.least, self.enough = network, least, enough
-        self.step, self.effort, self.clock = step, effort, effort.clock
-        self.plan, self.added, self.rank = NO_ROWS, enough, (np.inf, np.inf)
-        self.price, self.bound = np.zeros((network.node_count, 1)), 0
+
+class BudgetSearch:
+    """Keeps the best plan, its additions, and the best prices found so far."""
+
+    def __init__(self, network: OpenNetwork, opening: Opening, step: int, effort: Effort) -> None:
+        self.network = network
+        self.opening = opening
+        self.step = step
+        self.effort = effort
+        self.clock = effort.clock
+        self.plan = NO_ROWS
+        self.added = opening.enough
+        self.best = Standing(np.inf, np.inf)
+        self.price = np.zeros((network.node_count, 1))
+        self.bound = 0
         self.random_state = np.array([effort.seed], np.uint64)
-        self._offer(enough)
+        self._offer(opening.enough)
 
     def bring_on_time(self) -> None:
         """Seek the least additions with which nothing is late, or as little as limits allow."""
-        unlimited = np.full_like(self.least, NO_LIMIT)
+        least = self.opening.least
+        unlimited = np.full_like(least, NO_LIMIT)
         self._offer(unlimited)
-        if self.rank == (0, 0) or self._days_in_period(self.price) > 1:
+        if self.best == (0, 0) or self._days_in_period(self.price) > 1:
             return
-        windows = Windows(self.network, self.plan, self.price, DEAR, np.inf)
-        windows.relaxation.state.least_peak[:] = self.least
-        windows.settle(TOLERANCE, ROUNDS, self.clock)
+        windows = Windows(self.network, self.plan, self.price, least, HIGH_LATE_COST, np.inf)
+        windows.converge(TOLERANCE, ROUNDS, self.clock)
         windows = self._whole_crews(windows)
-        search = self._search(windows)
-        if not self.network.lateness(self.plan):
-            search.price[:] = 0  # any plan that fits will do, so every node may try for less
-        search.follow_prices(-windows.relaxation.state.least_peak.astype(np.int64), PATIENCE)
-        self._offer(unlimited, self.network.rows(search.network, search.plan))
+        # If all can be on time then any plan that fits will do, and every node may try for less.
+        search = self._search(windows, with_prices=self.best.late_load_days > 0)
+        loads = search.follow_prices(-windows.added.astype(np.int64), PATIENCE)
+        self._offer(unlimited, self.network.rows(search.network, loads))
 
     def spend(self, budget: int) -> None:
         """Seek the additions within a budget that leave the fewest load-days late."""
-        network, queues, budget = self.network, Queues(self.network), budget - budget % self.step
-        self._offer(added := queues.share_out(self.enough, budget, self.step))
-        price = queues.prices(added)
-        # A load waits in two queues, and one of them alone proves more than both do.
-        is_port = np.isin(np.arange(network.node_count), network.port)[:, None]
-        for side in (is_port, ~is_port):
-            self._offer_prices(price * side, budget)
+        budget -= budget % self.step
+        queues = Queues(self.network)
+        price = self._spend_by_queues(queues, budget)
         if self._done:
             return
-        price, rounds = price / 2, ROUNDS
-        if (days := self._days_in_period(price)) > 1:
-            price = self._spend_in_periods(queues, budget, days)
-            departures = (last_days(network, self.plan, price, 1.0) - network.start).sum()
-            rounds = min(int(MOST_EFFORT // (STEPS * departures)), ROUNDS)
-        if rounds < 2 or self._done:
-            return
-        windows = Windows(network, self.plan, price, 1.0, float(budget))
-        windows.relaxation.state.least_peak[:] = self.least
+        rounds = ROUNDS
+        days_in_period = self._days_in_period(price)
+        if days_in_period > 1:
+            price = self._spend_in_periods(queues, budget, days_in_period)
+            departures = (last_days(self.network, self.plan, price, 1.0) - self.network.start).sum()
+            rounds = min(int(MOST_WORK // (STEPS * departures)), ROUNDS)
+            if rounds < 2 or self._done:
+                return
+
+        windows = Windows(self.network, self.plan, price, self.opening.least, 1.0, float(budget))
         for _ in range(rounds):
             windows.advance(TOLERANCE, self.clock)
             self._offer_prices(windows.price, budget)
-            if windows.settled or self._done:
+            if windows.converged or self._done:
                 break
         if self._done:
             return
-        if days == 1:
+        if days_in_period == 1:
             self._swap_crews(self._whole_crews(windows), windows.work)
-        else:
-            whole = windows.with_additions(self.added.astype(float))
-            whole.settle(TOLERANCE, rounds // 2, self.clock)
-            self._plan_within(whole)
+        else:  # a dive would take too long, so the periods' additions stand
+            fixed = windows.with_additions(self.added.astype(float))
+            fixed.converge(TOLERANCE, rounds // 2, self.clock)
+            self._plan_within(fixed)
+
+    def _spend_by_queues(self, queues: Queues, budget: int) -> Floats:
+        """A first plan and bound, from each node's own queue. Returns prices to start from."""
+        added = queues.share_out(self.opening.enough, budget, self.step)
+        self._offer(added)
+        price = queues.prices(added)
+        # A load waits in two queues, and one of them alone proves more than both do.
+        is_port = np.isin(np.arange(self.network.node_count), self.network.port)[:, None]
+        self._offer_prices(np.where(is_port, price, 0), budget)
+        self._offer_prices(np.where(is_port, 0, price), budget)
+        return price / 2
 
     def _spend_in_periods(self, queues: Queues, budget: int, days: int) -> Floats:
         """Solve with several days taken as one. Returns the prices of that, by day."""
-        least, enough, step = self.least * days, self.enough * days, self.step * days
-        coarse = Spending(in_periods(self.network, days), least, enough, step, self.effort)
-        if len(coarse.plan.leg):
+        opening = Opening(self.opening.least * days, self.opening.enough * days)
+        coarse = BudgetSearch(
+            in_periods(self.network, days), opening, self.step * days, self.effort
+        )
+        if not coarse.plan.is_empty:
             coarse.spend(budget * days)
-            added = np.maximum(coarse.added // days, self.least)
+            added = np.maximum(coarse.added // days, self.opening.least)
             if added.sum() <= budget:
                 self._offer(queues.share_out(added, budget, self.step), order=coarse.plan)
-        self._offer_prices(price := daily_prices(coarse.price, days), budget)
+        price = daily_prices(coarse.price, days)
+        self._offer_prices(price, budget)
         return price
 
     @property
     def _done(self) -> bool:
-        gap = max(2 * TOLERANCE, self.effort.gap) * self.rank[0]
-        return self.rank[0] - self.bound <= gap or not self.clock.left
+        lateness = self.best.late_load_days
+        allowed_gap = max(2 * TOLERANCE, self.effort.gap) * lateness
+        return lateness - self.bound <= allowed_gap or not self.clock.left
 
     @property
-    def _effort_allowed(self) -> float:
+    def _work_allowed(self) -> float:
         """It follows the gap. One load-day for each node is usual, however little is late."""
-        per_cent = (self.rank[0] - self.bound) / max(
-            self.rank[0] / 100, self.network.node_count / 2
-        )
-        return min(EFFORT * per_cent, MOST_EFFORT)
+        lateness = self.best.late_load_days
+        one_per_cent = max(lateness / 100, self.network.node_count / 2)
+        return min(WORK_FOR_A_PER_CENT * ((lateness - self.bound) / one_per_cent), MOST_WORK)
 
     def _days_in_period(self, price: Floats) -> int:
-        late = (last_days(self.network, self.plan, price, 1.0) - self.network.due).mean()
-        return 1 if late < LONG_QUEUE else int(2 * late / LONG_QUEUE)
+        late_days = (last_days(self.network, self.plan, price, 1.0) - self.network.due).mean()
+        return 1 if late_days < LONG_QUEUE else int(2 * late_days / LONG_QUEUE)
 
     def _whole_crews(self, windows: Windows) -> Windows:
-        added = dive(windows, self.least, self.step, 4 * TOLERANCE, self.clock)
-        whole = windows.with_additions(added)
-        whole.settle(TOLERANCE, ROUNDS // 2, self.clock)
-        return whole
+        """Dive, and return windows whose additions are fixed at the result."""
+
+        def solve_within(bounds: PeakBounds) -> Relaxation:
+            windows.relaxation.bound_peaks(bounds.least, bounds.most)
+            windows.advance(4 * TOLERANCE, self.clock)
+            return windows.relaxation
+
+        rule = WithinBudget(windows.budget, self.opening.least, self.step)
+        fixed = windows.with_additions(dive(windows.relaxation, solve_within, rule, self.clock))
+        fixed.converge(TOLERANCE, ROUNDS // 2, self.clock)
+        return fixed
 
     def _swap_crews(self, windows: Windows, work: int) -> None:
         """Make a plan, and then move one crew at a time for as long as that makes a better one."""
         self._plan_within(windows)
-        tried, work = {windows.relaxation.state.least_peak.tobytes()}, work + windows.work
-        while len(tried) <= SWAPS and not self._done and work < self._effort_allowed:
-            untried = (a for a in swaps(windows, self.least, self.step) if a.tobytes() not in tried)
-            if (added := next(untried, None)) is None:
+        work += windows.work
+        tried = {windows.added.tobytes()}
+        while len(tried) <= MOST_SWAPS and not self._done and work < self._work_allowed:
+            options = swaps(windows.relaxation, windows.budget, self.opening.least, self.step)
+            added = next((option for option in options if option.tobytes() not in tried), None)
+            if added is None:
                 return
             tried.add(added.tobytes())
-            other, better = windows.with_additions(added), self.rank[0] - 0.9
-            other.settle(2 * TOLERANCE, 3, self.clock, give_up=better)
+            to_beat = self.best.late_load_days - 0.9
+            other = windows.with_additions(added)
+            other.converge(2 * TOLERANCE, 3, self.clock, give_up=to_beat)
             work += other.work
-            if other.value < better and self._plan_within(other):
+            if other.value < to_beat and self._plan_within(other):
                 windows = other
 
     def _plan_within(self, windows: Windows) -> bool:
         """Make whole loads within the fixed additions, and say if that is the best plan so far."""
-        before, search = self.rank, self._search(windows)
-        added = windows.relaxation.state.least_peak.astype(np.int64)
-        search.follow_prices(np.zeros_like(added), PATIENCE)
-        self._offer(added, self.network.rows(search.network, search.plan))
-        if search.network.rank(search.plan) > (0, windows.value + 1) and not self._done:
-            search.follow_objective(PATIENCE // 4)
-            self._offer(added, self.network.rows(search.network, search.plan))
-        return self.rank < before
+        before = self.best
+        added = windows.added.astype(np.int64)
+        search = self._search(windows)
+        loads = search.follow_prices(np.zeros_like(added), PATIENCE)
+        self._offer(added, self.network.rows(search.network, loads))
+        if not rank(search.network, loads).within(windows.value + 1) and not self._done:
+            loads = search.follow_objective(PATIENCE // 4)
+            self._offer(added, self.network.rows(search.network, loads))
+        return self.best < before
 
-    def _search(self, windows: Windows) -> Search:
+    def _search(self, windows: Windows, with_prices: bool = True) -> Search:
         """With the additions built and nothing more allowed, this is leveling's own problem."""
-        built = windows.relaxation.copy()
-        added = built.state.least_peak.astype(np.int64)
+        added = windows.added.astype(np.int64)
         room = self.network.room(added, windows.price.shape[1]).ravel()
-        built.network = built.network._replace(capacity=room, limit=np.zeros_like(room))
-        return Search(built, np.zeros_like(added), self.random_state, self.clock)
+        built = windows.relaxation.network._replace(capacity=room, limit=np.zeros_like(room))
+        relaxed = windows.relaxation.current
+        if not with_prices:
+            relaxed = relaxed._replace(price=np.zeros_like(relaxed.price))
+        return Search(built, relaxed, np.zeros_like(added), self.random_state, self.clock)
 
     def _offer(self, added: Ints, wanted: Plan = NO_ROWS, order: Plan = NO_ROWS) -> None:
         """Make a plan within these additions, and keep it if it is the best so far."""
-        plan, left = dispatch(self.network, added, wanted, order)
-        if not left.any():
-            used = -(-self.network.expansion(plan).max(axis=1) // self.step) * self.step
-            if (rank := (self.network.lateness(plan), int(used.sum()))) < self.rank:
-                self.plan, self.added, self.rank = plan, used, rank
+        plan, left_behind = dispatch(self.network, added, wanted, order)
+        if left_behind.any():
+            return
+        used = self.step * whole_crews(self.network.expansion(plan).max(axis=1), self.step)
+        standing = Standing(self.network.lateness(plan), int(used.sum()))
+        if standing < self.best:
+            self.plan, self.added, self.best = plan, used, standing
 
     def _offer_prices(self, price: Floats, budget: int) -> None:
-        price = np.floor(price / TICK) * TICK
-        if (bound := proven_bound(self.network, price, self.least, budget, self.step)) > self.bound:
+        price = rounded_down_to_tick(price)
+        bound = proven_bound(self.network, price, self.opening.least, budget, self.step)
+        if bound > self.bound:
             self.price, self.bound = price, bound

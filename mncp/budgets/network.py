@@ -21,6 +21,18 @@ class Plan(NamedTuple):
     day: Ints
     loads: Ints
 
+    @property
+    def is_empty(self) -> bool:
+        return len(self.leg) == 0
+
+
+NO_ROWS = Plan(*np.zeros((3, 0), np.int64))
+
+
+def whole_crews(assets: Ints, step: int) -> Ints:
+    """The crews of `step` assets that it takes to have at least this many."""
+    return (assets + step - 1) // step
+
 
 class OpenNetwork(NamedTuple):
     """Days count from the first start. Legs are in order of `due`, whatever that of their rows."""
@@ -49,6 +61,7 @@ class OpenNetwork(NamedTuple):
         return np.asarray(capacity + np.minimum(added[:, None], limit))
 
     def days_late(self, plan: Plan) -> Ints:
+        """For each of the plan's rows."""
         return (plan.day - self.due[plan.leg]).clip(0)
 
     def lateness(self, plan: Plan) -> int:
@@ -58,7 +71,8 @@ class OpenNetwork(NamedTuple):
     def expansion(self, plan: Plan) -> Ints:
         """By node and day, the loads above today's capacity."""
         arrives = plan.day + self.transit[plan.leg]
-        over = -self.over(int(arrives.max()) + 1)[0]
+        capacity, _ = self.over(int(arrives.max()) + 1)
+        over = -capacity
         np.add.at(over, (self.port[plan.leg], plan.day), plan.loads)
         np.add.at(over, (self.destination[plan.leg], arrives), plan.loads)
         return np.maximum(over, 0)
@@ -77,7 +91,7 @@ class OpenNetwork(NamedTuple):
             node_start=np.arange(self.node_count + 1) * days,
             capacity=capacity.ravel(),
             limit=limit.ravel(),
-            late_cost=late_cost,
+            late_cost=np.full(len(self.loads), late_cost),
         )
 
     def rows(self, network: Network, loads: Ints) -> Plan:
@@ -98,28 +112,36 @@ class Mode(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, name: str) -> "Mode":
+        """One mode of a problem."""
         legs = problem.legs.assign(key=problem.network.leg_key)
         legs = legs[legs["mode"] == name].assign(due=legs["end_day"] - legs["transit_days"])
         legs = legs.sort_values(["due", "key"], ignore_index=True)
-        nodes = problem.nodes.loc[problem.nodes["mode"] == name, NODE_MODE].reset_index(drop=True)
-        names, first = pd.Index(nodes["node"]), int(legs["start_day"].min())
-        if legs["end_day"].max() - first > MOST_DAYS // 2:
+        first_day = int(legs["start_day"].min())
+        if legs["end_day"].max() - first_day > MOST_DAYS // 2:
             raise InputError(f"The plan spans over {MOST_DAYS // 2:,} days. Check its days.")
-        rows = problem.capacities.merge(nodes.reset_index(names="number"), on=NODE_MODE)
-        changes = pd.concat([rows["from_day"], rows["to_day"] + 1]) - first
-        days = int(max([0, *changes[changes < MOST_DAYS]])) + 1
-        capacity, limit, _ = capacities_by_day(
-            rows, np.arange(len(names) * days), first, days, len(names)
+        nodes = problem.nodes.loc[problem.nodes["mode"] == name, NODE_MODE].reset_index(drop=True)
+        names = pd.Index(nodes["node"])
+        capacity, limit = _until_last_change(problem.capacities, nodes, first_day)
+        network = OpenNetwork(
+            port=np.array(names.get_indexer(pd.Index(legs["port"])), np.int64),
+            destination=np.array(names.get_indexer(pd.Index(legs["destination"])), np.int64),
+            start=np.array(legs["start_day"] - first_day, np.int64),
+            transit=np.array(legs["transit_days"], np.int64),
+            due=np.array(legs["due"] - first_day, np.int64),
+            loads=np.array(legs["loads"], np.int64),
+            capacity=capacity,
+            limit=limit,
         )
-        columns = (
-            names.get_indexer(pd.Index(legs["port"])),
-            names.get_indexer(pd.Index(legs["destination"])),
-            legs["start_day"] - first,
-            legs["transit_days"],
-            legs["due"] - first,
-            legs["loads"],
-            capacity.reshape(-1, days),
-            limit.reshape(-1, days),
-        )
-        network = OpenNetwork(*(np.array(column, np.int64) for column in columns))
-        return cls(name, network, legs, names, first)
+        return cls(name, network, legs, names, first_day)
+
+
+def _until_last_change(
+    capacities: pd.DataFrame, nodes: pd.DataFrame, first_day: int
+) -> tuple[Ints, Ints]:
+    """Capacity and limit by node and day, up to the last day on which any of them changes."""
+    rows = capacities.merge(nodes.reset_index(names="number"), on=NODE_MODE)
+    changes = pd.concat([rows["from_day"], rows["to_day"] + 1]) - first_day
+    days = int(max([0, *changes[changes < MOST_DAYS]])) + 1
+    every_node_day = np.arange(len(nodes) * days)
+    capacity, limit, _ = capacities_by_day(rows, every_node_day, first_day, days, len(nodes))
+    return capacity.reshape(-1, days), limit.reshape(-1, days)

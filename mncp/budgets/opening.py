@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mncp.arrays import Ints
+from mncp.arrays import Ints, Mask
 from mncp.budgets.dispatch import dispatch
 from mncp.budgets.network import OpenNetwork
 from mncp.budgets.queues import NEVER, Queues
 
-DOUBLINGS = 30
+MOST_DOUBLINGS = 30
 
 
 class Opening(NamedTuple):
-    """By node. `NEVER` marks one for which no addition would do.
+    """Additions by node. `NEVER` marks one for which no addition would do.
 
     The two differ only where a node's capacity ends for good, so that loads compete for its days.
     """
@@ -26,40 +26,47 @@ class Opening(NamedTuple):
         """The least that is known to do."""
         return None if NEVER in self.enough else int(self.enough.sum())
 
+    def is_met_by(self, budget: int) -> bool:
+        """Whether all cargo is known to arrive with this budget."""
+        return self.budget is not None and budget >= self.budget
+
     def rules_out(self, budget: int) -> bool:
         """Whether it is proven that this budget will not do."""
         return bool(NEVER in self.least or budget < self.least.sum())
 
 
-def least_additions(network: OpenNetwork, step: int) -> Ints:
-    """What each node must get even if no other node holds a load up."""
-    queues = Queues(network)
-    return np.array([queues.least(node, step) for node in range(network.node_count)])
-
-
 def opening_of(network: OpenNetwork, step: int) -> Opening:
     """Start from the least, give more to the nodes of any load left behind, and take back."""
-    least = least_additions(network, step)
+    queues = Queues(network)
+    least = np.array([queues.least(node, step) for node in range(network.node_count)])
     if NEVER in least:
         return Opening(least, least)
     enough = least.copy()
-    for _ in range(DOUBLINGS):
-        left = dispatch(network, enough)[1] > 0
-        if not left.any():
-            break
-        nodes = np.union1d(network.port[left], network.destination[left])
+    for _ in range(MOST_DOUBLINGS):
+        stuck = _left_behind(network, enough)
+        if not stuck.any():
+            return Opening(least, _trimmed(network, least, enough, step))
+        nodes = np.union1d(network.port[stuck], network.destination[stuck])
         enough[nodes] = 2 * enough[nodes] + step
-    else:
-        enough = least.copy()
-        enough[nodes] = NEVER
-        return Opening(least, enough)
+    hopeless = least.copy()
+    hopeless[nodes] = NEVER
+    return Opening(least, hopeless)
+
+
+def _trimmed(network: OpenNetwork, least: Ints, enough: Ints, step: int) -> Ints:
+    """Bisect each node's addition in turn, down to the least that leaves nothing behind."""
     for node in np.flatnonzero(enough > least):
         too_few = least[node] - step
         while enough[node] - too_few > step:
             fewer = enough.copy()
             fewer[node] = (enough[node] + too_few) // (2 * step) * step
-            if dispatch(network, fewer)[1].any():
+            if _left_behind(network, fewer).any():
                 too_few = fewer[node]
             else:
                 enough = fewer
-    return Opening(least, enough)
+    return enough
+
+
+def _left_behind(network: OpenNetwork, added: Ints) -> Mask:
+    _, unsent = dispatch(network, added)
+    return unsent > 0

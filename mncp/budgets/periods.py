@@ -3,20 +3,27 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from mncp.arrays import Floats
+from mncp.arrays import Floats, Ints
 from mncp.budgets.network import OpenNetwork
 from mncp.network import NO_LIMIT
 
 
 def in_periods(network: OpenNetwork, days: int) -> OpenNetwork:
     """The network with each period of this many days taken as one."""
+    # The last period holds for ever, so it must lie wholly after the last change of capacity.
     periods = network.capacity.shape[1] // days + 2
-    capacity, limit = (
-        np.minimum(by_day.reshape(-1, periods, days).sum(axis=2), NO_LIMIT)
-        for by_day in network.over(periods * days)
+    capacity, limit = network.over(periods * days)
+
+    def by_period(by_day: Ints) -> Ints:
+        return np.asarray(np.minimum(by_day.reshape(-1, periods, days).sum(axis=2), NO_LIMIT))
+
+    return network._replace(
+        start=network.start // days,
+        transit=network.transit // days,
+        due=network.due // days,
+        capacity=by_period(capacity),
+        limit=by_period(limit),
     )
-    start, transit, due = (day // days for day in (network.start, network.transit, network.due))
-    return network._replace(start=start, transit=transit, due=due, capacity=capacity, limit=limit)
 
 
 def daily_prices(price: Floats, days: int) -> Floats:

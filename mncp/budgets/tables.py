@@ -1,23 +1,24 @@
 """What each budget gives, as tables. Every figure is computed here from the plan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mncp.arrays import Floats, Ints
-from mncp.budgets.dispatch import NO_ROWS
-from mncp.budgets.network import Mode, Plan
+from mncp.budgets.network import NO_ROWS, Mode, Plan
 from mncp.budgets.opening import Opening
 from mncp.budgets.queues import NEVER
 from mncp.problem import Problem
 
 LATENESS = ["late_load_days", "lower_bound", "late_requirements", "most_days_late", "last_day"]
+COLUMNS = ["mode", "budget", "status", "step", "added", *LATENESS, "least_budget", "seconds"]
 
 
-class Spent(NamedTuple):
+class BudgetPlan(NamedTuple):
     """One budget's answer. Its plan has no rows if the budget cannot open the nodes."""
 
     mode: str
@@ -46,60 +47,70 @@ class Budgets:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
-def tabulate(problem: Problem, answers: Sequence[Spent]) -> Budgets:
+def tabulate(problem: Problem, answers: Sequence[BudgetPlan]) -> Budgets:
     """Each mode's answers are in rising order of budget."""
-    modes = {name: Mode.of(problem, name) for name in {spent.mode for spent in answers}}
-    figures, details, openings = [], [], []
-    before: dict[str, Spent] = {}
-    for spent in answers:
-        mode = modes[spent.mode]
-        if (smaller := before.get(mode.name)) is None:
-            openings.append(_openings(mode, spent.opening))
-        # A smaller budget's plan fits this one too, so lateness never rises.
-        elif len(smaller.plan.leg) and _lateness(mode, smaller) < _lateness(mode, spent):
-            spent = spent._replace(plan=smaller.plan, added=smaller.added)
-        before[mode.name] = spent
-        key: dict[str, Any] = {"mode": mode.name, "budget": spent.budget}
-        figures.append(key | _figures(mode, spent))
-        tables = _nodes(mode, spent), _shipments(mode, spent.plan), _prices(mode, spent.price)
-        details.append([rows.assign(**key)[[*key, *rows]] for rows in tables])
-    whole = dict.fromkeys([*LATENESS, "added", "least_budget"], "Int64")
-    columns = ["mode", "budget", "status", "step", "added", *LATENESS, "least_budget", "seconds"]
-    nodes, shipments, prices = (pd.concat(t, ignore_index=True) for t in zip(*details, strict=True))
-    budgets = pd.DataFrame(figures, columns=columns).astype(whole)
-    return Budgets(budgets, nodes, shipments, prices, pd.concat(openings, ignore_index=True))
+    figures, nodes, shipments, prices, openings = [], [], [], [], []
+    for name, own in groupby(answers, key=lambda answer: answer.mode):
+        mode = Mode.of(problem, name)
+        plans = _never_later(mode, own)
+        openings.append(_openings(mode, plans[0].opening))
+        for found in plans:
+            figures.append({"mode": name, "budget": found.budget, **_figures(mode, found)})
+            nodes.append(_keyed(found, _nodes(mode, found)))
+            shipments.append(_keyed(found, _shipments(mode, found.plan)))
+            prices.append(_keyed(found, _prices(mode, found.price)))
+    whole_numbers = dict.fromkeys([*LATENESS, "added", "least_budget"], "Int64")
+    return Budgets(
+        budgets=pd.DataFrame(figures, columns=COLUMNS).astype(whole_numbers),
+        budget_nodes=pd.concat(nodes, ignore_index=True),
+        budget_shipments=pd.concat(shipments, ignore_index=True),
+        budget_prices=pd.concat(prices, ignore_index=True),
+        budget_openings=pd.concat(openings, ignore_index=True),
+    )
 
 
-def _lateness(mode: Mode, spent: Spent) -> int:
-    return mode.network.lateness(spent.plan)
+def _never_later(mode: Mode, answers: Iterable[BudgetPlan]) -> list[BudgetPlan]:
+    """A smaller budget's plan fits a larger one too, so lateness never rises with the budget."""
+    lateness = mode.network.lateness
+    kept: list[BudgetPlan] = []
+    for found in answers:
+        smaller = kept[-1] if kept else found
+        if not smaller.plan.is_empty and lateness(smaller.plan) < lateness(found.plan):
+            found = found._replace(plan=smaller.plan, added=smaller.added)
+        kept.append(found)
+    return kept
 
 
-def _figures(mode: Mode, spent: Spent) -> dict[str, Any]:
-    asked = {"step": spent.step, "least_budget": spent.opening.budget, "seconds": spent.seconds}
-    network, plan = mode.network, spent.plan
-    if not len(plan.leg):
-        proven = spent.opening.rules_out(spent.budget)
+def _keyed(found: BudgetPlan, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(mode=found.mode, budget=found.budget)[["mode", "budget", *rows]]
+
+
+def _figures(mode: Mode, found: BudgetPlan) -> dict[str, Any]:
+    asked = {"step": found.step, "least_budget": found.opening.budget, "seconds": found.seconds}
+    network, plan = mode.network, found.plan
+    if plan.is_empty:
+        proven = found.opening.rules_out(found.budget)
         return asked | {"status": "infeasible" if proven else "no_plan"}
     lateness, days_late = network.lateness(plan), network.days_late(plan)
-    unproven = "time_limit" if spent.cut_short else "feasible"
+    unproven = "time_limit" if found.cut_short else "feasible"
     return asked | {
-        "status": "optimal" if lateness <= spent.bound else unproven,
-        "added": spent.added.sum(),
+        "status": "optimal" if lateness <= found.bound else unproven,
+        "added": found.added.sum(),
         "late_load_days": lateness,
-        "lower_bound": spent.bound,
+        "lower_bound": found.bound,
         "late_requirements": mode.legs["requirement_id"].iloc[plan.leg[days_late > 0]].nunique(),
         "most_days_late": days_late.max(),
         "last_day": mode.first_day + (plan.day + network.transit[plan.leg]).max(),
     }
 
 
-def _nodes(mode: Mode, spent: Spent) -> pd.DataFrame:
-    return pd.DataFrame({"node": mode.nodes[: len(spent.added)], "added": spent.added})
+def _nodes(mode: Mode, found: BudgetPlan) -> pd.DataFrame:
+    return pd.DataFrame({"node": mode.nodes[: len(found.added)], "added": found.added})
 
 
 def _shipments(mode: Mode, plan: Plan) -> pd.DataFrame:
-    days = pd.DataFrame(plan._asdict()).groupby(["leg", "day"], as_index=False).sum()
-    plan = Plan(*days.to_numpy(np.int64).T)
+    summed = pd.DataFrame(plan._asdict()).groupby(["leg", "day"], as_index=False).sum()
+    plan = Plan._make(summed[name].to_numpy(np.int64) for name in Plan._fields)
     rows = mode.legs[["requirement_id", "asset"]].iloc[plan.leg].reset_index(drop=True)
     return rows.assign(
         depart_day=mode.first_day + plan.day,

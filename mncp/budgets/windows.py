@@ -1,4 +1,7 @@
-"""A budget's relaxation over all days to come, with each window only as long as it need be."""
+"""A budget's relaxation over all days to come, with each window only as long as it need be.
+
+This is column generation: a leg gets later departures when the prices would send its loads there.
+"""
 
 from copy import copy
 from typing import Self
@@ -8,8 +11,9 @@ import numpy as np
 from mncp.arrays import Floats, Ints, ranges
 from mncp.budgets.bound import cheapest_days
 from mncp.budgets.network import OpenNetwork, Plan
-from mncp.budgets.relaxation import BudgetRelaxation
 from mncp.clock import Clock
+from mncp.leveling import BudgetRelaxation
+from mncp.network import Network
 
 STEPS = 150  # between looks at the windows
 MARGIN = 1.0  # a window takes in each day that costs at most this much above its cheapest
@@ -17,72 +21,94 @@ MARGIN = 1.0  # a window takes in each day that costs at most this much above it
 
 def last_days(network: OpenNetwork, plan: Plan, price: Floats, late_cost: float) -> Ints:
     """For each leg, the last day that is on time, that the plan uses, or that the prices favour."""
-    last = np.maximum(network.due, cheapest_days(network, price, late_cost, MARGIN)[1])
+    _, last_cheap_day = cheapest_days(network, price, late_cost, MARGIN)
+    last = np.maximum(network.due, last_cheap_day)
     np.maximum.at(last, plan.leg, plan.day)
     return last
 
 
 class Windows:
-    """`value` is what the prices prove, for additions between `least_peak` and `most_peak`."""
+    """A relaxation whose windows grow. Each node gets at least its `least`."""
 
     def __init__(
-        self, network: OpenNetwork, plan: Plan, price: Floats, late_cost: float, budget: float
+        self,
+        network: OpenNetwork,
+        plan: Plan,
+        price: Floats,
+        least: Ints,
+        late_cost: float,
+        budget: float,
     ) -> None:
-        self.network, self.late_cost, self.budget = network, late_cost, budget
-        self.value, self.settled, self.work = 0.0, False, 0
-        last = last_days(network, plan, price, late_cost)
-        self.relaxation = self._until(last, *plan, price)
+        self.network = network
+        self.late_cost = late_cost
+        self.budget = budget
+        self.value = 0.0  # what the prices prove, within the relaxation's bounds on the additions
+        self.converged = False
+        self.work = 0  # steps times departures
+        within = network.until(last_days(network, plan, price, late_cost), late_cost)
+        loads = self._by_departure(within, plan.leg, plan.day, plan.loads)
+        self.relaxation = BudgetRelaxation(within, loads, _by_node_day(within, price), budget)
+        self.relaxation.bound_peaks(least)
 
     @property
     def price(self) -> Floats:
         """By node and day."""
-        return self.relaxation.state.price.reshape(self.network.node_count, -1)
+        return self.relaxation.price.reshape(self.network.node_count, -1)
+
+    @property
+    def added(self) -> Floats:
+        """By node, once the additions are fixed."""
+        return self.relaxation.peak_bounds.least
 
     def with_additions(self, added: Floats) -> Self:
         """A copy in which the additions are fixed."""
-        twin = copy(self)
-        twin.relaxation, twin.work = self.relaxation.copy(), 0
-        twin.relaxation.state.least_peak[:] = twin.relaxation.state.most_peak[:] = added
-        return twin
+        other = copy(self)
+        other.relaxation = self.relaxation.with_peaks(added)
+        other.work = 0
+        return other
 
     def advance(self, tolerance: float, clock: Clock) -> None:
         """Take some steps, and lengthen the window of each leg that the prices would send later."""
-        relaxation, wanted = self.relaxation, 0.1 + tolerance * max(self.value, 0)
-        before = relaxation.steps
-        within = relaxation.converge(wanted, STEPS, clock)
-        self.work += (relaxation.steps - before) * relaxation.network.size
+        relaxation = self.relaxation
+        wanted_gap = 0.1 + tolerance * max(self.value, 0)
+        steps_before = relaxation.steps
+        value_within_windows = relaxation.converge(wanted_gap, STEPS, clock)
+        self.work += (relaxation.steps - steps_before) * relaxation.network.size
+
         cheapest, last = cheapest_days(self.network, self.price, self.late_cost, MARGIN)
-        self.value = float(self.network.loads @ cheapest) - relaxation.measure_prices()[0]
-        too_short = within - self.value > max(wanted, relaxation.duality_gap) / 4
-        self.settled = not too_short and relaxation.duality_gap <= wanted
+        self.value = float(self.network.loads @ cheapest) - relaxation.worth
+        too_short = value_within_windows - self.value > max(wanted_gap, relaxation.duality_gap) / 4
+        self.converged = not too_short and relaxation.duality_gap <= wanted_gap
         if too_short:
             self._lengthen(last)
 
-    def settle(self, tolerance: float, rounds: int, clock: Clock, give_up: float = np.inf) -> None:
+    def converge(
+        self, tolerance: float, rounds: int, clock: Clock, give_up: float = np.inf
+    ) -> None:
         """Advance until within `tolerance`, or until the value is above `give_up`."""
         for _ in range(rounds):
             self.advance(tolerance, clock)
-            if self.settled or self.value > give_up or not clock.left:
+            if self.converged or self.value > give_up or not clock.left:
                 return
 
     def _lengthen(self, wanted: Ints) -> None:
-        old, start = self.relaxation, self.network.start
-        widths = old.network.widths
+        old = self.relaxation
+        start, widths = self.network.start, old.network.widths
         last = start + widths - 1
         # Half as far again, or windows would grow by a little at every look.
         last = np.where(wanted > last, wanted + 1 + (wanted - last) // 2, last)
+        within = self.network.until(last, self.late_cost)
         legs, days = old.network.legs_of_departures(), ranges(start, widths)
-        new = self.relaxation = self._until(last, legs, days, old.plan, self.price)
-        for name in ("peak", "least_peak", "most_peak", "peak_cost"):
-            getattr(new.state, name)[:] = getattr(old.state, name)
-        new.weight = old.weight
+        loads = self._by_departure(within, legs, days, old.plan)
+        self.relaxation = old.on_network(within, loads, _by_node_day(within, self.price))
 
-    def _until(
-        self, last: Ints, leg: Ints, day: Ints, loads: Ints | Floats, price: Floats
-    ) -> BudgetRelaxation:
-        network = self.network.until(last, self.late_cost)
-        days = len(network.capacity) // network.node_count
-        price = np.pad(price[:, :days], ((0, 0), (0, max(days - price.shape[1], 0))))
-        departure = network.leg_start[leg] + day - self.network.start[leg]
-        plan = np.bincount(departure, loads, network.size).astype(float)
-        return BudgetRelaxation(network, plan, price.ravel(), self.budget)
+    def _by_departure(self, within: Network, leg: Ints, day: Ints, loads: Ints | Floats) -> Floats:
+        departure = within.leg_start[leg] + day - self.network.start[leg]
+        return np.bincount(departure, loads, within.size).astype(float)
+
+
+def _by_node_day(within: Network, price: Floats) -> Floats:
+    """Prices by node and day, cut or filled with 0 to the days that the network has."""
+    days = len(within.capacity) // within.node_count
+    missing = max(days - price.shape[1], 0)
+    return np.pad(price[:, :days], ((0, 0), (0, missing))).ravel()

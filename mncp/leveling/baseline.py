@@ -3,66 +3,74 @@
 import numpy as np
 
 from mncp.arrays import Floats, Ints
-from mncp.leveling.ceilings import dive
-from mncp.leveling.region import region_of
+from mncp.compiled import random_state_from
+from mncp.leveling.diving import ROUNDS, ByThirds, fix_whole_peaks
+from mncp.leveling.effort import Effort
+from mncp.leveling.region import Region
 from mncp.leveling.relaxation import Relaxation
-from mncp.leveling.restore import restore
-from mncp.leveling.search import Search
-from mncp.leveling.stages import PATIENCE, STEPS, Effort
-from mncp.leveling.warm import Mending
+from mncp.leveling.restore import return_to_baseline
+from mncp.leveling.search import PATIENCE, Search
+from mncp.leveling.stages import STEPS, TOLERANCE
+from mncp.leveling.warm import Repair
 from mncp.network import Network
+from mncp.objective import rank
 from mncp.outcome import Outcome
 from mncp.prices import MARGIN
 from mncp.start import Start
 
 NODES_FOR_ONE = 16  # a plan is equally good within 1 for this many nodes, if the gap is as wide
 # What it is worth to have a peak one nearer to the baseline's. The boldest is tried first.
-LEANINGS = (0.1, 0.02)
+BONUSES = (0.1, 0.02)
 
 
 def near_baseline(network: Network, fresh: Outcome, baseline: Start, effort: Effort) -> Outcome:
-    """Mend the baseline until it is as good as the fresh plan, and undo what was needless."""
-    over_limit, objective = network.rank(fresh.plan)
+    """Repair the baseline until it is as good as the fresh plan, and undo what was needless."""
+    over_limit, objective = rank(network, fresh.plan)
     if over_limit or fresh.prices is None or fresh.bound is None:
         return fresh
-    enough = objective + min(network.node_count // NODES_FOR_ONE, objective - fresh.bound) + MARGIN
-    price, mending = np.add(*fresh.prices), Mending(network, baseline, effort)
-    mending.set_prices(price)
-    placed = mending.plan.copy()
-    plan = mending.plan if mending.mend_plan(objective + MARGIN, enough) else fresh.plan
-    for leaning in LEANINGS:
-        nearer = _with_nearer_peaks(network, plan, placed, price, leaning, effort)
-        if network.rank(nearer) <= (0, enough):
+    leeway = min(network.node_count // NODES_FOR_ONE, objective - fresh.bound)
+    enough = objective + leeway + MARGIN
+    price = fresh.prices.total
+
+    repair = Repair(network, baseline, effort)
+    repair.set_prices(price)
+    unrepaired = repair.plan.copy()
+    plan = repair.plan if repair.repair_plan(objective + MARGIN, enough) else fresh.plan
+    for bonus in BONUSES:
+        nearer = _with_nearer_peaks(network, plan, unrepaired, price, bonus, effort)
+        if rank(network, nearer).within(enough):
             plan = nearer
             break
-    plan = restore(network, plan, baseline.plan, price, effort.seed, effort.clock)
+    plan = return_to_baseline(network, plan, baseline.plan, price, effort.seed, effort.clock)
     return fresh._replace(plan=plan, cut_short=fresh.cut_short or not effort.clock.left)
 
 
 def _with_nearer_peaks(
-    network: Network, plan: Ints, baseline: Ints, price: Floats, leaning: float, effort: Effort
+    network: Network, plan: Ints, baseline: Ints, price: Floats, bonus: float, effort: Effort
 ) -> Ints:
     """Often a lower peak costs just what it saves. Settle such ties in the baseline's favour."""
-    legs, throughput = network.sent(np.abs(plan - baseline)) > 0, network.traffic(plan)
-    if not legs.any() or not effort.clock.left:
+    clock = effort.clock
+    moved = network.sum_by_leg(np.abs(plan - baseline)) > 0
+    if not moved.any() or not clock.left:
         return plan
-    region = region_of(network, legs, plan, throughput, price)
+    region = Region.of(network, moved, plan, network.traffic(plan), price)
     own, departures = region.alone, region.departures
-    now, before = (own.peaks(own.expansion(loads[departures])) for loads in (plan, baseline))
-    if (now == before).all():
+    peaks_now = own.peaks(own.expansion(plan[departures]))
+    peaks_before = own.peaks(own.expansion(baseline[departures]))
+    if (peaks_now == peaks_before).all():
         return plan
+
     start = baseline[departures].astype(float)
     relaxation = Relaxation(own, effort.cores, start, price[region.node_days])
-    state, tolerance = relaxation.state, 0.005 * own.node_count
-    state.least_peak[:], state.most_peak[:] = np.minimum(now, before), np.maximum(now, before)
-    state.peak_cost[:] = 1 + leaning * np.sign(now - before)
-    relaxation.converge(tolerance, STEPS, effort.clock)
+    relaxation.bound_peaks(np.minimum(peaks_now, peaks_before), np.maximum(peaks_now, peaks_before))
+    relaxation.set_peak_costs(1 + bonus * np.sign(peaks_now - peaks_before))
+    tolerance = TOLERANCE * own.node_count
+    relaxation.converge(tolerance, STEPS, clock)
     rng = np.random.default_rng(effort.seed)
-    dive(relaxation, rng, 0, 4 * tolerance, effort.clock)
-    relaxation.converge(tolerance, STEPS, effort.clock)
-    peaks = state.most_peak.astype(np.int64)
-    search = Search(relaxation, peaks, rng.integers(2**63, size=1, dtype=np.uint64), effort.clock)
-    search.follow_prices(np.minimum(peaks, before), PATIENCE)
+    peaks = fix_whole_peaks(relaxation, ByThirds(ROUNDS, rng, noise=0), 4 * tolerance, clock)
+    relaxation.converge(tolerance, STEPS, clock)
+
+    search = Search(own, relaxation.current, peaks, random_state_from(rng), clock)
     nearer = plan.copy()
-    nearer[departures] = search.plan
+    nearer[departures] = search.follow_prices(np.minimum(peaks, peaks_before), PATIENCE)
     return nearer

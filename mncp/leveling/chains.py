@@ -1,133 +1,177 @@
 """Ejection chains: runs of moves aimed at the node-days where a plan disagrees with the prices.
 
-At an optimum, the last load of a node-day costs no more than its price, and the next would
-cost no less. A node-day that breaks the first rule is *crowded*, and one that breaks the second
-is *slack*. A chain mends one, then whichever that move upset, and so on. It keeps what it has
-done whenever the total is no worse, and takes back the rest.
+A chain moves one load out of a crowded node-day, or into a slack one. That may upset the other
+node-days that the load touches, so it mends one of those next, and so on. It keeps what it has
+done whenever the total is no worse, and in the end takes back the rest.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from mncp.arrays import Ints
-from mncp.leveling.board import TINY, Board, fault_at, marginal, move
-from mncp.leveling.compiled import compiled, inner, random_below, signed
-from mncp.leveling.moves import shuffle
+from mncp.compiled import compiled, inner, random_below, signed
+from mncp.leveling.search_state import (
+    CROWDED,
+    TINY,
+    SearchState,
+    can_give,
+    can_take,
+    departures_of_leg,
+    incident_to,
+    marginal,
+    move,
+    move_cost,
+    violation,
+)
 
-LINKS = 500  # the most moves in a chain
-TRIES = 60  # failures in a row before a top is left where it is
-MOST_LOSS = 2.0  # a chain falls no further behind than this
+MOST_LINKS = 500  # moves in a chain
 MOST_OPTIONS = 30  # moves weighed at each link, so that a busy node takes no longer than others
-NOISE = 1.5  # added at random to each option's cost, so that a chain does not circle
+NOISE = 1.5  # the most that is added at random to an option's cost, so that a chain does not circle
+NONE = -1  # in place of a departure or a node-day
+
+
+class Chain(NamedTuple):
+    """Room for one chain after another to work in."""
+
+    pending: Ints  # the source and target of each move that may yet be taken back
+    upset: Ints  # the node-days that are still to be mended
+    most_loss: float  # it falls no further behind than this
 
 
 @compiled
-def shuffle_and_mend(board: Board, rounds: int) -> tuple[float, int]:
-    """Start a chain at every fault after each shuffle. Returns the saving and the faults left."""
-    journal, upset = np.empty((LINKS, 2), np.int64), np.empty(4 * LINKS + 1, np.int64)
-    saved, faults = 0.0, 0
-    for _ in range(rounds):
-        saved += shuffle(board, 1)
-        faults = 0
-        for day in range(len(board.price)):
-            faults += fault_at(board, day) != 0
-        if not faults:
-            break
-        # Chains lengthen as faults grow few, so that each round takes about as long.
-        links = min(max(len(board.plan) // (4 * faults), 4), LINKS)
-        for day in range(len(board.price)):
-            if fault_at(board, day):
-                saved += _chain(board, day, links, journal, upset)
-    return saved, faults
-
-
-@compiled
-def lower_tops(board: Board, first: int, tops: Ints) -> bool:
-    """Lower the tops of the node-days from `first` on, if chains can clear them at no cost."""
-    journal, upset = np.empty((LINKS, 2), np.int64), np.empty(4 * LINKS + 1, np.int64)
-    plan, throughput, top = board.plan.copy(), board.throughput.copy(), board.top.copy()
-    old_faults = np.empty(len(top), np.bool_)
-    for day in range(len(top)):
-        old_faults[day] = fault_at(board, day) != 0
-    owed, failed = 0.0, 0
-    for day in range(first, first + len(tops)):
-        if tops[day - first] < top[day]:
-            board.top[day] = tops[day - first]
-            owed += throughput[day] > board.top[day]
-    while owed > TINY and failed < TRIES:
-        failed += 1
-        for day in range(len(top)):
-            if not old_faults[day] and failed < TRIES and fault_at(board, day):
-                saved = _chain(board, day, LINKS, journal, upset)
-                owed, failed = owed - saved, 0 if saved > TINY else failed + 1
-    if owed > TINY:
-        for departure in range(len(plan)):
-            board.plan[departure] = plan[departure]
-        for day in range(len(top)):
-            board.throughput[day], board.top[day] = throughput[day], top[day]
-    return owed <= TINY
+def new_chain(most_loss: float) -> Chain:
+    moves = MOST_LINKS + 1
+    return Chain(np.empty((moves, 2), np.int64), np.empty(4 * moves + 1, np.int64), most_loss)
 
 
 @inner
-def _chain(board: Board, start: int, links: int, journal: Ints, upset: Ints) -> float:
-    upset[0], waiting = start, 1
-    loss, pending, link, left, filled = 0.0, 0, 0, -1, -1
-    while waiting and link < links and loss > -TINY:
-        pick = random_below(board.random_state, waiting)
-        day = upset[pick]
-        fault = fault_at(board, day)
-        if not fault:
-            waiting -= 1
-            upset[pick] = upset[waiting]
+def chain_from_day(state: SearchState, chain: Chain, day: int, most_links: int) -> float:
+    """Try to mend a node-day. Returns the saving."""
+    chain.upset[0] = day
+    return _extend(state, chain, most_links, 1, 0, 0.0)
+
+
+@inner
+def chain_from_move(
+    state: SearchState, chain: Chain, source: int, target: int, most_links: int
+) -> None:
+    """Try to make a given move, with as many others as it takes to make up for it."""
+    loss = move_cost(state, source, target)
+    if loss <= chain.most_loss:
+        upset = _add_link(state, chain, source, target, NONE, 0, 0)
+        if not _can_keep(state, chain, 1, loss):
+            _extend(state, chain, most_links, upset, 1, loss)
+
+
+@inner
+def _extend(
+    state: SearchState, chain: Chain, most_links: int, upset: int, pending: int, loss: float
+) -> float:
+    """Go on until there is a saving. `upset` and `pending` count what the chain's lists hold."""
+    links = 0
+    # The last move's source and target, which are tabu so that the next does not just undo it.
+    emptied, filled = NONE, NONE
+    while upset and links < most_links and (pending or loss > -TINY):
+        pick = random_below(state.random_state, upset)
+        day = chain.upset[pick]
+        kind = violation(state, day)
+        if not kind:
+            upset = _drop(chain, pick, upset)
             continue
-        link += 1
-        source, target, cost = _best_move(board, day, fault, left, filled)
-        if source < 0 or loss + cost > MOST_LOSS + TINY:
-            if source < 0 and left < 0 and waiting == 1:
+        links += 1
+        source, target, cost = _best_move(state, day, kind, emptied, filled)
+        if source == NONE or loss + cost > chain.most_loss + TINY:
+            if state.restoring:  # where moves only grow fewer, so a second try is no use
+                upset = _drop(chain, pick, upset)
+            elif source == NONE and emptied == NONE and upset == 1:
                 break
-            left, filled = -1, -1
+            emptied, filled = NONE, NONE
             continue
-        move(board, source, target)
-        left, filled = source, target
-        journal[pending, 0], journal[pending, 1] = source, target
+        upset = _add_link(state, chain, source, target, day, upset, pending)
+        emptied, filled = source, target
         loss += cost
-        pending = pending + 1 if loss > TINY else 0
-        for departure in (source, target):
-            for touched in (
-                signed(board.leaving[departure]),
-                signed(board.arriving[departure]),
-            ):
-                if touched != day and fault_at(board, touched):
-                    upset[waiting] = touched
-                    waiting += 1
-    for undo in range(pending - 1, -1, -1):
-        move(board, journal[undo, 1], journal[undo, 0])
+        pending += 1
+        if _can_keep(state, chain, pending, loss):
+            pending = 0
+    for link in range(pending - 1, -1, -1):
+        move(state, chain.pending[link, 1], chain.pending[link, 0])
     return max(-loss, 0.0)
 
 
 @inner
+def _add_link(
+    state: SearchState, chain: Chain, source: int, target: int, day: int, upset: int, pending: int
+) -> int:
+    """Make a move for `day`, list the other node-days that it upsets, and return their count."""
+    move(state, source, target)
+    chain.pending[pending, 0] = source
+    chain.pending[pending, 1] = target
+    for departure in (source, target):
+        for touched in (signed(state.leaving[departure]), signed(state.arriving[departure])):
+            if touched != day and violation(state, touched):
+                chain.upset[upset] = touched
+                upset += 1
+    return upset
+
+
+@inner
+def _drop(chain: Chain, pick: int, upset: int) -> int:
+    """Take a node-day off the list of those upset, and return their new count."""
+    chain.upset[pick] = chain.upset[upset - 1]
+    return upset - 1
+
+
+@inner
+def _can_keep(state: SearchState, chain: Chain, pending: int, loss: float) -> bool:
+    """Whether the pending moves leave the plan no worse. In restoring, no peak may rise either."""
+    if loss > TINY:
+        return False
+    if state.restoring:
+        for link in range(pending):
+            target = chain.pending[link, 1]
+            for day in (state.leaving[target], state.arriving[target]):
+                if state.throughput[day] > state.ceiling[day]:
+                    return False
+    return True
+
+
+@inner
 def _best_move(
-    board: Board, day: int, fault: int, left: int, filled: int
+    state: SearchState, day: int, kind: int, emptied: int, filled: int
 ) -> tuple[int, int, float]:
-    """The cheapest move out of a crowded node-day or into a slack one, short of a step back."""
-    first = signed(board.user_start[day])
-    count = signed(board.user_start[day + 1]) - first
-    at, options, crowded = random_below(board.random_state, count), 0, int(fault > 0)
-    best_here, best_there, best_cost, best = -1, -1, 0.0, np.inf
+    """The source, target and cost of the best move out of a crowded node-day or into a slack one.
+
+    `here` is a departure that touches the node-day, and `there` another of the same leg.
+    """
+    crowded = kind == CROWDED
+    first, count = incident_to(state, day)
+    place = random_below(state.random_state, count)
+    options = 0
+    best_here, best_there = NONE, NONE
+    best_cost = 0.0
+    best_with_noise = np.inf
     for _ in range(count):
-        at = at + 1 if at + 1 < count else 0
-        here = signed(board.users[first + at])
-        if (board.plan[here] == 0 or here == filled) if crowded else here == left:
+        place = place + 1 if place + 1 < count else 0
+        here = signed(state.incident[first + place])
+        if crowded:
+            usable = can_give(state, here) and here != filled
+        else:
+            usable = can_take(state, here) and here != emptied
+        if not usable:
             continue
-        base, leg = marginal(board, here, 1 - crowded), board.leg[here]
-        for there in range(signed(board.leg_start[leg]), signed(board.leg_start[leg + 1])):
-            if there == here or not (crowded or board.plan[there]):
+        cost_here = marginal(state, here, 0 if crowded else 1)
+        for there in departures_of_leg(state, state.leg[here]):
+            if there == here or not (can_take(state, there) if crowded else can_give(state, there)):
                 continue
             options += 1
-            cost = fault * (marginal(board, there, crowded) - base)
-            if cost < best:
-                score = cost + NOISE / 1024 * random_below(board.random_state, 1024)
-                if score < best:
-                    best_here, best_there, best_cost, best = here, there, cost, score
+            # `kind` is 1 or -1, which turns the move round.
+            cost = kind * (marginal(state, there, 1 if crowded else 0) - cost_here)
+            if cost < best_with_noise:
+                with_noise = cost + NOISE / 1024 * random_below(state.random_state, 1024)
+                if with_noise < best_with_noise:
+                    best_here, best_there = here, there
+                    best_cost, best_with_noise = cost, with_noise
         if options >= MOST_OPTIONS:
             break
     if crowded:

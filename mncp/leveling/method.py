@@ -1,21 +1,24 @@
 """Leveling of a whole problem: cold, from a warm start, or near to a baseline."""
 
-from copy import deepcopy
+import numpy as np
 
 from mncp.clock import Clock
 from mncp.cores import Cores
 from mncp.heuristic import trimmed_spread
-from mncp.leveling import warm
 from mncp.leveling.baseline import near_baseline
+from mncp.leveling.effort import Effort
 from mncp.leveling.preparation import compile_loops, compile_shared_step, compile_warm_loops
 from mncp.leveling.relaxation import THREAD_DEPARTURES
-from mncp.leveling.stages import Effort, Leveling
+from mncp.leveling.stages import Leveling
+from mncp.leveling.warm import Repair
 from mncp.network import Network
 from mncp.options import Options
 from mncp.outcome import Outcome, joined
-from mncp.parts import Part, split
+from mncp.parts import Part, solve_parts, split
 from mncp.prices import Prices
 from mncp.start import Start
+
+PHASE_ONE_SHARE = 0.7  # of the time, for finding any plan within the limits
 
 
 def prepare(options: Options) -> None:
@@ -28,49 +31,57 @@ def prepare(options: Options) -> None:
 
 
 def find_plan(network: Network, options: Options) -> Outcome:
-    """Mend a warm start if there is one and it is near. Else level the parts side by side."""
-    clock, start = Clock.start(options.time_limit), options.warm_start
+    """Repair a warm start if there is one and it is near. Else level the parts side by side."""
+    clock = Clock.start(options.time_limit)
     effort = Effort(options.seed, options.gap, clock, Cores(options.threads))
-    if start is not None and start.price.any():
-        # Copied, or numba would compile each loop again for arrays that are read-only.
-        mending = warm.Mending(deepcopy(network), start, effort)
+    start = None
+    if options.warm_start is not None and options.warm_start.price.any():
         # Each warm start may widen the gap a little, so a chain of them must end somewhere.
-        gap, more = min(start.gap, network.node_count / 2), 1 + min(network.node_count // 32, 5)
-        if outcome := warm.mend(mending, gap, more):
+        gap = min(options.warm_start.gap, network.node_count / 2)
+        widening = 1 + min(network.node_count // 32, 5)
+        repair = Repair(network.writable(), options.warm_start, effort)
+        if outcome := repair.run(gap, widening):
             return outcome
-        effort = effort._replace(gap_per_node=(gap + more) / network.node_count)
-        start = start._replace(
-            plan=mending.plan, fractional=mending.fractional, price=mending.price
+        effort = effort._replace(gap_per_node=(gap + widening) / network.node_count)
+        start = options.warm_start._replace(
+            plan=repair.plan, fractional=repair.fractional, price=repair.price
         )
-    else:
-        start = None
 
-    def level_part(part: Part, clock: Clock) -> Outcome:
-        own = effort._replace(clock=clock)
-        outcome = level(part.network, own, start.of(part) if start else None)
+    def level_part(part: Part, own_clock: Clock) -> Outcome:
+        own_effort = effort._replace(clock=own_clock)
+        outcome = level(part.network, own_effort, start.of(part) if start else None)
         if options.baseline is None:
             return outcome
-        return near_baseline(part.network, outcome, options.baseline.of(part), own)
+        return near_baseline(part.network, outcome, options.baseline.of(part), own_effort)
 
     parts = split(network)
-    return joined(network, parts, effort.cores.side_by_side(level_part, parts, clock))
+    return joined(network, parts, solve_parts(level_part, parts, effort.cores, clock))
 
 
 def level(network: Network, effort: Effort, start: Start | None = None) -> Outcome:
     """Solve one part, cold or from a start that has all its loads."""
-    if start is not None and not (leveling := Leveling(network, start.plan, effort)).rank[0]:
-        leveling.offer(trimmed_spread(network))
-        return leveling.run(start.fractional, start.price)
-    if not network.limited:
-        return Leveling(network, trimmed_spread(network), effort).run()
+    if start is not None:
+        leveling = Leveling(network, start.plan, effort)
+        if not leveling.rank.over_limit:
+            leveling.offer(trimmed_spread(network))
+            return leveling.run(start.fractional, start.price)
+    if network.limited:
+        return _level_within_limits(network, effort)
+    return Leveling(network, trimmed_spread(network), effort).run()
+
+
+def _level_within_limits(network: Network, effort: Effort) -> Outcome:
+    """Phase one finds a plan that keeps the limits, or proves that none does. Phase two levels."""
     # With every allowed expansion built, any plan that still needs more breaks a limit.
-    stretched = network.at_limits()
-    first = effort._replace(gap=0, clock=effort.clock.share(0.7))
-    fit = Leveling(stretched, trimmed_spread(stretched), first).run()
-    if fit.bound and fit.prices is not None:
-        proof = Prices(fit.prices.limit_price, fit.prices.price)
-        return Outcome(fit.plan, None, proof, fit.cut_short, infeasible=True)
-    leveling = Leveling(network, fit.plan, effort)
+    built = network.at_limits()
+    own_effort = effort._replace(gap=0, clock=effort.clock.share(PHASE_ONE_SHARE))
+    phase_one = Leveling(built, trimmed_spread(built), own_effort).run()
+    if phase_one.bound and phase_one.prices is not None:
+        # There, the price of capacity is that of the limit.
+        price = phase_one.prices.price
+        proof = Prices(price=np.zeros_like(price), limit_price=price)
+        return Outcome(phase_one.plan, None, proof, phase_one.cut_short, infeasible=True)
+    leveling = Leveling(network, phase_one.plan, effort)
     leveling.offer(trimmed_spread(network))
     outcome = leveling.run()
-    return outcome._replace(cut_short=outcome.cut_short or fit.cut_short)
+    return outcome._replace(cut_short=outcome.cut_short or phase_one.cut_short)

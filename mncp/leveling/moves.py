@@ -1,26 +1,27 @@
-"""Shuffling the loads of a whole plan."""
+"""Random moves of single loads."""
 
-from mncp.leveling.board import TINY, Board, marginal, move
-from mncp.leveling.compiled import compiled, random_below, signed
+from mncp.compiled import compiled, random_below, signed
+from mncp.leveling.search_state import TINY, SearchState, move, move_cost
 
 
 @compiled
-def shuffle(board: Board, sweeps: int) -> float:
+def shuffle(state: SearchState) -> float:
     """Offer a load of each departure a random other day, and take it unless that costs more.
 
     The moves that change nothing do most of the work: they carry a surplus about until it
     meets spare capacity. Returns the saving.
     """
     saved = 0.0
-    for _ in range(sweeps):
-        for leg in range(len(board.leg_start) - 1):
-            first, last = signed(board.leg_start[leg]), signed(board.leg_start[leg + 1])
-            for source in range(first, last):
-                if board.plan[source]:
-                    target = first + random_below(board.random_state, last - first - 1)
-                    target += target >= source
-                    gain = marginal(board, source, 0) - marginal(board, target, 1)
-                    if gain > -TINY:
-                        move(board, source, target)
-                        saved += gain
+    for leg in range(len(state.leg_start) - 1):
+        first, end = signed(state.leg_start[leg]), signed(state.leg_start[leg + 1])
+        for source in range(first, end):
+            if not state.plan[source]:
+                continue
+            target = first + random_below(state.random_state, end - first - 1)
+            if target >= source:  # so that it is any but the source
+                target += 1
+            cost = move_cost(state, source, target)
+            if cost < TINY:
+                move(state, source, target)
+                saved -= cost
     return saved

@@ -6,12 +6,12 @@ import numpy as np
 
 from mncp.clock import Clock
 from mncp.cores import Cores
-from mncp.leveling.ceilings import least_peaks
+from mncp.leveling.effort import Effort
+from mncp.leveling.peaks import least_peaks
 from mncp.leveling.relaxation import Relaxation
-from mncp.leveling.restore import restore
+from mncp.leveling.restore import return_to_baseline
 from mncp.leveling.search import Search
-from mncp.leveling.stages import Effort
-from mncp.leveling.warm import Mending
+from mncp.leveling.warm import Repair
 from mncp.network import NO_LIMIT, Network
 from mncp.start import Start
 
@@ -19,12 +19,14 @@ from mncp.start import Start
 @cache
 def compile_loops() -> None:
     """The loops of a cold solve."""
-    network, clock = _one_load(), Clock.start(np.inf)
+    network = _one_load()
+    clock = Clock.start(np.inf)
     relaxation = Relaxation(network, Cores(1))
     relaxation.converge(0, 1, clock)
-    relaxation.state.price[:] = 0
-    search = Search(relaxation, least_peaks(network), np.ones(1, np.uint64), clock)
-    search.follow_prices(np.full(2, -1), 1)
+    # With no prices and no least peaks, the search tries to lower a peak, and so uses every loop.
+    unpriced = relaxation.current._replace(price=np.zeros(4))
+    search = Search(network, unpriced, least_peaks(network), np.ones(1, np.uint64), clock)
+    search.follow_prices(least_peaks=np.full(2, -1), patience=1)
 
 
 @cache
@@ -36,22 +38,24 @@ def compile_shared_step() -> None:
 @cache
 def compile_warm_loops() -> None:
     """The further loops of a warm start and a baseline."""
-    network, effort = _one_load(), Effort(0, 0, Clock.start(np.inf), Cores(1))
-    start = Start(np.zeros(2, np.int64), np.zeros(2), np.zeros(4), np.ones(4, bool), 0)
-    plan = Mending(network, start, effort).plan
-    restore(network, plan, 1 - plan, start.price, 0, effort.clock)
+    network = _one_load()
+    effort = Effort(0, 0, Clock.start(np.inf), Cores(1))
+    empty = Start(np.zeros(2, np.int64), np.zeros(2), np.zeros(4), np.ones(4, bool), gap=0)
+    plan = Repair(network, empty, effort).plan
+    return_to_baseline(network, plan, 1 - plan, empty.price, 0, effort.clock)
 
 
 def _one_load() -> Network:
+    """One load with two departures, and so two nodes of two days each."""
     return Network(
         loads=np.array([1]),
         port_day=np.array([0]),
         destination_day=np.array([2]),
         on_time=np.array([2]),
+        late_cost=np.zeros(1),
         leg_key=np.array([0]),
         leg_start=np.array([0, 2]),
         node_start=np.array([0, 2, 4]),
         capacity=np.zeros(4, np.int64),
         limit=np.full(4, NO_LIMIT),
-        late_cost=0.0,
     )

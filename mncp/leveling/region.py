@@ -1,101 +1,80 @@
-"""Where a plan falls short of its prices, and that corner of the network as a problem."""
+"""A corner of the network as a problem of its own, for solving again only where things changed."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from mncp.arrays import Floats, Ints, Mask
-from mncp.leveling.compiled import compiled
+from mncp.leveling.effort import Effort
+from mncp.leveling.fractional import FractionalPlan
+from mncp.leveling.relaxation import Relaxation
 from mncp.network import Network
 
+PAYS_FOR_PEAK = 1.001  # a price above this
+AT_PEAK = 0.01  # an expansion within this of its node's peak
 
-class Review(NamedTuple):
-    """A plan beside some prices. Its objective less their bound is the sum of `gap`."""
 
-    gap: Floats  # by node-day
-    traffic: Floats  # by node-day
-    cheapest: Floats  # by leg: what a load pays on its cheapest day
-    lateness: float
+def legs_to_move(network: Network, days: Mask, traffic: Floats, price: Floats) -> Mask:
+    """The legs at these node-days, and at a node's other busy days if its peak may change."""
+    node = network.nodes_of_days()
+    expansion = np.maximum(traffic - network.capacity, 0)
+    peak = network.peaks(expansion)[node]
+    sets_peak = (expansion > 0) & ((price > PAYS_FOR_PEAK) | (expansion > peak - AT_PEAK))
+    peak_may_change = _on_any_day(network, days & sets_peak)[node]
+    busy = expansion > peak / 2
+    return network.legs_at(days | (peak_may_change & busy))
 
 
 class Region(NamedTuple):
-    """Some legs, the node-days that matter to them, and the traffic there of all other legs."""
+    """Some legs and the node-days that matter to them, with all other legs held where they are."""
 
     network: Network
-    departures: Ints
-    node_days: Ints
-    others: Floats
+    departures: Ints  # where its own are in the whole network
+    node_days: Ints  # likewise
+    others: Floats  # by its own node-days: the traffic of the legs that are held
+
+    @classmethod
+    def of(
+        cls, network: Network, legs: Mask, plan: Ints | Floats, traffic: Floats, price: Floats
+    ) -> "Region":
+        """The region of these legs, in a plan that has this traffic and these prices."""
+        node = network.nodes_of_days()
+        touched = network.days_of(legs)
+        # Of a node's other days, the highest holds its peak up, and its bottlenecks pay for it.
+        held = np.where(touched, 0, traffic - network.capacity)
+        highest = np.flatnonzero((held > 0) & (held == network.peaks(held)[node]))
+        first_of_its_node = np.diff(node[highest], prepend=-1) > 0
+        matters = price > 1
+        matters[highest[first_of_its_node]] = True
+        node_days = np.flatnonzero(touched | (matters & _on_any_day(network, touched)[node]))
+
+        numbers = network.in_order_of_keys(legs)
+        own, departures = network.restricted(numbers, node_days, node[node_days])
+        others = np.maximum(traffic[node_days] - own.traffic(plan[departures]), 0)
+        return cls(own, departures, node_days, others)
 
     @property
     def alone(self) -> Network:
         """The legs with the capacity that the whole loads of the others leave them."""
         return self.network._replace(capacity=self.network.capacity - self.others.astype(np.int64))
 
-
-def review(network: Network, plan: Ints | Floats, price: Floats) -> Review:
-    """Say where the gap is. The plan may be fractional."""
-    return Review(*_review(network, np.asarray(plan, float), price))
-
-
-def legs_to_move(network: Network, days: Mask, traffic: Floats, price: Floats) -> Mask:
-    """The legs at these node-days, and at a node's other busy days if its peak may change."""
-    expansion, node = np.maximum(traffic - network.capacity, 0), network.nodes_of_days()
-    peak = network.peaks(expansion)[node]
-    sets_peak = days & (expansion > 0) & ((price > 1.001) | (expansion > peak - 0.01))
-    at_stake = np.logical_or.reduceat(sets_peak, network.node_start[:-1])[node]
-    return network.legs_at(days | (at_stake & (expansion > peak / 2)))
-
-
-def region_of(
-    network: Network, legs: Mask, plan: Ints | Floats, traffic: Floats, price: Floats
-) -> Region:
-    """These legs by themselves, with all others held where the plan has them."""
-    days, node, starts = network.days_of(legs), network.nodes_of_days(), network.node_start[:-1]
-    # Of a node's other days, the highest holds its peak up, and the bottlenecks share its price.
-    held = np.where(days, 0, traffic - network.capacity)
-    highest = np.flatnonzero((held > 0) & (held == network.peaks(held)[node]))
-    wanted = price > 1
-    wanted[highest[np.diff(node[highest], prepend=-1) > 0]] = True
-    node_days = np.flatnonzero(days | (wanted & np.logical_or.reduceat(days, starts)[node]))
-
-    numbers = np.flatnonzero(legs)
-    numbers = numbers[np.argsort(network.leg_key[numbers])]
-    own, departures = network.restricted(numbers, node_days, node[node_days])
-    others = np.maximum(traffic[node_days] - own.traffic(plan[departures]), 0)
-    return Region(own, departures, node_days, others)
+    def relax(
+        self, start: FractionalPlan, tolerance: float, steps: int, effort: Effort
+    ) -> FractionalPlan:
+        """The whole network's fractional plan, with the relaxation solved again in the region."""
+        departures, days = self.departures, self.node_days
+        relaxation = Relaxation(
+            self.network, effort.cores, start.loads[departures], start.price[days], self.others
+        )
+        relaxation.converge(tolerance, steps, effort.clock)
+        found = relaxation.current
+        loads, traffic, price = (array.copy() for array in start)
+        loads[departures] = found.loads
+        traffic[days] = self.others + found.traffic
+        price[days] = found.price
+        return FractionalPlan(loads, traffic, price)
 
 
-@compiled
-def _review(network: Network, plan: Floats, price: Floats) -> tuple[Floats, Floats, Floats, float]:
-    gap, traffic = np.zeros(len(price)), np.zeros(len(price))
-    cheapest, lateness = np.empty(len(network.loads)), 0.0
-    for leg in range(len(cheapest)):
-        # Unsigned indices spare numba its check for negative ones.
-        first = np.uint64(network.leg_start[leg])
-        width = np.uint64(network.leg_start[leg + 1]) - first
-        port, to = np.uint64(network.port_day[leg]), np.uint64(network.destination_day[leg])
-        least = np.inf
-        for j in range(width):
-            late = network.late_cost * max(j + 1.0 - network.on_time[leg], 0.0)
-            cost = price[port + j] + price[to + j] + late
-            least = min(least, cost)
-            lateness += plan[first + j] * late
-            gap[port + j] += plan[first + j] * cost
-            traffic[port + j] += plan[first + j]
-            traffic[to + j] += plan[first + j]
-        for j in range(width):
-            gap[port + j] -= plan[first + j] * least
-        cheapest[leg] = least
-    for node in range(len(network.node_start) - 1):
-        days = range(network.node_start[node], network.node_start[node + 1])
-        peak, peak_day, unpaid = 0.0, network.node_start[node], 1.0
-        for day in days:
-            if traffic[day] - network.capacity[day] > peak:
-                peak, peak_day = traffic[day] - network.capacity[day], day
-        for day in days:
-            over, excess = traffic[day] - network.capacity[day], max(price[day] - 1, 0.0)
-            gap[day] += max(over, 0.0) - price[day] * over + excess * min(peak, network.limit[day])
-            gap[day] += 2 * (price[day] + 1) * max(over - network.limit[day], 0.0)
-            unpaid -= excess
-        gap[peak_day] += peak * max(unpaid, 0.0)
-    return gap, traffic, cheapest, lateness
+def _on_any_day(network: Network, days: Mask) -> Mask:
+    """The nodes that have any of these node-days."""
+    return np.logical_or.reduceat(days, network.node_start[:-1])

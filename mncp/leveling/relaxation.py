@@ -1,47 +1,55 @@
-"""The problem with fractional loads, solved by a primal-dual hybrid gradient method.
+"""The linear relaxation: the problem with fractional loads and peaks.
 
-The steps are reflected Halpern steps with restarts. Each leg stays on its simplex and each
-node's prices stay valid, so every iterate is both a fractional plan and a lower bound.
+It is solved by a primal-dual hybrid gradient method, whose steps are in `pdhg.py`. This file
+decides when to restart them, how long they are, and when to stop. Each leg always sends all its
+loads and each node's prices stay valid, so every round ends with both a plan and a lower bound.
 """
 
 from copy import copy, deepcopy
+from functools import partial
 from itertools import pairwise
 from math import sqrt
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from mncp.arrays import Floats, Singles
+from mncp.arrays import Floats, Ints
 from mncp.clock import Clock
 from mncp.cores import Cores
-from mncp.leveling.blocks import Blocks, Scratch, in_blocks, measure_loads, move_loads, positions
-from mncp.leveling.compiled import compiled, inner
+from mncp.leveling import pdhg
+from mncp.leveling.blocks import in_blocks, measure_loads, positions
+from mncp.leveling.fractional import FractionalPlan
 from mncp.network import Network
+from mncp.objective import Need
 
-RESTART = 50  # steps
+RESTART_STEPS = 50
 THREAD_DEPARTURES = 150_000  # fewer than this are not worth handing to another thread
+BURST = 10_000_000  # steps times departures between looks at the clock
+MOST_WEIGHT = 1000
+MOST_WEIGHT_RATIO = 16  # between the weight, and the one that a restart moves it towards
+STILL = 1e-12  # a squared distance that counts as no movement
 
 
-class Iterate(NamedTuple):
-    """The method's arrays. `plan` is in the order of the blocks."""
+class PeakBounds(NamedTuple):
+    """By node, the least and the most that its peak expansion may be."""
 
-    plan: Singles
-    plan_anchor: Singles
-    leg_level: Floats
-    capacity: Floats
-    price: Floats
-    price_ahead: Floats
-    price_anchor: Floats
-    day_step: Floats
-    traffic: Floats
-    peak: Floats
-    least_peak: Floats
-    most_peak: Floats
-    peak_cost: Floats
+    least: Floats
+    most: Floats
+
+
+class PriceMeasures(NamedTuple):
+    """What a round of steps has made of the prices."""
+
+    worth: float  # of the capacity and the peaks, which comes off the bound
+    plan_cost: float  # of the plan's traffic, with its penalties
+    moved: float  # the squared distance from the last restart
 
 
 class Relaxation:
-    """A fractional plan and prices that improve with each round of steps."""
+    """A fractional plan and prices that improve with each round of steps.
+
+    What it hands out are copies, so nothing else can change its arrays.
+    """
 
     def __init__(
         self,
@@ -52,21 +60,28 @@ class Relaxation:
         others: Floats | float = 0.0,
     ) -> None:
         """Start from a plan and prices, or cold. `others` is traffic that cannot be moved."""
-        self.network, self.cores, self.blocks = network, cores, in_blocks(network)
-        even = np.repeat(network.loads / network.widths, network.widths)
-        traffic = network.traffic(even) + others
-        self._positions = positions(self.blocks, network)
-        placed = np.empty(network.size, np.float32)
-        placed[self._positions] = even if plan is None else plan
-        price = (traffic > network.capacity).astype(float) if price is None else price.copy()
-        # Dear lateness means high prices, which need longer steps to be reached.
-        self.weight, self.least_weight = 1.0, 0.5 / (1 + network.late_cost) ** 2
+        self.network = network
         self.steps = 0
         self.duality_gap = np.inf  # how far the bound may be below the relaxation's optimum
-        self.state = Iterate(
-            plan=placed,
-            plan_anchor=placed.copy(),
-            leg_level=np.zeros(len(network.loads)),
+        self.worth = 0.0  # of the capacity, at the last round's prices
+        self._cores = cores
+        self._others = others
+        self._blocks = in_blocks(network)
+        self._positions = positions(self._blocks, network)
+        # The primal weight: the higher, the longer the plan's steps and the shorter the prices'.
+        self._weight = 1.0
+        # Costly lateness means high prices, which need longer steps to be reached.
+        self._least_weight = 0.5 / (1 + float(network.late_cost.max())) ** 2
+
+        even = np.repeat(network.loads / network.widths, network.widths)
+        traffic = network.traffic(even) + others
+        plan_in_blocks = np.empty(network.size, np.float32)
+        plan_in_blocks[self._positions] = even if plan is None else plan
+        price = (traffic > network.capacity).astype(float) if price is None else price.copy()
+        self._state = pdhg.Iterate(
+            plan=plan_in_blocks,
+            plan_anchor=plan_in_blocks.copy(),
+            threshold=np.zeros(len(network.loads)),
             capacity=np.asarray(network.capacity - others, float),
             price=price,
             price_ahead=price.copy(),
@@ -82,188 +97,132 @@ class Relaxation:
     @property
     def plan(self) -> Floats:
         """The loads on each departure."""
-        return np.asarray(self.state.plan[self._positions], float)
+        return np.asarray(self._state.plan[self._positions], float)
+
+    @property
+    def price(self) -> Floats:
+        """By node-day."""
+        return self._state.price.copy()
+
+    @property
+    def current(self) -> FractionalPlan:
+        """The plan, its own traffic and the prices, as the last round left them."""
+        return FractionalPlan(self.plan, self._state.traffic.copy(), self.price)
+
+    @property
+    def peaks(self) -> Floats:
+        """By node, the peak expansion that the prices pay for."""
+        return np.maximum(self._state.peak, self._state.least_peak)
+
+    @property
+    def peak_bounds(self) -> PeakBounds:
+        return PeakBounds(self._state.least_peak.copy(), self._state.most_peak.copy())
+
+    def bound_peaks(self, least: Ints | Floats, most: Ints | Floats | float = np.inf) -> None:
+        """From now on, keep each node's peak between these."""
+        self._state.least_peak[:] = least
+        self._state.most_peak[:] = most
+
+    def set_peak_costs(self, costs: Floats) -> None:
+        """From now on, charge each node this for an asset of peak, in place of 1."""
+        self._state.peak_cost[:] = costs
+
+    def cap_weight(self, most: float) -> None:
+        """Go on with a primal weight of at most this, which makes the plan settle sooner."""
+        self._weight = min(self._weight, most)
 
     def copy(self) -> Self:
-        twin = copy(self)
-        twin.state = deepcopy(self.state)
-        return twin
+        """One that can go its own way from here."""
+        other = copy(self)
+        other._state = deepcopy(self._state)
+        return other
+
+    def with_peaks(self, peaks: Ints | Floats) -> Self:
+        """A copy in which the peaks are fixed."""
+        other = self.copy()
+        other.bound_peaks(peaks, peaks)
+        return other
 
     def converge(self, tolerance: float, most_steps: int, clock: Clock) -> float:
         """Step until the plan is within `tolerance` of the bound, which is returned.
 
-        Both take each node's peak to lie between its `least_peak` and `most_peak`.
+        That is a bound only for plans whose peaks are within `peak_bounds`.
         """
-        state, done = self.state, 0
+        state = self._state
+        done = 0
         while True:
-            state.plan_anchor[:] = state.plan
-            state.price_anchor[:] = state.price_ahead[:] = state.price
             # Frequent restarts are fastest at first, and stall on a hard problem's tail.
-            steps = max(RESTART, done // 4)
-            self._round(steps, clock)
+            steps = max(RESTART_STEPS, done // 4)
+            self._restart_and_step(steps, clock)
             done += steps
             self.steps += steps
-            least, lateness, plan_moved = measure_loads(
-                self.blocks, state.plan, state.plan_anchor, state.price, state.traffic
+
+            least_paid, lateness_cost, plan_moved = measure_loads(
+                self._blocks, state.plan, state.plan_anchor, state.price, state.traffic
             )
-            worth, need, price_moved = self.measure_prices()
-            bound = least - worth
-            self.duality_gap = need + lateness - bound
-            self._rebalance(plan_moved, price_moved)
+            prices = self._measure_prices()
+            bound = least_paid - prices.worth
+            self.worth = prices.worth
+            self.duality_gap = prices.plan_cost + lateness_cost - bound
+            self._rebalance(plan_moved, prices.moved)
             if self.duality_gap <= tolerance or done >= most_steps or not clock.left:
                 return bound
 
-    def _round(self, steps: int, clock: Clock) -> None:
-        """Step from the anchors. The last step is not pulled, and leaves a plan."""
+    def _restart_and_step(self, steps: int, clock: Clock) -> None:
+        state = self._state
+        state.plan_anchor[:] = state.plan
+        state.price_anchor[:] = state.price
+        state.price_ahead[:] = state.price
+        # Halpern's steps are pulled back towards the anchors by 1/2, 1/3 and so on. The last is not
+        # pulled, and leaves a valid plan.
         pulls = np.append(1 / np.arange(2, steps + 1), 0)
-        # Short bursts, so that the clock is read often on a large problem.
-        burst = max(1, 10_000_000 // self.network.size)
+        burst = max(1, BURST // self.network.size)
         for first in range(0, steps, burst):
             if not clock.left:
-                if first:
+                if first > 0:
                     self._step(pulls[-1:])
                 return
             self._step(pulls[first : first + burst])
 
     def _step(self, pulls: Floats) -> None:
-        with self.cores.borrow(self.network.size // THREAD_DEPARTURES) as threads:
-            if threads > 1:
-                self.step_on_threads(pulls, threads)
-            else:
-                scratch = self.blocks.scratch()
-                _steps(self.network, self.blocks, self.state, self.weight, pulls, scratch)
+        """Take one step for each pull."""
+        threads = min(1 + self._cores.idle, self.network.size // THREAD_DEPARTURES)
+        if threads > 1:
+            self.step_on_threads(pulls, threads)
+        else:
+            scratch = self._blocks.scratch()
+            pdhg.take_steps(self.network, self._blocks, self._state, self._weight, pulls, scratch)
 
     def step_on_threads(self, pulls: Floats, threads: int) -> None:
         """The same steps, with each thread moving the loads of a share of the blocks."""
-        network, blocks, state, weight = self.network, self.blocks, self.state, self.weight
-        cuts = np.arange(threads + 1) * network.size // threads
+        blocks, state, weight = self._blocks, self._state, self._weight
+        cuts = np.arange(threads + 1) * self.network.size // threads
         shares = list(pairwise(np.searchsorted(blocks.first_departure, cuts).tolist()))
         traffic = np.empty((threads, len(state.traffic)))
         scratch = [blocks.scratch() for _ in shares]
+
+        def move_share(pull: float, thread: int) -> None:
+            share = shares[thread]
+            pdhg.primal_step(blocks, state, weight, pull, share, traffic[thread], scratch[thread])
+
         for pull in pulls:
-
-            def move(thread: int, pull: float = pull) -> None:
-                own = shares[thread], traffic[thread], scratch[thread]
-                _load_step(blocks, state, weight, pull, *own)
-
-            self.cores.each(move, range(threads), threads)
+            self._cores.map(partial(move_share, pull), range(threads))
             traffic.sum(axis=0, out=state.traffic)
-            _price_step(network, state, weight, pull)
+            pdhg.dual_step(self.network, state, weight, pull)
 
-    def measure_prices(self) -> tuple[float, float, float]:
-        """What the prices take off the bound, the plan's need, and how far the prices moved."""
-        return _measure_prices(self.network, self.state)
+    def _measure_prices(self) -> PriceMeasures:
+        state = self._state
+        worth, moved = pdhg.measure_prices(self.network, state)
+        need = Need.of(self.network, state.traffic + self._others)
+        need = need._replace(peaks=state.peak_cost * np.maximum(need.peaks, state.least_peak))
+        # Without the penalty, a plan that breaks a limit could pass for converged.
+        return PriceMeasures(worth, need.objective(0) + need.penalty(state.price), moved)
 
-    def _rebalance(self, plan: float, price: float) -> None:
-        """Move the weight towards where the plan and the prices travel equally far."""
-        if price > 1e-12 and (plan > 1e-12 or self.network.limited):
-            wanted = min(max(sqrt(plan / price), self.weight / 16), self.weight * 16)
-            self.weight = min(max(sqrt(self.weight * wanted), self.least_weight), 1000)
-
-
-@compiled
-def _steps(
-    network: Network, blocks: Blocks, state: Iterate, weight: float, pulls: Floats, scratch: Scratch
-) -> None:
-    share = 0, len(blocks.first_leg) - 1
-    plan, anchor, level, price = state.plan, state.plan_anchor, state.leg_level, state.price_ahead
-    for pull in pulls:
-        move_loads(blocks, share, plan, anchor, level, price, state.traffic, weight, pull, scratch)
-        _move_prices(network, state, weight, pull)
-
-
-# The two halves of a step, for several threads. Only a large problem waits for them to compile.
-@compiled
-def _load_step(
-    blocks: Blocks,
-    state: Iterate,
-    weight: float,
-    pull: float,
-    share: tuple[int, int],
-    traffic: Floats,
-    scratch: Scratch,
-) -> None:
-    plan, anchor, level, price = state.plan, state.plan_anchor, state.leg_level, state.price_ahead
-    move_loads(blocks, share, plan, anchor, level, price, traffic, weight, pull, scratch)
-
-
-@compiled
-def _price_step(network: Network, state: Iterate, weight: float, pull: float) -> None:
-    _move_prices(network, state, weight, pull)
-
-
-@inner
-def _move_prices(network: Network, state: Iterate, weight: float, pull: float) -> None:
-    """Raise prices on crowded days, with each node's excess over 1 paid for by its peak."""
-    price, ahead, scale = state.price, state.price_ahead, 1 / weight
-    for day in range(len(price)):
-        over = state.traffic[day] - state.capacity[day]
-        price[day] = ahead[day] + scale * state.day_step[day] * over
-    for node in range(len(state.peak)):
-        first, last = np.uint64(network.node_start[node]), np.uint64(network.node_start[node + 1])
-        peak = state.peak[node] = best_peak(network, state, node, scale)[0]
-        for day in range(first, last):
-            room = scale * state.day_step[day] * min(peak, network.limit[day])
-            price[day] = min(max(price[day], 0.0), 1.0) + max(price[day] - 1 - room, 0.0)
-    reflect_prices(state, pull)
-
-
-@inner
-def reflect_prices(state: Iterate, pull: float) -> None:
-    """Set the prices that the loads' next step sees."""
-    price, ahead = state.price, state.price_ahead
-    for day in range(len(price)):
-        reflected = 2 * price[day] - ahead[day]
-        ahead[day] = reflected + pull * (state.price_anchor[day] - reflected)
-
-
-@inner
-def best_peak(network: Network, state: Iterate, node: int, scale: float) -> tuple[float, float]:
-    """The peak at which the node's prices exceed 1 by its cost, by a bracketed Newton search.
-
-    With it comes how fast it would fall with that cost.
-    """
-    first, last = np.uint64(network.node_start[node]), np.uint64(network.node_start[node + 1])
-    low, high = state.least_peak[node], state.most_peak[node]
-    peak, low_tried = min(max(state.peak[node], low), high), False
-    for _ in range(60):
-        if high - low < 1e-9:
-            return float(low), 0.0
-        excess, slope, next_limit = -state.peak_cost[node], 0.0, np.inf
-        for day in range(first, last):
-            step = scale * state.day_step[day]
-            above = state.price[day] - 1 - step * peak
-            if above > 0 and network.limit[day] > peak:
-                excess += above
-                slope += step
-                next_limit = min(next_limit, network.limit[day])
-        if abs(excess) < 1e-9:
-            return float(peak), 1 / slope if slope else 0.0
-        if excess > 0:
-            # The excess drops at a day's limit, so the answer may sit exactly on one.
-            peak = low = min(peak + excess / slope, next_limit, high)
-            low_tried = False
-        else:
-            high, low_tried = peak, low_tried or peak == low
-            peak = max(peak + excess / slope, low) if slope else low
-            if peak == low and low_tried:
-                peak = (low + high) / 2
-    return float(peak), 0.0
-
-
-@compiled
-def _measure_prices(network: Network, state: Iterate) -> tuple[float, float, float]:
-    worth, need, moved = 0.0, 0.0, 0.0
-    for node in range(len(state.peak)):
-        peak, worst = state.peak[node], 0.0
-        for day in range(network.node_start[node], network.node_start[node + 1]):
-            expansion = max(state.traffic[day] - state.capacity[day], 0.0)
-            worth += state.price[day] * state.capacity[day]
-            worth += max(state.price[day] - 1, 0.0) * min(peak, network.limit[day])
-            # Breaking a limit is charged above its price, or the plan could pass for converged.
-            need += expansion + (2 * state.price[day] + 1) * max(expansion - network.limit[day], 0)
-            worst = max(worst, expansion)
-            moved += (state.price[day] - state.price_anchor[day]) ** 2 / state.day_step[day]
-        worth -= state.peak_cost[node] * peak
-        need += state.peak_cost[node] * max(worst, state.least_peak[node])
-    return worth, need, moved
+    def _rebalance(self, plan_moved: float, price_moved: float) -> None:
+        """Move the weight halfway to where the plan and the prices would travel equally far."""
+        # Against a limit, the plan stands still for as long as the prices are too low.
+        if price_moved > STILL and (plan_moved > STILL or self.network.limited):
+            weight = self._weight
+            balanced = sqrt(plan_moved / price_moved)
+            balanced = min(max(balanced, weight / MOST_WEIGHT_RATIO), weight * MOST_WEIGHT_RATIO)
+            self._weight = min(max(sqrt(weight * balanced), self._least_weight), MOST_WEIGHT)

@@ -4,90 +4,114 @@ import numpy as np
 
 from mncp.arrays import Ints
 from mncp.clock import Clock
-from mncp.leveling.board import TINY, Board, Tariff, set_up
-from mncp.leveling.chains import lower_tops, shuffle_and_mend
-from mncp.leveling.compiled import RandomState
-from mncp.leveling.relaxation import Relaxation
+from mncp.compiled import RandomState
+from mncp.leveling.descent import lower_ceilings, shuffle_and_mend
+from mncp.leveling.fractional import FractionalPlan
 from mncp.leveling.rounding import mend_totals, round_plan
+from mncp.leveling.search_state import TINY, LoadCosts, SearchState, set_up
+from mncp.network import Network
+from mncp.objective import limit_penalty
 from mncp.prices import Prices
 
-SAME_PRICE = 0.02  # prices this close are taken to be equal
-LARGE = 100_000  # departures
+PATIENCE = 40  # rounds in a row that may save nothing
 MOST_ROUNDS = 240
+SAME_PRICE = 0.02  # prices this close are taken to be equal
+NO_LOADS = 1e-3  # a departure with less is not in use
+CHEAP_PEAK = 0.1  # a peak that the prices pay no more for may well come down for nothing
+LARGE = 100_000  # departures
 
 
 class Search:
-    """Improves one plan. `peaks` are the ceilings that it works under."""
+    """Rounds a fractional plan, and then improves it under given peaks."""
 
     def __init__(
-        self, relaxation: Relaxation, peaks: Ints, random_state: RandomState, clock: Clock
+        self,
+        network: Network,
+        relaxed: FractionalPlan,
+        peaks: Ints,
+        random_state: RandomState,
+        clock: Clock,
     ) -> None:
-        network, fractional = relaxation.network, relaxation.plan
-        self.network, self.price, self.peaks = network, relaxation.state.price, peaks
-        self.random_state, self.clock = random_state, clock
-        self.plan = round_plan(network.loads, network.leg_start, fractional, random_state)
-        self.in_relaxation, self.traffic = fractional > 1e-3, relaxation.state.traffic
+        self.network = network
+        self._plan = round_plan(network.loads, network.leg_start, relaxed.loads, random_state)
+        self._peaks = peaks.copy()
+        self._price = relaxed.price
+        self._traffic = relaxed.traffic
+        self._in_relaxation = relaxed.loads > NO_LOADS
+        self._random_state = random_state
+        self._clock = clock
 
-    def follow_prices(self, least_peaks: Ints, patience: int) -> None:
+    def follow_prices(self, least_peaks: Ints, patience: int) -> Ints:
         """Look for a plan that agrees with the prices everywhere, and so costs what they prove.
 
         Such a plan uses only each leg's cheapest days, and keeps each node-day within a band
-        that its price dictates. Counting the loads outside the bands makes every fault
-        plain to see, where the objective itself is flat.
+        that its price dictates. Counting the loads outside the bands makes every violation
+        plain to see, where the objective itself is flat. Then each peak is lowered, as far as
+        `least_peaks`, while that costs nothing.
         """
-        network, price = self.network, self.price
-        capacity, top = network.capacity, self._tops()
-        low = np.select([price < SAME_PRICE, price > 1 + SAME_PRICE], [0, top], capacity)
-        high = np.where(price < 1 - SAME_PRICE, capacity, top)
-        cost = Prices(price, np.zeros_like(price)).reduced_costs(network)
-        cost[cost < 2 * SAME_PRICE] = 0
-        usable = (cost == 0) | self.in_relaxation | (self.plan > 0)
-        tariff = Tariff(low, high, np.ones_like(price), np.ones_like(price))
-        board = set_up(network, self.plan, usable, cost, tariff, self.random_state)
-        del cost, usable  # which are large, and the board has what it needs of them
-        mend_totals(board, network, self.traffic)
-        self._descend(board, patience)
-        spare = np.add.reduceat(np.maximum(price - 1, 0), network.node_start[:-1]) <= 0.1
-        for node in np.flatnonzero(spare).tolist():
-            while self.peaks[node] > least_peaks[node] and self._lower(board, node):
-                pass
-        self.plan[board.departure] = board.plan
+        network = self.network
+        state = self._state_within_bands()
+        mend_totals(state, network, self._traffic)
+        self._descend(state, patience)
+        paid_for_peak = network.sum_by_node(np.maximum(self._price - 1, 0))
+        for node in np.flatnonzero(paid_for_peak <= CHEAP_PEAK).tolist():
+            while self._peaks[node] > least_peaks[node] and self._lower_peak(state, node):
+                self._peaks[node] -= 1
+        return self._keep(state)
 
-    def follow_objective(self, patience: int) -> None:
+    def follow_objective(self, patience: int) -> Ints:
         """Improve the objective itself, which copes where no plan agrees with the prices."""
         network = self.network
-        late_cost = network.late_costs()
-        top = self._tops()
-        at_limit = top >= network.capacity + network.limit
-        fine = np.where(at_limit, 2 * (self.price + 1) + late_cost.max(), 1.0)
-        tariff = Tariff(network.capacity.copy(), top, fine, np.minimum(self.price, 0.9 + fine))
-        board = set_up(
-            network, self.plan, np.ones(network.size, bool), late_cost, tariff, self.random_state
-        )
-        self._descend(board, patience)
-        self.plan[board.departure] = board.plan
+        late_costs = network.late_costs()
+        ceiling = network.ceilings(self._peaks)
+        # A load above the ceiling raises the peak by 1, or else breaks a limit. It must then cost
+        # more than any lateness too.
+        at_limit = ceiling >= network.capacity + network.limit
+        penalty = np.where(at_limit, limit_penalty(self._price) + late_costs.max(), 1.0)
+        # Just below the cost of such a load, so that each one counts as a violation.
+        price = np.minimum(self._price, 0.9 + penalty)
+        costs = LoadCosts(network.capacity.copy(), ceiling, penalty, price)
+        every_day = np.ones(network.size, bool)
+        state = set_up(network, self._plan, every_day, late_costs, costs, self._random_state)
+        self._descend(state, patience)
+        return self._keep(state)
 
-    def _tops(self) -> Ints:
-        network = self.network
-        return network.capacity + np.minimum(self.peaks[network.nodes_of_days()], network.limit)
+    def _state_within_bands(self) -> SearchState:
+        network, price = self.network, self._price
+        ceiling = network.ceilings(self._peaks)
+        # The bands are the table "What a price means" in docs/leveling.md.
+        has_room, at_peak = price < SAME_PRICE, price > 1 + SAME_PRICE
+        low = np.select([has_room, at_peak], [0, ceiling], network.capacity)
+        high = np.where(price < 1 - SAME_PRICE, network.capacity, ceiling)
+        # Against a price of 1, a load is too cheap below the band and too costly above it.
+        costs = LoadCosts(low, high, np.ones_like(price), np.ones_like(price))
 
-    def _descend(self, board: Board, patience: int) -> None:
-        """Shuffle and mend, until no fault is left or `patience` rounds have saved nothing."""
-        # On a large board a round is dear, so it must save more, and the clock is read after each.
-        dear = len(board.plan) / LARGE
-        rounds, worth = (5, TINY) if dear < 1 else (1, dear / 4)
-        patience, idle = max(int(patience / max(2 * dear, 1)), 2), 0
+        reduced_cost = Prices(price, np.zeros_like(price)).reduced_costs(network)
+        reduced_cost[reduced_cost < 2 * SAME_PRICE] = 0
+        usable = (reduced_cost == 0) | self._in_relaxation | (self._plan > 0)
+        return set_up(network, self._plan, usable, reduced_cost, costs, self._random_state)
+
+    def _descend(self, state: SearchState, patience: int) -> None:
+        """Shuffle and mend, until nothing is violated or `patience` rounds have saved nothing."""
+        size = len(state.plan) / LARGE
+        if size < 1:
+            rounds, least_saving = 5, TINY
+        else:  # a round is slow, so it must save more, and the clock is read after each
+            rounds, least_saving = 1, size / 4
+        patience = max(int(patience / max(2 * size, 1)), 2)
+        idle_rounds = 0
         for _ in range(MOST_ROUNDS // rounds):
-            saved, faults_left = shuffle_and_mend(board, rounds)
-            idle = 0 if saved > worth else idle + rounds
-            if idle >= patience or not faults_left or not self.clock.left:
+            saved, violations = shuffle_and_mend(state, rounds)
+            idle_rounds = 0 if saved > least_saving else idle_rounds + rounds
+            if idle_rounds >= patience or not violations or not self._clock.left:
                 break
 
-    def _lower(self, board: Board, node: int) -> bool:
-        """Take one off a node's peak, if that costs nothing."""
-        first, last = self.network.node_start[node : node + 2]
-        tops = self.network.capacity[first:last] + self.peaks[node] - 1
-        if not self.clock.left or not lower_tops(board, first, tops):
-            return False
-        self.peaks[node] -= 1
-        return True
+    def _lower_peak(self, state: SearchState, node: int) -> bool:
+        """Fit a node's loads under a peak that is one lower, if that costs nothing."""
+        first_day, end_day = self.network.node_start[node : node + 2]
+        ceilings = self.network.capacity[first_day:end_day] + self._peaks[node] - 1
+        return self._clock.left > 0 and lower_ceilings(state, first_day, ceilings)
+
+    def _keep(self, state: SearchState) -> Ints:
+        self._plan[state.departure] = state.plan
+        return self._plan.copy()

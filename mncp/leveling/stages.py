@@ -1,166 +1,171 @@
 """The order of leveling's stages on one part, and when each stops."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mncp.arrays import Floats, Ints, Singles
-from mncp.clock import Clock
-from mncp.cores import Cores
-from mncp.leveling.ceilings import NEAR, dive, least_peaks
+from mncp.compiled import random_state_from
+from mncp.leveling.diving import NEAR, QUICK_ROUNDS, ROUNDS, ByThirds, fix_whole_peaks
+from mncp.leveling.effort import Effort
+from mncp.leveling.peaks import least_peaks
 from mncp.leveling.relaxation import Relaxation
-from mncp.leveling.search import Search
+from mncp.leveling.search import PATIENCE, Search
 from mncp.network import Network
+from mncp.objective import rank
 from mncp.outcome import Outcome
 from mncp.prices import MARGIN, Prices, rounded_up
 
-# Effort is counted in steps, never in seconds, so that a seed gives one plan on any machine.
 TOLERANCE = 0.005  # of the relaxation, in assets for each node
 STEPS = 600  # of the relaxation, at one go
 MOST_STEPS = 3000  # of a relaxation whose bound keeps rising
-DIVE_WEIGHT = 40
-PATIENCE = 40  # rounds of search that may save nothing
-ATTEMPTS = 8
-EFFORT = 30_000_000  # steps times departures, after which no new attempt starts
-
-
-class Effort(NamedTuple):
-    """What a solve may use, and when it may stop."""
-
-    seed: int
-    gap: float
-    clock: Clock
-    cores: Cores
-    attempts: int = ATTEMPTS
-    gap_per_node: float = 0.0  # between the plan and the bound that its prices prove
+MOST_WORK = 30_000_000  # steps times departures, after which no new attempt starts
+RELAXATION_SHARE = 0.85  # of the time. The rest is for making a whole plan of it
+DIVE_WEIGHT = 40  # the most that the primal weight is at the start of a hard dive
+DIVE_NOISE = 0.3  # in every attempt but the first
 
 
 class Leveling:
     """Keeps the best plan and the best prices found so far."""
 
     def __init__(self, network: Network, plan: Ints, effort: Effort) -> None:
-        self.network, self.effort, self.clock = network, effort, effort.clock
-        self.plan, self.rank = plan, network.rank(plan)
-        self.prices, self.bound = Prices.zero(network), 0.0
+        self.network = network
+        self.effort = effort
+        self.plan = plan
+        self.rank = rank(network, plan)
+        self.prices = Prices.zero(network)
+        self.bound = 0.0  # that those prices prove
+        self.best_bound = 0.0  # with the least peaks as well, which are not stored
         self.fractional: Singles | None = None
-        # No plan is below this either, though the stored prices alone do not show it.
-        self.floor = 0.0
         self.rng = np.random.default_rng(effort.seed)
-        self.random_state = self.rng.integers(2**63, size=1, dtype=np.uint64)
+        self.random_state = random_state_from(self.rng)
         self.tolerance = TOLERANCE * network.node_count
         self.small_gap = 1 + network.node_count / 16
-        # The relaxation leaves some of the time for making a whole plan of it.
-        self.early = self.clock.share(0.85)
+        self.relaxation_clock = effort.clock.share(RELAXATION_SHARE)
         self.cut_short = False
 
     def run(self, plan: Floats | None = None, price: Floats | None = None) -> Outcome:
         """Solve, with the relaxation starting from this plan and these prices, or cold."""
-        if not self.done and self.clock.left:
+        if not self.done and self.effort.clock.left:
             self._solve(Relaxation(self.network, self.effort.cores, plan, price))
-        cut_short = (self.cut_short or not self.clock.left) and self.rank > (0, self.bound)
+        out_of_time = self.cut_short or not self.effort.clock.left
+        cut_short = out_of_time and not self.rank.within(self.bound)
         return Outcome(self.plan, self.bound, self.prices, cut_short, fractional=self.fractional)
 
     @property
     def done(self) -> bool:
-        over_limit, objective = self.rank
+        """Whether the best plan is proven good enough."""
         enough = max(
-            self.floor + self.effort.gap * objective,
+            self.best_bound + self.effort.gap * self.rank.objective,
             self.bound + self.effort.gap_per_node * self.network.node_count,
         )
-        return not over_limit and objective <= enough + MARGIN
+        return self.rank.within(enough + MARGIN)
 
     def offer(self, plan: Ints) -> float:
-        """Keep the plan if it is the best so far, and return its objective."""
-        over_limit, objective = rank = self.network.rank(plan)
-        if rank < self.rank:
-            self.plan, self.rank = plan.copy(), rank
-        return np.inf if over_limit else objective
+        """Keep the plan if it is the best so far. Returns its objective, or inf over a limit."""
+        offered = rank(self.network, plan)
+        if offered < self.rank:
+            self.plan, self.rank = plan, offered
+        return np.inf if offered.over_limit else offered.objective
 
     def _solve(self, root: Relaxation) -> None:
         self._relax(root)
         least = least_peaks(self.network)
         if self.effort.gap or self._out_of_time():
-            peaks = np.maximum(np.ceil(root.state.peak - NEAR).astype(np.int64), least)
+            # A quick plan, under peaks that are simply rounded up, may be all that is wanted.
+            peaks = np.maximum(np.ceil(root.peaks - NEAR).astype(np.int64), least)
             self._search(root, peaks, least, self.bound, PATIENCE // 10)
             if self.done or self._out_of_time():
                 return
 
         hard = root.duality_gap > self.small_gap
-        start, tolerance = root.copy(), 4 * self.tolerance
-        start.state.least_peak[:] = least
-        if hard:
-            # The root's high weight served its prices. From here on it is the plan that matters.
-            start.weight = min(start.weight, DIVE_WEIGHT)
-            tolerance = max(min(root.duality_gap, self.network.node_count), 4 * self.small_gap)
-        else:
-            floor = start.converge(tolerance, STEPS // 4, self.early)
-            self.floor = max(self.floor, rounded_up(self.network, floor - 1e-3))
-        large = root.steps * self.network.size > EFFORT
-        steps = start.steps
-        for attempt in range(self.effort.attempts):
-            if self.done or (
-                attempt and (steps * self.network.size > EFFORT or self._out_of_time())
-            ):
-                break
-            relaxation, before = (start if large else start.copy()), start.steps
-            dive(relaxation, self.rng, 0.3 * bool(attempt), tolerance, self.early, hard and large)
-            self._attempt(relaxation, least, tolerance / 4)
-            steps += relaxation.steps - before
+        large = root.steps * self.network.size > MOST_WORK
+        self._make_attempts(root, least, hard, large)
 
         # A hard relaxation can leave the bound lagging, so go back and sharpen it.
-        lagging = self.rank[0] or self.rank[1] - self.bound > 0.9 * self.network.node_count
+        lagging = not self.rank.within(self.bound + 0.9 * self.network.node_count)
         if not self.done and hard and (lagging or not large):
             self._converge(root, STEPS if large else 2 * STEPS)
             self._keep_relaxation(root)
 
     def _relax(self, root: Relaxation) -> None:
         """Find the prices, and go on for as long as a large gap closes quickly."""
-        bound, gain = self._converge(root, STEPS), np.inf
+        bound = self._converge(root, STEPS)
+        gain = np.inf
         much = max(self.network.node_count / 2, 4)
-        while min(root.duality_gap, gain) > much and root.steps < MOST_STEPS and self.early.left:
+        while min(root.duality_gap, gain) > much and root.steps < MOST_STEPS:
+            if not self.relaxation_clock.left:
+                break
             before, bound = bound, self._converge(root, STEPS // 3)
             gain = abs(bound - before)
         self._keep_relaxation(root)
 
-    def _converge(self, root: Relaxation, steps: int) -> float:
-        bound = root.converge(min(2 * self.tolerance, 1), steps, self.early)
-        self._out_of_time()
-        return bound
+    def _make_attempts(self, root: Relaxation, least: Ints, hard: bool, large: bool) -> None:
+        """Dive and search, again and again with other random choices."""
+        start = root.copy()
+        start.bound_peaks(least)
+        if hard:
+            # The root's high weight served its prices. From here on it is the plan that matters,
+            # and it need be no more exact than the root was.
+            start.cap_weight(DIVE_WEIGHT)
+            tolerance = max(min(root.duality_gap, self.network.node_count), 4 * self.small_gap)
+        else:
+            tolerance = 4 * self.tolerance
+            bound = start.converge(tolerance, STEPS // 4, self.relaxation_clock)
+            self.best_bound = max(self.best_bound, rounded_up(self.network, bound - 1e-3))
 
-    def _out_of_time(self) -> bool:
-        """Whether work that would have been done must be left. That is noted in the outcome."""
-        self.cut_short = self.cut_short or not self.early.left
-        return self.cut_short
+        rounds = QUICK_ROUNDS if hard and large else ROUNDS
+        steps = start.steps
+        for attempt in range(self.effort.attempts):
+            if self.done:
+                break
+            if attempt > 0 and (steps * self.network.size > MOST_WORK or self._out_of_time()):
+                break
+            relaxation = start if large else start.copy()  # a large one gets only one attempt
+            steps_before = relaxation.steps
+            rule = ByThirds(rounds, self.rng, DIVE_NOISE if attempt > 0 else 0.0)
+            peaks = fix_whole_peaks(relaxation, rule, tolerance, self.relaxation_clock)
+            self._search_under(relaxation, peaks, least, tolerance / 4)
+            steps += relaxation.steps - steps_before
 
-    def _attempt(self, relaxation: Relaxation, least: Ints, tolerance: float) -> None:
-        """Look for a plan under the peaks that the dive has fixed."""
-        peaks = relaxation.state.most_peak.astype(np.int64)
-        target = relaxation.converge(tolerance, STEPS, self.early)
+    def _search_under(
+        self, relaxation: Relaxation, peaks: Ints, least: Ints, tolerance: float
+    ) -> None:
+        """Look for a plan under the peaks that a dive has fixed, unless none could be better."""
+        target = relaxation.converge(tolerance, STEPS, self.relaxation_clock)
         self._out_of_time()
-        if not self.rank[0] and rounded_up(self.network, target - 0.1) >= self.rank[1]:
+        if self.rank.within(rounded_up(self.network, target - 0.1)):
             return
         found = self._search(relaxation, peaks, least, target, PATIENCE)
         # A search that falls well short was most likely misled by inexact prices.
-        if found > target + self.small_gap + 4 * tolerance and not (
-            self.done or self._out_of_time()
-        ):
-            target = relaxation.converge(tolerance / 10, 2 * STEPS, self.early)
+        misled = found > target + self.small_gap + 4 * tolerance
+        if misled and not (self.done or self._out_of_time()):
+            target = relaxation.converge(tolerance / 10, 2 * STEPS, self.relaxation_clock)
             self._search(relaxation, peaks, least, target, 2 * PATIENCE)
 
     def _search(
         self, relaxation: Relaxation, peaks: Ints, least: Ints, target: float, patience: int
     ) -> float:
-        search = Search(relaxation, peaks.copy(), self.random_state, self.clock)
-        search.follow_prices(least, patience)
-        found = self.offer(search.plan)
-        if found > target + max(0.9, 2 * relaxation.duality_gap) and self.clock.left:
-            search.follow_objective(patience // 4)
-            found = min(found, self.offer(search.plan))
+        """Make a whole plan of the relaxation, whose value is `target`. Returns its objective."""
+        clock = self.effort.clock
+        search = Search(self.network, relaxation.current, peaks, self.random_state, clock)
+        found = self.offer(search.follow_prices(least, patience))
+        if found > target + max(0.9, 2 * relaxation.duality_gap) and clock.left:
+            found = min(found, self.offer(search.follow_objective(patience // 4)))
         return found
 
+    def _converge(self, root: Relaxation, steps: int) -> float:
+        bound = root.converge(min(2 * self.tolerance, 1), steps, self.relaxation_clock)
+        self._out_of_time()
+        return bound
+
+    def _out_of_time(self) -> bool:
+        """Whether work that would have been done must be left. That is noted in the outcome."""
+        self.cut_short = self.cut_short or not self.relaxation_clock.left
+        return self.cut_short
+
     def _keep_relaxation(self, root: Relaxation) -> None:
-        prices = Prices.fitted(self.network, root.state.price)
+        prices = Prices.fitted(self.network, root.price)
         bound = rounded_up(self.network, prices.bound(self.network))
         self.fractional = root.plan.astype(np.float32)
         if bound > self.bound:
-            self.prices, self.bound, self.floor = prices, bound, max(self.floor, bound)
+            self.prices, self.bound = prices, bound
+            self.best_bound = max(self.best_bound, bound)

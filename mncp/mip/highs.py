@@ -25,12 +25,13 @@ ENDINGS = {
 def load(model: Any) -> tuple[Any, list[Any]]:
     """A silent HiGHS that holds the model, and the Pyomo variable of each of its columns."""
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    sense = np.array([row.bound_type for row in form.rows])
-    rhs = np.asarray(form.rhs, float)
+    sense = np.array([row.bound_type for row in form.rows])  # -1 is ≥, 0 is = and 1 is ≤
+    right_side = np.asarray(form.rhs, float)
+    rows = np.where(sense <= 0, right_side, -np.inf), np.where(sense >= 0, right_side, np.inf)
     lower, upper = np.array([variable.bounds for variable in form.columns], float).T.copy()
-    rows = np.where(sense <= 0, rhs, -np.inf), np.where(sense >= 0, rhs, np.inf)
     cost = form.c.toarray().ravel().astype(float)
-    return loaded(cost, (lower, upper), form.A, rows, np.ones(len(cost), bool)), form.columns
+    whole = np.array([variable.is_integer() for variable in form.columns])
+    return loaded(cost, (lower, upper), form.A, rows, whole), form.columns
 
 
 def solve(model: Any, request: Request, tell: Callable[[Update], None]) -> Update:

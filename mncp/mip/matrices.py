@@ -1,6 +1,5 @@
 """Hands HiGHS a model as matrices."""
 
-import time
 from typing import Any
 
 import highspy
@@ -10,6 +9,7 @@ from mncp.arrays import Floats, Mask
 from mncp.mip.messages import Request, SolverError
 
 Range = tuple[Floats, Floats]  # lower and upper
+WHOLE_GAP = 0.99  # a bound less than 1 below a whole objective proves it
 
 
 def loaded(cost: Floats, columns: Range, matrix: Any, rows: Range, whole: Mask) -> Any:
@@ -38,10 +38,9 @@ def loaded(cost: Floats, columns: Range, matrix: Any, rows: Range, whole: Mask) 
 def set_options(highs: Any, request: Request, **others: object) -> None:
     """The request's options, and any others."""
     options = {
-        "time_limit": max(request.deadline - time.time(), 0.01),
+        "time_limit": request.seconds_left(),
         "mip_rel_gap": float(request.gap),
-        # A bound less than 1 below a whole objective proves it.
-        "mip_abs_gap": 0.99 if request.network.whole_objective else 1e-6,
+        "mip_abs_gap": WHOLE_GAP if request.network.whole_objective else 1e-6,
         "random_seed": request.seed % 2**31,
         "threads": 1,
     }

@@ -1,22 +1,38 @@
 """What passes between the MIP method and its solver process."""
 
+import time
 from typing import NamedTuple
 
 from mncp.arrays import Floats, Ints
 from mncp.network import Network
+from mncp.prices import rounded_up
+
+SOLVER_TOLERANCE = 1e-4  # by which a solver's bound may be too high
 
 
 class Request(NamedTuple):
     """One part for a solver to solve."""
 
     network: Network
-    start: Ints | None  # a plan within the limits
-    least_peaks: Ints | None
     solver: str
     gap: float
     seed: int
     deadline: float = 0.0  # by the wall clock, which both processes share
-    relaxed: tuple[Floats, Floats] | None = None  # leveling's prices and fractional plan
+    # What leveling has found, if it has a plan within the limits:
+    start: Ints | None = None
+    least_peaks: Ints | None = None
+    price: Floats | None = None
+    fractional: Floats | None = None
+
+    def seconds_left(self, share: float = 1.0) -> float:
+        """That share of the time to the deadline, and never 0."""
+        return max(share * (self.deadline - time.time()), 0.01)
+
+    def proven_by(self, solvers_bound: float) -> float:
+        """The bound that a solver's own proves, rounded up where the objective is whole."""
+        if self.network.whole_objective:
+            return rounded_up(self.network, solvers_bound - SOLVER_TOLERANCE)
+        return solvers_bound
 
 
 class Update(NamedTuple):

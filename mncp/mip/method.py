@@ -10,10 +10,14 @@ from mncp.heuristic import trimmed_spread
 from mncp.mip import process
 from mncp.mip.messages import Request
 from mncp.network import Network
+from mncp.objective import rank
 from mncp.options import Options
 from mncp.outcome import Outcome, joined
-from mncp.parts import Part, split
+from mncp.parts import Part, solve_parts, split
 from mncp.prices import MARGIN, rounded_up
+from mncp.start import Start
+
+BASELINE_SECONDS = 2  # allowed beyond the solver's time, which it may have used up
 
 
 def prepare(options: Options) -> None:
@@ -26,58 +30,74 @@ def prepare(options: Options) -> None:
 
 def find_plan(network: Network, options: Options) -> Outcome:
     """Solve the parts side by side, each in a solver's process."""
+    whole_clock = Clock.start(options.time_limit)
 
     def solve_part(part: Part, clock: Clock) -> Outcome:
         start = _share_of(options.start, part) if options.start else None
-        outcome = _optimize(part.network, start, options, clock, whole)
-        if options.baseline is None or part.network.rank(outcome.plan)[0]:
+        outcome = _optimize(part.network, start, options, clock, whole_clock)
+        if options.baseline is None or rank(part.network, outcome.plan).over_limit:
             return outcome
         if start is not None and np.array_equal(outcome.plan, start.plan):
-            return outcome
-        from mncp.leveling.restore import restore  # numba is slow to import
+            return outcome  # which keeps to the baseline already
+        return _near_baseline(part.network, outcome, options.baseline.of(part), options, clock)
 
-        # Some time is allowed beyond the solver's, which may have used all of its own.
-        baseline, after = options.baseline.of(part), replace(clock, deadline=clock.deadline + 2)
-        plan = restore(
-            part.network, outcome.plan, baseline.plan, baseline.price, options.seed, after
-        )
-        return outcome._replace(plan=plan)
-
-    whole, parts = Clock.start(options.time_limit), split(network)
-    return joined(network, parts, Cores(options.threads).side_by_side(solve_part, parts, whole))
+    parts = split(network)
+    outcomes = solve_parts(solve_part, parts, Cores(options.threads), whole_clock)
+    return joined(network, parts, outcomes)
 
 
 def _optimize(
-    network: Network, start: Outcome | None, options: Options, clock: Clock, whole: Clock
+    network: Network, start: Outcome | None, options: Options, clock: Clock, whole_clock: Clock
 ) -> Outcome:
-    gap, seed, solver = options.gap, options.seed, options.solver
-    plan, bound = (start.plan, start.bound or 0.0) if start else (trimmed_spread(network), 0.0)
-    over_limit, objective = rank = network.rank(plan)
-    if start and start.infeasible:
-        return Outcome(plan, infeasible=True)
-    if not over_limit and objective - bound <= gap * objective + MARGIN:
+    if start is None:
+        plan, bound = trimmed_spread(network), 0.0
+    elif start.infeasible:
+        return Outcome(start.plan, infeasible=True)
+    else:
+        plan, bound = start.plan, start.bound or 0.0
+    best = rank(network, plan)
+    if best.within(bound + options.gap * best.objective + MARGIN):
         return Outcome(plan, bound)
     if not clock.left:
         return Outcome(plan, bound, cut_short=True)
 
-    request = Request(network, None, None, solver, gap, seed)
-    if start and not over_limit:
-        from mncp.leveling.ceilings import least_peaks  # numba is slow to import
-
-        request = request._replace(start=plan, least_peaks=least_peaks(network))
-        if start.prices is not None and start.fractional is not None:
-            relaxed = np.add(*start.prices), start.fractional.astype(float)
-            request = request._replace(relaxed=relaxed)
-    for update in process.run(request, clock, whole):
+    request = Request(network, options.solver, options.gap, options.seed)
+    if start is not None and not best.over_limit:
+        request = _with_start(request, start)
+    for update in process.run(request, clock, whole_clock):
         if update.plan is not None and network.delivers(update.plan):
-            plan, rank = min(
-                (plan, rank), (update.plan, network.rank(update.plan)), key=lambda p: p[1]
-            )
+            found = rank(network, update.plan)
+            if found < best:
+                plan, best = update.plan, found
         if np.isfinite(update.bound):
-            # Solvers work to a tolerance, so a bound may be a shade too high.
-            bound = max(bound, rounded_up(network, update.bound - 1e-4 * network.whole_objective))
-    proven = update.ending == "infeasible" and rank[0] > 0
-    return Outcome(plan, min(bound, rank[1]), None, update.ending == "time_limit", proven)
+            bound = max(bound, request.proven_by(update.bound))
+    return Outcome(
+        plan,
+        min(bound, best.objective),
+        cut_short=update.ending == "time_limit",
+        infeasible=update.ending == "infeasible" and best.over_limit > 0,
+    )
+
+
+def _with_start(request: Request, start: Outcome) -> Request:
+    from mncp.leveling import least_peaks  # numba is slow to import
+
+    request = request._replace(start=start.plan, least_peaks=least_peaks(request.network))
+    if start.prices is None or start.fractional is None:
+        return request
+    return request._replace(price=start.prices.total, fractional=start.fractional.astype(float))
+
+
+def _near_baseline(
+    network: Network, outcome: Outcome, baseline: Start, options: Options, clock: Clock
+) -> Outcome:
+    from mncp.leveling import return_to_baseline  # numba is slow to import
+
+    clock = replace(clock, deadline=clock.deadline + BASELINE_SECONDS)
+    plan = return_to_baseline(
+        network, outcome.plan, baseline.plan, baseline.price, options.seed, clock
+    )
+    return outcome._replace(plan=plan)
 
 
 def _share_of(outcome: Outcome, part: Part) -> Outcome:

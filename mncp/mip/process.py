@@ -28,6 +28,8 @@ KEEP_BELOW = 50_000  # departures; after a larger request the process ends, to g
 
 
 class SolverProcess(Child):
+    """The parent's end of a process that solves one request after another."""
+
     def __init__(self) -> None:
         self.owner = os.getpid()
         self.updates: queue.Queue[Update] = queue.Queue()
@@ -97,7 +99,9 @@ def run(request: Request, clock: Clock, whole: Clock) -> Iterator[Update]:
     The wait for a new process counts on the `whole` solve's clock alone. It can be longer than a
     small part's share of the time.
     """
-    solver, finished, share = _take_idle() or SolverProcess(), False, clock.left
+    solver = _take_idle() or SolverProcess()
+    share = clock.left
+    finished = False
     try:
         while whole.left and not solver.ready.wait(0.05):
             pass

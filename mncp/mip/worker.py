@@ -6,10 +6,11 @@ from pathlib import Path
 import psutil
 
 from mncp.child import Parent
-from mncp.mip.core import core_bound, core_of
 from mncp.mip.messages import Request, Update
 from mncp.mip.process import end_programs
-from mncp.prices import MARGIN, rounded_up
+from mncp.mip.reduced import days_to_keep, reduced_bound
+from mncp.objective import score
+from mncp.prices import MARGIN
 
 
 def serve(folder: str) -> None:
@@ -33,15 +34,17 @@ def serve(folder: str) -> None:
 
 
 def _prove(request: Request, tell: Callable[[Update], None]) -> Update | None:
-    """The last word, if the core's bound shows that the start is good enough."""
-    network, start, least = request.network, request.start, request.least_peaks
-    if request.solver != "highs" or request.relaxed is None or start is None or least is None:
+    """The end of the solve, if the reduced model's bound shows that the start is good enough."""
+    start, least = request.start, request.least_peaks
+    price, fractional = request.price, request.fractional
+    if start is None or least is None or price is None or fractional is None:
         return None
-    price, fractional = request.relaxed
-    bound = core_bound(request, start, price, core_of(network, price, fractional), least)
-    if rounded_up(network, bound - 1e-4 * network.whole_objective) + MARGIN >= network.score(
-        start
-    ).objective * (1 - request.gap):
+    if request.solver != "highs":
+        return None
+    kept = days_to_keep(request.network, price, fractional)
+    bound = reduced_bound(request, start, price, kept, least)
+    enough = score(request.network, start).objective * (1 - request.gap)
+    if request.proven_by(bound) + MARGIN >= enough:
         return Update(bound=bound, ending="solved")
     tell(Update(bound=bound))
     return None
@@ -51,10 +54,7 @@ def _solve(request: Request, tell: Callable[[Update], None], folder: Path) -> Up
     from mncp.mip import highs, other_solvers  # Pyomo is slow to import
     from mncp.mip.model import capacity_model, set_plan
 
-    model = capacity_model(request.network)
-    if request.least_peaks is not None:
-        for peak, least in zip(model.peak.values(), request.least_peaks.tolist(), strict=True):
-            peak.setlb(min(least, peak.ub))
+    model = capacity_model(request.network, least_peaks=request.least_peaks)
     if request.start is not None:
         set_plan(model, request.network, request.start)
     if request.solver == "highs":

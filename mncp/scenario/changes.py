@@ -12,6 +12,8 @@ Day = Annotated[StrictInt, Field(ge=-(10**6), le=10**6)] | date
 
 
 class Change(BaseModel):
+    """A table of a scenario's settings. An unknown key is an error that names the near match."""
+
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
     )
@@ -74,6 +76,8 @@ def _listed(key: str) -> BeforeValidator:
 
 
 class Scenario(Change):
+    """All the changes under one name. docs/scenarios.md describes each key."""
+
     include: Annotated[
         tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
     ] = ()

@@ -14,9 +14,9 @@ from mncp.network import NO_LIMIT
 from mncp.problem import Problem
 
 # The most that a load can cost on an open day: an asset and a peak, at each of its two nodes.
-DEAREST_DAY = 4
+MOST_COST_OF_A_LOAD = 4
 MOST_DAYS = 365  # for which a load waits only because lateness is cheap
-YEARS = 10 * 365  # a node that has not opened or cleared by then is taken never to
+HORIZON_DAYS = 10 * 365  # a node that has not opened or cleared by then is taken never to
 
 
 class Shut(NamedTuple):
@@ -35,15 +35,16 @@ class Shut(NamedTuple):
 def with_closed(capacities: pd.DataFrame, closures: Iterable[Shut]) -> pd.DataFrame:
     """Closed days get a row with no capacity and no expansion. Other dated rows give way to it."""
     for shut in closures:
-        rows, (first, last) = capacities, shut.days
-        dated = rows["from_day"].notna() | rows["to_day"].notna()
-        own = (rows["node"] == shut.node) & (rows["mode"] == shut.mode)
-        own &= dated | (np.isinf(first) and np.isinf(last))
-        opens, ends = rows["from_day"].fillna(-np.inf), rows["to_day"].fillna(np.inf)
-        before = rows.assign(to_day=ends.clip(upper=first - 1))[own & (opens < first)]
-        after = rows.assign(from_day=opens.clip(lower=last + 1))[own & (ends > last)]
+        first, last = shut.days
+        replaced = (capacities["node"] == shut.node) & (capacities["mode"] == shut.mode)
+        if np.isfinite(first) or np.isfinite(last):  # so the node's usual row still has some days
+            replaced &= capacities["from_day"].notna() | capacities["to_day"].notna()
+        opens = capacities["from_day"].fillna(-np.inf)
+        ends = capacities["to_day"].fillna(np.inf)
+        before = capacities.assign(to_day=ends.clip(upper=first - 1))[replaced & (opens < first)]
+        after = capacities.assign(from_day=opens.clip(lower=last + 1))[replaced & (ends > last)]
         closed = pd.DataFrame([shut._asdict() | {"capacity": 0.0, "max_expansion": 0.0}])
-        capacities = pd.concat([rows[~own], before, after, closed], ignore_index=True)
+        capacities = pd.concat([capacities[~replaced], before, after, closed], ignore_index=True)
     return capacities
 
 
@@ -63,14 +64,13 @@ def touched(legs: pd.DataFrame, closures: Iterable[Shut]) -> Mask:
 def days_to_wait(legs: pd.DataFrame, capacities: pd.DataFrame, late_cost: float) -> Ints:
     """For each leg, the days late beyond which it could gain nothing."""
     problem = Problem.from_legs(legs, capacities)
-    more = min(ceil(DEAREST_DAY / late_cost), MOST_DAYS) if late_cost else MOST_DAYS
+    more = min(ceil(MOST_COST_OF_A_LOAD / late_cost), MOST_DAYS) if late_cost else MOST_DAYS
     waits = []
     for name in legs["mode"].unique():
         mode = Mode.of(problem, name)
         clear = _first_clear_days(mode.network)
-        waits.append(
-            mode.legs[LEG].assign(days=np.where(clear < 0, 0, clear - mode.network.due + more))
-        )
+        days = np.where(clear < 0, 0, clear - mode.network.due + more)
+        waits.append(mode.legs[LEG].assign(days=days))
     return legs[LEG].merge(pd.concat(waits), "left", LEG)["days"].to_numpy(np.int64)
 
 
@@ -80,22 +80,28 @@ def _first_clear_days(network: OpenNetwork) -> Ints:
     Where there is none, it is the last on which both are open, or else -1.
     """
     due = np.maximum(network.due, network.start)
-    days = int((due + network.transit).max()) + YEARS
-    room = np.minimum(
-        network.room(np.full(network.node_count, NO_LIMIT), days), network.loads.sum()
-    )
-    over = -room
-    np.add.at(over, (network.port, due), network.loads)
-    np.add.at(over, (network.destination, due + network.transit), network.loads)
-    total = over.cumsum(axis=1)
-    queue = total - np.minimum(np.minimum.accumulate(total, axis=1), 0)
+    days = int((due + network.transit).max()) + HORIZON_DAYS
+    every_expansion = np.full(network.node_count, NO_LIMIT)
+    room = np.minimum(network.room(every_expansion, days), network.loads.sum())
+    is_open = room > 0
+    is_clear = is_open & (_queues(network, due, room) == 0)
+
     found = np.empty(len(due), np.int64)
-    lanes = pd.DataFrame({"p": network.port, "d": network.destination, "t": network.transit})
-    for legs in lanes.groupby(["p", "d", "t"]).indices.values():
+    lanes = pd.DataFrame(np.column_stack([network.port, network.destination, network.transit]))
+    for legs in lanes.groupby(list(lanes.columns)).indices.values():
         port, destination, transit = lanes.to_numpy()[legs[0]]
-        ends = (port, slice(days - transit)), (destination, slice(transit, days))
-        both_open = (room[ends[0]] > 0) & (room[ends[1]] > 0)
-        clear = np.flatnonzero(both_open & (queue[ends[0]] == 0) & (queue[ends[1]] == 0))
+        both_open = is_open[port, : days - transit] & is_open[destination, transit:]
+        both_clear = is_clear[port, : days - transit] & is_clear[destination, transit:]
+        clear_days = np.flatnonzero(both_clear)
         last_open = np.flatnonzero(both_open).max(initial=-1)
-        found[legs] = np.append(clear, last_open)[np.searchsorted(clear, due[legs])]
+        found[legs] = np.append(clear_days, last_open)[np.searchsorted(clear_days, due[legs])]
     return np.where(found < due, -1, found)
+
+
+def _queues(network: OpenNetwork, due: Ints, room: Ints) -> Ints:
+    """By node and day, the loads left waiting if each came on its due day (Lindley's recursion)."""
+    surplus = -room
+    np.add.at(surplus, (network.port, due), network.loads)
+    np.add.at(surplus, (network.destination, due + network.transit), network.loads)
+    so_far = surplus.cumsum(axis=1)
+    return np.asarray(so_far - np.minimum(np.minimum.accumulate(so_far, axis=1), 0))

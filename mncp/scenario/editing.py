@@ -10,24 +10,22 @@ from mncp.arrays import Floats
 from mncp.exact import rescaled
 from mncp.guards import InputError, unknown
 from mncp.legs import build_legs
-from mncp.modes import SHARE_TOLERANCE, Fleet
+from mncp.modes import SHARE_TOLERANCE, CargoSplit
 from mncp.scenario.changes import Change, Closure, Day, Scale, Scenario
 from mncp.scenario.closures import Shut, days_to_wait, touched, with_closed
 from mncp.tables import Tables
 from mncp.transit import exact_days
 
-NODE_KEYS = ("node", "port", "destination")
-
 
 def faults_of(scenario: Scenario, tables: Tables) -> Iterator[str]:
     """Each name that the input does not have, and each day or share that cannot be meant."""
-    moves = tables.requirements
-    known = {end: set(moves[end]) for end in ("port", "destination")}
+    known = {end: set(tables.requirements[end]) for end in ("port", "destination")}
     known |= {"node": known["port"] | known["destination"], "mode": set(tables.modes["mode"])}
     scales = (*scenario.tons, *scenario.transit, *scenario.capacity)
     changes: tuple[Change, ...] = (*scenario.close, *scales, *scenario.delay)
     named = [(kind, getattr(change, kind, None)) for change in changes for kind in known]
-    for kind, name in dict.fromkeys([*named, *(("mode", mode) for mode in scenario.shares)]):
+    named += [("mode", mode) for mode in scenario.shares]
+    for kind, name in dict.fromkeys(named):
         if name is not None and name not in known[kind]:
             yield unknown(kind, name, known[kind])
     for closure in scenario.close:
@@ -39,72 +37,106 @@ def faults_of(scenario: Scenario, tables: Tables) -> Iterator[str]:
             if first > last:
                 yield f"The closure of {closure.node} ends before it starts. Swap its days."
     if scenario.shares and set(scenario.shares) <= known["mode"]:
-        total = sum(Fleet(tables.modes).mode_shares(scenario.shares).values())
+        total = sum(CargoSplit(tables.modes).mode_shares(scenario.shares).values())
         if abs(float(total) - 1) > SHARE_TOLERANCE:
             yield f"The shares sum to {float(total):g}. Make them sum to 1."
 
 
 def edited(scenario: Scenario, tables: Tables, late_cost: float) -> tuple[Tables, pd.DataFrame]:
     """The changed tables, and their legs. Raises `InputError`."""
-    for fault in faults_of(scenario, tables):
+    if fault := next(faults_of(scenario, tables), None):
         raise InputError(fault)
-    moves, modes = tables.requirements.copy(), tables.modes
-    for delay in scenario.delay:
-        moves["start_day"] += delay.days * _matching(moves, delay, ["port"])
-    if scenario.shares:
-        modes = modes.assign(
-            share=list(map(float, Fleet(modes).asset_shares(scenario.shares, set())))
-        )
-    legs = build_legs(moves, tables.distances, modes, reroute=tables.reroute)
-    for leg in legs[legs["transit_days"].isna()].head(1).to_dict("records"):
-        other = (
-            "leave some share to a mode that has one"
-            if tables.reroute
-            else 'set no_route = "other_modes" under [routes]'
-        )
-        raise InputError(
-            f"There is no {leg['mode']} route from {leg['port']} to {leg['destination']}. "
-            f"Add it to the distances, or {other}."
-        )
-
+    tables = _with_delays(scenario, _with_shares(scenario, tables))
+    legs = build_legs(tables.requirements, tables.distances, tables.modes, reroute=tables.reroute)
+    _refuse_missing_route(legs, tables)
     if scenario.transit:
-        days = exact_days(legs, moves, tables.distances, modes)
-        legs["transit_days"] = rescaled(
-            legs["transit_days"], days, _factors(legs, scenario.transit)
-        )
+        days = exact_days(legs, tables.requirements, tables.distances, tables.modes)
+        factor = _factors(legs, scenario.transit)
+        legs["transit_days"] = rescaled(legs["transit_days"], days, factor)
     if scenario.tons:
-        factor = _factors(legs, scenario.tons)
-        loads = legs["short_tons"] / legs.merge(modes, "left", ["mode", "asset"])["payload_tons"]
-        legs["loads"] = rescaled(legs["loads"], loads.to_numpy(), factor)
-        more = np.bincount(legs["requirement"], legs["short_tons"] * (factor - 1), len(moves))
-        moves["short_tons"] = np.where(
-            more, (moves["short_tons"] + more).round(9), moves["short_tons"]
-        )
-        legs["short_tons"] *= factor
+        tables, legs = _with_tons(scenario, tables, legs)
 
+    closures = [shut for closure in scenario.close for shut in _shut(closure, tables)]
+    capacities = with_closed(_scaled_capacities(scenario, tables), closures)
+    legs = _with_late_days(legs, capacities, closures, late_cost)
+    return tables._replace(capacities=capacities), legs
+
+
+def _with_shares(scenario: Scenario, tables: Tables) -> Tables:
+    if not scenario.shares:
+        return tables
+    shares = CargoSplit(tables.modes).asset_shares(scenario.shares, closed=set())
+    return tables._replace(modes=tables.modes.assign(share=[float(share) for share in shares]))
+
+
+def _with_delays(scenario: Scenario, tables: Tables) -> Tables:
+    requirements = tables.requirements.copy()
+    for delay in scenario.delay:
+        requirements.loc[_matching(requirements, delay, ["port"]), "start_day"] += delay.days
+    return tables._replace(requirements=requirements)
+
+
+def _refuse_missing_route(legs: pd.DataFrame, tables: Tables) -> None:
+    stranded = legs[legs["transit_days"].isna()]
+    if stranded.empty:
+        return
+    leg = stranded.iloc[0]
+    if tables.reroute:
+        remedy = "leave some share to a mode that has one"
+    else:
+        remedy = 'set no_route = "other_modes" under [routes]'
+    raise InputError(
+        f"There is no {leg['mode']} route from {leg['port']} to {leg['destination']}. "
+        f"Add it to the distances, or {remedy}."
+    )
+
+
+def _with_tons(
+    scenario: Scenario, tables: Tables, legs: pd.DataFrame
+) -> tuple[Tables, pd.DataFrame]:
+    factor = _factors(legs, scenario.tons)
+    payload_tons = legs.merge(tables.modes, "left", ["mode", "asset"])["payload_tons"]
+    exact_loads = (legs["short_tons"] / payload_tons).to_numpy()
+    tons = tables.requirements["short_tons"].astype(float)
+    more_tons = np.bincount(legs["requirement"], legs["short_tons"] * (factor - 1), len(tons))
+    tons = tons.mask(more_tons != 0, (tons + more_tons).round(9))
+    legs = legs.assign(
+        loads=rescaled(legs["loads"], exact_loads, factor), short_tons=legs["short_tons"] * factor
+    )
+    return tables._replace(requirements=tables.requirements.assign(short_tons=tons)), legs
+
+
+def _scaled_capacities(scenario: Scenario, tables: Tables) -> pd.DataFrame:
     capacities = tables.capacities.copy()
     for scale in scenario.capacity:
-        nodes = {getattr(scale, key) for key in NODE_KEYS} - {None}
-        rows = _matching(capacities, scale, ["mode"]) & (
-            capacities["node"].isin(nodes) | (not nodes)
-        )
+        rows = _matching(capacities, scale, ["mode"])
+        if nodes := {scale.node, scale.port, scale.destination} - {None}:
+            rows &= capacities["node"].isin(nodes)
         capacities.loc[rows, "capacity"] = (capacities["capacity"] * scale.factor).round(9)
-    shut = [each for closure in scenario.close for each in _shut(closure, tables)]
-    capacities = with_closed(capacities, shut)
-    # Cargo that can no longer be on time may be just as late as it must.
-    short = (legs["start_day"] + legs["transit_days"] - legs["end_day"]).clip(lower=0)
-    if short.any():
-        legs["late_days"] = short.astype(int)
-    if (held := touched(legs, shut)).any():
-        legs["late_days"] = np.maximum(
-            held * days_to_wait(legs, capacities, late_cost), short
-        ).astype(int)
-    return tables._replace(requirements=moves, modes=modes, capacities=capacities), legs
+    return capacities
+
+
+def _with_late_days(
+    legs: pd.DataFrame, capacities: pd.DataFrame, closures: list[Shut], late_cost: float
+) -> pd.DataFrame:
+    """A leg with too short a window may be just as late as it must. A closure's legs may wait."""
+    days_short = (legs["start_day"] + legs["transit_days"] - legs["end_day"]).clip(lower=0)
+    if days_short.any():
+        legs = legs.assign(late_days=days_short.astype(int))
+    held = touched(legs, closures)
+    if held.any():
+        wait = np.where(held, days_to_wait(legs, capacities, late_cost), 0)
+        legs = legs.assign(late_days=np.maximum(wait, days_short).astype(int))
+    return legs
 
 
 def idle_closures(scenario: Scenario, tables: Tables, legs: pd.DataFrame) -> list[str]:
     """The nodes whose closures none of these legs would meet."""
-    return [c.node for c in scenario.close if not touched(legs, _shut(c, tables)).any()]
+    return [
+        closure.node
+        for closure in scenario.close
+        if not touched(legs, _shut(closure, tables)).any()
+    ]
 
 
 def _shut(closure: Closure, tables: Tables) -> list[Shut]:

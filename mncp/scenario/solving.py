@@ -14,8 +14,8 @@ from mncp.scenario.editing import edited
 from mncp.solution import Solution
 from mncp.tables import Tables
 
-USUAL: dict[str, Any] = {"max_late_days": 0, "late_cost": 1.0}
-KEYS = (*USUAL, "method", "time_limit", "gap", "seed", "solver", "threads")
+LATENESS: dict[str, Any] = {"max_late_days": 0, "late_cost": 1.0}
+KEYS = (*LATENESS, "method", "time_limit", "gap", "seed", "solver", "threads")
 
 
 def scenarios(
@@ -33,8 +33,8 @@ def scenarios(
     settings. `options`, and a scenario's `solve`, have that function's lateness and the arguments
     of `solve`. Any fault raises `InputError` before anything is solved.
     """
-    options = _known(USUAL | options)
-    lateness = {key: options[key] for key in USUAL}
+    options = _known(LATENESS | options)
+    lateness = {key: options[key] for key in LATENESS}
     base = Problem.from_frames(
         requirements, distances, capacities=capacities, modes=modes, **lateness
     )
@@ -46,12 +46,14 @@ def scenarios(
             scenario = whole(name, given)
             own = _known(options | scenario.solve)
             changed, legs = edited(scenario, tables, own["late_cost"])
-            problem = Problem.from_legs(legs, changed.capacities, *(own[key] for key in USUAL))
+            problem = Problem.from_legs(
+                legs, changed.capacities, own["max_late_days"], own["late_cost"]
+            )
         except ValueError as error:
             raise InputError(f"Scenario {name}: {error}") from None
         problems[name] = problem, own
     return {
-        name: solve(problem, **{key: value for key, value in own.items() if key not in USUAL})
+        name: solve(problem, **{key: value for key, value in own.items() if key not in LATENESS})
         for name, (problem, own) in problems.items()
     }
 

@@ -28,12 +28,14 @@ class Budget(Question):
         return [unknown("mode", mode, modes) for mode in self.add if mode not in modes]
 
     def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
-        from mncp.budgets.asking import asks_of  # numba is slow to import
+        from mncp.budgets.asking import budget_problems  # numba is slow to import
 
         solve = settings.solve
         options = Options.checked(solve.time_limit, solve.gap, solve.seed)
-        asks = asks_of(base.problem, self.add, self.step, options)
-        return [Piece("spend budget", f"{ask.mode.name} {ask.budget}", ask.spend) for ask in asks]
+        return [
+            Piece("spend budget", f"{problem.mode.name} {problem.budget}", problem.solve)
+            for problem in budget_problems(base.problem, self.add, self.step, options)
+        ]
 
     def answer(self, base: Solution, results: list[Any]) -> Answer:
         from mncp.budgets.tables import tabulate  # numba is slow to import

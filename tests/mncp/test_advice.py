@@ -45,6 +45,7 @@ def listed(found):
     return found.advice[["requirement_id", "kind", "becomes"]].to_numpy().tolist()
 
 
+@pytest.mark.slow
 def test_on_small_problems_each_change_is_lawful_each_figure_true_and_the_set_nearly_always_best():
     best = []
     for seed in range(4):
@@ -60,6 +61,7 @@ def test_on_small_problems_each_change_is_lawful_each_figure_true_and_the_set_ne
     assert sum(best) >= 3
 
 
+@pytest.mark.slow
 def test_the_example_and_the_same_list_in_any_order_of_rows():
     tables = frames(THEATER)
     found = advise(tables, 5)
@@ -135,6 +137,7 @@ def test_with_no_plan_it_first_makes_one_possible():
     assert advise(tables, 1).advice["shortfall"].tolist() == [2]
 
 
+@pytest.mark.slow
 def test_limits_that_no_plan_keeps_and_lateness_on_a_large_problem():
     tables = frames(THEATER)
     capacities = tables["capacities"]
@@ -147,6 +150,7 @@ def test_limits_that_no_plan_keeps_and_lateness_on_a_large_problem():
     assert late.advice["saving"].min() > 100
 
 
+@pytest.mark.slow
 def test_a_plan_is_never_given_up_for_a_larger_saving():
     tables = frames(THEATER)
     one_too_many = plan([("A", "P", "D", 43, 0, 1)], [("P", 3, 0), ("D", 9)], road_share=1)

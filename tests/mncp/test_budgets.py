@@ -4,7 +4,7 @@ import pytest
 
 import mncp
 from mncp.budgets import method
-from mncp.budgets.audit import faults_of, spent_of
+from mncp.budgets.audit import faults_of, plan_from_tables
 from mncp.budgets.network import Mode
 from mncp.budgets.opening import opening_of
 from mncp.generate import large_problem, problem_of
@@ -35,9 +35,9 @@ def audited(problem, found):
         mode = Mode.of(problem, row["mode"])
         tables = (found.budget_nodes, found.budget_shipments, found.budget_prices)
         own = [t[(t["mode"] == row["mode"]) & (t["budget"] == row["budget"])] for t in tables]
-        spent = spent_of(mode, opening_of(mode.network, row["step"]), row, *own)
-        assert list(faults_of(mode, spent)) == []
-        assert spent.bound == (row["lower_bound"] or 0)
+        answer = plan_from_tables(mode, opening_of(mode.network, row["step"]), row, *own)
+        assert list(faults_of(mode, answer)) == []
+        assert answer.bound == (row["lower_bound"] or 0)
         yield row
 
 
@@ -59,6 +59,7 @@ def test_a_budget_that_is_more_than_enough_is_not_all_spent():
     assert found[["added", "late_load_days"]].to_numpy().tolist() == [[4, 0]]
 
 
+@pytest.mark.slow
 def test_the_bound_and_the_plan_lie_either_side_of_the_optimum_and_lateness_never_rises():
     seen, exact = set(), []
     for seed in range(24):
@@ -105,6 +106,7 @@ def test_the_example_is_within_two_per_cent_or_thirty_of_its_bounds():
         assert row["late_load_days"] - row["lower_bound"] <= max(0.02 * row["lower_bound"], 30)
 
 
+@pytest.mark.slow
 def test_queues_of_months_are_solved_in_periods(monkeypatch):
     periods, real = [], method.in_periods
     monkeypatch.setattr(method, "in_periods", lambda *a: periods.append(a[1]) or real(*a))

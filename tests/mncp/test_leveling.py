@@ -10,12 +10,13 @@ from scipy.stats import spearmanr
 
 import mncp
 from benchmarks.shapes import shapes
+from mncp import compiled
 from mncp.audit import plan_faults, prices_of, proven_bound
 from mncp.clock import Clock
 from mncp.generate import large_problem, problem_of, with_capacity
-from mncp.leveling import compiled, preparation, stages
+from mncp.leveling import preparation, stages
 from mncp.slack import one_more_day
-from tests.support import ROOT, python, trucks
+from tests.support import ROOT, TINY, frames, python, trucks
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,7 @@ def test_a_seed_gives_one_plan_on_any_number_of_cores(paper_size):
 
 
 def test_it_stops_on_the_gap(paper_size, monkeypatch):
-    monkeypatch.setattr(stages, "dive", lambda *_: pytest.fail("it went on after reaching the gap"))
+    monkeypatch.setattr(stages, "fix_whole_peaks", lambda *_: pytest.fail("it went on diving"))
     assert 0 < mncp.solve(paper_size, gap=0.02).gap <= 0.02
 
 
@@ -52,16 +53,16 @@ def test_whenever_time_runs_out_it_has_a_plan_and_a_proof(paper_size, monkeypatc
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_calls_off_every_part(paper_size, monkeypatch):
-    called_off, first, real_dive = [], threading.Lock(), stages.dive
+    called_off, first, real_dive = [], threading.Lock(), stages.fix_whole_peaks
 
     def dive(*arguments):
         if first.acquire(blocking=False):
             os.kill(os.getpid(), signal.SIGINT)
-        called_off.append(arguments[4].called_off.wait(30))
-        real_dive(*arguments)
+        called_off.append(arguments[3].called_off.wait(30))
+        return real_dive(*arguments)
 
     mncp.solve(trucks([("A", "P", "D", 1, 1, 2)]))
-    monkeypatch.setattr(stages, "dive", dive)
+    monkeypatch.setattr(stages, "fix_whole_peaks", dive)
     with pytest.raises(KeyboardInterrupt):
         mncp.solve(paper_size)
     assert called_off
@@ -115,9 +116,10 @@ def test_numbas_private_options_are_still_there_and_loops_compile_without_them(m
     assert compiled.inner(double)(4) == 8
 
 
+@pytest.mark.slow
 def test_an_upgrade_of_any_source_compiles_the_loops_afresh():
     shutil.copytree(ROOT / "mncp", "mncp", ignore=shutil.ignore_patterns("__pycache__"))
-    header = "from mncp.leveling.compiled import compiled, inner\n"
+    header = "from mncp.compiled import compiled, inner\n"
     Path("mncp/leveling/loop.py").write_text(
         header + "from mncp.leveling.part import part\n@compiled\ndef loop(): return part()"
     )
@@ -130,6 +132,7 @@ def test_an_upgrade_of_any_source_compiles_the_loops_afresh():
     assert [result(1), result(1), result(22)] == [["1", "0"], ["1", "1"], ["22", "0"]]
 
 
+@pytest.mark.slow
 def test_the_worth_of_one_more_day_agrees_with_solving_again():
     tables = large_problem(capacity=0)
     moves = tables["requirements"].query("start_day < 20")
@@ -147,3 +150,18 @@ def test_the_worth_of_one_more_day_agrees_with_solving_again():
     assert spearmanr(estimates, actual).statistic > 0.8
     assert 0.6 < estimates[:10].sum() / actual[:10].sum() < 1.6
     assert actual.idxmax() in estimates.index[:3]
+
+
+def test_the_loops_run_as_plain_python_for_a_debugger():
+    ran = python(
+        f"""
+import inspect, mncp, pandas as pd
+from mncp.leveling.pdhg import take_steps
+names = ("requirements", "distances", "capacities", "modes")
+tables = {{name: pd.read_csv(rf"{TINY}/{{name}}.csv") for name in names}}
+print(inspect.isfunction(take_steps), mncp.solve(mncp.Problem.from_frames(**tables)).objective)
+""",
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONWARNINGS": "error::RuntimeWarning"},
+    )
+    compiled_objective = mncp.solve(problem_of(frames(TINY))).objective
+    assert ran.stdout.split() == ["True", str(compiled_objective)], ran.stderr

@@ -82,6 +82,7 @@ def test_glpk_reaching_the_gap_is_not_a_time_limit():
 
 @needs("cbc")
 @pytest.mark.parametrize("victim", ["the command", "the solver's process"])
+@pytest.mark.slow
 def test_cbc_counts_the_clock_and_leaves_nothing_after_a_kill(victim):
     def solvers():
         with suppress(psutil.NoSuchProcess):
@@ -105,6 +106,7 @@ def test_cbc_counts_the_clock_and_leaves_nothing_after_a_kill(victim):
     eventually(lambda: not list(Path("temporary").iterdir()), 10)
 
 
+@pytest.mark.slow
 def test_starting_its_process_takes_none_of_a_small_parts_time(monkeypatch):
     process._end_idle()
     monkeypatch.setattr(child, "BOOT", "import time; time.sleep(2); " + child.BOOT)
@@ -132,6 +134,7 @@ def test_the_written_model_has_the_same_optimum(cli, name):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.slow
 def test_ctrl_c_stops_the_solver_and_records_the_run():
     tables = large_problem("10x")
     write_files("hard", **{name: rows.to_csv(index=False) for name, rows in tables.items()})

@@ -11,7 +11,7 @@ import mncp
 from benchmarks.warm import CHANGES, changed, loads_moved
 from mncp.audit import plan_faults, prices_of, proven_bound
 from mncp.generate import large_problem, problem_of
-from mncp.leveling import relaxation, stages
+from mncp.leveling import pdhg, relaxation, stages
 from mncp.risk import Spans, Uncertain, solve_sample
 from tests.mncp.oracles import Small
 from tests.support import THEATER, frames, trucks
@@ -67,6 +67,7 @@ def test_a_warm_start_proves_its_bound_and_is_nearly_as_good_as_a_cold_one(theat
 
 
 @pytest.mark.parametrize("how", ["warm_start", "baseline"])
+@pytest.mark.slow
 def test_a_start_from_any_other_problem_still_brackets_the_optimum(how):
     planned = 0
     for seed in range(40):
@@ -84,8 +85,8 @@ def test_a_start_from_any_other_problem_still_brackets_the_optimum(how):
 def test_one_part_uses_every_core_and_gives_the_same_plan_on_any_number(monkeypatch):
     monkeypatch.setattr(relaxation, "THREAD_DEPARTURES", 500)
     monkeypatch.setattr(stages, "STEPS", 100)
-    shared, step = [], relaxation._load_step
-    monkeypatch.setattr(relaxation, "_load_step", lambda *a: (shared.append(a[4]), step(*a)))
+    shared, step = [], pdhg.primal_step
+    monkeypatch.setattr(pdhg, "primal_step", lambda *a: (shared.append(a[4]), step(*a)))
     problem = problem_of(large_problem())
     road = problem.with_legs(problem.legs.query("mode == 'road'"))
     assert plan(mncp.solve(road, threads=1)) == plan(mncp.solve(road, threads=3))

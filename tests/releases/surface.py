@@ -1,7 +1,6 @@
 """Everything that a user's program can depend on, as lines of text."""
 
 import inspect
-import pkgutil
 import re
 import tempfile
 from pathlib import Path
@@ -76,11 +75,9 @@ def _parameters(name, function):
 
 
 def _library():
-    yield from (f"module {module.name}" for module in pkgutil.walk_packages(mncp.__path__, "mncp."))
     for name in mncp.__all__:
         item = getattr(mncp, name)
         yield f"library {name}"
-        yield f"library {name} is in {item.__module__}"
         if inspect.isfunction(item):
             yield from _parameters(name, item)
         elif issubclass(item, Exception):

@@ -1,11 +1,15 @@
 """Programs written against a release keep working, and what it stored still opens whole."""
 
 import gzip
+import re
 from collections import Counter
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+import mncp
+from mncp.aliases import MOVED
 from tests.releases.record import use_every_feature
 from tests.releases.surface import surface
 from tests.support import sql
@@ -13,6 +17,12 @@ from tests.support import sql
 pytestmark = pytest.mark.usefixtures("no_workers")
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+# Modules that came after 0.2.0 are internal, so later records have no such lines.
+IMPORT_PATH = re.compile(r"(?:module|library (\w+) is in) (\S+)")
+
+
+def offered_by(release):
+    return (release / "surface.txt").read_text("utf-8").splitlines()
 
 
 def restore(release):
@@ -22,12 +32,28 @@ def restore(release):
         path.write_bytes(gzip.decompress(packed.read_bytes()))
 
 
+@pytest.mark.slow
 def test_all_that_a_release_offered_is_still_offered(monkeypatch):
     monkeypatch.setattr("warehouse.save.save.__defaults__", (0,))
     today = {*surface(), *use_every_feature()}
     assert RELEASES
     for release in RELEASES:
-        assert set((release / "surface.txt").read_text("utf-8").splitlines()) - today == set()
+        others = {line for line in offered_by(release) if not IMPORT_PATH.fullmatch(line)}
+        assert others - today == set()
+
+
+@each_release
+def test_every_import_path_that_it_had_still_works(release):
+    paths = [found for line in offered_by(release) if (found := IMPORT_PATH.fullmatch(line))]
+    assert len(paths) > 30
+    for name, module in (path.groups() for path in paths):
+        imported = import_module(module)
+        assert name is None or getattr(imported, name) is getattr(mncp, name)
+
+
+def test_a_module_that_has_moved_is_one_module_by_either_path():
+    for old, new in MOVED.items():
+        assert import_module(old) is import_module(new)
 
 
 @each_release
@@ -50,6 +76,7 @@ def test_every_row_that_it_stored_or_kept_waiting_is_still_there(release, cli):
 
 
 @each_release
+@pytest.mark.slow
 def test_every_run_that_it_stored_verifies_and_can_be_shown(release, cli):
     restore(release)
     runs = cli("runs", "--format=json").json
@@ -73,3 +100,15 @@ def test_a_question_that_it_stored_is_repeated_whole(release, cli):
         bounds = [[row.pop("lower_bound", 0) for row in rows] for rows in (again, before)]
         assert again == before
         assert bounds[0] == pytest.approx(bounds[1], abs=0.03)
+
+
+def test_the_runs_of_an_earlier_release_are_given_their_kinds(cli):
+    restore(RELEASES[1])
+    cli("runs")
+    asked = """
+        SELECT DISTINCT kind, (SELECT count(*) > 1 FROM questions q WHERE q.run_id = r.run_id)
+        FROM runs r
+    """
+    questions = {"advice", "budget", "risk", "scenarios", "tradeoff"}
+    single = {(kind, False) for kind in ("run", "scenario", *questions)}
+    assert set(sql(asked)) == {("brief", True), *single}

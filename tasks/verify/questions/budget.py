@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mncp.budgets.audit import faults_of, spent_of
+from mncp.budgets.audit import faults_of, plan_from_tables
 from mncp.budgets.network import Mode
 from mncp.budgets.opening import opening_of
 from mncp.budgets.tables import tabulate
@@ -31,7 +31,7 @@ def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
         mode = Mode.of(problem, str(name))
         opening = opening_of(mode.network, int(budgets["step"].iloc[0]))
         for row in records(budgets.sort_values("budget")):
-            spent = spent_of(
+            answer = plan_from_tables(
                 mode,
                 opening,
                 row,
@@ -39,8 +39,10 @@ def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
                 shipments=rows_of(run, "budget_shipments", row),
                 prices=rows_of(run, "budget_prices", row),
             )
-            answers.append(spent)
-            broken += [f"budget {name} {spent.budget}: {fault}" for fault in faults_of(mode, spent)]
+            answers.append(answer)
+            broken += [
+                f"budget {name} {answer.budget}: {fault}" for fault in faults_of(mode, answer)
+            ]
     if broken:
         yield from broken
         return

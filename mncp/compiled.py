@@ -1,4 +1,7 @@
-"""How the inner loops are compiled, and the random numbers that they share."""
+"""How the inner loops are compiled, and the random numbers that they share.
+
+With NUMBA_DISABLE_JIT=1 they run as plain Python, so that a debugger can step through them.
+"""
 
 import hashlib
 import os
@@ -12,8 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
-RandomState = NDArray[np.uint64]
+RandomState = NDArray[np.uint64]  # one number, which each draw changes
 HERE = Path(__file__).parent
+# Every file that has a loop, or something that a loop uses.
+SOURCES = ("compiled.py", "network.py", "objective.py", "leveling/*.py", "budgets/*.py")
+# Knuth's linear congruential generator, modulo 2**64.
+MULTIPLIER = np.uint64(6364136223846793005)
+INCREMENT = np.uint64(1442695040888963407)
+HALF_WORD = np.uint64(32)  # bits
 
 
 def _cache_folders() -> list[Path]:
@@ -21,10 +30,11 @@ def _cache_folders() -> list[Path]:
 
     Numba itself looks only at a function's own file, and pip leaves its cache behind.
     """
-    sources = [*sorted(HERE.glob("*.py")), *sorted(HERE.parent.rglob("network.py"))]
-    name = "loops-" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]
-    own = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    places = [numba.config.CACHE_DIR, HERE / "__pycache__", Path(os.path.expanduser(own), "mncp")]  # noqa: PTH111
+    sources = b"".join(path.read_bytes() for name in SOURCES for path in sorted(HERE.glob(name)))
+    name = "loops-" + hashlib.sha256(sources).hexdigest()[:12]
+    users_cache = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    users_cache = os.path.expanduser(users_cache)  # noqa: PTH111, as Path's raises with no home
+    places = [numba.config.CACHE_DIR, HERE / "__pycache__", Path(users_cache, "mncp")]
     return [Path(place, name) for place in places if place]
 
 
@@ -38,11 +48,15 @@ def _speed_options() -> dict[str, bool]:
     return {}
 
 
-CACHE_FOLDERS, SPEED_OPTIONS = _cache_folders(), _speed_options()
+CACHE_FOLDERS = _cache_folders()
+SPEED_OPTIONS = _speed_options()
 
 
 def compiled(function: F) -> F:
     """Compile on first use, release the GIL, and keep the machine code for later processes."""
+    if numba.config.DISABLE_JIT:
+        # Machine code overflows and divides by zero without a warning, and the loops count on it.
+        return np.errstate(all="ignore")(function)
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     users_own = numba.config.CACHE_DIR
     try:
@@ -65,6 +79,11 @@ def inner(function: F) -> F:
     return cast(F, numba.njit(error_model="numpy", **SPEED_OPTIONS)(function))
 
 
+def random_state_from(rng: np.random.Generator) -> RandomState:
+    """A state for `random_below`, drawn from one of NumPy's generators."""
+    return rng.integers(2**63, size=1, dtype=np.uint64)
+
+
 @inner
 def signed(index: Any) -> int:
     """An unsigned index as a plain integer. Numba would make a float of a mix of the two."""
@@ -73,8 +92,7 @@ def signed(index: Any) -> int:
 
 @inner
 def random_below(random_state: RandomState, sides: int) -> int:
-    """A number from 0 to `sides - 1`, from the high bits of a 64-bit congruential generator."""
-    random_state[0] = random_state[0] * np.uint64(6364136223846793005) + np.uint64(
-        1442695040888963407
-    )
-    return signed(((random_state[0] >> np.uint64(32)) * np.uint64(sides)) >> np.uint64(32))
+    """A number from 0 to `sides - 1`."""
+    random_state[0] = random_state[0] * MULTIPLIER + INCREMENT
+    high_bits = random_state[0] >> HALF_WORD  # the low ones are far from random
+    return signed((high_bits * np.uint64(sides)) >> HALF_WORD)
