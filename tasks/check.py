@@ -6,6 +6,7 @@ from mncp import Solution
 from mncp.audit import plan_faults
 from mncp.comparison import best
 from mncp.prices import MARGIN
+from mncp.solution import WITHIN_LIMITS
 from tasks.accept import Accepted
 from tasks.step import step
 
@@ -16,6 +17,8 @@ class PlanError(RuntimeError):
 
 @dataclass(frozen=True)
 class Checked:
+    """The solutions that are to be stored."""
+
     solutions: tuple[Solution, ...] = ()
 
 
@@ -31,19 +34,21 @@ def status_of(accepted: Accepted, checked: Checked, error: str | None) -> str:
 @step("check")
 def check(solutions: list[Solution]) -> Checked:
     """Check that each plan brings all the cargo in time, and that no proof contradicts one."""
-    plans = [solution for solution in solutions if solution.has_plan]
-    faults = [
-        f"{s.method}: {fault}"
-        for s in plans
-        for fault in plan_faults(s.problem, s._compact_shipments())
-    ]
-    for plan in (solution for solution in plans if solution.status != "over_limit"):
+    faults = []
+    for solution in solutions:
+        if solution.has_plan:
+            found = plan_faults(solution.problem, solution._compact_shipments())
+            faults += [f"{solution.method}: {fault}" for fault in found]
+    for plan in solutions:
         for other in solutions:
-            if (
-                other.status == "infeasible"
-                or (other.lower_bound or 0) > (plan.objective or 0) + 100 * MARGIN
-            ):
+            if plan.status in WITHIN_LIMITS and _rules_out(other, plan):
                 faults.append(f"{plan.method}'s plan is one that {other.method} proved impossible")
     if faults:
         raise PlanError(f"A plan failed its check, so no plan was stored: {'; '.join(faults[:5])}.")
     return Checked(tuple(solutions))
+
+
+def _rules_out(proof: Solution, plan: Solution) -> bool:
+    if proof.status == "infeasible":
+        return True
+    return (proof.lower_bound or 0) > (plan.objective or 0) + 100 * MARGIN

@@ -45,7 +45,8 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
             f"Requirements that the scenario holds up: {held:,}. They may be late, "
             f"at a cost of {solve.late_cost:g} for each load and day."
         )
-        message += " With no cost, how late they are means nothing." * (not solve.late_cost)
+        if not solve.late_cost:
+            message += " With no cost, how late they are means nothing."
         findings = in_order([*findings, Finding.about(None, "info", "held_up", message)])
     own = {
         "requirements": changed.requirements,

@@ -27,15 +27,18 @@ WAIT = 10.0  # seconds for another process to let go
 IN_USE = ("set lock", "being used by another process", "already open", "different configuration")
 # How it says that the bytes are wrong.
 DAMAGE = ("not a valid duckdb", "corrupt", "checksum", "enough bytes", "serializ", "replaying wal")
+DATA_SUFFIXES = (".csv", ".tsv", ".json", ".parquet", ".xlsx", ".txt")
 # Within a process DuckDB shares one open file among connections, so threads take turns.
 _TURN = threading.RLock()
 
 
 def quote_name(name: str) -> str:
+    """A table's or a column's name, for SQL."""
     return '"' + name.replace('"', '""') + '"'
 
 
 def quote_text(text: object) -> str:
+    """A text, for SQL where a parameter cannot stand."""
     return "'" + str(text).replace("'", "''") + "'"
 
 
@@ -47,9 +50,9 @@ def writing(path: Path, wait: float = WAIT) -> Iterator[Database]:
             _create(path)
         deadline = time.monotonic() + wait
         # Merely opening a file to write can change it, so its format is read first.
-        with _connect(path, True, deadline) as database:
+        with _connect(path, deadline, read_only=True) as database:
             format_of(database, str(path))
-        with _connect(path, False, deadline) as database:
+        with _connect(path, deadline, read_only=False) as database:
             migrate(database, str(path))
             yield database
 
@@ -61,14 +64,14 @@ def reading(path: Path, wait: float = WAIT) -> Iterator[Database]:
         raise WarehouseError(
             f"There is no warehouse at {path}. Do a run first, or name one with --db."
         )
-    with _TURN, _connect(path, True, time.monotonic() + wait) as database:
+    with _TURN, _connect(path, time.monotonic() + wait, read_only=True) as database:
         # Every run can be read in an older format too, if the file may not be changed.
         if format_of(database, str(path)) == len(migrations()) or not os.access(path, os.W_OK):
             yield database
             return
     with writing(path, wait):
         pass
-    with _TURN, _connect(path, True, time.monotonic() + wait) as database:
+    with _TURN, _connect(path, time.monotonic() + wait, read_only=True) as database:
         yield database
 
 
@@ -87,7 +90,7 @@ def draft_of(path: Path) -> Iterator[Path]:
 @contextmanager
 def fresh(path: Path) -> Iterator[Database]:
     """A new, empty warehouse, which is whole in one file once it is closed."""
-    with _connect(path, False, 0) as database:
+    with _connect(path, deadline=0, read_only=False) as database:
         migrate(database, str(path))
         yield database
         database.execute("CHECKPOINT")
@@ -106,7 +109,7 @@ def _create(path: Path) -> None:
 
 
 @contextmanager
-def _connect(path: Path, read_only: bool, deadline: float) -> Iterator[Database]:
+def _connect(path: Path, deadline: float, *, read_only: bool) -> Iterator[Database]:
     try:
         with _open(path, read_only, deadline) as database:
             yield database
@@ -149,11 +152,4 @@ def _open(path: Path, read_only: bool, deadline: float) -> Database:
 
 def _is_duckdb(path: Path) -> bool:
     # DuckDB would open a CSV file as a view in memory, and all that was stored would vanish.
-    return path.is_file() and path.suffix.lower() not in (
-        ".csv",
-        ".tsv",
-        ".json",
-        ".parquet",
-        ".xlsx",
-        ".txt",
-    )
+    return path.is_file() and path.suffix.lower() not in DATA_SUFFIXES

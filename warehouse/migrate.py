@@ -15,9 +15,9 @@ UTC_NOW = "make_timestamp(epoch_us(now()))"
 @cache
 def migrations() -> list[str]:
     """The SQL of each migration. The first is number 1."""
-    scripts = (path for path in files("warehouse").joinpath("migrations").iterdir())
-    ordered = sorted((path for path in scripts if path.name.endswith(".sql")), key=lambda p: p.name)
-    return [path.read_text("utf-8") for path in ordered]
+    folder = files("warehouse").joinpath("migrations")
+    names = sorted(path.name for path in folder.iterdir() if path.name.endswith(".sql"))
+    return [folder.joinpath(name).read_text("utf-8") for name in names]
 
 
 def run_tables() -> list[str]:
@@ -34,12 +34,18 @@ def first_types(table: str) -> dict[str, str]:
     script = "\n".join(migrations())
     made = re.search(rf"^CREATE TABLE {table} .*?^\);", script, re.MULTILINE | re.DOTALL)
     columns = re.findall(r'^ +"?(\w+)"? ([A-Z]+)', made[0] if made else "", re.MULTILINE)
-    return dict(columns + re.findall(rf"ALTER TABLE {table} ADD COLUMN (\w+) ([A-Z]+)", script))
+    added = re.findall(rf"ALTER TABLE {table} ADD COLUMN (\w+) ([A-Z]+)", script)
+    return dict(columns + added)
+
+
+def table_names(database: duckdb.DuckDBPyConnection) -> set[str]:
+    """The tables that a file has, without its views."""
+    return {name for (name,) in database.sql("SELECT table_name FROM duckdb_tables()").fetchall()}
 
 
 def format_of(database: duckdb.DuckDBPyConnection, name: str) -> int:
     """The file's format version. Raises for a file that this release must leave alone."""
-    tables = {row[0] for row in database.sql("SELECT table_name FROM duckdb_tables()").fetchall()}
+    tables = table_names(database)
     if not tables:
         return 0
     if not {"migrations", "runs"} <= tables:
@@ -84,4 +90,6 @@ def _comments(script: str) -> Iterator[str]:
         elif words[0] == "ALTER":  # TABLE t ADD COLUMN c
             yield f'COMMENT ON COLUMN {words[2]}."{words[5]}" IS {text};'
         else:
-            yield f'COMMENT ON COLUMN {table}."{words[0 if kind == "TABLE" else -1]}" IS {text};'
+            # A table's column is named first on its line, and a view's last.
+            column = words[0] if kind == "TABLE" else words[-1]
+            yield f'COMMENT ON COLUMN {table}."{column}" IS {text};'

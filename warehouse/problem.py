@@ -7,7 +7,8 @@ from warehouse.runs import StoredRun
 def stored_problem(run: StoredRun, days_later: int = 0) -> Problem:
     """The problem, with `days_later` added to the number of every day."""
     moves = run["requirements"][["requirement_id", "port", "destination", "start_day", "end_day"]]
-    legs, capacities = run["legs"].merge(moves, on="requirement_id"), run["capacities"].copy()
+    legs = run["legs"].merge(moves, on="requirement_id")
+    capacities = run["capacities"].copy()
     legs[["start_day", "end_day"]] += days_later
     capacities[["from_day", "to_day"]] += days_later
     return Problem.from_legs(

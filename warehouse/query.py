@@ -35,12 +35,14 @@ def query(path: Path, sql: str) -> Iterator[tuple[list[str], Iterator[tuple[Any,
                 )
             result = database.execute(sql)
             names = [column[0] for column in result.description or []]
-            yield (
-                names,
-                (row for rows in iter(lambda: result.fetchmany(10_000), []) for row in rows),
-            )
+            yield names, _rows_of(result)
         except duckdb.Error as error:
             raise_if_damaged(path, error)
             raise WarehouseError(
                 f"{error}\nSHOW TABLES lists the tables, and DESCRIBE their columns."
             ) from None
+
+
+def _rows_of(result: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
+    while rows := result.fetchmany(10_000):
+        yield from rows

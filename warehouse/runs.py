@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from schemas.findings import Finding
@@ -22,7 +23,7 @@ CHANGES = (
     "plan_changes",
 )
 CHUNK_VECTORS = 50  # of 2,048 rows
-NO_ROWS = pd.DataFrame(columns=["run_id"])
+FEW_ROWS = 1000  # too few for their memory to matter
 Fetch = Callable[[str, str | None], pd.DataFrame | None]  # a table, or one method's rows of it
 
 
@@ -30,7 +31,8 @@ class StoredRun:
     """One run's rows in each table, fetched when first asked for."""
 
     def __init__(self, fetch: Fetch, database: Database | None = None) -> None:
-        self._fetch, self._database = fetch, database
+        self._fetch = fetch
+        self._database = database
         self._tables: dict[str, pd.DataFrame] = {}
 
     @classmethod
@@ -62,15 +64,19 @@ class StoredRun:
 
     def _plain(self, table: str, method: str | None) -> pd.DataFrame:
         rows = self._fetch(table, method)
-        rows = NO_ROWS if rows is None else rows
-        rows = rows if table == "runs" else rows.drop(columns="run_id")
+        if rows is None:
+            return pd.DataFrame()
+        if table != "runs":
+            rows = rows.drop(columns="run_id")
         # A batch keeps names as categories, and the warehouse gives them as text.
-        return rows.astype(dict.fromkeys(rows.select_dtypes("category"), str))
+        categories = [name for name, kind in rows.dtypes.items() if kind == "category"]
+        return rows.astype(dict.fromkeys(categories, str)) if categories else rows
 
     def other(self, run_id: str) -> "StoredRun | None":
         """Another run of the open warehouse that this one was loaded from, if it is there."""
-        with suppress(NoSuchRun):
-            return StoredRun.load(self._database, run_id) if self._database else None
+        if self._database:
+            with suppress(NoSuchRun):
+                return StoredRun.load(self._database, run_id)
         return None
 
     def for_reports(self) -> "StoredRun":
@@ -112,29 +118,48 @@ def _held(
     tables: Mapping[str, pd.DataFrame | None], table: str, method: str | None
 ) -> pd.DataFrame | None:
     rows = tables.get(table)
-    return rows if rows is None or method is None else rows[rows["method"] == method]
+    if rows is None or method is None:
+        return rows
+    return rows[rows["method"] == method]
 
 
 def _rows(database: Database, table: str, run_id: str, method: str | None) -> pd.DataFrame:
     """In the order in which they were stored, which DuckDB keeps without a sort."""
-    keys = {"run_id": run_id} | ({} if method is None else {"method": method})
+    keys = {"run_id": run_id}
+    if method is not None:
+        keys["method"] = method
     where = " AND ".join(f"{name} = ${name}" for name in keys)
     result = database.execute(f"FROM {quote_name(table)} WHERE {where}", keys)
-    chunks: list[pd.DataFrame] = []
-    while len(chunk := result.fetch_df_chunk(CHUNK_VECTORS)) or not chunks:
-        # DuckDB makes a new string for every cell. Shared, they take an eighth of the memory.
-        for name, column in list(chunk.items()):
-            if column.dtype == "str":
-                codes, texts = column.factorize()
-                chunk[name] = pd.Index(texts).array.take(codes, allow_fill=True)
-        chunks.append(chunk)
+    first = result.fetch_df_chunk(CHUNK_VECTORS)
+    if first.empty:
+        return first
+    chunks = [_with_shared_text(first)]
+    while len(chunk := result.fetch_df_chunk(CHUNK_VECTORS)):
+        chunks.append(_with_shared_text(chunk))
     return pd.concat(chunks, ignore_index=True)
+
+
+def _with_shared_text(chunk: pd.DataFrame) -> pd.DataFrame:
+    """DuckDB makes a new string for every cell. Shared, they take an eighth of the memory."""
+    if len(chunk) < FEW_ROWS:
+        return chunk
+    for name, column in list(chunk.items()):
+        if column.dtype == "str":
+            codes, texts = column.factorize()
+            chunk[name] = pd.Index(texts).array.take(codes, allow_fill=True)
+    return chunk
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Rows as plain values, with None for null."""
-    rows = table.astype(object).where(table.notna(), None).to_dict("records")
-    return [{str(name): value for name, value in row.items()} for row in rows]
+    names = [str(name) for name in table.columns]
+    cells = table.astype(object).to_numpy(copy=True)
+    cells[pd.isna(cells)] = None
+    return [dict(zip(names, map(_plain_value, row), strict=True)) for row in cells]
+
+
+def _plain_value(value: object) -> object:
+    return value.item() if isinstance(value, np.number | np.bool_) else value
 
 
 def resolve(database: Database, name: str) -> str:
@@ -156,10 +181,9 @@ def resolve(database: Database, name: str) -> str:
 
 def stored_file(database: Database, sha256: str) -> bytes | None:
     """The bytes of an input file, by their hash."""
-    found = database.execute(
-        "SELECT content FROM input_files WHERE sha256 = ?", [sha256]
-    ).fetchall()
-    return bytes(found[0][0]) if found else None
+    query = "SELECT content FROM input_files WHERE sha256 = ?"
+    found = database.execute(query, [sha256]).fetchone()
+    return bytes(found[0]) if found else None
 
 
 def changes(database: Database, run_a: str, run_b: str) -> dict[str, pd.DataFrame]:
@@ -188,7 +212,8 @@ def descends_from(database: Database, run: StoredRun, ancestor: str) -> bool:
 def current_plan(database: Database, input_name: str) -> str | None:
     """The run that `latest_runs` has for an input, if any."""
     query = "SELECT run_id FROM latest_runs WHERE input_name = ?"
-    return next((str(name) for (name,) in database.execute(query, [input_name]).fetchall()), None)
+    found = database.execute(query, [input_name]).fetchone()
+    return str(found[0]) if found else None
 
 
 def study_results(database: Database, study: str, seed: int) -> pd.DataFrame:

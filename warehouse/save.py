@@ -11,14 +11,15 @@ import duckdb
 
 from warehouse.connection import Database, draft_of, fresh, quote_name, quote_text, reading, writing
 from warehouse.errors import Damaged, Locked, WarehouseError
-from warehouse.migrate import UTC_NOW
+from warehouse.migrate import UTC_NOW, table_names
 from warehouse.seals import seal
 
 if TYPE_CHECKING:
     import pandas as pd
 
 WAIT = 5.0  # seconds, before a batch is kept on disk instead
-ONCE = "once-"
+ONCE = "once-"  # starts the name of a waiting batch that has a fingerprint
+CANNOT_WRITE = (WarehouseError, duckdb.OperationalError, duckdb.FatalException, OSError)
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,14 @@ class Batch:
 
 @dataclass(frozen=True)
 class Saved:
+    """Where a batch has gone."""
+
     path: Path  # the warehouse, or a small one of the same format that waits to join it
     waiting_because: str | None = None
 
 
 def pending_folder(path: Path) -> Path:
+    """Where results wait while this warehouse is in use."""
     return path.with_name(f"{path.name}.pending")
 
 
@@ -70,7 +74,7 @@ def save(path: Path, batch: Batch, wait: float = WAIT) -> Saved:
             with suppress(WarehouseError, duckdb.Error):  # they wait on, and `catch_up` says why
                 _take_in(database, path)
         return Saved(path)
-    except (WarehouseError, duckdb.OperationalError, duckdb.FatalException, OSError) as error:
+    except CANNOT_WRITE as error:
         reason = str(error)
     kept = pending_path(path, batch.batch_id, batch.once)
     try:
@@ -78,7 +82,7 @@ def save(path: Path, batch: Batch, wait: float = WAIT) -> Saved:
             with fresh(draft) as database:
                 _insert(database, batch)
             draft.replace(kept)
-    except (WarehouseError, duckdb.OperationalError, duckdb.FatalException, OSError):
+    except CANNOT_WRITE:
         raise WarehouseError(
             "The results could not be stored, nor kept beside the warehouse: "
             f"{reason.rstrip('.')}. "
@@ -102,7 +106,7 @@ def catch_up(path: Path, wait: float = 0) -> list[str]:
 def _is_damaged(kept: Path) -> bool:
     try:
         with reading(kept, wait=0) as database:
-            for (name,) in database.sql("SELECT table_name FROM duckdb_tables()").fetchall():
+            for name in table_names(database):
                 # Every value is read, and DuckDB checks each block as it does so.
                 database.sql(f"SELECT max(hash(t)) FROM {quote_name(name)} t").fetchall()
             return len(database.sql("FROM batches").fetchall()) != 1
@@ -150,18 +154,17 @@ def _insert(database: Database, batch: Batch) -> None:
         return
     with _transaction(database):
         database.execute(f"INSERT INTO batches VALUES (?, {UTC_NOW})", [batch.batch_id])
-        for name, rows in batch.tables.items():
-            if len(rows):
-                database.register("new_rows", rows)
-                database.execute(f"INSERT INTO {quote_name(name)} BY NAME SELECT * FROM new_rows")
-                database.unregister("new_rows")
+        filled = {name: rows for name, rows in batch.tables.items() if len(rows)}
+        for name, rows in filled.items():
+            database.register("new_rows", rows)
+            database.execute(f"INSERT INTO {quote_name(name)} BY NAME SELECT * FROM new_rows")
+            database.unregister("new_rows")
         for sha256, content in batch.files.items():
-            if not database.execute(
-                "SELECT 1 FROM input_files WHERE sha256 = ?", [sha256]
-            ).fetchall():
+            known = database.execute("SELECT 1 FROM input_files WHERE sha256 = ?", [sha256])
+            if not known.fetchall():
                 database.execute("INSERT INTO input_files VALUES (?, ?)", [sha256, content])
-        if "runs" in batch.tables:
-            seal(database, batch.batch_id)
+        if "runs" in filled:
+            seal(database, batch.batch_id, filled)
 
 
 def _take_in(database: Database, path: Path) -> None:
@@ -181,9 +184,7 @@ def _take_in(database: Database, path: Path) -> None:
 
 def _copy(database: Database, kept: Path) -> None:
     with writing(kept) as source:  # which brings it up to this release's format
-        tables = [
-            name for (name,) in source.sql("SELECT table_name FROM duckdb_tables()").fetchall()
-        ]
+        tables = table_names(source)
         [(batch_id,)] = source.sql("SELECT batch_id FROM batches").fetchall()
     once = kept.stem.removeprefix(ONCE) if kept.stem.startswith(ONCE) else None
     if _is_stored(database, batch_id, once):
@@ -192,7 +193,7 @@ def _copy(database: Database, kept: Path) -> None:
     try:
         with _transaction(database):
             database.execute(f"INSERT INTO batches VALUES (?, {UTC_NOW})", [batch_id])
-            for name in map(quote_name, set(tables) - {"migrations", "batches", "input_files"}):
+            for name in map(quote_name, tables - {"migrations", "batches", "input_files"}):
                 database.execute(f"INSERT INTO {name} BY NAME SELECT * FROM mncp_kept.{name}")
             database.execute("""
                 INSERT INTO input_files SELECT * FROM mncp_kept.input_files

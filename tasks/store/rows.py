@@ -41,40 +41,41 @@ SOLUTION_TABLES = ("node_days", "node_totals", "mode_totals", "shortfalls", "cro
 
 def batch_of(run: Run, once: bool = False) -> Batch:
     """The run's rows. With `once`, they are left out if the same input has been solved."""
-    files = run.given.files
+    tables = _record_tables(run) | reading_tables(run.accepted)
+    if run.accepted.problem is not None and run.error is None:
+        tables |= problem_tables(run.accepted) | solution_tables(run.checked.solutions)
+        for answer in run.answers.values():
+            tables |= answer.tables
+    for name, table in tables.items():
+        tables[name] = table.assign(run_id=_repeated([run.run_id], [len(table)]))
+    files = {file.sha256: file.content for file in run.given.files}
+    fingerprint = run.fingerprint if once and run.status in SOLVED else None
+    return Batch(run.run_id, tables, files, once=fingerprint)
+
+
+def _record_tables(run: Run) -> Tables:
+    """The tables that say what was run, with what, and how long it took."""
+    inputs = [
+        (file.table, file.name, file.sha256, len(file.content), file.fallback)
+        for file in run.given.files
+    ]
     steps = pd.DataFrame(run.steps, columns=["step", "seconds"])
     steps = steps.groupby("step", as_index=False, sort=False).sum()
     tables = {
         "runs": pd.DataFrame([_run_row(run)]),
         "inputs": pd.DataFrame(
-            [(f.table, f.name, f.sha256, len(f.content), f.fallback) for f in files],
-            columns=["table_name", "file_name", "sha256", "size", "fallback"],
+            inputs, columns=["table_name", "file_name", "sha256", "size", "fallback"]
         ),
         "settings": pd.DataFrame(flat_settings(run.settings).items(), columns=["name", "value"]),
         "steps": steps.assign(position=steps.index + 1),
-        **reading_tables(run.accepted),
     }
-    if run.questions:
-        tables["questions"] = pd.DataFrame(
-            [
-                (q.name, q.model_dump_json(), run.answers.get(q.name, Answer()).error)
-                for q in run.questions
-            ],
-            columns=["question", "parameters", "error"],
-        )
-    if run.accepted.problem is not None and run.error is None:
-        tables |= problem_tables(run.accepted) | solution_tables(run.checked.solutions)
-        for answer in run.answers.values():
-            tables |= answer.tables
-    return Batch(
-        run.run_id,
-        {
-            name: table.assign(run_id=_repeated([run.run_id], [len(table)]))
-            for name, table in tables.items()
-        },
-        {file.sha256: file.content for file in files},
-        once=run.fingerprint if once and run.status in SOLVED else None,
-    )
+    questions = []
+    for question in run.questions:
+        answer = run.answers.get(question.name, Answer())
+        questions.append((question.name, question.model_dump_json(), answer.error))
+    if questions:
+        tables["questions"] = pd.DataFrame(questions, columns=["question", "parameters", "error"])
+    return tables
 
 
 def account_of(accepted: Accepted) -> dict[str, Any]:
@@ -140,7 +141,8 @@ def _repeated(names: list[str], counts: list[int]) -> "pd.Categorical[str]":
 
 
 def _run_row(run: Run) -> dict[str, Any]:
-    extract, winner = run.given.file("requirements"), best(run.checked.solutions)
+    extract = run.given.file("requirements")
+    winner = best(run.checked.solutions)
     return account_of(run.accepted) | {
         "status": run.status,
         "kind": run.kind,

@@ -1,11 +1,12 @@
 """Where a stored table is not what it should be."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from mncp.arrays import Mask
 from tasks.read.sheet import shown
 from warehouse.runs import records
 
@@ -23,11 +24,14 @@ KEYS = (
     "from_day",
     "to_day",
 )
+ONLY_ROW = "only row"  # stands in for the keys of a table that has none
 MOST_FAULTS = 5  # named for each table
 Columns = dict[str, list[str]]  # by table
 
 
 class Wording(NamedTuple):
+    """How to say that a row has another value, is not expected, or is not there."""
+
     other_value: str
     surplus: str
     missing: str
@@ -59,26 +63,58 @@ def differences(
     wording: Wording = SHOULD_BE,
 ) -> Iterator[str]:
     """Name the first few rows that differ, in the columns of `expected`."""
-    keys = keys or [name for name in KEYS if name in expected] or ["position"]
-    types = {key: float if key.endswith("day") or key == "position" else str for key in keys}
-    stored, expected = (rows.assign(position=0).astype(types) for rows in (stored, expected))
-    both = stored.merge(expected, "outer", keys, suffixes=("", " expected"), indicator=True)
+    keys = keys or [name for name in KEYS if name in expected]
+    if _same_in_order(stored, expected, keys):
+        return
+    if not keys:  # the table has one row
+        keys = [ONLY_ROW]
+        stored, expected = stored.assign(**{ONLY_ROW: 0}), expected.assign(**{ONLY_ROW: 0})
+    # A day may be a whole number in one table and a float in the other.
+    types = {key: float if key.endswith("day") else str for key in keys}
+    both = stored.astype(types).merge(
+        expected.astype(types), "outer", keys, suffixes=("", " expected"), indicator=True
+    )
+    fault = _fault_of_each_row(both, keys, expected.columns.difference(keys), wording)
+    wrong_rows = records(both.loc[fault != "", keys])
+    for row, message in zip(wrong_rows[:MOST_FAULTS], fault[fault != ""], strict=False):
+        row.pop(ONLY_ROW, None)
+        place = [f"{key} {shown(value)}" for key, value in row.items() if value is not None]
+        yield f"{', '.join([table, *place])}: {message}"
+    if len(wrong_rows) > MOST_FAULTS:
+        yield f"{table}: and {len(wrong_rows) - MOST_FAULTS:,} more rows"
+
+
+def _same_in_order(stored: pd.DataFrame, expected: pd.DataFrame, keys: list[str]) -> bool:
+    """The usual case, which is far quicker to see than the rows are to match."""
+    if len(stored) != len(expected):
+        return False
+    if len(stored) > 1 and (not keys or stored.duplicated(keys).any()):
+        return False
+    return all(_same(stored[name], expected[name]).all() for name in expected.columns)
+
+
+def _fault_of_each_row(
+    both: pd.DataFrame, keys: list[str], figures: Iterable[str], wording: Wording
+) -> "pd.Series[str]":
+    """The first thing that is wrong with each matched row, or no text."""
     fault = pd.Series("", both.index, object)
     fault[both.duplicated(keys)] = "the row is there twice"
     fault[both["_merge"] == "left_only"] = wording.surplus
     fault[both["_merge"] == "right_only"] = wording.missing
-    for name in expected.columns.difference([*keys, "position"]):
-        ours, theirs = both[name], both[f"{name} expected"]
-        if pd.api.types.is_numeric_dtype(ours):
-            same = np.isclose(ours.astype(float), theirs.astype(float), 1e-12, 1e-9, equal_nan=True)
-        else:
-            same = ((ours == theirs) | (ours.isna() & theirs.isna())).to_numpy()
-        wrong = ~same & (fault == "")
-        was, should_be = (values[wrong].map(str).astype(str) for values in (ours, theirs))
-        fault[wrong] = f"{name} is " + was + f", {wording.other_value} " + should_be
-    wrong_rows = records(both.loc[fault != "", keys])
-    for row, message in zip(wrong_rows[:MOST_FAULTS], fault[fault != ""], strict=False):
-        named = (f"{k} {shown(v)}" for k, v in row.items() if v is not None and k != "position")
-        yield f"{', '.join([table, *named])}: {message}"
-    if len(wrong_rows) > MOST_FAULTS:
-        yield f"{table}: and {len(wrong_rows) - MOST_FAULTS:,} more rows"
+    for name in figures:
+        stored, expected = both[name], both[f"{name} expected"]
+        wrong = ~_same(stored, expected) & (fault == "")
+        if wrong.any():
+            was = stored[wrong].map(str).astype(str)
+            should_be = expected[wrong].map(str).astype(str)
+            fault[wrong] = f"{name} is " + was + f", {wording.other_value} " + should_be
+    return fault
+
+
+def _same(stored: pd.Series, expected: pd.Series) -> Mask:
+    """Cell by cell. Two blanks are the same, and so are numbers within rounding error."""
+    if pd.api.types.is_numeric_dtype(stored):
+        numbers = [column.to_numpy(float, na_value=np.nan) for column in (stored, expected)]
+        return np.isclose(numbers[0], numbers[1], rtol=1e-12, atol=1e-9, equal_nan=True)
+    values = [np.where(column.isna(), np.array(None), column) for column in (stored, expected)]
+    return np.asarray(values[0] == values[1], bool)

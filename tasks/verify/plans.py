@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from importlib import import_module
 
-from mncp import Solution
+from mncp import Problem, Solution
 from mncp.audit import plan_faults, plan_of, prices_of, proven_bound, proves_infeasible
 from mncp.comparison import best
 from mncp.outcome import Outcome
+from mncp.prices import Prices
 from tasks.accept import Accepted
 from tasks.questions import answered_by
 from tasks.store.rows import solution_tables
@@ -19,27 +20,23 @@ def check_plans(
     run: StoredRun, columns: Columns, accepted: Accepted | None
 ) -> dict[str, list[str]]:
     """Each check, with its faults. `accepted` is the input, if it still reads as it did."""
-    problem, plans, proofs, solutions = stored_problem(run), [], [], []
+    problem = stored_problem(run)
+    plans: list[str] = []
+    proofs: list[str] = []
+    solutions = []
     for row in records(run["solutions"]):
         method, status = row["method"], row["status"]
         prices = prices_of(problem, run.of_method("prices", method))
-        if (
-            method == "leveling"
-            and status == "infeasible"
-            and not proves_infeasible(problem, prices)
-        ):
-            proofs.append("prices: they do not prove that no plan exists")
+        if method == "leveling":
+            proofs += _proof_faults(problem, prices, status, row["lower_bound"])
         if status in ("infeasible", "no_plan"):
             continue
-        if method == "leveling":
-            proofs += _bound_faults(proven_bound(problem, prices), row["lower_bound"])
         shipments = run.of_method("shipments", method)
         if faults := plan_faults(problem, shipments):
             plans += [f"shipments: {method}: {fault}" for fault in faults[:MOST_FAULTS]]
             continue
-        outcome = Outcome(
-            plan_of(problem, shipments), row["lower_bound"], prices, status == "time_limit"
-        )
+        plan = plan_of(problem, shipments)
+        outcome = Outcome(plan, row["lower_bound"], prices, cut_short=status == "time_limit")
         solutions.append(Solution(problem, method, row["seconds"], outcome))
     totals = list(_total_faults(run, solutions, columns, whole=not plans)) if solutions else []
     checks = {
@@ -53,7 +50,15 @@ def check_plans(
     return checks
 
 
-def _bound_faults(proven: float | None, stored: float | None) -> Iterator[str]:
+def _proof_faults(
+    problem: Problem, prices: Prices, status: str, stored: float | None
+) -> Iterator[str]:
+    """The prices must prove the stored bound, or that no plan exists."""
+    if status == "infeasible" and not proves_infeasible(problem, prices):
+        yield "prices: they do not prove that no plan exists"
+    if status in ("infeasible", "no_plan"):
+        return
+    proven = proven_bound(problem, prices)
     if proven is None:
         yield "prices: one is negative, or those of a node exceed 1 by more than 1 in all"
     elif stored is None or abs(proven - stored) > 1e-6 * max(proven, 1):
@@ -63,6 +68,7 @@ def _bound_faults(proven: float | None, stored: float | None) -> Iterator[str]:
 def _total_faults(
     run: StoredRun, solutions: list[Solution], columns: Columns, whole: bool
 ) -> Iterator[str]:
+    """`whole` is false if some plan is missing, so that none can be compared with the best."""
     methods = [solution.method for solution in solutions]
     for name, expected in solution_tables(solutions).items():
         if name in columns and (whole or name != "comparisons"):
