@@ -1,5 +1,7 @@
 import json
 import os
+import shutil
+import signal
 import sys
 from typing import NamedTuple
 
@@ -13,6 +15,7 @@ from flows.runtime.workers import Workers
 from schemas.settings import Settings
 from tasks.questions.briefing import briefing
 from tests.support import PACIFIC
+from warehouse import connection
 
 settings.register_profile(
     "seeded",
@@ -30,6 +33,23 @@ def own_prefect_home(tmp_path_factory):
     os.environ.pop("PREFECT_API_URL", None)
     os.environ.pop("MNCP_DEBUG", None)
     os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_works():
+    """Under nohup or `&`, Ctrl-C is ignored, and every process that a test starts inherits that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def migrated_once(tmp_path_factory):
+    """A new warehouse starts as a copy of an empty one, since migrating takes half a second."""
+    empty, real_fresh = tmp_path_factory.mktemp("empty") / "mncp.duckdb", connection.fresh
+    with real_fresh(empty):
+        pass
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(connection, "fresh", lambda path: real_fresh(shutil.copy(empty, path)))
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -17,6 +17,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+@pytest.mark.slow
 def test_tables_and_outputs_are_current_and_links_lead_somewhere(page, no_workers):
     text = page.read_text("utf-8")
     assert with_outputs(refreshed(text)) == text, "run make docs"

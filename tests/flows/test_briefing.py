@@ -21,6 +21,7 @@ def answered(run="latest_runs"):
     return {table for table in ANSWERS if sql(f"FROM {table} SEMI JOIN {run} USING (run_id)")}
 
 
+@pytest.mark.slow
 def test_it_holds_what_each_command_gives_and_is_verified(briefed, cli, no_workers):
     def figures(run, table):
         return [row | {"seconds": 0, "scenario_run": 0} for row in run[table]]
@@ -47,10 +48,11 @@ def test_the_terminal_has_the_first_screen_and_show_has_all(plan, cli, no_worker
     ("broken", "question", "table"),
     [
         ("tasks.questions.advice.steps_of", "advice", "advice_searches"),
-        ("mncp.budgets.asking.Ask.spend", "budget", "budgets"),
+        ("mncp.budgets.asking.BudgetProblem.solve", "budget", "budgets"),
         ("tasks.questions.scenarios.totals_by_mode", "scenarios", "scenario_totals"),
     ],
 )
+@pytest.mark.slow
 def test_a_question_that_fails_loses_no_other(
     broken, question, table, plan, cli, monkeypatch, no_workers
 ):
@@ -67,6 +69,7 @@ def test_a_question_that_fails_loses_no_other(
     assert answered() == set(ANSWERS)
 
 
+@pytest.mark.slow
 def test_a_question_that_kills_its_worker_loses_no_other(plan, cli, in_every_process):
     in_every_process(
         "import os, sys\n"
@@ -84,6 +87,7 @@ def test_with_no_cluster_the_need_is_still_briefed(plan, cli, monkeypatch):
     assert sql("SELECT status FROM runs") == [("succeeded",)]
 
 
+@pytest.mark.slow
 def test_questions_that_run_out_of_time_give_what_they_have_and_say_so(cli, no_workers):
     given = [PACIFIC / "corrected.xlsx", f"--config={PACIFIC}/mncp.toml", "--direct"]
     out = cli("brief", *given, "--time-limit=0.000001", "--report=r.html").out
@@ -113,6 +117,7 @@ def test_with_no_capacity_or_no_plan_there_is_still_a_briefing(plan, cli, no_wor
     assert all(said in out for said in ("No plan exists", "close late", "A plan is possible"))
 
 
+@pytest.mark.slow
 def test_ingestion_briefs_each_extract_once_it_is_set_to(ingest, cli):
     plain, moves = Path("mncp.toml").read_text(), (TINY / "requirements.csv").read_text()
     assert ingest(a=moves) == {"a.csv": "archived"}

@@ -42,6 +42,7 @@ def run_leaving_no_process(*arguments):
     return sql("SELECT DISTINCT flow_run_id FROM runs")[0][0]
 
 
+@pytest.mark.slow
 def test_a_run(graph_of):
     methods = ["--method=heuristic", "--method=leveling", "--method=mip"]
     reports = ["--report=r.html", "--report=r.xlsx"]
@@ -61,6 +62,7 @@ def test_a_run(graph_of):
     ]
 
 
+@pytest.mark.slow
 def test_a_briefing(graph_of):
     Path("mncp.toml").write_text("[scenarios.surge]\ntons = 2")
     flow_run = run_leaving_no_process("brief", TINY, "--config=mncp.toml", "--changes=1")
@@ -78,6 +80,7 @@ def test_a_briefing(graph_of):
     assert graph["store"] == [*answers, "apply the scenario", "check", "gather"]
 
 
+@pytest.mark.slow
 def test_each_file_of_a_pass(graph_of, cli):
     cli("init", ".")
     shutil.copytree(TINY, "reference", dirs_exist_ok=True)

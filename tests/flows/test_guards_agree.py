@@ -75,6 +75,7 @@ def guards_refuse(given):
 
 
 @pytest.mark.parametrize("table", GOOD)
+@pytest.mark.slow
 def test_each_cell_in_turn_takes_each_kind_of_value(table):
     good = {name: pd.DataFrame(columns) for name, columns in GOOD.items()}
     text = {column.name for column in TABLES[table].columns if column.kind == "text"}

@@ -15,6 +15,7 @@ pytestmark = pytest.mark.usefixtures("workspace")
 
 
 @pytest.mark.real_workers
+@pytest.mark.slow
 def test_a_bad_file_holds_up_no_other(ingest):
     Path("mncp.toml").write_text(QUICK.replace("[]", "['html', 'xlsx']"))
     for name in ("~$plan.xlsx", "plan.csv.part", ".hidden"):
@@ -45,6 +46,7 @@ def test_the_same_content_is_solved_once_and_any_change_makes_a_run(ingest):
 
 
 @pytest.mark.real_workers
+@pytest.mark.slow
 def test_a_backlog_goes_to_worker_processes(ingest):
     fates = ingest(bad=BAD, **{f"p{tons}": GOOD.replace("78", str(tons)) for tons in range(1, 5)})
     assert sorted(fates.values()) == ["archived"] * 4 + ["rejected"]
@@ -158,6 +160,7 @@ def test_passes_do_not_overlap():
 
 
 @pytest.mark.parametrize("read_only", [True, False])
+@pytest.mark.slow
 def test_an_open_session_delays_a_run_and_loses_nothing(read_only, ingest, cli, monkeypatch):
     monkeypatch.setattr("warehouse.save.save.__defaults__", (0.1,))
     ingest(old=GOOD)
@@ -184,6 +187,7 @@ def test_a_query_waits_for_a_writer(ingest, cli, monkeypatch):
     assert cli("query", "SELECT count(*) AS n FROM runs", "--format=json").json == [{"n": 1}]
 
 
+@pytest.mark.slow
 def test_three_runs_at_once_on_a_new_warehouse(cli):
     runs = [
         subprocess.Popen(

@@ -9,11 +9,14 @@ from datetime import UTC, datetime, timedelta
 from importlib.metadata import version
 from pathlib import Path
 
+import pytest
+
 from flows.runtime import client, server_process
 from flows.runtime.server import Server
 from tests.support import DATA, TINY, Api, free_port, process, python
 
 
+@pytest.mark.slow
 def test_the_main_job_on_the_embedded_server_stays_on_loopback(watched):
     ran = process("run", DATA / "inputs/clean", "--method=mip", "--json")
     assert ran.returncode == 0, ran.stderr
@@ -23,6 +26,7 @@ def test_the_main_job_on_the_embedded_server_stays_on_loopback(watched):
     assert watched() == {"127.0.0.1"}
 
 
+@pytest.mark.slow
 def test_a_server_that_does_not_answer_is_named():
     ran = process(
         "run", TINY, env=os.environ | {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"}
@@ -31,6 +35,7 @@ def test_a_server_that_does_not_answer_is_named():
     assert "No Prefect server answers" in ran.stderr
 
 
+@pytest.mark.slow
 def test_the_embedded_server_has_its_own_secret_and_data_and_forgets_old_runs(monkeypatch):
     home = Path(os.environ["PREFECT_HOME"])
     monkeypatch.setenv("PREFECT_SERVER_DATABASE_CONNECTION_URL", f"sqlite+aiosqlite:///{home}/own")
@@ -74,6 +79,7 @@ def test_without_those_hooks_the_product_falls_back(monkeypatch):
     assert waits == [3]
 
 
+@pytest.mark.slow
 def test_a_users_script_calls_the_flow_and_is_run_once(workspace):
     Path("inbox/plan {0}.csv").write_text((TINY / "requirements.csv").read_text())
     Path("script.py").write_text(

@@ -58,6 +58,7 @@ MOMENTS = [
 
 
 @pytest.mark.parametrize("moment", MOMENTS)
+@pytest.mark.slow
 def test_after_a_kill_the_next_pass_finishes_without_a_duplicate(moment, ingest):
     Path("inbox/a.csv").write_text(GOOD)
     if moment == "report":
@@ -70,6 +71,7 @@ def test_after_a_kill_the_next_pass_finishes_without_a_duplicate(moment, ingest)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sets a POSIX limit")
+@pytest.mark.slow
 def test_on_a_full_disk_nothing_is_half_stored_or_filed(ingest, cli):
     import resource
 
@@ -104,6 +106,7 @@ tasks.step.Call.__call__ = poisoned
     ("deed", "error"),
     [("os.kill(os.getpid(), 9)", "Its process died"), ("bytearray(2**60)", "ran out of memory")],
 )
+@pytest.mark.slow
 def test_a_file_that_kills_its_process_holds_up_nothing(deed, error, ingest, in_every_process):
     in_every_process(POISON.format(deed))
     Path("inbox/poison.csv").write_text(GOOD.replace("78", "79"))
@@ -114,6 +117,7 @@ def test_a_file_that_kills_its_process_holds_up_nothing(deed, error, ingest, in_
     assert sorted(statuses()) == ["failed"] * 3 + ["succeeded"]
 
 
+@pytest.mark.slow
 def test_a_file_that_kills_the_whole_pass_holds_up_nothing(ingest, in_every_process, monkeypatch):
     in_every_process(POISON.format("os.kill(os.getppid(), 9); os._exit(1)"))
     Path("inbox/poison.csv").write_text(GOOD.replace("78", "79"))
@@ -166,6 +170,7 @@ def test_a_damaged_warehouse_gets_a_remedy_and_is_left_alone(how, cli):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.parametrize("flags", [["--direct"], []])
+@pytest.mark.slow
 def test_sigterm_is_recorded_and_leaves_no_process(flags):
     line = [MNCP, "run", THEATER, "--method=mip", "--time-limit=3000", *flags]
     run = psutil.Popen(line, stderr=subprocess.PIPE, text=True)
@@ -210,6 +215,7 @@ def test_an_argument_is_no_pattern_on_windows(cli, monkeypatch):
     cli("validate", "plan[1].csv")
 
 
+@pytest.mark.slow
 def test_workers_that_die_while_idle_cost_no_step():
     with closing(Workers()) as workers:
         slow = Call("slow", "anywhere", partial(time.sleep, 1), {})

@@ -145,6 +145,7 @@ def test_a_dated_capacity_of_zero_is_not_a_closure_and_says_so(plan, cli):
         assert ("use close in a scenario" in out) == warned
 
 
+@pytest.mark.slow
 def test_the_examples_scenarios_in_real_workers(cli):
     totals = cli("scenarios", THEATER, "--direct", "--json").json["scenario_totals"]
     assert [row["status"] for row in totals] == ["succeeded"] * 8

@@ -85,6 +85,7 @@ def test_a_standing_fault_is_said_once_and_other_output_only_in_the_log():
     assert Path("log").read_text().count("noise") == 4
 
 
+@pytest.mark.slow
 def test_a_new_workspace_is_served_on_schedule_to_its_owner_alone(workspace, watched):
     url = f"http://127.0.0.1:{(port := free_port())}/api"
     api = Api(url, Path(".mncp/login").read_text().strip())
@@ -144,6 +145,7 @@ def test_a_new_workspace_is_served_on_schedule_to_its_owner_alone(workspace, wat
     assert watched() == {"127.0.0.1"}
 
 
+@pytest.mark.slow
 def test_an_old_workspace_is_served_through_the_death_of_a_pass_and_of_the_server(
     workspace, in_every_process
 ):

@@ -6,13 +6,16 @@ import pickle
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 from flows.run import Job, run_job
 from flows.runtime.engine import Engine
+from tasks.questions import all_questions
 from tests.support import CLEAN, DATA, PACIFIC, ROOT, TINY, python, sql
+from warehouse.migrate import run_tables
 
 TABLES = {name: CLEAN / f"{name}.csv" for name in ("distances", "capacities")}
 
@@ -73,11 +76,19 @@ main()
         (["brief", PACIFIC / "corrected.xlsx", f"--config={PACIFIC}/mncp.toml", "--changes=2"], 0),
     ],
 )
+@pytest.mark.slow
 def test_a_runs_own_page_is_the_one_that_the_warehouse_gives(arguments, status, cli, no_workers):
     cli(*arguments, "--direct", "--report=own.html", status=status)
     cli("report", "latest", "--out=later.html")
     own, later = (Path(name).read_text("utf-8").splitlines() for name in ("own.html", "later.html"))
     assert [pair for pair in zip(own, later, strict=True) if pair[0] != pair[1]] == []
+
+
+@pytest.mark.parametrize("name", all_questions())
+def test_a_question_has_its_work_its_check_and_its_words(name):
+    assert set(all_questions()[name].tables) <= set(run_tables())
+    assert callable(import_module(f"tasks.verify.questions.{name}").faults)
+    assert callable(import_module(f"tasks.report.questions.{name}").section)
 
 
 METHOD = """
@@ -134,6 +145,7 @@ MIGRATION = """CREATE TABLE multiples ( --: Multiples of the objective
 """
 
 
+@pytest.mark.slow
 def test_a_new_method_and_a_new_question_take_only_what_the_manual_says(tmp_path):
     for package in ("flows", "tasks", "warehouse", "schemas", "mncp"):
         shutil.copytree(ROOT / package, Path("copy", package))

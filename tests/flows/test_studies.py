@@ -59,6 +59,7 @@ def test_table_two_gives_the_papers_regressions_to_the_printed_digits():
     assert plain.at["time_delta", "significant"] == "locs, days"
 
 
+@pytest.mark.slow
 def test_the_random_problems_give_the_papers_errors():
     rows = []
     for design in STUDIES["random"]:
@@ -72,6 +73,7 @@ def test_the_random_problems_give_the_papers_errors():
     assert ours.corrwith(table_2()[["peak_e_road", "peak_e_rail"]]).min() >= 0.85
 
 
+@pytest.mark.slow
 def test_a_study_resumes_and_a_failed_problem_loses_no_other(local, cli, monkeypatch):
     def die_on_the_fifth(study, number, *arguments):
         return die() if number == 5 else measure(study, number, *arguments)
@@ -91,6 +93,7 @@ def test_a_study_resumes_and_a_failed_problem_loses_no_other(local, cli, monkeyp
     assert "paper&#39;s peak e road" in Path("study-random-0.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_an_unproven_mip_is_pointed_out(cli):
     assert (
         "NOT proven optimal on problem 1"
@@ -98,6 +101,7 @@ def test_an_unproven_mip_is_pointed_out(cli):
     )
 
 
+@pytest.mark.slow
 def test_a_study_on_dask_through_prefect_gives_the_local_result(local, cluster):
     ran = process("study", "random", *problems(SMALL), "--dask", cluster.scheduler_address)
     assert ran.returncode == 0, ran.stderr
@@ -106,6 +110,7 @@ def test_a_study_on_dask_through_prefect_gives_the_local_result(local, cluster):
         assert all(client.run(lambda: "tasks.studies.problems" in sys.modules).values())
 
 
+@pytest.mark.slow
 def test_losing_a_worker_partway_changes_nothing(local, cluster, cli, monkeypatch):
     lost = []
 
@@ -123,6 +128,7 @@ def test_losing_a_worker_partway_changes_nothing(local, cluster, cli, monkeypatc
     assert sql(FIGURES) == local
 
 
+@pytest.mark.slow
 def test_a_briefing_on_dask_is_the_local_one(cluster, cli, no_workers):
     Path("mncp.toml").write_text("[scenarios.surge]\ntons = 2")
     given = ["brief", TINY, "--config=mncp.toml", "--direct", "--json"]
@@ -131,6 +137,7 @@ def test_a_briefing_on_dask_is_the_local_one(cluster, cli, no_workers):
     assert all(away[table] for table in ("budgets", "advice", "scenario_totals"))
 
 
+@pytest.mark.slow
 def test_an_inbox_on_dask(cluster, cli):
     cli("init", ".")
     shutil.copytree(TINY, "reference", dirs_exist_ok=True)

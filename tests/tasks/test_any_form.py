@@ -9,6 +9,7 @@ from pathlib import Path
 
 import duckdb
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -75,6 +76,7 @@ def saved(rows, form, rng):
 @given(
     moves, st.sampled_from([*WITH_SHEETS, *ONE_TABLE, *",;\t|"]), st.randoms(use_true_random=False)
 )
+@pytest.mark.slow
 def test_a_clean_table_in_any_ordinary_form_reads_back(moves, form, rng):
     unit, day, case = (
         rng.choice(list(UNITS)),
@@ -187,6 +189,7 @@ edits = st.tuples(st.sampled_from(list(TABLES)), st.integers(0, 20), cells)
 
 @settings(max_examples=80)
 @given(st.lists(edits, min_size=1, max_size=4), st.sampled_from([None, C_DAY]))
+@pytest.mark.slow
 def test_arbitrary_cells_give_findings_and_no_traceback(edits, c_day):
     tables = {name: [line.split(",") for line in lines] for name, lines in TABLES.items()}
     for name, at, cell in edits:

@@ -54,6 +54,7 @@ def test_no_doubtful_file_passes_in_silence(path):
         assert words in said(accepted, code)
 
 
+@pytest.mark.slow
 def test_damage_gives_the_clean_result_a_refusal_or_a_warning():
     once_unseen = [1763, 2143, 2953, 5142, 14055, 16795, 18509]
     counts, wrong = tally([*range(40), *once_unseen])

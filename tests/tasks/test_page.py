@@ -69,6 +69,7 @@ def cells(rows):
     return rows.evaluate_all("all => all.map(row => [...row.cells].map(c => c.textContent))")
 
 
+@pytest.mark.slow
 def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli, open_page):
     def stored(query):
         return [list(row) for row in sql(query.replace("@", LATEST), briefed)]
@@ -140,6 +141,7 @@ def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli,
     assert page.evaluate(ON_MAP, [[-116.2, 43.62]]) == [[True, True]]
 
 
+@pytest.mark.slow
 def test_the_first_screen_prints_as_page_one(briefed, cli, open_page):
     cli("report", "latest", "--out=r.html", "--db", briefed)
     page = open_page("r.html")
@@ -166,6 +168,7 @@ def test_the_first_screen_prints_as_page_one(briefed, cli, open_page):
         [[-100, 40], [20, 0], [135, -25]],  # round the world
     ],
 )
+@pytest.mark.slow
 def test_the_map_works_anywhere(places, cli, open_page):
     nodes = "".join(f"\nN{n},{lat},{lon}" for n, (lon, lat) in enumerate(places))
     moves = "".join(f"\nR{n},N0,N{n},50,0,2,1,1" for n in range(1, len(places)))
@@ -177,6 +180,7 @@ def test_the_map_works_anywhere(places, cli, open_page):
     assert shown[0][1]
 
 
+@pytest.mark.slow
 def test_the_page_draws_its_charts_and_shows_the_warehouses_figures(theater, cli, open_page):
     cli("report", "latest", "--out=r.html", "--db", theater)
     page = open_page("r.html")
@@ -245,6 +249,7 @@ def test_users_text_stays_text_on_the_page(hostile, open_page):
     assert f"{HOSTILE[1][:15]}… +" in page.locator(".scattergeo").first.locator("..").text_content()
 
 
+@pytest.mark.slow
 def test_a_run_that_needs_nothing_says_so(cli, open_page):
     shutil.copytree(TINY, "in")
     write_files("in", capacities="node,road\nHARBOR,50\nDEPOT,50\nCAMP,50")

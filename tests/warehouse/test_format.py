@@ -19,7 +19,9 @@ def restore(version):
     DB.write_bytes(gzip.decompress((FORMATS / f"{version}.duckdb.gz").read_bytes()))
 
 
-@pytest.mark.parametrize("version", range(1, CURRENT + 1))
+@pytest.mark.parametrize(
+    "version", [*(pytest.param(old, marks=pytest.mark.slow) for old in range(1, CURRENT)), CURRENT]
+)
 def test_every_format_opens_whole_verifies_and_takes_new_runs(version, cli):
     restore(version)
     assert sql("SELECT max(version) FROM migrations") == [(version,)]
