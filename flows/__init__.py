@@ -4,8 +4,8 @@ Importing this package switches off Prefect's usage reporting, which must happen
 is first imported.
 """
 
-from flows.environment import COLLECTOR_THRESHOLD, NO_REPORTING, set_up_environment
+from flows.environment import COLLECTOR_THRESHOLD, NO_REPORTING, switch_off_reporting
 
 __all__ = ["COLLECTOR_THRESHOLD", "NO_REPORTING"]
 
-set_up_environment()
+switch_off_reporting()

@@ -13,11 +13,6 @@ NO_REPORTING = {
 }
 
 
-def set_up_environment() -> None:
-    """Switch off Prefect's usage reporting, and keep loopback clear of any proxy."""
+def switch_off_reporting() -> None:
+    """Prefect reads these once, when it is first imported."""
     os.environ.update(NO_REPORTING)
-    listed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
-    exempt = [host for host in listed.split(",") if host]
-    if "*" not in exempt:
-        hosts = ",".join(dict.fromkeys([*exempt, "127.0.0.1", "localhost"]))
-        os.environ["NO_PROXY"] = os.environ["no_proxy"] = hosts

@@ -13,15 +13,14 @@ from functools import partial
 from pathlib import Path
 
 from flows.errors import described
-from flows.run import solve_input
+from flows.run import keeping_to_its_plan, solve_input
 from flows.runtime.arrivals import Arrival, KeepsDying
 from flows.runtime.engine import Engine
 from flows.runtime.workspace import Workspace
-from mncp.method_list import METHODS
 from schemas.findings import Finding
 from schemas.settings import Settings
-from tasks.baseline import fetch_previous
-from tasks.inbox import Dropped, file_away, gather_dropped, record_arrival
+from tasks.alerts import alerts_of
+from tasks.inbox import Dropped, Record, file_away, gather_dropped, record_arrival
 from tasks.questions.briefing import questions_of_ingestion
 from tasks.read.files import Input
 from tasks.report.summary.parts import Summary
@@ -47,7 +46,7 @@ class Filed:
     fate: str
     remark: str
     run_id: str | None = None
-    held_up: bool = False  # by a fault in a reference table
+    held_up: bool = False  # by a fault in a reference table, or in the cluster
 
     @property
     def fails_the_pass(self) -> bool:
@@ -76,7 +75,7 @@ class Branches:
         given = gather_dropped(dropped, self.settings, self.workspace.reference)
         if dropped.changed():  # while it waited its turn
             return Filed(name, "waiting", "It is still being written.")
-        run = self._run_of(given)
+        run = self._run_of(given, arrival.plan)
         with self.locks[run.fingerprint]:
             solved, tries = self._history(run.fingerprint, arrival)
             if run_id := solved or _final_try(tries):
@@ -91,7 +90,10 @@ class Branches:
                 remark = f"A reference table must be mended first. {fault}"
                 return Filed(name, "waiting", remark, stored.run_id, held_up=True)
             reports = list(self._report(stored, summary, arrival))
-        if not (fate := file_away(dropped, stored, summary, reports, arrival.arrival_id, db)):
+        limits = self.settings.alerts
+        alerts = alerts_of(given.name, stored, summary, arrival.entry, limits, db)
+        record = Record(arrival.arrival_id, arrival.entry, alerts, bool(limits.notify))
+        if not (fate := file_away(dropped, stored, summary, reports, record, db)):
             return Filed(name, "waiting", "It changed while it was being solved.", stored.run_id)
         arrival.forget()
         seen_before = solved is not None and solved not in arrival.run_ids
@@ -101,7 +103,7 @@ class Branches:
         """Solve a stale plan's extract with today's reference tables and settings."""
         name, db = stale.input_name, self.workspace.db
         given = gather_stale(stale, db, self.settings, self.workspace.reference)
-        run = self._run_of(given)
+        run = self._run_of(given, stale.entry.plan)
         with self.locks[run.fingerprint]:
             with reading(db) as database:
                 run_id = _final_try(runs_like(database, run.fingerprint))
@@ -110,7 +112,7 @@ class Branches:
                 why = f"It stays stale. {_remark(stored, summary, [])}"
                 return Filed(name, "failed", why, stored.run_id)
             reports = list(self._report(stored, summary, None))
-        record_arrival(name, stored.run_id, "refreshed", new_id(), db)
+        record_arrival(name, stored.run_id, "refreshed", Record(new_id(), stale.entry), db)
         return Filed(name, "refreshed", _remark(stored, summary, reports), stored.run_id)
 
     def _history(self, key: str, arrival: Arrival) -> tuple[str | None, dict[str, str]]:
@@ -129,9 +131,9 @@ class Branches:
         solved = next((run_id for run_id, status in runs.items() if status in SOLVED), None)
         return solved, {run_id: runs[run_id] for run_id in runs if run_id in arrival.run_ids}
 
-    def _run_of(self, given: Input) -> Run:
+    def _run_of(self, given: Input, plan: str) -> Run:
         run = Run.asking(questions_of_ingestion(self.settings), given, self.settings)
-        return replace(run, flow_run_id=self.engine.flow_run_id)
+        return replace(run, plan=plan, flow_run_id=self.engine.flow_run_id)
 
     def _recall(self, run_id: str) -> tuple[Stored, Summary]:
         stored = recall(run_id, self.workspace.db)
@@ -145,9 +147,8 @@ class Branches:
         engine.wake_worker(partial(warm_up, self.settings.solve))
         try:
             with _stage(arrival, "solving"):
-                if any(METHODS[method].keeps_baseline for method in self.settings.solve.methods):
-                    run = replace(run, baseline=fetch_previous(db, run.given.name))
-                run = solve_input(run, engine, self.threads)
+                run = solve_input(keeping_to_its_plan(run, db), engine, self.threads)
+            engine.raise_cluster_fault()  # which must not be stored as the extract's
             with _stage(arrival, "storing"):
                 stored = store(run, db, once=True)
                 summary = summarize(stored.run)
@@ -169,7 +170,7 @@ class Branches:
     ) -> Iterator[Report]:
         stem = f"{Path(stored.run.row['input_name']).stem[:100]}-{stored.run_id}"
         for kind in self.settings.ingest.reports:
-            if not (path := self.workspace.root / "reports" / f"{stem}.{kind}").exists():
+            if not (path := self.workspace.reports / f"{stem}.{kind}").exists():
                 try:
                     self.engine.wake_worker(prepare_reports)
                     with _stage(arrival, f"writing the {kind} report of"):

@@ -1,29 +1,38 @@
-"""The flow of one pass over a workspace's inbox. `extract.py` has each file's branch."""
+"""The flow of one pass over a workspace's inbox.
 
-from collections.abc import Callable, Iterator, Mapping, Sized
+It takes in each plan's files (`queues.py`), and then tells people what it found: by alerts, and on
+the home page.
+"""
+
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
-from operator import itemgetter
 from pathlib import Path
 
 from filelock import Timeout
 from pydantic import BaseModel
 
 import mncp
+from flows.announce import announce
 from flows.errors import explained
-from flows.extract import Branches, Filed
-from flows.runtime.arrivals import arrivals_of
+from flows.extract import Filed
+from flows.queues import Intake
+from flows.runtime.arrivals import queues_of
 from flows.runtime.engine import Engine
 from flows.runtime.workspace import Workspace
 from mncp.methods import prepare
 from mncp.options import Options
 from schemas.settings import Settings, SettingsError
-from tasks.inbox import Dropped, look_in_inbox
+from tasks.alerts import raise_overdue
+from tasks.backups import keep_backups
+from tasks.gather import printable
+from tasks.inbox import apply_plan_rule, look_in_inbox, names_in
+from tasks.report.home.page import PassNews, write_home_page
+from tasks.report.summary.parts import counted
 from tasks.stale import Stale, find_stale
 from warehouse.errors import Locked, WarehouseError
+from warehouse.plan_names import plan_of
 from warehouse.save import catch_up, check_usable
 
-KEPT = "The warehouse is in use. Any new run is kept on disk, and a later pass stores and files it."
 MOST_NAMED = 10  # stale plans, in a message
 
 
@@ -33,81 +42,109 @@ class Pass(BaseModel):
     workspace: Path
     dask: str | None = None
     refresh: bool = False  # solve stale plans again
+    plan: str | None = None  # that of every file, whatever its name
 
 
 def ingest(job: Pass, engine: Engine) -> list[Filed] | None:
     """Solve, store, report and file each extract. Returns None if another pass is under way."""
-    workspace, filed = Workspace(job.workspace), []
+    workspace = Workspace(job.workspace)
     workspace.require()
     lock = workspace.lock("ingest")
     try:
         lock.acquire()
     except Timeout:
+        engine.name_run("skipped")
         return None
+    news = PassNews(workspace.root.resolve().name)
     try:
         with _noted(workspace, engine), engine.running():
-            for file in _one_pass(job, workspace, engine):
-                engine.tell(str(file), standing=file.fate == "waiting")
-                filed.append(file)
+            try:
+                filed = _one_pass(job, workspace, engine, news)
+            except Exception as error:
+                engine.name_run("failed")
+                news.faults.append(f"The last pass failed. {explained(error)}")
+                _write_home_page(workspace, engine, news)
+                raise
+            engine.name_run(_what_it_did(filed))
+            _write_home_page(workspace, engine, news)
     finally:
         lock.release()
     return filed
 
 
-def _one_pass(job: Pass, workspace: Workspace, engine: Engine) -> Iterator[Filed]:
+def _one_pass(job: Pass, workspace: Workspace, engine: Engine, news: PassNews) -> list[Filed]:
     settings, db = workspace.load_settings(), workspace.db
+    news.marking, pattern = settings.marking, settings.ingest.plan_pattern
     _check_solver(settings, workspace)
     check_usable(db)
     for notice in catch_up(db):
-        engine.warn(notice)
+        _warn(notice, engine, news)
+    with suppress(Locked):
+        apply_plan_rule(db, pattern)
 
+    intake = Intake(workspace, settings, engine, job.dask)
     found = look_in_inbox(workspace.inbox, settings.ingest.settle_seconds)
-    yield from (Filed(f.path.name, "waiting", f.not_ready) for f in found if f.not_ready)
+    for file in found:
+        if file.not_ready:
+            intake.note(Filed(file.path.name, "waiting", file.not_ready))
     ready = [file for file in found if not file.not_ready]
-    yield from _take_in(ready, Branches(workspace, settings, engine, _threads(ready)), job.dask)
+    if ready:
+        engine.name_run(f"taking in {counted(len(ready), 'extract')}")
+    intake.take_in(queues_of(ready, workspace.arrivals, pattern, job.plan))
+    news.waiting = {f.name: f.remark for f in intake.filed if f.fate in ("waiting", "failed")}
 
     with suppress(Locked):
         stale = find_stale(db, settings, workspace.reference, workspace.archive)
         if job.refresh:
-            shared = Branches(workspace, settings, engine, _threads(stale))
-            again = {plan.input_name: partial(shared.refresh, plan) for plan in stale}
-            yield from _follow(again, engine, job.dask)
+            stale = intake.refresh(stale)
         elif stale:
             engine.warn(_stale_notice(stale))
+        news.stale = {plan.entry.plan: plan.changed for plan in stale}
+    with suppress(Locked):
+        expected = {plan_of(printable(name), pattern) for name in news.waiting}
+        raise_overdue(db, settings.alerts, expected)
+        if fault := announce(db, engine, settings.alerts.notify, settings.marking):
+            _warn(fault, engine, news)
+    _back_up(workspace, settings, engine, news)
+    return intake.filed
 
 
-def _take_in(ready: list[Dropped], shared: Branches, dask: str | None) -> Iterator[Filed]:
-    """A file that was under way when a pass died goes last and alone, to hold up no other."""
-    together: dict[str, Callable[[], Filed]] = {}
-    alone = []
-    for file, arrival in zip(ready, arrivals_of(ready, shared.workspace.arrivals), strict=True):
-        branch = {file.path.name: partial(shared.take_in, file, arrival)}
-        if arrival.all_deaths:
-            alone.append((arrival.all_deaths, branch))
-        else:
-            together |= branch
-    yield from _follow(together, shared.engine, dask)
-    for _, branch in sorted(alone, key=itemgetter(0)):
-        yield from _follow(branch, shared.engine, dask)
+def _back_up(workspace: Workspace, settings: Settings, engine: Engine, news: PassNews) -> None:
+    if not settings.ingest.backups:
+        return
+    folder = workspace.root / settings.ingest.backup_folder
+    try:
+        keep_backups(workspace.db, folder, workspace.name, settings.ingest.backups)
+    except (WarehouseError, OSError) as error:
+        _warn(f"The backup failed, and the next pass tries again. {explained(error)}", engine, news)
 
 
-def _threads(inputs: Sized) -> int | None:
-    """For each solve. Several inputs get a core each, and a lone one gets them all."""
-    return 1 if len(inputs) > 1 else None
+def _write_home_page(workspace: Workspace, engine: Engine, news: PassNews) -> None:
+    """The runs are stored and filed already, so a fault here loses nothing else."""
+    try:
+        for name in names_in(workspace.inbox):
+            news.waiting.setdefault(name, "The next pass takes it.")
+        write_home_page(workspace.db, workspace.reports, workspace.state / "home.json", news)
+    except Exception as error:
+        engine.warn(f"The home page was not written. {explained(error)}")
 
 
-def _follow(
-    branches: Mapping[str, Callable[[], Filed]], engine: Engine, dask: str | None
-) -> Iterator[Filed]:
-    for name, result in engine.side_by_side("solve extract", branches, dask):
-        if isinstance(result, Locked):
-            yield Filed(name, "waiting", KEPT)
-        elif isinstance(result, WarehouseError):  # no other file would fare better
-            raise result
-        elif isinstance(result, Exception):
-            yield Filed(name, "failed", explained(result))
-        else:
-            yield result
+def _warn(line: str, engine: Engine, news: PassNews) -> None:
+    """In the log, and on the home page."""
+    engine.warn(line)
+    news.faults.append(line)
+
+
+def _what_it_did(filed: list[Filed]) -> str:
+    """Such as `archived 3 extracts, rejected b.csv`."""
+    names_by_fate: dict[str, list[str]] = {}
+    for file in filed:
+        names_by_fate.setdefault(file.fate, []).append(file.name)
+    done = [
+        f"{fate} {names[0] if len(names) == 1 else counted(len(names), 'extract')}"
+        for fate, names in sorted(names_by_fate.items())
+    ]
+    return ", ".join(done) or "nothing new"
 
 
 def _check_solver(settings: Settings, workspace: Workspace) -> None:

@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from prefect import flow, get_run_logger
+from prefect.settings import get_current_settings
 
 from flows.errors import explained
 from flows.extract import Filed
@@ -11,7 +12,10 @@ from flows.ingest import Pass, ingest
 from flows.run import Job, Result, run_job
 from flows.runtime.listener import SERVED, Served
 from flows.runtime.prefect_engine import PrefectEngine, command_engine
+from flows.runtime.proxies import bypass_proxy_for
 from flows.study import Studied, Study, run_study
+
+bypass_proxy_for(get_current_settings().api.url)  # for a script that calls a flow itself
 
 
 class NotSolved(Exception):
@@ -29,7 +33,10 @@ def _engine() -> PrefectEngine:
 @flow(name="mncp-run", persist_result=False)
 def run_flow(job: Job) -> Result:
     """Read an extract, solve it, and store the run."""
-    result = run_job(job, _engine())
+    engine = _engine()
+    engine.name_run(f"solving {job.input.resolve().name if job.input else job.rerun_of}")
+    result = run_job(job, engine)
+    engine.name_run(f"{result.run.kind} of {result.run.row['input_name']}, {result.run_id}")
     if result.ending != "succeeded":
         raise NotSolved(result, f"{result.summary.title}. {result.summary.answer[0]}")
     return result

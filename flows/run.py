@@ -9,9 +9,10 @@ from pydantic import BaseModel
 from flows.ask import ask_each
 from flows.errors import described, explained
 from flows.runtime.engine import Engine
+from mncp.method_list import METHODS
 from schemas.settings import Settings, SettingsError
 from tasks.accept import Accepted, accept
-from tasks.baseline import fetch_baseline
+from tasks.baseline import fetch_baseline, fetch_previous
 from tasks.check import check
 from tasks.gather import gather, gather_stored
 from tasks.questions import BASE_METHOD, tables_read
@@ -39,6 +40,7 @@ class Job(BaseModel):
     input: Path | None = None
     rerun_of: str | None = None
     baseline: str | None = None
+    plan: str | None = None  # the series that it joins, if not that of the input's name
     scenario: str | None = None  # one of the settings', to solve by itself
     tables: dict[str, Path | None] = {}
     reference: Path | None = None
@@ -83,10 +85,12 @@ def run_job(job: Job, engine: Engine) -> Result:
     check_usable(job.db)
     nothing = Input(job.input.name if job.input else "", ())
     run = Run.asking(job.asked(), nothing, job.settings, job.scenario)
-    run = replace(run, rerun_of=job.rerun_of, flow_run_id=engine.flow_run_id)
+    run = replace(run, rerun_of=job.rerun_of, plan=job.plan, flow_run_id=engine.flow_run_id)
     with engine.running():
         if job.baseline:
             run = replace(run, baseline=fetch_baseline(job.db, job.baseline))
+        elif not job.rerun_of:
+            run = keeping_to_its_plan(run, job.db)
         try:
             try:
                 run = replace(run, given=_gather(job))
@@ -109,6 +113,13 @@ def run_job(job: Job, engine: Engine) -> Result:
                 folder = job.revised_input
                 reports.append(write_revised(answer.revised_input, run.accepted, stored, folder))
     return Result(stored.run, stored.saved, summary, reports)
+
+
+def keeping_to_its_plan(run: Run, db: Path) -> Run:
+    """The run with its plan's current run as its baseline, if a method has use for one."""
+    if run.plan and any(METHODS[name].keeps_baseline for name in run.settings.solve.methods):
+        return replace(run, baseline=fetch_previous(db, run.plan))
+    return run
 
 
 def _gather(job: Job) -> Input:

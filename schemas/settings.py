@@ -1,6 +1,7 @@
 """Settings, from `mncp.toml` and flags. An unknown key is an error."""
 
 import codecs
+import re
 import tomllib
 from datetime import date
 from pathlib import Path
@@ -256,6 +257,60 @@ class IngestSettings(Section):
     brief: bool = Field(
         default=False, description="Whether to ask of each extract all that mncp brief asks"
     )
+    plan_pattern: str | None = Field(
+        default=None,
+        description="A regular expression whose first group is the plan in an extract's name",
+        examples=["^(.+) week [0-9]+$"],
+    )
+    backups: int = Field(
+        default=0, ge=0, le=1000, description="How many backups of the warehouse to keep"
+    )
+    backup_folder: str = Field(
+        default="backups", description="Where they go. Another disk is safer than the workspace"
+    )
+
+    @field_validator("plan_pattern")
+    @classmethod
+    def _compiles(cls, value: str | None) -> str | None:
+        try:
+            re.compile(value or "")
+        except re.error as error:
+            raise ValueError(f"write a regular expression ({error})") from None
+        return value
+
+
+class AlertSettings(Section):
+    """[alerts]: how far an extract may differ from its plan's last before someone should look."""
+
+    rows_change: float = Field(
+        default=0.2, ge=0, description="Alert if the rows rise or fall by more than this fraction"
+    )
+    tons_change: float = Field(default=0.2, ge=0, description="Likewise for the short tons")
+    need_rise: float = Field(
+        default=0.25, ge=0, description="Alert if a node's peak rises by more than this fraction"
+    )
+    need_rise_loads: int = Field(
+        default=5, ge=1, description="Only if it rises by at least this many loads a day"
+    )
+    overdue_days: float | None = Field(
+        default=None,
+        gt=0,
+        le=3650,
+        description="Alert if a plan has had no extract for this many days",
+        examples=[8],
+    )
+    notify: str | None = Field(
+        default=None,
+        description="A Prefect notification block to send alerts through, as type/name",
+        examples=["custom-webhook/duty-officer"],
+    )
+
+    @field_validator("notify")
+    @classmethod
+    def _names_a_block(cls, value: str | None) -> str | None:
+        if value is not None and not re.fullmatch(r"[\w-]+/[\w-]+", value):
+            raise ValueError("write the block's type and name, such as custom-webhook/duty-officer")
+        return value
 
 
 class Settings(Section):
@@ -268,6 +323,7 @@ class Settings(Section):
     routes: RouteSettings = RouteSettings()
     solve: SolveSettings = SolveSettings()
     ingest: IngestSettings = IngestSettings()
+    alerts: AlertSettings = AlertSettings()
     risk: RiskSettings = RiskSettings()
     scenarios: dict[str, Scenario] = Field(
         default={},

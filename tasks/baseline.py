@@ -12,14 +12,17 @@ from mncp.outcome import Outcome
 from tasks.step import step
 from warehouse.connection import Database, reading
 from warehouse.errors import WarehouseError
+from warehouse.plans import current_run
 from warehouse.problem import stored_problem
-from warehouse.runs import StoredRun, current_plan, resolve
+from warehouse.runs import StoredRun, resolve
 
 WHOLE_TABLES = ("runs", "settings", "requirements", "legs", "capacities", "prices")
 
 
 @dataclass(frozen=True)
 class Baseline:
+    """The tables of an earlier run that a new one needs, to keep to its plan."""
+
     run_id: str
     tables: dict[str, pd.DataFrame]  # of the stored run, with the shipments of its best plan
 
@@ -48,11 +51,11 @@ def fetch_baseline(db: Path, name: str) -> Baseline:
 
 
 @step("fetch the baseline", place="this process")
-def fetch_previous(db: Path, input_name: str) -> Baseline | None:
-    """An input's current plan. With none that can be had and trusted, it is solved afresh."""
+def fetch_previous(db: Path, plan: str) -> Baseline | None:
+    """A plan's current run. With none that can be had and trusted, it is solved afresh."""
     try:
         with reading(db, wait=1) as database:
-            run_id = current_plan(database, input_name)
+            run_id = current_run(database, plan)
             baseline = _load(database, run_id) if run_id else None
         return baseline if baseline and baseline.solution(None) else None
     except (WarehouseError, ValueError):

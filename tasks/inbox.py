@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,9 @@ from tasks.report.summary.parts import Summary
 from tasks.report.write import Report
 from tasks.step import step
 from tasks.store import Stored
+from warehouse.alerts import Alert, alert_rows
+from warehouse.connection import reading, writing
+from warehouse.plans import PlanEntry, misfiled, refile
 from warehouse.run_row import SOLVED, now
 from warehouse.save import Batch, save
 
@@ -43,6 +47,16 @@ class Dropped:
         return True
 
 
+@dataclass(frozen=True)
+class Record:
+    """What is stored of an extract's arrival, beside its run."""
+
+    arrival_id: str
+    entry: PlanEntry
+    alerts: Sequence[Alert] = ()
+    notify: bool = False  # whether a notice of the alerts is to be sent
+
+
 @step("look in the inbox", place="this process")
 def look_in_inbox(inbox: Path, settle_seconds: float) -> list[Dropped]:
     """List the files, oldest first, and tell whole ones from those still being written."""
@@ -58,6 +72,11 @@ def look_in_inbox(inbox: Path, settle_seconds: float) -> list[Dropped]:
     return found + [Dropped(folder, not_ready=not_read) for folder in folders]
 
 
+def names_in(inbox: Path) -> list[str]:
+    """The files that a pass would look at."""
+    return sorted(path.name for path in _states(inbox))
+
+
 @step("gather", place="this process")
 def gather_dropped(dropped: Dropped, settings: Settings, reference: Path) -> Input:
     """An extract's bytes, with those of the tables that all extracts share."""
@@ -71,7 +90,7 @@ def file_away(
     stored: Stored,
     summary: Summary,
     reports: list[Report],
-    arrival_id: str,
+    record: Record,
     db: Path,
 ) -> str | None:
     """Record an extract's arrival and move it, once it is stored and reported. Returns its fate.
@@ -82,7 +101,7 @@ def file_away(
     if dropped.changed():
         return None
     fate = "archived" if stored.status in SOLVED else "rejected"
-    record_arrival(path.name, stored.run_id, fate, arrival_id, db)
+    record_arrival(path.name, stored.run_id, fate, record, db)
     target = _free_name(path.parents[1] / FOLDERS[fate], path.name)
     if fate == "rejected":
         findings = (f"{finding.severity}: {finding}" for finding in summary.findings)
@@ -92,10 +111,24 @@ def file_away(
     return fate
 
 
-def record_arrival(name: str, run_id: str, fate: str, arrival_id: str, db: Path) -> None:
-    """Note that a run stands for the input of this name from now on. Each id is noted once."""
+def record_arrival(name: str, run_id: str, fate: str, record: Record, db: Path) -> None:
+    """Note that a run stands for this extract, with its alerts. Each arrival is noted once."""
     row = {"input_name": printable(name), "arrived_at": now(), "fate": fate, "run_id": run_id}
-    save(db, Batch(f"arrival-{arrival_id}", {"arrivals": pd.DataFrame([row])}), wait=1)
+    tables = {
+        "arrivals": pd.DataFrame([row | record.entry._asdict()]),
+        "alerts": alert_rows(record.alerts, record.notify),
+    }
+    save(db, Batch(f"arrival-{record.arrival_id}", tables), wait=1)
+
+
+@step("apply the rule for plans", place="this process")
+def apply_plan_rule(db: Path, pattern: str | None) -> None:
+    """If the rule has changed, put the extracts that have arrived in the plans that it gives."""
+    with reading(db, wait=1) as database:
+        plans = misfiled(database, pattern)
+    if plans:
+        with writing(db, wait=1) as database:
+            refile(database, plans)
 
 
 def _state(path: Path) -> tuple[int, int]:

@@ -12,6 +12,7 @@ from tasks.step import step
 from tasks.store import Run
 from tasks.store.fingerprint import settings_that_count
 from warehouse.connection import reading
+from warehouse.plans import PlanEntry
 from warehouse.run_row import BRIEF
 from warehouse.settings import flat_settings
 
@@ -19,7 +20,10 @@ CURRENT_PLANS = """
     SELECT
         p.input_name,
         p.run_id,
-        p.input_name IN (SELECT input_name FROM arrivals),
+        p.plan,
+        p.received_at,
+        -- Null if it came from the command line.
+        (SELECT bool_or(plan_is_named) FROM arrivals a WHERE a.received_at = p.received_at),
         (SELECT kind FROM runs r WHERE r.run_id = p.run_id),
         (SELECT list([name, value]) FROM settings s WHERE s.run_id = p.run_id),
         (SELECT list([table_name, sha256]) FROM inputs i WHERE i.run_id = p.run_id AND fallback),
@@ -32,8 +36,8 @@ CURRENT_PLANS = """
                     AND starts_with(r.value, i.file_name)
             )
         )
-    FROM latest_runs p
-    ORDER BY p.input_name
+    FROM current_plans p
+    ORDER BY p.plan
 """
 
 
@@ -43,6 +47,7 @@ class Stale:
 
     input_name: str
     run_id: str
+    entry: PlanEntry
     changed: tuple[str, ...]  # tables and settings
 
 
@@ -56,16 +61,18 @@ def find_stale(db: Path, settings: Settings, reference: Path, archive: Path) -> 
     today |= settings_that_count(flat_settings(new.settings), new.kind == BRIEF)
     unread = set(ON_REQUEST) - set(new.given.requested)
     stale = []
-    for name, run_id, arrived, kind, stored_settings, stored_tables, own_tables in plans:
+    for name, run_id, plan, received_at, is_named, *stored in plans:
+        kind, stored_settings, stored_tables, own_tables = stored
         # Of an extract that was filed before arrivals were recorded, only the archive knows.
-        if not (arrived or (archive / name).is_file()):
+        if is_named is None and not (archive / name).is_file():
             continue
         then = dict(stored_tables or [])
         then |= settings_that_count(dict(stored_settings), new.kind == kind == BRIEF)
         changed = {key for key in then | today if then.get(key) != today.get(key)}
         changed -= {*(own_tables or []), *unread}
         if changed:
-            stale.append(Stale(name, run_id, tuple(sorted(changed))))
+            entry = PlanEntry(plan, received_at, bool(is_named))
+            stale.append(Stale(name, run_id, entry, tuple(sorted(changed))))
     return stale
 
 

@@ -58,15 +58,16 @@ def writing(path: Path, wait: float = WAIT) -> Iterator[Database]:
 
 
 @contextmanager
-def reading(path: Path, wait: float = WAIT) -> Iterator[Database]:
-    """Open the warehouse to read, after migrating it if need be."""
+def reading(path: Path, wait: float = WAIT, as_it_is: bool = False) -> Iterator[Database]:
+    """Open the warehouse to read, after migrating it if need be, unless it must stay `as_it_is`."""
     if not path.exists():
         raise WarehouseError(
             f"There is no warehouse at {path}. Do a run first, or name one with --db."
         )
     with _TURN, _connect(path, time.monotonic() + wait, read_only=True) as database:
         # Every run can be read in an older format too, if the file may not be changed.
-        if format_of(database, str(path)) == len(migrations()) or not os.access(path, os.W_OK):
+        is_current = format_of(database, str(path)) == len(migrations())
+        if is_current or as_it_is or not os.access(path, os.W_OK):
             yield database
             return
     with writing(path, wait):

@@ -8,6 +8,7 @@ from importlib.resources import files
 import duckdb
 
 from warehouse.errors import WarehouseError
+from warehouse.plans import fill_in_plans
 
 UTC_NOW = "make_timestamp(epoch_us(now()))"
 
@@ -26,7 +27,7 @@ def run_tables() -> list[str]:
     The file itself is not asked, because an analyst may have added tables to it.
     """
     made = re.findall(r"^CREATE TABLE (\w+) .*\n +run_id ", "\n".join(migrations()), re.MULTILINE)
-    return [table for table in made if table != "seals"]
+    return [table for table in made if table not in ("seals", "alerts")]  # both come after it
 
 
 def first_types(table: str) -> dict[str, str]:
@@ -72,6 +73,7 @@ def migrate(database: duckdb.DuckDBPyConnection, name: str) -> None:
             database.execute(script)
             database.execute("\n".join(_comments(script)))
             database.execute(f"INSERT INTO migrations VALUES ({number}, {UTC_NOW})")
+        fill_in_plans(database)
     except BaseException:
         database.rollback()
         raise

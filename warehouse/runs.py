@@ -209,13 +209,6 @@ def descends_from(database: Database, run: StoredRun, ancestor: str) -> bool:
     return bool(run_id)
 
 
-def current_plan(database: Database, input_name: str) -> str | None:
-    """The run that `latest_runs` has for an input, if any."""
-    query = "SELECT run_id FROM latest_runs WHERE input_name = ?"
-    found = database.execute(query, [input_name]).fetchone()
-    return str(found[0]) if found else None
-
-
 def study_results(database: Database, study: str, seed: int) -> pd.DataFrame:
     """The stored rows of one study and seed."""
     query = "SELECT * FROM study_results WHERE study = ? AND seed = ?"

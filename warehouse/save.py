@@ -103,12 +103,16 @@ def catch_up(path: Path, wait: float = 0) -> list[str]:
     return notices
 
 
+def read_every_value(database: Database) -> None:
+    """DuckDB checks each block as it reads it, so this raises if any is damaged."""
+    for name in table_names(database):
+        database.sql(f"SELECT max(hash(t)) FROM {quote_name(name)} t").fetchall()
+
+
 def _is_damaged(kept: Path) -> bool:
     try:
         with reading(kept, wait=0) as database:
-            for name in table_names(database):
-                # Every value is read, and DuckDB checks each block as it does so.
-                database.sql(f"SELECT max(hash(t)) FROM {quote_name(name)} t").fetchall()
+            read_every_value(database)
             return len(database.sql("FROM batches").fetchall()) != 1
     except (WarehouseError, duckdb.Error, OSError) as error:
         return isinstance(error, Damaged)

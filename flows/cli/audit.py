@@ -79,6 +79,7 @@ def rerun(
             job = Job(rerun_of=run.row["run_id"], settings=stored_settings(run), dask=dask)
             job.baseline = resolve(database, baseline) if baseline else run.row.get("baseline")
             job.scenario = run.row.get("scenario")
+            job.plan = run.row.get("plan")
             for key in dropped_settings(run):
                 say(f"The run's {key} is no longer a setting, and is not used.", "yellow")
             job.questions = run.questions()

@@ -105,6 +105,7 @@ class OutputOptions:
     db: o.Db = DEFAULT_PATH
     direct: o.Direct = False
     as_json: o.Json = False
+    plan: o.Plan = None
 
 
 def with_on_invalid(settings: "Settings", choice: o.OnInvalid | None) -> "Settings":

@@ -49,9 +49,9 @@ class Terminal(Listener):
         say(line, "yellow")
 
 
-def launcher_for(output: OutputOptions) -> Launcher:
+def launcher_for(output: OutputOptions, home: Path | None = None) -> Launcher:
     """Call it first of all in a command, so that Prefect starts while the rest is imported."""
-    return Launcher(output.direct, [Path(), output.db.parent], Terminal(output.as_json))
+    return Launcher(output.direct, [Path(), output.db.parent], Terminal(output.as_json), home)
 
 
 def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
@@ -61,6 +61,7 @@ def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
     from tasks.solve import warm_up
 
     job = job.model_copy(update={"db": output.db, "reports": output.reports or []})
+    job.plan = output.plan or job.plan
     result = launcher.launch(run_job, job, meanwhile=partial(warm_up, job.settings.solve))
     if output.as_json:
         show_json(as_document(result.run, result.summary) | {"stored_in": result.saved.path})

@@ -45,6 +45,12 @@ def require_unused(folder: Path, *patterns: str) -> None:
         raise typer.BadParameter(f"{folder} holds {taken[0]} already. Name a new folder.")
 
 
+def _plan_name(name: str | None) -> str | None:
+    if name is not None and not (name.strip() and name.isprintable()):
+        raise typer.BadParameter("Give the plan's name, in characters that can be printed.")
+    return name and name.strip()
+
+
 InputPath = Annotated[
     Path,
     typer.Argument(
@@ -93,6 +99,12 @@ SwitchModes = Annotated[
 Baseline = Annotated[
     str | None,
     typer.Option(help="Keep to this run's plan, where that is equally good.", metavar="RUN"),
+]
+Plan = Annotated[
+    str | None,
+    typer.Option(
+        help="Join this plan, and keep to its current run.", metavar="NAME", callback=_plan_name
+    ),
 ]
 Dask = Annotated[
     str | None, typer.Option(help="Use the Dask cluster at this address.", metavar="ADDRESS")

@@ -9,6 +9,7 @@ import typer
 
 from flows.cli import options as o
 from flows.cli.groups import OutputOptions
+from warehouse import DEFAULT_PATH
 
 app = typer.Typer()
 Folder = Annotated[
@@ -57,6 +58,7 @@ def init(
 def ingest(
     folder: Folder = Path(),
     refresh: Refresh = False,
+    plan: o.Plan = None,
     dask: o.Dask = None,
     direct: o.Direct = False,
     as_json: o.Json = False,
@@ -68,10 +70,12 @@ def ingest(
 
     workspace = Workspace(folder)
     workspace.require()
-    with launcher_for(OutputOptions(db=workspace.db, direct=direct, as_json=as_json)) as launcher:
+    output = OutputOptions(db=workspace.db, direct=direct, as_json=as_json)
+    with launcher_for(output, workspace.home_of_blocks()) as launcher:
         from flows.ingest import Pass, ingest
 
-        filed = launcher.launch(ingest, Pass(workspace=folder, dask=dask, refresh=refresh))
+        job = Pass(workspace=folder, dask=dask, refresh=refresh, plan=plan)
+        filed = launcher.launch(ingest, job)
     if not filed:
         say("Another pass is under way." if filed is None else "The inbox is empty.")
     if as_json:
@@ -107,3 +111,21 @@ def serve(
     schedule = Schedule(every or 60, cron, dask, refresh)
     serve_workspace(Workspace(folder.resolve()), schedule, port, say)
     say("Stopped.")
+
+
+@app.command()
+def backup(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", dir_okay=False, help="The copy, such as monday.duckdb."),
+    ],
+    db: o.Db = DEFAULT_PATH,
+) -> None:
+    """Make a whole, checked copy of the warehouse. Passes may go on meanwhile."""
+    from flows.cli.display import progress, show
+    from tasks.report.summary.parts import counted
+    from warehouse.backup import back_up
+
+    with progress(f"back up {db}"):
+        runs = back_up(db, file)
+    show(f"Wrote {file}, with {counted(runs, 'run')}. Any command takes it as --db.")

@@ -5,11 +5,16 @@ import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from pydantic import BaseModel, Field, ValidationError
 
+from tasks.gather import printable
 from tasks.inbox import Dropped
+from warehouse.plan_names import edition_of, plan_of
+from warehouse.plans import PlanEntry
+from warehouse.run_row import now
 
 # A kill from outside can catch any file once or twice. Only the file itself does it this often.
 MOST_DEATHS = 5
@@ -25,6 +30,9 @@ class Arrival(BaseModel):
     path: Path = Field(exclude=True, default=Path())
     state: tuple[int, int]  # the file's, as `Dropped` has it
     arrival_id: str = Field(default_factory=lambda: secrets.token_hex(8))
+    plan: str = ""
+    plan_is_named: bool = False  # by --plan
+    received_at: datetime | None = None  # when a pass first found it whole
     run_ids: list[str] = []  # of each try
     deaths: dict[str, int] = {}  # by stage: the passes that never came out of it
 
@@ -32,6 +40,12 @@ class Arrival(BaseModel):
     def all_deaths(self) -> int:
         """How many passes were killed while they worked on this file."""
         return sum(self.deaths.values())
+
+    @property
+    def entry(self) -> PlanEntry:
+        """Its place in its plan."""
+        assert self.received_at
+        return PlanEntry(self.plan, self.received_at, self.plan_is_named)
 
     def save(self) -> None:
         """Write the record whole, in place of the last."""
@@ -60,13 +74,48 @@ class Arrival(BaseModel):
             self.save()
 
 
-def arrivals_of(files: list[Dropped], folder: Path) -> list[Arrival]:
-    """Each file's record in `folder`, or a new one. Those of files that have gone are deleted."""
+Queue = list[tuple[Dropped, Arrival]]  # one plan's files, in the order in which they are taken
+
+
+def queues_of(
+    files: list[Dropped], folder: Path, pattern: str | None, named_plan: str | None
+) -> dict[str, Queue]:
+    """The files of each plan, with their records in `folder`. Those of files that have gone go too.
+
+    A file keeps the place that it got when it was first found, however often it is tried.
+    """
+    queues: dict[str, Queue] = {}
+    for file in files:
+        arrival = _arrival_of(file, folder)
+        if named_plan:
+            arrival.plan, arrival.plan_is_named = named_plan, True
+        elif not arrival.plan_is_named:
+            arrival.plan = plan_of(printable(file.path.name), pattern)
+        queues.setdefault(arrival.plan, []).append((file, arrival))
+
     folder.mkdir(exist_ok=True)
-    arrivals = [_arrival_of(file, folder) for file in files]
-    for path in set(folder.iterdir()) - {arrival.path for arrival in arrivals}:
-        path.unlink()
-    return arrivals
+    unused, received_at = set(folder.iterdir()), now()
+    for queue in queues.values():
+        for _, arrival in _oldest_first(queue):
+            unused.discard(arrival.path)
+            if not arrival.received_at:
+                received_at += timedelta(microseconds=1)
+                arrival.received_at = received_at
+                arrival.save()
+        queue.sort(key=lambda pair: pair[1].entry.received_at)
+    for path in unused:
+        path.unlink(missing_ok=True)
+    return queues
+
+
+def _oldest_first(queue: Queue) -> Queue:
+    """By the dates and versions in their names, and otherwise as they are: by time of writing."""
+    editions = {file: edition_of(file.path.name) for file, _ in queue}
+    if all(edition.day for edition in editions.values()):
+        return sorted(queue, key=lambda pair: editions[pair[0]])
+    if all(edition.version and not edition.day for edition in editions.values()):
+        return sorted(queue, key=lambda pair: editions[pair[0]].version)
+    return queue
 
 
 def _arrival_of(file: Dropped, folder: Path) -> Arrival:

@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 from uuid import UUID
 
+from flows.runtime.proxies import bypass_proxy_for
 from flows.runtime.server import HISTORY_DAYS, Address, ServerError
 
 RECORD_SECONDS = 60  # the longest wait for a server to record what it has been sent
@@ -37,6 +38,7 @@ def reporting_to(address: Address) -> Iterator[None]:
     from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
     url, login = address
+    bypass_proxy_for(url)
     settings: dict[Any, str] = {PREFECT_API_URL: url}
     if login:
         settings[PREFECT_API_AUTH_STRING] = login

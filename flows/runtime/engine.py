@@ -10,14 +10,19 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from flows.runtime.cluster import Cluster
+from flows.runtime.cluster import Cluster, ClusterError
 from flows.runtime.listener import Listener
 from flows.runtime.workers import Workers
 from tasks.report.summary.parts import Summary
 from tasks.step import Call, steps_run_by, tell_progress
+from warehouse.alerts import Alert
 
 T = TypeVar("T")
 RETRY_DELAYS = (1.0, 3.0)  # seconds
+
+
+class NoticeError(RuntimeError):
+    """A notice cannot be sent."""
 
 
 class Pool(Protocol):
@@ -40,6 +45,7 @@ class Branch(NamedTuple):
 
     workers: Pool
     labels: tuple[str, ...]  # its own, after those of the branches that it is in
+    cluster_faults: list[ClusterError]  # which it shares with the branches that are in it
 
 
 _branch: ContextVar[Branch | None] = ContextVar("branch", default=None)
@@ -90,10 +96,16 @@ class Engine:
             if labelled:
                 labels += (label,)
 
-            def run_in_worker(call: Call[Any]) -> Any:
-                return self._run(call, partial(workers.send, call), ", ".join(labels))
+            faults = outer.cluster_faults if outer else []
 
-            _branch.set(Branch(workers, labels))
+            def run_in_worker(call: Call[Any]) -> Any:
+                try:
+                    return self._run(call, partial(workers.send, call), ", ".join(labels))
+                except ClusterError as fault:
+                    faults.append(fault)
+                    raise
+
+            _branch.set(Branch(workers, labels, faults))
             try:
                 with steps_run_by(run_in_worker):
                     return label, branches[label]()
@@ -122,6 +134,12 @@ class Engine:
         if branch := _branch.get():
             branch.workers.wake(warm_up)
 
+    def raise_cluster_fault(self) -> None:
+        """In a branch: raise any fault of the cluster that one of its steps has met."""
+        branch = _branch.get()
+        if branch and branch.cluster_faults:
+            raise branch.cluster_faults[0]
+
     def tell(self, line: str, standing: bool = False) -> None:
         """Give a line of a flow's result. A standing one may well be the same at the next pass."""
         self.listener.tell(line, standing)
@@ -129,6 +147,17 @@ class Engine:
     def warn(self, line: str) -> None:
         """Give a warning that belongs to no one result."""
         self.listener.warn(line)
+
+    def alert(self, alert: Alert) -> None:
+        """Give an alert to whoever watches."""
+        self.listener.alert(str(alert))
+
+    def notify(self, block: str, subject: str, body: str) -> None:
+        """Send a notice through one of Prefect's notification blocks, or raise."""
+        raise NoticeError("Blocks are kept by Prefect, so make a pass without --direct.")
+
+    def name_run(self, name: str) -> None:
+        """Name the flow run for what it does."""
 
     def close_killed_run(self, flow_run_id: str) -> None:
         """Tell whoever watches that an earlier flow run will never end."""

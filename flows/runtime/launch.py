@@ -22,17 +22,20 @@ class Launcher(ExitStack):
     """Make one before any slow import, so that an embedded server starts meanwhile.
 
     It uses the server in the user's Prefect settings, else that of a workspace in one of `folders`
-    that is being served, else an embedded one.
+    that is being served, else an embedded one, with its data in `home` if that is given.
     """
 
-    def __init__(self, direct: bool, folders: Iterable[Path], listener: Listener) -> None:
+    def __init__(
+        self, direct: bool, folders: Iterable[Path], listener: Listener, home: Path | None = None
+    ) -> None:
         super().__init__()
         self._direct, self._listener = direct, listener
         self._served = None if direct else _first_served(folders)
+        self._home = home
         self._embedded = None
         if not (direct or self._served or os.environ.get("PREFECT_API_URL")):
             with suppress(OSError):  # it may yet turn out not to be needed
-                self._embedded = self.enter_context(closing(Server.embedded()))
+                self._embedded = self._start_server()
 
     def launch(
         self, flow: Callable[[J, "Engine"], T], job: J, meanwhile: Callable[[], None] | None = None
@@ -46,7 +49,7 @@ class Launcher(ExitStack):
             address = self._running_server()
             server = None
             if not address:
-                server = self._embedded or self.enter_context(closing(Server.embedded()))
+                server = self._embedded or self._start_server()
                 server.open()
             from flows.prefect_flows import FLOWS, NotSolved
             from flows.runtime.prefect_engine import PrefectEngine, command_engine
@@ -69,6 +72,9 @@ class Launcher(ExitStack):
         except NotSolved as ending:
             result = ending.result
         return result
+
+    def _start_server(self) -> Server:
+        return self.enter_context(closing(Server.embedded(self._home)))
 
     def _running_server(self) -> Address | None:
         url = configured_url()

@@ -30,12 +30,20 @@ class Listener:
     def warn(self, line: str) -> None:
         """Show a warning."""
 
+    def alert(self, line: str) -> None:
+        """Show an alert, which is given only once."""
+        self.warn(line)
+
 
 class Served(Listener):
     """Prints each line with a mark, by which `mncp serve` finds it among a pass's other output."""
 
     def tell(self, line: str, standing: bool) -> None:
-        print(MARK + json.dumps({"line": line, "standing": standing}), flush=True)
+        # In one write, or the lines of two threads could run together.
+        print(MARK + json.dumps({"line": line, "standing": standing}) + "\n", end="", flush=True)
 
     def warn(self, line: str) -> None:
         self.tell(line, standing=True)
+
+    def alert(self, line: str) -> None:
+        self.tell(line, standing=False)

@@ -1,25 +1,33 @@
 """The engine that runs each step as a Prefect task, with an edge from each step that fed it."""
 
+import asyncio
+import inspect
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
 from functools import wraps
+from importlib import import_module
 from typing import Any, TypeVar
+from uuid import UUID
 
-from prefect import Task, get_run_logger
+from prefect import Task, get_client, get_run_logger
 from prefect.artifacts import create_markdown_artifact
+from prefect.blocks.abstract import NotificationBlock
+from prefect.blocks.core import Block
 from prefect.cache_policies import NO_CACHE
+from prefect.events import emit_event
 from prefect.runtime import flow_run
 
 from flows.runtime.client import mark_crashed
-from flows.runtime.engine import RETRY_DELAYS, Engine, is_transient
+from flows.runtime.engine import RETRY_DELAYS, Engine, NoticeError, is_transient
 from flows.runtime.listener import Listener
 from tasks.gather import printable
 from tasks.report.summary.markdown import findings_markdown, summary_markdown
 from tasks.report.summary.parts import Summary
 from tasks.step import Call
+from warehouse.alerts import Alert
 
 T = TypeVar("T")
 # A flow's parameters go to the server, so the command hands over its own engine through this.
@@ -52,6 +60,37 @@ class PrefectEngine(Engine):
     def warn(self, line: str) -> None:
         get_run_logger().warning("%s", printable(line))
         super().warn(line)
+
+    def alert(self, alert: Alert) -> None:
+        get_run_logger().warning("%s", alert)
+        emit_event(
+            f"mncp.alert.{alert.code}",
+            {"prefect.resource.id": f"mncp.plan.{alert.plan}", "prefect.resource.name": alert.plan},
+            payload={"plan": alert.plan, "run_id": alert.run_id, "message": alert.message},
+            id=UUID(alert.alert_id),
+        )
+        super().alert(alert)
+
+    def notify(self, block: str, subject: str, body: str) -> None:
+        import_module("prefect.blocks.notifications")  # which makes their types known
+        try:
+            loaded: Any = Block.load(block)
+        except ValueError:
+            raise NoticeError(
+                "The Prefect server has no such block. Make it under Blocks in its UI."
+            ) from None
+        if not isinstance(loaded, NotificationBlock):
+            raise NoticeError("That block sends no notices. Name a notification block.")
+        notify: Any = loaded.notify
+        with loaded.raise_on_failure():
+            sending = notify(body, subject)
+            if inspect.iscoroutine(sending):  # as it is in some blocks of other packages
+                asyncio.run(sending)
+
+    def name_run(self, name: str) -> None:
+        # No pass may fail for want of a name, as it would while the server restarts.
+        with suppress(Exception), get_client(sync_client=True) as client:
+            client.set_flow_run_name(UUID(self.flow_run_id), printable(name)[:200])
 
     def close_killed_run(self, flow_run_id: str) -> None:
         mark_crashed(flow_run_id)

@@ -51,7 +51,7 @@ def serve(
         log = stack.enter_context(ServeLog(workspace.state / "passes.log", terminal))
         url, login = configured_url(), workspace.login()
         deployment = _deployment(workspace, schedule)
-        start = partial(Server.with_ui, workspace.state / "prefect", port, login)
+        start = partial(Server.with_ui, workspace.prefect_home, port, login)
         supervisor = Supervisor(log, None if url else start)
         stack.callback(supervisor.close)
         if not url:
@@ -90,7 +90,6 @@ def _who_can_reach(workspace: Workspace, login: str | None) -> str:
 
 
 def _deployment(workspace: Workspace, schedule: Schedule) -> Any:
-    from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
     from prefect.client.schemas.schedules import CronSchedule, IntervalSchedule
     from prefect.types.entrypoint import EntrypointType
 
@@ -106,9 +105,8 @@ def _deployment(workspace: Workspace, schedule: Schedule) -> Any:
         name=workspace.name,
         schedules=[when],
         parameters={"job": job},
-        # A pass that falls due during another is dropped. The next one finds the same files.
-        concurrency_limit=ConcurrencyLimitConfig(
-            limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW
-        ),
+        # A limit is held by a lease, and Prefect ends a pass whose lease a restarted server has
+        # forgotten. So there is none, and the supervisor keeps passes apart.
+        concurrency_limit=None,
         entrypoint_type=EntrypointType.MODULE_PATH,
     )

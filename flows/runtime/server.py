@@ -68,14 +68,15 @@ class Server:
             )
 
     @classmethod
-    def embedded(cls) -> "Server":
+    def embedded(cls, home: Path | None = None) -> "Server":
         """One for a single command. It takes none of the user's Prefect settings or data.
 
         A server migrates its database, after which an older Prefect could not open it. So each
-        version of Prefect has a folder of its own.
+        version of Prefect has a folder of its own, unless it is to use a workspace's `home`.
         """
-        home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser().resolve()
-        home /= f"mncp-prefect-{version('prefect')}"
+        if home is None:
+            home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser().resolve()
+            home /= f"mncp-prefect-{version('prefect')}"
         others = {k: v for k, v in os.environ.items() if not k.upper().startswith("PREFECT_")}
         return cls(home, others | EMBEDDED, 0, f"mncp:{secrets.token_urlsafe()}")
 

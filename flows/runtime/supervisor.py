@@ -14,6 +14,7 @@ from flows.runtime.server import Address, Server, ServerError
 
 SILENT_SECONDS = 60  # after which a server that does not answer counts as dead
 MOST_RESTARTS, RESTART_SECONDS = 3, 600  # a server that dies more often than this is given up
+UNDER_WAY = "Another pass is under way."
 
 
 class Supervisor:
@@ -43,18 +44,17 @@ class Supervisor:
         """Deploy the flow, say that all is `ready`, and carry out its passes until cancelled."""
         from prefect.runner import Runner
 
-        runner = Runner(name="mncp", query_seconds=poll_seconds, prefetch_seconds=0, limit=20)
+        runner = Runner(name="mncp", query_seconds=poll_seconds, prefetch_seconds=0, limit=1)
         self._deployment_id = str(await runner.aadd_deployment(deployment))
         # No other process serves this workspace, so these were killed with an earlier one.
         for run in await self._passes({"state": {"type": {"any_": UNFINISHED}}}):
             await asyncio.to_thread(mark_crashed, run["id"])
-        await self._free_the_slot()
         for line in ready:
             self._log.say(line)
 
         passes = asyncio.current_task()
         assert passes
-        watch = asyncio.create_task(self._watch(poll_seconds))
+        watch = asyncio.create_task(self._watch(runner, poll_seconds))
 
         def give_up(_: object) -> None:
             if not watch.cancelled():
@@ -73,7 +73,7 @@ class Supervisor:
         finally:
             watch.cancel()
 
-    async def _watch(self, poll_seconds: float) -> None:
+    async def _watch(self, runner: Any, poll_seconds: float) -> None:
         answered = time.monotonic()
         while True:
             await asyncio.sleep(poll_seconds)
@@ -81,6 +81,8 @@ class Supervisor:
             if not dead:
                 with suppress(Exception):  # whatever the fault is, it counts as silence
                     await asyncio.wait_for(self._tell_of_crashes(), 10)
+                    if not runner.has_slots_available():
+                        await asyncio.wait_for(self._cancel_passes_that_are_due(), 10)
                     answered = time.monotonic()
             if dead or time.monotonic() - answered > SILENT_SECONDS:
                 await self._restart()
@@ -96,7 +98,6 @@ class Supervisor:
             raise ServerError(f"Prefect's server keeps stopping, so serving has ended. {cause}")
         self._log.say(f"Prefect's server has stopped, and is being started again. {cause}")
         await asyncio.to_thread(self.start_server)
-        await self._free_the_slot()
         self._log.say("Prefect's server is running again.")
 
     async def _tell_of_crashes(self) -> None:
@@ -118,12 +119,16 @@ class Supervisor:
             )
         return list(answer.json())
 
-    async def _free_the_slot(self) -> None:
-        """A pass that was killed, or outlived its server, may hold the deployment's one slot."""
+    async def _cancel_passes_that_are_due(self) -> None:
+        """A pass that falls due during another is dropped. The next one finds the same files."""
         from prefect import get_client
-        from prefect.client.schemas.actions import GlobalConcurrencyLimitUpdate
+        from prefect.states import Cancelled
 
+        if not await self._passes({"state": {"type": {"any_": UNFINISHED}}}):
+            return  # the runner has only just taken up the one that is due
+        scheduled = {"state": {"type": {"any_": ["SCHEDULED"]}}}
+        due = {"expected_start_time": {"before_": datetime.now(UTC).isoformat()}}
         async with get_client() as client:
-            await client.update_global_concurrency_limit(
-                f"deployment:{self._deployment_id}", GlobalConcurrencyLimitUpdate(active_slots=0)
-            )
+            for run in await self._passes(scheduled | due):
+                await client.set_flow_run_state(run["id"], Cancelled(message=UNDER_WAY))
+                await client.set_flow_run_name(run["id"], "skipped")

@@ -36,6 +36,8 @@ class Workers:
 
     def send(self, call: Call[T]) -> T:
         """Do a step in the next free worker. One that dies is replaced, and tried once more."""
+        if self._closed:
+            raise KeyboardInterrupt
         if call.place == "this process":
             return call()
         return self._with_one_retry(call, "Its process died, most likely for want of memory")
@@ -96,18 +98,24 @@ class _Died(Exception):
     """A worker's process ended, with this exit status."""
 
 
+def outcome_of(work: Callable[[], T]) -> tuple[T | None, Exception | None]:
+    """In a worker: the work's result, or else its error in a form that can be sent back."""
+    try:
+        return work(), None
+    except Exception as error:
+        error.add_note(traceback.format_exc())
+        try:
+            pickle.loads(pickle.dumps(error))
+        except Exception:
+            return None, WorkerError(described(error))
+        return None, error
+
+
 def serve() -> None:
     """A worker's own loop: do each piece of work, and answer with its result or its error."""
     parent = Parent()
     gc.set_threshold(COLLECTOR_THRESHOLD)
     while True:
-        try:
-            parent.send((parent.receive()(), None))
-        except Exception as error:
-            error.add_note(traceback.format_exc())
-            try:
-                pickle.loads(pickle.dumps(error))
-            except Exception:
-                parent.send((None, WorkerError(described(error))))
-            else:
-                parent.send((None, error))
+        _, error = outcome_of(lambda: parent.send((parent.receive()(), None)))
+        if error:
+            parent.send((None, error))

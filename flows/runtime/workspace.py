@@ -1,6 +1,6 @@
 """A workspace: the folders of scheduled ingestion."""
 
-import getpass
+import csv
 import hashlib
 import os
 import platform
@@ -8,6 +8,7 @@ import re
 import secrets
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,6 +52,10 @@ class Workspace:
         return self.root / "archive"
 
     @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    @property
     def state(self) -> Path:
         """Locks, logs, and the data of the Prefect server."""
         return self.root / ".mncp"
@@ -59,6 +64,11 @@ class Workspace:
     def arrivals(self) -> Path:
         """A record of each file that waits in the inbox."""
         return self.state / "tickets"
+
+    @property
+    def prefect_home(self) -> Path:
+        """The data of the server that `mncp serve` starts."""
+        return self.state / "prefect"
 
     @property
     def url_file(self) -> Path:
@@ -87,14 +97,20 @@ class Workspace:
         draft.unlink(missing_ok=True)
         draft.touch(0o600, exist_ok=False)
         if sys.platform == "win32":  # which has lists of who may read, and ignores the mode
-            grant = ["/inheritance:r", "/grant:r", f"{getpass.getuser()}:F"]
-            subprocess.run(["icacls", draft, *grant], check=True, capture_output=True)
+            _keep_to_this_account(draft)
         draft.write_text(f"mncp:{secrets.token_urlsafe(18)}\n", "utf-8")
         draft.replace(self.login_file)
 
     def load_settings(self) -> Settings:
         """The settings as they are now, or the defaults if there is no file."""
         return Settings.load(self.settings if self.settings.exists() else None)
+
+    def home_of_blocks(self) -> Path | None:
+        """The served server's data, if a pass needs a notification block that may be there."""
+        with suppress(SettingsError):  # the pass reports it
+            if self.load_settings().alerts.notify and self.prefect_home.is_dir():
+                return self.prefect_home.resolve()
+        return None
 
     def require(self) -> None:
         """Raise unless the folder is a workspace."""
@@ -116,3 +132,13 @@ class Workspace:
             return address
         except OSError:
             return None
+
+
+def _keep_to_this_account(path: Path) -> None:
+    """On Windows. The account is given by its SID, since a bare name can mean another, or none."""
+    system = Path(os.environ.get("SYSTEMROOT", r"C:\Windows"), "System32")  # Git has a whoami too
+    ask = [str(system / "whoami.exe"), "/user", "/fo", "csv", "/nh"]
+    answer = subprocess.run(ask, check=True, capture_output=True).stdout
+    _, sid = next(csv.reader([answer.decode("ascii", "replace").strip()]))
+    grant = [str(system / "icacls.exe"), str(path), "/inheritance:r", "/grant:r", f"*{sid}:F"]
+    subprocess.run(grant, check=True, capture_output=True)

@@ -10,7 +10,7 @@ from warehouse.settings import flat_settings
 
 # A table's bytes count, and not its path. The others change neither a plan nor a briefing.
 PATHS = tuple(f"input.{table}" for table in OTHER_TABLES)
-OTHER_SECTIONS = ("ingest.", "risk.", "scenarios")
+OTHER_SECTIONS = ("ingest.", "alerts.", "risk.", "scenarios")
 
 
 def settings_that_count(flat: dict[str, str], briefing: bool) -> dict[str, str]:

@@ -20,6 +20,7 @@ from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions import Answer
 from tasks.store.run import Run
+from warehouse.plan_names import plan_of
 from warehouse.run_row import SOLVED, now
 from warehouse.save import Batch
 from warehouse.settings import flat_settings
@@ -149,6 +150,7 @@ def _run_row(run: Run) -> dict[str, Any]:
         "started_at": run.started_at,
         "seconds": (now() - run.started_at).total_seconds(),
         "input_name": run.given.name,
+        "plan": run.plan or plan_of(run.given.name, run.settings.ingest.plan_pattern),
         "input_sha256": extract.sha256 if extract else None,
         "fingerprint": run.fingerprint,
         "c_day": run.accepted.c_day,

@@ -25,6 +25,7 @@ class Run:
     baseline: Baseline | None = None
     scenario: str | None = None
     scenario_of: str | None = None
+    plan: str | None = None  # None leaves it to the input's name
     run_id: str = field(default_factory=new_id)
     started_at: datetime = field(default_factory=now)
     accepted: Accepted = field(default_factory=Accepted)
@@ -66,6 +67,7 @@ class Run:
                 flow_run_id=self.flow_run_id,
                 scenario=own.scenario,
                 scenario_of=self.run_id,
+                plan=self.plan,
                 run_id=own.run_id,
                 started_at=self.started_at,
                 accepted=own.accepted,

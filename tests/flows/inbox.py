@@ -5,11 +5,23 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.support import TINY, sql
+from tests.support import HEADER, TINY, sql
 
 GOOD = (TINY / "requirements.csv").read_text()
 BAD = GOOD.replace("78", "lots")
 QUICK = "[solve]\nmethods = ['heuristic']\n[ingest]\nsettle_seconds = 0\nreports = []\n"
+
+
+def weekly(rows, tons, days=8):
+    """An extract for the tiny example's nodes, whose rows all weigh the same."""
+    moves = [f"R{row},HARBOR,DEPOT,{tons},1,{1 + days}" for row in range(rows)]
+    return "\n".join([HEADER, *moves])
+
+
+def drop(name, text):
+    path = Path("inbox", name)
+    path.write_text(text, "utf-8")
+    return path
 
 
 def names(folder):

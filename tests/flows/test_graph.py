@@ -104,13 +104,15 @@ def test_each_file_of_a_pass(graph_of, cli):
         "accept": ["transit times"],
         "store": ["accept", "gather"],
         "report": ["store"],
-        "file": ["look in the inbox", "report", "store"],
+        "compare with the last": ["store"],
+        "file": ["compare with the last", "look in the inbox", "report", "store"],
     }
     solved = refused | {
         "solve by heuristic": ["accept"],
         "solve by leveling": ["accept"],
         "check": ["solve by heuristic", "solve by leveling"],
         "store": ["accept", "check", "gather"],
+        "file": ["look in the inbox", "report", "store"],  # it has no alert
     }
     assert steps_of("bad.csv") == refused
     assert [steps_of(f"{tons}.csv") for tons in "1234"] == [solved] * 4

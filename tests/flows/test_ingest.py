@@ -29,6 +29,7 @@ def test_a_bad_file_holds_up_no_other(ingest):
         ("a", "xlsx"),
         ("b", "html"),
         ("b", "xlsx"),
+        ("i", "html"),  # the home page
     ]
 
 

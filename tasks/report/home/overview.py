@@ -1,0 +1,128 @@
+"""What the home page shows of the warehouse."""
+
+from datetime import datetime, timedelta
+
+from pydantic import BaseModel
+
+from schemas.findings import Finding
+from tasks.report.home.changes import Changes, changes_between
+from warehouse.alerts import Alert, latest_alerts
+from warehouse.connection import Database
+from warehouse.run_row import now
+from warehouse.runs import records
+
+MOST_EXTRACTS = 26  # of a plan's history: half a year, by the week
+MOST_ALERTS = 500
+MOST_REFUSED = 20
+OPEN_DAYS = 14  # for which an alert stands, if its plan has never had an extract that was solved
+HISTORY = f"""
+    SELECT h.plan, h.input_name, h.run_id, h.received_at, r.rows_accepted AS rows,
+        r.rows_rejected AS rows_left_out, r.tons_accepted AS tons, s.peak_sum, s.total_expansion,
+        s.late_load_days
+    FROM plan_history h
+    JOIN runs r ON r.run_id = h.run_id
+    JOIN solutions s ON s.run_id = r.run_id AND s.method = r.best_method
+    QUALIFY row_number() OVER (PARTITION BY h.plan ORDER BY h.received_at DESC) <= {MOST_EXTRACTS}
+    ORDER BY lower(h.plan), h.plan, h.received_at
+"""
+PEAKS = """
+    SELECT c.plan, m.mode, m.peak_sum
+    FROM current_plans c JOIN mode_totals m ON m.run_id = c.run_id AND m.method = c.best_method
+    ORDER BY m.rowid
+"""
+REFUSED = f"""
+    SELECT a.input_name, a.run_id, a.received_at, r.error
+    FROM arrivals a JOIN runs r ON r.run_id = a.run_id
+    WHERE a.fate = 'rejected' ORDER BY a.received_at DESC LIMIT {MOST_REFUSED}
+"""
+FIRST_ERRORS = f"""
+    SELECT run_id, count(*) OVER (PARTITION BY run_id), {", ".join(Finding._fields)}
+    FROM findings WHERE severity = 'error' AND run_id IN (SELECT run_id FROM ({REFUSED}))
+    QUALIFY row_number() OVER (PARTITION BY run_id ORDER BY position) = 1
+"""
+
+
+class Figures(BaseModel):
+    """One extract of a plan, and what it needs."""
+
+    input_name: str
+    run_id: str
+    received_at: datetime
+    rows: int
+    rows_left_out: int
+    tons: float
+    peak_sum: int
+    total_expansion: int
+    late_load_days: int
+
+
+class Plan(BaseModel):
+    """A plan's latest extracts, oldest first, and how the last differs from the one before."""
+
+    name: str
+    history: list[Figures] = []
+    peaks: dict[str, int] = {}  # the current peak sum of each mode
+    changes: Changes | None = None
+
+    @property
+    def current(self) -> Figures:
+        """Its latest extract."""
+        return self.history[-1]
+
+
+class Refused(BaseModel):
+    """An extract that is in `rejected/`."""
+
+    input_name: str
+    run_id: str
+    received_at: datetime
+    why: str
+
+
+class Overview(BaseModel):
+    """All that the page takes from the warehouse."""
+
+    plans: list[Plan] = []
+    open_alerts: list[Alert] = []  # about a plan's current extract, or a later one
+    earlier_alerts: list[Alert] = []
+    refused: list[Refused] = []
+
+
+def read_overview(database: Database, last: Overview) -> Overview:
+    """Changes that the `last` overview has are not worked out again, so a pass stays quick."""
+    plans: dict[str, Plan] = {}
+    for row in records(database.sql(HISTORY).df()):
+        plans.setdefault(row["plan"], Plan(name=row["plan"])).history.append(Figures(**row))
+    for name, mode, peak_sum in database.sql(PEAKS).fetchall():
+        plans[name].peaks[mode] = peak_sum
+
+    known = {plan.changes.run_ids: plan.changes for plan in last.plans if plan.changes}
+    for plan in plans.values():
+        if len(plan.history) > 1:
+            run_ids = plan.history[-2].run_id, plan.current.run_id
+            plan.changes = known.get(run_ids) or changes_between(database, *run_ids)
+
+    overview = Overview(plans=list(plans.values()), refused=_refused(database))
+    for alert in latest_alerts(database, MOST_ALERTS):
+        if alert.plan in plans:
+            open_since = plans[alert.plan].current.received_at
+        else:
+            open_since = now() - timedelta(OPEN_DAYS)
+        if alert.received_at >= open_since:
+            overview.open_alerts.append(alert)
+        else:
+            overview.earlier_alerts.append(alert)
+    return overview
+
+
+def _refused(database: Database) -> list[Refused]:
+    reasons = {}
+    for run_id, count, *first in database.sql(FIRST_ERRORS).fetchall():
+        more = f" And {count - 1:,} more." if count > 1 else ""
+        reasons[run_id] = f"{Finding(*first)}{more}"
+    return [
+        Refused(
+            input_name=name, run_id=run_id, received_at=at, why=error or reasons.get(run_id, "")
+        )
+        for name, run_id, at, error in database.sql(REFUSED).fetchall()
+    ]
