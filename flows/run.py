@@ -10,6 +10,7 @@ from flows.ask import ask_each
 from flows.errors import described, explained
 from flows.runtime.engine import Engine
 from mncp.method_list import METHODS
+from mncp.scenario.changes import BASE
 from schemas.settings import Settings, SettingsError
 from tasks.accept import Accepted, accept
 from tasks.baseline import fetch_baseline, fetch_previous
@@ -22,7 +23,7 @@ from tasks.report.revised import write_revised
 from tasks.report.summary.parts import Summary
 from tasks.report.summary.run import summarize
 from tasks.report.write import Report, report
-from tasks.scenario import apply_scenario
+from tasks.scenario import apply_scenario, check_scenarios
 from tasks.solve import solve_each, write_model
 from tasks.step import logged_steps
 from tasks.store import Run, Stored, store
@@ -41,7 +42,7 @@ class Job(BaseModel):
     rerun_of: str | None = None
     baseline: str | None = None
     plan: str | None = None  # the series that it joins, if not that of the input's name
-    scenario: str | None = None  # one of the settings', to solve by itself
+    scenario: str | None = None  # one of the settings', in which to solve and to ask
     tables: dict[str, Path | None] = {}
     reference: Path | None = None
     settings: Settings = Settings()
@@ -139,7 +140,7 @@ def solve_input(
     run, settings = replace(run, started_at=now()), run.settings
     with logged_steps() as log:
         try:
-            accepted = prepare(run.given, settings, run.scenario)
+            accepted = prepare(run.given, settings, run.scenario, bool(run.questions))
             run = replace(run, accepted=accepted)
             if accepted.problem is not None:
                 _refuse_bad_question(run)
@@ -168,10 +169,14 @@ def _refuse_bad_question(run: Run) -> None:
             raise CannotAsk(" ".join(faults))
 
 
-def prepare(given: Input, settings: Settings, scenario: str | None = None) -> Accepted:
+def prepare(
+    given: Input, settings: Settings, scenario: str | None = None, has_questions: bool = False
+) -> Accepted:
     """From bytes to a problem, or to the findings that refuse them."""
     tables = read(given, settings)
     validated = validate(tables, settings)
     routed = transit_times(validated, settings)
     accepted = accept(routed, settings)
+    if scenario == BASE and has_questions:  # it is the run that the scenarios are set beside
+        return check_scenarios(accepted, settings)
     return apply_scenario(accepted, scenario, settings) if scenario else accepted

@@ -71,7 +71,9 @@ def _read_again(
     run: StoredRun, given: Input, columns: Columns, wording: Wording
 ) -> tuple[Accepted | None, list[str]]:
     try:
-        accepted = prepare(given, stored_settings(run), run.row.get("scenario"))
+        accepted = prepare(
+            given, stored_settings(run), run.row.get("scenario"), bool(run.questions())
+        )
         return accepted, list(reading_differences(run, accepted, columns, wording))
     except Exception as error:  # such as a setting's value that is no longer allowed
         return None, [f"the input cannot be read again: {' '.join(described(error).split())}"]

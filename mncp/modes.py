@@ -47,6 +47,12 @@ class CargoSplit:
             # A mode with no usual share can still get cargo from a requirement's own shares.
             part = share / self.usual[mode] if self.usual[mode] else Fraction(1, kinds[mode])
             self._within_mode.append((mode, part))
+        if "part_of_mode" in modes:  # as they were before a scenario changed the shares
+            self._within_mode = list(zip(modes["mode"], modes["part_of_mode"], strict=True))
+
+    def parts_of_modes(self) -> list[Fraction]:
+        """Each asset's part of its mode's cargo."""
+        return [part for _, part in self._within_mode]
 
     def mode_shares(self, own: Mapping[str, float]) -> dict[str, Fraction]:
         """A requirement's own shares, with the rest spread over the other modes as usual."""

@@ -1,5 +1,6 @@
 """Uncertainty: problems drawn around a base one, and the spread of the peaks that they need."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,11 +9,13 @@ import pandas as pd
 
 from mncp.arrays import Floats, Ints
 from mncp.exact import rescaled
+from mncp.lateness import held_up, problem_with_waiting
 from mncp.methods import solve
 from mncp.network import Network
 from mncp.objective import rank
 from mncp.options import Options
 from mncp.problem import Problem
+from mncp.scenario.closures import Shut, touched
 
 PERCENTILES = {"median": 0.5, "p80": 0.8, "p95": 0.95}
 
@@ -49,11 +52,12 @@ class Uncertain(NamedTuple):
     exact_days: Floats
     own: Spans  # drawn for each requirement
     theater: Spans  # drawn once for them all
+    closures: Sequence[Shut] = ()  # of the problem's scenario
 
 
-def draw(base: Uncertain, seed: int, sample: int) -> tuple[Problem, int]:
-    """One sample, and how many of its requirements cannot be on time."""
-    rng = np.random.default_rng([seed, sample])
+def draw(base: Uncertain, sample: int, options: Options) -> Problem:
+    """One sample. What its changes hold up may be late, as in a scenario."""
+    rng = np.random.default_rng([options.seed, sample])
     problem, legs = base.problem, base.problem.legs
     requirement, names = pd.factorize(legs["requirement_id"], sort=True)
     own = base.own.draw(rng, len(names))
@@ -65,17 +69,10 @@ def draw(base: Uncertain, seed: int, sample: int) -> tuple[Problem, int]:
         transit_days=rescaled(legs["transit_days"], base.exact_days, slower),
         start_day=legs["start_day"] + (own.slip + shared.slip)[requirement],
     )
-
-    earliest_close = (
-        (legs["start_day"] + legs["transit_days"]).groupby(requirement).transform("max")
+    legs["held"] = held_up(problem.legs) | touched(legs, base.closures)
+    return problem_with_waiting(
+        legs, problem.capacities, problem.max_late_days, problem._late_cost, options
     )
-    days_short = np.maximum(earliest_close - legs["end_day"], 0)
-    # Where lateness has a cost, it counts from the true end day.
-    if problem.max_late_days:
-        legs["late_days"] = days_short
-    else:
-        legs["end_day"] += days_short
-    return problem.with_legs(legs), len(np.unique(requirement[days_short > 0]))
 
 
 class Sample(NamedTuple):
@@ -89,17 +86,26 @@ def solve_sample(
     base: Uncertain, seed: int, sample: int, time_limit: float, gap: float | None
 ) -> Sample:
     """Draw one sample, and solve it by leveling."""
-    problem, late = draw(base, seed, sample)
+    options = Options(time_limit, gap or 0, seed, threads=1)
+    problem = draw(base, sample, options)
     solution = solve(problem, time_limit=time_limit, gap=gap, seed=seed, threads=1)
-    figures = {name: getattr(solution, name) for name in ("status", "objective", "lower_bound")}
     network = problem.network
     plan = solution._outcome.plan
     if not solution.has_plan:
-        plan = _levelled_beyond_limits(
-            network, plan, Options(time_limit, gap or 0, seed, threads=1)
-        )
+        plan = _levelled_beyond_limits(network, plan, options)
     peaks = network.peaks(network.expansion(plan))
-    figures |= {"sample": sample, "late_requirements": late, "peak_sum": peaks.sum()}
+    days_late = np.where(plan > 0, network.days_late(), 0)
+    is_late = network.sum_by_leg(days_late) > 0
+    figures = {
+        "sample": sample,
+        "status": solution.status,
+        "objective": solution.objective,
+        "lower_bound": solution.lower_bound,
+        "peak_sum": peaks.sum(),
+        "late_requirements": problem.legs.loc[is_late, "requirement_id"].nunique(),
+        "late_load_days": plan @ days_late,
+        "most_days_late": days_late.max(),
+    }
     return Sample(figures, peaks)
 
 

@@ -34,11 +34,13 @@ def _capacity_saved(problem: Problem, shipments: pd.DataFrame, prices: pd.DataFr
     price = prices_of(longer, prices).total
     over = network.throughput(plan_of(longer, shipments)) - network.capacity
     peak = network.peaks(np.maximum(over, 0))[network.nodes_of_days()]
-    new_days = [day + network.on_time - 1 for day in (network.port_day, network.destination_day)]
+    # A leg that is held up may have no day on time even now, and then only its lateness is saved.
+    on_time = np.maximum(network.on_time, 1)
+    new_days = [day + on_time - 1 for day in (network.port_day, network.destination_day)]
 
     # What a moved load saves changes at a few breakpoints: where either new day reaches its
     # capacity or its peak, and at an even share of the loads, beyond which no peak falls.
-    even_share = network.loads / network.on_time
+    even_share = network.loads / on_time
     breakpoints = [np.zeros_like(even_share), even_share, network.loads]
     for day in new_days:
         breakpoints += [-over[day], (peak - over)[day]]
@@ -51,4 +53,4 @@ def _capacity_saved(problem: Problem, shipments: pd.DataFrame, prices: pd.DataFr
             true_cost = np.select([expansion > peak[day], expansion > 0], [2.0, 1.0], 0.0)
             gain -= np.maximum(price[day], true_cost)
         saving += (high - low) * np.maximum(gain, 0)
-    return saving
+    return np.where(network.on_time > 0, saving, 0.0)

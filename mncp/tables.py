@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from mncp.legs import build_legs
 from mncp.modes import complete_modes
 from mncp.problem import Problem
+from mncp.scenario.changes import Scenario
 
 
 class Tables(NamedTuple):
@@ -19,6 +19,7 @@ class Tables(NamedTuple):
     capacities: pd.DataFrame
     c_day: date | None = None
     reroute: bool = False
+    scenario: Scenario | None = None  # the tables themselves are as they were before it
 
     @classmethod
     def of(
@@ -35,8 +36,3 @@ class Tables(NamedTuple):
         requirements[days] = requirements[days].astype(float).astype(int)  # "3.0" is a day too
         distances = pd.DataFrame() if distances is None else distances
         return cls(requirements, distances, complete_modes(modes), problem.capacities)
-
-    def problem_like(self, other: Problem) -> Problem:
-        """Their problem, with the lateness that another allows."""
-        legs = build_legs(self.requirements, self.distances, self.modes, reroute=self.reroute)
-        return Problem.from_legs(legs, self.capacities, other.max_late_days, other._late_cost)

@@ -346,6 +346,16 @@ class Settings(Section):
         """A copy with the keys that a scenario sets under `solve`."""
         return self.changed(solve=whole(name, self.scenarios).solve)
 
+    def over_scenario(self, name: str | None, before: Self) -> Self:
+        """A copy in which a scenario gives way to the keys of `solve` that differ from `before`."""
+        if name not in self.scenarios:
+            return self
+        now, was = self.solve.model_dump(), before.solve.model_dump()
+        new = {key: now[key] for key in whole(name, self.scenarios).solve if now[key] != was[key]}
+        own = self.scenarios[name]
+        changed = own.model_copy(update={"solve": own.solve | new})
+        return self.model_copy(update={"scenarios": self.scenarios | {name: changed}})
+
     @classmethod
     def load(cls, path: Path | None) -> Self:
         """Read a settings file. Paths in it are relative to its folder."""
@@ -361,13 +371,14 @@ class Settings(Section):
 
     def overlaid(self, path: Path) -> Self:
         """A copy with the keys that a file sets. The input files stay as they are."""
-        changes = self._checked(_read_toml(path), str(path)).model_dump(exclude_unset=True)
+        changes = _read_toml(path)
+        overlaid = self._checked(_merged(self.model_dump(), changes), str(path))
         for table in OTHER_TABLES:
             if changes.get("input", {}).get(table):
                 raise SettingsError(
                     f"{path}: a rerun uses the stored {table}. For others, use `mncp run`."
                 )
-        return self.changed(**changes)
+        return overlaid
 
     def changed(self, **sections: Any) -> Self:
         """A copy with some keys changed. None stands for a flag that was not given."""
@@ -386,6 +397,15 @@ class Settings(Section):
         except ValidationError as error:
             faults = (f"{source}: {explain(fault, all_keys())}" for fault in error.errors())
             raise SettingsError("\n".join(faults)) from None
+
+
+def _merged(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """A table's other keys stay as they are, at any depth."""
+    merged = dict(values)
+    for key, change in changes.items():
+        both_tables = isinstance(change, dict) and isinstance(values.get(key), dict)
+        merged[key] = _merged(values[key], change) if both_tables else change
+    return merged
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

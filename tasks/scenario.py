@@ -1,56 +1,79 @@
-"""The step `apply the scenario`: from the problem as it was read, to a changed one."""
+"""The steps that apply a scenario: from the problem as it was read, to a changed one."""
 
 from dataclasses import replace
 
 from mncp import InputError, Problem
-from mncp.scenario.changes import BASE, whole
-from mncp.scenario.editing import edited, faults_of, idle_closures
+from mncp.lateness import held_up
+from mncp.restating import restated
+from mncp.scenario.changes import BASE, Scenario, whole
+from mncp.scenario.editing import modes_in, requirements_in
+from mncp.scenario.faults import faults_of, idle_closures, in_scenario
 from schemas.findings import Finding, in_order
 from schemas.settings import Settings
 from tasks.accept import Accepted, past_limits
+from tasks.solve import options_of
 from tasks.step import step
 from tasks.transit import ROUTE
 
-IDLE = "Scenario {}: the plan as it is has no cargo at {} while it is closed. Check the days."
+IDLE = "Scenario {}: there is no cargo at {} while it is closed. Check the days."
+
+
+@step("check the scenarios")
+def check_scenarios(accepted: Accepted, settings: Settings) -> Accepted:
+    """Add a warning for each closure that would change nothing."""
+    if accepted.problem is None:
+        return accepted
+    tables = accepted.editable(settings)
+    idle = [
+        Finding.about(None, "warning", "idle_closure", IDLE.format(name, node))
+        for name, scenario in settings.scenarios.items()
+        if not any(faults_of(scenario, tables))
+        for node in idle_closures(scenario, tables, accepted.problem.legs)
+    ]
+    return replace(accepted, findings=in_order([*accepted.findings, *idle]))
 
 
 @step("apply the scenario")
 def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepted:
-    """The base is left as it is, with a warning for any closure that would change nothing."""
+    """`base` changes nothing, but like any scenario it lets cargo be late if it must."""
     if accepted.problem is None or accepted.routes is None:
         return accepted
-    tables = accepted.editable(settings)
-    if name == BASE:
-        idle = [
-            Finding.about(None, "warning", "idle_closure", IDLE.format(name, node))
-            for name, scenario in settings.scenarios.items()
-            if not any(faults_of(scenario, tables))
-            for node in idle_closures(scenario, tables, accepted.problem.legs)
-        ]
-        return replace(accepted, findings=in_order([*accepted.findings, *idle]))
     solve = settings.solve
     try:
-        changed, legs = edited(whole(name, settings.scenarios), tables, solve.late_cost)
-        for message in past_limits(legs, solve.max_late_days):
-            raise InputError(message)
-        problem = Problem.from_legs(legs, changed.capacities, solve.max_late_days, solve.late_cost)
+        scenario = Scenario() if name == BASE else whole(name, settings.scenarios)
+        source = in_scenario(accepted.editable(settings), scenario)
+        problem = restated(source, solve.max_late_days, solve.late_cost, options_of(solve))
+        if too_large := next(past_limits(problem.legs, solve.max_late_days), None):
+            raise InputError(too_large)
     except ValueError as error:
         fault = Finding.about(None, "error", "bad_scenario", f"Scenario {name}: {error}")
         return replace(accepted, findings=in_order([fault, *accepted.findings]), problem=None)
-    findings = accepted.findings
-    if "late_days" in legs and (
-        held := legs.loc[legs["late_days"] > 0, "requirement_id"].nunique()
-    ):
-        message = (
-            f"Requirements that the scenario holds up: {held:,}. They may be late, "
-            f"at a cost of {solve.late_cost:g} for each load and day."
-        )
-        if not solve.late_cost:
-            message += " With no cost, how late they are means nothing."
-        findings = in_order([*findings, Finding.about(None, "info", "held_up", message)])
-    own = {
-        "requirements": changed.requirements,
-        "modes": changed.modes,
-        "distances": accepted.routes.merge(legs[ROUTE].drop_duplicates(), on=ROUTE),
+    changed = {
+        "requirements": requirements_in(source, problem.legs),
+        "modes": modes_in(source)[source.modes.columns],
+        "distances": accepted.routes.merge(problem.legs[ROUTE].drop_duplicates(), on=ROUTE),
     }
-    return replace(accepted, findings=findings, tables=accepted.tables | own, problem=problem)
+    return replace(
+        accepted,
+        findings=in_order([*accepted.findings, *_held_up(problem, solve.late_cost)]),
+        tables=accepted.tables | changed,
+        problem=problem,
+        source=source,
+    )
+
+
+def _held_up(problem: Problem, late_cost: float) -> list[Finding]:
+    legs = problem.legs
+    count = legs.loc[held_up(legs), "requirement_id"].nunique()
+    if not count:
+        return []
+    message = (
+        f"Requirements that are held up: {count:,}. They may be late, "
+        f"at a cost of {late_cost:g} for each load and day."
+    )
+    if not late_cost:
+        message += " With no cost, how late they are means nothing."
+    findings = [Finding.about(None, "info", "held_up", message)]
+    if held_up(legs).all():
+        findings.append(Finding.about(None, "info", "all_held_up", "Any cargo may be late."))
+    return findings

@@ -57,6 +57,11 @@ def solve_each(
     return solutions
 
 
+def options_of(settings: SolveSettings) -> Options:
+    """The settings that every search takes."""
+    return Options.checked(settings.time_limit, settings.gap, settings.seed)
+
+
 def warm_up(settings: SolveSettings) -> None:
     """Import and compile what the methods need. A fault is left for the step to report."""
     for method in with_starts(settings.methods):

@@ -4,8 +4,6 @@ import secrets
 from collections.abc import Collection
 from datetime import UTC, datetime
 
-from mncp.scenario.changes import BASE
-
 SOLVED = ("succeeded", "infeasible")  # the statuses of a run that need never be tried again
 BRIEF = "brief"  # the kind of a run that asks several questions
 
@@ -27,6 +25,4 @@ def kind_of(questions: Collection[str], scenario: str | None) -> str:
         return BRIEF
     if questions:
         return next(iter(questions))
-    if scenario and scenario != BASE:
-        return "scenario"
-    return "run"
+    return "scenario" if scenario else "run"

@@ -30,6 +30,7 @@ class Batch:
     tables: "dict[str, pd.DataFrame]"
     files: dict[str, bytes] = field(default_factory=dict)  # by SHA-256
     once: str | None = None  # a fingerprint: leave the batch out if a solved run has it
+    beside: "tuple[Batch, ...]" = ()  # other runs, which are stored just before it or not at all
 
 
 @dataclass(frozen=True)
@@ -158,17 +159,22 @@ def _insert(database: Database, batch: Batch) -> None:
         return
     with _transaction(database):
         database.execute(f"INSERT INTO batches VALUES (?, {UTC_NOW})", [batch.batch_id])
-        filled = {name: rows for name, rows in batch.tables.items() if len(rows)}
-        for name, rows in filled.items():
-            database.register("new_rows", rows)
-            database.execute(f"INSERT INTO {quote_name(name)} BY NAME SELECT * FROM new_rows")
-            database.unregister("new_rows")
-        for sha256, content in batch.files.items():
-            known = database.execute("SELECT 1 FROM input_files WHERE sha256 = ?", [sha256])
-            if not known.fetchall():
-                database.execute("INSERT INTO input_files VALUES (?, ?)", [sha256, content])
-        if "runs" in filled:
-            seal(database, batch.batch_id, filled)
+        for own in (*batch.beside, batch):
+            _insert_rows(database, own)
+
+
+def _insert_rows(database: Database, batch: Batch) -> None:
+    filled = {name: rows for name, rows in batch.tables.items() if len(rows)}
+    for name, rows in filled.items():
+        database.register("new_rows", rows)
+        database.execute(f"INSERT INTO {quote_name(name)} BY NAME SELECT * FROM new_rows")
+        database.unregister("new_rows")
+    for sha256, content in batch.files.items():
+        known = database.execute("SELECT 1 FROM input_files WHERE sha256 = ?", [sha256])
+        if not known.fetchall():
+            database.execute("INSERT INTO input_files VALUES (?, ?)", [sha256, content])
+    if "runs" in filled:
+        seal(database, batch.batch_id, filled)
 
 
 def _take_in(database: Database, path: Path) -> None:

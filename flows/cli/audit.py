@@ -85,7 +85,8 @@ def rerun(
             job.questions = run.questions()
         settings = job.settings.overlaid(config) if config else job.settings
         settings = with_on_invalid(settings, on_invalid)
-        job.settings = solve.applied_to(settings, methods, solver, late_cost)
+        settings = solve.applied_to(settings, methods, solver, late_cost)
+        job.settings = settings.over_scenario(job.scenario, job.settings)
         run_and_tell(launcher, job, output)
 
 

@@ -27,7 +27,7 @@ class InputOptions:
     config: o.Config = None
     on_invalid: o.Invalid = None
 
-    def job(self, **others: Path | None) -> "Job":
+    def job(self, scenario: str | None = None, **others: Path | None) -> "Job":
         """A job for this input and any other tables, with the settings that are found for it."""
         from flows.cli.display import say
         from flows.run import Job
@@ -42,6 +42,7 @@ class InputOptions:
             say(f"Not read, because no table has that name: {', '.join(unused[:5])}.", "yellow")
         return Job(
             input=path,
+            scenario=scenario,
             tables=tables,
             reference=here.reference if here.inbox.is_dir() else None,
             settings=with_on_invalid(Settings.load(config), self.on_invalid),

@@ -96,6 +96,9 @@ MaxSlipDays = Annotated[
 SwitchModes = Annotated[
     bool, typer.Option("--switch-modes", help="Let all of a requirement go by one mode.")
 ]
+Scenario = Annotated[
+    str | None, typer.Option(help="Ask it of this scenario of the settings.", metavar="NAME")
+]
 Baseline = Annotated[
     str | None,
     typer.Option(help="Keep to this run's plan, where that is equally good.", metavar="RUN"),

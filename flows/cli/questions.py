@@ -24,6 +24,7 @@ def brief(
     advice: AdviceOptions,
     late_cost: o.LateCost = None,
     dask: o.Dask = None,
+    scenario: o.Scenario = None,
     baseline: o.Baseline = None,
 ) -> None:
     """Make a whole briefing: the need, what a budget buys, advice, and any scenarios."""
@@ -32,9 +33,9 @@ def brief(
     with launcher_for(output) as launcher:
         from tasks.questions.briefing import briefing
 
-        job = source.job(alternates=advice.alternates)
+        job = source.job(scenario, alternates=advice.alternates)
         job.settings = solve.applied_to(job.settings, late_cost=late_cost)
-        job.questions, job.dask = briefing(job.settings, **advice.parameters()), dask
+        job.questions, job.dask = briefing(job.settings, scenario, **advice.parameters()), dask
         job.baseline = resolved(output.db, baseline)
         run_and_tell(launcher, job, output)
 
@@ -50,6 +51,7 @@ def risk(
     ] = 200,
     late_cost: o.LateCost = None,
     dask: o.Dask = None,
+    scenario: o.Scenario = None,
 ) -> None:
     """Find the peak needed when tons, payloads and times are uncertain."""
     from flows.cli.display import say
@@ -57,7 +59,7 @@ def risk(
     from schemas.settings import RiskSettings
 
     with launcher_for(output) as launcher:
-        job = source.job()
+        job = source.job(scenario)
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
         job.questions, job.dask = {"risk": {"samples": samples}}, dask
         if job.settings.risk == RiskSettings():
@@ -85,14 +87,15 @@ def tradeoff(
         ),
     ] = None,
     dask: o.Dask = None,
+    scenario: o.Scenario = None,
 ) -> None:
     """Sweep the cost of lateness, and show what each day late saves."""
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output) as launcher:
-        job = source.job()
+        job = source.job(scenario)
         job.settings = solve.applied_to(job.settings)
-        if not job.settings.solve.max_late_days:
+        if not (job.settings.solve.max_late_days or scenario):  # which may hold cargo up
             raise typer.BadParameter("Say how late a load may be, with --max-late-days.")
         job.questions, job.dask = {"tradeoff": {"late_costs": late_costs or LATE_COSTS}}, dask
         run_and_tell(launcher, job, output)
@@ -115,6 +118,7 @@ def budget(
         int, typer.Option(help="Add whole crews of this many assets a day.", min=1, max=10**9)
     ] = 1,
     dask: o.Dask = None,
+    scenario: o.Scenario = None,
 ) -> None:
     """Find where a given capacity should go, and how late the cargo then is."""
     from flows.cli.launch import launcher_for, run_and_tell
@@ -126,7 +130,7 @@ def budget(
             raise typer.BadParameter(message, param_hint="--add")
         amounts.setdefault(parts[1], []).append(int(parts[2]))
     with launcher_for(output) as launcher:
-        job = source.job()
+        job = source.job(scenario)
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS)
         job.questions, job.dask = {"budget": {"add": amounts, "step": step}}, dask
         run_and_tell(launcher, job, output)
@@ -150,11 +154,11 @@ def scenarios(
 
     with launcher_for(output) as launcher:
         from schemas.settings import SettingsError
-        from tasks.questions.scenarios import Scenarios
+        from tasks.questions.scenarios import missing_from
 
         job = source.job()
         job.settings = solve.applied_to(job.settings, late_cost=late_cost)
-        if fault := Scenarios(names=tuple(names or ())).missing_from(job.settings):
+        if fault := missing_from(job.settings, tuple(names or ())):
             raise SettingsError(fault)
         job.questions = {"scenarios": {"names": names or list(job.settings.scenarios)}}
         job.dask = dask
@@ -176,6 +180,7 @@ def advise(
     ] = None,
     late_cost: o.LateCost = None,
     dask: o.Dask = None,
+    scenario: o.Scenario = None,
 ) -> None:
     """Find the few changes to the plan that save the most capacity."""
     from flows.cli.launch import launcher_for, run_and_tell
@@ -183,7 +188,7 @@ def advise(
     if out:
         o.require_unused(out, "*.*")
     with launcher_for(output) as launcher:
-        job = source.job(alternates=advice.alternates)
+        job = source.job(scenario, alternates=advice.alternates)
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
         job.questions, job.dask, job.revised_input = {"advice": advice.parameters()}, dask, out
         run_and_tell(launcher, job, output)

@@ -30,12 +30,13 @@ def run(
         ),
     ] = None,
     baseline: o.Baseline = None,
+    scenario: o.Scenario = None,
 ) -> None:
     """Work out the capacity that each node needs, and store the run."""
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output) as launcher:
-        job = source.job()
+        job = source.job(scenario)
         job.settings = solve.applied_to(job.settings, methods, solver, late_cost)
         job.model_file, job.baseline = write_model, resolved(output.db, baseline)
         run_and_tell(launcher, job, output)

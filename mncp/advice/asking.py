@@ -14,6 +14,7 @@ from mncp.cores import Cores, core_count
 from mncp.methods import solve
 from mncp.options import Options
 from mncp.problem import Problem
+from mncp.restating import restated_like
 from mncp.solution import Solution
 from mncp.tables import Tables
 
@@ -39,7 +40,7 @@ class Step:
         tables = revised(self.tables, self.chosen.changes[: self.number])
         options = self.options
         solution = solve(
-            tables.problem_like(self.base),
+            restated_like(tables, self.base, options),
             time_limit=options.time_limit,
             gap=options.gap,
             seed=options.seed,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from mncp.legs import build_legs
+from mncp.restating import legs_of
 from mncp.tables import Tables
 
 NOES = {"", "-", "no", "n", "false", "f", "0", "0.0", "none", "null"}
@@ -94,7 +95,18 @@ def _fitting(tables: Tables, changes: list[Change], reroute: bool) -> list[Chang
     legs = build_legs(rows, tables.distances, tables.modes, reroute=reroute)
     fits = legs["transit_days"] <= legs["end_day"] - legs["start_day"]
     unfit = set(legs.loc[~fits, "requirement"])
+    if tables.scenario:  # whose shares may need other routes
+        legs = changed_legs(tables, changes)
+        unfit |= set(legs.loc[legs["transit_days"].isna(), "requirement"])
     return [change for n, change in enumerate(changes) if change.kind == "slip" or n not in unfit]
+
+
+def changed_legs(tables: Tables, changes: Sequence[Change]) -> pd.DataFrame:
+    """The legs after each change. `requirement` is the change's number."""
+    rows = changed_rows(tables, changes).reset_index(drop=True)
+    # A requirement may have several changes, and each one's legs need names of their own.
+    rows["requirement_id"] += "\0" + rows.index.astype(str)
+    return legs_of(tables._replace(requirements=rows))
 
 
 def with_shorter_slips(changes: Sequence[Change]) -> list[Change]:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mncp.advice.changes import Change, changed_rows
+from mncp.advice.changes import Change, changed_legs
 from mncp.arrays import Floats, Ints, Mask
-from mncp.legs import build_legs
+from mncp.lateness import with_more_legs
 from mncp.network import Network
 from mncp.problem import Problem
 from mncp.tables import Tables
@@ -31,15 +31,12 @@ class Choices(NamedTuple):
     @classmethod
     def of(cls, base: Problem, tables: Tables, changes: Sequence[Change]) -> "Choices":
         names = pd.Index(sorted({change.requirement_id for change in changes}))
-        rows = changed_rows(tables, changes)
-        new_legs = build_legs(rows, tables.distances, tables.modes, reroute=tables.reroute)
+        new_legs = changed_legs(tables, changes)
         choice_of_old_leg = names.get_indexer(pd.Index(base.legs["requirement_id"]))
         choice_of_new_leg = len(names) + new_legs["requirement"]
-        requirement_of_change = names.get_indexer(pd.Index(rows["requirement_id"]))
-        # A leg's key follows from its names, and must be its own.
-        new_legs["requirement_id"] += "\0" + new_legs["requirement"].astype(str)
+        requirement_of_change = names.get_indexer(pd.Index([c.requirement_id for c in changes]))
         return cls(
-            network=base.with_legs(pd.concat([base.legs, new_legs])).network.writable(),
+            network=with_more_legs(base, new_legs).network.writable(),
             changes=[*(None for _ in names), *changes],
             is_change=np.arange(len(names) + len(changes)) >= len(names),
             requirement=np.concatenate([np.arange(len(names)), requirement_of_change]),

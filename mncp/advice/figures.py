@@ -25,6 +25,7 @@ COLUMNS = {
     "objective": "float64",
     "peak_sum": "Int64",
     "shortfall": "int64",
+    "start_day": "int64",
 }
 
 
@@ -116,7 +117,8 @@ def described(tables: Tables, change: Change) -> dict[str, Any]:
         legs = build_legs(row, tables.distances, tables.modes, reroute=tables.reroute)
         was, becomes = " and ".join(dict.fromkeys(legs["mode"])), change.name
     named = {"requirement_id": change.requirement_id, "kind": change.kind}
-    return named | {"was": was, "becomes": becomes, "days": change.days}
+    start_day = int(row["start_day"].item())
+    return named | {"was": was, "becomes": becomes, "days": change.days, "start_day": start_day}
 
 
 def changes_in(advice: pd.DataFrame) -> list[Change]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mncp.advice.changes import Change, Rules, is_fixed, lawful_changes, with_shorter_slips
+from mncp.advice.changes import Change, Rules, lawful_changes, with_shorter_slips
 from mncp.advice.choices import Choices
 from mncp.advice.figures import Chosen, Tell
 from mncp.advice.search import LEAST_SAVING, Search
@@ -26,8 +26,7 @@ def choose(
     base: Solution, tables: Tables, rules: Rules, count: int, effort: Effort, tell: Tell
 ) -> Chosen:
     """At most `count` changes, the most useful first."""
-    shortlist = _shortlist(base, tables, max(LEAST_SHORTLIST, SHORTLIST_FOR_A_CHANGE * count))
-    lawful = lawful_changes(tables, rules, shortlist)
+    lawful = _shortlist(base, tables, rules, max(LEAST_SHORTLIST, SHORTLIST_FOR_A_CHANGE * count))
     if not lawful or base.objective == 0:
         return Chosen([], count, len(lawful))
 
@@ -54,15 +53,24 @@ def choose(
     return Chosen(changes, count, len(lawful), trials, cut_short or not effort.clock.left)
 
 
-def _shortlist(base: Solution, tables: Tables, count: int) -> list[str]:
-    """The requirements that pay most at the prices, and so have most to save."""
+def _shortlist(base: Solution, tables: Tables, rules: Rules, count: int) -> list[Change]:
+    """The lawful changes of `count` requirements: those that pay most at the prices."""
     network, prices = base.problem.network, base._outcome.prices
     cheapest = prices.cheapest(network) if prices else 0
     by_leg = pd.Series(network.loads * (cheapest + WEIGHT_PRICE))
     paid = by_leg.groupby(base.problem.legs["requirement_id"]).sum()
-    requirements = tables.requirements
-    fixed = requirements.loc[is_fixed(requirements), "requirement_id"]
-    return list(paid.drop(fixed, errors="ignore").nlargest(count).index)
+    ranked = list(paid.sort_values(ascending=False, kind="stable").index)
+
+    # Few rows may have any lawful change, so ever more are looked at until there are enough.
+    looked_at = count
+    while True:
+        lawful = lawful_changes(tables, rules, ranked[:looked_at])
+        changeable = {change.requirement_id for change in lawful}
+        if len(changeable) >= count or looked_at >= len(ranked):
+            break
+        looked_at *= 4
+    kept = set([name for name in ranked[:looked_at] if name in changeable][:count])
+    return [change for change in lawful if change.requirement_id in kept]
 
 
 def _goals(choices: Choices, base: Solution) -> list[Choices]:

@@ -9,6 +9,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from mncp.budgets.built import with_peaks_built
 from mncp.budgets.method import BudgetSearch
 from mncp.budgets.network import Mode
 from mncp.budgets.opening import Opening, opening_of
@@ -19,6 +20,7 @@ from mncp.guards import InputError, unknown
 from mncp.leveling import Effort
 from mncp.options import Options
 from mncp.problem import Problem
+from mncp.solution import Solution
 
 MOST = 10**9  # assets a day, in a budget
 # Of the way to being on time. The first assets save the most, so the points are closest there.
@@ -78,6 +80,7 @@ class BudgetProblem:
         return BudgetSearch(self.mode.network, self.opening, self.step, effort), began
 
     def _result(self, search: BudgetSearch, budget: int, began: float) -> BudgetPlan:
+        search.break_ties()
         return BudgetPlan(
             self.mode.name,
             budget,
@@ -97,6 +100,7 @@ def budget(
     add: Amounts | None = None,
     *,
     step: int = 1,
+    on_top_of: Solution | None = None,
     time_limit: float = 120,
     gap: float | None = None,
     seed: int = 0,
@@ -108,8 +112,11 @@ def budget(
         add: By mode, the assets a day that may be added over all nodes: one budget, or several.
             A mode that is not named gets nothing. Without it, each mode is swept.
         step: Capacity comes in whole crews of this many assets a day.
+        on_top_of: A solution of any problem. Each node starts with that one's peak expansion.
         time_limit: Seconds for each budget. `gap`, `seed` and `threads` are as in `solve`.
     """
+    if on_top_of is not None:
+        problem = with_peaks_built(problem, on_top_of.node_totals)
     problems = budget_problems(problem, add, step, Options.checked(time_limit, gap, seed))
     return tabulate(problem, Cores(threads).map(BudgetProblem.solve, problems))
 
@@ -156,10 +163,11 @@ def _round_number(value: float) -> int:
 def compile_loops() -> None:
     """Run each inner loop once, so that no clock counts its compilation."""
     legs = pd.DataFrame({"requirement_id": ["R"], "port": "P", "destination": "D"}).assign(
-        mode="road", asset="road", start_day=0, end_day=2, transit_days=1, loads=3
+        mode="road", asset="road", start_day=0, end_day=2, transit_days=1, loads=5
     )
     network = Mode.of(Problem.from_legs(legs), "road").network
     effort = Effort(0, 0, Clock.start(np.inf), Cores(1))
     search = BudgetSearch(network, opening_of(network, 1), 1, effort)
     search.spend(2)
+    search.break_ties()
     search.bring_on_time()

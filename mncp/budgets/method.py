@@ -12,6 +12,7 @@ from mncp.budgets.network import NO_ROWS, OpenNetwork, Plan, whole_crews
 from mncp.budgets.opening import Opening
 from mncp.budgets.periods import daily_prices, in_periods
 from mncp.budgets.queues import Queues
+from mncp.budgets.ties import Ties
 from mncp.budgets.windows import STEPS, Windows, last_days
 from mncp.leveling import PATIENCE, Effort, PeakBounds, Relaxation, Search, dive
 from mncp.network import NO_LIMIT
@@ -24,7 +25,11 @@ MOST_SWAPS = 60
 # Work is counted in steps times departures, so that a seed gives one plan on any machine.
 WORK_FOR_A_PER_CENT = 70_000_000  # of the gap, on swaps
 MOST_WORK = 200_000_000
+# A smaller worst case may cost as much as the gap, but between these parts of the lateness. Where
+# the gap is wider than that, it is the bound that is weak.
+FOR_WORST_CASE = (0.001, 0.005)
 LONG_QUEUE = 60  # late days in the average window, beyond which days are taken in periods
+MOST_DAYS_FOR_TIES = 6  # in a period. With queues of over half a year, breaking ties takes minutes
 HIGH_LATE_COST = 20.0  # in assets of capacity. With no budget, it is what brings cargo on time
 
 
@@ -49,6 +54,7 @@ class BudgetSearch:
         self.best = Standing(np.inf, np.inf)
         self.price = np.zeros((network.node_count, 1))
         self.bound = 0
+        self.plan_price: Floats | None = None  # with the plan's additions fixed, if known
         self.random_state = np.array([effort.seed], np.uint64)
         self._offer(opening.enough)
 
@@ -97,6 +103,29 @@ class BudgetSearch:
             fixed = windows.with_additions(self.added.astype(float))
             fixed.converge(TOLERANCE, rounds // 2, self.clock)
             self._plan_within(fixed)
+
+    def break_ties(self) -> None:
+        """Of the plans with these additions that are as good, take a fair one. See `ties.py`."""
+        network, lateness = self.network, self.best.late_load_days
+        if not 0 < lateness < np.inf or not self.clock.left:
+            return
+        if self._days_in_period(self.price) > MOST_DAYS_FOR_TIES:
+            return
+        price = self.plan_price if self.plan_price is not None else self._prices_of_plan()
+        ties = Ties(network, self.added, self.plan, price, self.random_state, self.clock)
+        least, most = (part * lateness for part in FOR_WORST_CASE)
+        ties.tighten_worst_case(allowance=min(max(lateness - self.bound, least), most))
+        ties.bring_rows_on_time()
+        self.plan = ties.plan
+        self.best = self.best._replace(late_load_days=network.lateness(self.plan))
+
+    def _prices_of_plan(self) -> Floats:
+        if self._days_in_period(self.price) > 1:
+            return self.price
+        windows = Windows(self.network, self.plan, self.price, self.opening.least, 1.0, np.inf)
+        fixed = windows.with_additions(self.added.astype(float))
+        fixed.converge(TOLERANCE, ROUNDS // 2, self.clock)
+        return fixed.price
 
     def _spend_by_queues(self, queues: Queues, budget: int) -> Floats:
         """A first plan and bound, from each node's own queue. Returns prices to start from."""
@@ -182,13 +211,13 @@ class BudgetSearch:
         if not rank(search.network, loads).within(windows.value + 1) and not self._done:
             loads = search.follow_objective(PATIENCE // 4)
             self._offer(added, self.network.rows(search.network, loads))
+        if self.best < before:
+            self.plan_price = windows.price
         return self.best < before
 
     def _search(self, windows: Windows, with_prices: bool = True) -> Search:
-        """With the additions built and nothing more allowed, this is leveling's own problem."""
         added = windows.added.astype(np.int64)
-        room = self.network.room(added, windows.price.shape[1]).ravel()
-        built = windows.relaxation.network._replace(capacity=room, limit=np.zeros_like(room))
+        built = self.network.built(windows.relaxation.network, added)
         relaxed = windows.relaxation.current
         if not with_prices:
             relaxed = relaxed._replace(price=np.zeros_like(relaxed.price))
@@ -203,6 +232,7 @@ class BudgetSearch:
         standing = Standing(self.network.lateness(plan), int(used.sum()))
         if standing < self.best:
             self.plan, self.added, self.best = plan, used, standing
+            self.plan_price = None
 
     def _offer_prices(self, price: Floats, budget: int) -> None:
         price = rounded_down_to_tick(price)

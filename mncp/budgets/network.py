@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mncp.arrays import Ints, offsets
+from mncp.arrays import Floats, Ints, offsets
 from mncp.guards import InputError
 from mncp.layout import NODE_MODE, capacities_by_day
 from mncp.network import Network
@@ -43,6 +43,7 @@ class OpenNetwork(NamedTuple):
     transit: Ints
     due: Ints  # the last departure that is on time
     loads: Ints
+    requirement: Ints  # its number, which the legs of one requirement share
     capacity: Ints  # by node and day. The last day's holds for ever
     limit: Ints  # likewise
 
@@ -94,8 +95,18 @@ class OpenNetwork(NamedTuple):
             late_cost=np.full(len(self.loads), late_cost),
         )
 
+    def built(self, network: Network, added: Ints) -> Network:
+        """One that `until` made, with the additions built and no more allowed."""
+        room = self.room(added, len(network.capacity) // self.node_count).ravel()
+        return network._replace(capacity=room, limit=np.zeros_like(room))
+
+    def by_departure(self, network: Network, leg: Ints, day: Ints, loads: Ints | Floats) -> Floats:
+        """Rows of loads, as a plan of a network that `until` made."""
+        departure = network.leg_start[leg] + day - self.start[leg]
+        return np.bincount(departure, loads, network.size).astype(float)
+
     def rows(self, network: Network, loads: Ints) -> Plan:
-        """A plan of a network that `until` made."""
+        """The reverse of `by_departure`."""
         used = np.flatnonzero(loads)
         leg = network.legs_of_departures()[used]
         return Plan(leg, self.start[leg] + used - network.leg_start[leg], loads[used])
@@ -129,6 +140,7 @@ class Mode(NamedTuple):
             transit=np.array(legs["transit_days"], np.int64),
             due=np.array(legs["due"] - first_day, np.int64),
             loads=np.array(legs["loads"], np.int64),
+            requirement=pd.factorize(legs["requirement_id"])[0].astype(np.int64),
             capacity=capacity,
             limit=limit,
         )

@@ -46,8 +46,8 @@ class Windows:
         self.converged = False
         self.work = 0  # steps times departures
         within = network.until(last_days(network, plan, price, late_cost), late_cost)
-        loads = self._by_departure(within, plan.leg, plan.day, plan.loads)
-        self.relaxation = BudgetRelaxation(within, loads, _by_node_day(within, price), budget)
+        loads = network.by_departure(within, *plan)
+        self.relaxation = BudgetRelaxation(within, loads, by_node_day(within, price), budget)
         self.relaxation.bound_peaks(least)
 
     @property
@@ -99,15 +99,11 @@ class Windows:
         last = np.where(wanted > last, wanted + 1 + (wanted - last) // 2, last)
         within = self.network.until(last, self.late_cost)
         legs, days = old.network.legs_of_departures(), ranges(start, widths)
-        loads = self._by_departure(within, legs, days, old.plan)
-        self.relaxation = old.on_network(within, loads, _by_node_day(within, self.price))
-
-    def _by_departure(self, within: Network, leg: Ints, day: Ints, loads: Ints | Floats) -> Floats:
-        departure = within.leg_start[leg] + day - self.network.start[leg]
-        return np.bincount(departure, loads, within.size).astype(float)
+        loads = self.network.by_departure(within, legs, days, old.plan)
+        self.relaxation = old.on_network(within, loads, by_node_day(within, self.price))
 
 
-def _by_node_day(within: Network, price: Floats) -> Floats:
+def by_node_day(within: Network, price: Floats) -> Floats:
     """Prices by node and day, cut or filled with 0 to the days that the network has."""
     days = len(within.capacity) // within.node_count
     missing = max(days - price.shape[1], 0)

@@ -6,6 +6,7 @@ Budgets, advice and the MIP use it through the names below, and never see its ar
 from mncp.leveling.budget import BudgetRelaxation
 from mncp.leveling.diving import NEAR, DiveRule, dive
 from mncp.leveling.effort import Effort
+from mncp.leveling.exchanges import Exchanges
 from mncp.leveling.fractional import FractionalPlan
 from mncp.leveling.method import find_plan, level
 from mncp.leveling.peaks import least_peaks
@@ -22,6 +23,7 @@ __all__ = [
     "BudgetRelaxation",
     "DiveRule",
     "Effort",
+    "Exchanges",
     "FractionalPlan",
     "PeakBounds",
     "Region",

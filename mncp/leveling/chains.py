@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mncp.arrays import Ints
+from mncp.arrays import Floats, Ints
 from mncp.compiled import compiled, inner, random_below, signed
 from mncp.leveling.search_state import (
     CROWDED,
@@ -37,12 +37,14 @@ class Chain(NamedTuple):
     pending: Ints  # the source and target of each move that may yet be taken back
     upset: Ints  # the node-days that are still to be mended
     most_loss: float  # it falls no further behind than this
+    may_rise: Floats  # one number: what is left of the rise in true cost that is allowed
 
 
 @compiled
 def new_chain(most_loss: float) -> Chain:
     moves = MOST_LINKS + 1
-    return Chain(np.empty((moves, 2), np.int64), np.empty(4 * moves + 1, np.int64), most_loss)
+    pending, upset = np.empty((moves, 2), np.int64), np.empty(4 * moves + 1, np.int64)
+    return Chain(pending, upset, most_loss, np.zeros(1))
 
 
 @inner
@@ -82,7 +84,7 @@ def _extend(
         links += 1
         source, target, cost = _best_move(state, day, kind, emptied, filled)
         if source == NONE or loss + cost > chain.most_loss + TINY:
-            if state.restoring:  # where moves only grow fewer, so a second try is no use
+            if state.guarded:  # where moves are few, so a second try is of little use
                 upset = _drop(chain, pick, upset)
             elif source == NONE and emptied == NONE and upset == 1:
                 break
@@ -94,6 +96,8 @@ def _extend(
         pending += 1
         if _can_keep(state, chain, pending, loss):
             pending = 0
+            if state.guarded:  # the move that it was started for is made
+                break
     for link in range(pending - 1, -1, -1):
         move(state, chain.pending[link, 1], chain.pending[link, 0])
     return max(-loss, 0.0)
@@ -124,15 +128,22 @@ def _drop(chain: Chain, pick: int, upset: int) -> int:
 
 @inner
 def _can_keep(state: SearchState, chain: Chain, pending: int, loss: float) -> bool:
-    """Whether the pending moves leave the plan no worse. In restoring, no peak may rise either."""
-    if loss > TINY:
+    """Whether the pending moves leave the plan no worse, by true costs if the state has them."""
+    if not state.guarded:
+        return loss <= TINY
+    for link in range(pending):
+        target = chain.pending[link, 1]
+        for day in (state.leaving[target], state.arriving[target]):
+            if state.throughput[day] > state.ceiling[day]:
+                return False
+    if not len(state.true_cost):
+        return loss <= TINY
+    rise = 0.0
+    for link in range(pending):
+        rise += state.true_cost[chain.pending[link, 1]] - state.true_cost[chain.pending[link, 0]]
+    if rise > chain.may_rise[0] + TINY:
         return False
-    if state.restoring:
-        for link in range(pending):
-            target = chain.pending[link, 1]
-            for day in (state.leaving[target], state.arriving[target]):
-                if state.throughput[day] > state.ceiling[day]:
-                    return False
+    chain.may_rise[0] -= rise
     return True
 
 

@@ -35,9 +35,10 @@ def return_to_baseline(
     price = np.clip(price, last_load_cost, next_load_cost)
     costs = LoadCosts(capacity, ceiling, np.ones_like(price), price)
     random_state = random_state_from(np.random.default_rng(seed))
-    state = set_up(
-        network, plan, plan != baseline, network.late_costs(), costs, random_state, baseline
-    )
+    state = set_up(network, plan, plan != baseline, network.late_costs(), costs, random_state)
+    # Loads may move only towards the baseline.
+    own = baseline[state.departure]
+    state = state._replace(guarded=True, least=own, most=own)
 
     away = _loads_away(state)
     idle_rounds = 0
@@ -52,7 +53,7 @@ def return_to_baseline(
 
 def _loads_away(state: SearchState) -> float:
     """A load that has moved is missing from one day, and surplus on another."""
-    return float(np.abs(state.plan - state.baseline).sum() / 2)
+    return float(np.abs(state.plan - state.least).sum() / 2)
 
 
 @compiled

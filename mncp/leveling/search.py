@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mncp.arrays import Ints
+from mncp.arrays import Floats, Ints
 from mncp.clock import Clock
 from mncp.compiled import RandomState
 from mncp.leveling.descent import lower_ceilings, shuffle_and_mend
@@ -19,6 +19,19 @@ SAME_PRICE = 0.02  # prices this close are taken to be equal
 NO_LOADS = 1e-3  # a departure with less is not in use
 CHEAP_PEAK = 0.1  # a peak that the prices pay no more for may well come down for nothing
 LARGE = 100_000  # departures
+
+
+def costs_within_bands(network: Network, price: Floats, ceiling: Ints) -> tuple[LoadCosts, Floats]:
+    """Costs at which a plan is best where it agrees with the prices: of loads, and by departure."""
+    # The bands are the table "What a price means" in docs/leveling.md.
+    has_room, at_peak = price < SAME_PRICE, price > 1 + SAME_PRICE
+    low = np.select([has_room, at_peak], [0, ceiling], network.capacity)
+    high = np.where(price < 1 - SAME_PRICE, network.capacity, ceiling)
+    # Against a price of 1, a load is too cheap below the band and too costly above it.
+    costs = LoadCosts(low, high, np.ones_like(price), np.ones_like(price))
+    reduced_cost = Prices(price, np.zeros_like(price)).reduced_costs(network)
+    reduced_cost[reduced_cost < 2 * SAME_PRICE] = 0
+    return costs, reduced_cost
 
 
 class Search:
@@ -77,17 +90,10 @@ class Search:
         return self._keep(state)
 
     def _state_within_bands(self) -> SearchState:
-        network, price = self.network, self._price
-        ceiling = network.ceilings(self._peaks)
-        # The bands are the table "What a price means" in docs/leveling.md.
-        has_room, at_peak = price < SAME_PRICE, price > 1 + SAME_PRICE
-        low = np.select([has_room, at_peak], [0, ceiling], network.capacity)
-        high = np.where(price < 1 - SAME_PRICE, network.capacity, ceiling)
-        # Against a price of 1, a load is too cheap below the band and too costly above it.
-        costs = LoadCosts(low, high, np.ones_like(price), np.ones_like(price))
-
-        reduced_cost = Prices(price, np.zeros_like(price)).reduced_costs(network)
-        reduced_cost[reduced_cost < 2 * SAME_PRICE] = 0
+        network = self.network
+        costs, reduced_cost = costs_within_bands(
+            network, self._price, network.ceilings(self._peaks)
+        )
         usable = (reduced_cost == 0) | self._in_relaxation | (self._plan > 0)
         return set_up(network, self._plan, usable, reduced_cost, costs, self._random_state)
 

@@ -39,8 +39,11 @@ class SearchState(NamedTuple):
     leaving: Index  # its node-day at the port
     arriving: Index  # and at the destination
     leg: Index
-    baseline: Ints  # if `restoring`, loads may move only towards this plan
-    restoring: bool
+    # If `guarded`, loads move only between `least` and `most`, and no ceiling may be passed.
+    guarded: bool
+    least: Ints
+    most: Ints
+    true_cost: Floats  # by which a guarded chain is judged, if `cost` is only a guide. Else empty
     leg_start: Index  # by leg: its first departure
     incident: Index  # the departures that touch each node-day, end to end
     # By node-day:
@@ -60,7 +63,6 @@ def set_up(
     departure_cost: Floats,
     costs: LoadCosts,
     random_state: RandomState,
-    baseline: Ints | None = None,
 ) -> SearchState:
     """The state of a search over the usable departures, less the legs that have only one."""
     choices = np.add.reduceat(usable, network.leg_start[:-1], dtype=np.int64)
@@ -81,8 +83,10 @@ def set_up(
         leaving=leaving,
         arriving=arriving,
         leg=np.repeat(np.arange(len(choices), dtype=np.uint32), choices),
-        baseline=np.zeros(0, np.int64) if baseline is None else baseline[departure],
-        restoring=baseline is not None,
+        guarded=False,
+        least=np.zeros(0, np.int64),
+        most=np.zeros(0, np.int64),
+        true_cost=np.zeros(0),
         leg_start=offsets(choices).astype(np.uint32),
         incident=incident,
         incident_start=incident_start.astype(np.uint32),
@@ -158,13 +162,13 @@ def move_cost(state: SearchState, source: int, target: int) -> float:
 @inner
 def can_give(state: SearchState, departure: int) -> bool:
     """Whether a load may be moved off a departure."""
-    return bool(state.plan[departure] > (state.baseline[departure] if state.restoring else 0))
+    return bool(state.plan[departure] > (state.least[departure] if state.guarded else 0))
 
 
 @inner
 def can_take(state: SearchState, departure: int) -> bool:
     """Whether a load may be moved on to a departure."""
-    return not state.restoring or bool(state.plan[departure] < state.baseline[departure])
+    return not state.guarded or bool(state.plan[departure] < state.most[departure])
 
 
 @inner

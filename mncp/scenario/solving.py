@@ -8,9 +8,11 @@ from pydantic import ValidationError
 
 from mncp.guards import InputError, unknown
 from mncp.methods import solve
+from mncp.options import Options
 from mncp.problem import Problem
+from mncp.restating import restated
 from mncp.scenario.changes import BASE, Scenario, whole
-from mncp.scenario.editing import edited
+from mncp.scenario.faults import in_scenario
 from mncp.solution import Solution
 from mncp.tables import Tables
 
@@ -31,7 +33,8 @@ def scenarios(
 
     The tables are those of `Problem.from_frames`, and `changes` is as `[scenarios]` in the
     settings. `options`, and a scenario's `solve`, have that function's lateness and the arguments
-    of `solve`. Any fault raises `InputError` before anything is solved.
+    of `solve`. Each, `base` too, lets cargo be late if no plan is on time within the limits.
+    Any fault raises `InputError` before anything is solved.
     """
     options = _known(LATENESS | options)
     lateness = {key: options[key] for key in LATENESS}
@@ -39,23 +42,27 @@ def scenarios(
         requirements, distances, capacities=capacities, modes=modes, **lateness
     )
     tables = Tables.of(base, requirements, distances, modes)
-    problems = {BASE: (base, options)}
     given = {name: _scenario(name, change) for name, change in changes.items()}
+    problems = {BASE: _problem(tables, Scenario(), options)}
+    solve_options = {BASE: options}
     for name in given:
         try:
             scenario = whole(name, given)
-            own = _known(options | scenario.solve)
-            changed, legs = edited(scenario, tables, own["late_cost"])
-            problem = Problem.from_legs(
-                legs, changed.capacities, own["max_late_days"], own["late_cost"]
-            )
+            solve_options[name] = _known(options | scenario.solve)
+            problems[name] = _problem(tables, scenario, solve_options[name])
         except ValueError as error:
             raise InputError(f"Scenario {name}: {error}") from None
-        problems[name] = problem, own
-    return {
-        name: solve(problem, **{key: value for key, value in own.items() if key not in LATENESS})
-        for name, (problem, own) in problems.items()
-    }
+    solutions = {}
+    for name, own in solve_options.items():
+        arguments = {key: value for key, value in own.items() if key not in LATENESS}
+        solutions[name] = solve(problems[name], **arguments)
+    return solutions
+
+
+def _problem(tables: Tables, scenario: Scenario, options: dict[str, Any]) -> Problem:
+    search = Options.checked(options.get("time_limit", 120), None, options.get("seed", 0))
+    changed = in_scenario(tables, scenario)
+    return restated(changed, options["max_late_days"], options["late_cost"], search)
 
 
 def _scenario(name: str, change: Mapping[str, Any]) -> Scenario:

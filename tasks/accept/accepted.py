@@ -27,9 +27,12 @@ class Accepted:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # as they went into the problem
     routes: pd.DataFrame | None = None  # all of them, even those that no leg uses
     problem: Problem | None = None
+    source: Tables | None = None  # if a scenario has changed `tables`, those that it started from
 
     def editable(self, settings: Settings) -> Tables:
         """The tables of its problem, for a scenario or advice to change."""
+        if self.source is not None:
+            return self.source
         assert self.problem is not None
         assert self.routes is not None
         return Tables(

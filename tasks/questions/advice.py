@@ -9,10 +9,10 @@ from mncp import Solution
 from mncp.advice.asking import MOST_CHANGES, MOST_SLIP_DAYS, rules_of, steps_of
 from mncp.advice.changes import Rules, is_fixed
 from mncp.advice.figures import figures, tabulate
-from mncp.options import Options
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question
+from tasks.solve import options_of
 from tasks.step import tell_progress
 from warehouse.runs import StoredRun
 
@@ -31,8 +31,7 @@ class Advise(Question):
         return rules_of(self.max_slip_days, accepted.tables.get("alternates"), self.switch_modes)
 
     def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
-        solve = settings.solve
-        options = Options.checked(solve.time_limit, solve.gap, solve.seed)
+        options = options_of(settings.solve)
         tables = accepted.editable(settings)
         rules = self.rules(accepted)
         steps = steps_of(base, tables, rules, self.changes, options, tell_progress.get())

@@ -6,10 +6,13 @@ from schemas.settings import Settings
 from tasks.questions.by_name import Asked
 
 
-def briefing(settings: Settings, **advice: Any) -> Asked:
-    """The questions in the order in which they are briefed. Keywords are those of the advice."""
+def briefing(settings: Settings, scenario: str | None = None, **advice: Any) -> Asked:
+    """The questions in the order in which they are briefed. Keywords are those of the advice.
+
+    The briefing of one scenario leaves out the others.
+    """
     asked: Asked = {"budget": {}, "advice": advice}
-    if settings.scenarios:
+    if settings.scenarios and not scenario:
         asked["scenarios"] = {"names": list(settings.scenarios)}
     return asked
 

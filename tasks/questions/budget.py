@@ -7,11 +7,10 @@ from pydantic import Field
 
 from mncp import Solution
 from mncp.guards import unknown
-from mncp.options import Options
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question
-from warehouse.runs import StoredRun
+from tasks.solve import options_of
 
 Amount = Annotated[int, Field(ge=0, le=10**9)]
 
@@ -30,8 +29,7 @@ class Budget(Question):
     def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
         from mncp.budgets.asking import budget_problems  # numba is slow to import
 
-        solve = settings.solve
-        options = Options.checked(solve.time_limit, solve.gap, solve.seed)
+        options = options_of(settings.solve)
         return [
             Piece("spend budget", f"{problem.mode.name} {problem.budget}", problem.solve)
             for problem in budget_problems(base.problem, self.add, self.step, options)
@@ -43,7 +41,6 @@ class Budget(Question):
         return Answer(tabulate(base.problem, results).tables())
 
 
-def rows_of(run: StoredRun, table: str, budget: dict[str, Any]) -> pd.DataFrame:
-    """A stored table's rows for one row of `budgets`."""
-    rows = run[table]
+def of_budget(rows: pd.DataFrame, budget: dict[str, Any]) -> pd.DataFrame:
+    """A table's rows for one row of `budgets`."""
     return rows[rows["mode"].eq(budget["mode"]) & rows["budget"].eq(budget["budget"])]

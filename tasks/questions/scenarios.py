@@ -1,17 +1,17 @@
 """`mncp scenarios`: each named change to the input as a run of its own, beside the base."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
+import mncp
 from mncp import Solution
 from mncp.comparison import best
 from mncp.layout import NODE_MODE
 from mncp.scenario.changes import BASE, whole
-from mncp.scenario.editing import faults_of
+from mncp.scenario.faults import faults_of
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.check import check, status_of
@@ -19,6 +19,9 @@ from tasks.questions.base import Answer, Piece, Question, ScenarioRun
 from tasks.scenario import apply_scenario
 from tasks.solve import solve_each
 from warehouse.run_row import new_id
+
+if TYPE_CHECKING:
+    from mncp.budgets.tables import Budgets
 
 NODE_FIGURES = [*NODE_MODE, "peak_expansion", "peak_throughput", "total_expansion"]
 MODE_FIGURES = [
@@ -28,18 +31,35 @@ MODE_FIGURES = [
     "late_requirements",
     "most_days_late",
 ]
-TOTAL_COLUMNS = ["scenario", "scenario_run", "status", "mode", *MODE_FIGURES, "reason"]
+TOTAL_COLUMNS = ["scenario", "scenario_run", "status", "mode", *MODE_FIGURES, "reason", "late_cost"]
+MOST_NAMED = 8  # requirements, in the reason for having no plan
+
+
+class Solved(NamedTuple):
+    """A scenario's own run, and how it fares with only the base's additions."""
+
+    run: ScenarioRun
+    on_base: "Budgets | None" = None
 
 
 class Scenarios(Question):
+    """Solves each scenario with all that it needs, and again with only what the base adds."""
+
     names: tuple[str, ...] = ()  # with none, all that the settings have
 
-    tables = ("scenario_totals", "scenario_nodes")
+    tables = (
+        "scenario_totals",
+        "scenario_nodes",
+        "scenario_closings",
+        "scenario_lateness",
+        "scenario_shipments",
+        "scenario_prices",
+    )
     stores_base = True
     scenario = BASE
 
     def faults_in(self, accepted: Accepted, settings: Settings) -> list[str]:
-        if missing := self.missing_from(settings):
+        if missing := missing_from(settings, self.names):
             return [missing]
         tables = accepted.editable(settings)
         return [
@@ -48,48 +68,52 @@ class Scenarios(Question):
             for fault in faults_of(whole(name, settings.scenarios), tables)
         ]
 
-    def missing_from(self, settings: Settings) -> str | None:
-        """What to say if the settings lack a scenario that is asked for."""
-        if not settings.scenarios:
-            return "The settings have no scenarios. Add one to mncp.toml, as in docs/scenarios.md."
-        try:
-            for name in self.names:
-                whole(name, settings.scenarios)
-        except ValueError as error:
-            message = str(error)
-            return message[0].upper() + message[1:]
-        return None
-
     def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
         pieces = []
+        base_plan: Solution | None = base
+        if not base.has_plan:
+            # A scenario lets cargo be late if it must, so the base is given the same chance.
+            late_base = _solved(ScenarioRun(new_id(), BASE, settings), accepted, None)
+            base_plan = best(late_base.run.checked.solutions)
+            pieces.append(Piece("solve scenario", BASE, partial(Solved, late_base.run)))
         for name in dict.fromkeys(self.names or settings.scenarios):
             run = ScenarioRun(new_id(), name, settings.in_scenario(name))
-            work = partial(_solved, run, accepted)
+            work = partial(_solved, run, accepted, base_plan)
             pieces.append(Piece("solve scenario", name, work, on_failure=partial(_failed, run)))
         return pieces
 
     def answer(self, base: Solution, results: list[Any]) -> Answer:
+        parts = [_tables_of_plan(BASE, base)] if base.has_plan else []
         modes = base.problem.nodes[["mode"]].drop_duplicates()
-        totals = []
-        nodes = [base.node_totals[NODE_FIGURES][:0].assign(scenario="")]  # for the columns' types
-        for ended in [_base_ending(base), *map(_ending, results)]:
-            key = {"scenario": ended.name, "scenario_run": ended.run_id, "status": ended.status}
-            if plan := ended.plan:
-                by_mode = totals_by_mode(plan.node_totals, plan.shipments)
-                totals.append(by_mode.assign(**key, reason=None))
-                nodes.append(plan.node_totals[NODE_FIGURES].assign(scenario=ended.name))
-            else:
-                totals.append(modes.assign(**key, reason=ended.why_no_plan))
-        all_totals = pd.concat(totals, ignore_index=True).reindex(columns=TOTAL_COLUMNS)
-        tables = {
-            "scenario_totals": all_totals.astype(dict.fromkeys(MODE_FIGURES, "Int64")),
-            "scenario_nodes": pd.concat(nodes, ignore_index=True),
-        }
-        return Answer(tables, runs=tuple(results))
+        for run, on_base in results:
+            parts.append(_tables_of_run(run, modes))
+            if on_base:
+                parts.append(_named(run.scenario, tables_on_base(on_base)))
+        tables = {}
+        for name in self.tables:
+            if frames := [part[name] for part in parts if name in part]:
+                tables[name] = pd.concat(frames, ignore_index=True)
+        totals = tables["scenario_totals"].reindex(columns=TOTAL_COLUMNS)
+        text = dict.fromkeys(["scenario_run", "reason"], object)
+        tables["scenario_totals"] = totals.astype(dict.fromkeys(MODE_FIGURES, "Int64") | text)
+        return Answer(tables, runs=tuple(result.run for result in results))
 
 
-def totals_by_mode(node_totals: pd.DataFrame, shipments: pd.DataFrame) -> pd.DataFrame:
-    """One plan's figures in `scenario_totals`."""
+def missing_from(settings: Settings, names: tuple[str, ...]) -> str | None:
+    """What to say if the settings lack a scenario that is asked for."""
+    if not settings.scenarios:
+        return "The settings have no scenarios. Add one to mncp.toml, as in docs/scenarios.md."
+    try:
+        for name in names:
+            whole(name, settings.scenarios)
+    except ValueError as error:
+        message = str(error)
+        return message[0].upper() + message[1:]
+    return None
+
+
+def tables_of_plan(node_totals: pd.DataFrame, shipments: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """What the base run keeps of one scenario's own plan."""
     late = shipments[shipments["days_late"] > 0]
     late = late.assign(load_days=late["loads"] * late["days_late"])
     need = node_totals.groupby("mode").agg(
@@ -100,52 +124,92 @@ def totals_by_mode(node_totals: pd.DataFrame, shipments: pd.DataFrame) -> pd.Dat
         late_requirements=("requirement_id", "nunique"),
         most_days_late=("days_late", "max"),
     )
-    return need.join(lateness).fillna(0).astype(int).reset_index()
+    closings = late.groupby("requirement_id", as_index=False).agg(
+        closing_day=("arrive_day", "max"), days_late=("days_late", "max")
+    )
+    return {
+        "scenario_totals": need.join(lateness).fillna(0).astype(int).reset_index(),
+        "scenario_nodes": node_totals[NODE_FIGURES],
+        "scenario_closings": closings,
+    }
 
 
-def _solved(run: ScenarioRun, base: Accepted) -> ScenarioRun:
+def tables_on_base(found: "Budgets") -> dict[str, pd.DataFrame]:
+    """What the base run keeps of a scenario with nothing beyond the base's additions."""
+    closed = found.budget_openings.groupby("mode")["node"].agg(", ".join)
+    figures = found.budgets.drop(columns=["budget", "step", "added", "least_budget", "seconds"])
+    return {
+        "scenario_lateness": figures.assign(closed_nodes=figures["mode"].map(dict(closed))),
+        "scenario_shipments": found.budget_shipments.drop(columns="budget"),
+        "scenario_prices": found.budget_prices.drop(columns="budget"),
+    }
+
+
+def _solved(run: ScenarioRun, base: Accepted, base_plan: Solution | None) -> Solved:
     accepted = apply_scenario(base, run.scenario, run.settings)
     if accepted.problem is None:
-        return replace(run, accepted=accepted)
+        return Solved(replace(run, accepted=accepted))
     solve = run.settings.solve
     solutions = solve_each(accepted, solve.methods, solve, threads=1)
     checked = check([solutions[method] for method in solve.methods])
-    return replace(run, accepted=accepted, checked=checked)
+    run = replace(run, accepted=accepted, checked=checked)
+    if base_plan is None:
+        return Solved(run)
+    on_base = mncp.budget(
+        accepted.problem,
+        dict.fromkeys(accepted.problem.nodes["mode"], 0),
+        on_top_of=base_plan,
+        time_limit=solve.time_limit,
+        gap=solve.gap,
+        seed=solve.seed,
+        threads=1,
+    )
+    return Solved(run, on_base)
 
 
-def _failed(run: ScenarioRun, error: str) -> ScenarioRun:
-    return replace(run, error=error)
+def _failed(run: ScenarioRun, error: str) -> Solved:
+    return Solved(replace(run, error=error))
 
 
-class _Ending(NamedTuple):
-    """How the base, or one scenario, came out."""
-
-    name: str
-    run_id: str | None
-    status: str
-    plan: Solution | None
-    why_no_plan: str
+def _named(scenario: str, tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    return {name: rows.assign(scenario=scenario) for name, rows in tables.items()}
 
 
-def _base_ending(base: Solution) -> _Ending:
-    status = "succeeded" if base.has_plan else "infeasible"
-    return _Ending(BASE, None, status, best([base]), _none_within_limits([base]))
+def _tables_of_plan(scenario: str, plan: Solution) -> dict[str, pd.DataFrame]:
+    tables = _named(scenario, tables_of_plan(plan.node_totals, plan.shipments))
+    totals = tables["scenario_totals"].assign(status="succeeded", late_cost=plan.problem._late_cost)
+    return tables | {"scenario_totals": totals}
 
 
-def _ending(run: ScenarioRun) -> _Ending:
-    solutions = run.checked.solutions
-    refusals = [found.message for found in run.accepted.findings if found.code == "bad_scenario"]
-    if run.error:
-        why = run.error
-    elif refusals:
-        why = refusals[0]
+def _tables_of_run(run: ScenarioRun, modes: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    if plan := best(run.checked.solutions):
+        tables = _tables_of_plan(run.scenario, plan)
     else:
-        why = _none_within_limits(solutions)
-    status = status_of(run.accepted, run.checked, run.error)
-    return _Ending(run.scenario, run.run_id, status, best(solutions), why)
+        status = status_of(run.accepted, run.checked, run.error)
+        totals = modes.assign(scenario=run.scenario, status=status, reason=_why_no_plan(run))
+        tables = {"scenario_totals": totals}
+    return tables | {"scenario_totals": tables["scenario_totals"].assign(scenario_run=run.run_id)}
 
 
-def _none_within_limits(solutions: Sequence[Solution]) -> str:
-    proven = any(solution.status == "infeasible" for solution in solutions)
-    verdict = "exists" if proven else "was found"
-    return f"None {verdict} around its closures, and within any limits on expansion."
+def _why_no_plan(run: ScenarioRun) -> str:
+    if run.error:
+        return run.error
+    for finding in run.accepted.findings:
+        if finding.code == "bad_scenario":
+            return finding.message
+    solutions = run.checked.solutions
+    if proof := next((found for found in solutions if found.status == "infeasible"), None):
+        return never_arrives(proof.crowding)
+    if any(found.status == "no_plan" for found in solutions):
+        return "None was found within the limits, however late the cargo may be."
+    return "The heuristic's plan breaks the limits. Try --method leveling."
+
+
+def never_arrives(crowding: pd.DataFrame) -> str:
+    """Name the cargo that no lateness can help, from the loads that are beyond the limits."""
+    names = sorted(set(crowding["requirement_id"]))
+    listed = ", ".join(names[:MOST_NAMED])
+    if len(names) > MOST_NAMED:
+        listed += f" and {len(names) - MOST_NAMED:,} more"
+    nodes = ", ".join(sorted(set(crowding["node"]))[:MOST_NAMED])
+    return f"Some cargo can never arrive, for want of room at {nodes}: {listed}."

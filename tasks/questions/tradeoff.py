@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import Field, NonNegativeFloat
 
 import mncp
+from mncp.lateness import at_cost
 from schemas.settings import Settings, SolveSettings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question
@@ -33,10 +34,8 @@ class Tradeoff(Question):
 
 def _at_cost(base: mncp.Solution, settings: SolveSettings, cost: float) -> dict[str, Any]:
     """A row of `tradeoffs`."""
-    problem = base.problem
-    priced = mncp.Problem.from_legs(problem.legs, problem.capacities, problem.max_late_days, cost)
     solution = mncp.solve(
-        priced,
+        at_cost(base.problem, cost),
         time_limit=settings.time_limit,
         gap=settings.gap,
         seed=settings.seed,

@@ -50,7 +50,10 @@ def _what_may_be_late(run: StoredRun) -> str:
     if days := run.setting("solve.max_late_days"):
         cost = run.setting("solve.late_cost")
         return f"A load may be up to {days} days late, at a cost of {cost} a day."
-    if "held_up" in set(run["findings"]["code"]):
+    codes = set(run["findings"]["code"])
+    if "all_held_up" in codes:
+        return "Any cargo may be late."
+    if "held_up" in codes:
         return "Nothing else may be late."
     return "Nothing may be late."
 

@@ -34,6 +34,18 @@ def by_mode(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataF
             yield mode, rows
 
 
+def neediest_first(totals: pd.DataFrame) -> "pd.Series[float]":
+    """Each node's need from 0 to 1: its peak against the highest, by the mode where that is most.
+
+    Loads of different modes cannot be added.
+    """
+    highest = totals.groupby("mode")["peak_expansion"].transform("max").clip(lower=1)
+    share = totals["peak_expansion"] / highest
+    # Of two nodes that each lead a mode, the one with more loads comes first.
+    ranked = totals.assign(share=share).sort_values(["share", "peak_expansion"], ascending=False)
+    return ranked.drop_duplicates("node").set_index("node")["share"]
+
+
 def label(text: object) -> str:
     """Plotly reads some HTML in its labels, and users' text must stay text."""
     return escape(str(text), quote=False)

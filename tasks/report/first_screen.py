@@ -1,4 +1,7 @@
-"""The page's first screen, which can be briefed as it is, and prints as page one."""
+"""The page's first screen, for a reader who has not read the paper. It prints as page one.
+
+It has no objective, price or load-day, and never adds one mode's loads to another's.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,10 +9,12 @@ from dataclasses import replace
 import pandas as pd
 
 from schemas.findings import DOUBTS
-from tasks.report.figures import by_mode
+from tasks.report.figures import by_mode, neediest_first
 from tasks.report.map import need_map
+from tasks.report.questions.budget_sentences import kept_throughout
 from tasks.report.run_charts import neediest
 from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.lateness import closing_late, late_tile
 from tasks.report.summary.parts import (
     Grid,
     Section,
@@ -20,6 +25,7 @@ from tasks.report.summary.parts import (
     joined,
     load_of,
     plural,
+    some_of,
 )
 from tasks.report.summary.run import gap_of
 from warehouse.runs import StoredRun
@@ -27,6 +33,7 @@ from warehouse.runs import StoredRun
 MOST_NAMED = 3  # nodes, in a sentence
 MOST_ROWS = 5  # in a panel's table
 MOST_BESIDE = 3  # panels, to the right of the map
+RELIEF_COLUMNS = ["Requirement", "Port", "Destination", "Short tons"]
 
 
 def byline(run: StoredRun) -> str:
@@ -40,9 +47,9 @@ def byline(run: StoredRun) -> str:
         if (gap := gap_of(run, best)) is None:
             said.append("This is the paper's heuristic, which can ask for far too much.")
         elif gap.fraction:
-            said.append(f"Proven within {at_most(gap.fraction)} of the optimum.")
+            said.append(f"The plan is proven within {at_most(gap.fraction)} of the best.")
         else:
-            said.append("Proven optimal.")
+            said.append("The plan is proven the best.")
     return " ".join([*said, f"Run {run.row['run_id']}."])
 
 
@@ -52,13 +59,15 @@ def caution(summary: Summary) -> str:
     if not warnings:
         return ""
     first = min(warnings, key=lambda finding: finding.code != "no_capacities")
-    others = f" The findings have {len(warnings) - 1:,} more."
-    return f"Warning: {first}{others * (len(warnings) > 1)}"
+    if len(warnings) == 1:
+        return f"Warning: {first}"
+    return f"Warning: {first} The findings have {len(warnings) - 1:,} more."
 
 
 def tiles(run: StoredRun, summary: Summary) -> list[Tile]:
+    """The need, and then the headline of each question."""
     own = list(_need_tiles(run, best)) if (best := run.row["best_method"]) else []
-    return own + [tile for section in reversed(summary.sections) for tile in section.tiles]
+    return own + [tile for section in summary.sections for tile in section.tiles]
 
 
 def columns(
@@ -77,55 +86,74 @@ def columns(
         if len(panels) < 2 and totals["peak_expansion"].any():
             panels.append(_neediest(run, totals))
         if len(panels) < 3 and relief:
-            rows = relief.rows[:MOST_ROWS][
-                ["Requirement", "Port", "Destination", "Estimated saving"]
-            ]
-            note = "An estimate. mncp brief measures it, and what a budget buys."
+            rows = relief.rows[:MOST_ROWS][RELIEF_COLUMNS]
+            note = "The order is an estimate. mncp brief measures it, and what a budget buys."
             panels.append(Section("relief", relief.title, grids=[Grid("relief", "", rows, note)]))
-    return [[first, *panels[MOST_BESIDE:]], panels[:MOST_BESIDE]]
+    # The last panel of a briefing is its tallest, so it is those before it that go under the map.
+    under_map = panels[MOST_BESIDE - 1 : -1]
+    return [[first, *under_map], panels[: MOST_BESIDE - 1] + panels[MOST_BESIDE - 1 :][-1:]]
 
 
 def _need_tiles(run: StoredRun, best: str) -> Iterator[Tile]:
+    kept = kept_throughout(run)
     for mode, rows in by_mode(run, run.of_method("node_totals", best)):
-        count, needy = int(rows["peak_expansion"].sum()), (rows["peak_expansion"] > 0).sum()
-        where = f"{'summed over' if needy > 1 else 'at'} {counted(needy, 'node')}"
-        meaning = f"more handling, {where}" if count else "today's handling is enough"
-        yield Tile({f"{plural(count, load_of(mode))} a day": f"+{count:,}"}, meaning)
-    shipments = run.of_method("shipments", best)
-    if len(late := shipments[shipments["days_late"] > 0]):
-        count, most = late["requirement_id"].nunique(), counted(late["days_late"].max(), "day")
-        yield Tile(
-            {f"{plural(count, 'requirement')} late": f"{count:,}"}, f"by up to {most}, in this plan"
-        )
+        count = int(rows["peak_expansion"].sum())
+        needy = int((rows["peak_expansion"] > 0).sum())
+        if needy > 1:
+            meaning = f"the peaks of {needy:,} nodes added up, each on its own day"
+        elif needy:
+            meaning = "at one node, on its busiest day"
+        else:
+            meaning = "today's handling is enough"
+        besides = ""
+        if kept.get(mode):
+            besides = f"kept throughout, +{kept[mode]:,} is enough (the least found)"
+        yield Tile({f"{plural(count, load_of(mode))} a day": f"+{count:,}"}, meaning, besides)
+    late = closing_late(run, run.of_method("shipments", best))
+    if len(late):
+        yield late_tile(late, "even so: this plan lets it wait, to need less")
 
 
 def _where(run: StoredRun, summary: Summary, totals: pd.DataFrame) -> Section:
-    panel, needy = Section("where", "What is needed, and where"), totals.query("peak_expansion > 0")
-    names = run["nodes"].set_index("node")["name"].dropna()
-    for mode, rows in by_mode(run, needy):
-        top = rows.nlargest(MOST_NAMED, "peak_expansion")
-        where = [
-            f"{names[node]} ({node} +{peak:,})" if node in names else f"{node} (+{peak:,})"
-            for node, peak in zip(top["node"], top["peak_expansion"], strict=True)
-        ]
-        panel.text.append(f"{'Most by' if len(rows) > len(top) else 'By'} {mode}: {joined(where)}.")
+    panel = Section("where", "What to add, and where")
+    needy = totals[totals["peak_expansion"] > 0]
+    panel.text = [_most_needed(run, mode, rows) for mode, rows in by_mode(run, needy)]
     if needy.empty:
-        panel.text = summary.headline
+        panel.text = summary.headline[-1:]
     if figure := need_map(run, totals):
         panel.charts = [figure]
-        panel.note = "Loads a day to add at each node's peak, over all modes."
+        loads = " / ".join(f"{load_of(mode)}s" for mode, _ in by_mode(run, totals))
+        panel.note = f"{loads.capitalize()} a day to add, on each node's busiest day. "
         if lost := list(run["nodes"].loc[run["nodes"]["latitude"].isna(), "node"]):
-            more = [f"{len(lost) - MOST_NAMED:,} more"] * (len(lost) > MOST_NAMED)
-            panel.note += f" Not shown, for want of a position: {joined(lost[:MOST_NAMED] + more)}."
+            panel.note += f"Not shown, for want of a position: {some_of(lost, MOST_NAMED)}. "
     elif len(needy):
         panel.charts = [neediest(run, totals)]
-        panel.note = "For a map, give the nodes' positions."
+        panel.note = "For a map, give the nodes' positions. "
+    if len(needy):
+        panel.note += "Equally good plans differ a little at any one node."
     return panel
+
+
+def _most_needed(run: StoredRun, mode: str, needy: pd.DataFrame) -> str:
+    """A mode's neediest nodes, and the most that all its nodes add on any one day."""
+    names = run["nodes"].set_index("node")["name"].dropna()
+    top = needy.nlargest(MOST_NAMED, "peak_expansion")
+    where = [
+        f"{names[node]} ({node} +{peak:,})" if node in names else f"{node} (+{peak:,})"
+        for node, peak in zip(top["node"], top["peak_expansion"], strict=True)
+    ]
+    said = f"{'Most by' if len(needy) > len(top) else 'By'} {mode}: {joined(where)}."
+    days = run.of_method("node_days", run.row["best_method"])
+    by_day = days[days["mode"] == mode].groupby("day")["expansion"].sum()
+    when = Calendar.of(run).day(by_day.index[int(by_day.argmax())])
+    if len(needy) == 1:
+        return f"{said} That is on {when}."
+    return f"{said} Together the nodes add at most {by_day.max():,} on one day, {when}."
 
 
 def _neediest(run: StoredRun, totals: pd.DataFrame) -> Section:
     peaks = totals.pivot_table("peak_expansion", "node", "mode", fill_value=0).astype(int)
-    order = peaks.sum(axis=1).loc[lambda need: need > 0].nlargest(MOST_ROWS + 2).index
+    order = neediest_first(totals).loc[lambda need: need > 0].index[: MOST_ROWS + 2]
     rows = pd.DataFrame({"Node": order})
     if (names := rows["Node"].map(run["nodes"].set_index("node")["name"])).notna().any():
         rows["Name"] = names

@@ -8,7 +8,7 @@ import pandas as pd
 from mncp.fleets import assets_away, fleets_apart
 from tasks.report.figures import DAY, PALETTE, by_mode, chart, label, trace
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Figure, Section, Tile, asset_of, counted, joined, plural
+from tasks.report.summary.parts import Figure, Section, asset_of, counted, joined
 from warehouse.runs import StoredRun
 
 
@@ -24,18 +24,16 @@ def fleet_section(run: StoredRun, method: str) -> Section:
     """The most assets that a method's plan has away at once, and on which day."""
     shipments, calendar = run.of_method("shipments", method), Calendar.of(run)
     away = away_by_day(run, shipments)
-    peaks, fleet = [], {}
+    peaks = []
     for asset in away.columns:
         most, day = away[asset].max(), away.index[int(away[asset].argmax())]
         peaks.append(f"{counted(most, asset)} on {calendar.day(day)}")
-        fleet[plural(most, asset)] = f"{most:,}"
     has_handling_days = run["modes"].get("handling_days", pd.Series()).fillna(0).any()
     text = [
         f"The most away at once, out and back, are {joined(peaks)}. "
         f"That is with {'their' if has_handling_days else 'no'} handling days. "
         "It is this plan's figure, and equally good plans can use fewer."
     ]
-    meaning = "this plan's fleet. Equally good plans can use fewer"
     networks = run["legs"].groupby("mode")["part"].nunique().max()
     if networks > 1:
         apart = _by_kind(run, fleets_apart(shipments, run["modes"], run["legs"]))
@@ -44,8 +42,7 @@ def fleet_section(run: StoredRun, method: str) -> Section:
             f"The lanes form {networks:,} separate networks. If those cannot share their assets, "
             f"they take {joined(fleets)}."
         )
-        meaning = f"this plan's fleet, if its {networks:,} networks can share it"
-    return Section("fleet", "The fleet", text, [_chart(away)], tiles=[Tile(fleet, meaning)])
+    return Section("fleet", "The fleet", text, [_chart(away)])
 
 
 def _chart(away: pd.DataFrame) -> Figure:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from mncp.arrays import Floats
-from tasks.report.figures import BLUE, GREY, ORANGE, label, listed
+from tasks.report.figures import BLUE, GREY, ORANGE, by_mode, label, listed, neediest_first
 from tasks.report.summary.parts import Figure, counted, load_of
 from warehouse.runs import StoredRun, records
 
-WIDTH, HEIGHT = 620, 350  # pixels, on a screen of the page's full width
+WIDTH, HEIGHT = 620, 290  # pixels, on a screen of the page's full width
 MOST_LANES = 60
 MOST_LABELS = 20
 CROWD = 60  # nodes
@@ -96,17 +96,18 @@ def need_map(run: StoredRun, totals: pd.DataFrame) -> Figure | None:
     nodes = run["nodes"].dropna(subset=["latitude", "longitude"]).set_index("node")
     if nodes.empty:
         return None
-    nodes["need"] = totals.groupby("node")["peak_expansion"].sum()
+    nodes["need"] = neediest_first(totals)
     nodes = nodes.sort_values("need", ascending=False, kind="stable")
     latitudes, longitudes = nodes["latitude"].to_numpy(float), nodes["longitude"].to_numpy(float)
     view = View.around(latitudes, longitudes)
     x, y = view.pixels(latitudes, longitudes)
-    share = nodes["need"] / max(nodes["need"].max(), 1)
     # On a crowded map, the nodes that need least are smaller and fainter.
     minor = (np.arange(len(nodes)) >= MOST_LABELS) & (len(nodes) > CROWD)
-    nodes["size"] = (6 + _largest_marker(x, y) * np.sqrt(share)) * np.where(minor, 0.6, 1)
+    nodes["size"] = (6 + _largest_marker(x, y) * np.sqrt(nodes["need"])) * np.where(minor, 0.6, 1)
     nodes["opacity"] = np.where(minor, 0.45, 0.85)
-    nodes["text"] = [_label_text(str(node), need) for node, need in nodes["need"].items()]
+    peaks = totals.pivot_table("peak_expansion", "node", "mode", fill_value=0).astype(int)
+    peaks = peaks[[mode for mode, _ in by_mode(run, totals)]].reindex(nodes.index, fill_value=0)
+    nodes["text"] = [_label_text(str(node), list(own)) for node, own in peaks.iterrows()]
     nodes["side"] = list(_sides(nodes, x, y))
     nodes["hover"] = _hovers(nodes, totals)
 
@@ -149,9 +150,10 @@ def _largest_marker(x: Floats, y: Floats) -> float:
     return float(np.clip(np.median(to_nearest), 12, 28))
 
 
-def _label_text(node: str, need: int) -> str:
+def _label_text(node: str, peaks: list[int]) -> str:
+    """The node, and what it adds by each mode."""
     name = node if len(node) <= 16 else f"{node[:15]}…"
-    return f"{name} +{need:,}" if need else name
+    return f"{name} +{'/'.join(f'{peak:,}' for peak in peaks)}" if any(peaks) else name
 
 
 def _sides(nodes: pd.DataFrame, x: Floats, y: Floats) -> Iterator[str | None]:

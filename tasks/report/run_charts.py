@@ -16,6 +16,7 @@ from tasks.report.figures import (
     chart,
     label,
     listed,
+    neediest_first,
     neediest_of,
     trace,
 )
@@ -23,7 +24,7 @@ from tasks.report.summary.parts import Figure, load_of
 from warehouse.runs import StoredRun
 
 MOST_HEAT_ROWS = 45  # which fit a printed page
-MOST_BARS = 16
+MOST_BARS = 10
 
 
 def horizon_of(run: StoredRun) -> range:
@@ -34,8 +35,8 @@ def horizon_of(run: StoredRun) -> range:
 
 def neediest(run: StoredRun, totals: pd.DataFrame) -> Figure:
     """What stands in for the map where the nodes have no positions."""
-    nodes = totals.groupby("node")["peak_expansion"].sum()
-    order = nodes[nodes > 0].nlargest(MOST_BARS).index
+    needs = neediest_first(totals)
+    order = needs[needs > 0].index[:MOST_BARS]
     bars = [
         {
             "type": "bar",
@@ -56,7 +57,7 @@ def neediest(run: StoredRun, totals: pd.DataFrame) -> Figure:
         "Loads a day to add, at peak",
         "",
         yaxis={"type": "category", "autorange": "reversed", "dtick": 1},
-        barmode="stack",
+        barmode="group",
         showlegend=True,
         legend={"traceorder": "normal"},
         height=min(36 * len(order) + 90, 380),

@@ -2,10 +2,14 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 
 from mncp.scenario.changes import BASE
 from schemas.settings import OTHER_TABLES, Settings
+from tasks.questions import Question, questions_named
+from tasks.questions.briefing import briefing
 from tasks.read.files import Input
+from warehouse.run_row import BRIEF, kind_of
 from warehouse.settings import flat_settings
 
 # A table's bytes count, and not its path. The others change neither a plan nor a briefing.
@@ -13,10 +17,10 @@ PATHS = tuple(f"input.{table}" for table in OTHER_TABLES)
 OTHER_SECTIONS = ("ingest.", "alerts.", "risk.", "scenarios")
 
 
-def settings_that_count(flat: dict[str, str], briefing: bool) -> dict[str, str]:
+def settings_that_count(flat: dict[str, str], is_briefing: bool) -> dict[str, str]:
     """Those that can change the result of a plain run or a briefing, and are not at defaults."""
     defaults = flat_settings(Settings())
-    counted = {"ingest.brief": "true", "scenarios": flat["scenarios"]} if briefing else {}
+    counted = {"ingest.brief": "true", "scenarios": flat["scenarios"]} if is_briefing else {}
     for key, value in flat.items():
         if key in PATHS or key.startswith(OTHER_SECTIONS):
             continue
@@ -26,12 +30,20 @@ def settings_that_count(flat: dict[str, str], briefing: bool) -> dict[str, str]:
     return counted
 
 
-def fingerprint(given: Input, settings: Settings, scenario: str | None, briefing: bool) -> str:
-    """The same for the same bytes, settings and scenario, whatever the files are called."""
+def fingerprint(
+    given: Input, settings: Settings, scenario: str | None, questions: Sequence[Question]
+) -> str:
+    """The same for the same bytes, settings, scenario and questions, whatever the files' names."""
     flat = flat_settings(settings)
-    chosen = settings_that_count(flat, briefing)
-    if scenario and scenario != BASE:
+    kind = kind_of([question.name for question in questions], scenario)
+    chosen = settings_that_count(flat, is_briefing=kind == BRIEF)
+    if kind == "scenario" or scenario not in (None, BASE):
         chosen["scenario"] = json.dumps([scenario, flat["scenarios"]])
+    # The usual briefing adds nothing, so that it keeps the fingerprint that it has always had.
+    if questions and tuple(questions) != questions_named(briefing(settings)):
+        asked = [(question.name, question.model_dump(mode="json")) for question in questions]
+        own_settings = {key: flat[key] for key in flat if key.startswith(("risk.", "scenarios"))}
+        chosen["questions"] = json.dumps([asked, own_settings], sort_keys=True)
     files = [(file.table, file.sha256) for file in given.files]
     faults = [(fault.code, fault.source) for fault in given.faults]
     return hashlib.sha256(json.dumps([files, faults, chosen], sort_keys=True).encode()).hexdigest()

@@ -41,7 +41,7 @@ SOLUTION_TABLES = ("node_days", "node_totals", "mode_totals", "shortfalls", "cro
 
 
 def batch_of(run: Run, once: bool = False) -> Batch:
-    """The run's rows. With `once`, they are left out if the same input has been solved."""
+    """The rows of a run and its scenarios. With `once`, none is stored if it was solved before."""
     tables = _record_tables(run) | reading_tables(run.accepted)
     if run.accepted.problem is not None and run.error is None:
         tables |= problem_tables(run.accepted) | solution_tables(run.checked.solutions)
@@ -51,7 +51,8 @@ def batch_of(run: Run, once: bool = False) -> Batch:
         tables[name] = table.assign(run_id=_repeated([run.run_id], [len(table)]))
     files = {file.sha256: file.content for file in run.given.files}
     fingerprint = run.fingerprint if once and run.status in SOLVED else None
-    return Batch(run.run_id, tables, files, once=fingerprint)
+    scenarios = () if run.error else tuple(map(batch_of, run.scenario_runs()))
+    return Batch(run.run_id, tables, files, once=fingerprint, beside=scenarios)
 
 
 def _record_tables(run: Run) -> Tables:

@@ -3,14 +3,16 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from schemas.settings import Settings
+from mncp.scenario.changes import BASE
+from schemas.settings import Settings, SettingsError
 from tasks.accept import Accepted
 from tasks.baseline import Baseline
 from tasks.check import Checked, status_of
 from tasks.questions import BASE_METHOD, Answer, Asked, Question, questions_named
+from tasks.questions.scenarios import missing_from
 from tasks.read.files import Input
 from tasks.store.fingerprint import fingerprint
-from warehouse.run_row import BRIEF, kind_of, new_id, now
+from warehouse.run_row import kind_of, new_id, now
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,14 @@ class Run:
     def asking(
         cls, asked: Asked, given: Input, settings: Settings, scenario: str | None = None
     ) -> "Run":
-        """A new run with these questions."""
+        """A new run with these questions. A scenario's own `solve` keys go over the settings."""
         questions = questions_named(asked)
+        if scenario and scenario != BASE:
+            if fault := missing_from(settings, (scenario,)):
+                raise SettingsError(fault)
+            if any(question.scenario for question in questions):
+                raise SettingsError("Scenarios are set beside the base, and not another scenario.")
+            settings = settings.in_scenario(scenario)
         for question in questions:
             scenario = question.scenario or scenario
         if any(question.stores_base for question in questions):
@@ -56,7 +64,7 @@ class Run:
 
     @property
     def fingerprint(self) -> str:
-        return fingerprint(self.given, self.settings, self.scenario, self.kind == BRIEF)
+        return fingerprint(self.given, self.settings, self.scenario, self.questions)
 
     def scenario_runs(self) -> list["Run"]:
         """The runs that its questions have made."""

@@ -31,8 +31,6 @@ class Stored:
 @step("store", place="this process")
 def store(run: Run, db: Path, once: bool = False) -> Stored:
     """Store a run in one transaction, or keep it beside the warehouse if that is in use."""
-    for scenario in run.scenario_runs():
-        save(db, batch_of(scenario))
     batch = batch_of(run, once)
     give_back()
     return Stored(StoredRun.of(batch.tables), save(db, batch))

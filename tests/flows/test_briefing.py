@@ -114,7 +114,9 @@ def test_with_no_capacity_or_no_plan_there_is_still_a_briefing(plan, cli, no_wor
         "node,mode,capacity,max_expansion\nHARBOR,road,3,0\nDEPOT,road,4,\nCAMP,road,1,"
     )
     out = cli("brief", plan, *reports, status=4).out
-    assert all(said in out for said in ("No plan exists", "close late", "A plan is possible"))
+    assert all(
+        said in out for said in ("No plan exists", "close late", "would make a plan possible")
+    )
 
 
 @pytest.mark.slow
@@ -144,8 +146,16 @@ def test_the_first_screen_hides_neither_the_worst_scenario_nor_a_want_of_capacit
     Path("plan/mncp.toml").write_text(f"{lighter}{SURGE}\n[scenarios.lost]\nclose = ['CAMP']")
     Path("plan/capacities.csv").unlink()
     out = cli("brief", plan, "--direct", "--report=r.html").out
-    rows = out.partition("\nScenarios\n")[2].splitlines()[2:8]
-    assert [row.split()[0] for row in rows] == ["base", "lost", "surge", "light9", "light6", "The"]
+    rows = out.partition("\nScenarios\n")[2].splitlines()[3:9]
+    assert [row.split()[0] for row in rows] == [
+        "base",
+        "lost",
+        "surge",
+        "light9",
+        "light6",
+        "Loads",
+    ]
+    assert "The worst 4 of 6." in rows[-1]
     assert "No capacities were given" in out.partition("Nodes that need")[0]
     assert "No capacities were given" in Path("r.html").read_text("utf-8").partition("</header>")[0]
 

@@ -68,7 +68,8 @@ def test_cargo_that_can_never_arrive(cli):
         "budget", plan, "--add=road=5", "--step=3", "--direct", "--report=r.xlsx", status=4
     ).out
     assert (
-        "can never arrive, for want of capacity at D, P, with any budget below 6 truckloads" in out
+        "can never arrive, for want of capacity at D and P, with any budget below 6 truckloads"
+        in out
     )
     cli("verify")
 

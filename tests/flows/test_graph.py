@@ -77,7 +77,7 @@ def test_a_briefing(graph_of):
         assert [graph[piece] for piece in own] == [[f"plan {question}"]] * len(own)
         assert graph[f"answer {question}"] == sorted(["solve by leveling", *own])
     answers = [f"answer {question}" for question in sorted(pieces)]
-    assert graph["store"] == [*answers, "apply the scenario", "check", "gather"]
+    assert graph["store"] == [*answers, "check", "check the scenarios", "gather"]
 
 
 @pytest.mark.slow

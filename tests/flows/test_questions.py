@@ -158,7 +158,7 @@ def test_the_summarys_percentiles_are_those_of_the_tables(cli):
     out = cli("risk", TINY, "--config=mncp.toml", "--samples=4", "--direct").out
     sums = [peak_sum for (peak_sum,) in sql("SELECT peak_sum FROM risk_samples ORDER BY 1")]
     assert sums[1] < sums[2]
-    assert f"a median of {sums[1]} assets" in out
+    assert f"a median of {sums[1]} truckloads" in out
 
 
 def test_the_flows_parameter_still_takes_samples_and_late_costs():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import mncp
+from mncp.options import Options
 from mncp.risk import Spans, Uncertain, draw, spread
 from tests.support import HEADER, trucks
 
@@ -116,24 +117,27 @@ def test_kinds_of_asset_share_their_modes_capacity_and_a_requirement_can_choose(
     assert peaks.sum() == 24
 
 
-def test_a_draw_that_closes_a_window_extends_it_just_enough():
+def test_a_draw_that_closes_a_window_holds_its_cargo_up():
     problem = trucks([("TIGHT", "P", "D", 10, 0, 2), ("LOOSE", "P", "D", 3, 0, 9)])
     own, theater = (
         Spans(tons=(1.5, 1.5), start_slip=(1, 1)),
         Spans(transit=(3, 3), payload=(0.5, 0.5)),
     )
-    sample, late = draw(
-        Uncertain(problem, np.array([10, 2.5]), np.array([0.5, 0.3]), own, theater), 0, 1
-    )
-    columns = ["loads", "transit_days", "start_day", "end_day"]
-    assert (sample.legs[columns].to_numpy().tolist(), late) == ([[30, 2, 1, 3], [8, 1, 1, 9]], 1)
+    base = Uncertain(problem, np.array([10, 2.5]), np.array([0.5, 0.3]), own, theater)
+    columns = ["loads", "transit_days", "start_day", "end_day", "late_days"]
+    legs = draw(base, 1, Options()).legs[columns].to_numpy().tolist()
+    assert legs == [[30, 2, 1, 2, 1 + 4], [8, 1, 1, 9, 0]]
 
 
 def test_own_draws_differ_between_requirements_and_the_theaters_do_not():
     problem = trucks([(f"R{n}", "P", "D", 1000, 0, 2) for n in range(50)])
     exact, wide = (np.full(50, 1000.0), np.ones(50)), Spans(tons=(0.5, 1.5))
-    assert draw(Uncertain(problem, *exact, wide, Spans()), 0, 1)[0].legs["loads"].nunique() > 40
-    assert draw(Uncertain(problem, *exact, Spans(), wide), 0, 1)[0].legs["loads"].nunique() == 1
+    assert (
+        draw(Uncertain(problem, *exact, wide, Spans()), 1, Options()).legs["loads"].nunique() > 40
+    )
+    assert (
+        draw(Uncertain(problem, *exact, Spans(), wide), 1, Options()).legs["loads"].nunique() == 1
+    )
 
 
 def test_percentiles_and_their_intervals():

@@ -118,8 +118,8 @@ def test_a_node_that_never_opens_leaves_no_plan():
     assert one_lane([("A", "P", "D", 3, 0, 2)], [], {"close": "D"}).status == "infeasible"
 
 
-@pytest.mark.parametrize(("days", "objective"), [(0, 0), (1, 8), (2, 8 + 4), (5, 8 + 16)])
-def test_delayed_cargo_is_only_as_late_as_it_must_be(days, objective):
+@pytest.mark.parametrize(("days", "objective"), [(0, 0), (1, 8), (2, 2 + 4), (5, 8 + 10)])
+def test_delayed_cargo_is_on_time_if_it_can_be_and_else_may_wait(days, objective):
     capacities = [("P", 2, None, None, None), ("D", 2, None, None, None)]
     assert one_lane([("A", "P", "D", 4, 0, 2)], capacities, {"delay": days}).objective == objective
 

@@ -3,6 +3,7 @@
 from math import inf
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -106,21 +107,25 @@ def test_compare_matches_nodes_by_name():
     assert mncp.compare(ours, theirs).loc[0, ["node_e", "peak_e"]].tolist() == [-25, 75]
 
 
-def test_a_sample_that_breaks_one_limit_still_levels_the_other_nodes(theater):
+def test_a_sample_in_which_some_cargo_never_arrives_still_levels_the_other_nodes(theater):
     tables, _ = theater
-    nodes = tables["nodes"]
-    denver = nodes.loc[nodes["name"].str.contains("Denver"), "node"].item()
-    capacities = tables["capacities"]
-    limited = (capacities["node"] == denver) & (capacities["mode"] == "rail")
+    stuck = trucks([("A", "X", "Y", 3, 0, 1)]).legs
     sums = []
-    for limit in (136, np.nan):
-        limits = capacities.assign(max_expansion=np.where(limited, limit, np.nan))
-        problem = problem_of(tables | {"capacities": limits})
+    for limit in (0, np.nan):
+        shut = pd.DataFrame([{"node": "Y", "mode": "road", "capacity": 0, "max_expansion": limit}])
+        problem = problem_of(tables)
+        legs = pd.concat([problem.legs.query("mode == 'road'")[:150], stuck])
+        problem = mncp.Problem.from_legs(legs, pd.concat([problem.capacities, shut]), 0, 9)
         sample = solve_sample(uncertain(problem, Spans(tons=(1.05, 1.05))), 0, 1, 60, None)
-        assert (sample.figures["status"] == "infeasible") == (limit == 136)
-        others = (problem.nodes["mode"] == "rail") & (problem.nodes["node"] != denver)
-        sums.append(sample.peaks[others].sum())
+        assert (sample.figures["status"] == "infeasible") == (limit == 0)
+        sums.append(sample.peaks[~problem.nodes["node"].isin(["X", "Y"])].sum())
     assert sums[0] == pytest.approx(sums[1], rel=0.02)
+
+
+def test_a_sample_with_no_plan_on_time_lets_any_cargo_be_late():
+    problem = trucks([("A", "P", "D", 4, 0, 2)], [("P", 2, 0), ("D", 9)])
+    sample = solve_sample(uncertain(problem, Spans(tons=(2, 2))), 0, 1, 60, None).figures
+    assert (sample["late_load_days"], sample["most_days_late"]) == (2 * 1 + 2 * 2, 2)
 
 
 def test_lateness_in_a_sample_counts_from_the_true_end_day():

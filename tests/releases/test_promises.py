@@ -92,14 +92,22 @@ def test_every_run_that_it_stored_verifies_and_can_be_shown(release, cli):
 @each_release
 def test_a_question_that_it_stored_is_repeated_whole(release, cli):
     restore(release)
-    for table in ("risk_nodes", "tradeoffs"):
-        [(run_id,)] = sql(f"SELECT DISTINCT run_id FROM {table}")
-        before = cli("show", run_id, "--json").json[table]
-        again = cli("rerun", run_id, "--direct", "--json").json[table]
-        # Any valid prices prove a bound, and a later solver stops at slightly other ones.
-        bounds = [[row.pop("lower_bound", 0) for row in rows] for rows in (again, before)]
-        assert again == before
-        assert bounds[0] == pytest.approx(bounds[1], abs=0.03)
+    [(run_id,)] = sql("SELECT DISTINCT run_id FROM tradeoffs")
+    before = cli("show", run_id, "--json").json["tradeoffs"]
+    again = cli("rerun", run_id, "--direct", "--json").json["tradeoffs"]
+    # Any valid prices prove a bound, and a later solver stops at slightly other ones.
+    bounds = [[row.pop("lower_bound") for row in rows] for rows in (again, before)]
+    for new, old in zip(again, before, strict=True):  # a column added since is null in the old
+        assert all(new[key] == value for key, value in old.items() if value is not None)
+    assert bounds[0] == pytest.approx(bounds[1], abs=0.03)
+
+    # Those releases let the cargo of too short a window be late for nothing. Other samples hold.
+    [(run_id,)] = sql("SELECT DISTINCT run_id FROM risk_nodes")
+    new_id = cli("rerun", run_id, "--direct", "--json").json["run_id"]
+    samples = "SELECT sample, late_requirements > 0, if(late_requirements > 0, 0, objective), "
+    samples += "if(late_requirements > 0, 0, peak_sum) FROM risk_samples WHERE run_id = '{}'"
+    assert sql(samples.format(new_id)) == sql(samples.format(run_id))
+    assert {late for _, late, *_ in sql(samples.format(run_id))} == {True, False}
 
 
 def test_the_runs_of_an_earlier_release_are_given_their_kinds(cli):

@@ -82,41 +82,48 @@ def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli,
         "less than the paper's heuristic", ""
     )
 
-    road, rail, late, fleet = map(numbers, page.locator(".tiles > div").all_inner_texts())
+    first_screen = page.inner_text("#first-screen")
+    assert not re.search("objective|price|load-day|optim", first_screen, re.IGNORECASE)
+
+    road, rail, late = map(numbers, page.locator(".tiles > div").all_inner_texts())
     assert [road, rail] == stored(
-        "SELECT sum(peak_expansion), count(*) FROM node_totals @ "
+        "SELECT sum(peak_expansion), count(*), (SELECT min(added) FROM budgets b "
+        "WHERE b.mode = n.mode AND late_load_days = 0) FROM node_totals n @ "
         "WHERE method = 'leveling' AND peak_expansion > 0 GROUP BY mode ORDER BY mode DESC"
     )
-    assert [late] == stored(
-        "SELECT count(DISTINCT requirement_id), max(days_late) FROM budget_shipments "
-        "WHERE budget = 0 AND days_late > 0"
-    )
-    peaks = stored("SELECT max(away) FROM fleet_days @ GROUP BY mode ORDER BY mode DESC")
-    assert [[peak] for peak in fleet[:2]] == peaks
+    closing_late = "SELECT count(DISTINCT requirement_id), max(days_late) FROM {} AND days_late > 0"
+    assert [late] == stored(closing_late.format("budget_shipments WHERE budget = 0"))
     [[last]] = stored("SELECT max(last_day) FROM budgets WHERE budget = 0")
-    assert numbers(page.inner_text("[data-panel=nothing-added]"))[-1] == last
+    assert numbers(page.inner_text("[data-panel=nothing-added] p"))[-1] == last
 
-    panel = page.locator("[data-panel=first-capacity]")
-    curves = panel.locator(".chart").evaluate("chart => chart.data.map(line => [line.x, line.y])")
-    lists = "list(budget ORDER BY budget), list(late_load_days ORDER BY budget)"
-    assert curves == stored(f"SELECT {lists} FROM budgets GROUP BY mode ORDER BY mode DESC")
-    for said, (budgets, lateness) in zip(panel.locator("p").all_inner_texts(), curves, strict=True):
-        budget, saved, *_ = numbers(said)
-        assert saved == int(100 - 100 * lateness[budgets.index(budget)] / lateness[0]) >= 75
+    by_road, by_rail, *late = numbers(page.inner_text("[data-panel=first-capacity] p"))[:4]
+    chosen = f"WHERE (mode, budget) IN (('road', {by_road}), ('rail', {by_rail}))"
+    assert [late] == stored(closing_late.format(f"budget_shipments {chosen}"))
+    left = stored(f"SELECT late_load_days FROM budgets {chosen} ORDER BY mode")
+    worst = stored("SELECT late_load_days FROM budgets WHERE budget = 0 ORDER BY mode")
+    assert all(4 * now <= before for [now], [before] in zip(left, worst, strict=True))
 
     changes = cells(page.locator("[data-grid=first-changes] tbody tr"))
-    assert [[row[2].split()[1], float(row[0][:-1])] for row in changes] == stored(
-        "SELECT requirement_id, round(100 * saving / s.objective, 1) FROM advice "
-        "JOIN advice_searches s USING (run_id) WHERE step <= 5 ORDER BY step"
+    assert [[row[1].split()[1]] for row in changes] == stored(
+        "SELECT requirement_id FROM advice WHERE step <= 3 ORDER BY step"
+    )
+    count, *peaks = numbers(page.inner_text("[data-panel=advice] p"))
+    assert [[peak] for peak in peaks] == stored(
+        f"SELECT sum(peak_expansion) FROM advice_nodes WHERE step IN (0, {count}) "
+        "GROUP BY mode, step ORDER BY mode DESC, step"
     )
     scenarios = cells(page.locator("[data-grid=first-scenarios] tbody tr"))
     assert sorted([row[0], numbers(" ".join(row[1:3]))] for row in scenarios) == stored(
         "SELECT scenario, list(peak_sum ORDER BY mode DESC) FROM scenario_totals "
         "GROUP BY ALL ORDER BY 1"
     )
+    for name, *_, on_base in scenarios[1:]:
+        own = closing_late.format(f"scenario_shipments WHERE scenario = '{name}'")
+        assert [numbers(on_base)] == stored(own)
     needs = stored(
-        "SELECT node || ' +' || sum(peak_expansion) FROM node_totals @ "
-        "WHERE method = 'leveling' GROUP BY node ORDER BY sum(peak_expansion) DESC LIMIT 5"
+        "SELECT node || ' +' || string_agg(peak_expansion, '/' ORDER BY mode DESC) "
+        "FROM node_totals @ WHERE method = 'leveling' "
+        "GROUP BY node ORDER BY max(peak_expansion) DESC LIMIT 3"
     )
     labels = page.locator(".scattergeo text").all_text_contents()
     assert all(label in labels for [label] in needs)

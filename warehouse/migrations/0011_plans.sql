@@ -40,11 +40,11 @@ with_reruns AS (
 SELECT
     e.plan AS plan, --: The plan
     arg_max(e.input_name, e.settled_at) AS input_name, --: The name of the extract
-    arg_max(e.run_id, e.settled_at) AS run_id, --: Its latest run that succeeded, other than a scenario
+    arg_max(e.run_id, e.settled_at) AS run_id, --: Its latest run or briefing that succeeded, other than a scenario
     e.received_at AS received_at --: When the extract was received, or its first run began, in UTC
 FROM with_reruns e
 JOIN runs r ON r.run_id = e.run_id
-WHERE r.status = 'succeeded' AND coalesce(r.scenario, 'base') = 'base'
+WHERE r.status = 'succeeded' AND coalesce(r.scenario, 'base') = 'base' AND r.kind IN ('run', 'brief')
 GROUP BY e.plan, e.received_at;
 
 CREATE VIEW current_plans AS --: One row for each plan: its latest extract that was solved

@@ -8,9 +8,9 @@ import pandas as pd
 
 from mncp.layout import NODE_MODE
 from tasks.questions.advice import figures_by_step
-from tasks.report.figures import BLUE, ORANGE, chart, label, trace
+from tasks.report.figures import BLUE, ORANGE, by_mode, chart, label, trace
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Figure, Grid, Section, counted, figure
+from tasks.report.summary.parts import Figure, Grid, Section, counted, figure, joined, load_of
 from warehouse.runs import StoredRun, records
 
 NAME = "advice"
@@ -27,7 +27,7 @@ ENDINGS = {
 }
 CELL_HEADINGS = ["Step", "Row", "Requirement", "Column", "Was", "Becomes"]
 MOST_NODES = 3  # in a sentence
-FIRST_CHANGES = 5  # on the first screen
+FIRST_CHANGES = 3  # on the first screen
 NOTE = (
     "Each saving is that of solving the whole plan again, after the changes before it. "
     "The list is the best that was found, and is not proven best."
@@ -84,7 +84,10 @@ def _grids(run: StoredRun) -> Iterator[Grid]:
     if run["advice"].empty:
         return
     moves = run["requirements"][["requirement_id", "start_day", "row_number"]]
-    advice = records(run["advice"].merge(moves, on="requirement_id"))
+    rows = run["advice"].merge(moves, on="requirement_id", suffixes=("_in_file", ""))
+    if "start_day_in_file" in rows:  # a scenario may have delayed the other
+        rows["start_day"] = rows["start_day_in_file"].fillna(rows["start_day"]).astype(int)
+    advice = records(rows)
     steps = records(figures_by_step(run))
     text = [f"{_change(run, row)} {_saves(run, row, steps[row['step'] - 1])}" for row in advice]
     lines = run["advice"][["step", "objective", "peak_sum"]].assign(text=text)
@@ -125,38 +128,40 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
 
 
 def _panel(run: StoredRun) -> Section:
-    """By peaks, lanes and per cent, which are what a briefing goes by."""
-    text = [next(_sentences(run))]
-    first, last = records(figures_by_step(run).iloc[[0, -1]])
+    """By each mode's peaks, which are the figures that the reader has just seen."""
     if not (count := len(run["advice"])):
-        return Section(NAME, TITLE, text=text)
-    rows = run["advice"][:FIRST_CHANGES].merge(run["requirements"], on="requirement_id")
-    rows["change"] = [_change(run, row).removesuffix(".") for row in records(rows)]
-    rows["lane"] = rows["port"] + " to " + rows["destination"]
-    headings = {"lane": "Lane", "change": "Change"}
-    if first["objective"] and run["advice"]["saving"].notna().all():
-        rows["saves"] = [f"{saving / first['objective']:.1%}" for saving in rows["saving"]]
-        headings = {"saves": "Saves"} | headings
-        peaks = ""
-        if first["peak_sum"] != last["peak_sum"]:
-            after = counted(last["peak_sum"], "load")
-            peaks = f"take the peaks from {first['peak_sum']:,.0f} to {after} a day, and "
-        saved = 1 - last["objective"] / first["objective"]
-        late = " and lateness" if run.setting("solve.max_late_days") else ""
-        text = [
-            f"{counted(count, 'change')} would {peaks}save {saved:.0%}, counting every day's "
-            f"expansion{late}."
-        ]
-        if (ending := run["advice_searches"]["ending"].iloc[0]) == "time_limit":
-            text.append(ENDINGS[ending])
-    note = ""
+        return Section(NAME, TITLE, text=[next(_sentences(run))])
+    rows = run["advice"][:FIRST_CHANGES]
+    rows = rows.merge(run["requirements"][["requirement_id", "port", "destination"]])
+    shown = pd.DataFrame({"Lane": rows["port"] + " to " + rows["destination"]})
+    shown["Change"] = [_change(run, row).removesuffix(".") for row in records(rows)]
+
+    falls, at_end = [], []
+    for mode, nodes in by_mode(run, run["advice_nodes"]):
+        peaks = nodes.groupby("step")["peak_expansion"].sum()
+        at_end.append(counted(peaks.get(count, 0), load_of(mode)))
+        if peaks.get(0, 0) != peaks.get(count, 0):
+            falls.append(f"from {peaks.get(0, 0):,} to {at_end[-1]}")
+
+    changes = counted(count, "change")
+    shortfalls = figures_by_step(run)["shortfall"]
+    if shortfalls.iloc[-1]:
+        said = f"Even with {changes} no plan keeps the limits, though it comes nearer."
+    elif shortfalls.iloc[0]:
+        said = f"{changes} would make a plan possible, which adds {joined(at_end)} a day."
+    elif falls:
+        said = f"{changes} would take the peaks {joined(falls)} a day."
+    else:
+        said = f"{changes} would leave the peaks as they are, with less extra work or lateness."
+    text = [said]
+    if (ending := run["advice_searches"]["ending"].iloc[0]) == "time_limit":
+        text.append(ENDINGS[ending])
+    note = "This is the best list found."
     if count > len(rows):
-        note += f"The first {len(rows)} of {count:,}. "
+        note += f" Shown are the first {len(rows)} of {count:,}."
     if count > 1:
-        note += "Each comes after those above it."
-    return Section(
-        NAME, TITLE, text=text, grids=[Grid.of("first-changes", "", rows, headings, note)]
-    )
+        note += " Each comes after those above it."
+    return Section(NAME, TITLE, text=text, grids=[Grid("first-changes", "", shown, note)])
 
 
 def _change(run: StoredRun, row: Row) -> str:

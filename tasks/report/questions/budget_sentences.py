@@ -7,7 +7,7 @@ import pandas as pd
 
 from tasks.report.figures import by_mode
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import counted, load_of
+from tasks.report.summary.parts import counted, load_of, some_of
 from warehouse.runs import StoredRun, records
 
 OUT_OF_TIME = "The time ran out for some budgets, so they may do better than is shown."
@@ -15,6 +15,7 @@ Row = dict[str, Any]  # of the table `budgets`
 
 
 def sentences(run: StoredRun, swept: bool) -> Iterator[str]:
+    """For each mode: what each named budget buys, or the story of its sweep."""
     for mode, budgets in by_mode(run, run["budgets"]):
         planned = records(budgets.dropna(subset="late_load_days"))
         if len(planned) < len(budgets) or (swept and planned[0]["budget"]):
@@ -33,15 +34,33 @@ def knee_of(budgets: list[Row]) -> Row | None:
     return next((b for b in budgets[1:-1] if b["late_load_days"] <= worst / 4), None)
 
 
-def removes(budget: Row, first: Row) -> str:
-    saved = 100 * (first["late_load_days"] - budget["late_load_days"])
-    saved //= max(first["late_load_days"], 1)
-    return f"{counted(budget['budget'], load_of(budget['mode']))} a day would remove {saved:.0f}%"
+def kept_throughout(run: StoredRun) -> dict[str, int]:
+    """By mode, the least that a sweep found to be enough, if each node keeps its share."""
+    if run["budgets"].empty or run.questions()["budget"]["add"]:
+        return {}
+    on_time = run["budgets"][run["budgets"]["late_load_days"].fillna(1) == 0]
+    least = {mode: int(rows["added"].min()) for mode, rows in by_mode(run, on_time)}
+    # The peaks of a plan that is on time are enough too, and on rare occasions they are less.
+    best = run.row["best_method"]
+    if best and not run.of_method("solutions", best)["late_load_days"].any():
+        peaks = run.of_method("mode_totals", best).set_index("mode")["peak_sum"]
+        least = {mode: min(amount, int(peaks[mode])) for mode, amount in least.items()}
+    return least
 
 
 def with_budget(budget: Row) -> str:
-    more = f"{counted(budget['budget'], load_of(budget['mode']))} a day" if budget["budget"] else ""
-    return f"by {budget['mode']} with {more or 'nothing'} added"
+    """Such as `by road with nothing added`."""
+    if not budget["budget"]:
+        return f"by {budget['mode']} with nothing added"
+    more = counted(budget["budget"], load_of(budget["mode"]))
+    return f"by {budget['mode']} with {more} a day added"
+
+
+def _removes(budget: Row, first: Row) -> str:
+    saved = first["late_load_days"] - budget["late_load_days"]
+    per_cent = 100 * saved // max(first["late_load_days"], 1)
+    amount = counted(budget["budget"], load_of(budget["mode"]))
+    return f"{amount} a day would remove {per_cent:.0f}%"
 
 
 def _outcome(run: StoredRun, budget: Row) -> str:
@@ -50,16 +69,18 @@ def _outcome(run: StoredRun, budget: Row) -> str:
     if odd := budget["budget"] % budget["step"]:
         closes += f" In crews of {budget['step']:,}, {odd:,} of the budget cannot be used."
     if not budget["late_load_days"]:
-        spare = f" It takes only {budget['added']:,.0f}." * (budget["added"] < budget["budget"])
-        return f"{start} everything is on time.{spare} {closes}"
+        if budget["added"] < budget["budget"]:
+            closes = f"It takes only {budget['added']:,.0f}. {closes}"
+        return f"{start} everything is on time. {closes}"
     proof = (
         "which is proven the least"
         if budget["status"] == "optimal"
         else f"and no plan has fewer than {budget['lower_bound']:,.0f}"
     )
     count = budget["late_requirements"]
+    verb = "closes" if count == 1 else "close"
     return (
-        f"{start} {counted(count, 'requirement')} close{'s' * (count == 1)} late, by up to "
+        f"{start} {counted(count, 'requirement')} {verb} late, by up to "
         f"{counted(budget['most_days_late'], 'day')}. That is "
         f"{counted(budget['late_load_days'], 'load-day')}, {proof}. {closes}"
     )
@@ -70,7 +91,7 @@ def _sweep(run: StoredRun, budgets: list[Row]) -> Iterator[str]:
     worst = first["late_load_days"]
     yield _outcome(run, first)
     if knee := knee_of(budgets):
-        yield f"{removes(knee, first)} of the lateness."
+        yield f"{_removes(knee, first)} of the lateness."
     if last is not first or worst:
         if left := last["late_load_days"]:
             yield (
@@ -79,6 +100,16 @@ def _sweep(run: StoredRun, budgets: list[Row]) -> Iterator[str]:
             )
         else:
             yield f"With {last['budget']:,}, everything is on time."
+            yield from _beside_the_peaks(run, last["mode"])
+
+
+def _beside_the_peaks(run: StoredRun, mode: str) -> Iterator[str]:
+    totals = run.of_method("mode_totals", run.row["best_method"]).set_index("mode")
+    if mode in totals.index:
+        yield (
+            f"That is the least found, kept throughout. The need above has peaks of "
+            f"{totals['peak_sum'][mode]:,}, because it also keeps the days of expansion few."
+        )
 
 
 def closed(run: StoredRun, mode: str, budgets: pd.DataFrame, most: int = 12) -> str:
@@ -86,10 +117,9 @@ def closed(run: StoredRun, mode: str, budgets: pd.DataFrame, most: int = 12) -> 
     nodes = run["budget_openings"].query("mode == @mode")
     least = records(budgets)[0]["least_budget"]
     names = list(nodes["node"] if least else nodes.loc[nodes["added"].isna(), "node"])
-    more = f" and {len(names) - most:,} more" * (len(names) > most)
     unproven = (budgets["status"] == "no_plan").any()
     fate = "no way was found for all cargo to arrive" if unproven else "some cargo can never arrive"
-    said = f"By {mode}, {fate}, for want of capacity at {', '.join(names[:most])}{more}"
+    said = f"By {mode}, {fate}, for want of capacity at {some_of(names, most)}"
     if least is None:
         return f"{said}. No budget was found to help: check max_expansion there."
     return f"{said}, with any budget below {counted(least, load_of(mode))} a day."

@@ -6,6 +6,7 @@ import pandas as pd
 
 from mncp.risk import PERCENTILES, interval, percentile
 from tasks.report.figures import ORANGE, by_mode, chart, label, listed
+from tasks.report.summary.lateness import bought
 from tasks.report.summary.parts import Figure, Grid, Section, counted, load_of
 from warehouse.runs import StoredRun
 
@@ -28,18 +29,23 @@ def section(run: StoredRun) -> Section:
     """The spread of the peak sum, and of each node's peak."""
     text = _sentences(run)
     panel = Section(NAME, TITLE, [*text, NOTE])
-    return Section(NAME, TITLE, text, list(_charts(run)), [_grid(run)], NOTE, panels=[panel])
+    return Section(
+        NAME, TITLE, text + _bought(run), list(_charts(run)), [_grid(run)], NOTE, panels=[panel]
+    )
 
 
 def _sentences(run: StoredRun) -> list[str]:
     samples = run["risk_samples"]
-    median, high = (percentile(samples["peak_sum"].to_numpy(), p) for p in ("median", "p95"))
-    said = [
-        f"Over {counted(len(samples), 'sample')}, the peak sum has a median of {median:,} "
-        f"assets a day and a 95th percentile of {high:,}, against the base plan's "
-        f"{run['risk_nodes']['base_peak'].sum():,}. In an average sample, "
-        f"{samples['late_requirements'].mean():,.1f} requirements cannot be on time."
-    ]
+    said = [f"Samples drawn: {len(samples):,}."]
+    for mode, rows in by_mode(run, run["risk_peaks"]):
+        sums = rows.groupby("sample")["peak_expansion"].sum().to_numpy()
+        base = run["risk_nodes"].query("mode == @mode")["base_peak"].sum()
+        said.append(
+            f"By {mode}, the peak sum has a median of {percentile(sums, 'median'):,} "
+            f"{load_of(mode)}s a day and a 95th percentile of {percentile(sums, 'p95'):,}, "
+            f"against the base plan's {base:,}."
+        )
+    said.append(_lateness(samples))
     for statuses, what in (
         (["infeasible", "no_plan"], "found no plan within the limits"),
         (["time_limit"], "ran out of time"),
@@ -47,6 +53,30 @@ def _sentences(run: StoredRun) -> list[str]:
         if count := samples["status"].isin(statuses).sum():
             said.append(f"{counted(count, 'sample')} {what}. Their peaks are counted too.")
     return said
+
+
+def _lateness(samples: pd.DataFrame) -> str:
+    late = samples["late_requirements"]
+    if "most_days_late" not in samples or samples["most_days_late"].isna().all():
+        # An earlier release counted only the windows that were too short.
+        return f"In an average sample, {late.mean():,.1f} requirements had too short a window."
+    if not late.any():
+        return "Nothing is late in any sample."
+    where = "every sample" if late.all() else f"{(late > 0).sum():,} of the samples"
+    days = samples["most_days_late"]
+    return (
+        f"Some cargo is late in {where}. In an average sample, {late.mean():,.1f} requirements "
+        f"close late, by up to {days.mean():,.1f} days. The worst case is "
+        f"{counted(days.max(), 'day')}."
+    )
+
+
+def _bought(run: StoredRun) -> list[str]:
+    load_days = run["risk_samples"].get("late_load_days", pd.Series()).fillna(0)
+    if not load_days.any():
+        return []
+    cost = run.setting("solve.late_cost")
+    return [bought(load_days.mean(), cost, " in an average sample")]
 
 
 def _grid(run: StoredRun) -> Grid:

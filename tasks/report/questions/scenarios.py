@@ -7,14 +7,18 @@ import pandas as pd
 
 from mncp.layout import NODE_MODE
 from mncp.scenario.changes import BASE
+from tasks.questions.scenarios import NODE_FIGURES
 from tasks.report.figures import BLUE, GREY, by_mode, chart, label, listed
+from tasks.report.questions.scenario_panel import on_base, panel
+from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.lateness import bought
 from tasks.report.summary.parts import Figure, Grid, Section, asset_of, counted, joined, load_of
 from warehouse.runs import StoredRun, records
+from warehouse.settings import stored_settings
 
 NAME = "scenarios"
 TITLE = "Scenarios"
 ENDINGS = {"infeasible": "has no plan", "rejected": "cannot be applied", "failed": "failed"}
-FIRST_SCENARIOS = 4  # on the first screen
 TOTAL_HEADINGS = {
     "scenario": "Scenario",
     "peak_sum": "Peak sum",
@@ -23,6 +27,15 @@ TOTAL_HEADINGS = {
     "late_requirements": "Requirements late",
     "most_days_late": "Most days late",
     "scenario_run": "Run",
+}
+ON_BASE_HEADINGS = {
+    "scenario": "Scenario",
+    "mode": "Mode",
+    "late_load_days": "Load-days late",
+    "lower_bound": "Bound",
+    "late_requirements": "Requirements late",
+    "most_days_late": "Most days late",
+    "last_day": "Last closing day",
 }
 COVER_HEADINGS = {
     "node": "Node",
@@ -52,9 +65,12 @@ def section(run: StoredRun) -> Section:
         text=list(_sentences(run)),
         charts=list(_charts(run)),
         grids=list(_grids(run)),
-        note="Each scenario is planned with hindsight. The rest of the report is about the base.",
+        note=(
+            "Each scenario is planned with hindsight, and equally good plans can make other cargo "
+            "late. The rest of the report is about the base."
+        ),
         faults=faults,
-        panels=[_panel(run, faults)],
+        panels=[panel(run, TITLE, faults)],
         ending=_ending(run),
     )
 
@@ -71,22 +87,45 @@ def _ending(run: StoredRun) -> str:
 def _sentences(run: StoredRun) -> Iterator[str]:
     totals = run["scenario_totals"]
     base = totals[totals["scenario"] == BASE].dropna(subset="peak_sum").set_index("mode")
-    for name, rows in totals[totals["scenario"] != BASE].groupby("scenario", sort=False):
-        if (first := records(rows)[0])["reason"]:
+    for name, rows in totals.groupby("scenario", sort=False):
+        first = records(rows)[0]
+        if name == BASE and not first["scenario_run"]:  # it is this run's own need
+            continue
+        if first["reason"]:
             yield _no_plan(first)
             continue
-        needs = []
-        for mode, own in by_mode(run, rows):
-            peaks = own["peak_sum"].item()
-            change = f" ({peaks - base['peak_sum'].get(mode, 0):+,.0f})" * (len(base) > 0)
-            needs.append(f"{counted(peaks, load_of(mode))}{change}")
-        late = f"{counted(rows['late_load_days'].sum(), 'load-day')} late"
-        late = f"{late}, by up to {counted(rows['most_days_late'].max(), 'day')}"
-        late = late if rows["late_load_days"].sum() else "nothing late"
-        yield f"Scenario {name} needs {joined(needs)} a day, with {late}."
+        said = [_need(run, rows, base["peak_sum"])]
+        if rows["late_load_days"].any():
+            cost = first.get("late_cost")
+            if cost is None:  # an earlier release did not store it here
+                cost = stored_settings(run).in_scenario(str(name)).solve.late_cost
+            said.append(bought(rows["late_load_days"].sum(), cost))
+        if outcome := on_base(run, str(name)):
+            said.append(f"With only the base's additions, {outcome}.")
+        yield " ".join(said)
     if len(cover := _cover(run)):
         sums = (counted(r["peak_expansion"].sum(), load_of(m)) for m, r in by_mode(run, cover))
         yield f"To cover each scenario that has a plan takes {joined(list(sums))} a day."
+
+
+def _need(run: StoredRun, rows: pd.DataFrame, base_peaks: "pd.Series[int]") -> str:
+    """What one scenario's own plan needs, and how late it is."""
+    name = rows["scenario"].iloc[0]
+    needs = []
+    for mode, own in by_mode(run, rows):
+        peaks = own["peak_sum"].item()
+        need = counted(peaks, load_of(mode))
+        if name != BASE and len(base_peaks):
+            need += f" ({peaks - base_peaks.get(mode, 0):+,.0f})"
+        needs.append(need)
+    late = "nothing late"
+    if load_days := rows["late_load_days"].sum():
+        most = counted(rows["most_days_late"].max(), "day")
+        late = f"{counted(load_days, 'load-day')} late, by up to {most}"
+    who = (
+        "No plan is on time within the limits, so the base" if name == BASE else f"Scenario {name}"
+    )
+    return f"{who} needs {joined(needs)} a day, with {late}."
 
 
 def _grids(run: StoredRun) -> Iterator[Grid]:
@@ -97,6 +136,10 @@ def _grids(run: StoredRun) -> Iterator[Grid]:
     for mode, rows in by_mode(run, totals):
         note = f"In {load_of(mode)}s a day, and 'Total added' in {asset_of(mode)}-days."
         yield Grid.of(NAME, f"Each scenario, by {mode}", rows, TOTAL_HEADINGS, note)
+    if len(run["scenario_lateness"]):
+        note = "Each node keeps the base's peak throughout. Only load-days late have a bound."
+        title = "How late each scenario is with only the base's additions"
+        yield Calendar.of(run).grid(NAME, title, run["scenario_lateness"], ON_BASE_HEADINGS, note)
     peaks = _peaks(run)
     if BASE in set(peaks["scenario"]):
         peaks = peaks.assign(change=peaks["peak_expansion"] - peaks["base"]).query("change != 0")
@@ -130,25 +173,6 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
                 yield chart(f"{title} by {mode}", [bars], unit, "", yaxis=names, height=height)
 
 
-def _panel(run: StoredRun, faults: list[str]) -> Section:
-    """The base, and then the worst: those with no plan, and those with the highest peaks."""
-    totals = run["scenario_totals"]
-    each = totals.groupby("scenario", sort=False)
-    rows = pd.DataFrame(index=each.size().index.rename("Scenario"))
-    for mode, own in by_mode(run, totals):
-        rows[f"Add {load_of(mode)}s a day"] = own.set_index("scenario")["peak_sum"]
-    rows["Cargo"] = [
-        ENDINGS.get(status, "").removeprefix("has ")
-        or (f"up to {counted(days, 'day')} late" if days else "on time")
-        for status, days in zip(each["status"].first(), each["most_days_late"].max(), strict=True)
-    ]
-    peaks = each["peak_sum"].sum(min_count=1).drop(BASE)
-    worst = peaks.sort_values(ascending=False, na_position="first", kind="stable").index
-    shown = rows.loc[[BASE, *worst[:FIRST_SCENARIOS]]].reset_index()
-    more = f"The worst {FIRST_SCENARIOS} of {len(worst):,}." * (len(worst) > FIRST_SCENARIOS)
-    return Section(NAME, TITLE, text=faults[:1], grids=[Grid("first-scenarios", "", shown, more)])
-
-
 def _no_plan(row: dict[str, Any]) -> str:
     name, see = row["scenario"], f"See mncp show {row['scenario_run']}"
     reason = row["reason"].removeprefix(f"Scenario {name}: ")
@@ -158,6 +182,8 @@ def _no_plan(row: dict[str, Any]) -> str:
 def _peaks(run: StoredRun) -> pd.DataFrame:
     """Every node in every scenario that has a plan, with the base's peak beside its own."""
     nodes = run["scenario_nodes"]
+    if nodes.empty:
+        nodes = pd.DataFrame(columns=["scenario", *NODE_FIGURES])
     every = nodes[["scenario"]].drop_duplicates().merge(nodes[NODE_MODE].drop_duplicates(), "cross")
     nodes = every.merge(nodes, "left").fillna(0)
     base = nodes[nodes["scenario"] == BASE].set_index(NODE_MODE)["peak_expansion"]

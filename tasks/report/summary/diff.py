@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from tasks.report.summary.parts import Grid, Summary, counted, figure
+from tasks.report.summary.parts import Grid, Summary, asset_of, counted, figure, load_of
 from tasks.report.summary.reading import lead
 from warehouse.connection import Database
 from warehouse.errors import WarehouseError
@@ -68,7 +68,7 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     kinds = ", ".join(
         f"{(moves['change'] == kind).sum():,} {kind}" for kind in ("added", "dropped", "altered")
     )
-    tons = " to ".join(f"{run.row['tons_accepted']:,.1f}" for run in (a, b))
+    tons = " to ".join(f"{run['requirements']['short_tons'].sum():,.1f}" for run in (a, b))
     summary.answer.append(f"Requirements: {kinds}. Short tons go from {tons}.")
 
     nodes = nodes.set_axis(NODE_HEADINGS, axis=1)
@@ -94,17 +94,17 @@ def _needs(a: StoredRun, b: StoredRun, new_peaks: int) -> Iterator[str]:
     modes = before.index.union(after.index)
     before, after = (totals.reindex(modes, fill_value=0) for totals in (before, after))
 
-    def change(column: str, mode: str | None = None) -> str:
-        if mode:
-            old, new = before[column][mode], after[column][mode]
-        else:
-            old, new = before[column].sum(), after[column].sum()
+    def change(old: int, new: int) -> str:
         return f"stays at {new:,}" if old == new else f"goes from {old:,} to {new:,}"
 
-    yield f"The peak sum {change('peak_sum')} assets a day. {counted(new_peaks, 'peak')} changed."
-    if new_peaks and len(modes) > 1:
-        yield " ".join(f"By {m} it {change('peak_sum', m)}." for m in modes)
-    yield f"Total expansion {change('total_expansion')} asset-days."
+    for mode in modes:
+        peaks = change(before["peak_sum"][mode], after["peak_sum"][mode])
+        total = change(before["total_expansion"][mode], after["total_expansion"][mode])
+        yield (
+            f"By {mode}, the peak sum {peaks} {load_of(mode)}s a day, and total expansion "
+            f"{total} {asset_of(mode)}-days."
+        )
+    yield f"{counted(new_peaks, 'peak')} changed."
 
 
 def described_change(row: dict[str, Any]) -> tuple[str, str, str]:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from mncp.layout import LEG
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Summary, counted
+from tasks.report.summary.parts import Summary, Tile, counted, figure, plural
 from warehouse.runs import StoredRun
 
 LATE_HEADINGS = {
@@ -35,8 +35,11 @@ def add_lateness(summary: Summary, run: StoredRun, method: str) -> bool:
         f"Closing late: {counted(len(late), 'requirement')}, by up to "
         f"{counted(late['days_late'].max(), 'day')}, with "
         f"{counted(late['late_loads'].sum(), 'late load')}. "
-        f"At most {overdue['overdue'].max():,.0f} short tons are overdue on any day."
+        f"At most {overdue['overdue'].max():,.0f} short tons are overdue on any day. "
+        "Equally good plans can make other cargo late."
     )
+    load_days = (shipments["loads"] * shipments["days_late"]).sum()
+    summary.answer.append(bought(load_days, run.setting("solve.late_cost")))
     calendar = Calendar.of(run)
     summary.grids += [
         calendar.grid("late", "Requirements that close late", late, LATE_HEADINGS),
@@ -49,6 +52,30 @@ def add_lateness(summary: Summary, run: StoredRun, method: str) -> bool:
         ),
     ]
     return True
+
+
+def bought(load_days: float, late_cost: float, where: str = "") -> str:
+    """Say that a need is as low as it is because cargo waits, and what that was taken to cost."""
+    return (
+        "Lateness is bought wherever it is cheaper than capacity, at a cost of "
+        f"{figure(late_cost)} for each load and day. It comes to "
+        f"{counted(load_days, 'load-day')}{where}, and a higher late_cost buys less."
+    )
+
+
+def how_late(late: pd.DataFrame, among: int | None = None) -> str:
+    """Such as `3 requirements close late, by up to 5 days`, of the rows of `closing_late`."""
+    count = counted(len(late), "requirement")
+    if among is not None:
+        count = f"{len(late):,} of {counted(among, 'requirement')}"
+    verb = "closes" if len(late) == 1 else "close"
+    return f"{count} {verb} late, by up to {counted(late['days_late'].max(), 'day')}"
+
+
+def late_tile(late: pd.DataFrame, when: str) -> Tile:
+    """The same as a headline."""
+    figures = {f"{plural(len(late), 'requirement')} late": f"{len(late):,}"}
+    return Tile(figures, f"by up to {counted(late['days_late'].max(), 'day')}", when)
 
 
 def closing_late(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
@@ -79,9 +106,9 @@ def deliveries(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     rows = rows.merge(moves[["requirement_id", "end_day"]], on="requirement_id")
     # A leg's cargo is shared evenly among its loads.
     tons = rows["short_tons"] * rows["loads"] / rows.groupby(LEG)["loads"].transform("sum")
-    days = range(
-        moves["start_day"].min(), max(moves["end_day"].max(), rows["arrive_day"].max()) + 1
-    )
+    # A delay can put every start after some due day.
+    first = min(moves["start_day"].min(), moves["end_day"].min(), rows["depart_day"].min())
+    days = range(first, max(moves["end_day"].max(), rows["arrive_day"].max()) + 1)
 
     def so_far(amounts: "pd.Series[float]", day: "pd.Series[int]") -> "pd.Series[float]":
         return amounts.groupby(day).sum().reindex(days, fill_value=0).cumsum()

@@ -25,7 +25,7 @@ def add_needs(summary: Summary, run: StoredRun, method: str) -> bool:
         need = (
             f"needs more handling: {peak} a day at its peak"
             if len(own) == 1
-            else f"need more handling: {peak} a day, adding up their peaks"
+            else f"need more handling: {peak} a day, adding up each one's busiest day"
         )
         summary.answer.append(f"By {mode}, {nodes} {need}, and {total} in all.")
         summary.grids.append(_grid(Calendar.of(run), mode, own))

@@ -35,6 +35,7 @@ class Tile(NamedTuple):
 
     figures: dict[str, str]  # by unit
     meaning: str
+    besides: str = ""  # a second line
 
 
 @dataclass
@@ -96,6 +97,13 @@ def joined(words: list[str]) -> str:
     if len(words) < 2:
         return "".join(words)
     return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def some_of(names: list[str], most: int) -> str:
+    """Such as `a, b and 7 more`."""
+    if len(names) <= most:
+        return joined(names)
+    return joined([*names[:most], f"{len(names) - most:,} more"])
 
 
 def plural(number: float, noun: str) -> str:

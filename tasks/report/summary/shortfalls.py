@@ -1,7 +1,7 @@
 """What to say when no plan keeps the limits on expansion."""
 
 from mncp.layout import NODE_MODE
-from mncp.scenario.changes import BASE
+from tasks.questions.scenarios import never_arrives
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Grid, Summary, counted
 from warehouse.runs import StoredRun
@@ -19,8 +19,15 @@ HEADINGS = {
 def add_shortfalls(summary: Summary, run: StoredRun) -> None:
     """Add why there is no plan, and the extra capacity that would allow one."""
     statuses = set(run["solutions"]["status"])
-    if "infeasible" in statuses:
-        summary.answer.append("No plan exists within the limits on expansion. That is proven.")
+    if "infeasible" in statuses and _may_wait(run):
+        proof = run["solutions"].query("status == 'infeasible'")["method"].iloc[0]
+        summary.answer.append(never_arrives(run.of_method("crowding", proof)))
+    elif "infeasible" in statuses:
+        late = run.setting("solve.max_late_days")
+        when = f"at most {counted(late, 'day')} late" if late else "on time"
+        summary.answer.append(
+            f"No plan exists within the limits on expansion that is {when}. That is proven."
+        )
     elif "no_plan" in statuses:
         other = "" if "mip" in run.setting("solve.methods") else "--method mip, or "
         summary.answer.append(
@@ -57,11 +64,16 @@ def add_shortfalls(summary: Summary, run: StoredRun) -> None:
     summary.grids.append(Grid.of("shortfalls", "Where the limits fall short", rows, HEADINGS, note))
 
 
+def _may_wait(run: StoredRun) -> bool:
+    """Whether every leg was allowed to be as late as it could use, and so lateness is no remedy."""
+    return "all_held_up" in set(run["findings"]["code"])
+
+
 def _other_remedy(run: StoredRun) -> str:
     if len(run["budgets"]):  # which say what lateness would do
         return ""
-    if (run.row.get("scenario") or BASE) != BASE:
-        return " Or check that each closed node opens again, or raise the scenario's max_late_days."
+    if _may_wait(run):
+        return " Or check that each closed node opens again."
     if late := run.setting("solve.max_late_days"):
         return f" Or let loads be more than {counted(late, 'day')} late."
     return " Or let loads be late with --max-late-days."

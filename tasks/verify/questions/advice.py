@@ -9,9 +9,11 @@ from mncp.advice.changes import Change, lawful_changes, revised, with_shorter_sl
 from mncp.advice.figures import NODE_FIGURES, changes_in, described, figures
 from mncp.audit import plan_faults, plan_of
 from mncp.outcome import Outcome
+from mncp.restating import restated_like
 from tasks.accept import Accepted
 from tasks.questions import BASE_METHOD
 from tasks.questions.advice import Advise, figures_by_step
+from tasks.solve import options_of
 from tasks.verify.differences import MOST_FAULTS, differences
 from warehouse.runs import StoredRun
 from warehouse.settings import stored_settings
@@ -26,12 +28,16 @@ def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
     if unlawful := _first_unlawful(run, accepted, changes):
         yield unlawful
     elif changes and accepted.problem is not None:
-        tables = accepted.editable(stored_settings(run))
+        settings = stored_settings(run)
+        tables = accepted.editable(settings)
         rows = pd.DataFrame([described(tables, change) for change in changes])
+        if run["advice"].reindex(columns=["start_day"])["start_day"].isna().all():
+            rows = rows.drop(columns="start_day")  # which an earlier release did not store
         yield from differences("advice", run["advice"], rows, ["requirement_id"])
         last = run["advice"].nlargest(1, "step")
         if last["objective"].notna().item():
-            problem = revised(tables, changes).problem_like(accepted.problem)
+            options = options_of(settings.solve)
+            problem = restated_like(revised(tables, changes), accepted.problem, options)
             yield from _last_plan_faults(run, last, problem)
 
 

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
+from mncp import Problem
 from mncp.budgets.audit import faults_of, plan_from_tables
 from mncp.budgets.network import Mode
 from mncp.budgets.opening import opening_of
-from mncp.budgets.tables import tabulate
+from mncp.budgets.tables import Budgets, tabulate
 from tasks.accept import Accepted
-from tasks.questions.budget import rows_of
+from tasks.questions.budget import of_budget
 from tasks.verify.differences import differences
 from warehouse.problem import stored_problem
 from warehouse.runs import StoredRun, records
@@ -24,28 +27,34 @@ KEYS = {
 
 def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
     """Each plan must keep its budget, and every figure follow from the plans and the prices."""
-    problem = stored_problem(run)
+    tables = (
+        run[name] for name in ("budgets", "budget_nodes", "budget_shipments", "budget_prices")
+    )
+    broken, found = worked_out_again(stored_problem(run), *tables)
+    yield from broken
+    if found:
+        for table, expected in found.tables().items():
+            yield from differences(table, run[table], expected, KEYS[table])
+
+
+def worked_out_again(
+    problem: Problem,
+    budgets: pd.DataFrame,
+    nodes: pd.DataFrame,
+    shipments: pd.DataFrame,
+    prices: pd.DataFrame,
+) -> tuple[list[str], Budgets | None]:
+    """The faults of the stored plans. If they have none, also the tables that follow from them."""
     answers = []
     broken = []
-    for name, budgets in run["budgets"].groupby("mode"):
+    for name, rows in budgets.groupby("mode"):
         mode = Mode.of(problem, str(name))
-        opening = opening_of(mode.network, int(budgets["step"].iloc[0]))
-        for row in records(budgets.sort_values("budget")):
-            answer = plan_from_tables(
-                mode,
-                opening,
-                row,
-                nodes=rows_of(run, "budget_nodes", row),
-                shipments=rows_of(run, "budget_shipments", row),
-                prices=rows_of(run, "budget_prices", row),
-            )
+        opening = opening_of(mode.network, int(rows["step"].iloc[0]))
+        for row in records(rows.sort_values("budget")):
+            own = (of_budget(table, row) for table in (nodes, shipments, prices))
+            answer = plan_from_tables(mode, opening, row, *own)
             answers.append(answer)
             broken += [
                 f"budget {name} {answer.budget}: {fault}" for fault in faults_of(mode, answer)
             ]
-    if broken:
-        yield from broken
-        return
-    expected = tabulate(problem, answers).tables()
-    for table, keys in KEYS.items():
-        yield from differences(table, run[table], expected[table], keys)
+    return broken, None if broken else tabulate(problem, answers)

@@ -1,0 +1,154 @@
+"""The one rule for when a change lets cargo be late. docs/scenarios.md describes it.
+
+1. A leg is *held up* if a change has left its window too short, or has closed one of its days.
+   Those legs may be late.
+2. If no plan then keeps the limits, every leg may be late.
+
+Such a leg has no cap to guess: it may wait for as long as waiting could gain it anything.
+"""
+
+import numpy as np
+import pandas as pd
+
+from mncp.arrays import Ints, Mask
+from mncp.budgets.network import Mode, OpenNetwork
+from mncp.layout import LEG
+from mncp.network import NO_LIMIT, Network
+from mncp.options import Options
+from mncp.problem import Problem
+
+# The most that a load can cost on an open day: an asset and a peak, at each of its two nodes.
+MOST_COST_OF_A_LOAD = 4
+MOST_DAYS = 365  # for which a load waits only because lateness is cheap
+HORIZON_DAYS = 10 * 365  # a node that has not opened or cleared by then is taken never to
+
+
+def problem_with_waiting(
+    legs: pd.DataFrame,
+    capacities: pd.DataFrame,
+    max_late_days: int,
+    late_cost: float,
+    options: Options,
+) -> Problem:
+    """The problem of changed legs. A column `held` marks those that are known to be held up."""
+
+    def problem_where(may_wait: Mask) -> Problem:
+        waiting = with_waiting(legs, capacities, late_cost, may_wait)
+        return Problem.from_legs(waiting, capacities, max_late_days, late_cost)
+
+    held = held_up(legs)
+    problem = problem_where(held)
+    if held.all() or _has_plan(problem.network, options):
+        return problem
+    return problem_where(np.ones(len(legs), bool))
+
+
+def at_cost(problem: Problem, late_cost: float) -> Problem:
+    """The problem with another cost of lateness, which changes how long a held leg may wait."""
+    legs, capacities = problem.legs, problem.capacities
+    waiting = with_waiting(legs, capacities, late_cost, held_up(legs))
+    return Problem.from_legs(waiting, capacities, problem.max_late_days, late_cost)
+
+
+def with_more_legs(problem: Problem, more: pd.DataFrame) -> Problem:
+    """The problem with further legs, which may wait if they are held up or if all its own may."""
+    own = problem.legs
+    all_held = held_up(own).all()
+    legs = pd.concat([own, more], ignore_index=True)
+    may_wait = np.concatenate([held_up(own), held_up(more) | all_held])
+    return problem.with_legs(with_waiting(legs, problem.capacities, problem._late_cost, may_wait))
+
+
+def held_up(legs: pd.DataFrame) -> Mask:
+    """The legs that are marked as `held`, or whose windows are shorter than their transits."""
+    too_short = _days_short(legs) > 0
+    return too_short | legs["held"].to_numpy(bool) if "held" in legs else too_short
+
+
+def with_waiting(
+    legs: pd.DataFrame, capacities: pd.DataFrame, late_cost: float, may_wait: Mask
+) -> pd.DataFrame:
+    """The legs with the `late_days` that those which may wait could use, and marked as `held`."""
+    legs = legs.drop(columns=["late_days", "held"], errors="ignore")
+    if not may_wait.any():
+        return legs
+    days_short = _days_short(legs)
+    problem = Problem.from_legs(legs.assign(late_days=days_short), capacities)
+    waits = pd.concat(_waits(Mode.of(problem, name), late_cost) for name in legs["mode"].unique())
+    days = legs[LEG].merge(waits, "left", LEG)["days"].to_numpy(np.int64)
+    return legs.assign(held=may_wait, late_days=np.maximum(np.where(may_wait, days, 0), days_short))
+
+
+def _days_short(legs: pd.DataFrame) -> Ints:
+    days = legs["start_day"] + legs["transit_days"] - legs["end_day"]
+    return np.maximum(days.to_numpy(np.int64), 0)
+
+
+def _has_plan(network: Network, options: Options) -> bool:
+    """This is leveling's own first phase, so the solve that follows will agree with it."""
+    if not network.limited:
+        return True
+    from mncp.leveling import compile_loops, find_plan  # numba is slow to import
+
+    compile_loops()
+    built = network.at_limits()
+    return not built.expansion(find_plan(built, options._replace(gap=0)).plan).any()
+
+
+def _waits(mode: Mode, late_cost: float) -> pd.DataFrame:
+    """For each of a mode's legs, the `days` late beyond which it could gain nothing."""
+    network = mode.network
+    clear = _first_clear_days(network)
+    # Any later than this, a load costs more in lateness than it could on the clear day.
+    more = min(np.ceil(MOST_COST_OF_A_LOAD / late_cost), MOST_DAYS) if late_cost else MOST_DAYS
+    days = np.where(clear < 0, 0, clear - network.due + more)
+    return mode.legs[LEG].assign(days=days)
+
+
+def _first_clear_days(network: OpenNetwork) -> Ints:
+    """From each leg's due day on, the first with both its nodes open and free of any queue.
+
+    Where there is none, it is the last on which both are open, or else -1.
+    """
+    due = np.maximum(network.due, network.start)
+    days = int((due + network.transit).max()) + HORIZON_DAYS
+    every_expansion = np.full(network.node_count, NO_LIMIT)
+    room = np.minimum(network.room(every_expansion, days), network.loads.sum())
+    is_open = room > 0
+    is_clear = is_open & (_queues(network, due, room) == 0)
+    earliest = _after_other_queues(network, due)
+
+    found = np.empty(len(due), np.int64)
+    lanes = pd.DataFrame(np.column_stack([network.port, network.destination, network.transit]))
+    for legs in lanes.groupby(list(lanes.columns)).indices.values():
+        port, destination, transit = lanes.to_numpy()[legs[0]]
+        both_open = is_open[port, : days - transit] & is_open[destination, transit:]
+        both_clear = is_clear[port, : days - transit] & is_clear[destination, transit:]
+        clear_days = np.flatnonzero(both_clear)
+        last_open = np.flatnonzero(both_open).max(initial=-1)
+        found[legs] = np.append(clear_days, last_open)[np.searchsorted(clear_days, earliest[legs])]
+    return np.where(found < due, -1, found)
+
+
+def _queues(network: OpenNetwork, due: Ints, room: Ints) -> Ints:
+    """By node and day, the loads left waiting if each came on its due day (Lindley's recursion)."""
+    surplus = -room
+    np.add.at(surplus, (network.port, due), network.loads)
+    np.add.at(surplus, (network.destination, due + network.transit), network.loads)
+    so_far = surplus.cumsum(axis=1)
+    return np.asarray(so_far - np.minimum(np.minimum.accumulate(so_far, axis=1), 0))
+
+
+def _after_other_queues(network: OpenNetwork, due: Ints) -> Ints:
+    """Each leg's due day, or its last day in some plan that keeps the limits, if that is later.
+
+    A queue at one node holds loads back from another, which no node's own queue shows.
+    """
+    if (network.limit >= NO_LIMIT).all():
+        return due
+    from mncp.budgets.dispatch import dispatch  # numba is slow to import
+
+    plan, _ = dispatch(network, np.full(network.node_count, NO_LIMIT))
+    last = due.copy()
+    np.maximum.at(last, plan.leg, plan.day)
+    return last

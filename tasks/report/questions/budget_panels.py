@@ -1,0 +1,78 @@
+"""What a sweep of budgets puts on the first screen."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from tasks.questions.budget import of_budget
+from tasks.report.figures import by_mode
+from tasks.report.questions import budget_sentences as words
+from tasks.report.questions.budget_sentences import Row
+from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.lateness import closing_late, how_late, late_tile, overdue_days
+from tasks.report.summary.parts import Section, Tile, counted, joined, load_of
+from warehouse.runs import StoredRun, records
+
+MOST_NAMED = 3  # nodes, in a sentence
+BEST_FOUND = "This is the best plan found. Others that are as good make other cargo late."
+
+
+def plan_with(run: StoredRun, budgets: list[Row]) -> pd.DataFrame:
+    """The shipments of all modes, each with one of its budgets."""
+    return pd.concat([of_budget(run["budget_shipments"], budget) for budget in budgets])
+
+
+def nothing_added(run: StoredRun) -> tuple[Section, Tile]:
+    """How the plan closes with today's capacity, over all modes."""
+    panel = Section("nothing-added", "If nothing is added")
+    for mode, rows in by_mode(run, run["budgets"]):
+        if rows["late_load_days"].isna().any() or rows["budget"].min():
+            panel.text.append(words.closed(run, mode, rows, MOST_NAMED))
+    if panel.text:
+        stuck = {"cargo never arrives": "Some"} if len(run["capacities"]) else {"cargo moves": "No"}
+        return panel, Tile(stuck, "if nothing is added")
+
+    shipments = plan_with(run, records(run["budgets"].query("budget == 0")))
+    late = closing_late(run, shipments)
+    if late.empty:
+        panel.text.append("Everything is on time with today's capacity.")
+        return panel, Tile({"requirements late": "0"}, "if nothing is added")
+    calendar = Calendar.of(run)
+    worst = records(overdue_days(run, shipments)[:1])[0]
+    panel.text.append(
+        f"{how_late(late, among=len(run['requirements']))}. "
+        f"At worst {worst['overdue']:,.0f} short tons are overdue, on "
+        f"{calendar.day(worst['day'])}. "
+        f"The last cargo closes on {calendar.day(shipments['arrive_day'].max())}."
+    )
+    panel.note = BEST_FOUND
+    return panel, late_tile(late, "if nothing is added")
+
+
+def next_step(run: StoredRun) -> Iterator[Section]:
+    """What the first useful budget of each mode buys."""
+    if run["budgets"]["late_load_days"].isna().any():
+        return
+    sweeps = {mode: records(rows) for mode, rows in by_mode(run, run["budgets"])}
+    if all(len(budgets) == 1 for budgets in sweeps.values()):
+        return
+    steps = [words.knee_of(budgets) or budgets[-1] for budgets in sweeps.values()]
+    bought = [step for step in steps if step["budget"]]
+    amounts = joined([f"{step['budget']:,} more {load_of(step['mode'])}s" for step in bought])
+    late = closing_late(run, plan_with(run, steps))
+    outcome = how_late(late) if len(late) else "everything is on time"
+    where = " ".join(_where(run, step) for step in bought)
+    text = [f"With {amounts} a day, kept throughout, {outcome}. {where}"]
+    if len(late) and (kept := words.kept_throughout(run)).keys() == sweeps.keys():
+        enough = joined([counted(amount, load_of(mode)) for mode, amount in kept.items() if amount])
+        text.append(f"Kept throughout, {enough} a day are enough for all to be on time.")
+    if (run["budgets"]["status"] == "time_limit").any():
+        text.append(words.OUT_OF_TIME)
+    yield Section("first-capacity", "What the next step buys", text)
+
+
+def _where(run: StoredRun, budget: Row) -> str:
+    nodes = of_budget(run["budget_nodes"], budget).query("added > 0")
+    most = nodes.nlargest(MOST_NAMED, "added")
+    named = joined([f"{row['node']} ({row['added']:,})" for row in records(most)])
+    return f"By {budget['mode']}, {'most' if len(nodes) > len(most) else 'it'} goes to {named}."

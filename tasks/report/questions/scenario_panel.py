@@ -1,0 +1,116 @@
+"""What a run's scenarios put on the first screen."""
+
+import pandas as pd
+
+from mncp.scenario.changes import BASE
+from tasks.report.figures import by_mode
+from tasks.report.summary.lateness import closing_late, how_late
+from tasks.report.summary.parts import Grid, Section, counted
+from warehouse.runs import StoredRun
+
+FIRST_SCENARIOS = 4
+NO_PLAN = {"infeasible": "some never arrives", "rejected": "cannot be applied", "failed": "failed"}
+BOUGHT = "Cargo that is held up may wait, so a scenario can need less than the base."
+
+
+def rows_of(run: StoredRun, table: str, scenario: str) -> pd.DataFrame:
+    """One scenario's rows. A run of an earlier release may not have the table."""
+    rows = run[table]
+    return rows[rows["scenario"] == scenario] if len(rows) else rows
+
+
+def stopped_at(run: StoredRun, scenario: str) -> str:
+    """The nodes that some cargo could never pass with only the base's additions, if any."""
+    rows = rows_of(run, "scenario_lateness", scenario)
+    if rows.empty or rows["late_load_days"].notna().all():
+        return ""
+    return ", ".join(dict.fromkeys(rows["closed_nodes"].dropna()))
+
+
+def late_on_base(run: StoredRun, scenario: str) -> pd.DataFrame | None:
+    """The requirements that close late with only the base's additions, if that is known."""
+    if rows_of(run, "scenario_lateness", scenario).empty or stopped_at(run, scenario):
+        return None
+    return closing_late(run, rows_of(run, "scenario_shipments", scenario))
+
+
+def on_base(run: StoredRun, scenario: str) -> str:
+    """The end of a sentence that says whether the base's additions survive a scenario."""
+    if nodes := stopped_at(run, scenario):
+        return f"some cargo never arrives, for want of capacity at {nodes}"
+    late = late_on_base(run, scenario)
+    if late is None:
+        return ""
+    return how_late(late) if len(late) else "everything is on time"
+
+
+def panel(run: StoredRun, title: str, faults: list[str]) -> Section:
+    """The base, and then the scenarios that hurt most."""
+    totals = run["scenario_totals"]
+    names = [name for name in totals["scenario"].unique() if name != BASE]
+    # Among those that are equally late, the one that needs most by some mode comes first.
+    peaks = totals["peak_sum"].astype(float).fillna(0)
+    need = (peaks / peaks.groupby(totals["mode"]).transform("max")).fillna(0)
+    need = need.groupby(totals["scenario"]).max()
+    worst_first = sorted(names, key=lambda name: (_harm(run, name), need[name]), reverse=True)
+    shown = [BASE, *worst_first[:FIRST_SCENARIOS]]
+
+    rows = pd.DataFrame(index=pd.Index(shown, name="Scenario"))
+    for mode, own in by_mode(run, totals):
+        rows[f"Add by {mode}"] = own.set_index("scenario")["peak_sum"]
+    rows["Late even so"] = [_own_lateness(run, name) for name in shown]
+    if len(run["scenario_lateness"]):
+        rows["Late with the base's"] = [_lateness_on_base(run, name) for name in shown]
+
+    notes = ["Loads a day, and requirements late."]
+    if len(names) > FIRST_SCENARIOS:
+        notes.append(f"The worst {FIRST_SCENARIOS} of {len(names):,}.")
+    if totals["late_load_days"].fillna(0).any():
+        notes.append(BOUGHT)
+    grid = Grid("first-scenarios", "", rows.reset_index(), " ".join(notes))
+    return Section("scenarios", title, [*faults[:1], *_verdict(run, worst_first)], grids=[grid])
+
+
+def _harm(run: StoredRun, scenario: str) -> tuple[bool, int, int]:
+    """Whether some cargo never arrives, the requirements late, and the worst case."""
+    totals = rows_of(run, "scenario_totals", scenario)
+    never_arrives = (totals["status"] == "infeasible").any() or bool(stopped_at(run, scenario))
+    late = late_on_base(run, scenario)
+    if late is None or late.empty:
+        return bool(never_arrives), 0, 0
+    return bool(never_arrives), len(late), int(late["days_late"].max())
+
+
+def _verdict(run: StoredRun, worst_first: list[str]) -> list[str]:
+    tried = [name for name in worst_first if on_base(run, name)]
+    if not tried:
+        return []
+    worst = tried[0]
+    if not any(_harm(run, worst)):
+        return ["With only the base's additions, kept throughout, each scenario is on time."]
+    outcome = f"only the base's additions, kept throughout, {on_base(run, worst)}."
+    if len(tried) == 1:
+        return [f"In the scenario {worst}, with {outcome}"]
+    return [f"The scenario {worst} hurts most. With {outcome}"]
+
+
+def _own_lateness(run: StoredRun, scenario: str) -> str:
+    totals = rows_of(run, "scenario_totals", scenario)
+    if (status := totals["status"].iloc[0]) in NO_PLAN:
+        return NO_PLAN[status]
+    if not (days := totals["most_days_late"].max()):
+        return "none"
+    count = len(rows_of(run, "scenario_closings", scenario))
+    how_many = f"{count:,}" if count else "some"  # an earlier release did not store which
+    return f"{how_many}, up to {counted(days, 'day')}"
+
+
+def _lateness_on_base(run: StoredRun, scenario: str) -> str:
+    if stopped_at(run, scenario):
+        return NO_PLAN["infeasible"]
+    late = late_on_base(run, scenario)
+    if late is None:
+        return ""
+    if late.empty:
+        return "none"
+    return f"{len(late):,}, up to {counted(late['days_late'].max(), 'day')}"
