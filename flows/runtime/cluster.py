@@ -17,6 +17,7 @@ from tasks.step import Call
 
 T = TypeVar("T")
 CONNECT_SECONDS = 10
+SILENT_SECONDS = 60  # after which a scheduler that does not answer counts as lost
 NO_WORKER_SECONDS = 30  # for which a cluster may be without workers, as while one restarts
 LARGE_BYTES = 1_000_000  # a larger step is scattered, and does not travel in the task graph
 SCATTER_TRIES = 3
@@ -35,8 +36,8 @@ class Cluster:
         self._lost: ClusterError | None = None  # once the whole cluster is gone, no step waits
         self._client = _connect(address)
         try:
-            threads = self._wait_for_workers()
             self._check_versions()
+            threads = self._wait_for_workers()
         except BaseException:
             self.close()
             raise
@@ -91,7 +92,7 @@ class Cluster:
         while not self._lost:
             try:
                 ask = self._client.scheduler.ncores
-                threads = self._client.sync(ask, callback_timeout=NO_WORKER_SECONDS)
+                threads = self._client.sync(ask, callback_timeout=SILENT_SECONDS)
             except Exception:
                 self._lost = _no_scheduler(self._address)
                 break

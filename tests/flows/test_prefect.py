@@ -8,16 +8,49 @@ from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from importlib.metadata import version
 from pathlib import Path
+from urllib.request import getproxies_environment
 
 import pytest
 
 from flows.runtime import client, server_process
+from flows.runtime.proxies import bypass_proxy_for
 from flows.runtime.server import Server
 from tests.support import DATA, TINY, Api, free_port, process, python
 
 
+@pytest.fixture
+def no_proxy_variables(monkeypatch):
+    for scheme in ("http", "https", "all", "no"):
+        for name in (f"{scheme}_proxy", f"{scheme}_proxy".upper()):
+            monkeypatch.setenv(name, "")  # so that whatever the test sets is undone
+            monkeypatch.delenv(name)
+
+
+@pytest.fixture
+def dead_proxy(no_proxy_variables, monkeypatch):
+    """Any request that goes through the proxy fails."""
+    monkeypatch.setenv("HTTP_PROXY", f"http://127.0.0.1:{free_port()}")
+
+
+def test_importing_flows_sets_no_proxy_variable(dead_proxy):
+    ran = python("import os, flows; print([k for k in os.environ if 'PROXY' in k.upper()])")
+    assert ran.stdout.strip() == "['HTTP_PROXY']"
+
+
+def test_exempting_loopback_keeps_the_systems_proxy_in_use(no_proxy_variables, monkeypatch):
+    system = {"https": "http://127.0.0.1:3128"}
+    # As on Windows and macOS, where the system's settings count only if no variable is set.
+    monkeypatch.setattr(
+        "flows.runtime.proxies.getproxies", lambda: getproxies_environment() or dict(system)
+    )
+    bypass_proxy_for("https://prefect.example.test/api")
+    assert getproxies_environment() == {}
+    bypass_proxy_for("http://127.0.0.1:4200/api")
+    assert getproxies_environment() == system | {"no": "127.0.0.1"}
+
+
 @pytest.mark.slow
-def test_the_main_job_on_the_embedded_server_stays_on_loopback(watched):
+def test_the_main_job_on_the_embedded_server_stays_on_loopback(watched, dead_proxy):
     ran = process("run", DATA / "inputs/clean", "--method=mip", "--json")
     assert ran.returncode == 0, ran.stderr
     assert [line.split()[0] for line in ran.stderr.splitlines()] == ["Start", "Solve", "Solve"]
@@ -80,7 +113,7 @@ def test_without_those_hooks_the_product_falls_back(monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_users_script_calls_the_flow_and_is_run_once(workspace):
+def test_a_users_script_calls_the_flow_and_is_run_once(workspace, dead_proxy):
     Path("inbox/plan {0}.csv").write_text((TINY / "requirements.csv").read_text())
     Path("script.py").write_text(
         "from flows.prefect_flows import ingest_flow\n"

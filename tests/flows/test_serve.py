@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import stat
+import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,11 +16,12 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from flows.runtime.serve_log import ServeLog
-from tests.flows.inbox import GOOD
+from flows.runtime.workspace import Workspace
+from tests.flows.inbox import GOOD, drop, names, statuses
 from tests.support import DATA, MNCP, TINY, Api, eventually, free_port, process, sql, still_running
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-# A pass waits in the step `accept` for as long as there is a file named `hold`.
+# A pass that finds a file named `hold` waits in the step `accept`, until there is a `hold-over`.
 HOLD = """
 import os, time, tasks.step
 call = tasks.step.Call.__call__
@@ -27,7 +29,8 @@ def held(self):
     while self.name == "accept" and os.path.exists({hold!r}):
         with open({hold!r}, "w") as file:
             file.write(str(os.getppid()))
-        time.sleep(1000)
+        while not os.path.exists({hold!r} + "-over"):
+            time.sleep(0.1)
     return call(self)
 tasks.step.Call.__call__ = held
 """
@@ -72,6 +75,20 @@ def test_only_a_new_workspace_gets_a_login_unasked(cli):
     cli("init", ".", "--login")
     assert len(first) == len(login.read_text()) > 20
     assert login.read_text() != first
+
+
+def test_on_windows_the_login_is_granted_to_the_accounts_sid(monkeypatch):
+    def run(line, **_):
+        lines.append([Path(line[0]).name, *line[1:]])
+        return subprocess.CompletedProcess(line, 0, b'"corp\\j\xfcrgen, a","S-1-5-21-7-1001"\r\n')
+
+    lines = []
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        patch.setattr(subprocess, "run", run)
+        Workspace(Path()).make_login()
+    assert [line[0] for line in lines] == ["whoami.exe", "icacls.exe"]
+    assert lines[1][2:] == ["/inheritance:r", "/grant:r", "*S-1-5-21-7-1001:F"]
 
 
 def test_a_standing_fault_is_said_once_and_other_output_only_in_the_log():
@@ -182,12 +199,21 @@ def test_an_old_workspace_is_served_through_the_death_of_a_pass_and_of_the_serve
         server_of(serve).kill()
         eventually(lambda: said("Its exit status is -9") and said("is running again"))
         _, task = held_pass("bb.csv")
+        # An earlier release gave the deployment a limit.
+        [deployment] = api.ask("/deployments/filter", {})
+        limit = {
+            "name": deployment["name"],
+            "flow_id": deployment["flow_id"],
+            "concurrency_limit": 1,
+        }
+        assert api.ask("/deployments/", limit)["global_concurrency_limit"]["limit"] == 1
         started = serve.children(recursive=True)
         os.killpg(serve.pid, signal.SIGKILL)
         assert still_running(started, 20) == []
 
     with serving(port) as serve:
         eventually(lambda: said("bb.csv: archived"))
+        assert api.ask(f"/deployments/{deployment['id']}")["global_concurrency_limit"] is None
         assert states(task) == {"CRASHED"}
 
         # With its database gone bad, the server cannot be started again.
@@ -199,3 +225,46 @@ def test_an_old_workspace_is_served_through_the_death_of_a_pass_and_of_the_serve
         server.kill()
         assert serve.wait(120) == 1
         assert said("Error: Prefect's server did not start.") and said("file is not a database")
+
+
+@pytest.mark.slow
+def test_a_long_pass_outlives_the_server_and_a_cancelled_one_loses_nothing(
+    workspace, in_every_process
+):
+    hold = Path("hold").resolve()
+    in_every_process(HOLD.format(hold=str(hold)))
+    api = Api(f"http://127.0.0.1:{(port := free_port())}/api", Workspace(Path()).login())
+
+    def passes(state):
+        return api.ask("/flow_runs/filter", {"flow_runs": {"state": {"type": {"any_": [state]}}}})
+
+    def held_pass(name, text):
+        hold.write_text("")
+        drop(name, text)
+        its_process = psutil.Process(int(eventually(hold.read_text)))
+        hold.unlink()
+        [flow_run] = passes("RUNNING")
+        return [its_process, *its_process.children(recursive=True)], flow_run
+
+    def state_of(flow_run):
+        now = api.ask(f"/flow_runs/{flow_run['id']}")
+        return now["state_type"], now["name"]
+
+    with serving(port) as serve:
+        _, long = held_pass("a.csv", GOOD)
+        assert long["state"]["state_details"]["deployment_concurrency_lease_id"] is None
+        eventually(lambda: "skipped" in [run["name"] for run in passes("CANCELLED")])
+        server_of(serve).kill()
+        eventually(lambda: said("is running again"))
+        Path("hold-over").touch()
+        eventually(lambda: state_of(long) == ("COMPLETED", "archived a.csv"))
+        Path("hold-over").unlink()
+
+        started, unwanted = held_pass("b.csv", GOOD.replace("78", "79"))
+        cancel = {"state": {"type": "CANCELLING"}}  # as the UI's button does
+        api.ask(f"/flow_runs/{unwanted['id']}/set_state", cancel)
+        eventually(lambda: state_of(unwanted)[0] == "CANCELLED")
+        assert still_running(started, 30) == []
+        eventually(lambda: said("b.csv: archived"))
+        assert not said("was killed") and not said("crashed")
+    assert (statuses(), names("archive")) == (["succeeded"] * 2, ["a.csv", "b.csv"])

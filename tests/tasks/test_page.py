@@ -1,18 +1,12 @@
 """The page, in a real browser."""
 
-import os
 import re
 import shutil
-from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.support import HEADER, HOSTILE, NEEDS, TINY, sql, write_files
 
-BROWSER = os.environ.get("MNCP_BROWSER") or next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
 LATEST = "SEMI JOIN latest_runs USING (run_id)"
 # For each point: whether it is within the map's frame, and on land.
 ON_MAP = """points => {
@@ -23,41 +17,6 @@ ON_MAP = """points => {
         land.isPointInFill(new DOMPoint(x, y)),
     ]);
 }"""
-
-
-@pytest.fixture
-def open_page():
-    """Opens a page in a real browser, which must log no error and make no request."""
-    if not BROWSER:
-        assert not os.environ.get("CI"), "CI must have a browser"
-        pytest.skip("no browser is installed: install Chromium, or set MNCP_BROWSER")
-    complaints = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=BROWSER, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
-        )
-
-        def visit(name):
-            page, url = (
-                browser.new_page(viewport={"width": 1280, "height": 800}),
-                Path(name).resolve().as_uri(),
-            )
-            page.on(
-                "console",
-                lambda message: message.type == "error" and complaints.append(message.text),
-            )
-            page.on("pageerror", lambda error: complaints.append(error))
-            page.on("dialog", lambda dialog: complaints.append(dialog.message) or dialog.dismiss())
-            page.on(
-                "request", lambda request: request.url != url and complaints.append(request.url)
-            )
-            page.goto(url)
-            page.wait_for_selector("body[data-drawn]", timeout=120_000)
-            return page
-
-        yield visit
-        browser.close()
-    assert complaints == []
 
 
 def numbers(text):
