@@ -17,7 +17,7 @@ from flows.errors import explained
 from flows.extract import Filed
 from flows.queues import Intake
 from flows.runtime.arrivals import queues_of
-from flows.runtime.engine import Engine
+from flows.runtime.engine import Engine, FlowCancelled
 from flows.runtime.workspace import Workspace
 from mncp.methods import prepare
 from mncp.options import Options
@@ -61,8 +61,8 @@ def ingest(job: Pass, engine: Engine) -> list[Filed] | None:
             try:
                 filed = _one_pass(job, workspace, engine, news)
             except Exception as error:
-                engine.name_run("failed")
-                news.faults.append(f"The last pass failed. {explained(error)}")
+                engine.name_run("cancelled" if isinstance(error, FlowCancelled) else "failed")
+                news.faults.append(f"The last pass did not finish. {explained(error)}")
                 _write_home_page(workspace, engine, news)
                 raise
             engine.name_run(_what_it_did(filed))

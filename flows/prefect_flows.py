@@ -1,15 +1,17 @@
 """The Prefect flows, by the names that deployments use. Each is defined in a file of its own."""
 
 import os
-from typing import Any
+from typing import Any, cast
 
 from prefect import flow, get_run_logger
 from prefect.settings import get_current_settings
+from prefect.states import Cancelled
 
 from flows.errors import explained
 from flows.extract import Filed
 from flows.ingest import Pass, ingest
 from flows.run import Job, Result, run_job
+from flows.runtime.engine import FlowCancelled
 from flows.runtime.listener import SERVED, Served
 from flows.runtime.prefect_engine import PrefectEngine, command_engine
 from flows.runtime.proxies import bypass_proxy_for
@@ -46,8 +48,14 @@ def run_flow(job: Job) -> Result:
 def ingest_flow(job: Pass) -> list[Filed] | None:
     """Solve, store and file each new extract in a workspace's inbox."""
     engine = _engine()
+    engine.watch_for_cancelling()
     try:
         filed = ingest(job, engine)
+    except FlowCancelled as cancelled:
+        if not command_engine.get():
+            engine.tell(f"A pass has stopped. {cancelled}")
+        # A flow ends in any state that it returns.
+        return cast(None, Cancelled(message=str(cancelled)))
     except Exception as error:
         if not command_engine.get():  # a command prints its own errors
             engine.warn(f"The pass failed. {explained(error)}")

@@ -79,6 +79,16 @@ def wait_until_recorded(flow_run_id: str, tasks: int) -> bool:
     return True
 
 
+def is_cancelled(flow_run_id: str) -> bool:
+    """Whether someone has cancelled a flow run. Not if the server cannot say."""
+    from prefect import get_client
+
+    with suppress(Exception), get_client(sync_client=True) as client:
+        state = client.read_flow_run(UUID(flow_run_id)).state
+        return bool(state and (state.is_cancelling() or state.is_cancelled()))
+    return False
+
+
 def mark_crashed(flow_run_id: str) -> None:
     """End a flow run whose process is gone, and its tasks, if this server knows it."""
     from prefect import get_client

@@ -25,6 +25,10 @@ class NoticeError(RuntimeError):
     """A notice cannot be sent."""
 
 
+class FlowCancelled(RuntimeError):
+    """Someone has cancelled the flow run."""
+
+
 class Pool(Protocol):
     """Where the steps of branches run: `Workers` on this machine, or a Dask `Cluster`."""
 
@@ -125,7 +129,7 @@ class Engine:
             start(workers.count)  # few are under way at once, so that memory stays level
             for done in range(len(branches)):
                 with listener.progress(f"{name} {done + 1} of {len(branches)}"):
-                    result = _next(ended).result()
+                    result = self._next(ended, outermost=not outer).result()
                 start(1)
                 yield result
 
@@ -165,6 +169,16 @@ class Engine:
     def publish(self, run_id: str, summary: Summary) -> None:
         """Show a run's summary to whoever watches the flow."""
 
+    def raise_if_cancelled(self) -> None:
+        """Raise FlowCancelled if whoever watches has asked for the flow to stop."""
+
+    def _next(self, queue: SimpleQueue[T], outermost: bool) -> T:
+        while True:
+            if outermost:
+                self.raise_if_cancelled()
+            with suppress(Empty):  # short, because Windows delivers Ctrl-C only between waits
+                return queue.get(timeout=0.2)
+
     def _run_here(self, call: Call[T]) -> T:
         token = tell_progress.set(self.listener.within_step)
         try:
@@ -186,9 +200,3 @@ class Engine:
 
 def _open_pool(dask: str | None) -> Pool:
     return Cluster(dask) if dask else Workers()
-
-
-def _next(queue: SimpleQueue[T]) -> T:
-    while True:
-        with suppress(Empty):  # waits are short because Windows delivers Ctrl-C only between them
-            return queue.get(timeout=0.2)

@@ -41,7 +41,7 @@ class Launcher(ExitStack):
         self, flow: Callable[[J, "Engine"], T], job: J, meanwhile: Callable[[], None] | None = None
     ) -> T:
         """Carry out a flow. `meanwhile` is work that can be done while the server starts."""
-        from flows.runtime.engine import Engine
+        from flows.runtime.engine import Engine, FlowCancelled
 
         if self._direct:
             return flow(job, Engine(self._listener))
@@ -51,6 +51,8 @@ class Launcher(ExitStack):
             if not address:
                 server = self._embedded or self._start_server()
                 server.open()
+            from prefect.exceptions import CancelledRun
+
             from flows.prefect_flows import FLOWS, NotSolved
             from flows.runtime.prefect_engine import PrefectEngine, command_engine
 
@@ -71,6 +73,8 @@ class Launcher(ExitStack):
             result: T = FLOWS[flow](job)
         except NotSolved as ending:
             result = ending.result
+        except CancelledRun:
+            raise FlowCancelled("It was cancelled in Prefect. Nothing is lost.") from None
         return result
 
     def _start_server(self) -> Server:

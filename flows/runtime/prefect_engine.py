@@ -2,6 +2,7 @@
 
 import asyncio
 import inspect
+import time
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -20,8 +21,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.events import emit_event
 from prefect.runtime import flow_run
 
-from flows.runtime.client import mark_crashed
-from flows.runtime.engine import RETRY_DELAYS, Engine, NoticeError, is_transient
+from flows.runtime.client import is_cancelled, mark_crashed
+from flows.runtime.engine import RETRY_DELAYS, Engine, FlowCancelled, NoticeError, is_transient
 from flows.runtime.listener import Listener
 from tasks.gather import printable
 from tasks.report.summary.markdown import findings_markdown, summary_markdown
@@ -30,6 +31,7 @@ from tasks.step import Call
 from warehouse.alerts import Alert
 
 T = TypeVar("T")
+CANCEL_SECONDS = 3  # between looks at whether the flow run is cancelled
 # A flow's parameters go to the server, so the command hands over its own engine through this.
 command_engine: "ContextVar[PrefectEngine | None]" = ContextVar("command_engine", default=None)
 
@@ -47,6 +49,7 @@ class PrefectEngine(Engine):
     def __init__(self, listener: Listener | None = None) -> None:
         super().__init__(listener)
         self.started: list[str] = []  # the flow run of each task
+        self._next_look: float | None = None
         self._placeholders: dict[int, Placeholder] = {}  # by the id of a result that is still alive
 
     @property
@@ -91,6 +94,20 @@ class PrefectEngine(Engine):
         # No pass may fail for want of a name, as it would while the server restarts.
         with suppress(Exception), get_client(sync_client=True) as client:
             client.set_flow_run_name(UUID(self.flow_run_id), printable(name)[:200])
+
+    def watch_for_cancelling(self) -> None:
+        """Stop by ourselves when cancelled.
+
+        A command has no runner to end it, and a runner stops watching if its server is away long.
+        """
+        self._next_look = time.monotonic() + CANCEL_SECONDS
+
+    def raise_if_cancelled(self) -> None:
+        if self._next_look is None or time.monotonic() < self._next_look:
+            return
+        if is_cancelled(self.flow_run_id or ""):
+            raise FlowCancelled("It was cancelled in Prefect. The next pass finishes its work.")
+        self.watch_for_cancelling()
 
     def close_killed_run(self, flow_run_id: str) -> None:
         mark_crashed(flow_run_id)

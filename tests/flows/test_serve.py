@@ -7,7 +7,8 @@ import signal
 import stat
 import subprocess
 import sys
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import psutil
@@ -16,6 +17,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from flows.runtime.serve_log import ServeLog
+from flows.runtime.server import Server
 from flows.runtime.workspace import Workspace
 from tests.flows.inbox import GOOD, drop, names, statuses
 from tests.support import DATA, MNCP, TINY, Api, eventually, free_port, process, sql, still_running
@@ -268,3 +270,20 @@ def test_a_long_pass_outlives_the_server_and_a_cancelled_one_loses_nothing(
         eventually(lambda: said("b.csv: archived"))
         assert not said("was killed") and not said("crashed")
     assert (statuses(), names("archive")) == (["succeeded"] * 2, ["a.csv", "b.csv"])
+
+
+@pytest.mark.slow
+def test_a_commands_pass_can_be_cancelled_too(ingest, in_every_process):
+    (hold := Path("hold").resolve()).touch()
+    in_every_process(HOLD.format(hold=str(hold)))
+    drop("a.csv", GOOD)
+    with closing(Server.embedded()) as server, ThreadPoolExecutor(1) as thread:
+        api = Api(*server.address())
+        env = os.environ | {"PREFECT_API_URL": api.url, "PREFECT_API_AUTH_STRING": api.login}
+        command = thread.submit(process, "ingest", env=env)
+        eventually(hold.read_text)
+        [run] = api.ask("/flow_runs/filter", {"flow_runs": {"name": {"like_": "taking in 1"}}})
+        api.ask(f"/flow_runs/{run['id']}/set_state", {"state": {"type": "CANCELLING"}})
+        assert "Error: It was cancelled in Prefect" in command.result().stderr
+        assert api.ask(f"/flow_runs/{run['id']}")["state_type"] == "CANCELLED"
+    assert (ingest(), statuses()) == ({"a.csv": "archived"}, ["succeeded"])
