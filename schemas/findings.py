@@ -14,6 +14,10 @@ DOUBTS = (
     "implausible_dates",
     "sheet_not_read",
     "row_count_differs",
+    "hidden_rows",
+    "hidden_column",
+    "hidden_cells",
+    "struck_through",
 )
 
 

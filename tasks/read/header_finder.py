@@ -1,6 +1,6 @@
 """Finding the row of a sheet that is a table's header."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from schemas.columns import Column, Table
 from schemas.settings import InputSettings
@@ -8,6 +8,9 @@ from tasks.read.header_spellings import known_headers, unit_named
 from tasks.read.headers import Header, Match, Rank
 from tasks.read.sheet import Cell, Row
 from tasks.read.text import header_key
+
+# Given some rows, how many of a table's columns the best header among them has.
+HeaderScore = Callable[[list[Row]], int]
 
 HEADER_ROWS = 200  # how far down a header may be
 ROUTE_LENGTHS = ("miles", "transit_days")  # each is optional, but the distances need one

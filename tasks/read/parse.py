@@ -8,6 +8,7 @@ import pandas as pd
 from schemas.settings import InputSettings
 from tasks.read.body import read_body
 from tasks.read.column_parser import ColumnParser
+from tasks.read.concealed import warn_of_concealed
 from tasks.read.cross_checks import cross_check
 from tasks.read.header_finder import HeaderFinder
 from tasks.read.headers import Header
@@ -41,6 +42,7 @@ def parse_table(
         parsed.how[f"column {name}"] = parsed.heading(name)
         parsed.frame[name] = parser.parse(matches)
     check_shape(parsed, sheet, body)
+    warn_of_concealed(parsed, sheet)
     parser.record_decimal_mark()
     cross_check(parsed, sheet, body, parser.numbers, settings)
 

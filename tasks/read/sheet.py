@@ -12,6 +12,7 @@ Cell = object
 Row = list[Cell]
 Place = tuple[int, int]  # a row and a column, from 0
 
+MOST_COLUMNS = 16_384  # that a spreadsheet has
 MOST_CLIPPED = 200  # characters of a cell that a finding keeps
 MOST_QUOTED = 60  # characters of a cell that a message quotes
 
@@ -38,6 +39,21 @@ class BadCell(NamedTuple):
             "or type the value."
         )
         return cls("unsaved_formula", formula, message)
+
+
+class Look(NamedTuple):
+    """How some text or a cell is shown, where that bears on what it means."""
+
+    raised: bool = False  # or lowered
+    struck: bool = False
+    hidden: bool = False
+
+
+PLAIN = Look()
+
+
+class StruckText(str):
+    """The text of a cell in which some or all of it is struck through."""
 
 
 class Unreadable(Refusal):
@@ -67,14 +83,27 @@ class Sheet:
     notes: list[Finding] = field(default_factory=list)
     merged: set[Place] = field(default_factory=set)  # cells filled from one above
     maybe_formulas: set[Place] = field(default_factory=set)  # blank, or never worked out
+    # What its owner does not see, or has crossed out. Rows and columns count from 0.
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    hidden_cells: set[Place] = field(default_factory=set)
+    struck: set[Place] = field(default_factory=set)
     from_1904: bool = False  # its date serials count from 1904, not 1900
     multiline: bool = True  # False if no cell can have a line break in it
 
     @classmethod
     def in_workbook(cls, file: str, title: str, rows: list[Row], hidden: bool) -> "Sheet":
         """One sheet of the workbook named `file`."""
-        how = {"format": "workbook", "sheet": title}
-        return cls(f"{file}, sheet {title}", rows, name=title, hidden=hidden, how=how)
+        sheet = cls(file, rows)
+        sheet.name_in_workbook(file, title, hidden)
+        return sheet
+
+    def name_in_workbook(self, file: str, title: str, hidden: bool) -> None:
+        """Say which sheet of a workbook it is. Some formats tell that only after its rows."""
+        self.source = f"{file}, sheet {title}"
+        self.name = title
+        self.hidden = hidden
+        self.how = {"format": "workbook", "sheet": title}
 
     def put(self, row: int, column: int, cell: Cell) -> None:
         """Set one cell, and grow the sheet to reach it."""
@@ -83,6 +112,16 @@ class Sheet:
         cells = self.rows[row]
         cells.extend([""] * (column + 1 - len(cells)))
         cells[column] = cell
+        if isinstance(cell, StruckText):
+            cells[column] = str(cell)
+            self.struck.add((row, column))
+
+    def mark(self, place: Place, look: Look) -> None:
+        """Keep what matters of a cell's look."""
+        if look.struck:
+            self.struck.add(place)
+        if look.hidden:
+            self.hidden_cells.add(place)
 
     def fill_merged(self, ranges: Iterable[MergedRange]) -> None:
         """Copy each merged cell's value down to the rows that it covers, unless they are empty."""
@@ -94,11 +133,6 @@ class Sheet:
                 if any(cell != "" for cell in rows[row]):
                     self.put(row, column, rows[top][column])
                     self.merged.add((row, column))
-
-    def warn_of_hidden_rows(self) -> None:
-        """Say that the sheet has rows which its owner does not see."""
-        message = "Hidden or filtered rows were read too. Delete those that should not count."
-        self.notes.append(Finding.about(self.source, "warning", "hidden_rows", message))
 
 
 def filled(row: Row) -> Row:

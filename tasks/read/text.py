@@ -9,10 +9,14 @@ from tasks.read.sheet import BadCell, Cell, Unreadable, quoted, shown
 
 # A table for str.translate that drops zero-width characters, direction marks and soft hyphens.
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
-ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
+ERRORS = {
+    *("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
+    *("#NV", "#BEZUG!", "#WERT!", "#ZAHL!", "#VALEUR!", "#NOM?", "#NOMBRE!", "#ERROR!", "#Error"),
+}
 NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 # How exports keep a spreadsheet from dropping zeros, ="007", or from running a formula, '=A1.
 KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([=+@-].*)""", re.S)
+MOST_LISTED = 6  # items in a list of rows, counting "and 4 more" as one
 LONGEST_HEADER = 500  # characters that are compared
 
 # What stands for a blank. Not NA, NAN or NONE, which are codes as good as any.
@@ -91,3 +95,14 @@ def words_of(header: str) -> set[str]:
     """A header's words, and each two neighbours run together, as in "shorttons"."""
     words = "".join(letter if letter.isalpha() else " " for letter in header.casefold()).split()
     return {*words, *(first + second for first, second in pairwise(words))}
+
+
+def listed_numbers(numbers: list[int]) -> str:
+    """Row numbers as a message lists them: "2, 5 and 9", or "2, 3, 4, 5, 6 and 20 more"."""
+    if len(numbers) > MOST_LISTED:
+        leading = numbers[: MOST_LISTED - 1]
+        last = f"{len(numbers) - len(leading):,} more"
+    else:
+        leading = numbers[:-1]
+        last = str(numbers[-1])
+    return f"{', '.join(map(str, leading))} and {last}" if leading else last

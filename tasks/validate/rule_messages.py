@@ -9,6 +9,7 @@ from schemas.columns import Column
 from schemas.tables import Failure
 from tasks.read.parsed import ParsedTable
 from tasks.read.sheet import quoted
+from tasks.read.text import listed_numbers
 
 # The columns whose values make rows clash, for the rules about several rows.
 KEYS = {
@@ -18,7 +19,6 @@ KEYS = {
     "duplicate_node": ["node"],
     "capacity_overlap": ["node", "mode"],
 }
-MOST_LISTED = 6  # items in a list of rows, counting "and 4 more" as one
 
 
 class _Blame(NamedTuple):
@@ -145,7 +145,7 @@ class _Explainer:
         if failure.rule not in self._row_numbers:
             self._row_numbers[failure.rule] = self._row_numbers_by_key(names)
         key = tuple(self._records[failure.row][name] for name in names)
-        return _listed(self._row_numbers[failure.rule][key])
+        return listed_numbers(self._row_numbers[failure.rule][key])
 
     def _row_numbers_by_key(self, names: list[str]) -> dict[tuple[object, ...], list[int]]:
         numbers = defaultdict(list)
@@ -153,13 +153,3 @@ class _Explainer:
             key = tuple(record[name] for name in names)
             numbers[key].append(self._parsed.row_numbers[record["row"]])
         return numbers
-
-
-def _listed(numbers: list[int]) -> str:
-    if len(numbers) > MOST_LISTED:
-        leading = numbers[: MOST_LISTED - 1]
-        last = f"{len(numbers) - len(leading):,} more"
-    else:
-        leading = numbers[:-1]
-        last = str(numbers[-1])
-    return f"{', '.join(map(str, leading))} and {last}"

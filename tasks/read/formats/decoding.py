@@ -20,8 +20,21 @@ BYTE_ORDER_MARKS = {
 END_PADDING = "\x1a\0"  # DOS's end-of-file character, and zeros
 NOT_TEXT = f"The file is not text. {SAVE_AS}"
 
-# <meta charset="windows-1251">
-DECLARED_CHARSET = re.compile(rb"""<meta[^>]{0,200}?charset=["']?([\w-]{1,30})""", re.I)
+# <meta charset="windows-1251">, or <?xml version="1.0" encoding="windows-1251"?>
+DECLARED_CHARSET = re.compile(
+    rb"""<(?:meta[^>]{0,200}?charset|\?xml[^>]{0,200}?encoding) ?= ?["']?([\w-]{1,30})""", re.I
+)
+# Browsers and Excel read each of these as the Windows code page that has more letters, such as Š.
+READ_AS = {
+    "ascii": "cp1252",
+    "iso8859-1": "cp1252",
+    "iso8859-9": "cp1254",
+    "iso8859-11": "cp874",
+    "tis-620": "cp874",
+    "gb2312": "gbk",
+    "euc_kr": "cp949",
+    "shift_jis": "cp932",
+}
 CHARSET_SAMPLE = 4000  # bytes
 
 # Text has few of these. Tabs and line ends are not among them.
@@ -56,7 +69,7 @@ def decode(content: bytes, setting: str | None) -> Decoded:
     """A file as text.
 
     Its encoding is the first of these that applies: UTF-16 or UTF-32 where the bytes show it,
-    UTF-8 if they are valid, the setting, what a web page declares, and Windows-1252.
+    UTF-8 if they are valid, the setting, what the file declares, and Windows-1252.
     """
     named = setting or _declared_encoding(content)
     text, encoding = _decode(content, named)
@@ -68,7 +81,7 @@ def decode(content: bytes, setting: str | None) -> Decoded:
 
 
 def _declared_encoding(content: bytes) -> str | None:
-    """The encoding that a web page names, if Python knows it."""
+    """The encoding that a web page or an XML file names, if Python knows it."""
     declared = DECLARED_CHARSET.search(content[:CHARSET_SAMPLE])
     if declared is None:
         return None
@@ -77,7 +90,7 @@ def _declared_encoding(content: bytes) -> str | None:
         "a".encode(encoding)
     except (LookupError, UnicodeError):
         return None
-    return encoding
+    return READ_AS.get(codecs.lookup(encoding).name, encoding)
 
 
 def _decode(content: bytes, named: str | None) -> tuple[str, str]:

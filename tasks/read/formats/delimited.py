@@ -3,19 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from typing import cast
 
 from schemas import limits
 from schemas.findings import Refusal
+from tasks.read.formats.fixed_width import LEAST_COLUMNS, read_fixed_width
 from tasks.read.formats.refusals import unknown_format
-from tasks.read.header_finder import HEADER_ROWS
+from tasks.read.header_finder import HEADER_ROWS, HeaderScore
 from tasks.read.sheet import Row, Sheet
 from tasks.read.size_checks import check_size
-
-# Given some rows, how many of a table's columns the best header among them has.
-HeaderScore = Callable[[list[Row]], int]
 
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 JSON_START = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')  # {" or [[ or [{
@@ -25,7 +23,10 @@ SENTINEL = "\x1a"
 
 
 def read_delimited(name: str, text: str, header_score: HeaderScore) -> Sheet:
-    """Delimited text as a sheet, split at the delimiter that it declares or seems to have."""
+    """Delimited text as a sheet, split at the delimiter that it declares or seems to have.
+
+    If no delimiter gives a header, it is tried as a report whose columns are lined up with spaces.
+    """
     if JSON_START.match(text):
         raise unknown_format("JSON, not a table")
     # The module's own limit would make a long remark look like a quote that never closes.
@@ -34,7 +35,9 @@ def read_delimited(name: str, text: str, header_score: HeaderScore) -> Sheet:
         delimiter = declared[1]
         text = text[declared.end() :]
     else:
-        delimiter = _likely_delimiter(text[:HEADER_SAMPLE], header_score)
+        delimiter, score = _likely_delimiter(text[:HEADER_SAMPLE], header_score)
+        if score < LEAST_COLUMNS and (report := read_fixed_width(name, text, header_score)):
+            return report
     lines = max(text.count("\n"), text.count("\r"))
     check_size(lines, lines + text.count(delimiter))
 
@@ -43,14 +46,16 @@ def read_delimited(name: str, text: str, header_score: HeaderScore) -> Sheet:
     return Sheet(name, rows, how=how, multiline='"' in text)
 
 
-def _likely_delimiter(sample: str, header_score: HeaderScore) -> str:
-    """The delimiter that gives the best header, or among equals the most cells."""
+def _likely_delimiter(sample: str, header_score: HeaderScore) -> tuple[str, int]:
+    """The delimiter that gives the best header, or among equals the most cells, and its score."""
 
     def merit(delimiter: str) -> tuple[int, int]:
         rows = list(islice(_rows(sample, delimiter), HEADER_ROWS))
         return header_score(rows), sum(map(len, rows))
 
-    return max(DELIMITERS, key=merit)
+    merits = {delimiter: merit(delimiter) for delimiter in DELIMITERS}
+    best = max(merits, key=merits.__getitem__)
+    return best, merits[best][0]
 
 
 def _all_rows(text: str, delimiter: str) -> list[Row]:

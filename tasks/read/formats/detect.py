@@ -9,17 +9,18 @@ from schemas import limits
 from schemas.findings import Finding, Refusal, Severity
 from schemas.settings import FILE_NAME
 from tasks.read.files import table_named
-from tasks.read.formats import archive, ods, web_page, xls, xlsb, xlsx
+from tasks.read.formats import archive, ods, web_page, xls, xlsb, xlsx, xml_2003
 from tasks.read.formats.decoding import decode
-from tasks.read.formats.delimited import HeaderScore, read_delimited
+from tasks.read.formats.delimited import read_delimited
 from tasks.read.formats.package import Package
 from tasks.read.formats.parquet import read_parquet
 from tasks.read.formats.refusals import not_a_workbook, refused_if_damaged, unknown_format
+from tasks.read.header_finder import HeaderScore
 from tasks.read.sheet import Sheet, filled
 from tasks.read.size_checks import check_size, check_unpacked
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".psv", ".dat")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".psv", ".dat", ".prn")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".fods")
 SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".parquet", ".pq", ".zip", ".gz", ".tgz")
 DOCUMENT_SUFFIXES = (".pdf", ".doc", ".docx", ".ppt", ".pptx", ".md", ".rtf", ".png", ".jpg")
 
@@ -37,13 +38,17 @@ UNREAD_SIGNATURES = {
     b"{\\rtf": "a rich-text document",
     b"MIME-Version:": "a mail message or a web archive",
 }
+XML_SAMPLE = 8000  # bytes or characters, among which an XML file says what it is
 # White space, byte-order marks and padding. A file with nothing else is empty.
 BLANK_BYTES = b" \t\r\n\xef\xbb\xbf\xff\xfe\0"
 
 
 def has_sheets(content: bytes) -> bool:
     """Whether a file is of a kind that can hold several tables."""
-    return content.startswith((*ZIP_SIGNATURES, GZIP_SIGNATURE, XLS_SIGNATURE))
+    if content.startswith((*ZIP_SIGNATURES, GZIP_SIGNATURE, XLS_SIGNATURE)):
+        return True
+    start = content[:XML_SAMPLE].replace(b"\0", b"").decode("latin-1")  # without UTF-16's zeros
+    return xml_2003.is_workbook(start) or ods.is_flat_document(start)
 
 
 def read_sheets(
@@ -74,7 +79,7 @@ def read_sheets(
         with refused_if_damaged("archive"):
             members = archive.gunzip(content)
     else:
-        return [_read_text(name, content, encoding, header_score)]
+        return _read_text(name, content, encoding, header_score)
 
     if in_archive:
         raise Refusal("unknown_format", "It is an archive within an archive. Unpack it first.")
@@ -90,14 +95,24 @@ def _check_format(content: bytes) -> None:
             raise unknown_format(f"{kind}, which is not read")
 
 
-def _read_text(name: str, content: bytes, encoding: str | None, header_score: HeaderScore) -> Sheet:
+def _read_text(
+    name: str, content: bytes, encoding: str | None, header_score: HeaderScore
+) -> list[Sheet]:
     decoded = decode(content, encoding)
-    if web_page.is_page(decoded.text):
-        sheet = web_page.read_page(name, decoded.text)
+    text = decoded.text
+    if not web_page.is_page(text):
+        sheets = [read_delimited(name, text, header_score)]
+    elif xml_2003.is_workbook(text[:XML_SAMPLE]):
+        with refused_if_damaged("workbook"):
+            sheets = _within_limits(xml_2003.read_workbook(name, text))
+    elif ods.is_flat_document(text[:XML_SAMPLE]):
+        with refused_if_damaged("workbook"):
+            sheets = _within_limits(ods.read_flat_document(name, text))
     else:
-        sheet = read_delimited(name, decoded.text, header_score)
-    decoded.record_in(sheet)
-    return sheet
+        sheets = [web_page.read_page(name, text)]
+    for sheet in sheets:
+        decoded.record_in(sheet)
+    return sheets
 
 
 def _read_zipped_workbook(name: str, package: Package) -> Iterator[Sheet] | None:

@@ -71,15 +71,18 @@ class Package:
         usual = f"xl/{kind.lower()}{self._suffix}"
         return next((part for part in [*parts, usual] if part in self), None)
 
-    def calamine(self) -> CalamineWorkbook:
-        """The workbook, opened by calamine, which looks for parts only under their usual names."""
+    def calamine(self, replaced: dict[str, bytes] | None = None) -> CalamineWorkbook:
+        """The workbook, opened by calamine, with other content for any `replaced` parts."""
+        # Calamine looks for parts only under their usual names.
         by_usual_name = {
             f"xl/workbook{self._suffix}": self.workbook,
             f"xl/sharedStrings{self._suffix}": self.linked("sharedStrings"),
             f"xl/styles{self._suffix}": self.linked("styles"),
         }
         as_usual = all(part in (None, name.lower()) for name, part in by_usual_name.items())
-        content = self.content if as_usual and ROOT_LINKS in self else self._repacked(by_usual_name)
+        content = self.content
+        if replaced or not as_usual or ROOT_LINKS not in self:
+            content = self._repacked(by_usual_name, replaced or {})
         return CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     @property
@@ -87,7 +90,7 @@ class Package:
         """What the workbook's parts end in: .xml, or .bin in an .xlsb file."""
         return posixpath.splitext(self.workbook or "")[1]
 
-    def _repacked(self, by_usual_name: dict[str, str | None]) -> bytes:
+    def _repacked(self, by_usual_name: dict[str, str | None], replaced: dict[str, bytes]) -> bytes:
         """A zip file of these parts and all the sheets, each under its usual name."""
         parts = dict(by_usual_name)
         sheet_links = {}
@@ -102,7 +105,7 @@ class Package:
         with zipfile.ZipFile(content, "w") as archive:
             for name, part in parts.items():
                 if part:
-                    archive.writestr(name, self.read(part))
+                    archive.writestr(name, replaced.get(part) or self.read(part))
             archive.writestr(ROOT_LINKS, _links_as_xml(root_links, folder=""))
             archive.writestr(
                 f"xl/_rels/workbook{self._suffix}.rels", _links_as_xml(sheet_links, folder="xl/")

@@ -7,7 +7,7 @@ import duckdb
 
 from schemas import limits
 from schemas.findings import Finding, Refusal
-from tasks.read.formats.delimited import HeaderScore
+from tasks.read.header_finder import HeaderScore
 from tasks.read.sheet import Cell, Row, Sheet
 from tasks.read.size_checks import check_size, check_unpacked
 from warehouse.connection import OFFLINE, Database, quote_name

@@ -1,19 +1,18 @@
 """A web page, which is what many reporting systems export as "Excel".
 
 As when Excel opens it, the page is one sheet: its tables one under another, and any other text on
-rows of its own.
+rows of its own. `markup.py` finds the tables, and they are laid out here.
 """
 
 import re
-from html.parser import HTMLParser
+from collections.abc import Iterator
 
-from schemas.findings import Refusal
+from schemas.findings import Finding
+from tasks.read.formats.markup import PageCell, PageRow, PageTable, parse_page
 from tasks.read.formats.refusals import unknown_format
-from tasks.read.formats.rich_text import Run, join_runs
-from tasks.read.sheet import Cell, MergedRange, Row, Sheet
+from tasks.read.sheet import BadCell, Cell, MergedRange, Sheet, StruckText, quoted
 from tasks.read.size_checks import check_size
-
-Attributes = dict[str, str | None]
+from tasks.read.text import ERRORS
 
 # <?xml, <!DOCTYPE, or a tag that pages start with.
 PAGE_START = re.compile(
@@ -22,13 +21,6 @@ PAGE_START = re.compile(
 END_TAG = re.compile(r"</\w[\w:]*>")
 END_TAG_SAMPLE = 20_000  # characters
 ROW_TAG = re.compile(r"<tr[\s>]", re.I)
-RAISED_STYLE = re.compile(r"vertical-align:\s*(?:super|sub)", re.I)
-
-CELL_TAGS = ("td", "th")
-RAISED_TAGS = ("sup", "sub")
-INVISIBLE_TAGS = ("script", "style", "title", "xml")
-LINE_BREAK_TAGS = ("br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6")
-LINE_BREAK = "\0"  # stands for a tag's line break, since a newline in HTML is only a space
 MOST_COLUMNS_SPANNED = 1000  # by the HTML standard
 MOST_SPAN_DIGITS = 8
 
@@ -44,111 +36,102 @@ def read_page(name: str, text: str) -> Sheet:
     """A whole page as one sheet."""
     if not ROW_TAG.search(text):
         raise unknown_format("HTML or XML with no table")
-    page = _PageParser()
-    try:
-        page.feed(text)
-        page.close()
-    except AssertionError:  # how the parser reports a declaration that it cannot read
-        raise Refusal("damaged_file", "The page is damaged. Export it again.") from None
-    if page.open_tables > 0:
-        raise Refusal("damaged_file", "The page ends inside a table. Export it again.")
-    page.end_row()
-    sheet = Sheet(name, page.rows, how={"format": "web page"})
-    sheet.fill_merged(page.merged)
+    page = parse_page(text)
+    layout = _Layout(Sheet(name, [], how={"format": "web page"}))
+    layout.add_table(page.rows)
+    sheet = layout.sheet
+    sheet.fill_merged(layout.merged)
+    if page.hidden_text:
+        message = f"Text that a browser hides, such as {quoted(page.hidden_text)}, was left out."
+        sheet.notes.append(Finding.about(name, "info", "hidden_text", message))
     return sheet
 
 
-class _PageParser(HTMLParser):
-    """Builds rows from tags. End tags are optional, so a start tag also ends what was open."""
+class _Layout:
+    """Puts tables on a sheet, one under another."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.rows: list[Row] = []
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
         self.merged: list[MergedRange] = []
-        self.open_tables = 0
-        self._row: Row = []
-        self._runs: list[Run] = []  # the text since the last cell ended
-        self._open_cell: Attributes | None = None
-        self._covered_until: dict[int, int] = {}  # by column, the last row that a rowspan covers
-        self._raised_by: str | None = None  # the open tag that raises text
-        self._hidden_by: str | None = None  # the open tag whose text is not shown
         self._cell_count = 0
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag in CELL_TAGS:
-            self._end_cell()
-            self._open_cell = dict(attrs)
-        elif tag in INVISIBLE_TAGS:
-            self._hidden_by = self._hidden_by or tag
-        elif tag in RAISED_TAGS or RAISED_STYLE.search(dict(attrs).get("style") or ""):
-            self._raised_by = tag
-        else:
-            if tag == "table":
-                self.open_tables += 1
-            self._break_at(tag)
+    def add_table(self, table: PageTable) -> None:
+        covered_until: dict[int, int] = {}  # by column, the last row that a rowspan covers
+        for index, row in enumerate(table):
+            if not _frames_tables(row):
+                self._add_row(row, covered_until, rows_left=len(table) - index)
+                continue
+            for cell in row.cells:
+                if cell.text:
+                    self._add_row(PageRow([PageCell({}, cell.text)]), {}, rows_left=1)
+                for inner in cell.tables:
+                    self.add_table(inner)
+            covered_until.clear()
 
-    def handle_endtag(self, tag: str) -> None:
-        if tag in CELL_TAGS:
-            self._end_cell()
-        elif tag == self._hidden_by:
-            self._hidden_by = None
-        elif tag == self._raised_by:
-            self._raised_by = None
-        else:
-            if tag == "table":
-                self.open_tables -= 1
-            self._break_at(tag)
-
-    def handle_data(self, data: str) -> None:
-        if not self._hidden_by:
-            self._runs.append(Run(data, raised=self._raised_by is not None))
-
-    def end_row(self) -> None:
-        """Finish the open cell and the open row, if there are any."""
-        self._end_cell()
-        if self._row:
-            self.rows.append(self._row)
-            self._row = []
-
-    def _break_at(self, tag: str) -> None:
-        """Start a new row, or a new line within the open cell, if the tag calls for one."""
-        if tag in ("tr", "table") or (tag in LINE_BREAK_TAGS and self._open_cell is None):
-            self.end_row()
-        elif tag in LINE_BREAK_TAGS:
-            self._runs.append(Run(LINE_BREAK))
-        if tag == "table":
-            self._covered_until = {}
-
-    def _end_cell(self) -> None:
-        lines = (" ".join(line.split()) for line in join_runs(self._runs).split(LINE_BREAK))
-        text = "\n".join(line for line in lines if line)
-        if self._open_cell is not None:
-            self._add_cell(text, self._open_cell)
-        elif text:  # outside any cell, such as a heading
-            self.rows.append([text])
-        self._runs = []
-        self._open_cell = None
-        self._raised_by = None
-
-    def _add_cell(self, text: str, attributes: Attributes) -> None:
-        row = self._row
-        length_before = len(row)
-        top = len(self.rows)
-        while self._covered_until.get(len(row), -1) >= top:
-            row.append("")
-
-        column = len(row)
-        columns_spanned = min(_span(attributes.get("colspan")), MOST_COLUMNS_SPANNED)
-        row.append(_value(text, attributes))
-        row += [""] * (columns_spanned - 1)
-
-        rows_spanned = _span(attributes.get("rowspan"))
-        if rows_spanned > 1:
-            bottom = top + rows_spanned - 1
-            self.merged.append(MergedRange(column, top, bottom))
-            self._covered_until |= dict.fromkeys(range(column, column + columns_spanned), bottom)
-        self._cell_count += len(row) - length_before
+    def _add_row(self, row: PageRow, covered_until: dict[int, int], rows_left: int) -> None:
+        sheet = self.sheet
+        top = len(sheet.rows)
+        cells: list[Cell] = []
+        for cell in row.cells:
+            while covered_until.get(len(cells), -1) >= top:
+                cells.append("")
+            column = len(cells)
+            cells.append(_value(cell))
+            if isinstance(cell.text, StruckText) or (cell.tables and _has_struck_text(cell)):
+                sheet.struck.add((top, column))
+            if not cell.attributes:
+                continue
+            columns_spanned = min(_span(cell.attributes.get("colspan")), MOST_COLUMNS_SPANNED)
+            cells += [""] * (columns_spanned - 1)
+            check_size(top + 1, self._cell_count + len(cells))
+            rows_spanned = min(_span(cell.attributes.get("rowspan")), rows_left)
+            if rows_spanned > 1:
+                bottom = top + rows_spanned - 1
+                self.merged.append(MergedRange(column, top, bottom))
+                covered_until |= dict.fromkeys(range(column, column + columns_spanned), bottom)
+        sheet.rows.append(cells)
+        if row.hidden:
+            sheet.hidden_rows.add(top)
+        self._cell_count += len(cells)
         check_size(top + 1, self._cell_count)
+
+
+def _frames_tables(row: PageRow) -> bool:
+    """Whether a row only places other tables on the page. If not, they are its cells' values."""
+    tables = [table for cell in row.cells for table in cell.tables]
+    if not tables:
+        return False
+    if any(map(_holds_a_grid, tables)):
+        return True
+    filled = [cell for cell in row.cells if any(_texts(cell))]
+    return len(filled) == 1 and len(list(_texts(filled[0]))) > 1
+
+
+def _holds_a_grid(table: PageTable) -> bool:
+    """Whether a table, or one inside it, has several rows of several values."""
+    long_rows = 0
+    for row in table:
+        if any(_holds_a_grid(inner) for cell in row.cells for inner in cell.tables):
+            return True
+        long_rows += sum(any(_texts(cell)) for cell in row.cells) > 1
+        if long_rows > 1:
+            return True
+    return False
+
+
+def _texts(cell: PageCell) -> Iterator[str]:
+    """A cell's own text, and that of each cell inside it that can be seen."""
+    if cell.text:
+        yield cell.text
+    for table in cell.tables:
+        for row in table:
+            if not row.hidden:
+                for inner in row.cells:
+                    yield from _texts(inner)
+
+
+def _has_struck_text(cell: PageCell) -> bool:
+    return any(isinstance(text, StruckText) for text in _texts(cell))
 
 
 def _span(text: str | None) -> int:
@@ -158,9 +141,14 @@ def _span(text: str | None) -> int:
     return 1
 
 
-def _value(text: str, attributes: Attributes) -> Cell:
+def _value(cell: PageCell) -> Cell:
     """Excel keeps a number in an attribute, where the text shows it rounded."""
+    text = "\n".join(_texts(cell)) if cell.tables else str(cell.text)
+    if not cell.attributes:
+        return text
+    if "x:err" in cell.attributes or text in ERRORS:
+        return BadCell.error(text)
     try:
-        return float(attributes.get("x:num") or "")
+        return float(cell.attributes.get("x:num") or "")
     except ValueError:
         return text

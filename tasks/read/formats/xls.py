@@ -1,14 +1,16 @@
 """Excel 97 to 2003 workbooks: .xls. Unlike calamine, xlrd shows their errors and raised digits."""
 
 import io
+import struct
 from collections.abc import Iterator
 from typing import Any
 
 import xlrd
 
 from tasks.read.formats.refusals import password_protected, unknown_format
-from tasks.read.formats.rich_text import FontChange, apply_fonts
-from tasks.read.sheet import BadCell, Cell, MergedRange, Sheet, trimmed
+from tasks.read.formats.rich_text import FontChange, apply_fonts, shows_nothing
+from tasks.read.formats.xls_repair import with_texts_recounted
+from tasks.read.sheet import PLAIN, BadCell, Cell, Look, MergedRange, Sheet, trimmed
 
 # The file is a container of named streams. These names tell what it holds.
 WORKBOOK_STREAMS = ("Workbook", "WORKBOOK", "Book", "BOOK")
@@ -25,17 +27,22 @@ END_OF_SERIALS_1904 = 2_957_004
 def read_xls(name: str, content: bytes) -> Iterator[Sheet]:
     """Each sheet of an .xls workbook."""
     book = _open_workbook(content)
+    fonts = {
+        number: Look(raised=font.escapement != ON_BASELINE, struck=bool(font.struck_out))
+        for number, font in enumerate(book.font_list)
+    }
+    styles = _styles(book, fonts)
     for grid in book.sheets():
         sheet = Sheet.in_workbook(name, grid.name, [], hidden=grid.visibility != VISIBLE)
         sheet.from_1904 = book.datemode == DATES_FROM_1904
-        _read_values(sheet, grid, book)
-        _mark_raised_digits(sheet, grid, book)
+        _read_cells(sheet, grid, book, styles)
+        _read_rich_texts(sheet, grid, fonts)
         # xlrd's ranges end one past their last row.
         sheet.fill_merged(
             MergedRange(left, top, bottom=end - 1) for top, end, left, _ in grid.merged_cells
         )
-        if any(row.hidden for row in grid.rowinfo_map.values()):
-            sheet.warn_of_hidden_rows()
+        sheet.hidden_rows = {row for row, info in grid.rowinfo_map.items() if info.hidden}
+        sheet.hidden_columns = {column for column, info in grid.colinfo_map.items() if info.hidden}
         yield sheet
 
 
@@ -50,35 +57,54 @@ def _open_workbook(content: bytes) -> Any:
     if not any(_has_stream(content, stream) for stream in WORKBOOK_STREAMS):
         raise unknown_format("an Office file with no workbook")
     try:
-        return xlrd.open_workbook(
-            file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
-        )
+        return _open_with_xlrd(content)
     except xlrd.XLRDError as error:
         if "encrypted" in str(error):
             raise password_protected() from None
         raise
+    except (AssertionError, IndexError, struct.error, xlrd.compdoc.CompDocError):
+        return _open_with_xlrd(with_texts_recounted(content))
+
+
+def _open_with_xlrd(content: bytes) -> Any:
+    return xlrd.open_workbook(
+        file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
 
 
 def _has_stream(content: bytes, name: str) -> bool:
     return name.encode("utf-16-le") in content
 
 
-def _read_values(sheet: Sheet, grid: Any, book: Any) -> None:
+def _styles(book: Any, fonts: dict[int, Look]) -> dict[int, Look]:
+    """The styles that strike through or hide, by their numbers."""
+    styles = {}
+    for number, style in enumerate(book.xf_list):
+        number_format = book.format_map.get(style.format_key)
+        hidden = number_format is not None and shows_nothing(number_format.format_str or "")
+        look = Look(struck=fonts.get(style.font_index, PLAIN).struck, hidden=hidden)
+        if look != PLAIN:
+            styles[number] = look
+    return styles
+
+
+def _read_cells(sheet: Sheet, grid: Any, book: Any, styles: dict[int, Look]) -> None:
     for row, cells in enumerate(grid.get_rows()):
         sheet.rows.append(trimmed([_value(cell, book.datemode) for cell in cells]))
         for column, cell in enumerate(cells):
             # Libraries that write this format store empty text for each formula.
             if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
                 sheet.maybe_formulas.add((row, column))
+            if cell.xf_index in styles:
+                sheet.mark((row, column), styles[cell.xf_index])
 
 
-def _mark_raised_digits(sheet: Sheet, grid: Any, book: Any) -> None:
-    for (row, column), fonts in grid.rich_text_runlist_map.items():
-        changes = [
-            FontChange(start, raised=book.font_list[font].escapement != ON_BASELINE)
-            for start, font in fonts
-        ]
-        sheet.put(row, column, apply_fonts(grid.cell_value(row, column), changes))
+def _read_rich_texts(sheet: Sheet, grid: Any, fonts: dict[int, Look]) -> None:
+    for (row, column), runs in grid.rich_text_runlist_map.items():
+        # Some writers name a font that they do not list. Excel then uses the plain one.
+        changes = [FontChange(start, fonts.get(font, PLAIN)) for start, font in runs]
+        first = Look(struck=(row, column) in sheet.struck)
+        sheet.put(row, column, apply_fonts(grid.cell_value(row, column), changes, first))
 
 
 def _value(cell: Any, datemode: int) -> Cell:

@@ -12,12 +12,12 @@ from contextlib import closing
 from typing import cast
 from xml.etree import ElementTree
 
+from schemas.findings import Finding
 from tasks.read.formats.package import Package
 from tasks.read.formats.xlsx_inspection import column_number, inspect_sheet, unusual_texts
+from tasks.read.formats.xlsx_looks import hidden_columns, hidden_rows, read_styles
 from tasks.read.sheet import MergedRange, Row, Sheet, trimmed
 
-# <row r="5" hidden="1">
-HIDDEN_ROW = re.compile(rb"""row [^>]*hidden=["'](?:1|true)""")
 # <mergeCell ref="B2:B4"/>
 MERGED_CELL = re.compile(rb"""mergeCell [^>]*?ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 DECLARATION_BYTES = 100  # enough for <?xml ...?> and the line break after it
@@ -29,6 +29,7 @@ def read_xlsx(name: str, package: Package) -> Iterator[Sheet]:
     never_calculated = _has_flag(book, "calcPr", "fullCalcOnLoad")
     shared_xml = package.read(package.linked("sharedStrings"))
     shared_texts = unusual_texts(shared_xml)
+    styles = read_styles(package.read(package.linked("styles")))
     values = package.calamine()
     for entry in book.iterfind(".//{*}sheet"):
         title = entry.get("name", "")
@@ -37,7 +38,7 @@ def read_xlsx(name: str, package: Package) -> Iterator[Sheet]:
         if not link.holds_cells:
             continue
         xml = package.read(link.part)
-        inspection = inspect_sheet(xml, shared_texts, never_calculated)
+        inspection = inspect_sheet(xml, shared_texts, styles.used_in(xml), never_calculated)
         if inspection.too_wasteful:
             rows = _read_with_openpyxl(package.content, title)
         else:
@@ -49,9 +50,17 @@ def read_xlsx(name: str, package: Package) -> Iterator[Sheet]:
         sheet.multiline = _may_have_line_break(shared_xml) or _may_have_line_break(xml)
         for (row, column), cell in inspection.misread_cells.items():
             sheet.put(row, column, cell)
+        for place, look in inspection.looks.items():
+            sheet.mark(place, look)
         sheet.fill_merged(_merged_ranges(xml))
-        if b"hidden=" in xml and HIDDEN_ROW.search(xml):
-            sheet.warn_of_hidden_rows()
+        sheet.hidden_rows = hidden_rows(xml)
+        sheet.hidden_columns = hidden_columns(xml)
+        if styles.may_strike_by_rule(xml):
+            message = (
+                "A conditional format can strike cells through, and all were read whether it does "
+                "or not. Delete the rows that should not count, and the format."
+            )
+            sheet.notes.append(Finding.about(sheet.source, "warning", "struck_through", message))
         yield sheet
 
 

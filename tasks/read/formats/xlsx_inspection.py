@@ -1,8 +1,8 @@
 """Looks through an .xlsx sheet's XML for what calamine would get wrong.
 
-Calamine shows an error, or a formula with no saved value, as a blank, and a raised digit as any
-other. It also holds a sheet's whole rectangle, and a copy of a shared text for each cell that has
-it, so a small file can take a great deal of memory.
+Calamine shows an error, or a formula with no saved value, as a blank, and raised or struck text as
+any other. It also holds a sheet's whole rectangle, and a copy of a shared text for each cell that
+has it, so a small file can take a great deal of memory.
 
 A cell looks like `<c r="B2" t="s"><f>A1</f><v>7</v></c>`: its place, type, formula and value.
 """
@@ -15,7 +15,8 @@ from xml.etree.ElementTree import Element
 
 from schemas import limits
 from tasks.read.formats.rich_text import Run, join_runs
-from tasks.read.sheet import BadCell, Cell, Place
+from tasks.read.formats.xlsx_looks import is_struck
+from tasks.read.sheet import BadCell, Cell, Look, Place
 from tasks.read.size_checks import CELLS_PER_FILLED_CELL, check_size
 
 # A cell's types.
@@ -27,6 +28,7 @@ FORMULA_TEXT = "str"
 FORMULA_TAG = re.compile(rb"<(?:\w+:)?f[ />]")  # <f> or <x:f t="shared">
 COLUMN_PAST_Z = re.compile(rb"""r=["']([A-Z][A-Z]+)\d""")  # r="AB12"
 ROW_NUMBER = re.compile(rb"""row [^>]*?\br=["'](\d+)""")  # <row r="12">
+ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")  # _x000D_ is a carriage return
 LONG_TEXT_LENGTH = 1000
 LONG_TEXT = re.compile(rb">[^<]{%d}" % LONG_TEXT_LENGTH)
 
@@ -41,6 +43,7 @@ class Inspection:
     """What a look through one sheet has found."""
 
     misread_cells: dict[Place, Cell] = field(default_factory=dict)  # as they should be read
+    looks: dict[Place, Look] = field(default_factory=dict)  # only those that are not plain
     wasted_bytes: int = 0
 
     @property
@@ -50,25 +53,28 @@ class Inspection:
 
 
 def unusual_texts(xml: bytes) -> dict[str, str]:
-    """The workbook's shared texts that are long or have a raised part, by their numbers."""
-    if b"vertAlign" not in xml and not LONG_TEXT.search(xml):
+    """The workbook's shared texts that are long, or raised or struck in part, by their numbers."""
+    if not _may_have_marked_runs(xml) and not LONG_TEXT.search(xml):
         return {}
     texts = {}
     for number, item in enumerate(ElementTree.fromstring(xml).iterfind("{*}si")):
         runs = _runs(item)
         text = join_runs(runs)
-        if len(text) >= LONG_TEXT_LENGTH or any(run.raised for run in runs):
+        if len(text) >= LONG_TEXT_LENGTH or any(any(run.look) for run in runs):
             texts[str(number)] = text
     return texts
 
 
-def inspect_sheet(xml: bytes, shared_texts: dict[str, str], never_calculated: bool) -> Inspection:
+def inspect_sheet(
+    xml: bytes, shared_texts: dict[str, str], looks: dict[str, Look], never_calculated: bool
+) -> Inspection:
     """Find the cells that calamine would misread, and the memory that it would waste.
 
-    `shared_texts` is what `unusual_texts` gave. A sheet that is past the limits is refused.
+    `shared_texts` is what `unusual_texts` gave, and `looks` has the styles that are not plain.
+    A sheet that is past the limits is refused.
     """
     inspection = Inspection()
-    if not shared_texts and not _may_have_misread_cells(xml) and not _may_be_wasteful(xml):
+    if not (shared_texts or looks or _may_have_misread_cells(xml) or _may_be_wasteful(xml)):
         return inspection
     row_number = 0
     height = width = filled_count = 0
@@ -88,6 +94,8 @@ def inspect_sheet(xml: bytes, shared_texts: dict[str, str], never_calculated: bo
             width = max(width, column)
             filled_count += 1
             place = (row_number - 1, column - 1)
+            if look := looks.get(cell.get("s", "0")):
+                inspection.looks[place] = look
             value = cell.findtext(f"{namespace}v")
             if cell.get("t") == SHARED_TEXT and value in shared_texts:
                 inspection.misread_cells[place] = shared_texts[value]
@@ -130,17 +138,27 @@ def _misread_cell(
 
 def _runs(item: Element) -> list[Run]:
     """A text's pieces: its plain <t>, and then each <r>, which has a font of its own."""
-    runs = [Run(item.findtext("{*}t", ""))]
+    runs = [Run(_text_of(item))]
     for run in item.iterfind("{*}r"):
         alignments = run.findall("{*}rPr/{*}vertAlign")
         raised = any(alignment.get("val") != "baseline" for alignment in alignments)
-        runs.append(Run(run.findtext("{*}t", ""), raised))
+        struck = any(map(is_struck, run.findall("{*}rPr")))
+        runs.append(Run(_text_of(run), Look(raised, struck)))
     return runs
 
 
+def _text_of(element: Element) -> str:
+    text = ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), element.findtext("{*}t", ""))
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # joins any halves
+
+
+def _may_have_marked_runs(xml: bytes) -> bool:
+    return b"rPr" in xml and (b"vertAlign" in xml or b"strike" in xml)
+
+
 def _may_have_misread_cells(xml: bytes) -> bool:
-    """A quick look at the bytes for an error, a raised font or a formula. Most sheets have none."""
-    if b't="e"' in xml or b"t='e'" in xml or b"vertAlign" in xml:
+    """A quick look at the bytes for an error, a marked text or a formula. Most sheets have none."""
+    if b't="e"' in xml or b"t='e'" in xml or _may_have_marked_runs(xml):
         return True
     return (b"<f" in xml or b":f" in xml) and bool(FORMULA_TAG.search(xml))
 
