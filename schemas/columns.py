@@ -8,7 +8,8 @@ from typing import Literal
 Kind = Literal[
     "text",  # an id, a code or a name
     "number",
-    "whole",  # a whole number
+    "latitude",  # in degrees, which may have minutes and seconds
+    "longitude",
     "share",  # 0.3 or 30%
     "day",  # a day number, a C-day or a date
     "any",  # whatever it holds is taken as yes or no
@@ -17,7 +18,12 @@ Kind = Literal[
     "payload",
     "distance",
     "speed",
+    "duration",  # it is rounded up to whole days
+    "throughput",
 ]
+
+NO_LIMIT = 1_000_000_000  # the largest capacity, which stands for "unlimited"
+UNLIMITED = ("unlimited", "no limit", "unrestricted", "unconstrained", "infinite", "inf", "∞")
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,16 @@ class Column:
     most: float | None = None
     # A file may instead have this column once for each mode, as `road_miles` and `rail_miles`.
     by_mode: bool = False
-    mode: str | None = None  # set by `for_mode`
+    blank_words: tuple[str, ...] = ()  # these mean the same as a blank here, in lower case
+    # For one mode's own column, or one node's in a matrix: which, and what it is a part of.
+    mode: str | None = None
+    node: str | None = None
+    part_of: str | None = None
+
+    @property
+    def base(self) -> str:
+        """The name of the table's column that it gives: miles for `road_miles`."""
+        return self.part_of or self.name
 
     @property
     def is_numeric(self) -> bool:
@@ -45,7 +60,13 @@ class Column:
 
     def for_mode(self, mode: str) -> "Column":
         """This column for one mode alone: `miles` gives `road_miles`."""
-        return replace(self, name=f"{mode}_{self.name}", mode=mode, required=False)
+        return replace(
+            self, name=f"{mode}_{self.name}", mode=mode, part_of=self.base, required=False
+        )
+
+    def for_node(self, node: str) -> "Column":
+        """This column for one node alone, as a matrix has it."""
+        return replace(self, name=f"{node} {self.name}", node=node, part_of=self.base)
 
 
 @dataclass(frozen=True)
@@ -97,17 +118,21 @@ _NODE = Column(
     spellings=("node id", "node code", "GEOLOC", "code"),
     last_resorts=("location", "node name"),
 )
-_MODE = Column("mode", "text", "A mode of transport", spellings=("transport mode",))
+_MODE = Column(
+    "mode", "text", "A mode of transport", spellings=("transport mode", "mode of transport")
+)
+_NO_ROUTE = ("none", "no route", "no road", "no rail", "x")
 _TRANSIT = Column(
     "transit_days",
-    "whole",
-    "The time on the way, in place of the one worked out from miles",
+    "duration",
+    "The time on the way, in place of the one worked out from miles. It is rounded up",
     "days",
     required=False,
-    spellings=("transit", "transit time", "travel days", "days"),
+    spellings=("transit", "transit time", "travel time", "travel days", "days"),
     least=1,
     most=10_000,
     by_mode=True,
+    blank_words=_NO_ROUTE,
 )
 _SHARE = Column(
     "share",
@@ -192,9 +217,11 @@ DISTANCES = Table(
             "miles",
             required=False,
             spellings=("distance",),
+            last_resorts=("length", "dist"),
             least=0,
             most=100_000,
             by_mode=True,
+            blank_words=_NO_ROUTE,
         ),
         _TRANSIT,
     ),
@@ -209,12 +236,13 @@ CAPACITIES = Table(
         _MODE,
         Column(
             "capacity",
-            "number",
+            "throughput",
             "Assets that it can handle, leaving and arriving together",
             "assets a day",
             spellings=("current capacity", "daily capacity", "capacity per day", "per day"),
+            last_resorts=("throughput", "max throughput", "max capacity", "maximum capacity"),
             least=0,
-            most=1_000_000_000,
+            most=NO_LIMIT,
             by_mode=True,
         ),
         Column(
@@ -224,6 +252,11 @@ CAPACITIES = Table(
             "day",
             required=False,
             spellings=("from", "from date", "start", "start day", "start date"),
+            last_resorts=(
+                *("valid from", "effective from", "effective", "effective date", "available from"),
+                *("date from", "day from", "first day", "begin", "begin date", "starts", "since"),
+            ),
+            blank_words=("always",),
         ),
         Column(
             "to_day",
@@ -232,17 +265,32 @@ CAPACITIES = Table(
             "day",
             required=False,
             spellings=("to", "to date", "end", "end day", "end date"),
+            last_resorts=(
+                *("valid to", "valid until", "valid through", "effective to", "effective until"),
+                *("available to", "available until", "date to", "day to", "last day", "until"),
+                *("through", "thru", "ends", "expires", "expiry", "expiry date", "expiration date"),
+            ),
+            blank_words=(
+                "never",
+                "open",
+                "open-ended",
+                "ongoing",
+                "indefinite",
+                "onwards",
+                *UNLIMITED,
+            ),
         ),
         Column(
             "max_expansion",
-            "number",
+            "throughput",
             "The most that may be added. Blank means no limit",
             "assets a day",
             required=False,
             spellings=("maximum expansion", "expansion limit"),
             least=0,
-            most=1_000_000_000,
+            most=NO_LIMIT,
             by_mode=True,
+            blank_words=UNLIMITED,
         ),
     ),
     spellings=("capacity",),
@@ -267,6 +315,7 @@ MODES = Table(
             "What one asset carries",
             "short tons",
             spellings=("payload",),
+            last_resorts=("capacity",),
             least=0.001,
             most=1_000_000,
         ),
@@ -310,7 +359,7 @@ NODES = Table(
         Column("name", "text", "Its name in reports", required=False, spellings=("node name",)),
         Column(
             "latitude",
-            "number",
+            "latitude",
             "North of the equator",
             "degrees",
             required=False,
@@ -320,7 +369,7 @@ NODES = Table(
         ),
         Column(
             "longitude",
-            "number",
+            "longitude",
             "East of Greenwich",
             "degrees",
             required=False,
@@ -345,7 +394,7 @@ ALTERNATES = Table(
         ),
         Column(
             "delay_days",
-            "whole",
+            "duration",
             "How much later the cargo is ready there. Blank means 0",
             "days",
             required=False,

@@ -18,6 +18,19 @@ DOUBTS = (
     "hidden_column",
     "hidden_cells",
     "struck_through",
+    "not_data",
+    "total_differs",
+    "header_differs",
+    "unit_assumed",
+    "decimal_mark_assumed",
+    "columns_may_matter",
+    "settings_not_used",
+    "tons_left_out",
+    "counted_twice",
+    "rounding_drives_answer",
+    "implausible_capacities",
+    "zero_distance",
+    "estimate_in_doubt",
 )
 
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -18,7 +19,7 @@ from pydantic import (
 
 from mncp.method_list import DEFAULT_METHODS, METHODS
 from mncp.scenario.changes import Scenario, whole
-from schemas.columns import TABLES, Column
+from schemas.columns import TABLES, Table
 from schemas.settings_messages import explain
 from schemas.units import DISTANCES, WEIGHTS
 
@@ -78,6 +79,13 @@ class InputSettings(Section):
     on_invalid: Literal["fail", "skip"] = Field(
         default="fail", description="Refuse the input for a bad requirement, or solve the others"
     )
+    fill_down: bool = Field(
+        default=False,
+        description="Take a blank name or day from the row above, as in a pivot table",
+    )
+    pool: bool = Field(
+        default=False, description="Let rows with the same lane, days and shares share their loads"
+    )
     distances: str | None = Field(
         default=None,
         description="The distances, for input without its own",
@@ -91,11 +99,26 @@ class InputSettings(Section):
     alternates: str | None = Field(
         default=None, description="Likewise", examples=["alternates.csv"]
     )
-    columns: dict[str, str] = Field(
+    columns: dict[str, str | dict[str, str]] = Field(
         default={},
-        description="The file's header for any column",
+        description="The file's header for any column. [input.columns.TABLE] is for one table",
         examples=[{"short_tons": "Gross Weight"}],
     )
+
+    @property
+    def shared_columns(self) -> dict[str, str]:
+        """The headers under [input.columns], by their columns' names."""
+        return {name: header for name, header in self.columns.items() if isinstance(header, str)}
+
+    def own_columns(self, table: str) -> dict[str, str]:
+        """The headers under [input.columns.TABLE]."""
+        own = self.columns.get(table)
+        return own if isinstance(own, dict) else {}
+
+    def columns_of(self, table: str) -> dict[str, str]:
+        """The headers that hold for a table. Its own come first, and win."""
+        own = self.own_columns(table)
+        return own | {name: text for name, text in self.shared_columns.items() if name not in own}
 
     @field_validator("weight_unit", "distance_unit", mode="before")
     @classmethod
@@ -131,19 +154,27 @@ class InputSettings(Section):
 
     @field_validator("columns")
     @classmethod
-    def _known_columns(cls, value: dict[str, str]) -> dict[str, str]:
-        columns: list[Column] = []
-        for table in TABLES.values():
-            columns += table.columns + table.mode_columns
-        names = sorted({column.name for column in columns})
-        # The modes are not known yet, so any name such as barge_miles is let through.
-        mode_suffixes = tuple(
-            f"_{column.name}" for column in columns if column.by_mode or column.kind == "share"
-        )
-        for name in value:
-            if name not in names and not name.endswith(mode_suffixes):
-                raise ValueError(f"{name} is not a column. The columns are {', '.join(names)}")
+    def _known_columns(cls, value: dict[str, Any]) -> dict[str, Any]:
+        for name, header in value.items():
+            if isinstance(header, str):
+                _check_column(name, TABLES.values())
+            elif name not in TABLES:
+                raise ValueError(f"{name} is not a table. The tables are {', '.join(TABLES)}")
+            else:
+                for column in header:
+                    _check_column(column, [TABLES[name]])
         return value
+
+
+def _check_column(name: str, tables: Iterable[Table]) -> None:
+    columns = [column for table in tables for column in (*table.columns, *table.mode_columns)]
+    names = sorted({column.name for column in columns})
+    # The modes are not known yet, so any name such as barge_miles is let through.
+    mode_suffixes = tuple(
+        f"_{column.name}" for column in columns if column.by_mode or column.kind == "share"
+    )
+    if name not in names and not name.endswith(mode_suffixes):
+        raise ValueError(f"{name} is not a column. The columns are {', '.join(names)}")
 
 
 class RouteSettings(Section):
@@ -379,6 +410,15 @@ class Settings(Section):
                     f"{path}: a rerun uses the stored {table}. For others, use `mncp run`."
                 )
         return overlaid
+
+    def with_keys_of(self, path: Path) -> Self:
+        """A copy with the keys that a file sets, its paths included."""
+        loaded = self.load(path).model_dump()
+        changes = {}
+        for name, value in _read_toml(path).items():
+            is_section = isinstance(value, dict)
+            changes[name] = {key: loaded[name][key] for key in value} if is_section else value
+        return self.changed(**changes)
 
     def changed(self, **sections: Any) -> Self:
         """A copy with some keys changed. None stands for a flag that was not given."""

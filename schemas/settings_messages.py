@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 # Where a value may be of several types, Pydantic adds the name of each to the key's path.
-TYPE_NAMES = ("constrained-int", "date")
+TYPE_NAMES = ("constrained-int", "date", "str", "dict[str,str]")
 
 
 def explain(fault: Any, known_keys: Iterable[str]) -> str:

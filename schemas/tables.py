@@ -173,7 +173,7 @@ def _column(column: Column) -> pa.Column:
         least = column.least
         most = column.most
         checks.append(pa.Check(lambda values: values.between(least, most), name="out_of_range"))
-    if column.kind in ("whole", "day"):
+    if column.kind in ("duration", "day"):
         checks.append(pa.Check(lambda values: values % 1 == 0, name="not_whole"))
     return pa.Column(
         str if column.kind == "text" else float,

@@ -1,4 +1,4 @@
-"""Units of weight, distance and speed, and how headers spell them."""
+"""Units of weight, distance, speed, time and capacity, and how headers spell them."""
 
 from decimal import ROUND_DOWN, Context, Decimal
 from typing import NamedTuple
@@ -15,12 +15,14 @@ class Unit(NamedTuple):
     spellings: tuple[str, ...]
 
     def to_standard(self, amount: Decimal) -> float:
-        """An amount of this unit, in short tons, miles or miles an hour."""
+        """An amount of this unit, in short tons, miles, miles an hour or days."""
         return float(_FIFTEEN_DIGITS.divide(amount, self.per_standard))
 
 
 WEIGHTS = (
-    Unit("short_tons", Decimal(1), ("shorttons", "shortton", "stons", "ston", "stn", "st")),
+    Unit(
+        "short_tons", Decimal(1), ("shorttons", "shortton", "ustons", "stons", "ston", "stn", "st")
+    ),
     Unit(
         "tonnes",
         Decimal("0.90718474"),
@@ -37,8 +39,28 @@ SPEEDS = (
     Unit("mph", Decimal(1), ("mph",)),
     Unit("km/h", Decimal("1.609344"), ("kmh", "kph", "kmph", "km")),
 )
+HOURS = Unit("hours", Decimal(24), ("hours", "hour", "hrs", "hr", "h"))
+DURATIONS = (Unit("days", Decimal(1), ("days", "day")), HOURS)
+# A capacity is so much a day. One in tons is divided by the mode's payload.
+ASSETS = Unit(
+    "assets",
+    Decimal(1),
+    (
+        *("assets", "asset", "loads", "vehicles", "trucks", "truckloads", "lorries", "railcars"),
+        *("cars", "carloads", "wagons", "barges"),
+    ),
+)
+SOME_TONS = Unit("tons", Decimal(1), ("tons", "ton", "tonnage", "tpd"))  # short or metric
+THROUGHPUTS = (ASSETS, *WEIGHTS, SOME_TONS)
 # By the kind of column. The first of each is the standard.
-UNITS = {"weight": WEIGHTS, "payload": WEIGHTS, "distance": DISTANCES, "speed": SPEEDS}
+UNITS = {
+    "weight": WEIGHTS,
+    "payload": WEIGHTS,
+    "distance": DISTANCES,
+    "speed": SPEEDS,
+    "duration": DURATIONS,
+    "throughput": THROUGHPUTS,
+}
 # These look like weights and are not: a measurement ton is 40 cubic feet.
 VOLUMES = ("mton", "measurementton")
 # Cargo classes, whose weights are summed where a file gives no total.

@@ -1,6 +1,7 @@
 """The step `gather`: an input's bytes, read once, so that what is stored is what was solved."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from schemas import limits
@@ -12,6 +13,7 @@ from tasks.questions.briefing import questions_of_ingestion
 from tasks.read.files import Input, InputFile, table_named
 from tasks.read.formats import SUFFIXES
 from tasks.step import step
+from tasks.stray_settings import NOT_USED, stray_settings
 from warehouse.connection import Database, reading
 from warehouse.errors import WarehouseError
 from warehouse.runs import StoredRun, records, stored_file
@@ -38,7 +40,9 @@ def gather(
             "The folder has no requirements.csv or requirements.xlsx. Name the extract itself."
         )
         faults.append(Finding.about(name, "error", "file_not_read", message))
-    return _read_files(name, own, _usual_tables(settings, reference), faults, requested)
+    given = _read_files(name, own, _usual_tables(settings, reference), faults, requested)
+    folders = [path if path.is_dir() else path.parent, reference.parent if reference else Path()]
+    return replace(given, warnings=tuple(stray_settings(folders, settings)))
 
 
 def shared_tables(settings: Settings, reference: Path) -> Input:
@@ -111,7 +115,8 @@ def stored_input(database: Database, run: StoredRun) -> Input:
     # A file that could not be had then must not pass now for one that was never asked for.
     faults = [finding for finding in run.findings() if finding.code == "file_not_read"]
     requested = tables_read(run.questions())
-    return Input(run.row["input_name"], tuple(files), tuple(faults), requested)
+    warnings = [finding for finding in run.findings() if finding.code == NOT_USED]
+    return Input(run.row["input_name"], tuple(files), tuple(faults), requested, tuple(warnings))
 
 
 def unused_files(path: Path, flagged: list[Path | None]) -> list[str]:

@@ -14,6 +14,7 @@ from mncp.transit import great_circle_miles
 from schemas import tables
 from schemas.settings import RouteSettings, Settings
 from tasks.read import Reading
+from tasks.read.mode_words import usual_name
 from tasks.read.parsed import WHOLE_ROW, ParsedTable
 from tasks.step import step
 from tasks.validate import Validated
@@ -81,7 +82,7 @@ def _all_routes(
     """The routes that are given, and then those that are estimated."""
     routes = _given_routes(reading)
     if settings.estimate_distances and "nodes" in reading.tables:
-        places = _places(reading.tables["nodes"])
+        places = places_of(reading.tables["nodes"])
         lanes = _unlisted_lanes(reading, moves, routes, set(places.index))
         if estimates := _estimates(lanes, places, modes, settings.circuity):
             routes = pd.concat([routes, pd.concat(estimates)])
@@ -109,7 +110,7 @@ def _lanes_of(rows: pd.DataFrame) -> set[Lane]:
     return set(rows[LANE].itertuples(index=False, name=None))
 
 
-def _places(nodes: ParsedTable) -> pd.DataFrame:
+def places_of(nodes: ParsedTable) -> pd.DataFrame:
     """The latitude and longitude of each node that has them, by node."""
     sound = nodes.frame[~nodes.faulty()]
     return sound.set_index("node")[["latitude", "longitude"]].dropna()
@@ -144,8 +145,8 @@ def _estimates(
     factors = {mode.casefold(): factor for mode, factor in circuity.items()}
     estimates = []
     for mode in modes["mode"].unique():
-        if mode.casefold() in factors:
-            miles = np.round(direct_miles * factors[mode.casefold()], 1)
+        if factor := factors.get(mode.casefold()) or factors.get(usual_name(mode)):
+            miles = np.round(direct_miles * factor, 1)
             estimates.append(lanes.assign(mode=mode, miles=miles, estimated=True))
     return estimates
 

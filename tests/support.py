@@ -17,6 +17,7 @@ import psutil
 
 import mncp
 from flows.run import prepare
+from schemas.findings import DOUBTS
 from schemas.settings import Settings
 from tasks.read.files import Input, InputFile
 from tasks.step import step
@@ -81,6 +82,11 @@ def rows_of(accepted):
 
 def errors(accepted):
     return [(f.code, f.row_number) for f in accepted.findings if f.severity == "error"]
+
+
+def doubts(accepted):
+    """The codes of the warnings that lead every output."""
+    return [f.code for f in accepted.findings if f.severity == "warning" and f.code in DOUBTS]
 
 
 def said(accepted, code):

@@ -11,9 +11,12 @@ from schemas.findings import in_order
 from schemas.settings import Settings
 from tasks.accept import assumptions
 from tasks.accept.accepted import Accepted
+from tasks.accept.capacity_checks import check_against_traffic
 from tasks.accept.cargo_detail import one_row_for_each_id
 from tasks.accept.cautions import warn_of_likely_mistakes
 from tasks.accept.plausibility import check_plausible
+from tasks.accept.pooling import pool, warn_if_rounding_drives
+from tasks.accept.route_checks import check_routes
 from tasks.accept.size import past_limits
 from tasks.read import Reading
 from tasks.read.parsed import ParsedTable
@@ -78,10 +81,18 @@ def _state_problem(
     requirements = one_row_for_each_id(parsed, accepted_rows)
     days = ["start_day", "end_day"]
     requirements[days] = requirements[days].astype(int) - day_zero
+    members = None
+    if settings.input.pool:
+        requirements, members = pool(parsed, requirements)
     legs = build_legs(requirements, routes, modes, reroute=settings.routes.reroute)
     used_routes = routes.merge(legs[ROUTE].drop_duplicates(), on=ROUTE)
 
     warn_of_likely_mistakes(reading, accepted_rows, legs, routes)
+    check_routes(reading, used_routes, routes)
+    if "capacities" in reading.tables:
+        check_against_traffic(reading.tables["capacities"], legs, day_zero)
+    if not settings.input.pool:
+        warn_if_rounding_drives(parsed, requirements, legs, modes)
     check_plausible(parsed, requirements, result.c_day)
     assumptions.note_start_day(reading)
     assumptions.note_paper_modes(reading)
@@ -102,6 +113,8 @@ def _state_problem(
     )
     result.routes = routes
     result.tables = {"requirements": requirements, "distances": used_routes, "modes": modes}
+    if members is not None:
+        result.tables["pool_members"] = members
     for name in reading.tables.keys() & {"nodes", "alternates"}:
         result.tables[name] = reading.tables[name].frame
 

@@ -1,5 +1,6 @@
 """Rows that share an id are one requirement's cargo in detail, and are summed."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 
 import numpy as np
@@ -20,6 +21,11 @@ def one_row_for_each_id(parsed: ParsedTable, accepted_rows: pd.DataFrame) -> pd.
     return rows.drop(columns=["row", "passengers"]).reset_index(drop=True)
 
 
+def exact_sum(weights: Iterable[float]) -> float:
+    """As floats, 0.1 + 0.2 is just over 0.3, which could take one more load."""
+    return float(sum(Decimal(repr(float(tons))) for tons in weights))
+
+
 def _sum_shared_ids(parsed: ParsedTable, rows: pd.DataFrame) -> dict[int, float]:
     """The tons of each id that has several rows, by the first of them. Each sum is reported."""
     sharing = rows[rows["requirement_id"].duplicated(keep=False)]
@@ -33,8 +39,7 @@ def _sum_shared_ids(parsed: ParsedTable, rows: pd.DataFrame) -> dict[int, float]
     sums = {}
     for name, row in first_rows.items():
         parts = weights[name]
-        # As floats, 0.1 + 0.2 is just over 0.3, which could take one more load.
-        sums[row] = float(sum(Decimal(repr(tons)) for tons in parts))
+        sums[row] = exact_sum(parts)
         message = f"{name} has {len(parts)} rows of cargo, summed to {sums[row]:,.1f} short tons."
         if len(set(parts)) == 1:
             message += " They weigh the same, so check that they are not copies."

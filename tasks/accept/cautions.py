@@ -143,6 +143,8 @@ def _warn_that_zero_is_not_closed(capacities: ParsedTable) -> None:
     """A dated capacity of 0 is likely meant as a closure, which it is only if none may be added."""
     rows = capacities.frame
     is_dated = rows["from_day"].notna() | rows["to_day"].notna()
+    if not is_dated.any():
+        return
     cannot_expand = rows["max_expansion"] == 0
     zeros = rows[is_dated & (rows["capacity"] == 0) & ~cannot_expand]
     zeros = zeros.drop_duplicates(["node", "mode"])

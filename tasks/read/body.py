@@ -9,6 +9,7 @@ from schemas.findings import Finding, Refusal, Severity
 from tasks.read.header_finder import HeaderFinder
 from tasks.read.headers import Header
 from tasks.read.line_kinds import RULE, LineClassifier, LineKind, stated_row_count
+from tasks.read.repeated_headers import Repeat, read_under_repeats
 from tasks.read.row_recognizer import RowRecognizer, is_figure
 from tasks.read.sheet import Cell, Row, Sheet, clipped, filled, padded, quoted, shown
 from tasks.read.size_checks import check_size
@@ -39,6 +40,7 @@ class Body:
     rows: list[Row] = field(default_factory=list)  # none is shorter than the header
     row_numbers: list[int] = field(default_factory=list)  # as a spreadsheet shows them
     misplaced: set[int] = field(default_factory=set)  # the numbers of rows not in their columns
+    cut: set[int] = field(default_factory=set)  # positions in `rows`. See repeated_headers.py
     totals: list[TotalLine] = field(default_factory=list)
     counts: list[CountLine] = field(default_factory=list)
     notes: list[Finding] = field(default_factory=list)
@@ -69,6 +71,7 @@ class _BodyReader:
         first_number = self._header.row_number + 1
         numbers = range(first_number, first_number + len(self._lines))
         keep = [True] * len(self._lines)
+        repeats = []
         for index in self._lines_to_classify():
             line = self._lines[index]
             if line is self._empty_line or not filled(line):
@@ -77,9 +80,21 @@ class _BodyReader:
             kind = classifier.kind_of(line, numbers[index])
             keep[index] = kind in (LineKind.DATA, LineKind.MISPLACED)
             self._record(kind, line, numbers[index])
+            if kind is LineKind.REPEATED_HEADER:
+                repeats.append(Repeat(numbers[index], len(line), classifier.extra_cells(line)))
         self._body.rows = list(compress(self._lines, keep))
         self._body.row_numbers = list(compress(numbers, keep))
+        if repeats:
+            self._read_under(repeats)
         return self._body
+
+    def _read_under(self, repeats: list[Repeat]) -> None:
+        body = self._body
+        width = len(self._header.cells)
+        body.cut, findings = read_under_repeats(
+            body.rows, body.row_numbers, repeats, width, self._sheet.source
+        )
+        body.notes += findings
 
     def _lines_under_header(self) -> list[Row]:
         """Each line, at least as long as the header."""

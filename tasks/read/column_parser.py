@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from itertools import chain
+from math import ceil
 from operator import itemgetter
 from typing import Any
 
@@ -12,16 +13,20 @@ import pandas as pd
 
 from mncp.advice.changes import marks_fixed
 from schemas import limits
-from schemas.columns import Column
+from schemas.columns import NO_LIMIT, UNLIMITED, Column
+from schemas.findings import Finding
 from schemas.settings import InputSettings
-from schemas.units import UNITS
+from schemas.units import UNITS, Unit
+from tasks.read.angles import HEMISPHERES, parse_angle
 from tasks.read.days import DayParser
 from tasks.read.header_spellings import PERCENT_WORDS
 from tasks.read.header_units import unit_of
 from tasks.read.headers import Match
 from tasks.read.notation import DayCells, decide_notations
 from tasks.read.numbers import NumberParser
+from tasks.read.open_ends import is_open_end
 from tasks.read.parsed import ParsedTable
+from tasks.read.row_units import record_units, units_by_row
 from tasks.read.sheet import Cell, Row, Sheet, Unreadable, quoted, shown
 from tasks.read.text import NULLS, PLACEHOLDERS, PRINTED_NULLS, parse_text, words_of
 
@@ -48,9 +53,7 @@ class ColumnParser:
         )
 
         days = [match for match in matches if match.column.kind == "day"]
-        self._day_cells = {
-            match.column.name: DayCells(self._distinct[match.position]) for match in days
-        }
+        self._day_cells = {match.column.name: self._cells_of_days(match) for match in days}
         days_required = any(match.column.required for match in days)
         self._notations = decide_notations(self._day_cells, settings, days_required)
 
@@ -66,6 +69,10 @@ class ColumnParser:
             values = self._values(match, _is_above_zero)
         elif column.kind == "day":
             values = self._days(match)
+        elif column.kind in HEMISPHERES:
+            values = self._values(match, lambda cell: parse_angle(cell, column.kind, self.numbers))
+        elif column.kind == "duration":
+            values = self._rounded_up(match, self._measures(matches))
         elif column.kind in UNITS:
             values = self._measures(matches)
         elif column.kind == "share":
@@ -111,6 +118,13 @@ class ColumnParser:
                     )
         return [values[cell] for cell in cells]
 
+    def _cells_of_days(self, match: Match) -> DayCells:
+        cells = self._distinct[match.position]
+        if match.column.required:
+            return DayCells(cells)
+        open_ends = {cell for cell in cells if is_open_end(cell, match.column.name)}
+        return DayCells(cells - open_ends, open_ends)
+
     def _days(self, match: Match) -> list[float | None]:
         """Day numbers. A date stays as its ordinal, until the step `validate` knows day 0."""
         name = match.column.name
@@ -155,16 +169,31 @@ class ColumnParser:
         return shares
 
     def _measures(self, matches: list[Match]) -> list[float | None]:
-        """Weights, distances or speeds, in their standard unit."""
-        column = matches[0].column
-        unit = unit_of(matches[0], self._settings)
-        self._parsed.how[f"unit of {column.name}"] = unit.name
-        parts = [self._values(match, self.numbers.parse) for match in matches]
-        amounts = parts[0] if len(parts) == 1 else self._sums(column, parts)
-        standard = {
-            amount: unit.to_standard(amount) for amount in set(amounts) if amount is not None
-        }
-        return [standard.get(amount) for amount in amounts]
+        """Figures in their standard unit. A capacity in tons is left in short tons."""
+        match = matches[0]
+        parse = self._capacity if match.column.base == "capacity" else self.numbers.parse
+        parts = [self._values(part, parse) for part in matches]
+        amounts = parts[0] if len(parts) == 1 else self._sums(match.column, parts)
+        usual = unit_of(match, self._settings)
+        has_figure = [amount is not None for amount in amounts]
+        units = units_by_row(self._parsed, match, has_figure, self._settings)
+        record_units(self._parsed, match, units, usual)
+        if match.unit_position is None:
+            standard = {amount: _in_standard(amount, usual, match) for amount in set(amounts)}
+            return [standard[amount] for amount in amounts]
+        return [_in_standard(*pair, match) for pair in zip(amounts, units, strict=True)]
+
+    def _capacity(self, cell: Cell) -> Decimal | None:
+        return Decimal(NO_LIMIT) if shown(cell).lower() in UNLIMITED else self.numbers.parse(cell)
+
+    def _rounded_up(self, match: Match, days: list[float | None]) -> list[float | None]:
+        """A part of a day takes the whole of it, as it does where the time comes from miles."""
+        whole = [ceil(day) if day and 0 < day < NO_LIMIT else day for day in days]
+        message = f"Times were rounded up to whole days, in {match.column.base}."
+        finding = Finding.about(self._parsed.source, "info", "days_rounded_up", message)
+        if whole != days and finding not in self._parsed.notes:
+            self._parsed.notes.append(finding)
+        return whole
 
     def _sums(self, column: Column, parts: list[list[Decimal | None]]) -> list[Any]:
         """Each row's weight, from those of its cargo classes. A blank class counts as zero."""
@@ -181,6 +210,13 @@ class ColumnParser:
         return sums
 
 
+def _in_standard(amount: Decimal | None, unit: Unit, match: Match) -> float | None:
+    if amount is None:
+        return None
+    is_unlimited = amount == NO_LIMIT and match.column.kind == "throughput"
+    return NO_LIMIT if is_unlimited else unit.to_standard(amount)
+
+
 def _is_above_zero(cell: Cell) -> bool:
     """Whether a cell holds a count above zero, however it is written, as "12 pax" does."""
     return not set(shown(cell)).isdisjoint("123456789")
@@ -194,7 +230,7 @@ def _words_for_blank(column: Column) -> set[str]:
     if column.kind == "weight":
         return NULLS
     if not column.required:
-        return NULLS | {"n/a", "na", "nan", "nat"}
+        return NULLS | {"n/a", "na", "nan", "nat", *column.blank_words}
     return PLACEHOLDERS | {word.lower() for word in PRINTED_NULLS}
 
 

@@ -21,6 +21,12 @@ def warn_of_concealed(parsed: ParsedTable, sheet: Sheet) -> None:
                 "Show it if it should count, or else delete it."
             )
             parsed.note("warning", "hidden_column", message)
+        if (parsed.header.row, match.position) in sheet.struck:
+            message = (
+                f"The header {quoted(parsed.header.cell(match))} is struck through, and its column "
+                "was read. Delete the column, or take the line off."
+            )
+            parsed.note("warning", "struck_through", message)
 
     if rows := _rows_among(parsed, sheet.hidden_rows):
         remedy = "Delete those that should not count, and show the others."

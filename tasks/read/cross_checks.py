@@ -1,19 +1,14 @@
 """Faults that no cell shows by itself."""
 
-from operator import itemgetter
-
 from schemas.settings import InputSettings
 from schemas.units import Unit
 from tasks.read.body import Body
-from tasks.read.header_spellings import unit_named
 from tasks.read.header_units import unit_of
 from tasks.read.headers import Match
 from tasks.read.numbers import NumberParser
 from tasks.read.parsed import ParsedTable
-from tasks.read.sheet import Sheet, Unreadable, quoted, shown
-from tasks.read.text import words_of
+from tasks.read.sheet import Sheet, Unreadable
 
-UNIT_COLUMN_WORDS = {"uom", "unit", "units"}
 # A total may differ from the sum of its rows by this much, since either may have been rounded.
 TOTAL_TOLERANCE_TONS = 0.5
 TOTAL_TOLERANCE_SHARE = 0.001
@@ -27,14 +22,10 @@ def cross_check(
         _check_row_count(parsed, body)
     if sheet.maybe_formulas:
         _check_blank_weights(parsed, sheet)
-    for matches in parsed.header.matches.values():
-        match = matches[0]
-        if match.column.kind not in ("weight", "distance"):
-            continue
-        unit = unit_of(match, settings)
-        _check_unit_columns(parsed, match, unit)
-        if match.column.kind == "weight" and len(matches) == 1:
-            _check_total(parsed, body, match, numbers, unit)
+    weights = parsed.header.matches.get("short_tons", [])
+    # A total is in no one unit where each row names its own.
+    if len(weights) == 1 and (weights[0].unit or weights[0].unit_position is None):
+        _check_total(parsed, body, weights[0], numbers, unit_of(weights[0], settings))
 
 
 def _check_row_count(parsed: ParsedTable, body: Body) -> None:
@@ -57,25 +48,6 @@ def _check_blank_weights(parsed: ParsedTable, sheet: Sheet) -> None:
     )
     for row in parsed.rows_with_cell_among("short_tons", sheet.maybe_formulas):
         parsed.report(row, "short_tons", "unsaved_formula", message)
-
-
-def _check_unit_columns(parsed: ParsedTable, match: Match, unit: Unit) -> None:
-    """Some files name the unit on each row, in a column that is not otherwise read."""
-    read = parsed.header.positions
-    for position, heading in enumerate(parsed.header.cells):
-        if position in read or not words_of(shown(heading)) & UNIT_COLUMN_WORDS:
-            continue
-        cells = list(map(itemgetter(position), parsed.rows))
-        units = {cell: unit_named(shown(cell), match.column) for cell in set(cells) if shown(cell)}
-        if None in units.values():  # in an extract, "Unit" more often means a military unit
-            continue
-        for row, cell in enumerate(cells):
-            if cell in units and units[cell] != unit:
-                message = (
-                    f"{quoted(heading)} says {quoted(cell)}, but this column is read as "
-                    f"{unit.name}. Convert it to one unit, and name that in its header."
-                )
-                parsed.report(row, match.column.name, "unit_conflict", message)
 
 
 def _check_total(

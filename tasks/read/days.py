@@ -61,7 +61,7 @@ class DayParser:
 
     def parse(self, cell: Cell) -> float | date | None:
         """A day number or a date, or None for a blank. Raises `Unreadable` for anything else."""
-        if tidy(cell) == "":
+        if tidy(cell) == "" or cell in self._cells.open_ends:
             return None
         day, kind = self._parse(cell)
         year_or_number = day.year if isinstance(day, date) else abs(day)

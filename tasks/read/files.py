@@ -32,6 +32,7 @@ class Input:
     files: tuple[InputFile, ...]
     faults: tuple[Finding, ...] = ()  # files that could not be had
     requested: tuple[str, ...] = ()  # of the tables that are read only on request
+    warnings: tuple[Finding, ...] = ()  # about other files that lie beside them
 
     def file(self, table: str) -> InputFile | None:
         """The file that is given for a table, if there is one."""

@@ -6,11 +6,14 @@ from schemas.columns import LAD, Column
 from schemas.findings import Finding
 from schemas.settings import InputSettings
 from schemas.units import CARGO_CLASSES
+from tasks.read.header_finder import HeaderFinder
 from tasks.read.header_spellings import unit_named
-from tasks.read.header_units import TON_WORDS, is_volume, unit_fault
+from tasks.read.header_units import foreign_unit, is_volume, unit_fault
 from tasks.read.headers import Header, HeaderFault, Match, Rank
-from tasks.read.sheet import Row, clipped, filled, quoted, shown
+from tasks.read.mode_words import usual_name
+from tasks.read.sheet import Row, Sheet, clipped, filled, quoted, shown
 from tasks.read.text import header_key, words_of
+from tasks.read.unit_sources import add_units
 
 # The headers of columns that hold free text.
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "source")
@@ -18,22 +21,36 @@ MOST_LISTED = 40  # headers in a message
 
 
 def check_header(
-    source: str, header: Header, modes: Sequence[str], settings: InputSettings
+    sheet: Sheet, header: Header, finder: HeaderFinder, settings: InputSettings
 ) -> list[Finding]:
-    """All that is found about a header. With an error among them, the table cannot be read."""
-    row_number = header.row_number if header.cells else None
-    return [
+    """Settle a header's units, and give all that is found. With an error, it cannot be read."""
+    faults = [("", fault) for fault in add_units(header, sheet, settings)]
+    faults += _faults(header, finder, settings)
+    findings = [
         Finding(
             severity=fault.severity,
             code=fault.code,
-            source=source,
-            row_number=row_number,
-            column_name=clipped(column_name),
+            source=sheet.source,
+            row_number=header.row_number if header.cells else None,
+            column_name=clipped(column_name) or None,
             value=None,
             message=fault.message,
         )
-        for column_name, fault in _faults(header, modes, settings)
+        for column_name, fault in faults
     ]
+    return list(dict.fromkeys(findings))  # the columns of a matrix share theirs
+
+
+def is_remark(heading: str) -> bool:
+    """Whether a column holds free text or names, which never bear on the answer."""
+    key = header_key(heading)
+    return key in REMARKS or "name" in key
+
+
+def names_own_modes(heading: str, modes: Sequence[str]) -> bool:
+    """Whether a column of the requirements seems to say how each one travels."""
+    names = {*map(header_key, modes), *map(usual_name, modes)}
+    return bool(words_of(heading) & names) or header_key(heading) in ("mode", "transitdays")
 
 
 def listed(cells: Row) -> str:
@@ -42,11 +59,11 @@ def listed(cells: Row) -> str:
 
 
 def _faults(
-    header: Header, modes: Sequence[str], settings: InputSettings
+    header: Header, finder: HeaderFinder, settings: InputSettings
 ) -> Iterator[tuple[str, HeaderFault]]:
     """Each fault, after the name of the column that it is about."""
     for column in header.missing:
-        message = _missing_column_message(column, header, settings)
+        message = _missing_column_message(column, header, finder.mapped_headers)
         yield column.name, HeaderFault("error", "missing_column", message)
 
     for name, matches in header.matches.items():
@@ -58,14 +75,14 @@ def _faults(
             )
             yield name, HeaderFault("error", "ambiguous_column", message)
         elif fault := unit_fault(matches[0], shown(cells[0]), settings):
-            yield shown(cells[0]), fault
+            yield "" if matches[0].column.node else shown(cells[0]), fault
         if matches[0].rank == Rank.CARGO_CLASS:
             message = f"The weight is the sum of {', '.join(map(quoted, cells))}, blanks as zero."
             yield name, HeaderFault("info", "weights_summed", message)
 
     if not header.missing:
         for heading in header.unread:
-            if fault := _unread_fault(heading, header, modes):
+            if fault := _unread_fault(heading, header, finder.modes):
                 yield heading, fault
 
 
@@ -81,9 +98,8 @@ def _unread_fault(heading: str, header: Header, modes: Sequence[str]) -> HeaderF
     key = header_key(heading)
     is_extract = "short_tons" in header.matches
     if not is_extract:
-        is_harmless = key in REMARKS or "name" in key
         message = "This is no column that is read. If it should be, map it under [input.columns]."
-        return HeaderFault("info" if is_harmless else "warning", "column_not_read", message)
+        return HeaderFault("info" if is_remark(heading) else "warning", "column_not_read", message)
 
     weight = header.matches["short_tons"][0]
     names_a_weight = unit_named(heading, weight.column) or key in CARGO_CLASSES
@@ -93,8 +109,7 @@ def _unread_fault(heading: str, header: Header, modes: Sequence[str]) -> HeaderF
             "Add a column of totals, such as Total STONS."
         )
         return HeaderFault("error", "ambiguous_column", message)
-    names_a_mode = words_of(heading) & set(map(header_key, modes))
-    if names_a_mode or key in ("mode", "transitdays"):
+    if names_own_modes(heading, modes):
         message = (
             "This column is not read. A requirement's own modes and times go in columns such as "
             "rail_share and rail_transit_days."
@@ -103,16 +118,10 @@ def _unread_fault(heading: str, header: Header, modes: Sequence[str]) -> HeaderF
     return None
 
 
-def _missing_column_message(column: Column, header: Header, settings: InputSettings) -> str:
+def _missing_column_message(column: Column, header: Header, mapped: dict[str, str]) -> str:
     headings = filled(header.cells)
-    is_in_tons = any(words_of(shown(heading)) & TON_WORDS for heading in headings)
-    if column.name == "capacity" and is_in_tons and column.name not in settings.columns:
-        return (
-            "No column gives capacity in assets a day. Divide tons by the payload, and head "
-            "that capacity."
-        )
     sentences = [f"No column gives {column.name}."]
-    if reason := _likely_reason(column, headings, settings):
+    if reason := _likely_reason(column, headings, mapped):
         sentences.append(reason)
     sentences.append(
         f'Add one, or name the file\'s own with {column.name} = "..." under [input.columns].'
@@ -121,11 +130,12 @@ def _missing_column_message(column: Column, header: Header, settings: InputSetti
     return " ".join(sentences)
 
 
-def _likely_reason(column: Column, headings: Row, settings: InputSettings) -> str | None:
+def _likely_reason(column: Column, headings: Row, mapped: dict[str, str]) -> str | None:
     """Why a column was not found, where the settings or the other headers suggest a reason."""
-    if column.name in settings.columns:
-        mapped = settings.columns[column.name]
-        return f"[input.columns] calls it {quoted(mapped)}, but no header is."
+    if column.name in mapped:
+        return f"[input.columns] calls it {quoted(mapped[column.name])}, but no header is."
+    if foreign := [heading for heading in headings if foreign_unit(shown(heading), column)]:
+        return f"{quoted(foreign[0])} cannot be converted to {column.unit}."
     by_key = {header_key(heading): heading for heading in headings}
     if column.kind == "weight":
         volumes = [heading for heading in by_key.values() if is_volume(heading)]

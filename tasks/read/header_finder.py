@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from schemas.columns import Column, Table
+from schemas.columns import REQUIREMENTS, Column, Table
 from schemas.settings import InputSettings
+from schemas.units import UNITS
+from tasks.read.header_phrases import PhraseMatcher
 from tasks.read.header_spellings import known_headers, unit_named
 from tasks.read.headers import Header, Match, Rank
+from tasks.read.mode_words import modes_by_word
 from tasks.read.sheet import Cell, Row
-from tasks.read.text import header_key
+from tasks.read.text import header_key, words_of
 
 # Given some rows, how many of a table's columns the best header among them has.
 HeaderScore = Callable[[list[Row]], int]
@@ -22,11 +25,18 @@ class HeaderFinder:
     def __init__(self, table: Table, modes: Sequence[str], settings: InputSettings) -> None:
         self.table = table
         self.modes = modes
-        self._known = known_headers(table, modes, settings)
+        self.modes_by_word = modes_by_word(modes)
+        self.mapped_headers = settings.columns_of(table.name)  # by the column's name
+        self._known = known_headers(table, tuple(modes), settings.start_from)
+        # An extract has many columns that do not matter, so only its known spellings count.
+        self._phrases = None if table is REQUIREMENTS else PhraseMatcher(table, modes)
+        columns = {
+            column.name: column for column in (*table.with_modes(modes), *table.wide_columns(modes))
+        }
         self._mapped: dict[str, Column] = {}  # by header key
-        for column in (*table.with_modes(modes), *table.wide_columns(modes)):
-            if column.name in settings.columns:
-                self._mapped.setdefault(header_key(settings.columns[column.name]), column)
+        for name, text in self.mapped_headers.items():
+            if name in columns:
+                self._mapped.setdefault(header_key(text), columns[name])
 
     def find(self, rows: list[Row]) -> Header:
         """The first row that has all the required columns, or else the one that has the most."""
@@ -62,7 +72,17 @@ class HeaderFinder:
         key = header_key(text)
         if column := self._mapped.get(key):
             return Match(column, Rank.MAPPED, unit_named(text, column))
-        return self._known.get(key)
+        match = self._known.get(key)
+        if match is None:
+            return self._phrases.match(text) if self._phrases else None
+        if match.unit is None and match.column.kind in UNITS:
+            return match._replace(unit=unit_named(text, match.column))
+        return match
+
+    def mode_named(self, text: str) -> str | None:
+        """The mode that some text names, as "Road (km)" does."""
+        modes = {self.modes_by_word.get(word) for word in words_of(text)} - {None}
+        return modes.pop() if len(modes) == 1 and self.match(text) else None
 
     def _match_cell(self, cell: Cell) -> Match | None:
         return self.match(cell) if isinstance(cell, str) and cell else None
@@ -84,12 +104,19 @@ class HeaderFinder:
         if header.wide:  # road_miles gives both the mode and the miles
             given.add("mode")
             for name in _columns_by_mode(header):
-                given.update(column.name for column in columns if name.endswith(column.name))
+                given.add(header.matches[name][0].column.base)
+        elif self._needs_no_mode():
+            given.add("mode")
         missing = [column for column in columns if column.required and column.name not in given]
         lengths = [column for column in columns if column.name in ROUTE_LENGTHS]
         if lengths and given.isdisjoint(ROUTE_LENGTHS):
             missing.append(lengths[0])
         return missing
+
+    def _needs_no_mode(self) -> bool:
+        """One distance may be for every mode. One capacity could also be for them all together."""
+        name = self.table.name
+        return name == "distances" or (name == "capacities" and len(self.modes) == 1)
 
 
 def _columns_by_mode(header: Header) -> list[str]:

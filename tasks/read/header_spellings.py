@@ -4,22 +4,23 @@ Headers are compared by `header_key`, so each spelling here is in lower case and
 "totalweightkg" stands for "Total Weight (kg)".
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from schemas.columns import EAD, LAD, REQUIREMENTS, Column, Table
-from schemas.settings import InputSettings
-from schemas.units import CARGO_CLASSES, UNITS, Unit
+from schemas.units import ASSETS, CARGO_CLASSES, SOME_TONS, UNITS, WEIGHTS, Unit
 from tasks.read.headers import Match, Rank
+from tasks.read.mode_words import modes_by_word
 from tasks.read.text import header_key, words_of
 
-# Other words for the paper's modes, in headers and in cells.
-MODE_WORDS = {"road": ("truck", "trucks", "highway"), "rail": ("railcar", "railcars", "train")}
 PERCENT_WORDS = ("percent", "pct")
 WHOLE_WEIGHT_WORDS = ("total", "cargo", "totalcargo", "gross")
 # Two letters alone, such as ST, could head anything. These cannot.
 CLEAR_ABBREVIATIONS = ("kg", "lb", "km")
+# The headers of these kinds of column are spelled out with each unit. `header_phrases.py` has more.
+SPELLED_WITH_UNITS = ("weight", "payload", "distance", "speed")
 
 
 class _Spelling(NamedTuple):
@@ -28,11 +29,12 @@ class _Spelling(NamedTuple):
     unit: Unit | None = None
 
 
-def known_headers(table: Table, modes: Sequence[str], settings: InputSettings) -> dict[str, Match]:
+@lru_cache(maxsize=64)
+def known_headers(table: Table, modes: tuple[str, ...], start_from: str) -> Mapping[str, Match]:
     """The match for each header key that names a column of the table."""
     known: dict[str, Match] = {}
     for column in table.columns:
-        if table is REQUIREMENTS and column.name == "start_day" and settings.start_from == "lad":
+        if table is REQUIREMENTS and column.name == "start_day" and start_from == "lad":
             column = _starting_from_lad(column)
         for key, rank, unit in _spellings(column):
             known.setdefault(key, Match(column, rank, unit))
@@ -51,13 +53,21 @@ def known_headers(table: Table, modes: Sequence[str], settings: InputSettings) -
     return known
 
 
-def unit_named(header: str, column: Column) -> Unit | None:
+def units_named(text: str, column: Column) -> list[Unit]:
+    """Each unit of this column that some text names."""
+    words = words_of(text)
+    units = [unit for unit in UNITS.get(column.kind, ()) if not words.isdisjoint(unit.spellings)]
+    if any(unit in WEIGHTS for unit in units):  # "short tons" has the word "tons" in it too
+        return [unit for unit in units if unit is not SOME_TONS]
+    return units
+
+
+def unit_named(text: str, column: Column) -> Unit | None:
     """The unit of this column that some text names, as "Weight (kg)" does."""
-    words = words_of(header)
-    for unit in UNITS.get(column.kind, ()):
-        if not words.isdisjoint(unit.spellings):
-            return unit
-    return None
+    units = units_named(text, column)
+    if len(units) > 1 and units[0] is ASSETS:  # in "Trucks (STONS/day)" they are only the mode
+        return units[1]
+    return units[0] if units else None
 
 
 def _starting_from_lad(start_day: Column) -> Column:
@@ -75,10 +85,7 @@ def _add_for_mode(
 ) -> None:
     """Add one mode's own column, with a word for the mode before or after each spelling."""
     own_column = column.for_mode(mode)
-    mode_keys = set(map(header_key, modes))
-    # "Truck" means road, unless there is a mode of that name.
-    synonyms = [word for word in MODE_WORDS.get(header_key(mode), ()) if word not in mode_keys]
-    words = [header_key(mode), *synonyms]
+    words = [word for word, meant in modes_by_word(modes).items() if meant == mode]
     for key, rank, unit in spellings:
         for word in words:
             known.setdefault(word + key, Match(own_column, rank, unit))
@@ -87,7 +94,7 @@ def _add_for_mode(
 
 def _spellings(column: Column) -> list[_Spelling]:
     """Every header key of a column. Where one comes twice, the first counts."""
-    units = UNITS.get(column.kind, ())
+    units = _spelled_units(column)
     # Its own name, such as short_tons, names the standard unit.
     spellings = [_Spelling(header_key(column.name), unit=units[0] if units else None)]
 
@@ -109,6 +116,10 @@ def _spellings(column: Column) -> list[_Spelling]:
     return spellings
 
 
+def _spelled_units(column: Column) -> tuple[Unit, ...]:
+    return UNITS[column.kind] if column.kind in SPELLED_WITH_UNITS else ()
+
+
 def _names_and_units(column: Column) -> Iterator[tuple[str, Unit | None]]:
     """A column's other names, alone and with each unit: "weight", "kg" and "weightinkg"."""
     names = [header_key(spelling) for spelling in column.spellings]
@@ -118,7 +129,7 @@ def _names_and_units(column: Column) -> Iterator[tuple[str, Unit | None]]:
         yield "weightintons", None
     for name in names:
         yield name, None
-    for unit in UNITS.get(column.kind, ()):
+    for unit in _spelled_units(column):
         for word in unit.spellings:
             if len(word) > 2 or word in CLEAR_ABBREVIATIONS:
                 yield word, unit

@@ -27,6 +27,7 @@ class Match(NamedTuple):
     rank: Rank
     unit: Unit | None = None  # that the header names
     position: int = -1  # in its row, from 0, once that is known
+    unit_position: int | None = None  # of a column that gives its unit on each row
 
 
 class HeaderFault(NamedTuple):
@@ -41,13 +42,14 @@ class HeaderFault(NamedTuple):
 class Header:
     """A row of a sheet, read as a table's header."""
 
-    row: int  # from 0. Its last, if it has two
+    row: int  # from 0. Its last, if it has several
     cells: Row
     lines: list[Row] = field(default_factory=list)  # its rows as the file has them
     # By column name. Several matches are the parts of a weight, or else a fault.
     matches: dict[str, list[Match]] = field(default_factory=dict)
     missing: list[Column] = field(default_factory=list)
-    wide: bool = False  # it has a column for each mode, in place of a mode column
+    wide: bool = False  # it has a column for each mode or node, in place of a column of them
+    modes: tuple[str, ...] = ()  # that each row is for, where no column says
 
     @property
     def row_number(self) -> int:
@@ -72,7 +74,9 @@ class Header:
     @property
     def positions(self) -> list[int]:
         """The positions of the columns that are read, from left to right."""
-        return sorted(match.position for match in self.all_matches)
+        matches = self.all_matches
+        units = {match.unit_position for match in matches if match.unit_position is not None}
+        return sorted(units | {match.position for match in matches})
 
     @property
     def unread(self) -> list[str]:
@@ -84,6 +88,11 @@ class Header:
             if position not in read and shown(cell)
         ]
 
+    @property
+    def is_matrix(self) -> bool:
+        """Whether it has a column for each node."""
+        return any(match.column.node for match in self.all_matches)
+
     def cell(self, match: Match) -> Cell:
         """The header cell of a match."""
         return self.cells[match.position]
@@ -91,6 +100,11 @@ class Header:
     def rows_above(self, sheet: Sheet) -> list[Row]:
         """The rows of its sheet that come before it."""
         return sheet.rows[: self.row + 1 - len(self.lines)]
+
+    def replace(self, match: Match, new: Match) -> None:
+        """Put `new` in the place of one of its matches."""
+        matches = self.matches[match.column.name]
+        matches[matches.index(match)] = new
 
     def add(self, match: Match) -> None:
         """Keep a match, unless its column has a better one. It replaces any that are worse."""

@@ -5,15 +5,20 @@ from enum import Enum
 
 from schemas.findings import Refusal
 from tasks.read.header_finder import HeaderFinder
+from tasks.read.header_spellings import unit_named
 from tasks.read.headers import Header
 from tasks.read.row_recognizer import REQUIREMENT_FIGURES, RowRecognizer, is_figure
-from tasks.read.sheet import Row, Sheet, clipped, filled, shown
+from tasks.read.sheet import Row, Sheet, clipped, filled, padded, shown
 from tasks.read.text import PLACEHOLDERS, header_key, is_footnote_mark
 
 # Total, Grand total: or Subtotals, and nothing else.
 BARE_TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?:?", re.I)
 # The same with more words, as in "Total for NA" or "NA subtotal".
-TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?\b.*|.*\b(?:sub)?totals?:?|sum:?|summe|gesamt", re.I)
+TOTAL = re.compile(
+    r"(?:grand |sub-? ?)?totals?\b.*|.*\b(?:sub)?totals?:?|sum:?|summe|gesamt"
+    r"|.+ (?:result|ergebnis)|gesamtergebnis",  # as some spreadsheets end a pivot table's group
+    re.I,
+)
 # Note 1: or Source: or N.B.:
 NOTE = re.compile(r"(?:notes?|sources?|n\.?b\.?) ?\d*:", re.I)
 # "# a comment", "** UNCLASSIFIED **" or "Page 2 of 3".
@@ -57,6 +62,8 @@ class LineClassifier:
         self._recognizer = recognizer
         required = header.required_matches
         self._required_positions = [match.position for match in required]
+        ids = header.matches.get(finder.table.columns[0].name, required)
+        self._id_position = ids[0].position
         # With several names in it, a full row is data even if the first of them is TOTAL.
         name_columns = [match for match in required if match.column.kind == "text"]
         self._has_several_names = len(name_columns) > 1
@@ -75,11 +82,34 @@ class LineClassifier:
             return LineKind.DOUBTFUL_NOTE
         keys = self._keys(row)
         if keys in self._header_keys and any(keys):
-            return LineKind.REPEATED_HEADER
+            return self._kind_of_repeat(row, number)
         if all(RULE.fullmatch(shown(cell)) for cell in cells):
             return LineKind.RULE
         self._refuse_second_header(row, number)
         return self._kind_by_first_cell(row, cells, number, complete=len(given) == len(required))
+
+    def extra_cells(self, repeat: Row) -> dict[int, str]:
+        """What a repeat of the header has that the header does not, by position."""
+        lines = [padded(line, len(repeat)) for line in self._header.lines]
+        return {
+            position: shown(cell)
+            for position, cell in enumerate(repeat)
+            if shown(cell) and all(header_key(cell) != header_key(line[position]) for line in lines)
+        }
+
+    def _kind_of_repeat(self, row: Row, number: int) -> LineKind:
+        """Its other cells may be a row that was run on to it, or may change what the table says."""
+        extras = list(self.extra_cells(row).values())
+        if extras and self._recognizer.is_row_anywhere(list(extras)):
+            return LineKind.MISPLACED
+        for text in extras:
+            names_a_unit = any(
+                unit_named(text, match.column) not in (None, match.unit)
+                for match in self._header.all_matches
+            )
+            if self._finder.match(text) or names_a_unit:
+                raise self._second_header(number)
+        return LineKind.REPEATED_HEADER
 
     def _is_misplaced(self, row: Row, cells: Row, mostly_in_place: bool) -> bool:
         """It has what a row has, though its columns are empty, so it would pass for a note."""
@@ -88,8 +118,7 @@ class LineClassifier:
         if mostly_in_place or TOTAL.fullmatch(clipped(cells[0])):
             return False
         # A parent row has an id, and can have nodes and figures in columns that are not read.
-        id_column = self._finder.table.columns[0]
-        row_id = shown(row[self._header.matches[id_column.name][0].position])
+        row_id = shown(row[self._id_position])
         if row_id and not OTHER_DELIMITERS.search(_joined(cells)):
             return self._recognizer.is_row_in_one_cell(row_id)
         return self._recognizer.is_row_anywhere(row)
@@ -132,11 +161,14 @@ class LineClassifier:
         if any(shown(row[position])[:1].isdigit() for position in header.positions):
             return
         if self._finder.read(number - 1, row).score > max(header.score / 2, 1):
-            raise Refusal(
-                "second_header",
-                f"Row {number} is a header too, and differs from that of row {header.row_number}."
-                " Give the table one header, and put any other table on a sheet of its own.",
-            )
+            raise self._second_header(number)
+
+    def _second_header(self, number: int) -> Refusal:
+        return Refusal(
+            "second_header",
+            f"Row {number} is a header too, and differs from that of row {self._header.row_number}."
+            " Give the table one header, and put any other table on a sheet of its own.",
+        )
 
 
 def stated_row_count(cells: Row) -> int | None:

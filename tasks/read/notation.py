@@ -54,7 +54,8 @@ class Notation:
 class DayCells:
     """The distinct cells of a column of days, by what they look like."""
 
-    def __init__(self, cells: Iterable[Cell]) -> None:
+    def __init__(self, cells: Iterable[Cell], open_ends: Collection[Cell] = ()) -> None:
+        self.open_ends = open_ends  # such as 31/12/9999, which is no day but does show the order
         self.written: dict[Cell, WrittenDate] = {}
         self.digits: dict[Cell, str] = {}  # of whole numbers
         self.converted: list[date] = []  # what a spreadsheet may have made a date of
@@ -100,8 +101,10 @@ def decide_notations(
         converted += column.converted
         digits += column.digits.values()
 
+    open_ends = [written_date(shown(cell)) for each in columns.values() for cell in each.open_ends]
+
     setting = settings.date_order
-    table_orders = _orders_shown(numeric)
+    table_orders = _orders_shown(numeric) or _orders_shown(filter(None, open_ends))
     year_may_lead = _kinds_whose_year_may_lead(numeric, named)
     whole_numbers = _meaning_of_whole_numbers(digits, settings, required)
     half_converted = _is_half_converted(numeric, converted)

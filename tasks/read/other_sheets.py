@@ -8,7 +8,7 @@ from tasks.read.header_finder import HeaderFinder
 from tasks.read.parsed import ParsedTable
 from tasks.read.row_recognizer import RowRecognizer
 from tasks.read.sheet import Row, Sheet, filled
-from tasks.read.two_row_headers import find_header
+from tasks.read.stacked_headers import find_header
 
 MOST_ROWS = 2000  # filled rows of a sheet that are looked at
 

@@ -6,6 +6,8 @@ import pandas as pd
 
 from schemas.columns import Table
 from schemas.findings import Finding, Severity
+from schemas.units import Unit
+from tasks.read.fill_down import FilledDown
 from tasks.read.headers import Header
 from tasks.read.sheet import MOST_CLIPPED, Place, Row, clipped
 
@@ -32,6 +34,11 @@ class ParsedTable:
     notes: list[Finding] = field(default_factory=list)  # all the other findings
     # For each column of days, which of `rows` held a calendar date.
     dated: dict[str, "pd.Series[bool]"] = field(default_factory=dict)
+    # For each column whose unit takes the modes to convert, the unit of each of `rows`.
+    row_units: dict[str, list[Unit]] = field(default_factory=dict)
+    filled: FilledDown = field(default_factory=FilledDown)
+    # In a wide table, for each row of `frame`: the file's column for each of the table's.
+    names_in_file: list[dict[str, str]] = field(default_factory=list)
 
     def copy(self) -> "ParsedTable":
         """A copy with a frame and findings of its own. The cells are shared, and never change."""
@@ -113,10 +120,9 @@ class ParsedTable:
 
     def column_in_file(self, index: int, column: str) -> str:
         """The column that a value of `frame` came from: in a wide table, miles is road_miles."""
-        if not self.header.wide or column in self.header.matches:
+        if not self.header.wide:
             return column
-        prefix = f"{self.frame.at[index, 'mode']!s}_"
-        columns_of_mode = [name for name in self.header.matches if name.startswith(prefix)]
-        if columns_of_mode and prefix + column not in columns_of_mode:
-            return columns_of_mode[0]
-        return prefix + column
+        names = self.names_in_file[index]
+        if column in names or column in self.header.matches:
+            return names.get(column, column)
+        return next(iter(names.values()))  # the mode, say, is in the header of any of them

@@ -12,6 +12,7 @@ from tasks.read.formats import has_sheets, read_sheets
 from tasks.read.header_checks import check_header
 from tasks.read.header_finder import HeaderFinder
 from tasks.read.headers import Header, Rank
+from tasks.read.matrix import Ends
 from tasks.read.other_sheets import account_for_sheet
 from tasks.read.parse import parse_table
 from tasks.read.reading import Reading
@@ -22,6 +23,7 @@ from tasks.read.sheet_choice import (
     choose_in_own_file,
     sheets_titled,
 )
+from tasks.read.text import name_key
 from tasks.step import step
 
 # Modes come first, because other tables can have a column for each.
@@ -56,13 +58,14 @@ def _garbage_collection_paused() -> Iterator[None]:
 
 class _Reader:
     def __init__(self, given: Input, settings: InputSettings) -> None:
-        self.reading = Reading(findings=list(given.faults))
+        self.reading = Reading(findings=[*given.faults, *given.warnings])
         self._given = given
         self._settings = settings
         self._finders = self._make_finders()
         # By a file's hash, since one file can be given for several tables.
         self._opened: dict[str, list[Sheet] | Refusal] = {}
         self._table_on: dict[Sheet, str] = {}
+        self._ends = Ends()  # by which a matrix of distances is known
 
     def read_table(self, table: str) -> None:
         """Add a table to the reading, or else the findings that say why it cannot be read."""
@@ -113,13 +116,13 @@ class _Reader:
         if not has_sheets(extract.content):
             return None
         sheets = self._not_taken(self._sheets_of(extract, table))
-        return choose_beside_requirements(sheets, self._finders[table])
+        return choose_beside_requirements(sheets, self._finders[table], self._ends)
 
     def _find_in_own_file(self, file: InputFile, table: str) -> Candidate:
         sheets = self._sheets_of(file, table)
         if table == "requirements" and self._settings.sheet:
             sheets = sheets_titled(sheets, self._settings.sheet)
-        return choose_in_own_file(sheets, self._finders[table])
+        return choose_in_own_file(sheets, self._finders[table], self._ends)
 
     def _not_taken(self, sheets: list[Sheet]) -> list[Sheet]:
         return [sheet for sheet in sheets if sheet not in self._table_on]
@@ -148,7 +151,7 @@ class _Reader:
     def _parse(self, sheet: Sheet, header: Header, table: str) -> None:
         self._table_on[sheet] = table
         finder = self._finders[table]
-        findings = check_header(sheet.source, header, finder.modes, self._settings)
+        findings = check_header(sheet, header, finder, self._settings)
         self.reading.findings += findings
         if any(finding.severity == "error" for finding in findings):
             self.reading.unread.add(table)
@@ -163,25 +166,37 @@ class _Reader:
         self.reading.tables[table] = parsed
         if table == "modes":  # the other tables' headers may name these modes
             self._finders = self._make_finders()
+        elif table == "requirements":
+            nodes = (parsed.frame[end].dropna().unique() for end in ("port", "destination"))
+            self._ends = Ends(*(frozenset(map(name_key, names)) for names in nodes))
 
 
 def _check_mappings_used(reading: Reading, settings: InputSettings) -> None:
     """A mapping that no table used is a slip, and some other column may have stood in."""
-    used = {
-        match.column.name
-        for parsed in reading.tables.values()
-        for match in parsed.header.all_matches
-        if match.rank == Rank.MAPPED
-    }
+    shared_used: set[str] = set()
+    for table, parsed in reading.tables.items():
+        used = {
+            match.column.name for match in parsed.header.all_matches if match.rank == Rank.MAPPED
+        }
+        shared_used |= used
+        for name, header in settings.own_columns(table).items():
+            if name not in used:
+                _refuse_mapping(
+                    reading, f"input.columns.{table}", name, header, f"the {table} lack"
+                )
     # A setting may map a column of a table that only some runs read.
     only_on_request = _column_names(ON_REQUEST) - _column_names(READING_ORDER)
-    for name, header in settings.columns.items():
-        if name not in used and name not in only_on_request:
-            message = (
-                f"[input.columns] maps {name} to {quoted(header)}, but no table has that "
-                "header. Correct the setting, or remove it."
-            )
-            reading.note("error", "unused_mapping", message)
+    for name, header in settings.shared_columns.items():
+        if name not in shared_used and name not in only_on_request:
+            _refuse_mapping(reading, "input.columns", name, header, "no table has")
+
+
+def _refuse_mapping(reading: Reading, section: str, name: str, header: str, lacks: str) -> None:
+    message = (
+        f"[{section}] maps {name} to {quoted(header)}, but {lacks} that header. "
+        "Correct the setting, or remove it."
+    )
+    reading.note("error", "unused_mapping", message)
 
 
 def _column_names(tables: Iterable[str]) -> set[str]:

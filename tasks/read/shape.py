@@ -20,7 +20,10 @@ def check_shape(parsed: ParsedTable, sheet: Sheet, body: Body) -> None:
     if body.misplaced:
         _report_misplaced(parsed, body.misplaced)
     if "delimiter" in sheet.how:
-        _check_lengths(parsed, [len(sheet.rows[number - 1]) for number in parsed.row_numbers])
+        lengths = [len(sheet.rows[number - 1]) for number in parsed.row_numbers]
+        for row in body.cut:
+            lengths[row] = len(parsed.header.cells)
+        _check_lengths(parsed, lengths)
     headed = [position for position, cell in enumerate(parsed.header.cells) if shown(cell)]
     width = headed[-1] + 1
     _check_cells_without_header(parsed, width)

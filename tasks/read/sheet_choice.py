@@ -4,17 +4,20 @@ from typing import NamedTuple
 
 from schemas.findings import Refusal
 from tasks.read.files import table_named
-from tasks.read.header_checks import listed
+from tasks.read.header_checks import is_remark, listed
 from tasks.read.header_finder import HeaderFinder
 from tasks.read.headers import Header
-from tasks.read.sheet import Sheet, filled, quoted
-from tasks.read.text import name_key
-from tasks.read.two_row_headers import find_header
+from tasks.read.layouts import header_on
+from tasks.read.matrix import Ends
+from tasks.read.sheet import Sheet, filled, quoted, shown
+from tasks.read.text import name_key, words_of
+from tasks.read.titles import titles_of
 
 # The fewest columns by which an untitled sheet is known. Any list of nodes has a node column, so
 # that alone does not make it the nodes table.
 LEAST_COLUMNS = 3
 LEAST_COLUMNS_IF_WIDE = 2
+DISTANCE_WORDS = {"distance", "distances", "miles", "mileage", "km", "transit"}
 
 
 class Candidate(NamedTuple):
@@ -45,14 +48,14 @@ def sheets_titled(sheets: list[Sheet], title: str) -> list[Sheet]:
     return chosen
 
 
-def choose_in_own_file(sheets: list[Sheet], finder: HeaderFinder) -> Candidate:
+def choose_in_own_file(sheets: list[Sheet], finder: HeaderFinder, ends: Ends) -> Candidate:
     """The table's sheet, in the file that was given for that table.
 
     A sheet titled for the table comes first, then a visible one that has all its columns, and
     then a hidden one. Failing those, the best is returned, so that its faults can be named.
     """
     table = finder.table.name
-    candidates = _candidates(sheets, finder)
+    candidates = _candidates(sheets, finder, ends)
     complete = [each for each in candidates if not each.header.missing and each.has_rows]
     visible = [each for each in complete if not each.sheet.hidden]
     titled = [each for each in candidates if _titled_for(each.sheet) == table and each.header.score]
@@ -65,7 +68,9 @@ def choose_in_own_file(sheets: list[Sheet], finder: HeaderFinder) -> Candidate:
     return max(candidates, key=lambda each: each.header.score)
 
 
-def choose_beside_requirements(sheets: list[Sheet], finder: HeaderFinder) -> Candidate | None:
+def choose_beside_requirements(
+    sheets: list[Sheet], finder: HeaderFinder, ends: Ends
+) -> Candidate | None:
     """The table's sheet, if it is among the other sheets of the requirements' workbook.
 
     It is known by its title, or else by its headers.
@@ -73,27 +78,31 @@ def choose_beside_requirements(sheets: list[Sheet], finder: HeaderFinder) -> Can
     table = finder.table.name
     sheets = [sheet for sheet in sheets if sheet.rows]
     if titled := [sheet for sheet in sheets if _titled_for(sheet) == table]:
-        candidates = _candidates(titled, finder)
+        candidates = _candidates(titled, finder, ends)
     else:
         untitled = [sheet for sheet in sheets if not _titled_for(sheet) and not sheet.hidden]
-        candidates = [
-            each for each in _candidates(untitled, finder) if _is_unmistakable(each.header)
-        ]
+        candidates = list(filter(_is_unmistakable, _candidates(untitled, finder, ends)))
     # A template's sheet that was left empty is no table.
     candidates = [each for each in candidates if each.header.missing or each.has_rows]
     return _only_one(candidates, table) if candidates else None
 
 
-def _candidates(sheets: list[Sheet], finder: HeaderFinder) -> list[Candidate]:
-    return [Candidate(sheet, find_header(finder, sheet.rows)) for sheet in sheets]
+def _candidates(sheets: list[Sheet], finder: HeaderFinder, ends: Ends) -> list[Candidate]:
+    return [Candidate(sheet, header_on(sheet, finder, ends)) for sheet in sheets]
 
 
 def _titled_for(sheet: Sheet) -> str | None:
     return table_named(sheet.name or "")
 
 
-def _is_unmistakable(header: Header) -> bool:
+def _is_unmistakable(candidate: Candidate) -> bool:
     """Whether a header is plainly its table's, with no title to say so."""
+    sheet, header = candidate
+    if header.is_matrix:  # it could as well be a pivot table of the tons
+        words = words_of(" ".join([*map(shown, header.cells), *titles_of(sheet, header)]))
+        return bool(words & DISTANCE_WORDS)
+    if header.modes and not all(map(is_remark, header.unread)):  # or an old copy of the extract
+        return False
     least = LEAST_COLUMNS_IF_WIDE if header.wide else LEAST_COLUMNS
     return not header.missing and header.score >= least
 

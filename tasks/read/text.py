@@ -14,6 +14,7 @@ ERRORS = {
     *("#NV", "#BEZUG!", "#WERT!", "#ZAHL!", "#VALEUR!", "#NOM?", "#NOMBRE!", "#ERROR!", "#Error"),
 }
 NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+CAPITAL_WITHIN_WORD = re.compile(r"(?<=[a-z])(?=[A-Z])")  # RoadCapacity
 # How exports keep a spreadsheet from dropping zeros, ="007", or from running a formula, '=A1.
 KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([=+@-].*)""", re.S)
 MOST_LISTED = 6  # items in a list of rows, counting "and 4 more" as one
@@ -93,7 +94,8 @@ def header_key(header: Cell) -> str:
 
 def words_of(header: str) -> set[str]:
     """A header's words, and each two neighbours run together, as in "shorttons"."""
-    words = "".join(letter if letter.isalpha() else " " for letter in header.casefold()).split()
+    text = CAPITAL_WITHIN_WORD.sub(" ", header).casefold()
+    words = "".join(letter if letter.isalpha() else " " for letter in text).split()
     return {*words, *(first + second for first, second in pairwise(words))}
 
 

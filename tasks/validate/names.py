@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from tasks.read import Reading
-from tasks.read.header_spellings import MODE_WORDS
-from tasks.read.text import name_key
+from tasks.read.mode_words import modes_by_word
+from tasks.read.text import header_key, name_key
 
 # The columns of each table that hold such names. The first table's spelling is the one kept.
 NODE_COLUMNS = {
@@ -20,9 +20,12 @@ MODE_COLUMNS = {"modes": ("mode",), "distances": ("mode",), "capacities": ("mode
 def unify_names(reading: Reading) -> None:
     """Respell the names in each table's frame, so that Köln and KÖLN, or truck and road, agree."""
     modes = {name_key(mode): mode for mode in reading.mode_names()}
-    synonyms: dict[str, str] = {}
-    for key, mode in modes.items():
-        synonyms |= dict.fromkeys(MODE_WORDS.get(key, ()), mode)
+    by_word = modes_by_word(reading.mode_names())
+    synonyms = {}
+    for table in reading.tables.keys() & MODE_COLUMNS:
+        for spelling in reading.tables[table].frame["mode"].dropna().unique():
+            if mode := by_word.get(header_key(spelling)):
+                synonyms[name_key(spelling)] = mode
     _unify(reading, MODE_COLUMNS, spelling_of=synonyms | modes)
     _unify(reading, NODE_COLUMNS, spelling_of={})
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from schemas.columns import Column
 from schemas.tables import Failure
+from tasks.read.fill_down import can_be_filled, is_blank
 from tasks.read.parsed import ParsedTable
 from tasks.read.sheet import quoted
 from tasks.read.text import listed_numbers
@@ -61,11 +62,18 @@ class _Explainer:
         column = self._definition(name)
         value = quoted(self._text(failure, name))
         if failure.rule == "blank":
-            return f"The cell is blank. Give {column.meaning[0].lower()}{column.meaning[1:]}."
+            return self._about_blank(failure, column)
         if failure.rule == "not_whole":
             return f"{value} is not a whole number of days. Round it as it was meant."
         span = f"from {column.least:,} to {column.most:,} {column.unit}".rstrip()
         return f"{value} is out of range. Give a number {span}."
+
+    def _about_blank(self, failure: Failure, column: Column) -> str:
+        message = f"The cell is blank. Give {column.meaning[0].lower()}{column.meaning[1:]}."
+        has_row_above = self._records[failure.row]["row"] > 0
+        if can_be_filled(column) and has_row_above and is_blank(self._text(failure, column.name)):
+            message += " If it is the same as above, set fill_down = true under [input]."
+        return message
 
     def _about_row(self, failure: Failure) -> _Blame:
         record = self._records[failure.row]

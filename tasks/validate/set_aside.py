@@ -4,13 +4,17 @@ from typing import Any
 
 import pandas as pd
 
+from schemas import limits
 from schemas.findings import Finding
 from tasks.read.parsed import WHOLE_ROW, ParsedTable
+from tasks.read.text import listed_numbers
+from tasks.validate.counted_elsewhere import counted_elsewhere
 
 LONGEST_WINDOW = 365  # days, of a row that is set aside without a warning
 # By the finding's code. A row that has several reasons is given the first.
 REASONS = {
     "no_route_or_days": "It has no port and no days, like a parent row or a unit in place",
+    "counted_elsewhere": "It has no lane or days of its own, and other rows add up to its tons",
     "stays_at_port": "Its destination is its port",
     "no_cargo": "It has no cargo",
 }
@@ -18,6 +22,11 @@ REASONS = {
 
 def set_aside(parsed: ParsedTable, nodes: set[str]) -> "pd.Series[bool]":
     """Say why each such row is set aside, drop its errors, and return which rows they are."""
+    _clear_heads_of_cargo_lines(parsed)
+    no_route = _has_no_route_or_days(parsed)
+    counted = counted_elsewhere(
+        parsed, no_route | parsed.frame["row"].isin(parsed.filled.cargo_lines)
+    )
     moves = parsed.frame.assign(has_odd_days=_has_odd_days(parsed))
     unreadable = {
         row: error for (row, _), error in parsed.errors.items() if error.code != "day_not_set"
@@ -25,7 +34,7 @@ def set_aside(parsed: ParsedTable, nodes: set[str]) -> "pd.Series[bool]":
     # Cells that slipped into the wrong columns could pass for any of the reasons.
     in_shape = ~parsed.faulty(WHOLE_ROW)
     aside = pd.Series(False, moves.index)
-    for code, has_reason in _rows_by_reason(parsed).items():
+    for code, has_reason in _rows_by_reason(parsed, no_route, counted).items():
         chosen = has_reason & in_shape & ~aside
         for move in moves[chosen].to_dict("records"):
             row = move["row"]
@@ -38,15 +47,44 @@ def set_aside(parsed: ParsedTable, nodes: set[str]) -> "pd.Series[bool]":
     parsed.errors = {
         (row, column): error for (row, column), error in parsed.errors.items() if not aside[row]
     }
+    _warn_of_tons_left_out(parsed, aside & no_route & ~counted)
     return aside
 
 
-def _rows_by_reason(parsed: ParsedTable) -> dict[str, "pd.Series[bool]"]:
-    frame = parsed.frame
+def _clear_heads_of_cargo_lines(parsed: ParsedTable) -> None:
+    """A requirement's own row need have no weight, if the lines under it do."""
+    if lines := parsed.filled.cargo_lines:
+        heads = parsed.frame["row"].isin({row - 1 for row in lines} - lines)
+        parsed.frame.loc[heads & _is_blank(parsed, "short_tons"), "short_tons"] = 0
+
+
+def _has_no_route_or_days(parsed: ParsedTable) -> "pd.Series[bool]":
     no_days = _is_blank(parsed, "start_day") & _is_blank(parsed, "end_day")
+    return _is_blank(parsed, "port") & no_days & ~parsed.faulty("short_tons")
+
+
+def _warn_of_tons_left_out(parsed: ParsedTable, left_out: "pd.Series[bool]") -> None:
+    tons = parsed.frame.loc[left_out, "short_tons"]
+    tons = tons[tons.between(0, limits.SUMMABLE_TONS, inclusive="right")]
+    if tons.empty:
+        return
+    numbers = listed_numbers([parsed.row_numbers[row] for row in tons.index])
+    message = (
+        f"{tons.sum():,.1f} short tons are left out, because they have no port and no days. The "
+        f"rows are: {numbers}. If they are cargo lines of the row above, set fill_down = true "
+        "under [input]."
+    )
+    parsed.note("warning", "tons_left_out", message)
+
+
+def _rows_by_reason(
+    parsed: ParsedTable, no_route: "pd.Series[bool]", counted: "pd.Series[bool]"
+) -> dict[str, "pd.Series[bool]"]:
+    frame = parsed.frame
     passengers_only = _is_blank(parsed, "short_tons") & (frame["passengers"] > 0)
     return {
-        "no_route_or_days": _is_blank(parsed, "port") & no_days & ~parsed.faulty("short_tons"),
+        "no_route_or_days": no_route,
+        "counted_elsewhere": counted,
         "stays_at_port": frame["port"] == frame["destination"],
         "no_cargo": (frame["short_tons"] == 0) | passengers_only,
     }
@@ -67,7 +105,7 @@ def _has_odd_days(parsed: ParsedTable) -> "pd.Series[bool]":
 def _doubt(code: str, move: dict[Any, Any], nodes: set[str], error: Finding | None) -> str | None:
     """Why setting a row aside might lose cargo, if there is any sign of that."""
     tons = move["short_tons"]
-    if code == "no_route_or_days" and tons > 0:
+    if code in ("no_route_or_days", "counted_elsewhere") and tons > 0:
         return f"Its {tons:,.1f} short tons do not move unless other rows carry them."
     if code == "stays_at_port" and tons != 0 and move["port"] not in nodes:
         return f"No table has a node {move['port']}, so check that it is one."

@@ -13,10 +13,12 @@ from tasks.read.parsed import ParsedTable
 from tasks.read.sheet import shown
 from tasks.step import step
 from tasks.validate.calendar import count_days
+from tasks.validate.conversions import convert_by_modes
 from tasks.validate.names import unify_names
 from tasks.validate.rollups import check_rollups
 from tasks.validate.rule_messages import report_failures
 from tasks.validate.set_aside import set_aside
+from tasks.validate.steps import close_steps
 
 OTHER_SCHEMAS = {
     "modes": tables.modes,
@@ -43,10 +45,15 @@ def validate(reading: Reading, settings: Settings) -> Validated:
     reading = reading.copy()
     unify_names(reading)
     count_days(reading, settings.input.c_day)
-    for name in OTHER_SCHEMAS:
-        if name in reading.tables:
-            _check_other_table(reading.tables[name])
+    if "modes" in reading.tables:
+        _check_other_table(reading.tables["modes"])
     modes = _usable_modes(reading)
+    if modes is not None:
+        convert_by_modes(reading, modes)
+    if "capacities" in reading.tables:
+        close_steps(reading.tables["capacities"])
+    for name in reading.tables.keys() - {"modes", "requirements"}:
+        _check_other_table(reading.tables[name])
 
     parsed = reading.tables.get("requirements")
     if parsed is None:
@@ -99,6 +106,8 @@ def _exact_copies(parsed: ParsedTable, moves: pd.DataFrame) -> "pd.Series[bool]"
         positions += [match.position for match in weights]
 
     def other_cells(row: int) -> tuple[str, ...]:
+        if row in parsed.filled.cargo_lines:  # two lines of one requirement may well be alike
+            return (str(row),)
         return tuple(shown(parsed.rows[row][position]) for position in positions)
 
     sharing = moves[moves["requirement_id"].duplicated(keep=False)]

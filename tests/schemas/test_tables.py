@@ -39,7 +39,11 @@ DATED = "node,mode,capacity,from_day,to_day\n"
             f"{HEADER},rail_share,road_share\nA,NA,1E05,1,0,9,0.5,0.4",
             [("own_shares", 2)],
         ),
-        ("requirements", f"{HEADER},rail_transit_days\nA,NA,1E05,1,0,9,1.5", [("not_whole", 2)]),
+        (
+            "requirements",
+            f"{HEADER},rail_transit_days\nA,NA,1E05,1,0,9,-0.5",
+            [("out_of_range", 2)],
+        ),
         ("requirements", f"{HEADER}\nA,NA,1E05,1,0,3", []),
         ("requirements", f"{HEADER}\nA,NA,1E05,1,0,2", [("window_too_short", 2)]),
     ],

@@ -125,7 +125,7 @@ def survives(accepted):
     assert accepted.problem or any(finding.severity == "error" for finding in accepted.findings)
 
 
-FILES = [path.read_bytes() for path in sorted((DATA / "inputs").glob("*/*"))]
+FILES = [path.read_bytes() for path in sorted((DATA / "inputs").glob("*/*.*"))]
 
 
 @settings(max_examples=100)

@@ -21,6 +21,7 @@ from tests.tasks.saving import (
     as_xls,
     as_xlsb,
     as_xlsx,
+    saved_as,
     zipped,
 )
 
@@ -51,10 +52,6 @@ for move in TABLES["requirements"][1:]:
     move[4:] = [C_DAY + timedelta(day) for day in move[4:]]
 
 
-def saved(form, rows):
-    return ONE_TABLE[form](rows) if form in ONE_TABLE else WITH_SHEETS[form]({"Sheet1": rows})
-
-
 @pytest.fixture(scope="module")
 def expected():
     return read(modes=as_csv(TABLES["modes"]), nodes=as_csv(TABLES["nodes"]))
@@ -74,7 +71,7 @@ def test_all_five_tables_each_in_a_file_with_banners_and_a_blank_margin(form, ex
     def dressed(rows):
         return [["UNCLASSIFIED"], [], *([None, *row] for row in rows), [], ["UNCLASSIFIED"]]
 
-    files = {name: saved(form, dressed(rows)) for name, rows in TABLES.items()}
+    files = {name: saved_as(form, dressed(rows)) for name, rows in TABLES.items()}
     assert_same(read(**files, c_day=C_DAY), expected)
 
 
@@ -109,7 +106,7 @@ def test_no_error_counts_as_zero_and_no_raised_mark_as_a_digit(form):
         ["C", "NA", "1E05", Marked("310", "1"), None, 0, 9],
         ["D", "NA", "1E05", 5, None, 0, 9],
     ]
-    accepted = read(saved(form, rows))
+    accepted = read(saved_as(form, rows))
     assert errors(accepted) == [("error_cell", 2), ("error_cell", 3), ("not_a_number", 4)]
     assert "310¹" in said(accepted, "not_a_number")
 
@@ -193,7 +190,7 @@ def test_an_archive_of_two_extracts_needs_a_choice():
 @pytest.mark.parametrize("limit", ["FILE_BYTES", "UNPACKED_BYTES"])
 def test_packing_does_not_get_a_file_past_the_limits(form, limit, monkeypatch):
     monkeypatch.setattr(limits, limit, 20_000)
-    assert errors(read(saved(form, [NAMES, *[ROW] * 2000]))) == [("too_large", None)]
+    assert errors(read(saved_as(form, [NAMES, *[ROW] * 2000]))) == [("too_large", None)]
 
 
 def locked():

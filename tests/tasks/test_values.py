@@ -133,15 +133,12 @@ def test_a_column_that_might_matter_is_not_ignored_silently():
 
 
 def test_a_mapping_cannot_change_a_columns_unit():
-    tons_a_day = "node,mode,STONS/day\nNA,road,39"
-    assert "assets a day" in said(read(capacities=tons_a_day), "missing_column")
-    assert errors(read(capacities=tons_a_day, columns={"capacity": "STONS/day"})) == [
-        ("unit_conflict", 1)
-    ]
-    hours = "port,destination,mode,Transit (hours)\nNA,1E05,road,4"
-    assert errors(read(distances=hours, columns={"transit_days": "Transit (hours)"})) == [
-        ("unit_conflict", 1)
-    ]
+    in_tons = read(
+        capacities="node,mode,Lift (STONS)\nNA,road,39", columns={"capacity": "Lift (STONS)"}
+    )
+    assert in_tons.problem.capacities["capacity"].tolist() == [3]
+    weekly = read(capacities="node,mode,Per week\nNA,road,39", columns={"capacity": "Per week"})
+    assert errors(weekly) == [("unit_conflict", 1)]
 
 
 def test_a_column_of_units_must_agree_and_one_of_military_units_is_ignored():

@@ -140,7 +140,7 @@ def _read_members(
         source = f"{name}, {member}" if member else name
         title = path.name.split(".")[0]
         may_be_a_table = path.suffix.lower() in SUFFIXES or table_named(title)
-        if len(members) > 1 and not may_be_a_table:
+        if len(members) > 1 and (not may_be_a_table or _is_settings(path.name)):
             yield Sheet(source, [], notes=[_file_not_used(source, path.name)])
             continue
         try:
@@ -154,9 +154,13 @@ def _read_members(
         yield from filled_sheets
 
 
+def _is_settings(name: str) -> bool:
+    return name.lower().startswith(FILE_NAME)  # as Notepad's mncp.toml.txt does too
+
+
 def _file_not_used(source: str, name: str) -> Finding:
     severity: Severity = "info" if name.lower().endswith(DOCUMENT_SUFFIXES) else "warning"
-    if name.lower() == FILE_NAME:
+    if _is_settings(name):
         message = "Settings in an archive are not used. Unpack it, and run its folder."
     else:
         message = "This file was not read. If it holds a table, name it .csv or .xlsx."

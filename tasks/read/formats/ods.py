@@ -42,6 +42,7 @@ TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 
+LINE_THROUGH = (f"{STYLE}text-line-through-style", f"{STYLE}text-line-through-type")
 NUMBER_TYPES = ("float", "percentage", "currency")
 ERROR_TEXT = re.compile(r"#[^\W\d_].*|Err:\d+")  # #DIV/0! in any language, and not ###
 # Elements that stand for white space. <text:s text:c="3"/> is three spaces.
@@ -91,8 +92,8 @@ class _Styles:
         for properties in style:
             if position := properties.get(f"{STYLE}text-position"):  # such as "super 58%"
                 look = look._replace(raised=not position.startswith("0"))
-            if line := properties.get(f"{STYLE}text-line-through-style"):
-                look = look._replace(struck=line != "none")
+            if lines := [properties.get(name) for name in LINE_THROUGH if properties.get(name)]:
+                look = look._replace(struck="none" not in lines)
             if properties.get(f"{TABLE}display") == "false":
                 self.hidden_sheets.add(name)
         if look != PLAIN:

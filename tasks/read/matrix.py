@@ -1,0 +1,116 @@
+"""Distances as a matrix, with the nodes of one end down the side and the others across the top.
+
+port   mode   DEPOT   CAMP             From / To   DEPOT          CAMP
+HARBOR road   300     130                          Road   Rail    Road   Rail
+"""
+
+from typing import NamedTuple
+
+from schemas.columns import DISTANCES, Column
+from tasks.read.header_checks import REMARKS
+from tasks.read.header_finder import HEADER_ROWS, HeaderFinder
+from tasks.read.header_spellings import unit_named
+from tasks.read.headers import Header, Match, Rank
+from tasks.read.row_recognizer import is_figure
+from tasks.read.sheet import Row, Sheet, filled, padded, shown
+from tasks.read.stacked_headers import headings_by_column
+from tasks.read.text import PLACEHOLDERS, header_key, name_key, words_of
+from tasks.read.titles import titles_of
+
+SAMPLE_ROWS = 1000  # under a header, from which its columns are told
+NOT_NODES = {*REMARKS, "total", "grandtotal", "sum", "average", "unit", "units", "uom"}
+TIME_WORDS = {"transit", "time", "times", "days", "hours"}
+COLUMNS = {column.name: column for column in DISTANCES.columns}
+
+
+class Ends(NamedTuple):
+    """The requirements' nodes, each as `name_key` gives it."""
+
+    ports: frozenset[str] = frozenset()
+    destinations: frozenset[str] = frozenset()
+
+
+def find_matrix(sheet: Sheet, finder: HeaderFinder, ends: Ends) -> Header | None:
+    """The header of the sheet's matrix, which is known by the nodes that it names."""
+    nodes = ends.ports | ends.destinations
+    for index, row in enumerate(sheet.rows[:HEADER_ROWS]):
+        across = [position for position, cell in enumerate(row) if name_key(shown(cell)) in nodes]
+        if not across:
+            continue
+        header = _lines_round(sheet, index, across[0], finder)
+        below = [
+            padded(line, len(header.cells)) for line in sheet.rows[header.row + 1 :][:SAMPLE_ROWS]
+        ]
+        for side in range(across[0]):
+            down = {name_key(shown(line[side])) for line in below}
+            if (
+                down & nodes
+                and not is_figure(header.cells[side])
+                and _has_figures(below, across[0])
+            ):
+                _match_columns(
+                    header, side, below, _side_name(header, side, down, ends, finder), sheet, finder
+                )
+                return header
+    return None
+
+
+def _lines_round(sheet: Sheet, index: int, position: int, finder: HeaderFinder) -> Header:
+    """The row of nodes at `index`, with any row of modes under or over it."""
+    rows = sheet.rows
+
+    def names_modes(other: int) -> bool:
+        if not 0 <= other < len(rows) or any(map(is_figure, rows[other])):
+            return False
+        return any(finder.mode_named(shown(cell)) for cell in rows[other][1 : position + 1][-2:])
+
+    first = index - 1 if names_modes(index - 1) else index
+    last = index + 1 if names_modes(index + 1) else index
+    lines = rows[first : last + 1]
+    cells: Row = [" ".join(parts) for parts in headings_by_column(lines)]
+    return Header(last, cells, lines=[padded(line, len(cells)) for line in lines], wide=True)
+
+
+def _has_figures(below: list[Row], position: int) -> bool:
+    """Whether a column is of figures. An empty one counts, as for a node that nothing reaches."""
+    cells = filled([line[position] for line in below])
+    words = [
+        cell for cell in cells if not is_figure(cell) and shown(cell).lower() not in PLACEHOLDERS
+    ]
+    return len(words) <= len(cells) / 2
+
+
+def _side_name(header: Header, side: int, down: set[str], ends: Ends, finder: HeaderFinder) -> str:
+    """Which end is down the side: as its header says, or else as the requirements' nodes do."""
+    corner = shown(header.cells[side]).replace("\\", "/").partition("/")[0]
+    match = finder.match(corner)
+    if match and match.column.name in ("port", "destination"):
+        return match.column.name
+    return "port" if down & ends.ports else "destination"
+
+
+def _match_columns(
+    header: Header, side: int, below: list[Row], side_name: str, sheet: Sheet, finder: HeaderFinder
+) -> None:
+    header.add(Match(COLUMNS[side_name], Rank.SPELLED, position=side))
+    corner = shown(header.cells[side])
+    length = _length_column(" ".join([corner, *titles_of(sheet, header)]))
+    for position, parts in enumerate(headings_by_column(header.lines)):
+        match = finder.match(parts[-1]) if parts else None
+        if match and match.column.name == "mode":
+            header.add(match._replace(position=position))
+            continue
+        modes = [mode for part in parts if (mode := finder.mode_named(part))]
+        nodes = [part for part in parts if not finder.mode_named(part)]
+        is_node = len(nodes) == 1 and header_key(nodes[0]) not in NOT_NODES
+        if position > side and is_node and _has_figures(below, position):
+            column = length.for_mode(modes[0]) if modes else length
+            unit = unit_named(" ".join([corner, *(set(parts) - set(nodes))]), length)
+            header.add(Match(column.for_node(nodes[0]), Rank.SPELLED, unit, position))
+
+
+def _length_column(titles: str) -> Column:
+    """Miles, unless what is written round the matrix speaks only of time."""
+    speaks_of_distance = unit_named(titles, COLUMNS["miles"]) or "distance" in titles.lower()
+    is_time = words_of(titles) & TIME_WORDS and not speaks_of_distance
+    return COLUMNS["transit_days" if is_time else "miles"]
