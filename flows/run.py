@@ -50,6 +50,7 @@ class Job(BaseModel):
     db: Path = DEFAULT_PATH
     model_file: Path | None = None
     revised_input: Path | None = None  # a folder for the input as an answer changes it
+    bom: bool = False  # whether its CSV files start with a byte-order mark, for Excel
     reports: list[Path] = []
     dask: str | None = None
     samples: int = 0  # short for the question risk
@@ -111,8 +112,8 @@ def run_job(job: Job, engine: Engine) -> Result:
         reports = [report(stored, summary, path) for path in job.reports]
         for answer in run.answers.values():
             if job.revised_input and answer.revised_input:
-                folder = job.revised_input
-                reports.append(write_revised(answer.revised_input, run.accepted, stored, folder))
+                tables, folder = answer.revised_input, job.revised_input
+                reports.append(write_revised(tables, run.accepted, stored, folder, job.bom))
     return Result(stored.run, stored.saved, summary, reports)
 
 

@@ -68,13 +68,17 @@ def query(
     sql: Annotated[str, typer.Argument(metavar="SQL", help="One statement that only reads.")],
     form: FormatOption = Format.table,
     db: o.Db = DEFAULT_PATH,
+    bom: o.Bom = False,
 ) -> None:
     """Run read-only SQL on the warehouse."""
     from flows.cli.display import say, show_table
     from warehouse.query import query as run_query
 
+    o.require_csv(bom, form == Format.csv, "--format csv")
     _catch_up(db)
     with run_query(db, sql) as (names, rows):
+        if bom:
+            sys.stdout.write("\N{BYTE ORDER MARK}")
         if form == Format.csv:
             _print_csv(names, rows)
         elif form == Format.json:
@@ -119,6 +123,7 @@ def runs(
     limit: Annotated[int, typer.Option(help="The most runs to list.", min=1)] = 50,
     form: FormatOption = Format.table,
     db: o.Db = DEFAULT_PATH,
+    bom: o.Bom = False,
 ) -> None:
     """List the runs, latest first."""
     with opened(db) as database:  # a file that may not be written keeps its older format
@@ -130,7 +135,7 @@ def runs(
         FROM runs r LEFT JOIN solutions s ON s.run_id = r.run_id AND s.method = r.best_method
         ORDER BY r.started_at DESC, r.rowid DESC LIMIT {limit}
     """
-    query(sql, form, db)
+    query(sql, form, db, bom)
 
 
 @app.command()

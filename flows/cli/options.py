@@ -45,6 +45,12 @@ def require_unused(folder: Path, *patterns: str) -> None:
         raise typer.BadParameter(f"{folder} holds {taken[0]} already. Name a new folder.")
 
 
+def require_csv(bom: bool, writes_csv: bool, flag: str) -> None:
+    """A byte-order mark means nothing in any other output."""
+    if bom and not writes_csv:
+        raise typer.BadParameter(f"--bom is only for CSV. Give {flag} too, or leave it out.")
+
+
 def _plan_name(name: str | None) -> str | None:
     if name is not None and not (name.strip() and name.isprintable()):
         raise typer.BadParameter("Give the plan's name, in characters that can be printed.")
@@ -72,6 +78,10 @@ Invalid = Annotated[
 Db = Annotated[Path, typer.Option(help="The warehouse.", metavar="FILE", dir_okay=False)]
 Direct = Annotated[bool, typer.Option("--direct", help="Run the same steps without Prefect.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Bom = Annotated[
+    bool,
+    typer.Option("--bom", help="Start CSV with a byte-order mark, so that Excel shows accents."),
+]
 Methods = Annotated[
     list[Method] | None,
     typer.Option("--method", help=f"Repeatable. Default: {' and '.join(DEFAULT_METHODS)}."),

@@ -178,6 +178,7 @@ def advise(
             help="Write the revised plan to this new folder.", metavar="DIR", file_okay=False
         ),
     ] = None,
+    bom: o.Bom = False,
     late_cost: o.LateCost = None,
     dask: o.Dask = None,
     scenario: o.Scenario = None,
@@ -185,10 +186,12 @@ def advise(
     """Find the few changes to the plan that save the most capacity."""
     from flows.cli.launch import launcher_for, run_and_tell
 
+    o.require_csv(bom, out is not None, "--out")
     if out:
         o.require_unused(out, "*.*")
     with launcher_for(output) as launcher:
         job = source.job(scenario, alternates=advice.alternates)
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
         job.questions, job.dask, job.revised_input = {"advice": advice.parameters()}, dask, out
+        job.bom = bom
         run_and_tell(launcher, job, output)

@@ -65,6 +65,7 @@ def export(
     form: Annotated[
         FileFormat, typer.Option("--format", help="The files' format.")
     ] = FileFormat.csv,
+    bom: o.Bom = False,
     db: o.Db = DEFAULT_PATH,
 ) -> None:
     """Write a run's tables as CSV or Parquet files."""
@@ -73,12 +74,13 @@ def export(
     from tasks.report.summary.reading import lead
     from warehouse.runs import StoredRun
 
+    o.require_csv(bom, form == FileFormat.csv, "--format csv")
     with opened(db) as database:
         run = StoredRun.load(database, name)
         row, warning = run.row, lead(run.row, run.findings())
         folder = out or Path(f"run-{row['run_id']}")
         o.require_unused(folder, f"*.{form}")
-        written = write_tables(database, row["run_id"], folder, form)
+        written = write_tables(database, row["run_id"], folder, form, bom)
     if row["status"] != "rejected" and warning:
         show(warning, "bold red")
     show(f"Wrote {len(written)} tables to {folder}.")

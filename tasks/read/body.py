@@ -1,5 +1,6 @@
 """Accounts for each line of a sheet. A filled one is data, or is left out for a stated reason."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain, compress
 from operator import itemgetter
@@ -46,20 +47,25 @@ class Body:
     notes: list[Finding] = field(default_factory=list)
 
 
-def read_body(sheet: Sheet, header: Header, finder: HeaderFinder) -> Body:
-    """Sort the lines of a sheet into the table's rows and all the rest."""
-    return _BodyReader(sheet, header, finder).read()
+def read_body(sheet: Sheet, header: Header, finder: HeaderFinder, nodes: Iterable[str]) -> Body:
+    """Sort the lines of a sheet into the table's rows and all the rest.
+
+    `nodes` are those of the tables read so far, by which a stray row can be known.
+    """
+    return _BodyReader(sheet, header, finder, nodes).read()
 
 
 class _BodyReader:
-    def __init__(self, sheet: Sheet, header: Header, finder: HeaderFinder) -> None:
+    def __init__(
+        self, sheet: Sheet, header: Header, finder: HeaderFinder, nodes: Iterable[str]
+    ) -> None:
         self._sheet = sheet
         self._header = header
         self._finder = finder
         self._required_positions = [match.position for match in header.required_matches]
         self._empty_line = padded([], len(header.cells))  # shared, as there may be millions
         self._lines = self._lines_under_header()
-        self._recognizer = RowRecognizer(header, self._lines)
+        self._recognizer = RowRecognizer(header, self._lines, nodes)
         self._body = Body()
 
     def read(self) -> Body:
@@ -138,7 +144,7 @@ class _BodyReader:
                 f"{self._header.row_number}, below it. Move the header up, or delete this row."
             )
             self._note("error", "row_above_header", row, number, message)
-        elif self._is_row_of_stand_ins(row):
+        elif self._is_row_of_stand_ins(row) or self._fills_the_columns(row):
             message = f"{quoted(cells[0])} was taken for a title. Check that it is no row."
             self._note("warning", "not_data", row, number, message)
         else:
@@ -153,6 +159,15 @@ class _BodyReader:
         texts = [shown(row[position]) for position in self._required_positions]
         has_repeats = len(set(texts)) < len(texts)
         return all(texts) and has_repeats and is_figure(row[weights[0].position])
+
+    def _fills_the_columns(self, row: Row) -> bool:
+        """It has several figures, each where a row does, though it names no node that is known."""
+        figures = [cell for cell in filled(row) if is_figure(cell)]
+        is_as_long = len(filled(row)) >= len(self._header.positions)
+        is_extract = "short_tons" in self._header.matches
+        if is_extract or not is_as_long or len(figures) < 2 or _numbers_the_columns(filled(row)):
+            return False
+        return self._recognizer.is_row_in_place(row)
 
     def _lines_to_classify(self) -> list[int]:
         """The indexes of the lines that might not be data.

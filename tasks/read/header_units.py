@@ -40,7 +40,7 @@ FOREIGN_UNITS = {
     "speed": {"knots", "day"},
 }
 # These count only in a header or a column of units. In a title they are too common.
-PER_TIME = {"hour", "h", "year", "yr"}
+NO_CAPACITY = {"hour", "h", "year", "yr", "miles", "km", "meters", "metres"}
 # The kinds of column whose unit can be set under [input], and the key for each.
 UNIT_SETTINGS = {"weight": "weight_unit", "distance": "distance_unit"}
 
@@ -70,7 +70,7 @@ def unit_setting(column: Column, settings: InputSettings) -> str | None:
 def foreign_unit(text: str, column: Column, in_title: bool = False) -> bool:
     """Whether some text names a unit that a column cannot be converted from, as pallets a week."""
     words = words_of(text)
-    if column.kind == "throughput" and not in_title and words & PER_TIME:
+    if column.kind == "throughput" and not in_title and words & NO_CAPACITY:
         return True
     return not words.isdisjoint(FOREIGN_UNITS.get(column.kind, ()))
 

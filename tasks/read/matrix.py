@@ -29,10 +29,14 @@ class Ends(NamedTuple):
     ports: frozenset[str] = frozenset()
     destinations: frozenset[str] = frozenset()
 
+    @property
+    def nodes(self) -> frozenset[str]:
+        return self.ports | self.destinations
+
 
 def find_matrix(sheet: Sheet, finder: HeaderFinder, ends: Ends) -> Header | None:
     """The header of the sheet's matrix, which is known by the nodes that it names."""
-    nodes = ends.ports | ends.destinations
+    nodes = ends.nodes
     for index, row in enumerate(sheet.rows[:HEADER_ROWS]):
         across = [position for position, cell in enumerate(row) if name_key(shown(cell)) in nodes]
         if not across:

@@ -62,6 +62,10 @@ def _doubt(
 
 def _could_continue(rows: list[Row], recognizer: RowRecognizer, table: str) -> bool:
     """One requirement is enough. Rows of other tables are plainer, so all must be like them."""
-    if table != "requirements" and not all(map(recognizer.is_row_in_place, rows)):
-        return False
+    if table != "requirements":
+        long_rows = [row for row in rows if len(filled(row)) > 1]  # and not titles
+        if not all(
+            recognizer.is_row_in_place(r) or recognizer.is_row_anywhere(r) for r in long_rows
+        ):
+            return False
     return any(map(recognizer.is_row_anywhere, rows))

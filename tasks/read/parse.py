@@ -1,5 +1,7 @@
 """From a sheet and its header to a typed table."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -21,10 +23,14 @@ LONGEST_LIST = 5000  # characters, of the unread columns' headers
 
 
 def parse_table(
-    sheet: Sheet, header: Header, finder: HeaderFinder, settings: InputSettings
+    sheet: Sheet,
+    header: Header,
+    finder: HeaderFinder,
+    settings: InputSettings,
+    nodes: Iterable[str],
 ) -> ParsedTable:
     """The table under a header. Its frame is in long form, and has every column of the table."""
-    body = read_body(sheet, header, finder)
+    body = read_body(sheet, header, finder, nodes)
     filled = fill_down(body, header, sheet.source) if settings.fill_down else FilledDown()
     parsed = ParsedTable(
         table=finder.table,

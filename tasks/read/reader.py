@@ -65,7 +65,7 @@ class _Reader:
         # By a file's hash, since one file can be given for several tables.
         self._opened: dict[str, list[Sheet] | Refusal] = {}
         self._table_on: dict[Sheet, str] = {}
-        self._ends = Ends()  # by which a matrix of distances is known
+        self._ends = Ends()  # by which a matrix, or a stray row, is known
 
     def read_table(self, table: str) -> None:
         """Add a table to the reading, or else the findings that say why it cannot be read."""
@@ -157,7 +157,7 @@ class _Reader:
             self.reading.unread.add(table)
             return
 
-        parsed = parse_table(sheet, header, finder, self._settings)
+        parsed = parse_table(sheet, header, finder, self._settings, self._ends.nodes)
         if not parsed.rows and table != "requirements":
             message = f"The {table} have a header and no rows, so they are not used."
             finding = Finding.about(sheet.source, "warning", "empty_table", message)

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from tasks.read.angles import ANGLE
 from tasks.read.dates import written_date
 from tasks.read.days import C_DAY
 from tasks.read.headers import Header
@@ -33,7 +34,10 @@ def is_figure(cell: Cell) -> bool:
     text = plain(cell[:LONGEST_FIGURE].strip(' "'))
     if not any(map(str.isdigit, text)):
         return False
-    return bool(NUMBER.fullmatch(text) or C_DAY.fullmatch(text) or written_date(text))
+    if NUMBER.fullmatch(text) or C_DAY.fullmatch(text) or written_date(text):
+        return True
+    angle = ANGLE.fullmatch(text)
+    return bool(angle and angle["minutes"] and (angle["before"] + angle["after"]).isalpha())
 
 
 class RowRecognizer:
@@ -78,7 +82,11 @@ class RowRecognizer:
             return True
         words = _split_at_spaces(text)
         if not self._has_many_figures:
-            return self._enough(words) and self._count_known(words) >= LANE_NAMES
+            is_name_and_figures = len(self._name_matches) == 1 and all(
+                map(_is_part_of_figure, words[1:])
+            )
+            least_names = 1 if is_name_and_figures else LANE_NAMES
+            return self._enough(words) and self._count_known(words) >= least_names
         has_ordinary_word = any(word.isalpha() and word.islower() for word in words)
         is_prose = has_ordinary_word and not self._count_known(words)
         return self._enough(values) or (self._enough(words) and not is_prose)
@@ -123,6 +131,10 @@ class RowRecognizer:
                 position = match.position
                 cells.update(row[position] for row in self._rows if position < len(row))
         return {name_key(shown(cell)) for cell in cells} - {""}
+
+
+def _is_part_of_figure(word: str) -> bool:
+    return any(map(str.isdigit, word)) or word in ("N", "S", "E", "W")
 
 
 def _split_at_spaces(text: str) -> list[str]:

@@ -19,7 +19,8 @@ LONGEST_UNIT = 30  # characters
 SAMPLE_ROWS = 20  # from which a column is known to hold units, whatever its header
 # "13 tons" and "within 50 km" are amounts, and do not say what the table's unit is.
 AMOUNT = re.compile(r"\d[\d.,]*[ -]?(?:(?:short|metric) )?[^\W\d]+", re.I)
-SHORT_WORD = re.compile(r"(?<!\w)[^\W\d]{1,2}(?![\w/])")  # St in a title is seldom short tons
+# St in a title is seldom short tons, unless it stands where a unit would: "(ST)" or "in t a day".
+SHORT_WORD = re.compile(r"\b[^\W\d]{1,2}\b(?! ?(?:[/)]|\.?$|per\b|a day))", re.I)
 
 
 def add_units(header: Header, sheet: Sheet, settings: InputSettings) -> list[HeaderFault]:

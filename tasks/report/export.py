@@ -1,13 +1,20 @@
 """A run's tables as files."""
 
+import codecs
+import shutil
 from pathlib import Path
 
 from warehouse.connection import Database, quote_name, quote_text
 from warehouse.migrate import run_tables
 
 
-def export(database: Database, run_id: str, folder: Path, form: str) -> list[Path]:
-    """Write each table that has rows for the run, and its calendar, as `csv` or `parquet`."""
+def export(
+    database: Database, run_id: str, folder: Path, form: str, bom: bool = False
+) -> list[Path]:
+    """Write each table that has rows for the run, and its calendar, as `csv` or `parquet`.
+
+    With `bom`, each CSV file starts with the byte-order mark by which Excel knows UTF-8.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     present = {name for (name,) in database.sql("SHOW TABLES").fetchall()}
     written = []
@@ -24,8 +31,19 @@ def export(database: Database, run_id: str, folder: Path, form: str) -> list[Pat
             columns = zip(rows.columns, rows.types, strict=True)
             cells = [_as_text(column, str(kind)) for column, kind in columns]
             rows.project(", ".join(cells)).write_csv(str(path.resolve()), header=True)
+            if bom:
+                _add_byte_order_mark(path)
         written.append(path)
     return written
+
+
+def _add_byte_order_mark(path: Path) -> None:
+    """DuckDB cannot write one."""
+    marked = path.with_suffix(".part")
+    with marked.open("wb") as new, path.open("rb") as old:
+        new.write(codecs.BOM_UTF8)
+        shutil.copyfileobj(old, new)
+    marked.replace(path)
 
 
 def _as_text(column: str, kind: str) -> str:

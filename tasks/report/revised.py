@@ -18,7 +18,9 @@ from warehouse.settings import stored_settings
 
 
 @step("write the revised plan", place="this machine")
-def write_revised(tables: Tables, accepted: Accepted, stored: Stored, folder: Path) -> Report:
+def write_revised(
+    tables: Tables, accepted: Accepted, stored: Stored, folder: Path, bom: bool = False
+) -> Report:
     """Write changed tables as a folder that `mncp run` reads. The rest is as it was accepted."""
     settings = stored_settings(stored.run)
     moves = tables.requirements
@@ -38,7 +40,8 @@ def write_revised(tables: Tables, accepted: Accepted, stored: Stored, folder: Pa
     try:
         for name, text in texts.items():
             with replacing(folder / name) as draft:
-                draft.write_text(text, "utf-8", newline="")
+                encoding = "utf-8-sig" if bom and name != FILE_NAME else "utf-8"
+                draft.write_text(text, encoding, newline="")
     except ReportError as error:
         return Report(folder, str(error))
     return Report(folder)

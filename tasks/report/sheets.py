@@ -27,6 +27,8 @@ DATE_WIDTH = 12
 CELLS_AT_ONCE = 200_000
 SERIAL_0, FIRST_DATE = date(1899, 12, 30), date(1900, 3, 1)  # spreadsheets differ before then
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would show _x0041_ as A
+ESCAPED_UNDERSCORE = "_x005F_"
 WHOLE, FRACTION, DATE, QUOTED = "#,##0", "#,##0.00", "yyyy-mm-dd", "quoted"
 FORMS = (None, WHOLE, FRACTION, DATE, QUOTED)
 _font = partial(Font, name="Calibri", size=11)
@@ -207,7 +209,8 @@ def _stored(value: Any) -> tuple[str | float | None, str | None]:
             return str(value), None
         return (value - SERIAL_0).days, DATE
     if isinstance(value, str):
-        text = NOT_IN_XML.sub(lambda control: ascii(control[0])[1:-1], value)[:CELL_CHARACTERS]
+        text = NOT_IN_XML.sub(lambda control: ascii(control[0])[1:-1], value)
+        text = LIKE_AN_ESCAPE.sub(ESCAPED_UNDERSCORE, text)[:CELL_CHARACTERS]
         if text.startswith(("=", "+", "-", "@", "#")):
             return text, QUOTED
         return text or None, None

@@ -35,6 +35,9 @@ HEADINGS = {
     "peak_capacity": "Peak capacity (assets a day)",
     "total_expansion": "Total expansion (asset-days)",
     "requirement_id": "Requirement",
+    "member_id": "Requirement in the file",
+    "row_number": "Row",
+    "short_tons": "Weight (short tons)",
     "port": "Port",
     "destination": "Destination",
     "depart_day": "Depart (day)",
@@ -105,6 +108,8 @@ def _plan(book: Book, run: StoredRun, best: str) -> None:
     _cumulative(book, run)
     lanes = run["requirements"][["requirement_id", "port", "destination"]]
     table("Shipments", shipments.merge(lanes, "left", "requirement_id").assign(method=best))
+    if len(run["pool_members"]) > 0:
+        table("Pools", run["pool_members"])
     if shipments["days_late"].any():
         table("Deliveries", deliveries(run, shipments))
 

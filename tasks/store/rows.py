@@ -104,7 +104,8 @@ def problem_tables(accepted: Accepted) -> Tables:
     nodes = problem.nodes[["node"]].drop_duplicates()
     if "nodes" in accepted.tables:
         nodes = nodes.merge(accepted.tables["nodes"], how="left", on="node")
-    return {
+    pools = {name: rows for name, rows in accepted.tables.items() if name == "pool_members"}
+    return pools | {
         "requirements": accepted.tables["requirements"][[*REQUIREMENT_COLUMNS, "row_number"]],
         "legs": legs.assign(part=part_numbers(problem.network)[0]),
         "modes": accepted.tables["modes"],

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pandas as pd
 
 from mncp.exact import typed
-from mncp.modes import Fleet
+from mncp.modes import CargoSplit
 from schemas.columns import NO_LIMIT
 from schemas.units import ASSETS, HOURS
 from tasks.read import Reading
@@ -49,11 +49,11 @@ def _tons_to_assets(parsed: ParsedTable, modes: pd.DataFrame) -> None:
 
 def _mean_loads(modes: pd.DataFrame) -> dict[str, Fraction]:
     """For each mode, its tons over its loads, when its kinds of asset carry their usual shares."""
-    fleet = Fleet(modes)
+    split = CargoSplit(modes)
     payloads = [typed(payload) for payload in modes["payload_tons"]]
     mean_loads = {}
-    for mode in fleet.usual:
-        shares = fleet.asset_shares({mode: 1.0}, closed=set())
+    for mode in split.usual:
+        shares = split.asset_shares({mode: 1.0}, closed=set())
         loads_per_ton = sum(share / tons for share, tons in zip(shares, payloads, strict=True))
         mean_loads[mode] = 1 / Fraction(loads_per_ton)
     return mean_loads

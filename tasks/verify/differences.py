@@ -14,6 +14,7 @@ from warehouse.runs import records
 KEYS = (
     "method",
     "requirement_id",
+    "member_id",
     "port",
     "destination",
     "node",

@@ -6,6 +6,7 @@ import pytest
 from openpyxl import load_workbook
 
 from tests.support import CLEAN, DATA, HEADER, TINY, errors, read, rows_of, said, write_files
+from tests.tasks import damage_tables
 from tests.tasks.damage import tally
 from tests.tasks.saving import as_csv, as_xlsx
 
@@ -60,6 +61,16 @@ def test_damage_gives_the_clean_result_a_refusal_or_a_warning():
     counts, wrong = tally([*range(40), *once_unseen])
     assert wrong == []
     assert len(counts) == 4  # clean files were clean, and damaged ones met all three ends
+
+
+@pytest.mark.parametrize(
+    "seeds",
+    [[78, 86, 124, 137, 268, 275], pytest.param(range(300), marks=pytest.mark.slow)],
+    ids=["once unseen", "many"],
+)
+def test_no_table_differs_in_silence_in_any_unit_layout_or_format(seeds):
+    counts, wrong = damage_tables.tally(seeds)
+    assert (counts.total(), wrong) == (len(seeds), [])
 
 
 # Everything is accounted for.

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from pydantic import BaseModel
 
-from schemas.findings import Finding
+from schemas.findings import DOUBTS, Finding
 from tasks.report.home.changes import Changes, changes_between
 from warehouse.alerts import Alert, latest_alerts
 from warehouse.connection import Database
@@ -18,7 +18,10 @@ OPEN_DAYS = 14  # for which an alert stands, if its plan has never had an extrac
 HISTORY = f"""
     SELECT h.plan, h.input_name, h.run_id, h.received_at, r.rows_accepted AS rows,
         r.rows_rejected AS rows_left_out, r.tons_accepted AS tons, s.peak_sum, s.total_expansion,
-        s.late_load_days
+        s.late_load_days,
+        r.run_id IN (
+            SELECT run_id FROM findings WHERE severity = 'warning' AND code IN {DOUBTS}
+        ) AS in_doubt
     FROM plan_history h
     JOIN runs r ON r.run_id = h.run_id
     JOIN solutions s ON s.run_id = r.run_id AND s.method = r.best_method
@@ -54,6 +57,7 @@ class Figures(BaseModel):
     peak_sum: int
     total_expansion: int
     late_load_days: int
+    in_doubt: bool  # a warning about its input could change the answer
 
 
 class Plan(BaseModel):

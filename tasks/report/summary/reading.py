@@ -7,7 +7,6 @@ from schemas.findings import DOUBTS, Finding
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import counted, plural
 
-MOST_DOUBTS = 3
 DECIMAL_MARKS = {".": ", with a decimal point", ",": ", with a decimal comma"}
 
 
@@ -22,10 +21,14 @@ def lead(
             f"with at least {row['tons_rejected']:,.1f} short tons. "
             f"{needs} do not include them."
         )
-    if doubts := [str(f) for f in findings if f.code in DOUBTS and f.severity == "warning"]:
-        said += ["CHECK THE INPUT:", *doubts[:MOST_DOUBTS]]
-        if more := doubts[MOST_DOUBTS:]:
-            said.append(f"The findings have {len(more):,} more.")
+    if doubts := [f for f in findings if f.code in DOUBTS and f.severity == "warning"]:
+        # One of each kind, so that many of one kind never crowd out another.
+        first_of_kind: dict[str, Finding] = {}
+        for doubt in doubts:
+            first_of_kind.setdefault(doubt.code, doubt)
+        said += ["CHECK THE INPUT:", *map(str, first_of_kind.values())]
+        if more := len(doubts) - len(first_of_kind):
+            said.append(f"The findings have {more:,} more.")
     return " ".join(said) or None
 
 

@@ -59,7 +59,9 @@ def summarize(run: StoredRun) -> Summary:
         needy = add_needs(summary, run, best)
         late = add_lateness(summary, run, best)
         if not needy:
-            summary.answer.append(_nothing_needed(bool(summary.left_out), late))
+            summary.answer.append(
+                _nothing_needed(bool(summary.left_out), late, row["tons_set_aside"])
+            )
         summary.leading = len(summary.answer)
         if any(finding.code == "no_capacities" for finding in summary.findings):
             summary.answer.append("No capacities were given, so that is all that the nodes handle.")
@@ -103,12 +105,14 @@ def _input_of(run: StoredRun) -> str:
     return f"{run.row['input_name']} in the scenario {scenario}"
 
 
-def _nothing_needed(in_doubt: bool, late: bool) -> str:
+def _nothing_needed(in_doubt: bool, late: bool, tons_set_aside: float) -> str:
     """Good news is given plainly only where nothing qualifies it."""
     if in_doubt:
         return "See the warning about the input. As it was read, today's capacity is enough."
     if late:
         return "With that cargo late, today's capacity is enough."
+    if tons_set_aside:
+        return f"With {tons_set_aside:,.1f} short tons set aside, today's capacity is enough."
     return "No node needs more capacity than it has today."
 
 
