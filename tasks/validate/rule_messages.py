@@ -43,6 +43,7 @@ class _Explainer:
         self._parsed = parsed
         self._frame = frame
         self._records = frame.to_dict("index")
+        self._blank_counts = frame.isna().sum().to_dict()
         # For each rule, the row numbers that have each key.
         self._row_numbers: dict[str, dict[tuple[object, ...], list[int]]] = {}
 
@@ -71,7 +72,10 @@ class _Explainer:
     def _about_blank(self, failure: Failure, column: Column) -> str:
         message = f"The cell is blank. Give {column.meaning[0].lower()}{column.meaning[1:]}."
         has_row_above = self._records[failure.row]["row"] > 0
-        if can_be_filled(column) and has_row_above and is_blank(self._text(failure, column.name)):
+        # A lone day that is missing is a slip, and filling it would only hide that.
+        is_a_habit = column.kind == "text" or self._blank_counts[column.name] > 1
+        is_empty = is_blank(self._text(failure, column.name))
+        if can_be_filled(column) and has_row_above and is_a_habit and is_empty:
             message += " If it is the same as above, set fill_down = true under [input]."
         return message
 
