@@ -40,6 +40,9 @@ def warn_of_likely_mistakes(
         if parsed := reading.tables.get(table):
             _warn_of_unused(parsed, "mode", set(reading.mode_names()), "is not among the modes")
 
+    if nodes := reading.tables.get("nodes"):
+        _warn_of_misspelled_nodes(nodes, _nodes_named(reading))
+
     if capacities := reading.tables.get("capacities"):
         _warn_of_unused(capacities, "node", _nodes_named(reading), "is in no requirement")
         _warn_of_missing_capacities(capacities, legs)
@@ -111,6 +114,16 @@ def _warn_of_unused(parsed: ParsedTable, column: str, known: set[str], fault: st
     for row, name in unknown[["row", column]].to_numpy():
         message = f"{name} {fault}, so its rows are not used.{suggester.hint(name)}"
         parsed.report(row, column, f"unused_{column}", message, "warning")
+
+
+def _warn_of_misspelled_nodes(nodes: ParsedTable, in_use: set[str]) -> None:
+    """The nodes may list more than are used. But one that is used may be there, spelled amiss."""
+    listed = set(nodes.frame["node"].dropna())
+    suggester = Suggester(listed - in_use)
+    for node in sorted(in_use - listed):
+        if hint := suggester.hint(node):
+            message = f"{node} is in use, and has no row here to give its name and place.{hint}"
+            nodes.note("warning", "no_node_row", message)
 
 
 def _warn_of_missing_capacities(capacities: ParsedTable, legs: pd.DataFrame) -> None:

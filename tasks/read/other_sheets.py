@@ -6,8 +6,8 @@ from schemas.findings import Finding
 from tasks.read.files import table_named
 from tasks.read.header_finder import HeaderFinder
 from tasks.read.parsed import ParsedTable
-from tasks.read.row_recognizer import RowRecognizer
-from tasks.read.sheet import Row, Sheet, filled
+from tasks.read.row_recognizer import RowRecognizer, is_figure
+from tasks.read.sheet import Row, Sheet, filled, shown
 from tasks.read.stacked_headers import find_header
 
 MOST_ROWS = 2000  # filled rows of a sheet that are looked at
@@ -52,7 +52,8 @@ def _doubt(
     if has_header and not header.missing:
         has_rows = header.row + 1 < len(rows)
         return f"This sheet has the {table}' columns too, and was not read." if has_rows else None
-    if _could_continue(rows, RowRecognizer(parsed.header, parsed.rows, nodes), table):
+    recognizer = RowRecognizer(parsed.header, parsed.rows, nodes)
+    if _could_continue(rows, recognizer, table) or _could_be_filled_down(rows, parsed):
         return (
             f"This sheet has rows that could be {table}, and was not read. If they are, move "
             "them under the others. If not, delete the sheet."
@@ -69,3 +70,12 @@ def _could_continue(rows: list[Row], recognizer: RowRecognizer, table: str) -> b
         ):
             return False
     return any(map(recognizer.is_row_anywhere, rows))
+
+
+def _could_be_filled_down(rows: list[Row], parsed: ParsedTable) -> bool:
+    """Where names are written once, a row may be only blanks and then its figures."""
+    figures = [match.position for match in parsed.header.all_matches if match.column.is_numeric]
+    if not parsed.filled.rows or not figures:
+        return False
+    last_figure = max(figures)
+    return any(not shown(row[0]) and any(map(is_figure, filled(row[last_figure:]))) for row in rows)

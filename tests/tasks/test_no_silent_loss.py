@@ -65,7 +65,7 @@ def test_damage_gives_the_clean_result_a_refusal_or_a_warning():
 
 @pytest.mark.parametrize(
     "seeds",
-    [[78, 86, 124, 137, 268, 275], pytest.param(range(300), marks=pytest.mark.slow)],
+    [[78, 86, 124, 137, 268, 275, 457, 583], pytest.param(range(300), marks=pytest.mark.slow)],
     ids=["once unseen", "many"],
 )
 def test_no_table_differs_in_silence_in_any_unit_layout_or_format(seeds):
@@ -316,7 +316,7 @@ def test_late_cargo_comes_before_good_news(cli):
     options = ["--max-late-days=30", "--late-cost=0.001", "--direct", "--json"]
     answer = cli("run", write_files("in", **tables), *options).json["answer"]
     assert answer[0].startswith("Closing late")
-    assert answer[1] == "With that cargo late, today's capacity is enough."
+    assert "With that cargo late, today's capacity is enough." in answer[1:]
 
 
 def test_a_row_of_placeholders_above_the_header_is_no_mere_title():
