@@ -318,7 +318,7 @@ class AlertSettings(Section):
     )
     tons_change: float = Field(default=0.2, ge=0, description="Likewise for the short tons")
     need_rise: float = Field(
-        default=0.25, ge=0, description="Alert if a node's peak rises by more than this fraction"
+        default=0.3, ge=0, description="Alert if a node's peak rises by more than this fraction"
     )
     need_rise_loads: int = Field(
         default=5, ge=1, description="Only if it rises by at least this many loads a day"

@@ -16,9 +16,6 @@ from warehouse.runs import StoredRun, records
 from warehouse.save import Batch, save
 
 MOST_NAMED = 3  # nodes or units, in a message
-# A busy node that is just short of capacity doubles its need when its cargo grows by 1%. So a rise
-# must also be this part of all that the node handled on its busiest day.
-LEAST_PART_OF_THROUGHPUT = 0.1
 OVERDUE = """
     SELECT a.plan, arg_max(a.input_name, a.received_at), arg_max(a.run_id, a.received_at),
         max(a.received_at) AS last_received
@@ -107,11 +104,10 @@ def _rises(old: StoredRun, new: StoredRun, limits: AlertSettings) -> list[str]:
     after = new.of_method("node_totals", new.row["best_method"])
     nodes = after.merge(before, "left", ["node", "mode"], suffixes=("", "_before")).fillna(0)
     nodes["rise"] = nodes["peak_expansion"] - nodes["peak_expansion_before"]
-    is_sharp = (
-        (nodes["rise"] >= limits.need_rise_loads)
-        & (nodes["rise"] > limits.need_rise * nodes["peak_expansion_before"])
-        & (nodes["rise"] > LEAST_PART_OF_THROUGHPUT * nodes["peak_throughput_before"])
-    )
+    # A busy node that is just short of capacity doubles its need when its cargo grows by 1%. So the
+    # rise is measured against half of what the node handled, where that is more than its need.
+    base = nodes["peak_expansion_before"].clip(lower=nodes["peak_throughput_before"] / 2)
+    is_sharp = (nodes["rise"] >= limits.need_rise_loads) & (nodes["rise"] > limits.need_rise * base)
     return [
         f"{row['node']} from {row['peak_expansion_before']:,.0f} to "
         f"{counted(row['peak_expansion'], load_of(row['mode']))} a day"

@@ -26,7 +26,7 @@ HISTORY = f"""
     JOIN runs r ON r.run_id = h.run_id
     JOIN solutions s ON s.run_id = r.run_id AND s.method = r.best_method
     QUALIFY row_number() OVER (PARTITION BY h.plan ORDER BY h.received_at DESC) <= {MOST_EXTRACTS}
-    ORDER BY lower(h.plan), h.plan, h.received_at
+    ORDER BY h.plan, h.received_at
 """
 PEAKS = """
     SELECT c.plan, m.mode, m.peak_sum

@@ -1,5 +1,6 @@
 """The step `write the home page`. The page has no script, and needs no server."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -55,7 +56,7 @@ def write_home_page(db: Path, reports: Path, kept: Path, news: PassNews) -> None
         news=news,
         faults=faults,
         overview=overview,
-        plans=sorted(overview.plans, key=lambda plan: plan.name not in alerts_by_plan),
+        plans=sorted(overview.plans, key=lambda p: (p.name not in alerts_by_plan, _order(p.name))),
         anchors={plan.name: quote(f"plan-{plan.name}", safe="") for plan in overview.plans},
         alerts_by_plan=alerts_by_plan,
         links=_links(reports),
@@ -71,6 +72,11 @@ def write_home_page(db: Path, reports: Path, kept: Path, news: PassNews) -> None
 def _template() -> Template:
     helpers = {"counted": counted, "load_of": load_of, "change": _change, "line": _line}
     return templates().get_template("home.html", globals=helpers)
+
+
+def _order(name: str) -> str:
+    """So that `Exercise 9` comes before `exercise 10`."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), name.casefold())
 
 
 def _links(reports: Path) -> dict[str, dict[str, str]]:
