@@ -39,7 +39,7 @@ def one_pass(workspace: Path) -> tuple[float, float]:
 
 
 def time_single_extracts(workspaces: dict[int, Path], moves: pd.DataFrame) -> None:
-    """Whole passes of one extract each, in turns, so that a change in the machine hits all alike."""
+    """Whole passes of one extract each, in turns, so that the machine's noise hits all alike."""
     times: dict[int, list[tuple[float, float]]] = {number: [] for number in workspaces}
     for _ in range(REPEATS):
         for number, workspace in workspaces.items():

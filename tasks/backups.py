@@ -27,7 +27,9 @@ def keep_backups(db: Path, folder: Path, name: str, keep: int) -> Path | None:
         back_up(db, made, wait=5)
         backups.append(made)
     for old in backups[:-keep]:
-        old.unlink()
+        # After the warehouse is lost or restored, the older ones may have runs that no other has.
+        if holds_all_of(backups[-1], old):
+            old.unlink()
     return made
 
 

@@ -92,6 +92,10 @@ def test_the_last_few_are_kept_of_passes_that_stored_something(ingest, cli):
     ingest()
     assert (names("backups"), "mine.duckdb" in before) == (before, True)
 
+    Path("mncp.duckdb").unlink()
+    ingest(a=GOOD)
+    assert set(before) < set(names("backups"))
+
     Path("mncp.toml").write_text(QUICK + "backups = 2\nbackup_folder = 'mncp.toml/no'")
     assert "The backup failed" in cli("ingest", "--direct").err
     assert "The backup failed" in Path("reports/index.html").read_text("utf-8")
