@@ -23,7 +23,7 @@ Kind = Literal[
 ]
 
 NO_LIMIT = 1_000_000_000  # the largest capacity, which stands for "unlimited"
-UNLIMITED = ("unlimited", "no limit", "unrestricted", "unconstrained", "infinite", "inf", "∞")
+UNLIMITED = ("unlimited", "no limit", "unrestricted", "unconstrained", "infinite", "∞")
 
 
 @dataclass(frozen=True)
@@ -290,7 +290,7 @@ CAPACITIES = Table(
             least=0,
             most=NO_LIMIT,
             by_mode=True,
-            blank_words=UNLIMITED,
+            blank_words=(*UNLIMITED, "inf"),
         ),
     ),
     spellings=("capacity",),

@@ -11,10 +11,10 @@ HEMISPHERES = {"latitude": ("N", "S"), "longitude": ("E", "W")}  # the positive 
 DEGREE_DIGITS = {"latitude": 2, "longitude": 3}  # in the packed form
 NUMBER = r"\d{1,9}(?:[.,]\d+)?"
 # 53°32'10"N, N 53 32.17, -8:34:05, 53.54N or 533210N. A mark may be typed in many ways.
-MARKS = r"""[\s°o\u030a'\u2032"\u201d:-]"""
+MARKS = r"""[\s°o\u030a'\u2032"\u201d:]"""
 ANGLE = re.compile(
-    rf"(?P<before>[NSEW+-]?) ?(?P<degrees>{NUMBER})(?:(?:{MARKS}|d|deg)+(?P<minutes>{NUMBER}))?"
-    rf"(?:(?:{MARKS}|m)+(?P<seconds>{NUMBER})(?:(?<=\d)s(?= ?[NSEW]))?)?"
+    rf"(?P<before>[NSEW+-]?) ?(?P<degrees>{NUMBER})(?:(?:{MARKS}|-|d|deg)+(?P<minutes>{NUMBER}))?"
+    rf"(?:(?:{MARKS}|-|m)+(?P<seconds>{NUMBER})(?:(?<=\d)s(?= ?[NSEW]))?)?"
     rf"{MARKS}*(?P<after>[NSEWnsew]?)"
 )
 SIXTY = 60

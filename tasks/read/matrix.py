@@ -42,20 +42,16 @@ def find_matrix(sheet: Sheet, finder: HeaderFinder, ends: Ends) -> Header | None
         if not across:
             continue
         header = _lines_round(sheet, index, across[0], finder)
-        below = [
-            padded(line, len(header.cells)) for line in sheet.rows[header.row + 1 :][:SAMPLE_ROWS]
-        ]
-        for side in range(across[0]):
-            down = {name_key(shown(line[side])) for line in below}
-            if (
-                down & nodes
-                and not is_figure(header.cells[side])
-                and _has_figures(below, across[0])
-            ):
-                _match_columns(
-                    header, side, below, _side_name(header, side, down, ends, finder), sheet, finder
-                )
-                return header
+        below = sheet.rows[header.row + 1 : header.row + 1 + SAMPLE_ROWS]
+        below = [padded(line, len(header.cells)) for line in below]
+        if not _has_figures(below, across[0]):
+            continue
+        if side := _side(header, below, across[0], ends, finder):
+            header.add(side)
+            corner = shown(header.cell(side))
+            length = _length_column(" ".join([corner, *titles_of(sheet, header)]))
+            _match_columns(header, below, min(side.position, across[0]), length, corner, finder)
+            return header
     return None
 
 
@@ -84,33 +80,47 @@ def _has_figures(below: list[Row], position: int) -> bool:
     return len(words) <= len(cells) / 2
 
 
-def _side_name(header: Header, side: int, down: set[str], ends: Ends, finder: HeaderFinder) -> str:
-    """Which end is down the side: as its header says, or else as the requirements' nodes do."""
-    corner = shown(header.cells[side]).replace("\\", "/").partition("/")[0]
-    match = finder.match(corner)
-    if match and match.column.name in ("port", "destination"):
-        return match.column.name
-    return "port" if down & ends.ports else "destination"
+def _side(
+    header: Header, below: list[Row], first_node: int, ends: Ends, finder: HeaderFinder
+) -> Match | None:
+    """The column of nodes, as the end that its header names, or else the one that they are."""
+    for position, cell in enumerate(header.cells):
+        down = {name_key(shown(line[position])) for line in below}
+        if down.isdisjoint(ends.nodes) or is_figure(cell):
+            continue
+        match = finder.match(shown(cell).replace("\\", "/").partition("/")[0])  # From/To
+        if match and match.column.name in ("port", "destination"):
+            return match._replace(position=position)
+        if position < first_node:
+            end = "port" if down & ends.ports else "destination"
+            return Match(COLUMNS[end], Rank.SPELLED, position=position)
+    return None
 
 
 def _match_columns(
-    header: Header, side: int, below: list[Row], side_name: str, sheet: Sheet, finder: HeaderFinder
+    header: Header, below: list[Row], first: int, length: Column, corner: str, finder: HeaderFinder
 ) -> None:
-    header.add(Match(COLUMNS[side_name], Rank.SPELLED, position=side))
-    corner = shown(header.cells[side])
-    length = _length_column(" ".join([corner, *titles_of(sheet, header)]))
+    """Match any column of modes, and from position `first` on, each column of a node."""
+    taken = header.positions
     for position, parts in enumerate(headings_by_column(header.lines)):
         match = finder.match(parts[-1]) if parts else None
         if match and match.column.name == "mode":
             header.add(match._replace(position=position))
             continue
-        modes = [mode for part in parts if (mode := finder.mode_named(part))]
-        nodes = [part for part in parts if not finder.mode_named(part)]
+        of_modes = [part for part in parts if finder.mode_named(part)]
+        nodes = [part for part in parts if part not in of_modes]
         is_node = len(nodes) == 1 and header_key(nodes[0]) not in NOT_NODES
-        if position > side and is_node and _has_figures(below, position):
-            column = length.for_mode(modes[0]) if modes else length
-            unit = unit_named(" ".join([corner, *(set(parts) - set(nodes))]), length)
-            header.add(Match(column.for_node(nodes[0]), Rank.SPELLED, unit, position))
+        if (
+            position < first
+            or position in taken
+            or not is_node
+            or not _has_figures(below, position)
+        ):
+            continue
+        mode = finder.mode_named(" ".join(of_modes))
+        column = length.for_mode(mode) if mode else length
+        unit = unit_named(" ".join([corner, *of_modes]), length)
+        header.add(Match(column.for_node(nodes[0]), Rank.SPELLED, unit, position))
 
 
 def _length_column(titles: str) -> Column:

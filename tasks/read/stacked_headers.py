@@ -16,6 +16,7 @@ from tasks.read.sheet import Row, filled, padded, shown
 from tasks.read.text import header_key, words_of
 
 MOST_LINES = 3
+SAMPLE_ROWS = 100  # under a header, with which its next line is compared
 VOLUME_WORDS = {"mt", *VOLUMES, *(f"{word}s" for word in VOLUMES)}
 UNIT_WORDS = {word for units in UNITS.values() for unit in units for word in unit.spellings}
 # What a second row says about a column of figures, and no row of data would.
@@ -72,7 +73,11 @@ def _with_row_below(finder: HeaderFinder, header: Header, rows: list[Row]) -> He
     if index >= len(rows) or not _is_all_words(rows[index]):
         return None
     joined = _joined(finder, index, [*header.lines, rows[index]])
-    if _merit(joined) > _merit(header) or _labels_the_figures(rows[index], header, finder):
+    if _merit(joined) > _merit(header):
+        return joined
+    if _labels_the_figures(rows[index], header, finder) and not _has_names_of_rows(
+        index, header, rows
+    ):
         return joined
     return None
 
@@ -114,6 +119,18 @@ def _labels_the_figures(row: Row, header: Header, finder: HeaderFinder) -> bool:
         return True
     is_known = any(finder.match(shown(label)) for label in labels)
     return bool(keys) and not over_names and (len(filled(row)) > 1 or is_known)
+
+
+def _has_names_of_rows(index: int, header: Header, rows: list[Row]) -> bool:
+    """Whether a line names a node or a mode that later rows do, and so is one of them."""
+    positions = [match.position for match in header.required_matches if match.column.kind == "text"]
+    later = [row for row in rows[index + 1 : index + 1 + SAMPLE_ROWS] if row != rows[index]]
+
+    def names(row: Row) -> set[str]:
+        return {shown(row[position]) for position in positions if position < len(row)} - {""}
+
+    headings = {name for line in header.lines for name in names(line)}
+    return any((names(rows[index]) - headings) & names(row) for row in later)
 
 
 def _groups_the_figures(row: Row, header: Header, joined: Header) -> bool:

@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
+from math import isnan
 
 from flows.run import prepare
 from schemas.settings import Settings
@@ -163,35 +164,39 @@ def prepared(replaced, settings):
     return prepare(given, Settings(input={"c_day": layouts.C_DAY, **settings}))
 
 
+def _values(frame, *columns):
+    """A table's rows in order, with None for a blank and no noise in the figures."""
+
+    def plain(cell):
+        if isinstance(cell, float):
+            return None if isnan(cell) else round(cell, 3)
+        return cell
+
+    rows = zip(*(map(plain, frame[name].tolist()) for name in columns), strict=True)
+    return sorted(rows, key=str)
+
+
+def _capacities_on(day, rows):
+    """A dated row wins over one with no days."""
+    capacities = {}
+    for node, mode, capacity, first, last in sorted(rows, key=lambda row: row[3:] != (None, None)):
+        if (first is None or first <= day) and (last is None or day <= last):
+            capacities[node, layouts.usual_mode(mode)] = int(capacity)
+    return sorted(capacities.items())
+
+
 def meaning(accepted):
     """All that the tables say, whatever their order and their words for the modes."""
-    legs = accepted.problem.legs.assign(tons=lambda legs: legs["short_tons"].round(4))
-    nodes = accepted.tables["nodes"].round(3)
-    network = accepted.problem.network
-    capacities = accepted.problem.capacities
-    by_day = [
-        capacities[~(capacities["from_day"] > day) & ~(capacities["to_day"] < day)]
-        .sort_values(["from_day", "to_day"], na_position="first")
-        .groupby(["node", capacities["mode"].map(layouts.usual_mode)])[["capacity"]]
-        .last()
-        .floordiv(1)
-        .to_dict()
-        for day in (0, 9, 10, 25)
-    ]
-    columns = ["requirement_id", "port", "destination", "start_day", "end_day"]
+    problem, tables = accepted.problem, accepted.tables
+    move = ["requirement_id", "port", "destination", "start_day", "end_day"]
+    capacities = _values(problem.capacities, "node", "mode", "capacity", "from_day", "to_day")
     return [
-        sorted(legs[[*columns, "tons", "transit_days", "loads"]].to_numpy().tolist()),
-        by_day,
-        sorted(network.limit.tolist()),
-        sorted(nodes[["node", "latitude", "longitude"]].fillna(0).to_numpy().tolist()),
-        sorted(
-            accepted.tables["alternates"][["port", "alternate_port", "delay_days"]]
-            .fillna(0)
-            .to_numpy()
-            .tolist()
-        )
-        if "alternates" in accepted.tables
-        else None,
+        _values(problem.legs, *move, "short_tons", "transit_days", "loads"),
+        [_capacities_on(day, capacities) for day in (0, 9, 10, 25)],
+        sorted(set(problem.network.limit.tolist())),
+        "nodes" in tables and _values(tables["nodes"], "node", "latitude", "longitude"),
+        "alternates" in tables
+        and _values(tables["alternates"], "port", "alternate_port", "delay_days"),
     ]
 
 

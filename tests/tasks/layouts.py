@@ -63,7 +63,7 @@ class Layout:
 
 
 def usual_mode(word):
-    return MODES[next(words.index(word) for words in MODE_WORDS if word in words)]
+    return next((MODES[words.index(word)] for words in MODE_WORDS if word in words), word)
 
 
 def _times(figure, factor):

@@ -65,7 +65,10 @@ def test_damage_gives_the_clean_result_a_refusal_or_a_warning():
 
 @pytest.mark.parametrize(
     "seeds",
-    [[78, 86, 124, 137, 268, 275, 457, 583], pytest.param(range(300), marks=pytest.mark.slow)],
+    [
+        [78, 86, 124, 137, 268, 275, 457, 583, 990, 1143],
+        pytest.param(range(300), marks=pytest.mark.slow),
+    ],
     ids=["once unseen", "many"],
 )
 def test_no_table_differs_in_silence_in_any_unit_layout_or_format(seeds):

@@ -123,6 +123,7 @@ def test_steps_that_start_together_overlap_and_days_before_the_first_are_named()
         "From,To,Via,Miles\nNA,1E05,Truck,100\nNA,1E05,Train,200",
         "Miles\nmode,POD,X,1E05,Notes\nroad,NA,5,100,a\nrail,NA,,200,b",
         "Miles\ndestination,Type,NA\n1E05,road,100\n1E05,rail,200",
+        "Miles\n1E05,mode,port\n100,road,NA\n200,rail,NA",
         "km,1E05,,X,\n,Road,Rail,Road,Rail\nNA,160.9344,321.8688,1,1",
         ",Road (miles),,Rail (miles),\nFrom/To,NA,1E05,NA,1E05\nNA,0,100,-,200\n1E05,7,0,7,-",
     ],
@@ -203,7 +204,9 @@ def test_ways_to_write_a_place(latitude, longitude):
     assert nodes[["latitude", "longitude"]].to_numpy().tolist() == [[53.51, -8.25]]
 
 
-@pytest.mark.parametrize("latitude", ["53°30'E", "53°61'N", "-53°30'S", "53.5°30'", "north"])
+@pytest.mark.parametrize(
+    "latitude", ["53°30'E", "53°61'N", "-53°30'S", "53.5°30'", "north", "2.2-"]
+)
 def test_a_place_that_cannot_be_read(latitude):
     assert codes(read(nodes=f"node;lat;lon\nX;{latitude};1")) == ["not_a_number"]
 

@@ -8,6 +8,7 @@ The rule under the header shows where the columns are. Without one, the header's
 """
 
 import re
+from bisect import bisect
 from typing import NamedTuple
 
 from tasks.read.header_finder import HEADER_ROWS, HeaderScore
@@ -64,6 +65,26 @@ def _columns(header: str, below: list[str]) -> list[_Span]:
             columns[-1] = _Span(columns[-1].start, word.end)
         else:
             columns.append(word)
+    rows = [spans for line in below if len(spans := _spans(PHRASE, line)) > 1]
+    return _widened(columns, values={value for row in rows for value in row})
+
+
+def _widened(headings: list[_Span], values: set[_Span]) -> list[_Span]:
+    """Each column as wide as its values, since a heading may be at either side of them."""
+    columns = list(headings)
+    has_values = [any(value.gap_to(column) < 0 for value in values) for column in columns]
+    # The longest come first, as they are the likeliest to reach under their heading.
+    for value in sorted(values, key=lambda span: (span.start - span.end, span.start)):
+        under = [index for index, column in enumerate(columns) if value.gap_to(column) < 0]
+        if not under:
+            after = bisect(columns, value)
+            neighbours = [index for index in (after - 1, after) if 0 <= index < len(columns)]
+            under = [index for index in neighbours if not has_values[index]][:1]
+        if len(under) == 1:
+            [index] = under
+            start, end = columns[index]
+            columns[index] = _Span(min(start, value.start), max(end, value.end))
+            has_values[index] = True
     return columns
 
 
