@@ -39,6 +39,14 @@ def relaxation(problem: mncp.Problem, name: str, budget: int, days_late: int) ->
     )
 
 
+def weighted(seed: int) -> mncp.Problem:
+    """A problem of the paper's size, in which each row's day late weighs from 1 to 20."""
+    tables = large_problem(seed=seed)
+    weights = np.random.default_rng(seed).integers(1, 21, len(tables["requirements"]))
+    tables["requirements"] = tables["requirements"].assign(priority=weights)
+    return mncp.Problem.from_frames(**tables, priorities={n: n for n in range(1, 21)})
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
@@ -58,6 +66,7 @@ def main() -> None:
     header("Sweep", "Budgets", "Seconds", "× the example's", "Within 2% or 30", "Within a quarter")
     problems = {"example": theater}
     problems |= {f"paper, seed {seed}": problem_of(large_problem(seed=seed)) for seed in seeds}
+    problems |= {f"paper, seed {seed}, weighted": weighted(seed) for seed in seeds}
     problems |= {
         "zero": problem_of(large_problem(capacity=0)),
         "10x": problem_of(large_problem("10x")),
@@ -65,7 +74,7 @@ def main() -> None:
     pace = 0.0
     for name, problem in problems.items():
         swept, seconds = timed(partial(mncp.budget, problem))
-        late, bound = (swept.budgets[column] for column in ("late_load_days", "lower_bound"))
+        late, bound = (swept.budgets[column] for column in ("weighted_lateness", "lower_bound"))
         share, pace = (late - bound) / np.maximum(0.02 * bound, 30), pace or seconds
         row(
             [

@@ -36,7 +36,7 @@ def columns() -> str:
                 column.unit,
                 ", ".join((*column.spellings, *column.last_resorts)),
             )
-            for column in defined.with_modes(["<mode>"])
+            for column in (*defined.with_modes(["<mode>"]), *defined.details)
         ]
         listed = table(("Column", "Meaning", "Unit", "Other headers"), rows)
         parts.append(f"### {defined.name}\n\n{defined.meaning}.\n\n{listed}")

@@ -47,6 +47,7 @@ LANES = {
 }
 ALTERNATES = [["YOK", "KOB", 1], ["KOB", "YOK", 1], ["ANC", "SWD", 0], ["TAC", "OAK", 2]]
 CARGO = ["Bridging", "Field hospital", "Food", "Fuel", "Generators", "Shelters", "Water plant"]
+PRIORITIES = {"Field hospital": 1, "Water plant": 1, "Food": 2, "Fuel": 2}
 
 
 def moves() -> Rows:
@@ -58,7 +59,14 @@ def moves() -> Rows:
             end = start + timedelta(ceil(rail_miles / (22 * 24)) + rng.randint(1, 8))
             rows.append([rng.choice(CARGO), port, destination, tons, start, end])
     rows.sort(key=lambda row: row[4])
-    return [[f"P{number:03}", *row] for number, row in enumerate(rows, 1)]
+    return [[f"P{number:03}", *row, *unit_of(row)] for number, row in enumerate(rows, 1)]
+
+
+def unit_of(row: list[Any]) -> tuple[str, int]:
+    """A row's unit and priority. Each destination has an advance party and a main body."""
+    cargo, _, destination, _, _, end = row
+    party = "Advance" if end < DAY_0 + timedelta(21) else "Main"
+    return f"{destination} {party}", PRIORITIES.get(cargo, 3)
 
 
 def sheets(corrected: bool) -> dict[str, Rows]:
@@ -80,7 +88,7 @@ def sheets(corrected: bool) -> dict[str, Rows]:
             ["NOTIONAL DATA"],
             ["Pacific relief exercise: movement requirements"],
             [],
-            ["ULN", "Cargo", "POD", "DEST", "STONS", "EAD", "RDD"],
+            ["ULN", "Cargo", "POD", "DEST", "STONS", "EAD", "RDD", "Unit", "Priority"],
             *rows,
             ["TOTAL", None, None, None, total],
         ],

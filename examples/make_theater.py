@@ -11,6 +11,8 @@ from mncp.generate import SIZES, Tables, theater
 from mncp.transit import great_circle_miles
 
 SEED = 2019
+WAVES = ["1st Bde", "2nd Bde", "3rd Bde"]
+WAVE_DAYS = 45
 PORTS = [
     ("BMT", "Beaumont, TX", 30.08, -94.09),
     ("CHS", "Charleston, SC", 32.78, -79.93),
@@ -61,7 +63,16 @@ def make_theater() -> Tables:
     count, _, _, days = SIZES["paper"]
     tables = theater(road, rail, count, days, spare_days=10, capacity=1.2, rng=random.Random(SEED))
     nodes = pd.DataFrame(PORTS + DESTINATIONS, columns=["node", "name", "latitude", "longitude"])
+    tables["requirements"] = with_units(tables["requirements"])
     return tables | {"nodes": nodes, "alternates": nearest_ports()}
+
+
+def with_units(moves: pd.DataFrame) -> pd.DataFrame:
+    """A unit is the cargo that is due at one destination within the same six weeks or so."""
+    wave = (moves["end_day"] // WAVE_DAYS).clip(upper=len(WAVES) - 1)
+    unit = moves["destination"] + " " + wave.map(dict(enumerate(WAVES)))
+    priority = random.Random(SEED).choices([1, 2, 3], [1, 3, 6], k=len(moves))
+    return moves.assign(unit=unit, priority=priority)
 
 
 def nearest_ports() -> pd.DataFrame:

@@ -43,6 +43,7 @@ class Pass(BaseModel):
     dask: str | None = None
     refresh: bool = False  # solve stale plans again
     plan: str | None = None  # that of every file, whatever its name
+    as_of: str | None = None  # over the setting
 
 
 def ingest(job: Pass, engine: Engine) -> list[Filed] | None:
@@ -73,7 +74,7 @@ def ingest(job: Pass, engine: Engine) -> list[Filed] | None:
 
 
 def _one_pass(job: Pass, workspace: Workspace, engine: Engine, news: PassNews) -> list[Filed]:
-    settings, db = workspace.load_settings(), workspace.db
+    settings, db = workspace.load_settings().changed(solve={"as_of": job.as_of}), workspace.db
     news.marking, pattern = settings.marking, settings.ingest.plan_pattern
     _check_solver(settings, workspace)
     check_usable(db)

@@ -10,15 +10,17 @@ from flows.ask import ask_each
 from flows.errors import described, explained
 from flows.runtime.engine import Engine
 from mncp.method_list import METHODS
+from mncp.past import Past
 from mncp.scenario.changes import BASE
 from schemas.settings import Settings, SettingsError
 from tasks.accept import Accepted, accept
-from tasks.baseline import fetch_baseline, fetch_previous
+from tasks.baseline import Baseline, fetch_baseline, fetch_previous
 from tasks.check import check
 from tasks.gather import gather, gather_stored
 from tasks.questions import BASE_METHOD, tables_read
 from tasks.read import read
 from tasks.read.files import Input
+from tasks.replan import fix_the_past
 from tasks.report.revised import write_revised
 from tasks.report.summary.parts import Summary
 from tasks.report.summary.run import summarize
@@ -118,8 +120,10 @@ def run_job(job: Job, engine: Engine) -> Result:
 
 
 def keeping_to_its_plan(run: Run, db: Path) -> Run:
-    """The run with its plan's current run as its baseline, if a method has use for one."""
-    if run.plan and any(METHODS[name].keeps_baseline for name in run.settings.solve.methods):
+    """The run with its plan's current run as its baseline, if it has any use for one."""
+    solve = run.settings.solve
+    has_use = solve.as_of is not None or any(METHODS[name].keeps_baseline for name in solve.methods)
+    if run.plan and has_use:
         return replace(run, baseline=fetch_previous(db, run.plan))
     return run
 
@@ -141,7 +145,7 @@ def solve_input(
     run, settings = replace(run, started_at=now()), run.settings
     with logged_steps() as log:
         try:
-            accepted = prepare(run.given, settings, run.scenario, bool(run.questions))
+            accepted = prepare(run.given, settings, run.scenario, bool(run.questions), run.baseline)
             run = replace(run, accepted=accepted)
             if accepted.problem is not None:
                 _refuse_bad_question(run)
@@ -171,13 +175,19 @@ def _refuse_bad_question(run: Run) -> None:
 
 
 def prepare(
-    given: Input, settings: Settings, scenario: str | None = None, has_questions: bool = False
+    given: Input,
+    settings: Settings,
+    scenario: str | None = None,
+    has_questions: bool = False,
+    past: Baseline | Past | None = None,
 ) -> Accepted:
     """From bytes to a problem, or to the findings that refuse them."""
     tables = read(given, settings)
     validated = validate(tables, settings)
     routed = transit_times(validated, settings)
     accepted = accept(routed, settings)
+    if settings.solve.as_of is not None:
+        accepted = fix_the_past(accepted, settings, past)
     if scenario == BASE and has_questions:  # it is the run that the scenarios are set beside
         return check_scenarios(accepted, settings)
     return apply_scenario(accepted, scenario, settings) if scenario else accepted

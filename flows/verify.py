@@ -12,6 +12,7 @@ from tasks.verify.plans import check_plans
 from tasks.verify.reading import reading_differences
 from warehouse.connection import Database
 from warehouse.errors import WarehouseError
+from warehouse.problem import stored_past
 from warehouse.run_row import SOLVED
 from warehouse.runs import StoredRun
 from warehouse.seals import broken_seals, sealed_columns
@@ -71,9 +72,8 @@ def _read_again(
     run: StoredRun, given: Input, columns: Columns, wording: Wording
 ) -> tuple[Accepted | None, list[str]]:
     try:
-        accepted = prepare(
-            given, stored_settings(run), run.row.get("scenario"), bool(run.questions())
-        )
+        scenario, has_questions = run.row.get("scenario"), bool(run.questions())
+        accepted = prepare(given, stored_settings(run), scenario, has_questions, stored_past(run))
         return accepted, list(reading_differences(run, accepted, columns, wording))
     except Exception as error:  # such as a setting's value that is no longer allowed
         return None, [f"the input cannot be read again: {' '.join(described(error).split())}"]

@@ -20,6 +20,7 @@ __all__ = [
     "build_model",
     "compare",
     "fleet",
+    "replan",
     "scenarios",
     "solve",
 ]
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from mncp.methods import build_model, solve
     from mncp.mip.messages import SolverError
     from mncp.problem import Problem
+    from mncp.restating import replan
     from mncp.scenario.solving import scenarios
     from mncp.solution import Solution
 else:
@@ -47,6 +49,7 @@ else:
         "build_model": "methods",
         "compare": "comparison",
         "fleet": "fleets",
+        "replan": "restating",
         "scenarios": "scenario.solving",
         "solve": "methods",
     }

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.arrays import Ints
-from mncp.layout import LEG, late_days_of
+from mncp.layout import LEG, is_sent, late_days_of
 from mncp.parts import split
 from mncp.prices import MARGIN, Prices, rounded_up
 from mncp.problem import Problem
@@ -20,6 +20,7 @@ def plan_faults(problem: Problem, shipments: pd.DataFrame) -> list[str]:
     start = legs["start_day"].to_numpy()
     transit = legs["transit_days"].to_numpy()
     last = legs["end_day"].to_numpy() + late_days_of(legs, problem.max_late_days) - transit
+    last = np.where(is_sent(legs), start, last)
 
     leg = _legs_of(problem, shipments)
     known = leg >= 0
@@ -34,6 +35,7 @@ def plan_faults(problem: Problem, shipments: pd.DataFrame) -> list[str]:
         "does not take its transit time": shipments[known & (arrive - depart != transit[leg])],
         "arrives too late": shipments[known & (depart > last[leg])],
         "leaves cargo behind": legs[sent < legs["loads"]],
+        "adds to loads that have gone": legs[is_sent(legs) & (sent > legs["loads"])],
     }
     return [
         f"{name} by {asset} {fault}"
@@ -78,11 +80,16 @@ def proves_infeasible(problem: Problem, prices: Prices) -> bool:
 
 def _legs_of(problem: Problem, shipments: pd.DataFrame) -> Ints:
     """Each shipment's leg, or -1. A leg's rows are nearly always together, and looked up once."""
+    known, wanted = problem.legs[LEG], shipments[LEG]
+    if problem.as_of is not None:  # each day's loads that have gone are a leg of their own
+        start = problem.legs["start_day"]
+        known = known.assign(day=start.where(is_sent(problem.legs), problem.as_of))
+        wanted = wanted.assign(day=shipments["depart_day"].clip(upper=problem.as_of))
     first = np.zeros(len(shipments), bool)
-    for name in LEG:
-        first |= (shipments[name] != shipments[name].shift()).to_numpy(bool)
+    for _, column in wanted.items():
+        first |= (column != column.shift()).to_numpy(bool)
     rows = np.flatnonzero(first)
-    legs = _positions(problem.legs[LEG], shipments[LEG].iloc[rows])
+    legs = _positions(known, wanted.iloc[rows])
     return np.repeat(legs, np.diff(rows, append=len(shipments)))
 
 

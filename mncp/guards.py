@@ -32,6 +32,8 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     if len(names) > MOST_NAMED:
         some += ", ..."
     hint = f"Did you mean {names[near[0]]}?" if near else f"Choose from {some}."
+    if not names:
+        hint = f"No row has a {kind}."
     return f"The plan has no {kind} {name!r}. {hint}"
 
 
@@ -50,6 +52,7 @@ def check_requirements(table: pd.DataFrame, modes: pd.DataFrame) -> None:
     _refuse(name, table, table["requirement_id"].duplicated(), "give each row its own id")
     _refuse(name, table, table["port"] == table["destination"], "drop rows that stay at the port")
     _check_numbers(name, table, ["short_tons"], above=0)
+    _check_numbers(name, table, ["shipped_tons"], least=0)
     _check_numbers(name, table, ["start_day", "end_day"], whole=True)
     _check_numbers(name, table, [f"{m}_transit_days" for m in modes["mode"]], above=0, whole=True)
     _check_numbers(name, table, [f"{mode}_share" for mode in modes["mode"]], least=0)
@@ -135,6 +138,8 @@ def check_legs(legs: pd.DataFrame) -> None:
     _refuse("requirements", shown, legs["transit_days"].isna(), "add the lane to distances")
     last_day = legs["end_day"] + (legs["late_days"].fillna(0) if "late_days" in legs else 0)
     short = legs["transit_days"] > last_day - legs["start_day"]
+    if "sent" in legs:  # what has gone may have gone late
+        short &= ~legs["sent"].astype(bool)
     shown = shown.assign(transit_days=legs["transit_days"])
     _refuse("requirements", shown, short, "make the window at least as long as the transit")
     _check_numbers("legs", legs, ["late_weight"], least=0)

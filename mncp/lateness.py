@@ -1,7 +1,7 @@
 """The one rule for when a change lets cargo be late. docs/scenarios.md describes it.
 
-1. A leg is *held up* if a change has left its window too short, or has closed one of its days.
-   Those legs may be late.
+1. A leg is *held up* if a change, or the passing of days, has left its window too short, or
+   has closed one of its days. Those legs may be late.
 2. If no plan then keeps the limits, every leg may be late.
 
 Such a leg has no cap to guess: it may wait for as long as waiting could gain it anything.
@@ -12,7 +12,7 @@ import pandas as pd
 
 from mncp.arrays import Ints, Mask
 from mncp.budgets.network import Mode, OpenNetwork
-from mncp.layout import LEG
+from mncp.layout import LEG, is_sent
 from mncp.network import NO_LIMIT, Network
 from mncp.options import Options
 from mncp.problem import Problem
@@ -29,54 +29,57 @@ def problem_with_waiting(
     max_late_days: int,
     late_cost: float,
     options: Options,
+    as_of: int | None = None,
 ) -> Problem:
     """The problem of changed legs. A column `held` marks those that are known to be held up."""
-
-    def problem_where(may_wait: Mask) -> Problem:
-        waiting = with_waiting(legs, capacities, late_cost, may_wait)
-        return Problem.from_legs(waiting, capacities, max_late_days, late_cost)
-
-    held = held_up(legs)
-    problem = problem_where(held)
-    if held.all() or _has_plan(problem.network, options):
+    just_possible = legs.assign(late_days=_days_short(legs))
+    whole = Problem.from_legs(just_possible, capacities, max_late_days, late_cost, as_of)
+    problem = _with_waiting(whole, held_up(legs))
+    if all_may_wait(problem.legs) or _has_plan(problem.network, options):
         return problem
-    return problem_where(np.ones(len(legs), bool))
+    return _with_waiting(whole, ~is_sent(legs))
 
 
 def at_cost(problem: Problem, late_cost: float) -> Problem:
     """The problem with another cost of lateness, which changes how long a held leg may wait."""
-    legs, capacities = problem.legs, problem.capacities
-    waiting = with_waiting(legs, capacities, late_cost, held_up(legs))
-    return Problem.from_legs(waiting, capacities, problem.max_late_days, late_cost)
+    legs = problem.legs
+    priced = Problem.from_legs(
+        legs, problem.capacities, problem.max_late_days, late_cost, problem.as_of
+    )
+    return _with_waiting(priced, held_up(legs))
 
 
 def with_more_legs(problem: Problem, more: pd.DataFrame) -> Problem:
     """The problem with further legs, which may wait if they are held up or if all its own may."""
     own = problem.legs
-    all_held = held_up(own).all()
-    legs = pd.concat([own, more], ignore_index=True)
-    may_wait = np.concatenate([held_up(own), held_up(more) | all_held])
-    return problem.with_legs(with_waiting(legs, problem.capacities, problem._late_cost, may_wait))
+    may_wait = np.concatenate([held_up(own), held_up(more) | all_may_wait(own)])
+    legs = pd.concat([own.assign(sent=is_sent(own)), more.assign(sent=False)], ignore_index=True)
+    return _with_waiting(problem.with_legs(legs.assign(late_days=_days_short(legs))), may_wait)
 
 
 def held_up(legs: pd.DataFrame) -> Mask:
     """The legs that are marked as `held`, or whose windows are shorter than their transits."""
-    too_short = _days_short(legs) > 0
-    return too_short | legs["held"].to_numpy(bool) if "held" in legs else too_short
+    held = _days_short(legs) > 0
+    if "held" in legs:
+        held |= legs["held"].to_numpy(bool)
+    return held & ~is_sent(legs)
 
 
-def with_waiting(
-    legs: pd.DataFrame, capacities: pd.DataFrame, late_cost: float, may_wait: Mask
-) -> pd.DataFrame:
-    """The legs with the `late_days` that those which may wait could use, and marked as `held`."""
-    legs = legs.drop(columns=["late_days", "held"], errors="ignore")
+def all_may_wait(legs: pd.DataFrame) -> bool:
+    """Whether every leg that is still to go is held up."""
+    return bool((held_up(legs) | is_sent(legs)).all())
+
+
+def _with_waiting(problem: Problem, may_wait: Mask) -> Problem:
+    """Those that may wait are marked as `held`, and get the `late_days` that they could use."""
+    legs = problem.legs.drop(columns=["late_days", "held"], errors="ignore")
     if not may_wait.any():
-        return legs
-    days_short = _days_short(legs)
-    problem = Problem.from_legs(legs.assign(late_days=days_short), capacities)
-    waits = pd.concat(_waits(Mode.of(problem, name), late_cost) for name in legs["mode"].unique())
-    days = legs[LEG].merge(waits, "left", LEG)["days"].to_numpy(np.int64)
-    return legs.assign(held=may_wait, late_days=np.maximum(np.where(may_wait, days, 0), days_short))
+        return problem.with_legs(legs) if "late_days" in problem.legs else problem
+    modes = (Mode.of(problem, name) for name in legs.loc[may_wait, "mode"].unique())
+    waits = pd.concat(_waits(mode, problem._late_cost) for mode in modes)
+    days = legs[LEG].merge(waits, "left", LEG)["days"].fillna(0).to_numpy(np.int64)
+    late_days = np.where(may_wait, np.maximum(days, _days_short(legs)), 0)
+    return problem.with_legs(legs.assign(held=may_wait, late_days=late_days))
 
 
 def _days_short(legs: pd.DataFrame) -> Ints:
@@ -100,7 +103,8 @@ def _waits(mode: Mode, late_cost: float) -> pd.DataFrame:
     network = mode.network
     clear = _first_clear_days(network)
     # Any later than this, a load costs more in lateness than it could on the clear day.
-    more = min(np.ceil(MOST_COST_OF_A_LOAD / late_cost), MOST_DAYS) if late_cost else MOST_DAYS
+    cost_of_a_day = np.maximum(late_cost * network.weight, MOST_COST_OF_A_LOAD / MOST_DAYS)
+    more = np.ceil(MOST_COST_OF_A_LOAD / cost_of_a_day - 1e-9)
     days = np.where(clear < 0, 0, clear - network.due + more)
     return mode.legs[LEG].assign(days=days)
 

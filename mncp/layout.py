@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mncp.arrays import Floats, Ints, offsets, ranges
+from mncp.arrays import Floats, Ints, Mask, offsets, ranges
 from mncp.network import NO_LIMIT, Network
 
 NODE_MODE = ["node", "mode"]
@@ -11,7 +11,11 @@ LEG = ["requirement_id", "mode", "asset"]
 
 
 def lay_out(
-    legs: pd.DataFrame, capacities: pd.DataFrame, max_late_days: int, late_cost: float
+    legs: pd.DataFrame,
+    capacities: pd.DataFrame,
+    max_late_days: int,
+    late_cost: float,
+    as_of: int | None = None,
 ) -> tuple[Network, pd.DataFrame, Ints]:
     """Return the network, a row for each of its nodes, and the day of each node-day."""
     start = legs["start_day"].to_numpy(np.int64)
@@ -19,32 +23,42 @@ def lay_out(
     transit = legs["transit_days"].to_numpy(np.int64)
     on_time = end - start - transit + 1
     late_days = late_days_of(legs, max_late_days)
-    widths = on_time + late_days
+    sent = is_sent(legs)
+    widths = np.where(sent, 1, on_time + late_days)
+    on_time = np.minimum(on_time, widths)
     nodes, node = _nodes_of(legs)
 
     # A node-day's key is `node * span + day`. That puts all windows on one line, where they merge.
     first_day = int(start.min())
-    span = int((end + late_days).max()) - first_day + 1
+    span = int(np.maximum(end + late_days, start + transit).max()) - first_day + 1
     opens = node * span + np.concatenate([start, start + transit]) - first_day
     keys = _covered(opens, opens + np.tile(widths, 2))
     port_day, destination_day = np.split(np.searchsorted(keys, opens), 2)
 
     rows = capacities.merge(nodes.reset_index(names="number"), on=NODE_MODE)
     capacity, limit, top_capacity = capacities_by_day(rows, keys, first_day, span, len(nodes))
+    days = keys % span + first_day
+    loads = legs["loads"].to_numpy(np.int64)
+    if as_of is not None:
+        capacity[days < as_of] = NO_LIMIT  # so the past needs nothing
+        # Loads that are on the road will arrive, whatever the limit.
+        arriving = np.bincount(destination_day[sent], loads[sent], len(days)).astype(np.int64)
+        limit = np.maximum(limit, arriving - capacity)
     network = Network(
-        loads=legs["loads"].to_numpy(np.int64),
+        loads=loads,
         port_day=port_day,
         destination_day=destination_day,
         on_time=on_time,
         # Where nothing may be late there is no cost, and so the objective is a whole number.
-        late_cost=_late_weights(legs) * (late_cost if late_days.any() else 0.0),
-        leg_key=keys_of(legs[LEG]),
+        late_cost=late_weights(legs) * (late_cost if (on_time < widths).any() else 0.0),
+        # Those that are sent share their names with the rest of their cargo, but not their days.
+        leg_key=keys_of(legs[LEG]) + np.where(sent, 2 * start + 1, 0),
         leg_start=offsets(widths),
         node_start=np.searchsorted(keys, np.arange(len(nodes) + 1) * span),
         capacity=capacity,
         limit=limit,
     )
-    return network, nodes.assign(top_capacity=top_capacity), keys % span + first_day
+    return network, nodes.assign(top_capacity=top_capacity), days
 
 
 def _nodes_of(legs: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
@@ -56,7 +70,13 @@ def _nodes_of(legs: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
     return nodes, node
 
 
-def _late_weights(legs: pd.DataFrame) -> Floats:
+def is_sent(legs: pd.DataFrame) -> Mask:
+    """The legs that have gone already, each on its start day."""
+    return legs["sent"].to_numpy(bool) if "sent" in legs else np.zeros(len(legs), bool)
+
+
+def late_weights(legs: pd.DataFrame) -> Floats:
+    """For each leg, the weight of a day late."""
     if "late_weight" not in legs:
         return np.ones(len(legs))
     return legs["late_weight"].fillna(1).to_numpy(float)

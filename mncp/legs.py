@@ -6,12 +6,13 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from mncp.arrays import Ints, Mask
+from mncp.arrays import Floats, Ints, Mask
 from mncp.exact import ceil_product, typed
 from mncp.modes import CargoSplit
 from mncp.transit import transit_days
 
 NOT_GIVEN = -1  # in place of a share
+CARRIED = ("unit", "priority", "late_weight")  # a requirement's columns that its legs have too
 
 
 def build_legs(
@@ -38,7 +39,10 @@ def build_legs(
     requirement, asset = np.nonzero(share_table[case])
     which = case[requirement] * len(modes) + asset  # its place in that table, read row by row
     tons = requirements["short_tons"].to_numpy(float)[requirement]
-    legs = requirements[["requirement_id", "port", "destination", "start_day", "end_day"]]
+    carried = [
+        name for name in CARRIED if name in requirements and requirements[name].notna().any()
+    ]
+    legs = requirements[["requirement_id", "port", "destination", "start_day", "end_day", *carried]]
     return (
         legs.iloc[requirement]
         .reset_index(drop=True)
@@ -51,6 +55,12 @@ def build_legs(
             loads=ceil_product(tons, loads_per_ton, which),
         )
     )
+
+
+def payloads_of(legs: pd.DataFrame, modes: pd.DataFrame) -> Floats:
+    """The short tons that one of each leg's assets carries."""
+    kinds = legs[["mode", "asset"]].merge(modes, "left", ["mode", "asset"])
+    return kinds["payload_tons"].to_numpy(float)
 
 
 def _shares_by_case(

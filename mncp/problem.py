@@ -1,6 +1,8 @@
 """The Military Nodal Capacity Problem."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from mncp.layout import NODE_MODE, keys_of, lay_out
 from mncp.legs import build_legs
 from mncp.modes import complete_modes
 from mncp.network import Network
+from mncp.priorities import label_of, with_weights
 
 CAPACITY_NUMBERS = ["capacity", "from_day", "to_day", "max_expansion"]
 
@@ -30,6 +33,7 @@ class Problem:
     network: Network
     max_late_days: int
     _late_cost: float  # before any leg's own weight
+    as_of: int | None = None  # the day before which nothing can be changed, and nothing is needed
 
     @classmethod
     def from_frames(
@@ -41,11 +45,13 @@ class Problem:
         modes: pd.DataFrame | None = None,
         max_late_days: int = 0,
         late_cost: float = 1.0,
+        priorities: Mapping[Any, float] | None = None,
     ) -> "Problem":
         """Build a problem from tables with the columns of docs/input.md.
 
         Without `capacities` every capacity is zero. Without `modes` they are the paper's road
-        and rail. Raises `InputError` at the first fault.
+        and rail. `priorities` has the weight of a day late for each value of the column
+        `priority`. Raises `InputError` at the first fault.
         """
         if modes is not None:
             guards.check_columns("modes", modes, ["mode", "share", "payload_tons", "speed_mph"])
@@ -53,8 +59,7 @@ class Problem:
         modes = complete_modes(modes)
         guards.check_modes(modes)
         guards.check_columns("requirements", requirements, guards.REQUIREMENT_COLUMNS)
-        text = dict.fromkeys(["requirement_id", "port", "destination"], str)
-        requirements = requirements.reset_index(drop=True).astype(text)
+        requirements = tidied(requirements, priorities)
         guards.check_requirements(requirements, modes)
         if distances is None:
             distances = pd.DataFrame(columns=["port", "destination", "mode"])
@@ -75,11 +80,12 @@ class Problem:
         capacities: pd.DataFrame | None = None,
         max_late_days: int = 0,
         late_cost: float = 1.0,
+        as_of: int | None = None,
     ) -> "Problem":
         """Build a problem from a table like `Problem.legs`.
 
         A column `late_days` lets a leg be later than `max_late_days`, and one `late_weight` is a
-        factor on its `late_cost`.
+        factor on its `late_cost`. A leg that is `sent` left on its start day, before `as_of`.
         """
         if max_late_days < 0 or max_late_days % 1 or not 0 <= late_cost < np.inf:
             raise guards.InputError(
@@ -91,17 +97,17 @@ class Problem:
         legs = legs.drop(columns="requirement", errors="ignore").astype(whole)
         legs = legs.reset_index(drop=True)
         capacities = _complete(capacities)
-        network, nodes, days = lay_out(legs, capacities, int(max_late_days), late_cost)
+        network, nodes, days = lay_out(legs, capacities, int(max_late_days), late_cost, as_of)
         for array in (*network, days):
             array.flags.writeable = False
         node_keys = keys_of(nodes[NODE_MODE])
-        return cls(
-            legs, capacities, nodes, days, node_keys, network, int(max_late_days), float(late_cost)
-        )
+        lateness = int(max_late_days), float(late_cost)
+        return cls(legs, capacities, nodes, days, node_keys, network, *lateness, as_of)
 
-    def with_legs(self, legs: pd.DataFrame) -> "Problem":
-        """The same capacities and lateness, with other legs."""
-        return Problem.from_legs(legs, self._capacities, self.max_late_days, self._late_cost)
+    def with_legs(self, legs: pd.DataFrame, capacities: pd.DataFrame | None = None) -> "Problem":
+        """The same lateness and day of planning, with other legs and perhaps other capacities."""
+        capacities = self._capacities if capacities is None else capacities
+        return Problem.from_legs(legs, capacities, self.max_late_days, self._late_cost, self.as_of)
 
     @property
     def legs(self) -> pd.DataFrame:
@@ -129,6 +135,15 @@ class Problem:
             f"{self._nodes['node'].nunique():,} nodes, "
             f"days {self._days.min()} to {self._days.max()})"
         )
+
+
+def tidied(requirements: pd.DataFrame, priorities: Mapping[Any, float] | None) -> pd.DataFrame:
+    """The requirements with their names as text, and with the weights of any priorities."""
+    text = dict.fromkeys(["requirement_id", "port", "destination"], str)
+    requirements = requirements.reset_index(drop=True).astype(text)
+    for name in requirements.columns.intersection(["unit", "priority"]):
+        requirements[name] = requirements[name].astype(object).map(label_of, na_action="ignore")
+    return with_weights(requirements, priorities) if priorities else requirements
 
 
 def _complete(capacities: pd.DataFrame | None) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 from mncp.arrays import Floats, Ints
 from mncp.exact import rescaled
 from mncp.lateness import held_up, problem_with_waiting
+from mncp.layout import is_sent
 from mncp.methods import solve
 from mncp.network import Network
 from mncp.objective import rank
@@ -62,17 +63,18 @@ def draw(base: Uncertain, sample: int, options: Options) -> Problem:
     requirement, names = pd.factorize(legs["requirement_id"], sort=True)
     own = base.own.draw(rng, len(names))
     shared = base.theater.draw(rng, 1)
-    heavier = (own.loads * shared.loads)[requirement]
-    slower = (own.transit * shared.transit)[requirement]
+    to_go = ~is_sent(legs)  # what has gone is certain
+    heavier = np.where(to_go, (own.loads * shared.loads)[requirement], 1)
+    slower = np.where(to_go, (own.transit * shared.transit)[requirement], 1)
+    start = (legs["start_day"] + (own.slip + shared.slip)[requirement]).clip(lower=problem.as_of)
     legs = legs.assign(
         loads=rescaled(legs["loads"], base.exact_loads, heavier),
         transit_days=rescaled(legs["transit_days"], base.exact_days, slower),
-        start_day=legs["start_day"] + (own.slip + shared.slip)[requirement],
+        start_day=start.where(to_go, legs["start_day"]),
     )
     legs["held"] = held_up(problem.legs) | touched(legs, base.closures)
-    return problem_with_waiting(
-        legs, problem.capacities, problem.max_late_days, problem._late_cost, options
-    )
+    lateness = problem.max_late_days, problem._late_cost
+    return problem_with_waiting(legs, problem.capacities, *lateness, options, problem.as_of)
 
 
 class Sample(NamedTuple):

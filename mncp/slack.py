@@ -7,6 +7,7 @@ import pandas as pd
 
 from mncp.arrays import Floats
 from mncp.audit import plan_of, prices_of
+from mncp.layout import is_sent
 from mncp.problem import Problem
 
 
@@ -21,6 +22,7 @@ def one_more_day(problem: Problem, shipments: pd.DataFrame, prices: pd.DataFrame
         np.where(network.days_late() > 0, plan_of(problem, shipments), 0)
     )
     saving = np.maximum(_capacity_saved(problem, shipments, prices), network.late_cost * late_loads)
+    saving[is_sent(legs)] = 0
     return legs[["requirement_id", "port", "destination", "mode", "end_day"]].assign(saving=saving)
 
 

@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from mncp.layout import LEG
+from mncp.arrays import Ints
+from mncp.layout import LEG, late_weights
 from mncp.method_list import METHODS
 from mncp.network import NO_LIMIT
 from mncp.objective import Score, score
@@ -79,6 +80,17 @@ class Solution:
         return self._score.late_load_days if self.has_plan else None
 
     @property
+    def weighted_lateness(self) -> float | None:
+        """The same, with each load's days times the weight of its priority."""
+        if not self.has_plan:
+            return None
+        network = self.problem.network
+        if not self._score.late_load_days:
+            return 0.0
+        by_leg = network.sum_by_leg(self._outcome.plan * network.days_late())
+        return round(float(late_weights(self.problem.legs) @ by_leg), 6)
+
+    @property
     def lower_bound(self) -> float | None:
         """No plan has a lower objective. The heuristic gives no bound."""
         return self._outcome.bound if self.has_plan else None
@@ -118,8 +130,7 @@ class Solution:
     @property
     def node_days(self) -> pd.DataFrame:
         """Throughput, capacity and expansion, for each node, mode and day with throughput."""
-        network = self.problem.network
-        throughput = network.throughput(self._outcome.plan)
+        network, throughput = self.problem.network, self._throughput()
         busy = np.flatnonzero(throughput)
         days = self.problem.node_days(busy).assign(
             throughput=throughput[busy],
@@ -132,7 +143,7 @@ class Solution:
     def node_totals(self) -> pd.DataFrame:
         """For each node and mode: eq. 15, eq. 16, peak expansion and peak throughput."""
         network, nodes = self.problem.network, self.problem.nodes
-        throughput = network.throughput(self._outcome.plan)
+        throughput = self._throughput()
         expansion = np.maximum(throughput - network.capacity, 0)
         totals = nodes[["node", "mode"]].assign(
             total_expansion=network.sum_by_node(expansion),
@@ -190,6 +201,14 @@ class Solution:
             loads=plan[departures],
         )
         return rows.groupby(["node", "mode", "day", "requirement_id"], as_index=False).sum()
+
+    def _throughput(self) -> Ints:
+        """By node-day, from the day of planning on."""
+        problem = self.problem
+        throughput = problem.network.throughput(self._outcome.plan)
+        if problem.as_of is not None:
+            throughput[problem._days < problem.as_of] = 0
+        return throughput
 
     def _planned(self, table: pd.DataFrame) -> pd.DataFrame:
         return table if self.has_plan else table.iloc[:0]

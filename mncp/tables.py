@@ -1,17 +1,25 @@
 """An input's tables, from which a problem can be made again after they are changed."""
 
+from collections.abc import Mapping
 from datetime import date
-from typing import NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mncp.guards import InputError
 from mncp.modes import complete_modes
-from mncp.problem import Problem
+from mncp.past import Past
+from mncp.problem import Problem, tidied
 from mncp.scenario.changes import Scenario
+from mncp.solution import Solution
 
 
 class Tables(NamedTuple):
-    """They have been checked, and have every optional column of the modes and the capacities."""
+    """They have been checked, and have every optional column of the modes and the capacities.
+
+    They are as the input has them. `restating.py` applies the scenario and the past.
+    """
 
     requirements: pd.DataFrame
     distances: pd.DataFrame
@@ -19,20 +27,30 @@ class Tables(NamedTuple):
     capacities: pd.DataFrame
     c_day: date | None = None
     reroute: bool = False
-    scenario: Scenario | None = None  # the tables themselves are as they were before it
+    scenario: Scenario | None = None
+    past: Past | None = None
 
     @classmethod
-    def of(
+    def from_frames(
         cls,
-        problem: Problem,
         requirements: pd.DataFrame,
         distances: pd.DataFrame | None,
+        capacities: pd.DataFrame | None,
         modes: pd.DataFrame | None,
+        priorities: Mapping[Any, float] | None = None,
     ) -> "Tables":
-        """The frames from which `Problem.from_frames` has made this problem."""
-        names = dict.fromkeys(["requirement_id", "port", "destination"], str)
+        """The frames of `Problem.from_frames`, which checks them. Raises `InputError`."""
+        problem = Problem.from_frames(requirements, distances, capacities=capacities, modes=modes)
+        requirements = tidied(requirements, priorities)
         days = ["start_day", "end_day"]
-        requirements = requirements.reset_index(drop=True).astype(names)
         requirements[days] = requirements[days].astype(float).astype(int)  # "3.0" is a day too
         distances = pd.DataFrame() if distances is None else distances
         return cls(requirements, distances, complete_modes(modes), problem.capacities)
+
+    def as_of(self, day: int | None, baseline: Solution | None) -> "Tables":
+        """With the past before this day, if there is one."""
+        if day is None:
+            return self
+        if not isinstance(day, Real) or day % 1:
+            raise InputError(f"as_of must be the whole number of a day. It is {day!r}.")
+        return self._replace(past=Past.of(int(day), baseline))

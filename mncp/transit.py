@@ -64,6 +64,11 @@ def exact_days(
 ) -> Floats:
     """Each leg's travel time before it is rounded up. A factor on whole days would add too much."""
     days = transit_days(requirements, distances, modes, whole=False)
-    row = pd.Index(requirements["requirement_id"]).get_indexer(pd.Index(legs["requirement_id"]))
+    if "requirement" in legs:  # which holds even where several rows have one id
+        row = legs["requirement"].to_numpy()
+    else:
+        ids = pd.Index(requirements["requirement_id"])
+        row = ids.get_indexer(pd.Index(legs["requirement_id"]))
     asset = legs.merge(modes.reset_index(names="number"), "left", ["mode", "asset"])["number"]
-    return np.asarray(days[row, asset])
+    # A leg that was sent long ago may be of a row or an asset that is gone. Its days are not used.
+    return np.asarray(days[row, asset.fillna(0).to_numpy(np.int64)])

@@ -78,6 +78,12 @@ class Table:
     columns: tuple[Column, ...]
     spellings: tuple[str, ...] = ()  # other names of its file or sheet
     mode_columns: tuple[Column, ...] = ()  # these exist only once for each mode
+    details: tuple[Column, ...] = ()  # these are read last, from the columns that are left over
+
+    @property
+    def all_columns(self) -> tuple[Column, ...]:
+        """Those that belong to no one mode."""
+        return (*self.columns, *self.details)
 
     def with_modes(self, modes: Iterable[str]) -> tuple[Column, ...]:
         """Its columns, followed by each mode's own, such as `rail_share`."""
@@ -200,6 +206,35 @@ REQUIREMENTS = Table(
     mode_columns=(
         replace(_TRANSIT, meaning="This requirement's own time on the mode", spellings=()),
         replace(_SHARE, meaning="This requirement's own share on the mode", spellings=()),
+    ),
+    details=(
+        Column(
+            "unit",
+            "text",
+            "The unit that the cargo belongs to",
+            required=False,
+            spellings=("UIC", "unit id", "unit code", "unit identification code", "unit UIC"),
+            last_resorts=(
+                *("unit name", "unit description", "unit designation", "unit title", "formation"),
+                *("force", "force name", "owning unit", "deploying unit", "organization"),
+            ),
+        ),
+        Column(
+            "priority",
+            "text",
+            "Its priority, which [priorities] gives a weight",
+            required=False,
+            spellings=("PRI", "PRIO", "priority code", "priority level", "movement priority"),
+            last_resorts=("POD priority", "POD PRI", "cargo priority", "transportation priority"),
+        ),
+        Column(
+            "shipped_tons",
+            "weight",
+            "What is known to have gone, for a run with an as-of day",
+            "short tons",
+            required=False,
+            spellings=("shipped", "tons shipped", "weight shipped", "shipped weight"),
+        ),
     ),
 )
 

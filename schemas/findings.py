@@ -12,6 +12,8 @@ DOUBTS = (
     "implausible_horizon",
     "implausible_windows",
     "implausible_dates",
+    "nothing_gone",
+    "no_priorities",
     "sheet_not_read",
     "row_count_differs",
     "hidden_rows",

@@ -13,11 +13,13 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    StrictInt,
     ValidationError,
     field_validator,
 )
 
 from mncp.method_list import DEFAULT_METHODS, METHODS
+from mncp.priorities import LEAST_WEIGHT, MOST_WEIGHT
 from mncp.scenario.changes import Scenario, whole
 from schemas.columns import TABLES, Table
 from schemas.settings_messages import explain
@@ -167,7 +169,7 @@ class InputSettings(Section):
 
 
 def _check_column(name: str, tables: Iterable[Table]) -> None:
-    columns = [column for table in tables for column in (*table.columns, *table.mode_columns)]
+    columns = [column for table in tables for column in (*table.all_columns, *table.mode_columns)]
     names = sorted({column.name for column in columns})
     # The modes are not known yet, so any name such as barge_miles is let through.
     mode_suffixes = tuple(
@@ -226,6 +228,28 @@ class SolveSettings(Section):
     late_cost: float = Field(
         default=1, ge=0, le=1e6, description="The cost of a load being a day late, in asset-days"
     )
+
+    as_of: StrictInt | date | None = Field(
+        default=None,
+        description='Plan again from this day: its number, its date, or "today"',
+        examples=[40],
+    )
+
+    @field_validator("as_of", mode="before")
+    @classmethod
+    def _a_day(cls, value: object) -> object:
+        """A flag gives text, such as 40, C+40 or 2027-03-01."""
+        text = str(value).strip().lower()
+        if number := re.fullmatch(r"(?:c\+?)?(-?\d{1,5})", text):
+            return int(number[1])
+        if text == "today":
+            return date.today()
+        try:
+            return None if value is None else date.fromisoformat(text)
+        except ValueError:
+            raise ValueError(
+                'write a day\'s number, a date such as 2027-03-01, or "today"'
+            ) from None
 
     @field_validator("methods")
     @classmethod
@@ -356,6 +380,11 @@ class Settings(Section):
     ingest: IngestSettings = IngestSettings()
     alerts: AlertSettings = AlertSettings()
     risk: RiskSettings = RiskSettings()
+    priorities: dict[str, Annotated[float, Field(ge=LEAST_WEIGHT, le=MOST_WEIGHT)]] = Field(
+        default={},
+        description="The weight of a day late, for each value of the column priority",
+        examples=[{"1": 20, "2": 5, "3": 1}],
+    )
     scenarios: dict[str, Scenario] = Field(
         default={},
         description="Named changes to the input, for mncp scenarios",
@@ -366,6 +395,8 @@ class Settings(Section):
     @classmethod
     def _can_be_solved(cls, scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
         for name in scenarios:
+            if "as_of" in scenarios[name].solve:
+                raise ValueError(f"under {name}.solve, remove as_of. It is the same for them all")
             try:
                 SolveSettings.model_validate(whole(name, scenarios).solve)
             except ValidationError as error:

@@ -5,7 +5,9 @@ from datetime import timedelta
 from pathlib import Path
 
 from schemas.settings import AlertSettings
+from tasks.report.summary.lateness import closing_late
 from tasks.report.summary.parts import Summary, counted, joined, load_of
+from tasks.report.units import has_units, late_units
 from tasks.step import step
 from tasks.store import Stored
 from warehouse.alerts import Alert, alert_rows
@@ -96,6 +98,20 @@ def _changes(
     if rises := _rises(old, new, limits):
         where = counted(len(rises), "peak")
         yield "need_rose", f"{name} sharply raises {where} since {old_name}: {_some(rises)}."
+    late, late_before = _late_units(new), _late_units(old)
+    if newly := [
+        f"{unit} ({counted(late[unit], 'day')})" for unit in late if unit not in late_before
+    ]:
+        units = counted(len(newly), "unit")
+        yield "unit_late", f"{name} makes {units} newly late since {old_name}: {_some(newly)}."
+
+
+def _late_units(run: StoredRun) -> dict[str, int]:
+    """The days by which each is late in the run's best plan, the latest first."""
+    if not run.row["best_method"] or not has_units(run):
+        return {}
+    late = late_units(run, closing_late(run, run.of_method("shipments", run.row["best_method"])))
+    return dict(zip(late["unit"], late["days_late"], strict=True))
 
 
 def _rises(old: StoredRun, new: StoredRun, limits: AlertSettings) -> list[str]:

@@ -9,14 +9,23 @@ import pandas as pd
 from mncp import Solution
 from mncp.audit import plan_faults, plan_of, prices_of
 from mncp.outcome import Outcome
+from mncp.past import Past
 from tasks.step import step
 from warehouse.connection import Database, reading
 from warehouse.errors import WarehouseError
 from warehouse.plans import current_run
-from warehouse.problem import stored_problem
+from warehouse.problem import stored_past, stored_problem
 from warehouse.runs import StoredRun, resolve
 
-WHOLE_TABLES = ("runs", "settings", "requirements", "legs", "capacities", "prices")
+WHOLE_TABLES = (
+    "runs",
+    "settings",
+    "requirements",
+    "legs",
+    "capacities",
+    "prices",
+    "past_shipments",
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +50,12 @@ class Baseline:
         prices["day"] += later
         outcome = Outcome(plan_of(problem, shipments), None, prices_of(problem, prices))
         return Solution(problem, run.row["best_method"], 0, outcome)
+
+    def past(self, day: int, c_day: date | None) -> Past:
+        """What had gone before a day, if all went as this run planned."""
+        past = Past.of(day, self.solution(c_day))
+        own = stored_past(StoredRun.of(self.tables))
+        return past._replace(shipped_tons=own.shipped_tons) if own else past
 
 
 @step("fetch the baseline", place="this process")

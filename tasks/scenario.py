@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from mncp import InputError, Problem
-from mncp.lateness import held_up
+from mncp.lateness import all_may_wait, held_up
 from mncp.restating import restated
 from mncp.scenario.changes import BASE, Scenario, whole
 from mncp.scenario.editing import modes_in, requirements_in
@@ -15,6 +15,7 @@ from tasks.solve import options_of
 from tasks.step import step
 from tasks.transit import ROUTE
 
+HELD_UP = ("held_up", "all_held_up")
 IDLE = "Scenario {}: there is no cargo at {} while it is closed. Check the days."
 
 
@@ -53,16 +54,18 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
         "modes": modes_in(source)[source.modes.columns],
         "distances": accepted.routes.merge(problem.legs[ROUTE].drop_duplicates(), on=ROUTE),
     }
+    others = [finding for finding in accepted.findings if finding.code not in HELD_UP]
     return replace(
         accepted,
-        findings=in_order([*accepted.findings, *_held_up(problem, solve.late_cost)]),
+        findings=in_order([*others, *held_up_findings(problem, solve.late_cost)]),
         tables=accepted.tables | changed,
         problem=problem,
         source=source,
     )
 
 
-def _held_up(problem: Problem, late_cost: float) -> list[Finding]:
+def held_up_findings(problem: Problem, late_cost: float) -> list[Finding]:
+    """What the analyst is told of the cargo that may wait."""
     legs = problem.legs
     count = legs.loc[held_up(legs), "requirement_id"].nunique()
     if not count:
@@ -74,6 +77,6 @@ def _held_up(problem: Problem, late_cost: float) -> list[Finding]:
     if not late_cost:
         message += " With no cost, how late they are means nothing."
     findings = [Finding.about(None, "info", "held_up", message)]
-    if held_up(legs).all():
+    if all_may_wait(legs):
         findings.append(Finding.about(None, "info", "all_held_up", "Any cargo may be late."))
     return findings

@@ -21,6 +21,8 @@ CHANGES = (
     "node_changes",
     "network_changes",
     "plan_changes",
+    "detail_changes",
+    "closure_changes",
 )
 CHUNK_VECTORS = 50  # of 2,048 rows
 FEW_ROWS = 1000  # too few for their memory to matter

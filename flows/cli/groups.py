@@ -70,6 +70,7 @@ class SolveOptions:
     gap: o.Gap = None
     seed: o.Seed = None
     max_late_days: o.MaxLateDays = None
+    as_of: o.AsOf = None
 
     def applied_to(
         self,

@@ -96,6 +96,10 @@ Solver = Annotated[
     str | None, typer.Option(help="The MIP's solver in Pyomo. Default: highs.", metavar="NAME")
 ]
 MaxLateDays = Annotated[int | None, typer.Option(help="Let a load arrive this many days late.")]
+AsOf = Annotated[
+    str | None,
+    typer.Option(help="Plan again from this day: a number, a date, or today.", metavar="DAY"),
+]
 LateCost = Annotated[
     float | None, typer.Option(help="The cost of a load being a day late. Default: 1.")
 ]

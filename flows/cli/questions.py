@@ -51,6 +51,7 @@ def risk(
     ] = 200,
     late_cost: o.LateCost = None,
     dask: o.Dask = None,
+    baseline: o.Baseline = None,
     scenario: o.Scenario = None,
 ) -> None:
     """Find the peak needed when tons, payloads and times are uncertain."""
@@ -68,6 +69,7 @@ def risk(
                 "problem.",
                 "yellow",
             )
+        job.baseline = resolved(output.db, baseline)
         run_and_tell(launcher, job, output)
 
 
@@ -87,6 +89,7 @@ def tradeoff(
         ),
     ] = None,
     dask: o.Dask = None,
+    baseline: o.Baseline = None,
     scenario: o.Scenario = None,
 ) -> None:
     """Sweep the cost of lateness, and show what each day late saves."""
@@ -98,6 +101,7 @@ def tradeoff(
         if not (job.settings.solve.max_late_days or scenario):  # which may hold cargo up
             raise typer.BadParameter("Say how late a load may be, with --max-late-days.")
         job.questions, job.dask = {"tradeoff": {"late_costs": late_costs or LATE_COSTS}}, dask
+        job.baseline = resolved(output.db, baseline)
         run_and_tell(launcher, job, output)
 
 
@@ -118,6 +122,7 @@ def budget(
         int, typer.Option(help="Add whole crews of this many assets a day.", min=1, max=10**9)
     ] = 1,
     dask: o.Dask = None,
+    baseline: o.Baseline = None,
     scenario: o.Scenario = None,
 ) -> None:
     """Find where a given capacity should go, and how late the cargo then is."""
@@ -133,6 +138,7 @@ def budget(
         job = source.job(scenario)
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS)
         job.questions, job.dask = {"budget": {"add": amounts, "step": step}}, dask
+        job.baseline = resolved(output.db, baseline)
         run_and_tell(launcher, job, output)
 
 
@@ -148,6 +154,7 @@ def scenarios(
     ] = None,
     late_cost: o.LateCost = None,
     dask: o.Dask = None,
+    baseline: o.Baseline = None,
 ) -> None:
     """Solve each scenario of the settings, and set them beside the input as it is."""
     from flows.cli.launch import launcher_for, run_and_tell
@@ -162,6 +169,7 @@ def scenarios(
             raise SettingsError(fault)
         job.questions = {"scenarios": {"names": names or list(job.settings.scenarios)}}
         job.dask = dask
+        job.baseline = resolved(output.db, baseline)
         run_and_tell(launcher, job, output)
 
 
@@ -181,6 +189,7 @@ def advise(
     bom: o.Bom = False,
     late_cost: o.LateCost = None,
     dask: o.Dask = None,
+    baseline: o.Baseline = None,
     scenario: o.Scenario = None,
 ) -> None:
     """Find the few changes to the plan that save the most capacity."""
@@ -194,4 +203,5 @@ def advise(
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
         job.questions, job.dask, job.revised_input = {"advice": advice.parameters()}, dask, out
         job.bom = bom
+        job.baseline = resolved(output.db, baseline)
         run_and_tell(launcher, job, output)

@@ -28,7 +28,7 @@ def settings_template() -> str:
         else:
             value, remark = field.default, f"# {field.description}."
         lines += ["", remark]
-        if name in ("columns", "scenarios"):  # each is a table of its own
+        if name in ("columns", "priorities", "scenarios"):  # each is a table of its own
             lines.append(f"[{key}]")
             lines += [f"# {entry} = {toml_value(text)}" for entry, text in value.items()]
         else:
@@ -49,7 +49,7 @@ def write_template(path: Path) -> None:
     for table in TABLES.values():
         sheet = book.create_sheet(table.name)
         sheet.freeze_panes = "A2"
-        for number, column in enumerate(table.columns, 1):
+        for number, column in enumerate(table.all_columns, 1):
             cell = sheet.cell(1, number, column.name)
             cell.font, cell.comment = Font(bold=column.required), Comment(column.meaning, "mncp")
             sheet.column_dimensions[cell.column_letter].width = 18

@@ -59,6 +59,7 @@ def ingest(
     folder: Folder = Path(),
     refresh: Refresh = False,
     plan: o.Plan = None,
+    as_of: o.AsOf = None,
     dask: o.Dask = None,
     direct: o.Direct = False,
     as_json: o.Json = False,
@@ -74,7 +75,7 @@ def ingest(
     with launcher_for(output, workspace.home_of_blocks()) as launcher:
         from flows.ingest import Pass, ingest
 
-        job = Pass(workspace=folder, dask=dask, refresh=refresh, plan=plan)
+        job = Pass(workspace=folder, dask=dask, refresh=refresh, plan=plan, as_of=as_of)
         filed = launcher.launch(ingest, job)
     if not filed:
         say("Another pass is under way." if filed is None else "The inbox is empty.")

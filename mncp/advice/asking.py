@@ -1,7 +1,8 @@
 """`mncp.advise`: choose the changes, and then solve the whole plan after each one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,9 @@ from mncp.cores import Cores, core_count
 from mncp.methods import solve
 from mncp.options import Options
 from mncp.problem import Problem
-from mncp.restating import restated_like
+from mncp.restating import restated, restated_like
+from mncp.scenario.faults import in_scenario
+from mncp.scenario.solving import scenario_of
 from mncp.solution import Solution
 from mncp.tables import Tables
 
@@ -61,6 +64,10 @@ def advise(
     switch_modes: bool = False,
     max_late_days: int = 0,
     late_cost: float = 1.0,
+    priorities: Mapping[Any, float] | None = None,
+    as_of: int | None = None,
+    baseline: Solution | None = None,
+    scenario: Mapping[str, Any] | None = None,
     time_limit: float = 120,
     gap: float | None = None,
     seed: int = 0,
@@ -76,22 +83,20 @@ def advise(
         alternates: The other ports that a port's cargo may use, as in docs/input.md.
         max_slip_days: How much later an end day may become.
         switch_modes: Whether all of a requirement's cargo may go by one mode.
+        as_of: With `baseline`, as in `replan`.
+        scenario: The changes of one scenario, as in `scenarios`, under which to advise.
         time_limit: Seconds for the search and its solves. The others are as in `solve`.
     """
-    problem = Problem.from_frames(
-        requirements,
-        distances,
-        capacities=capacities,
-        modes=modes,
-        max_late_days=max_late_days,
-        late_cost=late_cost,
-    )
-    tables = Tables.of(problem, requirements, distances, modes)
+    options = Options.checked(time_limit, gap, seed)
+    tables = Tables.from_frames(requirements, distances, capacities, modes, priorities)
+    tables = tables.as_of(as_of, baseline)
+    if scenario is not None:
+        tables = in_scenario(tables, scenario_of("scenario", scenario))
+    problem = restated(tables, max_late_days, late_cost, options)
     rules = rules_of(max_slip_days, alternates, switch_modes)
     if not 1 <= changes <= MOST_CHANGES:
         raise guards.InputError(f"changes must be from 1 to {MOST_CHANGES:,}. It is {changes}.")
     base = solve(problem, time_limit=time_limit, gap=gap, seed=seed, threads=threads)
-    options = Options.checked(time_limit, gap, seed)
     steps = steps_of(base, tables, rules, changes, options, tell=lambda _: None)
     return tabulate(base, Cores(threads).map(Step.measure, steps))
 

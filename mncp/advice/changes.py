@@ -104,9 +104,10 @@ def _fitting(tables: Tables, changes: list[Change], reroute: bool) -> list[Chang
 def changed_legs(tables: Tables, changes: Sequence[Change]) -> pd.DataFrame:
     """The legs after each change. `requirement` is the change's number."""
     rows = changed_rows(tables, changes).reset_index(drop=True)
+    legs = legs_of(tables._replace(requirements=rows))
     # A requirement may have several changes, and each one's legs need names of their own.
-    rows["requirement_id"] += "\0" + rows.index.astype(str)
-    return legs_of(tables._replace(requirements=rows))
+    legs["requirement_id"] += "\0" + legs["requirement"].astype(str)
+    return legs
 
 
 def with_shorter_slips(changes: Sequence[Change]) -> list[Change]:

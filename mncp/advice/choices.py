@@ -9,6 +9,7 @@ import pandas as pd
 from mncp.advice.changes import Change, changed_legs
 from mncp.arrays import Floats, Ints, Mask
 from mncp.lateness import with_more_legs
+from mncp.layout import is_sent
 from mncp.network import Network
 from mncp.problem import Problem
 from mncp.tables import Tables
@@ -33,6 +34,7 @@ class Choices(NamedTuple):
         names = pd.Index(sorted({change.requirement_id for change in changes}))
         new_legs = changed_legs(tables, changes)
         choice_of_old_leg = names.get_indexer(pd.Index(base.legs["requirement_id"]))
+        choice_of_old_leg[is_sent(base.legs)] = NO_CHOICE
         choice_of_new_leg = len(names) + new_legs["requirement"]
         requirement_of_change = names.get_indexer(pd.Index([c.requirement_id for c in changes]))
         return cls(

@@ -8,6 +8,7 @@ from mncp.advice.choices import Choices
 from mncp.advice.figures import Chosen, Tell
 from mncp.advice.search import LEAST_SAVING, Search
 from mncp.advice.trials import Trials
+from mncp.layout import is_sent
 from mncp.leveling import Effort
 from mncp.solution import Solution
 from mncp.tables import Tables
@@ -58,7 +59,8 @@ def _shortlist(base: Solution, tables: Tables, rules: Rules, count: int) -> list
     network, prices = base.problem.network, base._outcome.prices
     cheapest = prices.cheapest(network) if prices else 0
     by_leg = pd.Series(network.loads * (cheapest + WEIGHT_PRICE))
-    paid = by_leg.groupby(base.problem.legs["requirement_id"]).sum()
+    legs = base.problem.legs
+    paid = by_leg[~is_sent(legs)].groupby(legs["requirement_id"]).sum()
     ranked = list(paid.sort_values(ascending=False, kind="stable").index)
 
     # Few rows may have any lawful change, so ever more are looked at until there are enough.

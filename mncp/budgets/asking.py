@@ -11,7 +11,7 @@ import pandas as pd
 
 from mncp.budgets.built import with_peaks_built
 from mncp.budgets.method import BudgetSearch
-from mncp.budgets.network import Mode
+from mncp.budgets.network import Mode, modes_to_plan
 from mncp.budgets.opening import Opening, opening_of
 from mncp.budgets.tables import BudgetPlan, Budgets, tabulate
 from mncp.clock import Clock
@@ -63,7 +63,7 @@ class BudgetProblem:
         search, began = self._begin()
         search.bring_on_time()
         last = max(int(search.added.sum()), first)
-        if search.best.late_load_days:
+        if search.best.lateness:
             search.spend(last)  # for a bound
         end = replace(self, budget=last, solved=self._result(search, last, began))
 
@@ -117,6 +117,8 @@ def budget(
     """
     if on_top_of is not None:
         problem = with_peaks_built(problem, on_top_of.node_totals)
+    if not modes_to_plan(problem):
+        raise InputError("All the cargo has gone, so a budget has nothing to change.")
     problems = budget_problems(problem, add, step, Options.checked(time_limit, gap, seed))
     return tabulate(problem, Cores(threads).map(BudgetProblem.solve, problems))
 
@@ -125,12 +127,11 @@ def budget_problems(
     problem: Problem, add: Amounts | None, step: int, options: Options
 ) -> list[BudgetProblem]:
     """Each mode's budgets, in rising order."""
-    names = list(problem.legs["mode"].unique())
-    amounts = _checked_amounts(add or {}, names)
+    amounts = _checked_amounts(add or {}, list(problem.legs["mode"].unique()))
     if not 1 <= step <= MOST or step % 1:
         raise InputError(f"step must be a whole number from 1 to {MOST:,}. It is {step}.")
     problems = []
-    for name in names:
+    for name in modes_to_plan(problem):
         mode = Mode.of(problem, name)
         own = BudgetProblem(mode, opening_of(mode.network, int(step)), int(step), options)
         if amounts:

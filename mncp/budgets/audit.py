@@ -8,7 +8,7 @@ import pandas as pd
 
 from mncp.arrays import Floats
 from mncp.budgets.bound import proven_bound
-from mncp.budgets.network import MOST_DAYS, Mode, Plan
+from mncp.budgets.network import MOST_DAYS, Mode
 from mncp.budgets.opening import Opening
 from mncp.budgets.tables import BudgetPlan
 
@@ -29,22 +29,11 @@ def plan_from_tables(
     added = nodes.groupby("node")["added"].sum().reindex(mode.nodes, fill_value=0)
     price = _price_of(mode, prices)
     return found._replace(
-        plan=_plan_of(mode, shipments),
+        plan=mode.plan_of(shipments),
         added=added.to_numpy(np.int64),
         price=price,
         bound=proven_bound(mode.network, price, opening.least, budget, step),
         cut_short=row["status"] == "time_limit",
-    )
-
-
-def _plan_of(mode: Mode, shipments: pd.DataFrame) -> Plan:
-    """A shipment of no known leg gets the leg -1."""
-    names = ["requirement_id", "asset"]
-    known = pd.MultiIndex.from_frame(mode.legs[names])
-    return Plan(
-        leg=np.asarray(known.get_indexer(pd.MultiIndex.from_frame(shipments[names])), np.int64),
-        day=shipments["depart_day"].to_numpy(np.int64) - mode.first_day,
-        loads=shipments["loads"].to_numpy(np.int64),
     )
 
 

@@ -1,6 +1,6 @@
 """The bound on lateness that prices prove, over all days to come. docs/budgets.md has the proof."""
 
-from math import ceil
+from math import ceil, floor
 
 import numpy as np
 
@@ -21,7 +21,9 @@ def proven_bound(network: OpenNetwork, price: Floats, least: Ints, budget: int, 
     spare_crews = (budget - int(least.sum())) // step
     worth += _most_worth(price, np.maximum(limit - least[:, None], 0), spare_crews, step)
     rounding_error = MARGIN + 1e-12 * paid
-    return max(ceil(paid - worth - rounding_error), 0)
+    bound = max(paid - worth - rounding_error, 0)
+    # With whole weights every plan's lateness is whole, and so the bound can be rounded up.
+    return ceil(bound) if (network.weight % 1 == 0).all() else floor(bound + 2 * rounding_error)
 
 
 def _most_worth(price: Floats, limit: Ints, crews: int, step: int) -> float:
@@ -51,10 +53,11 @@ def cheapest_days(
     last = np.empty(count, np.int64)
     for leg in range(count):
         day = network.start[leg]
+        cost_of_a_day = late_cost * network.weight[leg]
         least = np.inf
         # Once lateness alone costs more, no later day can be cheap enough.
-        while late_cost * (day - network.due[leg]) <= least + margin:
-            cost = late_cost * max(day - network.due[leg], 0)
+        while cost_of_a_day * (day - network.due[leg]) <= least + margin:
+            cost = cost_of_a_day * max(day - network.due[leg], 0)
             if day < days:
                 cost += price[network.port[leg], day]
             if day + network.transit[leg] < days:

@@ -18,4 +18,4 @@ def with_peaks_built(problem: Problem, node_totals: pd.DataFrame) -> Problem:
     limit = rows["max_expansion"].fillna(by_row["max_expansion"]) // 1
     built = by_row["peak_expansion"].fillna(0).clip(upper=limit)
     rows = rows.assign(capacity=rows["capacity"] + built, max_expansion=limit - built)
-    return Problem.from_legs(problem.legs, rows, problem.max_late_days, problem._late_cost)
+    return problem.with_legs(problem.legs, rows)

@@ -26,6 +26,9 @@ def dispatch(
     """
     latest = max(network.due.max(), network.start.max(), wanted.day.max(initial=0))
     days = int(latest + network.transit.max()) + 1
+    # Where not all of it fits, it is the lighter priorities that must give way.
+    heaviest_first = np.argsort(-network.weight[wanted.leg], kind="stable")
+    wanted = Plan._make(column[heaviest_first] for column in wanted)
     earliest_first = np.argsort(order.day, kind="stable")
     while True:  # with twice the days, until they are enough
         days = min(2 * days, MOST_DAYS)

@@ -36,7 +36,7 @@ HIGH_LATE_COST = 20.0  # in assets of capacity. With no budget, it is what bring
 class Standing(NamedTuple):
     """Sorts a budget's plans best first."""
 
-    late_load_days: float
+    lateness: float
     added: float
 
 
@@ -69,7 +69,7 @@ class BudgetSearch:
         windows.converge(TOLERANCE, ROUNDS, self.clock)
         windows = self._whole_crews(windows)
         # If all can be on time then any plan that fits will do, and every node may try for less.
-        search = self._search(windows, with_prices=self.best.late_load_days > 0)
+        search = self._search(windows, with_prices=self.best.lateness > 0)
         loads = search.follow_prices(-windows.added.astype(np.int64), PATIENCE)
         self._offer(unlimited, self.network.rows(search.network, loads))
 
@@ -106,7 +106,7 @@ class BudgetSearch:
 
     def break_ties(self) -> None:
         """Of the plans with these additions that are as good, take a fair one. See `ties.py`."""
-        network, lateness = self.network, self.best.late_load_days
+        network, lateness = self.network, self.best.lateness
         if not 0 < lateness < np.inf or not self.clock.left:
             return
         if self._days_in_period(self.price) > MOST_DAYS_FOR_TIES:
@@ -117,7 +117,7 @@ class BudgetSearch:
         ties.tighten_worst_case(allowance=min(max(lateness - self.bound, least), most))
         ties.bring_rows_on_time()
         self.plan = ties.plan
-        self.best = self.best._replace(late_load_days=network.lateness(self.plan))
+        self.best = self.best._replace(lateness=network.lateness(self.plan))
 
     def _prices_of_plan(self) -> Floats:
         if self._days_in_period(self.price) > 1:
@@ -131,7 +131,12 @@ class BudgetSearch:
         """A first plan and bound, from each node's own queue. Returns prices to start from."""
         added = queues.share_out(self.opening.enough, budget, self.step)
         self._offer(added)
-        price = queues.prices(added)
+        weight = self.network.weight
+        if weight.min() < weight.max():  # the queues know nothing of priorities
+            legs = np.arange(len(weight))
+            turn = np.argsort(np.argsort(-weight, kind="stable"))
+            self._offer(added, order=Plan(legs, turn, self.network.loads))
+        price = queues.prices(added) * float(weight.min())
         # A load waits in two queues, and one of them alone proves more than both do.
         is_port = np.isin(np.arange(self.network.node_count), self.network.port)[:, None]
         self._offer_prices(np.where(is_port, price, 0), budget)
@@ -155,15 +160,16 @@ class BudgetSearch:
 
     @property
     def _done(self) -> bool:
-        lateness = self.best.late_load_days
+        lateness = self.best.lateness
         allowed_gap = max(2 * TOLERANCE, self.effort.gap) * lateness
         return lateness - self.bound <= allowed_gap or not self.clock.left
 
     @property
     def _work_allowed(self) -> float:
         """It follows the gap. One load-day for each node is usual, however little is late."""
-        lateness = self.best.late_load_days
-        one_per_cent = max(lateness / 100, self.network.node_count / 2)
+        lateness = self.best.lateness
+        usual = self.network.node_count * float(self.network.weight.mean())
+        one_per_cent = max(lateness / 100, usual / 2)
         return min(WORK_FOR_A_PER_CENT * ((lateness - self.bound) / one_per_cent), MOST_WORK)
 
     def _days_in_period(self, price: Floats) -> int:
@@ -194,7 +200,7 @@ class BudgetSearch:
             if added is None:
                 return
             tried.add(added.tobytes())
-            to_beat = self.best.late_load_days - 0.9
+            to_beat = self.best.lateness - 0.9
             other = windows.with_additions(added)
             other.converge(2 * TOLERANCE, 3, self.clock, give_up=to_beat)
             work += other.work

@@ -7,8 +7,8 @@ import pandas as pd
 
 from mncp.arrays import Floats, Ints, offsets
 from mncp.guards import InputError
-from mncp.layout import NODE_MODE, capacities_by_day
-from mncp.network import Network
+from mncp.layout import NODE_MODE, capacities_by_day, is_sent, late_weights
+from mncp.network import NO_LIMIT, Network
 from mncp.problem import Problem
 
 MOST_DAYS = 36_500  # cargo that would not arrive in a hundred years is taken never to arrive
@@ -43,8 +43,9 @@ class OpenNetwork(NamedTuple):
     transit: Ints
     due: Ints  # the last departure that is on time
     loads: Ints
+    weight: Floats  # of a day late
     requirement: Ints  # its number, which the legs of one requirement share
-    capacity: Ints  # by node and day. The last day's holds for ever
+    capacity: Ints  # by node and day. The last day's holds for ever. Below 0 if overbooked
     limit: Ints  # likewise
 
     @property
@@ -59,29 +60,38 @@ class OpenNetwork(NamedTuple):
     def room(self, added: Ints, days: int) -> Ints:
         """What each node can handle on each day, with these additions."""
         capacity, limit = self.over(days)
-        return np.asarray(capacity + np.minimum(added[:, None], limit))
+        return np.asarray(np.maximum(capacity + np.minimum(added[:, None], limit), 0))
 
     def days_late(self, plan: Plan) -> Ints:
         """For each of the plan's rows."""
         return (plan.day - self.due[plan.leg]).clip(0)
 
-    def lateness(self, plan: Plan) -> int:
-        """In load-days."""
-        return int(plan.loads @ self.days_late(plan))
+    def lateness(self, plan: Plan) -> float:
+        """In load-days, each times its weight."""
+        return round(float(self.weight[plan.leg] @ (plan.loads * self.days_late(plan))), 6)
+
+    def handled(self, plan: Plan) -> Ints:
+        """By node and day, the loads that leave or arrive, up to the plan's last day."""
+        arrives = plan.day + self.transit[plan.leg]
+        handled = np.zeros((self.node_count, int(arrives.max()) + 1), np.int64)
+        np.add.at(handled, (self.port[plan.leg], plan.day), plan.loads)
+        np.add.at(handled, (self.destination[plan.leg], arrives), plan.loads)
+        return handled
 
     def expansion(self, plan: Plan) -> Ints:
-        """By node and day, the loads above today's capacity."""
-        arrives = plan.day + self.transit[plan.leg]
-        capacity, _ = self.over(int(arrives.max()) + 1)
-        over = -capacity
-        np.add.at(over, (self.port[plan.leg], plan.day), plan.loads)
-        np.add.at(over, (self.destination[plan.leg], arrives), plan.loads)
-        return np.maximum(over, 0)
+        """By node and day, what must be added to today's capacity for the plan's loads."""
+        handled = self.handled(plan)
+        capacity, _ = self.over(handled.shape[1])
+        return np.where(handled > 0, np.maximum(handled - capacity, 0), 0)
 
     def until(self, last: Ints, late_cost: float) -> Network:
         """The network in which each leg leaves by its `last` day, and every node has every day."""
         days = int((last + self.transit).max()) + 1
         capacity, limit = self.over(days)
+        # An overbooked day is taken to be just full, which can only lower the bound.
+        overbooked = np.maximum(-capacity, 0)
+        capacity = capacity + overbooked
+        limit = np.where(limit < NO_LIMIT, np.maximum(limit - overbooked, 0), limit)
         return Network(
             loads=self.loads,
             port_day=self.port * days + self.start,
@@ -92,7 +102,7 @@ class OpenNetwork(NamedTuple):
             node_start=np.arange(self.node_count + 1) * days,
             capacity=capacity.ravel(),
             limit=limit.ravel(),
-            late_cost=np.full(len(self.loads), late_cost),
+            late_cost=late_cost * self.weight,
         )
 
     def built(self, network: Network, added: Ints) -> Network:
@@ -123,16 +133,23 @@ class Mode(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, name: str) -> "Mode":
-        """One mode of a problem."""
+        """What one mode of a problem has still to send."""
         legs = problem.legs.assign(key=problem.network.leg_key)
         legs = legs[legs["mode"] == name].assign(due=legs["end_day"] - legs["transit_days"])
-        legs = legs.sort_values(["due", "key"], ignore_index=True)
+        sent = legs[is_sent(legs)]
+        legs = legs[~is_sent(legs)].sort_values(["due", "key"], ignore_index=True)
         first_day = int(legs["start_day"].min())
         if legs["end_day"].max() - first_day > MOST_DAYS // 2:
             raise InputError(f"The plan spans over {MOST_DAYS // 2:,} days. Check its days.")
         nodes = problem.nodes.loc[problem.nodes["mode"] == name, NODE_MODE].reset_index(drop=True)
         names = pd.Index(nodes["node"])
-        capacity, limit = _until_last_change(problem.capacities, nodes, first_day)
+        # Loads that are on the road use up their destination's capacity.
+        arrives = (sent["start_day"] + sent["transit_days"] - first_day).to_numpy(np.int64)
+        on_the_road = sent[arrives >= 0]
+        least_days = int(arrives.max(initial=-1)) + 2
+        capacity, limit = _until_last_change(problem.capacities, nodes, first_day, least_days)
+        at = names.get_indexer(pd.Index(on_the_road["destination"])), arrives[arrives >= 0]
+        np.subtract.at(capacity, at, on_the_road["loads"].to_numpy(np.int64))
         network = OpenNetwork(
             port=np.array(names.get_indexer(pd.Index(legs["port"])), np.int64),
             destination=np.array(names.get_indexer(pd.Index(legs["destination"])), np.int64),
@@ -140,20 +157,37 @@ class Mode(NamedTuple):
             transit=np.array(legs["transit_days"], np.int64),
             due=np.array(legs["due"] - first_day, np.int64),
             loads=np.array(legs["loads"], np.int64),
+            weight=np.array(late_weights(legs)),
             requirement=pd.factorize(legs["requirement_id"])[0].astype(np.int64),
             capacity=capacity,
             limit=limit,
         )
         return cls(name, network, legs, names, first_day)
 
+    def plan_of(self, shipments: pd.DataFrame) -> Plan:
+        """The plan in a table. A shipment of no known leg gets the leg -1."""
+        names = ["requirement_id", "asset"]
+        known = pd.MultiIndex.from_frame(self.legs[names])
+        return Plan(
+            leg=np.asarray(known.get_indexer(pd.MultiIndex.from_frame(shipments[names])), np.int64),
+            day=shipments["depart_day"].to_numpy(np.int64) - self.first_day,
+            loads=shipments["loads"].to_numpy(np.int64),
+        )
+
+
+def modes_to_plan(problem: Problem) -> list[str]:
+    """The modes that have anything left to send."""
+    legs = problem.legs
+    return list(legs.loc[~is_sent(legs), "mode"].unique())
+
 
 def _until_last_change(
-    capacities: pd.DataFrame, nodes: pd.DataFrame, first_day: int
+    capacities: pd.DataFrame, nodes: pd.DataFrame, first_day: int, least_days: int
 ) -> tuple[Ints, Ints]:
     """Capacity and limit by node and day, up to the last day on which any of them changes."""
     rows = capacities.merge(nodes.reset_index(names="number"), on=NODE_MODE)
     changes = pd.concat([rows["from_day"], rows["to_day"] + 1]) - first_day
-    days = int(max([0, *changes[changes < MOST_DAYS]])) + 1
+    days = max(int(max([0, *changes[changes < MOST_DAYS]])) + 1, least_days)
     every_node_day = np.arange(len(nodes) * days)
     capacity, limit, _ = capacities_by_day(rows, every_node_day, first_day, days, len(nodes))
     return capacity.reshape(-1, days), limit.reshape(-1, days)

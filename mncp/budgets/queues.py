@@ -23,7 +23,8 @@ class Queues:
         due = np.concatenate([network.due, network.due + network.transit])
         jobs = np.column_stack([release, np.maximum(due, 0), np.tile(network.loads, 2)])
         in_order = jobs[np.lexsort((release, node))]
-        self._jobs = np.split(in_order, np.cumsum(np.bincount(node))[:-1])  # by node
+        counts = np.bincount(node, minlength=network.node_count)
+        self._jobs = np.split(in_order, np.cumsum(counts)[:-1])  # by node
 
     def lateness(self, node: int, added: int) -> int:
         """In load-days, or `NEVER`."""
@@ -34,7 +35,8 @@ class Queues:
         if self.lateness(node, 0) != NEVER:
             return 0
         too_few = 0
-        enough = int(whole_crews(self._jobs[node][:, LOADS].sum(), step))
+        overbooked = max(-self.network.capacity[node].min(), 0)
+        enough = int(whole_crews(self._jobs[node][:, LOADS].sum() + overbooked, step))
         if self.lateness(node, enough * step) == NEVER:
             return NEVER
         while enough - too_few > 1:
@@ -73,7 +75,7 @@ class Queues:
 
     def _serve(self, node: int, added: int) -> tuple[int, Ints]:
         room = self.network.capacity[node] + np.minimum(self.network.limit[node], added)
-        return _serve(self._jobs[node], room)
+        return _serve(self._jobs[node], np.maximum(room, 0))
 
 
 @compiled

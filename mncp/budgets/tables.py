@@ -9,13 +9,18 @@ import numpy as np
 import pandas as pd
 
 from mncp.arrays import Floats, Ints
+from mncp.budgets.holdups import holding_nodes
 from mncp.budgets.network import NO_ROWS, Mode, Plan
 from mncp.budgets.opening import Opening
 from mncp.budgets.queues import NEVER
 from mncp.problem import Problem
 
 LATENESS = ["late_load_days", "lower_bound", "late_requirements", "most_days_late", "last_day"]
-COLUMNS = ["mode", "budget", "status", "step", "added", *LATENESS, "least_budget", "seconds"]
+COLUMNS = [
+    *("mode", "budget", "status", "step", "added"),
+    *LATENESS,
+    *("least_budget", "seconds", "weighted_lateness"),
+]
 
 
 class BudgetPlan(NamedTuple):
@@ -57,11 +62,13 @@ def tabulate(problem: Problem, answers: Sequence[BudgetPlan]) -> Budgets:
         for found in plans:
             figures.append({"mode": name, "budget": found.budget, **_figures(mode, found)})
             nodes.append(_keyed(found, _nodes(mode, found)))
-            shipments.append(_keyed(found, _shipments(mode, found.plan)))
+            shipments.append(_keyed(found, _shipments(mode, found.plan, found.added)))
             prices.append(_keyed(found, _prices(mode, found.price)))
     whole_numbers = dict.fromkeys([*LATENESS, "added", "least_budget"], "Int64")
     return Budgets(
-        budgets=pd.DataFrame(figures, columns=COLUMNS).astype(whole_numbers),
+        budgets=pd.DataFrame(figures, columns=COLUMNS).astype(
+            whole_numbers | {"weighted_lateness": "float64"}
+        ),
         budget_nodes=pd.concat(nodes, ignore_index=True),
         budget_shipments=pd.concat(shipments, ignore_index=True),
         budget_prices=pd.concat(prices, ignore_index=True),
@@ -96,7 +103,8 @@ def _figures(mode: Mode, found: BudgetPlan) -> dict[str, Any]:
     return asked | {
         "status": "optimal" if lateness <= found.bound else unproven,
         "added": found.added.sum(),
-        "late_load_days": lateness,
+        "late_load_days": plan.loads @ days_late,
+        "weighted_lateness": lateness,
         "lower_bound": found.bound,
         "late_requirements": mode.legs["requirement_id"].iloc[plan.leg[days_late > 0]].nunique(),
         "most_days_late": days_late.max(),
@@ -108,7 +116,7 @@ def _nodes(mode: Mode, found: BudgetPlan) -> pd.DataFrame:
     return pd.DataFrame({"node": mode.nodes[: len(found.added)], "added": found.added})
 
 
-def _shipments(mode: Mode, plan: Plan) -> pd.DataFrame:
+def _shipments(mode: Mode, plan: Plan, added: Ints) -> pd.DataFrame:
     summed = pd.DataFrame(plan._asdict()).groupby(["leg", "day"], as_index=False).sum()
     plan = Plan._make(summed[name].to_numpy(np.int64) for name in Plan._fields)
     rows = mode.legs[["requirement_id", "asset"]].iloc[plan.leg].reset_index(drop=True)
@@ -117,6 +125,7 @@ def _shipments(mode: Mode, plan: Plan) -> pd.DataFrame:
         arrive_day=mode.first_day + plan.day + mode.network.transit[plan.leg],
         loads=plan.loads,
         days_late=mode.network.days_late(plan),
+        held_up_at=pd.array(holding_nodes(mode, plan, added), "str"),
     )
 
 

@@ -17,7 +17,9 @@ from mncp.network import Network
 
 FIRST_CUT = 8  # the worst case is first cut by this part of itself at a time
 ROUNDS = 4  # of the relaxation under one cap
-MOST_WORK = 60_000_000  # steps times departures, for all the relaxations
+# Steps times departures, for all the relaxations. A briefing leads with the plan that adds nothing.
+MOST_WORK = 12_000_000
+MOST_WORK_FOR_NOTHING = 60_000_000
 COUNT_PASSES = 2
 
 
@@ -39,7 +41,7 @@ class Ties:
         self._price = price
         self._random_state = random_state
         self._clock = clock
-        self._work = 0
+        self._work_left = MOST_WORK if added.any() else MOST_WORK_FOR_NOTHING
 
     def tighten_worst_case(self, allowance: float) -> None:
         """Exchanges of loads go most of the way, and the relaxation under a cap the rest."""
@@ -90,11 +92,10 @@ class Ties:
         relaxation.bound_peaks(no_peaks, no_peaks)
         tolerance = 0.5 + (most_late - network.lateness(self.plan)) / 4
         for _ in range(ROUNDS):
-            self._work += STEPS * built.size
-            if (
-                self._work > MOST_WORK
-                or relaxation.converge(tolerance, STEPS, self._clock) > most_late
-            ):
+            self._work_left -= STEPS * built.size
+            if self._work_left < 0:
+                return False
+            if relaxation.converge(tolerance, STEPS, self._clock) > most_late:
                 return False
             if relaxation.duality_gap <= tolerance:
                 break

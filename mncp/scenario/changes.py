@@ -46,6 +46,8 @@ class Scale(Change):
     mode: str | None = None
     port: str | None = None
     destination: str | None = None
+    unit: str | None = None
+    priority: str | None = None
 
 
 class CapacityScale(Change):
@@ -59,10 +61,12 @@ class CapacityScale(Change):
 
 
 class Delay(Change):
-    """Cargo is ready this many days later, and is due when it was. With no port, all of it is."""
+    """Cargo is ready this many days later, and is due when it was. With nothing named, all is."""
 
     days: int = Field(ge=0, le=3650)
     port: str | None = None
+    unit: str | None = None
+    priority: str | None = None
 
 
 def _listed(key: str) -> BeforeValidator:

@@ -9,13 +9,20 @@ import pandas as pd
 from mncp.arrays import Floats
 from mncp.exact import rescaled
 from mncp.guards import InputError
+from mncp.legs import payloads_of
 from mncp.modes import CargoSplit
 from mncp.scenario.changes import Change, Closure, Day, Scale, Scenario
 from mncp.scenario.closures import Shut, touched, with_closed
 from mncp.tables import Tables
 from mncp.transit import exact_days
 
-PICKERS = ("mode", "port", "destination")  # the keys by which a change picks its cargo
+PICKERS = (
+    "mode",
+    "port",
+    "destination",
+    "unit",
+    "priority",
+)  # the keys by which a change picks its cargo
 
 
 def modes_in(tables: Tables) -> pd.DataFrame:
@@ -43,7 +50,12 @@ def capacities_in(tables: Tables) -> pd.DataFrame:
 
 def closures_in(tables: Tables) -> list[Shut]:
     """Each node and mode that the scenario closes, with its days."""
-    return [shut for closure in _scenario(tables).close for shut in shut_by(closure, tables)]
+    closures = [shut for closure in _scenario(tables).close for shut in shut_by(closure, tables)]
+    if tables.past is None:
+        return closures
+    today = tables.past.day  # and no closure can reach back before it
+    to_come = (shut for shut in closures if shut.days[1] >= today)
+    return [shut._replace(from_day=max(shut.days[0], today)) for shut in to_come]
 
 
 def changed_legs(legs: pd.DataFrame, tables: Tables) -> pd.DataFrame:
@@ -59,8 +71,7 @@ def changed_legs(legs: pd.DataFrame, tables: Tables) -> pd.DataFrame:
         legs = legs.assign(transit_days=np.where(routed, slower, np.nan), transit_factor=factor)
     if scenario.tons:
         factor = _factors(legs, scenario.tons)
-        payload_tons = legs.merge(tables.modes, "left", ["mode", "asset"])["payload_tons"]
-        exact_loads = legs["short_tons"].to_numpy() / payload_tons.to_numpy()
+        exact_loads = legs["short_tons"].to_numpy() / payloads_of(legs, tables.modes)
         legs = legs.assign(
             loads=rescaled(legs["loads"], exact_loads, factor),
             short_tons=legs["short_tons"] * factor,
@@ -92,7 +103,7 @@ def matching(rows: pd.DataFrame, change: Change, keys: Iterable[str]) -> "pd.Ser
     matches = pd.Series(True, rows.index)
     for key in keys:
         if (name := getattr(change, key, None)) is not None:
-            matches &= rows[key] == name
+            matches &= rows[key] == name if key in rows else False
     return matches
 
 

@@ -15,7 +15,8 @@ from mncp.tables import Tables
 
 def faults_of(scenario: Scenario, tables: Tables) -> Iterator[str]:
     """Each name that the input does not have, and each day or share that cannot be meant."""
-    known = {end: set(tables.requirements[end]) for end in ("port", "destination")}
+    columns = tables.requirements.reindex(columns=["port", "destination", "unit", "priority"])
+    known = {str(name): set(column.dropna()) for name, column in columns.items()}
     known |= {"node": known["port"] | known["destination"], "mode": set(tables.modes["mode"])}
     scales = (*scenario.tons, *scenario.transit, *scenario.capacity)
     changes: tuple[Change, ...] = (*scenario.close, *scales, *scenario.delay)
@@ -43,7 +44,7 @@ def in_scenario(tables: Tables, scenario: Scenario) -> Tables:
     if fault := next(faults_of(scenario, tables), None):
         raise InputError(fault)
     tables = tables._replace(scenario=scenario)
-    legs = legs_of(tables)
+    legs = legs_of(tables._replace(past=None))
     _refuse_missing_route(legs, tables)
     for change in (*scenario.transit, *scenario.tons, *scenario.delay):
         if not matching(legs, change, PICKERS).any():

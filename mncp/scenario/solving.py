@@ -27,6 +27,9 @@ def scenarios(
     *,
     capacities: pd.DataFrame | None = None,
     modes: pd.DataFrame | None = None,
+    priorities: Mapping[Any, float] | None = None,
+    as_of: int | None = None,
+    baseline: Solution | None = None,
     **options: Any,
 ) -> dict[str, Solution]:
     """A solution for `base`, and for each scenario by its name.
@@ -34,15 +37,13 @@ def scenarios(
     The tables are those of `Problem.from_frames`, and `changes` is as `[scenarios]` in the
     settings. `options`, and a scenario's `solve`, have that function's lateness and the arguments
     of `solve`. Each, `base` too, lets cargo be late if no plan is on time within the limits.
-    Any fault raises `InputError` before anything is solved.
+    `as_of` and `baseline` are as in `replan`. Any fault raises `InputError` before anything is
+    solved.
     """
     options = _known(LATENESS | options)
-    lateness = {key: options[key] for key in LATENESS}
-    base = Problem.from_frames(
-        requirements, distances, capacities=capacities, modes=modes, **lateness
-    )
-    tables = Tables.of(base, requirements, distances, modes)
-    given = {name: _scenario(name, change) for name, change in changes.items()}
+    tables = Tables.from_frames(requirements, distances, capacities, modes, priorities)
+    tables = tables.as_of(as_of, baseline)
+    given = {name: scenario_of(name, change) for name, change in changes.items()}
     problems = {BASE: _problem(tables, Scenario(), options)}
     solve_options = {BASE: options}
     for name in given:
@@ -65,7 +66,8 @@ def _problem(tables: Tables, scenario: Scenario, options: dict[str, Any]) -> Pro
     return restated(changed, options["max_late_days"], options["late_cost"], search)
 
 
-def _scenario(name: str, change: Mapping[str, Any]) -> Scenario:
+def scenario_of(name: str, change: Mapping[str, Any]) -> Scenario:
+    """A scenario from its keys. Raises `InputError`."""
     try:
         return Scenario.model_validate(change)
     except ValidationError as error:

@@ -14,6 +14,7 @@ from tasks.accept.accepted import Accepted
 from tasks.accept.capacity_checks import check_against_traffic
 from tasks.accept.cargo_detail import one_row_for_each_id
 from tasks.accept.cautions import warn_of_likely_mistakes
+from tasks.accept.details import with_details
 from tasks.accept.plausibility import check_plausible
 from tasks.accept.pooling import pool, warn_if_rounding_drives
 from tasks.accept.route_checks import check_routes
@@ -78,7 +79,7 @@ def _state_problem(
     """Make the last checks, which need the legs. Unless the input is refused, fill in `result`."""
     parsed = reading.tables["requirements"]
     day_zero = _settle_day_zero(result, reading, accepted_rows, settings)
-    requirements = one_row_for_each_id(parsed, accepted_rows)
+    requirements = one_row_for_each_id(parsed, with_details(parsed, accepted_rows, settings))
     days = ["start_day", "end_day"]
     requirements[days] = requirements[days].astype(int) - day_zero
     members = None

@@ -15,6 +15,8 @@ def one_row_for_each_id(parsed: ParsedTable, accepted_rows: pd.DataFrame) -> pd.
     sums = _sum_shared_ids(parsed, rows)
     if rows["fixed"].any():  # a requirement is fixed if any of its rows is
         rows["fixed"] = rows.groupby("requirement_id")["fixed"].transform("max")
+    if "shipped_tons" in rows:
+        rows["shipped_tons"] = shipped_together(rows, rows["requirement_id"])
     rows = rows.drop_duplicates("requirement_id")
     rows["short_tons"] = rows["row"].map(sums).astype(float).fillna(rows["short_tons"])
     rows["requirement_id"] = [_fresh_copy(name) for name in rows["requirement_id"]]
@@ -24,6 +26,11 @@ def one_row_for_each_id(parsed: ParsedTable, accepted_rows: pd.DataFrame) -> pd.
 def exact_sum(weights: Iterable[float]) -> float:
     """As floats, 0.1 + 0.2 is just over 0.3, which could take one more load."""
     return float(sum(Decimal(repr(float(tons))) for tons in weights))
+
+
+def shipped_together(rows: pd.DataFrame, group: pd.Series) -> "pd.Series[float]":
+    """For each row, the tons that its group has shipped. Blank if all its rows are."""
+    return rows["shipped_tons"].groupby(group).transform("sum", min_count=1)
 
 
 def _sum_shared_ids(parsed: ParsedTable, rows: pd.DataFrame) -> dict[int, float]:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tasks.accept.cargo_detail import exact_sum
+from tasks.accept.cargo_detail import exact_sum, shipped_together
 from tasks.read.parsed import ParsedTable
 
 # Rows travel together if they agree in all of these, and in their own shares and transit times.
-POOL_KEY = ["port", "destination", "start_day", "end_day", "fixed"]
+POOL_KEY = ["port", "destination", "start_day", "end_day", "fixed", "unit", "priority"]
 POOL_SUFFIX = " (pool)"  # after the id of a pool's first requirement
 MEMBER_COLUMNS = ["requirement_id", "member_id", "row_number", "short_tons"]
 
@@ -45,6 +45,8 @@ def pool(parsed: ParsedTable, requirements: pd.DataFrame) -> Pooled:
         requirement_id=number.map(ids).fillna(requirements["requirement_id"]).astype(str),
         short_tons=number.map(tons).fillna(requirements["short_tons"]).astype(float),
     )
+    if "shipped_tons" in pooled:
+        pooled["shipped_tons"] = shipped_together(requirements, number)
     members = pooled[is_member].assign(
         member_id=members["requirement_id"], short_tons=members["short_tons"]
     )
@@ -91,7 +93,8 @@ def warn_if_rounding_drives(
 
 def _pool_numbers(requirements: pd.DataFrame) -> "pd.Series[int]":
     own = [name for name in requirements.columns if name.endswith(("_share", "_transit_days"))]
-    return requirements.groupby([*POOL_KEY, *own], dropna=False, sort=False).ngroup()
+    key = [name for name in POOL_KEY if name in requirements]
+    return requirements.groupby([*key, *own], dropna=False, sort=False).ngroup()
 
 
 def _unused_ids(first_ids: "pd.Series[str]", taken: set[str]) -> "pd.Series[str]":

@@ -9,6 +9,7 @@ from pydantic import PositiveInt
 
 from mncp import Solution
 from mncp.layout import NODE_MODE
+from mncp.legs import payloads_of
 from mncp.risk import Spans, Uncertain, solve_sample, spread
 from mncp.scenario.editing import closures_in
 from mncp.transit import exact_days
@@ -27,11 +28,10 @@ class Risk(Question):
             return []
         legs = base.problem.legs
         tables = accepted.editable(settings)
-        payload_tons = legs.merge(tables.modes, "left", ["mode", "asset"])["payload_tons"]
         days = exact_days(legs, tables.requirements, tables.distances, tables.modes)
         uncertain = Uncertain(
             base.problem,
-            exact_loads=(legs["short_tons"] / payload_tons).to_numpy(),
+            exact_loads=legs["short_tons"].to_numpy() / payloads_of(legs, tables.modes),
             exact_days=days * np.asarray(legs.get("transit_factor", 1.0)),
             closures=closures_in(tables),
             own=_spans(settings.risk),

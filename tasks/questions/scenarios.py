@@ -8,6 +8,7 @@ import pandas as pd
 
 import mncp
 from mncp import Solution
+from mncp.budgets.network import modes_to_plan
 from mncp.comparison import best
 from mncp.layout import NODE_MODE
 from mncp.scenario.changes import BASE, whole
@@ -153,7 +154,7 @@ def _solved(run: ScenarioRun, base: Accepted, base_plan: Solution | None) -> Sol
     solutions = solve_each(accepted, solve.methods, solve, threads=1)
     checked = check([solutions[method] for method in solve.methods])
     run = replace(run, accepted=accepted, checked=checked)
-    if base_plan is None:
+    if base_plan is None or not modes_to_plan(accepted.problem):
         return Solved(run)
     on_base = mncp.budget(
         accepted.problem,

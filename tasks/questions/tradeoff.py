@@ -12,7 +12,15 @@ from schemas.settings import Settings, SolveSettings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question
 
-FIGURES = ["status", "objective", "lower_bound", "total_expansion", "peak_sum", "late_load_days"]
+FIGURES = [
+    "status",
+    "objective",
+    "lower_bound",
+    "total_expansion",
+    "peak_sum",
+    "late_load_days",
+    "weighted_lateness",
+]
 
 
 class Tradeoff(Question):

@@ -7,6 +7,7 @@ Headers are compared by `header_key`, so each spelling here is in lower case and
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from schemas.columns import EAD, LAD, REQUIREMENTS, Column, Table
@@ -50,6 +51,19 @@ def known_headers(table: Table, modes: tuple[str, ...], start_from: str) -> Mapp
             spellings.append(_Spelling(""))
         for mode in modes:
             _add_for_mode(known, column, mode, modes, spellings)
+    return known
+
+
+@lru_cache
+def detail_headers(column: Column) -> Mapping[str, Match]:
+    """The same for one of a table's details. A unit alone, such as STONS, heads none of them."""
+    names = [header_key(text) for text in (column.name, *column.spellings)]
+    known = {header_key(text): Match(column, Rank.LAST_RESORT) for text in column.last_resorts}
+    known |= {name: Match(column, Rank.SPELLED) for name in names}
+    for unit in _spelled_units(column):
+        for name, word in product(names, unit.spellings):
+            for key in (name + word, word + name, f"{name}in{word}"):
+                known[key] = Match(column, Rank.SPELLED, unit)
     return known
 
 

@@ -10,6 +10,7 @@ from tasks.read.body import read_body
 from tasks.read.column_parser import ColumnParser
 from tasks.read.concealed import warn_of_concealed
 from tasks.read.cross_checks import cross_check
+from tasks.read.details import read_details
 from tasks.read.fill_down import FilledDown, fill_down
 from tasks.read.header_finder import HeaderFinder
 from tasks.read.headers import Header
@@ -44,8 +45,6 @@ def parse_table(
         filled=filled,
     )
     parsed.how["rows read"] = str(len(body.rows))
-    if header.unread:
-        parsed.how["columns not read"] = clipped(", ".join(header.unread), LONGEST_LIST)
 
     parser = ColumnParser(parsed, sheet, settings)
     columns = {}
@@ -58,6 +57,10 @@ def parse_table(
     warn_of_unread_columns(parsed, finder.modes)
     parser.record_decimal_mark()
     cross_check(parsed, sheet, body, parser.numbers, settings)
+    if finder.table.details:
+        parsed.details = read_details(parsed, sheet, settings, parser.numbers.decimal_mark)
+    if unread := parsed.unread:
+        parsed.how["columns not read"] = clipped(", ".join(unread), LONGEST_LIST)
 
     put_in_long_form(parsed)
     for column in finder.table.columns:

@@ -8,7 +8,7 @@ from schemas.columns import Table
 from schemas.findings import Finding, Severity
 from schemas.units import Unit
 from tasks.read.fill_down import FilledDown
-from tasks.read.headers import Header
+from tasks.read.headers import Header, Match
 from tasks.read.sheet import MOST_CLIPPED, Place, Row, clipped
 
 WHOLE_ROW = ""  # in place of a column, for a fault in a row's shape
@@ -39,6 +39,7 @@ class ParsedTable:
     filled: FilledDown = field(default_factory=FilledDown)
     # In a wide table, for each row of `frame`: the file's column for each of the table's.
     names_in_file: list[dict[str, str]] = field(default_factory=list)
+    details: "ParsedTable | None" = None  # the same rows, with the columns of `Table.details`
 
     def copy(self) -> "ParsedTable":
         """A copy with a frame and findings of its own. The cells are shared, and never change."""
@@ -49,6 +50,17 @@ class ParsedTable:
             errors=dict(self.errors),
             notes=list(self.notes),
         )
+
+    @property
+    def all_matches(self) -> list[Match]:
+        """A match for each header cell that is read, with those of its details."""
+        return self.header.all_matches + (self.details.header.all_matches if self.details else [])
+
+    @property
+    def unread(self) -> list[str]:
+        """The headers of the columns that are not read."""
+        left_by_details = self.details.header.unread if self.details else self.header.unread
+        return [heading for heading in self.header.unread if heading in left_by_details]
 
     def heading(self, column: str) -> str:
         """What the file calls a column. A weight that is summed gives "Bulk + Oversize"."""

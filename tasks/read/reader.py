@@ -175,9 +175,7 @@ def _check_mappings_used(reading: Reading, settings: InputSettings) -> None:
     """A mapping that no table used is a slip, and some other column may have stood in."""
     shared_used: set[str] = set()
     for table, parsed in reading.tables.items():
-        used = {
-            match.column.name for match in parsed.header.all_matches if match.rank == Rank.MAPPED
-        }
+        used = {match.column.name for match in parsed.all_matches if match.rank == Rank.MAPPED}
         shared_used |= used
         for name, header in settings.own_columns(table).items():
             if name not in used:
@@ -200,4 +198,4 @@ def _refuse_mapping(reading: Reading, section: str, name: str, header: str, lack
 
 
 def _column_names(tables: Iterable[str]) -> set[str]:
-    return {column.name for table in tables for column in TABLES[table].columns}
+    return {column.name for table in tables for column in TABLES[table].all_columns}

@@ -18,6 +18,7 @@ ASSUMPTIONS = (
     "weights_summed",
     "share_moved",
     "held_up",
+    "has_gone",
 )
 MOST_ASSUMPTIONS = 20  # of those findings, in a report
 

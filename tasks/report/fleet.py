@@ -24,6 +24,8 @@ def fleet_section(run: StoredRun, method: str) -> Section:
     """The most assets that a method's plan has away at once, and on which day."""
     shipments, calendar = run.of_method("shipments", method), Calendar.of(run)
     away = away_by_day(run, shipments)
+    if (today := run.row.get("as_of")) is not None:
+        away = away.reindex(pd.RangeIndex(today, max(away.index.max(), today) + 1), fill_value=0)
     peaks = []
     for asset in away.columns:
         most, day = away[asset].max(), away.index[int(away[asset].argmax())]

@@ -24,7 +24,9 @@ def write_revised(
     """Write changed tables as a folder that `mncp run` reads. The rest is as it was accepted."""
     settings = stored_settings(stored.run)
     moves = tables.requirements
-    own = moves.filter(regex="_(share|transit_days)$").dropna(axis=1, how="all")
+    own = moves.filter(regex="_(share|transit_days)$|^(unit|priority|shipped_tons)$").dropna(
+        axis=1, how="all"
+    )
     if (fixed := is_fixed(moves)).any():
         own["fixed"] = fixed.map({True: "yes", False: ""})
     frames = {
@@ -68,7 +70,7 @@ def _as_toml(settings: Settings, accepted: Accepted) -> str:
     reading: dict[str, object] = {"decimal_mark": "."}
     if accepted.c_day:
         reading["c_day"] = accepted.c_day
-    kept = {"routes", "solve", "risk", "scenarios"}
+    kept = {"routes", "solve", "risk", "priorities", "scenarios"}
     sections = {"input": reading} | settings.model_dump(include=kept, exclude_defaults=True)
     for name, keys in sections.items():
         if keys:

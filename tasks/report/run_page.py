@@ -67,7 +67,7 @@ def _when_and_why(
     run: StoredRun, summary: Summary, explored: int, relief: Grid | None
 ) -> Iterator[Section]:
     best = run.row["best_method"]
-    if late := _grids(summary, "late", "overdue"):
+    if late := _grids(summary, "late", "overdue", "priorities"):
         tons = deliveries(run, run.of_method("shipments", best))
         yield Section("late", "Lateness", charts=[run_charts.delivery(tons)], grids=late)
     if maps := list(run_charts.heat_maps(run, best)):

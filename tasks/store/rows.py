@@ -13,8 +13,9 @@ import pandas as pd
 from mncp import Solution, compare
 from mncp.comparison import best
 from mncp.guards import REQUIREMENT_COLUMNS
-from mncp.layout import LEG
+from mncp.layout import LEG, is_sent
 from mncp.parts import part_numbers
+from mncp.past import GONE_COLUMNS
 from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.accept import Accepted
@@ -36,7 +37,10 @@ SOLUTION_FIGURES = [
     "lower_bound",
     "gap",
     "seconds",
+    "weighted_lateness",
 ]
+DETAILS = ["unit", "priority", "shipped_tons"]
+LEG_COLUMNS = [*LEG, "transit_days", "loads", "short_tons", "late_days", "late_weight", "part"]
 SOLUTION_TABLES = ("node_days", "node_totals", "mode_totals", "shortfalls", "crowding")
 
 
@@ -100,19 +104,36 @@ def problem_tables(accepted: Accepted) -> Tables:
     """The tables that state the problem."""
     problem = accepted.problem
     assert problem is not None
-    legs = problem.legs.filter([*LEG, "transit_days", "loads", "short_tons", "late_days"])
+    legs = problem.legs.assign(part=part_numbers(problem.network)[0])
+    requirements = accepted.tables["requirements"]
+    if accepted.source and accepted.source.past:  # which may know of more than the extract says
+        requirements = requirements.assign(shipped_tons=accepted.source.past.shipped(requirements))
     nodes = problem.nodes[["node"]].drop_duplicates()
     if "nodes" in accepted.tables:
         nodes = nodes.merge(accepted.tables["nodes"], how="left", on="node")
     pools = {name: rows for name, rows in accepted.tables.items() if name == "pool_members"}
     return pools | {
-        "requirements": accepted.tables["requirements"][[*REQUIREMENT_COLUMNS, "row_number"]],
-        "legs": legs.assign(part=part_numbers(problem.network)[0]),
+        "requirements": requirements.filter([*REQUIREMENT_COLUMNS, "row_number", *DETAILS]),
+        **_leg_tables(legs),
         "modes": accepted.tables["modes"],
         "distances": accepted.tables["distances"],
         "capacities": problem.capacities.merge(problem.nodes[["node", "mode"]]),
         "nodes": nodes.reindex(columns=["node", "name", "latitude", "longitude"]),
     }
+
+
+def _leg_tables(legs: pd.DataFrame) -> Tables:
+    """Each leg is stored whole, and the loads that have gone are stored apart as well."""
+    sent = is_sent(legs)
+    if not sent.any():
+        return {"legs": legs.filter(LEG_COLUMNS)}
+    gone = legs[sent].assign(
+        depart_day=legs["start_day"], arrive_day=legs["start_day"] + legs["transit_days"]
+    )
+    whole = legs.filter(LEG_COLUMNS)  # those still to go come first, and give the other columns
+    amounts = ["loads", "short_tons"]
+    whole[amounts] = whole.groupby(LEG)[amounts].transform("sum")
+    return {"legs": whole.drop_duplicates(LEG), "past_shipments": gone[[*GONE_COLUMNS, "part"]]}
 
 
 def solution_tables(solutions: Sequence[Solution]) -> Tables:
@@ -156,6 +177,7 @@ def _run_row(run: Run) -> dict[str, Any]:
         "input_sha256": extract.sha256 if extract else None,
         "fingerprint": run.fingerprint,
         "c_day": run.accepted.c_day,
+        "as_of": run.accepted.problem.as_of if run.accepted.problem else None,
         "best_method": winner.method if winner and run.error is None else None,
         "seed": run.settings.solve.seed,
         "rerun_of": run.rerun_of,

@@ -73,6 +73,8 @@ class Run:
                 self.given,
                 own.settings,
                 flow_run_id=self.flow_run_id,
+                # It keeps to no baseline, but has its past from one.
+                baseline=self.baseline if own.settings.solve.as_of is not None else None,
                 scenario=own.scenario,
                 scenario_of=self.run_id,
                 plan=self.plan,

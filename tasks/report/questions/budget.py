@@ -3,14 +3,18 @@
 from collections.abc import Iterator
 from typing import Any
 
+import pandas as pd
+
 from tasks.report.figures import BLUE, GREY, by_mode, chart, trace
+from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.questions import budget_sentences as words
 from tasks.report.questions.budget_panels import next_step, nothing_added, plan_with
 from tasks.report.questions.budget_sentences import Row
 from tasks.report.run_charts import delivery
 from tasks.report.summary import lateness
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Figure, Grid, Section, load_of
+from tasks.report.summary.parts import Figure, Grid, Section, counted, joined, load_of
+from tasks.report.units import chart_of, closures, due_days, grid_of, has_units, late_units, on_time
 from warehouse.runs import StoredRun, records
 
 NAME = "budget"
@@ -19,6 +23,7 @@ HEADINGS = {
     "budget": "Budget",
     "added": "Used",
     "late_load_days": "Load-days late",
+    "weighted_lateness": "Weighted",
     "lower_bound": "Bound",
     "late_requirements": "Requirements late",
     "most_days_late": "Most days late",
@@ -35,6 +40,9 @@ def section(run: StoredRun) -> Section:
     """What each budget buys, and where it goes."""
     swept = not run.questions()[NAME]["add"]  # else the analyst has named the budgets
     text = list(words.sentences(run, swept))
+    if has_units(run) and (whole := _whole_plan(run, swept)):
+        shipments, added = whole
+        text.append(f"{added[0].upper()}{added[1:]}: {on_time(run, closures(run, shipments))}")
     if swept:
         closure, tile = nothing_added(run)
         panels = [closure, *next_step(run)]
@@ -61,13 +69,28 @@ def _grids(run: StoredRun, swept: bool) -> Iterator[Grid]:
     for mode, budgets in by_mode(run, run["budgets"].dropna(subset="late_load_days")):
         assets = f"{load_of(mode)}s a day"
         note = f"Budgets are in {assets}. No way of spending one does better than its bound."
-        yield calendar.grid(NAME, f"What each {mode} budget buys", budgets, HEADINGS, note)
+        headings = dict(HEADINGS)
+        if not is_weighted(run):
+            del headings["weighted_lateness"]
+        if has_units(run):
+            units = [_late_units(run, budget) for budget in records(budgets)]
+            budgets = budgets.assign(
+                units_on_time=[len(due_days(run)) - len(own) for own in units],
+                latest_unit=[next(iter(own["unit"]), "") for own in units],
+            )
+            headings |= {"units_on_time": "Units on time", "latest_unit": "Latest unit"}
+        yield calendar.grid(NAME, f"What each {mode} budget buys", budgets, headings, note)
         nodes = run["budget_nodes"].query("mode == @mode and added > 0")
         if len(nodes):
             table = nodes.pivot_table("added", "node", "budget", fill_value=0).astype(int)
             table = table.sort_values(list(table.columns), ascending=False, kind="stable")
             table = table.rename(columns=lambda budget: f"Of {budget:,}").reset_index(names="Node")
             yield Grid(NAME, f"What each node gets, by {mode}", table, f"In {assets}.")
+    if whole := _whole_plan(run, swept):
+        shipments, added = whole
+        if has_units(run):
+            yield grid_of(run, closures(run, shipments), f"When each unit closes {added}")
+        yield from priority_grids(run, shipments, f"Lateness by priority {added}")
     for budget in _in_detail(run, swept):
         shipments = plan_with(run, [budget])
         late, overdue = lateness.closing_late(run, shipments), lateness.overdue_days(run, shipments)
@@ -82,8 +105,9 @@ def _grids(run: StoredRun, swept: bool) -> Iterator[Grid]:
 def _charts(run: StoredRun, swept: bool) -> Iterator[Figure]:
     for mode, budgets in by_mode(run, run["budgets"].dropna(subset="late_load_days")):
         if len(budgets) > 1:
+            measure = "weighted_lateness" if is_weighted(run) else "late_load_days"
             styles: dict[str, dict[str, Any]] = {
-                "late_load_days": {
+                measure: {
                     "name": "plan",
                     "mode": "lines+markers",
                     "line": {"color": BLUE},
@@ -96,10 +120,31 @@ def _charts(run: StoredRun, swept: bool) -> Iterator[Figure]:
             }
             lines = [trace("scatter", budgets["budget"], budgets[y], **styles[y]) for y in styles]
             unit = f"{load_of(mode).capitalize()}s a day added, over all nodes"
-            yield chart(f"Lateness by {mode}, against the budget", lines, unit, "Load-days late")
+            yield chart(f"Lateness by {mode}, against the budget", lines, unit, _measure(run))
+    if has_units(run) and (whole := _whole_plan(run, swept)):
+        shipments, added = whole
+        yield chart_of(closures(run, shipments), f"When each unit is due, and closes {added}")
     for budget in _in_detail(run, swept):
         tons = lateness.deliveries(run, plan_with(run, [budget]))
         yield delivery(tons, f"Tons delivered against tons required {words.with_budget(budget)}")
+
+
+def _measure(run: StoredRun) -> str:
+    return "Load-days late, weighted" if is_weighted(run) else "Load-days late"
+
+
+def _late_units(run: StoredRun, budget: Row) -> pd.DataFrame:
+    return late_units(run, lateness.closing_late(run, plan_with(run, [budget])))
+
+
+def _whole_plan(run: StoredRun, swept: bool) -> tuple[pd.DataFrame, str] | None:
+    """All modes together, each with a sweep's first budget or the largest named, and in words."""
+    budgets = [records(rows)[0 if swept else -1] for _, rows in by_mode(run, run["budgets"])]
+    if any(budget["late_load_days"] is None for budget in budgets):
+        return None
+    amounts = [counted(b["budget"], load_of(b["mode"])) for b in budgets if b["budget"]]
+    added = f"with {joined(amounts)} a day added" if amounts else "with nothing added"
+    return plan_with(run, budgets), added
 
 
 def _in_detail(run: StoredRun, swept: bool) -> Iterator[Row]:

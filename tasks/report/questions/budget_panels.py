@@ -9,8 +9,9 @@ from tasks.report.figures import by_mode
 from tasks.report.questions import budget_sentences as words
 from tasks.report.questions.budget_sentences import Row
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.lateness import closing_late, how_late, late_tile, overdue_days
+from tasks.report.summary.lateness import closing_late, how_late, late_tile, overdue_days, with_past
 from tasks.report.summary.parts import Section, Tile, counted, joined, load_of
+from tasks.report.units import closures, has_units, on_time
 from warehouse.runs import StoredRun, records
 
 MOST_NAMED = 3  # nodes, in a sentence
@@ -19,7 +20,14 @@ BEST_FOUND = "This is the best plan found. Others that are as good make other ca
 
 def plan_with(run: StoredRun, budgets: list[Row]) -> pd.DataFrame:
     """The shipments of all modes, each with one of its budgets."""
-    return pd.concat([of_budget(run["budget_shipments"], budget) for budget in budgets])
+    shipments = pd.concat([of_budget(run["budget_shipments"], budget) for budget in budgets])
+    # A mode that has no budget at all has sent everything already.
+    finished = set(run["legs"]["mode"]) - set(run["budgets"]["mode"])
+    return with_past(run, shipments, {budget["mode"] for budget in budgets} | finished)
+
+
+def _with_units(run: StoredRun, shipments: pd.DataFrame) -> list[str]:
+    return [on_time(run, closures(run, shipments))] if has_units(run) else []
 
 
 def nothing_added(run: StoredRun) -> tuple[Section, Tile]:
@@ -45,6 +53,7 @@ def nothing_added(run: StoredRun) -> tuple[Section, Tile]:
         f"{calendar.day(worst['day'])}. "
         f"The last cargo closes on {calendar.day(shipments['arrive_day'].max())}."
     )
+    panel.text += _with_units(run, shipments)
     panel.note = BEST_FOUND
     return panel, late_tile(late, "if nothing is added")
 
@@ -59,10 +68,16 @@ def next_step(run: StoredRun) -> Iterator[Section]:
     steps = [words.knee_of(budgets) or budgets[-1] for budgets in sweeps.values()]
     bought = [step for step in steps if step["budget"]]
     amounts = joined([f"{step['budget']:,} more {load_of(step['mode'])}s" for step in bought])
-    late = closing_late(run, plan_with(run, steps))
+    shipments = plan_with(run, steps)
+    late = closing_late(run, shipments)
     outcome = how_late(late) if len(late) else "everything is on time"
     where = " ".join(_where(run, step) for step in bought)
-    text = [f"With {amounts} a day, kept throughout, {outcome}. {where}"]
+    said = [
+        f"With {amounts} a day, kept throughout, {outcome}.",
+        *_with_units(run, shipments),
+        where,
+    ]
+    text = [" ".join(said)]
     if len(late) and (kept := words.kept_throughout(run)).keys() == sweeps.keys():
         enough = joined([counted(amount, load_of(mode)) for mode, amount in kept.items() if amount])
         text.append(f"Kept throughout, {enough} a day are enough for all to be on time.")

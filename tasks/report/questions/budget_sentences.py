@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from tasks.report.figures import by_mode
+from tasks.report.priorities import is_weighted
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import counted, load_of, some_of
+from tasks.report.summary.parts import counted, figure, load_of, some_of
 from warehouse.runs import StoredRun, records
 
 OUT_OF_TIME = "The time ran out for some budgets, so they may do better than is shown."
@@ -30,8 +31,13 @@ def sentences(run: StoredRun, swept: bool) -> Iterator[str]:
 
 def knee_of(budgets: list[Row]) -> Row | None:
     """A sweep's first budget, short of its last, to remove three quarters of the lateness."""
-    worst = budgets[0]["late_load_days"]
-    return next((b for b in budgets[1:-1] if b["late_load_days"] <= worst / 4), None)
+    worst = _lateness(budgets[0])
+    return next((budget for budget in budgets[1:-1] if _lateness(budget) <= worst / 4), None)
+
+
+def _lateness(budget: Row) -> float:
+    """What was made least. An earlier release had no weights."""
+    return float(budget.get("weighted_lateness") or budget["late_load_days"])
 
 
 def kept_throughout(run: StoredRun) -> dict[str, int]:
@@ -57,8 +63,7 @@ def with_budget(budget: Row) -> str:
 
 
 def _removes(budget: Row, first: Row) -> str:
-    saved = first["late_load_days"] - budget["late_load_days"]
-    per_cent = 100 * saved // max(first["late_load_days"], 1)
+    per_cent = 100 * (_lateness(first) - _lateness(budget)) // (_lateness(first) or 1)
     amount = counted(budget["budget"], load_of(budget["mode"]))
     return f"{amount} a day would remove {per_cent:.0f}%"
 
@@ -77,6 +82,8 @@ def _outcome(run: StoredRun, budget: Row) -> str:
         if budget["status"] == "optimal"
         else f"and no plan has fewer than {budget['lower_bound']:,.0f}"
     )
+    if is_weighted(run):
+        proof = f"or {figure(budget['weighted_lateness'])} with the priorities' weights, {proof}"
     count = budget["late_requirements"]
     verb = "closes" if count == 1 else "close"
     return (

@@ -76,7 +76,7 @@ def _bought(run: StoredRun) -> list[str]:
     if not load_days.any():
         return []
     cost = run.setting("solve.late_cost")
-    return [bought(load_days.mean(), cost, " in an average sample")]
+    return [bought(run, load_days.mean(), cost, " in an average sample")]
 
 
 def _grid(run: StoredRun) -> Grid:

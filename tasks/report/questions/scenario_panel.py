@@ -4,8 +4,9 @@ import pandas as pd
 
 from mncp.scenario.changes import BASE
 from tasks.report.figures import by_mode
-from tasks.report.summary.lateness import closing_late, how_late
+from tasks.report.summary.lateness import closing_late, how_late, with_past
 from tasks.report.summary.parts import Grid, Section, counted
+from tasks.report.units import closures, has_units, on_time
 from warehouse.runs import StoredRun
 
 FIRST_SCENARIOS = 4
@@ -31,7 +32,22 @@ def late_on_base(run: StoredRun, scenario: str) -> pd.DataFrame | None:
     """The requirements that close late with only the base's additions, if that is known."""
     if rows_of(run, "scenario_lateness", scenario).empty or stopped_at(run, scenario):
         return None
-    return closing_late(run, rows_of(run, "scenario_shipments", scenario))
+    return closing_late(run, plan_on_base(run, scenario))
+
+
+def plan_on_base(run: StoredRun, scenario: str) -> pd.DataFrame:
+    """A scenario's shipments with only the base's additions."""
+    return with_past(
+        run, rows_of(run, "scenario_shipments", scenario), run["legs"]["mode"].unique()
+    )
+
+
+def units_on_base(run: StoredRun, scenario: str) -> list[str]:
+    """A sentence, if there are units and some cargo is late with those additions."""
+    late = late_on_base(run, scenario)
+    if not has_units(run) or late is None or late.empty:
+        return []
+    return [on_time(run, closures(run, plan_on_base(run, scenario)))]
 
 
 def on_base(run: StoredRun, scenario: str) -> str:
@@ -89,6 +105,7 @@ def _verdict(run: StoredRun, worst_first: list[str]) -> list[str]:
     if not any(_harm(run, worst)):
         return ["With only the base's additions, kept throughout, each scenario is on time."]
     outcome = f"only the base's additions, kept throughout, {on_base(run, worst)}."
+    outcome = " ".join([outcome, *units_on_base(run, worst)])
     if len(tried) == 1:
         return [f"In the scenario {worst}, with {outcome}"]
     return [f"The scenario {worst} hurts most. With {outcome}"]

@@ -9,10 +9,19 @@ from mncp.layout import NODE_MODE
 from mncp.scenario.changes import BASE
 from tasks.questions.scenarios import NODE_FIGURES
 from tasks.report.figures import BLUE, GREY, by_mode, chart, label, listed
-from tasks.report.questions.scenario_panel import on_base, panel
+from tasks.report.priorities import is_weighted, priority_grids
+from tasks.report.questions.scenario_panel import (
+    late_on_base,
+    on_base,
+    panel,
+    plan_on_base,
+    rows_of,
+    units_on_base,
+)
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import bought
 from tasks.report.summary.parts import Figure, Grid, Section, asset_of, counted, joined, load_of
+from tasks.report.units import chart_of, closures, has_units, late_units, on_time
 from warehouse.runs import StoredRun, records
 from warehouse.settings import stored_settings
 
@@ -32,6 +41,7 @@ ON_BASE_HEADINGS = {
     "scenario": "Scenario",
     "mode": "Mode",
     "late_load_days": "Load-days late",
+    "weighted_lateness": "Weighted",
     "lower_bound": "Bound",
     "late_requirements": "Requirements late",
     "most_days_late": "Most days late",
@@ -87,7 +97,8 @@ def _ending(run: StoredRun) -> str:
 def _sentences(run: StoredRun) -> Iterator[str]:
     totals = run["scenario_totals"]
     base = totals[totals["scenario"] == BASE].dropna(subset="peak_sum").set_index("mode")
-    for name, rows in totals.groupby("scenario", sort=False):
+    for name in totals["scenario"].unique():
+        rows = rows_of(run, "scenario_totals", name)
         first = records(rows)[0]
         if name == BASE and not first["scenario_run"]:  # it is this run's own need
             continue
@@ -98,10 +109,12 @@ def _sentences(run: StoredRun) -> Iterator[str]:
         if rows["late_load_days"].any():
             cost = first.get("late_cost")
             if cost is None:  # an earlier release did not store it here
-                cost = stored_settings(run).in_scenario(str(name)).solve.late_cost
-            said.append(bought(rows["late_load_days"].sum(), cost))
-        if outcome := on_base(run, str(name)):
-            said.append(f"With only the base's additions, {outcome}.")
+                cost = stored_settings(run).in_scenario(name).solve.late_cost
+            said.append(bought(run, rows["late_load_days"].sum(), cost))
+            if has_units(run):
+                said.append(on_time(run, late_units(run, rows_of(run, "scenario_closings", name))))
+        if outcome := on_base(run, name):
+            said += [f"With only the base's additions, {outcome}.", *units_on_base(run, name)]
         yield " ".join(said)
     if len(cover := _cover(run)):
         sums = (counted(r["peak_expansion"].sum(), load_of(m)) for m, r in by_mode(run, cover))
@@ -139,7 +152,13 @@ def _grids(run: StoredRun) -> Iterator[Grid]:
     if len(run["scenario_lateness"]):
         note = "Each node keeps the base's peak throughout. Only load-days late have a bound."
         title = "How late each scenario is with only the base's additions"
-        yield Calendar.of(run).grid(NAME, title, run["scenario_lateness"], ON_BASE_HEADINGS, note)
+        headings = dict(ON_BASE_HEADINGS)
+        if not is_weighted(run):
+            del headings["weighted_lateness"]
+        yield Calendar.of(run).grid(NAME, title, run["scenario_lateness"], headings, note)
+    for name, shipments in _late_plans_on_base(run):
+        title = f"Lateness by priority in {name}, with only the base's additions"
+        yield from priority_grids(run, shipments, title)
     peaks = _peaks(run)
     if BASE in set(peaks["scenario"]):
         peaks = peaks.assign(change=peaks["peak_expansion"] - peaks["base"]).query("change != 0")
@@ -171,6 +190,20 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
                 names = {"type": "category", "autorange": "reversed"}
                 height = 32 * len(rows) + 100
                 yield chart(f"{title} by {mode}", [bars], unit, "", yaxis=names, height=height)
+    if has_units(run):
+        for name, shipments in _late_plans_on_base(run):
+            # Its tons are not the base's, but the chart has only days.
+            late = closures(run, shipments).query("days_late > 0")
+            if len(late):
+                yield chart_of(late, f"The late units in {name}, with only the base's additions")
+
+
+def _late_plans_on_base(run: StoredRun) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each scenario that is late with only the base's additions, and its shipments."""
+    for name in run["scenario_totals"]["scenario"].unique():
+        late = late_on_base(run, name)
+        if late is not None and len(late):
+            yield name, plan_on_base(run, name)
 
 
 def _no_plan(row: dict[str, Any]) -> str:

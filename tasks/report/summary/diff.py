@@ -18,6 +18,16 @@ NOISE = (
 )
 NODE_HEADINGS = ["Node", "Mode", "Peak before", "Peak after", "In all before", "In all after"]
 OTHER_GRIDS = {
+    "closure_changes": (
+        "units",
+        "Units that close on another day",
+        ["Unit", "Closed on day", "Closes on day", "Was days late", "Is days late"],
+    ),
+    "detail_changes": (
+        "details",
+        "Units, priorities and shipped tons that changed",
+        ["Requirement", "What", "Before", "After"],
+    ),
     "network_changes": (
         "network",
         "Capacities, distances and modes that changed",

@@ -1,8 +1,11 @@
 """Which requirements close late, and how deliveries keep up with what is required."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from mncp.layout import LEG
+from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Summary, Tile, counted, figure, plural
 from warehouse.runs import StoredRun
@@ -12,7 +15,7 @@ LATE_HEADINGS = {
     "port": "Port",
     "destination": "Destination",
     "end_day": "Due day",
-    "closes_day": "Closing day",
+    "closing_day": "Closing day",
     "days_late": "Days late",
     "late_loads": "Late loads",
 }
@@ -31,6 +34,8 @@ def add_lateness(summary: Summary, run: StoredRun, method: str) -> bool:
         return False
     shipments = run.of_method("shipments", method)
     late, overdue = closing_late(run, shipments), overdue_days(run, shipments)
+    if late.empty:  # only cargo that has since been dropped went late
+        return False
     summary.answer.append(
         f"Closing late: {counted(len(late), 'requirement')}, by up to "
         f"{counted(late['days_late'].max(), 'day')}, with "
@@ -39,7 +44,7 @@ def add_lateness(summary: Summary, run: StoredRun, method: str) -> bool:
         "Equally good plans can make other cargo late."
     )
     load_days = (shipments["loads"] * shipments["days_late"]).sum()
-    summary.answer.append(bought(load_days, run.setting("solve.late_cost")))
+    summary.answer.append(bought(run, load_days, run.setting("solve.late_cost")))
     calendar = Calendar.of(run)
     summary.grids += [
         calendar.grid("late", "Requirements that close late", late, LATE_HEADINGS),
@@ -50,15 +55,17 @@ def add_lateness(summary: Summary, run: StoredRun, method: str) -> bool:
             OVERDUE_HEADINGS,
             OVERDUE_NOTE,
         ),
+        *priority_grids(run, shipments, "Lateness by priority"),
     ]
     return True
 
 
-def bought(load_days: float, late_cost: float, where: str = "") -> str:
+def bought(run: StoredRun, load_days: float, late_cost: float, where: str = "") -> str:
     """Say that a need is as low as it is because cargo waits, and what that was taken to cost."""
+    weights = ", times the weight of its priority" if is_weighted(run) else ""
     return (
         "Lateness is bought wherever it is cheaper than capacity, at a cost of "
-        f"{figure(late_cost)} for each load and day. It comes to "
+        f"{figure(late_cost)} for each load and day{weights}. It comes to "
         f"{counted(load_days, 'load-day')}{where}, and a higher late_cost buys less."
     )
 
@@ -84,7 +91,7 @@ def closing_late(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
         shipments.query("days_late > 0")
         .groupby("requirement_id", as_index=False)
         .agg(
-            closes_day=("arrive_day", "max"),
+            closing_day=("arrive_day", "max"),
             days_late=("days_late", "max"),
             late_loads=("loads", "sum"),
         )
@@ -99,13 +106,29 @@ def overdue_days(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     return days.sort_values("overdue", ascending=False, kind="stable")
 
 
+def with_tons(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
+    """With the `tons` of each shipment. A leg's cargo is shared evenly among its loads."""
+    rows = shipments.merge(run["legs"][[*LEG, "short_tons"]], "left", LEG)
+    share = rows["loads"] / rows.groupby(LEG)["loads"].transform("sum")
+    return rows.assign(tons=rows["short_tons"] * share).drop(columns="short_tons")
+
+
+def with_past(run: StoredRun, shipments: pd.DataFrame, modes: Iterable[str]) -> pd.DataFrame:
+    """A budget's shipments, with the loads of these modes that had gone before its as-of day."""
+    gone = run["past_shipments"]
+    if gone.empty:
+        return shipments
+    gone = gone[gone["mode"].isin(list(modes))]
+    gone = gone.assign(days_late=(gone["arrive_day"] - gone["end_day"]).clip(lower=0))
+    columns = [*LEG, "depart_day", "arrive_day", "loads", "days_late"]
+    return pd.concat([gone[columns], shipments], ignore_index=True)
+
+
 def deliveries(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     """By day: short tons required so far, delivered so far, and due but not yet delivered."""
     moves = run["requirements"]
-    rows = shipments.merge(run["legs"][[*LEG, "short_tons"]], on=LEG)
-    rows = rows.merge(moves[["requirement_id", "end_day"]], on="requirement_id")
-    # A leg's cargo is shared evenly among its loads.
-    tons = rows["short_tons"] * rows["loads"] / rows.groupby(LEG)["loads"].transform("sum")
+    rows = with_tons(run, shipments).merge(moves[["requirement_id", "end_day"]])
+    tons = rows["tons"]
     # A delay can put every start after some due day.
     first = min(moves["start_day"].min(), moves["end_day"].min(), rows["depart_day"].min())
     days = range(first, max(moves["end_day"].max(), rows["arrive_day"].max()) + 1)

@@ -6,12 +6,15 @@ from mncp.method_list import METHODS
 from mncp.scenario.changes import BASE
 from mncp.solution import gap
 from tasks.report.fleet import fleet_section
+from tasks.report.ports import ports_section
+from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import add_lateness
 from tasks.report.summary.needs import add_needs
 from tasks.report.summary.parts import Grid, Section, Summary, at_most, counted, figure
 from tasks.report.summary.questions import sections_of
 from tasks.report.summary.reading import as_read, lead
 from tasks.report.summary.shortfalls import add_shortfalls
+from tasks.report.units import has_units, units_section
 from warehouse.run_row import BRIEF
 from warehouse.runs import StoredRun, records
 
@@ -63,15 +66,17 @@ def summarize(run: StoredRun) -> Summary:
                 _nothing_needed(bool(summary.left_out), late, row["tons_set_aside"])
             )
         summary.leading = len(summary.answer)
+        if (as_of := row.get("as_of")) is not None:
+            summary.answer.append(f"That is the need from {Calendar.of(run).day(as_of)} on.")
         if any(finding.code == "no_capacities" for finding in summary.findings):
             summary.answer.append("No capacities were given, so that is all that the nodes handle.")
         summary.answer.append(_quality(run, best))
-        if (baseline := row.get("baseline")) and METHODS[best].keeps_baseline:
+        if (baseline := row.get("baseline")) and _keeps_to_baseline(run, best):
             summary.answer.append(
                 f"It keeps to the plan of run {baseline} where that is equally good. "
                 f"To see what changed: mncp diff {baseline} {row['run_id']}"
             )
-        summary.sections.append(fleet_section(run, best))
+        summary.sections += _about_the_plan(run, best)
     else:
         add_shortfalls(summary, run)
     readings = run["readings"].query("table_name == 'requirements'")
@@ -84,6 +89,17 @@ def summarize(run: StoredRun) -> Summary:
     return summary
 
 
+def _keeps_to_baseline(run: StoredRun, best: str) -> bool:
+    return METHODS[best].keeps_baseline and not run.row.get("scenario_of")
+
+
+def _about_the_plan(run: StoredRun, best: str) -> list[Section]:
+    sections = [fleet_section(run, best), ports_section(run, best)]
+    if has_units(run):
+        sections.insert(0, units_section(run, best))
+    return [section for section in sections if section]
+
+
 def _ending(run: StoredRun, questions: list[Section]) -> str:
     """A question that is asked alone ends as its answer does, and a briefing as its worst part."""
     endings = [section.ending for section in questions]
@@ -94,7 +110,10 @@ def _ending(run: StoredRun, questions: list[Section]) -> str:
 
 def heading_of(run: StoredRun) -> str:
     """The heading of a run's report."""
-    return f"{HEADINGS[run.row['status']]}: {_input_of(run)}"
+    heading = f"{HEADINGS[run.row['status']]}: {_input_of(run)}"
+    if (as_of := run.row.get("as_of")) is not None:
+        heading += f", as of {Calendar.of(run).day(as_of)}"
+    return heading
 
 
 def _input_of(run: StoredRun) -> str:

@@ -23,6 +23,7 @@ KEYS = {
     "budgets": ["mode", "budget"],
     "budget_openings": ["node", "mode"],
 }
+SINCE_0_3 = ["weighted_lateness", "held_up_at"]  # columns that earlier releases did not store
 
 
 def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
@@ -34,6 +35,8 @@ def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
     yield from broken
     if found:
         for table, expected in found.tables().items():
+            if run["budgets"].reindex(columns=["weighted_lateness"]).isna().all(axis=None):
+                expected = expected.drop(columns=SINCE_0_3, errors="ignore")
             yield from differences(table, run[table], expected, KEYS[table])
 
 

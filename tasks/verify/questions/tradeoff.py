@@ -13,7 +13,8 @@ def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
     rows = run["tradeoffs"].dropna(subset="objective")
     # Stated here again on purpose: a check that asked the solver's code could not catch it out.
     need = rows["total_expansion"] + rows["peak_sum"]
-    objective = need + rows["late_cost"] * rows["late_load_days"]
+    lateness = rows.reindex(columns=["weighted_lateness"])["weighted_lateness"]
+    objective = need + rows["late_cost"] * lateness.fillna(rows["late_load_days"])
     expected = rows[["late_cost"]].assign(objective=objective)
     yield from differences("tradeoffs", rows, expected, ["late_cost"])
     for late_cost in rows.loc[rows["lower_bound"] > objective + 100 * MARGIN, "late_cost"]:

@@ -1,0 +1,43 @@
+"""Which node holds a late load up: its port, or its destination."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mncp.arrays import Ints
+from mncp.budgets.network import Mode, Plan, modes_to_plan
+from mncp.problem import Problem
+
+
+def held_up_at(problem: Problem, shipments: pd.DataFrame) -> "pd.Series[str]":
+    """`holding_nodes` for a plan of any method, where a node is full at today's capacity."""
+    nodes = pd.Series(None, shipments.index, object)
+    if problem.as_of is not None:
+        shipments = shipments[shipments["depart_day"] >= problem.as_of]
+    for name in modes_to_plan(problem):
+        mode, own = Mode.of(problem, name), shipments[shipments["mode"] == name]
+        nothing_added = np.zeros(len(mode.nodes), np.int64)
+        nodes[own.index] = holding_nodes(mode, mode.plan_of(own), nothing_added)
+    return nodes
+
+
+def holding_nodes(mode: Mode, plan: Plan, added: Ints) -> NDArray[np.object_]:
+    """For each late row, the one of its nodes that was full on more of the days that it waited.
+
+    It is None for a row that is on time, and for one that no full day held back.
+    """
+    if plan.is_empty:
+        return np.zeros(0, object)
+    network = mode.network
+    port, destination = network.port[plan.leg], network.destination[plan.leg]
+    start, transit = network.start[plan.leg], network.transit[plan.leg]
+    handled = network.handled(plan)
+    is_full = handled >= network.room(added, handled.shape[1])
+    full_before = np.pad(is_full.cumsum(axis=1), ((0, 0), (1, 0)))  # by node and day
+    at_port = full_before[port, plan.day] - full_before[port, start]
+    at_destination = (
+        full_before[destination, plan.day + transit] - full_before[destination, start + transit]
+    )
+    node = np.where(at_port > at_destination, port, destination)
+    was_held = (network.days_late(plan) > 0) & (at_port + at_destination > 0)
+    return np.where(was_held, mode.nodes.to_numpy(object)[node], np.array(None))

@@ -1,0 +1,12 @@
+from collections import Counter
+
+import pytest
+
+from tests.mncp.mixed import check_case
+
+
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 100), marks=pytest.mark.slow)])
+def test_any_mix_of_features_agrees_with_the_plain_model(seeds):
+    counts = sum(map(check_case, seeds), Counter())
+    assert counts["as of a day"] > 0
+    assert counts["optimal by leveling"] > 2 * len(seeds)
