@@ -42,7 +42,8 @@ def test_the_past_stays_as_the_baseline_had_it(run, cli):
     assert sql(needs) == [(19,)]
     assert not sql("FROM price_bounds WHERE abs(lower_bound - stored_bound) > 1e-6")
     cli("verify")
-    assert "same" in cli("rerun", again, "--direct").out
+    repeated = run("rerun", again)["run_id"]
+    assert sql(PLAN.format(repeated, "true")) == sql(PLAN.format(again, "true"))
     assert "as_of" in cli("diff", first, again).out
 
 
