@@ -17,6 +17,8 @@ from mncp.advice.asking import rules_of
 from mncp.advice.changes import Change, lawful_changes, revised
 from mncp.generate import Tables as Frames
 from mncp.generate import large_problem, problem_of
+from mncp.options import Options
+from mncp.restating import restated_like
 from mncp.tables import Tables
 
 THEATER = Path(__file__).parents[1] / "examples" / "theater"
@@ -39,7 +41,9 @@ def with_alternates(frames: Frames) -> Frames:
 
 def candidates(frames: Frames, slip: int, tons: float) -> tuple[mncp.Problem, Tables, list[Change]]:
     problem, moves = problem_of(frames), frames["requirements"]
-    tables = Tables.of(problem, moves, frames["distances"], frames.get("modes"))
+    tables = Tables.from_frames(
+        *map(frames.get, ("requirements", "distances", "capacities", "modes"))
+    )
     names = list(moves.loc[moves["short_tons"] > tons, "requirement_id"])
     return (
         problem,
@@ -57,7 +61,7 @@ def greedy(frames: Frames, count: int) -> float:
         loss, step, number = heapq.heappop(queue)
         if changes[number].requirement_id in {change.requirement_id for change in made}:
             continue
-        changed = revised(tables, [*made, changes[number]]).problem_like(problem)
+        changed = restated_like(revised(tables, [*made, changes[number]]), problem, Options())
         if step < len(made):
             loss = (mncp.solve(changed, warm_start=best).objective or 0) - (best.objective or 0)
             heapq.heappush(queue, (loss, len(made), number))
@@ -93,7 +97,8 @@ def every_set(frames: Frames, count: int) -> Iterator[float]:
     for size in range(count + 1):
         for some in combinations(changes, size):
             if len({change.requirement_id for change in some}) == size:
-                yield mncp.solve(revised(tables, some).problem_like(problem)).objective or 0
+                changed = restated_like(revised(tables, some), problem, Options())
+                yield mncp.solve(changed).objective or 0
 
 
 def main() -> None:

@@ -21,6 +21,7 @@ __all__ = [
     "compare",
     "fleet",
     "replan",
+    "resources",
     "scenarios",
     "solve",
 ]
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from mncp.methods import build_model, solve
     from mncp.mip.messages import SolverError
     from mncp.problem import Problem
+    from mncp.resourcing.asking import resources
     from mncp.restating import replan
     from mncp.scenario.solving import scenarios
     from mncp.solution import Solution
@@ -50,6 +52,7 @@ else:
         "compare": "comparison",
         "fleet": "fleets",
         "replan": "restating",
+        "resources": "resourcing.asking",
         "scenarios": "scenario.solving",
         "solve": "methods",
     }

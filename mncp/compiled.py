@@ -18,7 +18,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]  # one number, which each draw changes
 HERE = Path(__file__).parent
 # Every file that has a loop, or something that a loop uses.
-SOURCES = ("compiled.py", "network.py", "objective.py", "leveling/*.py", "budgets/*.py")
+SOURCES = (
+    *("compiled.py", "network.py", "objective.py", "leveling/*.py", "budgets/*.py"),
+    *(f"resourcing/{name}.py" for name in ("dispatch", "haul", "prices", "relaxation")),
+)
 # Knuth's linear congruential generator, modulo 2**64.
 MULTIPLIER = np.uint64(6364136223846793005)
 INCREMENT = np.uint64(1442695040888963407)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from mncp.arrays import Ints
 from mncp.guards import InputError, unknown
 from mncp.layout import LEG
 from mncp.solution import Solution
@@ -21,7 +22,12 @@ def fleet(solution: Solution, handling_days: Mapping[str, float] | None = None) 
     Args:
         handling_days: By mode, the days that loading and unloading add to a round trip, rounded up.
     """
-    assets = solution.problem.legs[KIND].drop_duplicates()
+    return assets_away(solution.shipments, handling_of(solution.problem.legs, handling_days))
+
+
+def handling_of(legs: pd.DataFrame, handling_days: Mapping[str, float] | None) -> pd.DataFrame:
+    """Each kind of asset in use, with its mode's `handling_days`. Raises `InputError`."""
+    assets = legs[KIND].drop_duplicates()
     for mode, days in (handling_days or {}).items():
         if mode not in set(assets["mode"]):
             raise InputError(unknown("mode", mode, set(assets["mode"])))
@@ -29,8 +35,14 @@ def fleet(solution: Solution, handling_days: Mapping[str, float] | None = None) 
             raise InputError(
                 f"handling_days for {mode} must be from 0 to {MOST_HANDLING_DAYS}. It is {days!r}."
             )
-    handling = assets["mode"].map(dict(handling_days or {}))
-    return assets_away(solution.shipments, assets.assign(handling_days=handling))
+    return assets.assign(handling_days=assets["mode"].map(dict(handling_days or {})))
+
+
+def round_trip_days(trips: pd.DataFrame, modes: pd.DataFrame) -> Ints:
+    """How long each row's asset is away: twice its `transit_days`, and its handling days."""
+    own = trips[KIND].merge(modes.reindex(columns=[*KIND, "handling_days"]), "left", KIND)
+    handling = np.ceil(own["handling_days"].astype(float).fillna(0).to_numpy()).astype(np.int64)
+    return np.asarray(2 * trips["transit_days"].to_numpy(np.int64) + handling)
 
 
 def assets_away(shipments: pd.DataFrame, modes: pd.DataFrame) -> pd.DataFrame:
@@ -52,14 +64,10 @@ def fleets_apart(shipments: pd.DataFrame, modes: pd.DataFrame, legs: pd.DataFram
 
 
 def _steps(shipments: pd.DataFrame, modes: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The assets `away` from each `day` on which that changes.
-
-    One is away from the day that it leaves, for twice its transit and its handling days.
-    """
+    """The assets `away` from each `day` on which that changes."""
     trips = shipments.groupby([*keys, "depart_day", "arrive_day"], as_index=False)[["loads"]].sum()
-    trips = trips.merge(modes.reindex(columns=[*KIND, "handling_days"]), "left", KIND)
-    handling = np.ceil(trips["handling_days"].astype(float).fillna(0))
-    back = 2 * trips["arrive_day"] - trips["depart_day"] + handling
+    trips = trips.assign(transit_days=trips["arrive_day"] - trips["depart_day"])
+    back = trips["depart_day"] + round_trip_days(trips, modes)
     out = trips.assign(day=trips["depart_day"], away=trips["loads"])
     both = pd.concat([out, trips.assign(day=back, away=-trips["loads"])])
     changes = both.astype({"day": int, "away": int}).groupby([*keys, "day"])["away"].sum()

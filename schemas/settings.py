@@ -20,6 +20,7 @@ from pydantic import (
 
 from mncp.method_list import DEFAULT_METHODS, METHODS
 from mncp.priorities import LEAST_WEIGHT, MOST_WEIGHT
+from mncp.resourcing.means import MOST_MOVE_DAYS, MOST_RATE, MOST_TEAMS, MOST_VEHICLES
 from mncp.scenario.changes import Scenario, whole
 from schemas.columns import TABLES, Table
 from schemas.settings_messages import explain
@@ -297,6 +298,14 @@ class RiskSettings(Ranges):
     )
 
 
+class TeamSettings(Section):
+    """[teams.MODE]: the teams that add to a node's handling, and move on."""
+
+    rate: Annotated[StrictInt, Field(ge=1, le=MOST_RATE)] | None = None
+    move_days: Annotated[StrictInt, Field(ge=0, le=MOST_MOVE_DAYS)] = 0
+    count: Annotated[StrictInt, Field(ge=0, le=MOST_TEAMS)] | None = None
+
+
 class IngestSettings(Section):
     """[ingest]: what a pass over a workspace's inbox does."""
 
@@ -385,6 +394,16 @@ class Settings(Section):
         description="The weight of a day late, for each value of the column priority",
         examples=[{"1": 20, "2": 5, "3": 1}],
     )
+    teams: dict[str, TeamSettings] = Field(
+        default={},
+        description="By mode: the loads a day that a team adds, the days of a move, and any count",
+        examples=[{"road": {"rate": 10, "move_days": 3}}],
+    )
+    fleet: dict[str, Annotated[StrictInt, Field(ge=1, le=MOST_VEHICLES)]] = Field(
+        default={},
+        description="The vehicles that there are, by mode or by kind of asset",
+        examples=[{"road": 850}],
+    )
     scenarios: dict[str, Scenario] = Field(
         default={},
         description="Named changes to the input, for mncp scenarios",
@@ -466,7 +485,8 @@ class Settings(Section):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            faults = (f"{source}: {explain(fault, all_keys())}" for fault in error.errors())
+            keys = [*all_keys(), *all_keys(TeamSettings, "teams.MODE.")]
+            faults = (f"{source}: {explain(fault, keys)}" for fault in error.errors())
             raise SettingsError("\n".join(faults)) from None
 
 

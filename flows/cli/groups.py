@@ -100,6 +100,30 @@ class AdviceOptions:
 
 
 @dataclass(frozen=True)
+class MeansOptions:
+    """Each overrides a setting under `[teams]` or `[fleet]`."""
+
+    rate: o.Rate = None
+    move_days: o.MoveDays = None
+    teams: o.Teams = None
+    fleet: o.Fleet = None
+
+    def applied_to(self, settings: "Settings") -> "Settings":
+        """The settings with these options."""
+        from schemas.settings import SettingsError
+
+        teams = settings.model_dump()["teams"]
+        for key, given, flag in (("rate", self.rate, "--rate"), ("count", self.teams, "--teams")):
+            for mode, amount in o.amounts_by_name(given, flag):
+                teams.setdefault(mode, {})[key] = amount
+        if self.move_days is not None:
+            if not teams:
+                raise SettingsError("--move-days is for teams. Give their --rate too.")
+            teams = {mode: own | {"move_days": self.move_days} for mode, own in teams.items()}
+        return settings.changed(teams=teams, fleet=dict(o.amounts_by_name(self.fleet, "--fleet")))
+
+
+@dataclass(frozen=True)
 class OutputOptions:
     """Where a run is stored and reported, and whether Prefect carries it out."""
 

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -23,6 +24,10 @@ class OnInvalid(StrEnum):
 
 def _file(help: str) -> Any:
     return typer.Option(help=help, exists=True, dir_okay=False, metavar="FILE")
+
+
+def _by_mode(help: str) -> Any:
+    return typer.Option(help=f"{help} Repeatable.", metavar="MODE=N")
 
 
 def ending_in(*suffixes: str) -> Any:
@@ -110,6 +115,14 @@ MaxSlipDays = Annotated[
 SwitchModes = Annotated[
     bool, typer.Option("--switch-modes", help="Let all of a requirement go by one mode.")
 ]
+Rate = Annotated[list[str] | None, _by_mode("The loads a day that one team adds.")]
+MoveDays = Annotated[
+    int | None, typer.Option(help="The days that a team loses between two nodes. Default: 0.")
+]
+Teams = Annotated[list[str] | None, _by_mode("The teams that there are. Default: the fewest.")]
+Fleet = Annotated[
+    list[str] | None, _by_mode("The vehicles, of a mode or an asset. Default: the least.")
+]
 Scenario = Annotated[
     str | None, typer.Option(help="Ask it of this scenario of the settings.", metavar="NAME")
 ]
@@ -135,3 +148,14 @@ Reports = Annotated[
         callback=ending_in(".html", ".xlsx"),
     ),
 ]
+
+
+def amounts_by_name(given: list[str] | None, flag: str) -> list[tuple[str, int]]:
+    """The values of a flag such as `--add road=200`."""
+    amounts = []
+    for text in given or []:
+        if not (parts := re.fullmatch(r"\s*(.+?)\s*=\s*([0-9]{1,9})\s*", text)):
+            message = f"Write a mode and a whole number, such as road=200, and not {text!r}."
+            raise typer.BadParameter(message, param_hint=flag)
+        amounts.append((parts[1], int(parts[2])))
+    return amounts

@@ -1,13 +1,19 @@
 """The commands that ask a question of an input. Each question is in `tasks/questions/`."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from flows.cli import options as o
-from flows.cli.groups import AdviceOptions, InputOptions, OutputOptions, SolveOptions, with_groups
+from flows.cli.groups import (
+    AdviceOptions,
+    InputOptions,
+    MeansOptions,
+    OutputOptions,
+    SolveOptions,
+    with_groups,
+)
 from flows.cli.history import resolved
 from mncp.method_list import DEFAULT_METHODS
 
@@ -129,15 +135,34 @@ def budget(
     from flows.cli.launch import launcher_for, run_and_tell
 
     amounts: dict[str, list[int]] = {}
-    for given in add or []:
-        if not (parts := re.fullmatch(r"\s*(.+?)\s*=\s*([0-9]{1,9})\s*", given)):
-            message = f"Write a mode and a whole number, such as road=200, and not {given!r}."
-            raise typer.BadParameter(message, param_hint="--add")
-        amounts.setdefault(parts[1], []).append(int(parts[2]))
+    for mode, amount in o.amounts_by_name(add, "--add"):
+        amounts.setdefault(mode, []).append(amount)
     with launcher_for(output) as launcher:
         job = source.job(scenario)
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS)
         job.questions, job.dask = {"budget": {"add": amounts, "step": step}}, dask
+        job.baseline = resolved(output.db, baseline)
+        run_and_tell(launcher, job, output)
+
+
+@app.command()
+@with_groups
+def resources(
+    source: InputOptions,
+    solve: SolveOptions,
+    output: OutputOptions,
+    means: MeansOptions,
+    dask: o.Dask = None,
+    baseline: o.Baseline = None,
+    scenario: o.Scenario = None,
+) -> None:
+    """Find how many teams and vehicles it takes, and where each team goes."""
+    from flows.cli.launch import launcher_for, run_and_tell
+
+    with launcher_for(output) as launcher:
+        job = source.job(scenario)
+        job.settings = means.applied_to(solve.applied_to(job.settings, DEFAULT_METHODS))
+        job.questions, job.dask = {"resources": {}}, dask
         job.baseline = resolved(output.db, baseline)
         run_and_tell(launcher, job, output)
 

@@ -10,6 +10,8 @@ from schemas.columns import TABLES
 from schemas.settings import all_keys
 from schemas.toml_text import toml_value
 
+OWN_TABLES = ("columns", "priorities", "teams", "fleet", "scenarios")  # of the settings
+
 
 def settings_template() -> str:
     """An mncp.toml with every setting explained, and commented out."""
@@ -28,7 +30,7 @@ def settings_template() -> str:
         else:
             value, remark = field.default, f"# {field.description}."
         lines += ["", remark]
-        if name in ("columns", "priorities", "scenarios"):  # each is a table of its own
+        if name in OWN_TABLES:
             lines.append(f"[{key}]")
             lines += [f"# {entry} = {toml_value(text)}" for entry, text in value.items()]
         else:

@@ -84,9 +84,9 @@ class OpenNetwork(NamedTuple):
         capacity, _ = self.over(handled.shape[1])
         return np.where(handled > 0, np.maximum(handled - capacity, 0), 0)
 
-    def until(self, last: Ints, late_cost: float) -> Network:
+    def until(self, last: Ints, late_cost: float, least_days: int = 0) -> Network:
         """The network in which each leg leaves by its `last` day, and every node has every day."""
-        days = int((last + self.transit).max()) + 1
+        days = max(int((last + self.transit).max()) + 1, least_days)
         capacity, limit = self.over(days)
         # An overbooked day is taken to be just full, which can only lower the bound.
         overbooked = np.maximum(-capacity, 0)
@@ -132,13 +132,13 @@ class Mode(NamedTuple):
     first_day: int
 
     @classmethod
-    def of(cls, problem: Problem, name: str) -> "Mode":
-        """What one mode of a problem has still to send."""
+    def of(cls, problem: Problem, name: str, from_day: int | None = None) -> "Mode":
+        """What one mode has still to send. Its days count from the first start, or `from_day`."""
         legs = problem.legs.assign(key=problem.network.leg_key)
         legs = legs[legs["mode"] == name].assign(due=legs["end_day"] - legs["transit_days"])
         sent = legs[is_sent(legs)]
         legs = legs[~is_sent(legs)].sort_values(["due", "key"], ignore_index=True)
-        first_day = int(legs["start_day"].min())
+        first_day = int(legs["start_day"].min()) if from_day is None else from_day
         if legs["end_day"].max() - first_day > MOST_DAYS // 2:
             raise InputError(f"The plan spans over {MOST_DAYS // 2:,} days. Check its days.")
         nodes = problem.nodes.loc[problem.nodes["mode"] == name, NODE_MODE].reset_index(drop=True)

@@ -62,7 +62,7 @@ def tabulate(problem: Problem, answers: Sequence[BudgetPlan]) -> Budgets:
         for found in plans:
             figures.append({"mode": name, "budget": found.budget, **_figures(mode, found)})
             nodes.append(_keyed(found, _nodes(mode, found)))
-            shipments.append(_keyed(found, _shipments(mode, found.plan, found.added)))
+            shipments.append(_keyed(found, shipments_of(mode, found.plan, found.added)))
             prices.append(_keyed(found, _prices(mode, found.price)))
     whole_numbers = dict.fromkeys([*LATENESS, "added", "least_budget"], "Int64")
     return Budgets(
@@ -116,7 +116,8 @@ def _nodes(mode: Mode, found: BudgetPlan) -> pd.DataFrame:
     return pd.DataFrame({"node": mode.nodes[: len(found.added)], "added": found.added})
 
 
-def _shipments(mode: Mode, plan: Plan, added: Ints) -> pd.DataFrame:
+def shipments_of(mode: Mode, plan: Plan, added: Ints) -> pd.DataFrame:
+    """A row for each leg and day. `added` is by node."""
     summed = pd.DataFrame(plan._asdict()).groupby(["leg", "day"], as_index=False).sum()
     plan = Plan._make(summed[name].to_numpy(np.int64) for name in Plan._fields)
     rows = mode.legs[["requirement_id", "asset"]].iloc[plan.leg].reset_index(drop=True)

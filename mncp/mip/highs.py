@@ -9,11 +9,11 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from mncp.arrays import Ints
-from mncp.mip.matrices import loaded, set_options
+from mncp.mip.matrices import set_options
 from mncp.mip.messages import Request, SolverError, Update
+from mncp.mip.program import load
 
 ENDINGS = {
     highspy.HighsModelStatus.kOptimal: "solved",
@@ -22,21 +22,10 @@ ENDINGS = {
 }
 
 
-def load(model: Any) -> tuple[Any, list[Any]]:
-    """A silent HiGHS that holds the model, and the Pyomo variable of each of its columns."""
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    sense = np.array([row.bound_type for row in form.rows])  # -1 is ≥, 0 is = and 1 is ≤
-    right_side = np.asarray(form.rhs, float)
-    rows = np.where(sense <= 0, right_side, -np.inf), np.where(sense >= 0, right_side, np.inf)
-    lower, upper = np.array([variable.bounds for variable in form.columns], float).T.copy()
-    cost = form.c.toarray().ravel().astype(float)
-    whole = np.array([variable.is_integer() for variable in form.columns])
-    return loaded(cost, (lower, upper), form.A, rows, whole), form.columns
-
-
 def solve(model: Any, request: Request, tell: Callable[[Update], None]) -> Update:
     """Solve the model, and `tell` each better plan and bound as it is found."""
-    highs, columns = load(model)
+    highs, form = load(model)
+    columns = form.columns
     position = {id(variable): i for i, variable in enumerate(columns)}
     loads = np.array([position[id(variable)] for variable in model.loads.values()])
     # The first LP is most of the work, and an interior-point method is several times as fast at it.

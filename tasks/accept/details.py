@@ -49,7 +49,7 @@ def _one_for_each_id(details: ParsedTable, rows: pd.DataFrame, name: str) -> "pd
     first = own.groupby(rows["requirement_id"]).transform("first")
     for index in rows.index[own.notna() & (own != first)]:
         message = (
-            f"An earlier row of {rows.at[index, 'requirement_id']} has {quoted(first[index])}, "
+            f"An earlier row of {rows['requirement_id'][index]} has {quoted(first[index])}, "
             "which counts for all its cargo. Give this row an id of its own if that is wrong."
         )
         details.report(int(rows["row"][index]), name, f"{name}_differs", message, "warning")

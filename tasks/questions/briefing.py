@@ -12,6 +12,8 @@ def briefing(settings: Settings, scenario: str | None = None, **advice: Any) -> 
     The briefing of one scenario leaves out the others.
     """
     asked: Asked = {"budget": {}, "advice": advice}
+    if settings.teams or settings.fleet:
+        asked["resources"] = {}
     if settings.scenarios and not scenario:
         asked["scenarios"] = {"names": list(settings.scenarios)}
     return asked

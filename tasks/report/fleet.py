@@ -16,7 +16,7 @@ def away_by_day(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     """A plan's assets away, in a column for each kind and a row for each day."""
     away = assets_away(shipments, run["modes"])
     days = pd.RangeIndex(away["day"].min(), away["day"].max() + 1, name="day")
-    kinds = {name: rows.set_index("day")["away"] for name, rows in _by_kind(run, away)}
+    kinds = {name: rows.set_index("day")["away"] for name, rows in by_kind(run, away)}
     return pd.DataFrame({name: own.reindex(days, fill_value=0) for name, own in kinds.items()})
 
 
@@ -38,7 +38,7 @@ def fleet_section(run: StoredRun, method: str) -> Section:
     ]
     networks = run["legs"].groupby("mode")["part"].nunique().max()
     if networks > 1:
-        apart = _by_kind(run, fleets_apart(shipments, run["modes"], run["legs"]))
+        apart = by_kind(run, fleets_apart(shipments, run["modes"], run["legs"]))
         fleets = [counted(rows["away"].sum(), asset) for asset, rows in apart]
         text.append(
             f"The lanes form {networks:,} separate networks. If those cannot share their assets, "
@@ -62,7 +62,7 @@ def _chart(away: pd.DataFrame) -> Figure:
     return chart("Assets away on each day", lines, DAY, "Assets", wide=True, showlegend=True)
 
 
-def _by_kind(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+def by_kind(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each kind of asset's rows, by a name that no other has."""
     names = set()
     for mode, rows in by_mode(run, table):

@@ -70,7 +70,7 @@ def _as_toml(settings: Settings, accepted: Accepted) -> str:
     reading: dict[str, object] = {"decimal_mark": "."}
     if accepted.c_day:
         reading["c_day"] = accepted.c_day
-    kept = {"routes", "solve", "risk", "priorities", "scenarios"}
+    kept = {"routes", "solve", "risk", "priorities", "teams", "fleet", "scenarios"}
     sections = {"input": reading} | settings.model_dump(include=kept, exclude_defaults=True)
     for name, keys in sections.items():
         if keys:

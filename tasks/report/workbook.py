@@ -78,6 +78,8 @@ def write_workbook(run: StoredRun, summary: Summary, path: Path, changes: Summar
     for section in summary.sections:
         if section.grids:
             write_prose(book, section.name.capitalize(), [section])
+        for sheet in section.sheets:
+            book.table(sheet.title, sheet.rows)
     if best:
         _plan(book, run, best)
     _findings(book, summary.findings)

@@ -49,7 +49,7 @@ def test_the_terminal_has_the_first_screen_and_show_has_all(plan, cli, no_worker
     [
         ("tasks.questions.advice.steps_of", "advice", "advice_searches"),
         ("mncp.budgets.asking.BudgetProblem.solve", "budget", "budgets"),
-        ("tasks.questions.scenarios.totals_by_mode", "scenarios", "scenario_totals"),
+        ("tasks.questions.scenarios.tables_of_plan", "scenarios", "scenario_totals"),
     ],
 )
 @pytest.mark.slow

@@ -5,8 +5,9 @@ import pyomo.environ as pyo
 import pytest
 
 import mncp
-from mncp.mip import blocks, highs
+from mncp.mip import blocks
 from mncp.mip.loads import Core
+from mncp.mip.program import load
 from tests.support import trucks
 
 SEVEN_LOADS = [("A", "P", "D", 7, 0, 3)]  # which may leave on days 0, 1 and 2
@@ -23,7 +24,7 @@ def least(core, goal):
     """The least that the goal can be, or None if the model has no solution."""
     core.model.del_component("goal")
     core.model.goal = pyo.Objective(expr=goal)
-    solver, _ = highs.load(core.model)
+    solver, _ = load(core.model)
     solver.run()
     return round(solver.getObjectiveValue(), 6) if solver.getSolution().value_valid else None
 

@@ -49,6 +49,7 @@ class Section:
     grids: list[Grid] = field(default_factory=list)
     note: str = ""
     faults: list[str] = field(default_factory=list)  # those of its sentences that tell of one
+    sheets: list[Grid] = field(default_factory=list)  # each has a sheet of a workbook to itself
     # What a briefing says of it, on the first screen.
     tiles: list[Tile] = field(default_factory=list)
     panels: list["Section"] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""Teams that move between nodes, and the fleet. See docs/resources.md."""

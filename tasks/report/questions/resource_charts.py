@@ -1,0 +1,72 @@
+"""The charts of a run's teams and fleet."""
+
+from collections.abc import Iterator
+from itertools import cycle
+
+import pandas as pd
+
+from tasks.report.figures import BLUE, DAY, GREY, chart, label, listed, trace
+from tasks.report.fleet import away_by_day, by_kind
+from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.parts import Figure
+from warehouse.runs import StoredRun, records
+
+MOST_DRAWN = 80  # teams
+# Pale, so that a node's name can be read on each. The names tell nodes apart, and not the colours.
+BAR_COLOURS = [
+    "#a6cee3",
+    "#fdbf6f",
+    "#b2df8a",
+    "#cab2d6",
+    "#fb9a99",
+    "#f2e394",
+    "#8dd3c7",
+    "#d9d9d9",
+]
+
+
+def gantt(run: StoredRun, mode: str, stays: pd.DataFrame) -> Figure:
+    """A row for each team, with a bar for each stay."""
+    title, count = f"Where each {mode} team is", stays["team"].nunique()
+    if count > MOST_DRAWN:
+        title += f", for the first {MOST_DRAWN} of {count:,}"
+    stays = stays[stays["team"] <= MOST_DRAWN].sort_values(["team", "from_day"])
+    colours = dict(zip(stays["node"].value_counts().index, cycle(BAR_COLOURS)))
+    calendar = Calendar.of(run)
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": [f"Team {team}" for team in stays["team"]],
+        "base": listed(stays["from_day"] - 0.5),
+        "x": listed(stays["to_day"] - stays["from_day"] + 1),
+        "text": [label(node) for node in stays["node"]],
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "textfont": {"size": 10, "color": "#111827"},
+        "hoverinfo": "text",
+        "hovertext": [
+            label(f"{stay['node']}: {calendar.span(stay['from_day'], stay['to_day'])}")
+            for stay in records(stays)
+        ],
+        "marker": {"color": [colours[node] for node in stays["node"]], "line": {"width": 0}},
+    }
+    axis = {"type": "category", "autorange": "reversed", "dtick": 1}
+    height = 19 * min(count, MOST_DRAWN) + 120
+    return chart(title, [bars], DAY, "", wide=True, yaxis=axis, height=height, barmode="overlay")
+
+
+def vehicles_away(run: StoredRun, shipments: pd.DataFrame) -> Iterator[Figure]:
+    """For each kind of asset, those that are away on each day against its fleet."""
+    away = away_by_day(run, shipments)
+    if (today := run.row.get("as_of")) is not None:
+        away = away.loc[today:]
+    for asset, fleet in by_kind(run, run["resource_fleets"]):
+        own = {"name": "away", "mode": "lines", "line": {"color": BLUE, "shape": "hvh"}}
+        most = {"name": "fleet", "mode": "lines", "line": {"color": GREY, "dash": "dot"}}
+        lines = [
+            trace("scatter", away.index, away[asset], **own),
+            trace("scatter", away.index[[0, -1]], [fleet["vehicles"].sum()] * 2, **most),
+        ]
+        assets = f"{asset[0].upper()}{asset[1:]}s"
+        yield chart(f"{assets} away, against the fleet", lines, DAY, assets, showlegend=True)

@@ -1,0 +1,125 @@
+"""A run's teams and fleet, in words. Each figure is proven, or comes with its bound."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from tasks.report.fleet import by_kind
+from tasks.report.priorities import is_weighted
+from tasks.report.summary.lateness import closing_late
+from tasks.report.summary.parts import Tile, asset_of, counted, figure, joined, load_of, plural
+from warehouse.runs import StoredRun
+
+Row = dict[str, Any]  # of `resource_totals`
+BINDS = {
+    "teams": "The teams are what binds.",
+    "fleet": "The fleet is what binds.",
+    "both": "Both the teams and the fleet bind.",
+}
+
+
+def of_mode(run: StoredRun, row: Row) -> str:
+    """A paragraph."""
+    if row["stuck_at"]:
+        return (
+            f"By {row['mode']}, some cargo can never pass {row['stuck_at']}, which has too little "
+            "capacity and cannot get enough. Raise its limit, or give it teams."
+        )
+    if row["fleet"] is None:
+        return f"By {row['mode']}, no plan was found that brings all the cargo. Give more teams."
+    said = [_outcome(run, row), *_lateness(run, row), *_teams(row), _fleet(row)]
+    if row["loads_unhandled"]:
+        loads = counted(row["loads_unhandled"], "load")
+        said.append(
+            f"The teams are too few for what is on the road: {loads} will be over capacity."
+        )
+    if row["status"] == "time_limit":
+        said.append("Its time ran out: raise --time-limit.")
+    return " ".join(said)
+
+
+def tile(run: StoredRun, totals: list[Row]) -> Tile:
+    """The headline."""
+    if any(row["fleet"] is None for row in totals):
+        return Tile({"cargo never arrives": "Some"}, "with these teams")
+    late = closing_late(run, run["resource_shipments"])
+    outcome = "all on time"
+    if len(late):
+        worst = counted(late["days_late"].max(), "day")
+        outcome = f"{counted(len(late), 'requirement')} late, by up to {worst}"
+    with_teams = [row for row in totals if row["teams"] is not None]
+    if not with_teams:
+        fleets = {
+            plural(row["fleet"], asset_of(row["mode"])): f"{row['fleet']:,}" for row in totals
+        }
+        return Tile(fleets, "the least fleet found, with any handling that it needs", outcome)
+    teams = {plural(row["teams"], f"{row['mode']} team"): f"{row['teams']:,}" for row in with_teams}
+    vehicles = joined([counted(row["fleet"], asset_of(row["mode"])) for row in totals])
+    return Tile(teams, f"that move between nodes: {outcome}", f"with {vehicles} (the least found)")
+
+
+def _outcome(run: StoredRun, row: Row) -> str:
+    fleets = run["resource_fleets"][run["resource_fleets"]["mode"] == row["mode"]]
+    means = [counted(rows["vehicles"].sum(), asset) for asset, rows in by_kind(run, fleets)]
+    if row["teams"] is not None:
+        means.insert(0, counted(row["teams"], "team"))
+    start = f"By {row['mode']}, with {joined(means)},"
+    if not row["late_load_days"]:
+        return f"{start} everything is on time."
+    verb = "closes" if row["late_requirements"] == 1 else "close"
+    return (
+        f"{start} {counted(row['late_requirements'], 'requirement')} {verb} late, by up to "
+        f"{counted(row['most_days_late'], 'day')}."
+    )
+
+
+def _lateness(run: StoredRun, row: Row) -> Iterator[str]:
+    if not row["late_load_days"]:
+        return
+    cap = run.setting("solve.max_late_days")
+    amount = f"That is {counted(row['late_load_days'], 'load-day')} late"
+    if row["loads_beyond_cap"]:
+        yield (
+            f"{amount}. No plan was found that keeps within {counted(cap, 'day')}: "
+            f"this one has {counted(row['loads_beyond_cap'], 'load')} later than that."
+        )
+        return
+    if is_weighted(run):
+        amount += f", or {figure(row['weighted_lateness'])} with the priorities' weights"
+    plan = f"plan within {counted(cap, 'day')}" if cap else "plan"
+    if row["lateness_bound"] == row["weighted_lateness"]:
+        yield f"{amount}, and no {plan} has less."
+    else:
+        yield f"{amount}, and no {plan} has less than {figure(row['lateness_bound'])}."
+    yield BINDS.get(row["binds"], "Neither more teams nor more vehicles were found to help.")
+    worths = {"team": row["worth_of_a_team"], asset_of(row["mode"]): row["worth_of_a_vehicle"]}
+    saved = [f"{worth:,.0f} for a {one}" for one, worth in worths.items() if (worth or 0) >= 1]
+    if saved:
+        yield f"One more would save an estimated {joined(saved)}."
+    if row["binds"] in ("fleet", "both") and not cap:
+        yield "A short fleet favours short trips. To cap the worst case, use --max-late-days."
+
+
+def _teams(row: Row) -> Iterator[str]:
+    if row["teams"] is None:
+        yield "It has no rate for teams, so each node gets the handling that it needs."
+        return
+    lost = counted(row["move_days"], "day") if row["move_days"] else "no time"
+    yield (
+        f"A team adds {counted(row['rate'], load_of(row['mode']))} a day, and loses {lost} in a "
+        "move."
+    )
+    if not row["teams"]:
+        return
+    fewest = "No fewer teams will do"
+    if row["teams_bound"] < row["teams"]:
+        fewest = f"That is the fewest teams found, and it takes at least {row['teams_bound']:,}"
+    moves = f"they make {counted(row['moves'], 'move')}" if row["moves"] else "none has to move"
+    if row["moves_bound"] < row["moves"]:
+        moves += ", the fewest found"
+    yield f"{fewest}; {moves}."
+
+
+def _fleet(row: Row) -> str:
+    if row["fleet_bound"] == row["fleet"]:
+        return "No smaller fleet will do."
+    return f"The fleet is the least found, and it takes at least {row['fleet_bound']:,}."

@@ -1,0 +1,134 @@
+"""What the summary and the reports show of a run's teams and fleet."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from tasks.report.figures import by_mode
+from tasks.report.priorities import is_weighted, priority_grids
+from tasks.report.questions import resource_sentences as words
+from tasks.report.questions.resource_charts import gantt, vehicles_away
+from tasks.report.run_charts import delivery
+from tasks.report.summary import lateness
+from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.parts import Figure, Grid, Section
+from tasks.report.units import chart_of, closures, grid_of, has_units, on_time
+from warehouse.run_row import BRIEF
+from warehouse.runs import StoredRun, records
+
+NAME = "resources"
+TITLE = "Teams and fleet"
+WITH_THESE = "with these teams and this fleet"
+ORDER_HEADINGS = {
+    "team": "Team",
+    "node": "Node",
+    "name": "Name",
+    "from_day": "From day",
+    "to_day": "To day",
+    "days": "Days there",
+}
+SHIPMENT_HEADINGS = {
+    "requirement_id": "Requirement",
+    "mode": "Mode",
+    "asset": "Asset",
+    "depart_day": "Depart (day)",
+    "arrive_day": "Arrive (day)",
+    "loads": "Loads (assets)",
+    "days_late": "Late (days)",
+}
+GOALS_NOTE = (
+    "The goals are in order. No plan that is as good at the earlier ones does better than a "
+    "goal's bound."
+)
+NOTE = (
+    "This is a plan of its own: its loads leave on other days than those of the need. Equally "
+    "good schedules send teams to other nodes. A vehicle is away for twice its transit days and "
+    "its handling days, and can then take a load at any port."
+)
+
+
+def section(run: StoredRun) -> Section:
+    """How many teams and vehicles it takes, and each team's orders."""
+    totals = [records(rows)[0] for _, rows in by_mode(run, run["resource_totals"])]
+    text = [words.of_mode(run, row) for row in totals]
+    found = Section(NAME, TITLE, text, note=NOTE, tiles=[words.tile(run, totals)])
+    if any(row["fleet"] is None or row["loads_beyond_cap"] for row in totals):
+        found.ending = "infeasible"
+    if totals := [row for row in totals if row["fleet"] is not None]:
+        finished = set(run["legs"]["mode"]) - set(run["resource_totals"]["mode"])
+        modes = {row["mode"] for row in totals} | finished
+        shipments = lateness.with_past(run, run["resource_shipments"], modes)
+        found.grids = [_goals(run, totals), *_orders_by_mode(run)]
+        found.charts = [*_gantts(run), *vehicles_away(run, shipments)]
+        found.sheets = list(_sheets(run))
+        if shipments["days_late"].any() and modes >= set(run["legs"]["mode"]):
+            _add_lateness(found, run, shipments)
+    if run.kind != BRIEF:  # whose first screen has room only for the tile
+        found.panels = [Section(NAME, TITLE, text)]
+    return found
+
+
+def _goals(run: StoredRun, totals: list[words.Row]) -> Grid:
+    late = "Load-days late, weighted" if is_weighted(run) else "Load-days late"
+    goals = {
+        late: ("weighted_lateness", "lateness_bound", None),
+        "Teams": ("teams", "teams_bound", "teams_given"),
+        "Vehicles": ("fleet", "fleet_bound", "fleet_given"),
+        "Moves": ("moves", "moves_bound", None),
+    }
+    rows = [
+        {
+            "Mode": row["mode"],
+            "Goal": goal,
+            "Given": given and row[given],
+            "Plan": row[value],
+            "Bound": row[bound],
+            "Proven": "yes" if row[value] == row[bound] else "no",
+        }
+        for row in totals
+        for goal, (value, bound, given) in goals.items()
+        if row[value] is not None
+    ]
+    return Grid(NAME, "The goals", pd.DataFrame(rows).dropna(axis=1, how="all"), GOALS_NOTE)
+
+
+def _orders(run: StoredRun, stays: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
+    rows = stays.sort_values(["mode", "team", "from_day"]).assign(
+        name=stays["node"].map(run["nodes"].set_index("node")["name"]),
+        days=stays["to_day"] - stays["from_day"] + 1,
+    )
+    shown = {name: heading for name, heading in headings.items() if rows[name].notna().any()}
+    return Calendar.of(run).headed(rows, shown)
+
+
+def _orders_by_mode(run: StoredRun) -> Iterator[Grid]:
+    for mode, stays in by_mode(run, run["team_stays"]):
+        rows = _orders(run, stays, ORDER_HEADINGS)
+        note = "A team is at its node on the first day and the last."
+        yield Grid("orders", f"Orders for the {mode} teams", rows, note)
+
+
+def _gantts(run: StoredRun) -> Iterator[Figure]:
+    for mode, stays in by_mode(run, run["team_stays"]):
+        yield gantt(run, mode, stays)
+
+
+def _sheets(run: StoredRun) -> Iterator[Grid]:
+    if len(run["team_stays"]):
+        rows = _orders(run, run["team_stays"], {"mode": "Mode"} | ORDER_HEADINGS)
+        yield Grid("orders", "Orders", rows)
+    shipments = run["resource_shipments"]
+    yield Calendar.of(run).grid(NAME, "Shipments with teams", shipments, SHIPMENT_HEADINGS)
+
+
+def _add_lateness(found: Section, run: StoredRun, shipments: pd.DataFrame) -> None:
+    if has_units(run):
+        units = closures(run, shipments)
+        found.text.append(on_time(run, units))
+        found.grids.append(grid_of(run, units, f"When each unit closes {WITH_THESE}"))
+        found.charts.append(chart_of(units, f"When each unit is due, and closes {WITH_THESE}"))
+    found.grids += priority_grids(run, shipments, f"Lateness by priority {WITH_THESE}")
+    late, title = lateness.closing_late(run, shipments), f"The latest requirements {WITH_THESE}"
+    found.grids.append(Calendar.of(run).grid("late", title, late, lateness.LATE_HEADINGS))
+    tons = lateness.deliveries(run, shipments)
+    found.charts.append(delivery(tons, f"Tons delivered against tons required {WITH_THESE}"))
