@@ -66,8 +66,24 @@ def by_peer(peer: Callable[[Model, float], Answer], problem: Problem, seconds: f
 
 
 def highs(model: Model, seconds: float) -> Answer:
+    return _branch_and_bound(_highs(model, True), seconds)
+
+
+def highs_on(path: Path, seconds: float) -> Answer:
+    """On a model in a file."""
+    import highspy
+
+    solver = highspy.Highs()
+    solver.silent()
+    solver.readModel(str(path))
+    return _branch_and_bound(solver, seconds)
+
+
+def _branch_and_bound(solver: Any, seconds: float) -> Answer:
     """With an interior-point root."""
-    solver = _highs(model, True, time_limit=seconds, mip_lp_solver="ipx", mip_abs_gap=0.99)
+    options = {"threads": 1, "mip_lp_solver": "ipx", "mip_rel_gap": 0.0, "mip_abs_gap": 0.99}
+    for name, value in (options | {"time_limit": float(seconds)}).items():
+        solver.setOptionValue(name, value)
     taken, info = _seconds(solver.run), solver.getInfo()
     return Answer(_finite(info.objective_function_value), _finite(info.mip_dual_bound), taken)
 
@@ -80,13 +96,19 @@ def highs_lp(model: Model, seconds: float) -> Answer:
 
 
 def scip(model: Model, seconds: float) -> Answer:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.mps")
+        _highs(model, True).writeModel(str(path))
+        return scip_on(path, seconds)
+
+
+def scip_on(path: Path, seconds: float) -> Answer:
+    """On a model in a file."""
     from pyscipopt import Model as Scip
 
     solver = Scip()
     solver.hideOutput()
-    with tempfile.TemporaryDirectory() as folder:
-        _highs(model, True).writeModel(path := str(Path(folder, "model.mps")))
-        solver.readProblem(path)
+    solver.readProblem(str(path))
     solver.setParams({"limits/time": seconds, "limits/absgap": 0.99})
     taken = _seconds(solver.optimize)
     return Answer(_finite(solver.getPrimalbound()), _finite(solver.getDualbound()), taken)

@@ -33,7 +33,7 @@ def brief(
     scenario: o.Scenario = None,
     baseline: o.Baseline = None,
 ) -> None:
-    """Make a whole briefing: the need, what a budget buys, advice, and any scenarios."""
+    """Make a whole briefing: the need, what a budget buys, advice, and any teams and scenarios."""
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output) as launcher:
