@@ -21,7 +21,7 @@ from mncp.resourcing.spans import Span
 # By goal: its part of the time that is left, the gap at which it stops, and its simplex iterations.
 TIME_SHARES = (0.75, 0.7, 0.6, 0.9)
 GOOD_ENOUGH = (0.005, 0, 0.01, 0)
-WORK = (150_000, 150_000, 8_000, 12_000)
+WORK = (400_000, 150_000, 8_000, 12_000)
 WIDE_GAP = 0.05  # of lateness, beyond which the teams are worth placing with more care
 VERY_WIDE_GAP = 0.6  # beyond which they are so badly placed that the loads are not worth more care
 GREAT_LOSS = 0.02  # of lateness, in rounding

@@ -13,7 +13,7 @@ from mncp.resourcing.spans import Span
 
 # The lengths of spans. Each is tried where the one before has failed.
 SPAN_DAYS = {
-    Goal.LATENESS: (8, 6, 10, 7, 12),
+    Goal.LATENESS: (8, 6, 10, 7, 12, 9),
     Goal.TEAMS: (12, 18, 26),
     Goal.FLEET: (12, 18),
     Goal.STAYS: (18, 12),

@@ -32,7 +32,7 @@ def test_it_holds_what_each_command_gives_and_is_verified(briefed, cli, no_worke
     for command, table in (tables | {"run": "node_totals"}).items():
         assert figures(whole, table) == figures(cli(command, *given).json, table) != []
     assert len(whole["advice"]) == 10
-    assert cli("verify", "--db", briefed).out.count("figures agree") == 3
+    assert cli("verify", "--db", briefed).out.count("figures agree") == 4
 
 
 def test_the_terminal_has_the_first_screen_and_show_has_all(plan, cli, no_workers):

@@ -134,7 +134,8 @@ def test_the_chart_has_each_stay_and_users_text_stays_text(cli, open_page):
     cli("resources", plan, "--direct", "--report=r.html")
     page = open_page("r.html")
     gantt, away = page.locator("#resources .chart").all()
-    assert gantt.locator(".ytick").all_text_contents() == ["Team 1", "Team 2"]
+    from_the_top = sorted(gantt.locator(".ytick").all(), key=lambda tick: tick.bounding_box()["y"])
+    assert [tick.text_content() for tick in from_the_top] == ["Team 1", "Team 2"]
     assert gantt.locator(".bartext").all_text_contents() == 2 * ["P", HOSTILE[1]]
     first, second, below, _ = (bar.bounding_box() for bar in gantt.locator(".point path").all())
     assert second["x"] - first["x"] == pytest.approx(3 * first["width"], abs=2)

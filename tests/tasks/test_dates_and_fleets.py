@@ -25,7 +25,7 @@ def test_every_day_in_the_terminal_has_its_date(briefed, cli):
     assert len(named) > 10
     assert all(when == str(DAY_0 + timedelta(int(day))) for when, day in named)
     headers = [line for line in out.splitlines() if re.search(r"^Day |(To|Due|closing) day", line)]
-    assert len(headers) == 9
+    assert len(headers) == 13
     assert all("ate" in re.findall(r"[dD](ate)\b", line) for line in headers)
     first = cli("show", "--json", "--db", briefed).json["budgets"][0]
     assert first["last_date"] == str(DAY_0 + timedelta(first["last_day"]))

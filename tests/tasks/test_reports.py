@@ -16,6 +16,8 @@ def test_the_workbook_shows_the_warehouses_figures(theater, cli):
     rows = {sheet.title: list(sheet.values) for sheet in book}
     assert list(rows) == [
         "Summary",
+        "Units",
+        "Ports",
         "Methods",
         "Node totals",
         "Expansion by day",

@@ -95,7 +95,7 @@ SELECT
     min(a.arrive_day) FILTER (
         a.arrived + 1e-6 >= 0.95 * a.planned - CASE WHEN p.kind = 'budget' THEN 0 ELSE 0.05 * u.shipped END
     ) AS day_95,
-    greatest(coalesce(max(a.arrive_day) - u.due_day, 0), 0) AS days_late,
+    greatest(coalesce(max(a.arrive_day) - u.due_day, 0), 0)::INTEGER AS days_late,
     coalesce(sum(a.tons), 0) AS short_tons
 FROM (SELECT DISTINCT run_id, kind, name, budget FROM arrivals) p
 JOIN units u ON u.run_id = p.run_id
@@ -176,7 +176,7 @@ SELECT
     p.priority AS priority, --: The priority. Null for cargo that has none
     count(DISTINCT p.requirement_id) FILTER (p.arrive_day > p.end_day) AS late_requirements, --: Requirements that close late
     sum(p.loads * greatest(p.arrive_day - p.end_day, 0))::BIGINT AS late_load_days, --: Days late, summed over loads, with no weights
-    greatest(max(p.arrive_day - p.end_day), 0) AS most_days_late --: How late the latest load is
+    greatest(max(p.arrive_day - p.end_day), 0)::INTEGER AS most_days_late --: How late the latest load is
 FROM planned_tons() p
 GROUP BY p.run_id, p.kind, p.name, p.budget, p.priority;
 
