@@ -1,5 +1,6 @@
 """Priorities: how much a day late weighs for each requirement."""
 
+import re
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
@@ -13,9 +14,7 @@ LEAST_WEIGHT, MOST_WEIGHT = 0.01, 10_000
 
 def label_of(value: object) -> str:
     """A priority or a unit as text. A table may hold 1 as 1.0."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return str(value).strip()
+    return re.sub(r"^(\d+)\.0$", r"\1", str(value).strip())
 
 
 def weights_of(priority: pd.Series, priorities: Mapping[Any, float]) -> "pd.Series[float]":

@@ -70,14 +70,14 @@ class Ended(NamedTuple):
 
 @pytest.fixture
 def cli(capsys, monkeypatch):
-    """Run the command in this process. It must end with the `status` given."""
+    """Run the command in this process. It must end with the `status` given, or one of them."""
 
     def call(*arguments, status=0):
         monkeypatch.setattr(sys, "argv", ["mncp", *map(str, arguments)])
         with pytest.raises(SystemExit) as ending:
             main()
         ended = Ended(int(ending.value.code or 0), *capsys.readouterr())
-        assert ended.status == status, ended.out + ended.err
+        assert ended.status in (status if isinstance(status, tuple) else [status]), ended.out + ended.err
         return ended
 
     return call

@@ -29,6 +29,7 @@ def check_against_traffic(capacities: ParsedTable, legs: pd.DataFrame, day_zero:
 
 def _visits(legs: pd.DataFrame, nodes: set[str]) -> pd.DataFrame:
     """For each leg at any of these nodes: the days on which it can be there, and its loads."""
+    legs = legs.dropna(subset="transit_days")  # a faulty route has an error of its own
     ends = []
     for end in LANE:
         at_nodes = legs[legs[end].isin(nodes)]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mncp.priorities import weights_of
+from mncp.priorities import label_of, weights_of
 from schemas.settings import Settings
 from tasks.read.parsed import ParsedTable
 from tasks.read.sheet import quoted
@@ -40,7 +40,7 @@ def _one_for_each_id(details: ParsedTable, rows: pd.DataFrame, name: str) -> "pd
     """A requirement has the first that its rows give, spelled as the file first has it."""
     first_spellings: dict[str, str] = {}
     spelled = {
-        text: first_spellings.setdefault(name_key(text), text)
+        text: first_spellings.setdefault(name_key(label_of(text)), label_of(text))
         for text in rows[name].dropna().unique()
     }
     own = rows[name].map(spelled).astype(rows[name].dtype)

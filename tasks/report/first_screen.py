@@ -100,14 +100,14 @@ def _need_tiles(run: StoredRun, best: str) -> Iterator[Tile]:
         count = int(rows["peak_expansion"].sum())
         needy = int((rows["peak_expansion"] > 0).sum())
         if needy > 1:
-            meaning = f"the peaks of {needy:,} nodes added up, each on its own day"
+            meaning = f"adding up the busiest days of {needy:,} nodes"
         elif needy:
             meaning = "at one node, on its busiest day"
         else:
             meaning = "today's handling is enough"
         besides = ""
         if kept.get(mode):
-            besides = f"kept throughout, +{kept[mode]:,} is enough (the least found)"
+            besides = f"or +{kept[mode]:,} kept throughout (least found)"
         yield Tile({f"{plural(count, load_of(mode))} a day": f"+{count:,}"}, meaning, besides)
     late = closing_late(run, run.of_method("shipments", best))
     if len(late):

@@ -11,7 +11,7 @@ from tasks.report.figures import BLUE, GREY, ORANGE, by_mode, label, listed, nee
 from tasks.report.summary.parts import Figure, counted, load_of
 from warehouse.runs import StoredRun, records
 
-WIDTH, HEIGHT = 620, 290  # pixels, on a screen of the page's full width
+WIDTH, HEIGHT = 620, 276  # pixels, on a screen of the page's full width
 MOST_LANES = 60
 MOST_LABELS = 20
 CROWD = 60  # nodes
@@ -173,7 +173,8 @@ def _sides(nodes: pd.DataFrame, x: Floats, y: Floats) -> Iterator[str | None]:
 def _free_side(marker: Box, text: str, taken: list[Box]) -> str | None:
     for side in SIDES:
         box = marker.label_box(text, side)
-        on_the_map = abs(box.x) < WIDTH / 2 - box.half_width
+        on_the_map = abs(box.x) + box.half_width < WIDTH / 2
+        on_the_map &= abs(box.y) + box.half_height < HEIGHT / 2
         if on_the_map and not any(box.overlaps(other) for other in taken):
             return side
     return None

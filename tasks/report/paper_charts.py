@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mncp.layout import NODE_MODE
 from tasks.report.figures import BLUE, DAY, LINES, by_mode, chart, label, neediest_of, trace
 from tasks.report.run_charts import horizon_of
 from tasks.report.summary.parts import Figure, asset_of
@@ -64,7 +65,9 @@ def cumulative(run: StoredRun) -> Iterator[Figure]:
 def cumulative_by_node(run: StoredRun, best: str) -> Iterator[Figure]:
     """The paper's Figures 5 and 6: the expansion so far, in a small panel for each node."""
     horizon = horizon_of(run)
-    for mode, totals in by_mode(run, run.of_method("node_totals", best)):
+    # As of a day, a node whose cargo has all gone has no days.
+    with_days = run["node_days"][NODE_MODE].drop_duplicates()
+    for mode, totals in by_mode(run, run.of_method("node_totals", best).merge(with_days)):
         nodes = totals.nlargest(MOST_PANELS, "total_expansion")["node"].tolist()
         columns = min(len(nodes), PANELS_ACROSS)
         rows = ceil(len(nodes) / columns)

@@ -30,6 +30,8 @@ MOST_BARS = 10
 def horizon_of(run: StoredRun) -> range:
     """The days from the first on which a node may work to the last."""
     days = run["node_days"]["day"]
+    if days.empty:  # all the cargo has arrived
+        return range(run.row["as_of"], run.row["as_of"] + 1)
     return range(int(days.min()), int(days.max()) + 1)
 
 

@@ -79,7 +79,8 @@ def on_time(run: StoredRun, late: pd.DataFrame) -> str:
     """Such as `12 of 20 units close on time. The latest is ...`. `late` may have others too."""
     late, count = late[late["days_late"] > 0], len(due_days(run))
     if late.empty:
-        return f"All {count:,} units close on time." if count > 1 else "The unit closes on time."
+        few = {1: "The unit closes on time.", 2: "Both units close on time."}
+        return few.get(count, f"All {count:,} units close on time.")
     latest = []
     for row in records(late[:MOST_NAMED]):
         where = f" at {row['held_up_at']}" if row.get("held_up_at") else ""

@@ -138,3 +138,10 @@ def test_a_workspace_replans_from_its_plans_current_run(ingest):
     first, again = (run_id for (run_id,) in sql("SELECT run_id FROM runs ORDER BY started_at"))
     assert sql(PLAN.format(again, "depart_day < 3")) == sql(PLAN.format(first, "depart_day < 3"))
     assert ("MORE", "road", 3, 1) in sql(PLAN.format(again, "true"))
+
+
+@pytest.mark.slow
+def test_a_plan_whose_cargo_has_all_arrived_still_has_its_reports(cli):
+    cli("run", TINY, "--direct")
+    flags = ["--as-of=30", "--baseline=latest", "--report=r.html", "--report=r.xlsx"]
+    assert "No node needs more" in cli("run", TINY, "--direct", *flags).out

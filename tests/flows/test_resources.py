@@ -105,7 +105,7 @@ def test_it_is_asked_of_a_scenario_as_of_a_day(cli):
 def test_a_briefing_has_it_only_where_the_settings_ask_and_they_change_no_plain_run(cli):
     for settings in ("", TEAMS, "[fleet]\nroad = 4"):
         for command in ("run", "brief"):
-            cli(command, two_surges(settings=settings), "--direct", status=4 * (command == "brief"))
+            cli(command, two_surges(settings=settings), "--direct")
     assert sql(FIGURES) == [(0, 2, 4, 2), (0, None, 4, None)]
     prints = "SELECT kind, count(DISTINCT fingerprint) FROM runs GROUP BY kind ORDER BY kind"
     assert sql(prints) == [("brief", 3), ("run", 1)]

@@ -69,6 +69,9 @@ def _sql():
 
 def _parameters(name, function):
     for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+        if parameter.kind is parameter.VAR_KEYWORD:  # it has no place, and no caller names it
+            yield f"library {name}(**) takes other names"
+            continue
         place = "by name" if parameter.kind is parameter.KEYWORD_ONLY else f"at {position}"
         default = "required" if parameter.default is parameter.empty else repr(parameter.default)
         yield f"library {name}({parameter.name}) {place}, {default}"

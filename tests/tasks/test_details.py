@@ -52,6 +52,12 @@ def test_priorities_count_only_with_weights():
     assert "The rows are: 4" in said(weighted, "no_priority")
 
 
+def test_a_whole_number_is_the_same_priority_with_a_point_or_without():
+    accepted = read(f"{HEADER},Priority\nA,{MOVE},1.0\nB,{MOVE},1", priorities={"1": 20})
+    assert accepted.tables["requirements"]["priority"].tolist() == ["1", "1"]
+    assert accepted.problem.legs["late_weight"].tolist() == [20, 20]
+
+
 def test_a_priority_with_no_weight_is_an_error_that_names_it():
     text = f"{HEADER},Priority\nA,{MOVE},1\nB,{MOVE},1A"
     refused = read(text, priorities={"1": 2}, input={"on_invalid": "skip"})

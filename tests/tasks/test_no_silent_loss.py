@@ -60,7 +60,8 @@ def test_damage_gives_the_clean_result_a_refusal_or_a_warning():
     once_unseen = [1763, 2143, 2953, 5142, 14055, 16795, 18509]
     counts, wrong = tally([*range(40), *once_unseen])
     assert wrong == []
-    assert len(counts) == 4  # clean files were clean, and damaged ones met all three ends
+    assert counts["clean", "clean"]
+    assert all(counts["damaged", end] for end in ("clean", "refused", "warned"))
 
 
 @pytest.mark.parametrize(

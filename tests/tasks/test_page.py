@@ -44,7 +44,9 @@ def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli,
     first_screen = page.inner_text("#first-screen")
     assert not re.search("objective|price|load-day|optim", first_screen, re.IGNORECASE)
 
-    road, rail, late = map(numbers, page.locator(".tiles > div").all_inner_texts())
+    road, rail, late, teams = map(numbers, page.locator(".tiles > div").all_inner_texts())
+    means = stored("SELECT teams, fleet FROM resource_totals ORDER BY mode DESC")
+    assert teams == [row[0] for row in means] + [row[1] for row in means]
     assert [road, rail] == stored(
         "SELECT sum(peak_expansion), count(*), (SELECT min(added) FROM budgets b "
         "WHERE b.mode = n.mode AND late_load_days = 0) FROM node_totals n @ "
@@ -58,8 +60,8 @@ def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli,
     by_road, by_rail, *late = numbers(page.inner_text("[data-panel=first-capacity] p"))[:4]
     chosen = f"WHERE (mode, budget) IN (('road', {by_road}), ('rail', {by_rail}))"
     assert [late] == stored(closing_late.format(f"budget_shipments {chosen}"))
-    left = stored(f"SELECT late_load_days FROM budgets {chosen} ORDER BY mode")
-    worst = stored("SELECT late_load_days FROM budgets WHERE budget = 0 ORDER BY mode")
+    left = stored(f"SELECT weighted_lateness FROM budgets {chosen} ORDER BY mode")
+    worst = stored("SELECT weighted_lateness FROM budgets WHERE budget = 0 ORDER BY mode")
     assert all(4 * now <= before for [now], [before] in zip(left, worst, strict=True))
 
     changes = cells(page.locator("[data-grid=first-changes] tbody tr"))
@@ -153,7 +155,7 @@ def test_the_page_draws_its_charts_and_shows_the_warehouses_figures(theater, cli
     drawn = page.eval_on_selector_all(
         ".chart", "all => all.map(c => c.querySelectorAll('.trace, .hm').length)"
     )
-    assert len(drawn) == 14
+    assert len(drawn) == 16
     assert all(drawn)
     assert page.locator(".marking").all_inner_texts() == ["NOTIONAL & </style>"] * 2
     for table, mode in zip(page.locator("[data-grid=needs]").all(), ("road", "rail"), strict=True):

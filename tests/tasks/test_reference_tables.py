@@ -233,6 +233,17 @@ def test_capacities_far_above_the_traffic():
     assert "1E05 can handle 3,000 rail loads" in said(one_large, "unusual_capacity")
 
 
+@pytest.mark.parametrize("capacity", [4, 4000])
+def test_a_faulty_distance_is_named_whatever_the_capacities(capacity):
+    [_, port, destination] = MOVE.splitlines()[-1].split(",")[:3]
+    refused = read(
+        MOVE,
+        distances=f"port,destination,miles\n{port},{destination},about 300",
+        capacities=f"node,mode,capacity,from_day,to_day\n{port},road,{capacity},0,9",
+    )
+    assert (refused.problem, codes(refused)) == (None, ["not_a_number"])
+
+
 def test_a_zero_distance_counts_only_on_a_route_in_use():
     start = "from,to,road miles,rail miles\nNA,1E05,100,"
     assert doubts(read(MOVE, distances=start + "0")) == ["zero_distance"]

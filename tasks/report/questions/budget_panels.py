@@ -67,7 +67,7 @@ def next_step(run: StoredRun) -> Iterator[Section]:
         return
     steps = [words.knee_of(budgets) or budgets[-1] for budgets in sweeps.values()]
     bought = [step for step in steps if step["budget"]]
-    amounts = joined([f"{step['budget']:,} more {load_of(step['mode'])}s" for step in bought])
+    amounts = joined([counted(step["budget"], f"more {load_of(step['mode'])}") for step in bought])
     shipments = plan_with(run, steps)
     late = closing_late(run, shipments)
     outcome = how_late(late) if len(late) else "everything is on time"

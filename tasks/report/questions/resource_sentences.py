@@ -54,7 +54,7 @@ def tile(run: StoredRun, totals: list[Row]) -> Tile:
         return Tile(fleets, "the least fleet found, with any handling that it needs", outcome)
     teams = {plural(row["teams"], f"{row['mode']} team"): f"{row['teams']:,}" for row in with_teams}
     vehicles = joined([counted(row["fleet"], asset_of(row["mode"])) for row in totals])
-    return Tile(teams, f"that move between nodes: {outcome}", f"with {vehicles} (the least found)")
+    return Tile(teams, f"that move between nodes: {outcome}", f"with {vehicles} (least found)")
 
 
 def _outcome(run: StoredRun, row: Row) -> str:
