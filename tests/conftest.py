@@ -77,7 +77,9 @@ def cli(capsys, monkeypatch):
         with pytest.raises(SystemExit) as ending:
             main()
         ended = Ended(int(ending.value.code or 0), *capsys.readouterr())
-        assert ended.status in (status if isinstance(status, tuple) else [status]), ended.out + ended.err
+        assert ended.status in (status if isinstance(status, tuple) else [status]), (
+            ended.out + ended.err
+        )
         return ended
 
     return call

@@ -18,7 +18,8 @@ def verify(name: o.RunName = "latest", db: o.Db = DEFAULT_PATH) -> None:
     """Check a run against its stored input, from the warehouse alone."""
     from importlib.metadata import version
 
-    from flows.cli.display import progress, show
+    from flows.cli.display import show
+    from flows.cli.progress import progress
     from flows.verify import verify_run
     from warehouse.runs import StoredRun
 

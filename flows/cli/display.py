@@ -4,15 +4,12 @@ import json
 import math
 import re
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
@@ -27,7 +24,6 @@ if TYPE_CHECKING:
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-LOG_SECONDS = 3.0  # between lines about one step's progress
 COLOURS = {"error": "red", "warning": "yellow", "info": "dim"}
 
 
@@ -45,32 +41,6 @@ def say(text: str, style: str = "", lines: bool = False) -> None:
     """Print a message to standard error. With `lines`, its line breaks are kept."""
     for line in text.splitlines() if lines else [text]:
         show(line, style, err)
-
-
-@contextmanager
-def progress(step: str) -> Iterator[Callable[[str], None]]:
-    """Show a step while it runs. It yields a function that says how far the step has got."""
-    step, logged = harmless(step[0].upper() + step[1:]), time.monotonic()
-
-    def log(doing: str) -> None:
-        nonlocal logged
-        if time.monotonic() > logged + LOG_SECONDS:
-            logged = time.monotonic()
-            say(f"{step}: {doing} ...")
-
-    if not err.is_terminal:
-        # A log gets the slow steps, and of a long count only every tenth.
-        count = re.search(r"(\d+) of \d+$", step)
-        if step.startswith(("Solve", "Start", "Answer")) and (not count or int(count[1]) % 10 == 1):
-            say(f"{step} ...")
-        yield log
-        return
-    text = TextColumn("{task.description}", markup=False)
-    with Progress(
-        SpinnerColumn("line"), text, TimeElapsedColumn(), console=err, transient=True
-    ) as bar:
-        task = bar.add_task(step, total=None)
-        yield lambda doing: bar.update(task, description=f"{step}: {doing}")
 
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], text: Any = str) -> None:

@@ -1,15 +1,15 @@
 """Starts a flow, with Prefect or without, and tells the user how it ended."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
-from flows.cli.display import as_document, progress, say, show, show_json, show_summary
+from flows.cli.display import as_document, say, show, show_json, show_summary
 from flows.cli.groups import OutputOptions
+from flows.cli.progress import Status
 from flows.runtime.launch import Launcher
 from flows.runtime.listener import Listener
 from warehouse import DEFAULT_PATH
@@ -27,15 +27,23 @@ class Terminal(Listener):
 
     def __init__(self, as_json: bool = False) -> None:
         self._as_json = as_json
-        self._update: Callable[[str], None] = lambda _: None
+        self.status = Status()
 
-    @contextmanager
-    def progress(self, step: str) -> Iterator[None]:
-        with progress(step) as self._update:
-            yield
+    def progress(self, step: str) -> AbstractContextManager[None]:
+        return self.status.step(step)
 
     def within_step(self, doing: str) -> None:
-        self._update(doing)
+        self.status.within_step(doing)
+
+    def question(self, name: str) -> AbstractContextManager[None]:
+        return self.status.question(name)
+
+    def within_question(self, name: str, doing: str) -> None:
+        self.status.within_question(name, doing)
+
+    def need(self, lines: list[str]) -> None:
+        for line in lines:
+            say(line)
 
     def tell(self, line: str, standing: bool) -> None:
         if not self._as_json:
@@ -51,7 +59,10 @@ class Terminal(Listener):
 
 def launcher_for(output: OutputOptions, home: Path | None = None) -> Launcher:
     """Call it first of all in a command, so that Prefect starts while the rest is imported."""
-    return Launcher(output.direct, [Path(), output.db.parent], Terminal(output.as_json), home)
+    terminal = Terminal(output.as_json)
+    launcher = Launcher(output.direct, [Path(), output.db.parent], terminal, home)
+    launcher.enter_context(terminal.status.logged())
+    return launcher
 
 
 def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:

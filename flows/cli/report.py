@@ -38,7 +38,8 @@ def report(
     db: o.Db = DEFAULT_PATH,
 ) -> None:
     """Write a page or a workbook to brief from."""
-    from flows.cli.display import progress, say
+    from flows.cli.display import say
+    from flows.cli.progress import progress
     from tasks.report.summary.diff import diff
     from tasks.report.summary.run import summarize
     from tasks.report.write import write_report

@@ -123,7 +123,8 @@ def backup(
     db: o.Db = DEFAULT_PATH,
 ) -> None:
     """Make a whole, checked copy of the warehouse. Passes may go on meanwhile."""
-    from flows.cli.display import progress, show
+    from flows.cli.display import show
+    from flows.cli.progress import progress
     from tasks.report.summary.parts import counted
     from warehouse.backup import back_up
 

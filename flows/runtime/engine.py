@@ -93,7 +93,7 @@ class Engine:
         ended: SimpleQueue[Future[tuple[str, T | Exception]]] = SimpleQueue()
         outer = _branch.get()
         workers = outer.workers if outer else _open_pool(dask)
-        listener = Listener() if outer else self.listener  # one count is shown at a time
+        listener = self.own_listener
 
         def follow(label: str) -> tuple[str, T | Exception]:
             labels = outer.labels if outer else ()
@@ -132,6 +132,11 @@ class Engine:
                     result = self._next(ended, outermost=not outer).result()
                 start(1)
                 yield result
+
+    @property
+    def own_listener(self) -> Listener:
+        """Nobody, within a branch: branches would all speak at once."""
+        return Listener() if _branch.get() else self.listener
 
     def wake_worker(self, warm_up: Callable[[], object]) -> None:
         """In a branch: have a worker started and warmed up before its next step."""

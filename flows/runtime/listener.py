@@ -21,6 +21,16 @@ class Listener:
     def within_step(self, doing: str) -> None:
         """Show how far the step that is under way has got."""
 
+    def question(self, name: str) -> AbstractContextManager[object]:
+        """Show a question while it is answered. Any thread may call this."""
+        return nullcontext()
+
+    def within_question(self, name: str, doing: str) -> None:
+        """Show how far a question has got."""
+
+    def need(self, lines: list[str]) -> None:
+        """Show the need, while the questions are still to be answered."""
+
     def tell(self, line: str, standing: bool) -> None:
         """Show a line of the result."""
 

@@ -1,10 +1,14 @@
 import io
+import re
+import time
 
 import pytest
 from rich.cells import cell_len
 from rich.console import Console
 
-from flows.cli import display
+from flows.cli import display, progress
+from tasks.questions.budget import Budget
+from tests.support import TINY
 
 HEADINGS = ["Node", "Name", "Peak handled", "Change"]
 ROWS = [
@@ -26,3 +30,29 @@ def test_a_table_fits_the_terminal_and_breaks_no_word(width, monkeypatch, capsys
     assert words <= set(shown.split())
     assert max(map(cell_len, shown.splitlines())) <= width
     assert (len(shown.splitlines()) == 4) == (width == 200)
+
+
+@pytest.mark.usefixtures("no_workers")
+def test_a_log_has_the_need_first_and_then_each_question_and_how_far_it_has_got(cli, monkeypatch):
+    answer = Budget.answer
+    monkeypatch.setattr(progress, "LOG_SECONDS", 0.02)
+    monkeypatch.setattr(Budget, "answer", lambda *given: time.sleep(0.3) or answer(*given))
+    ended = cli("brief", TINY, "--direct", "--json")
+    assert ended.json["status"] == "succeeded"
+    need, *questions = re.findall(r"^(?:The need|Question).*?(?= after|$)", ended.err, re.MULTILINE)
+    assert need == "The need is 1 truckload a day more, adding up each node's busiest day."
+    assert sorted(questions) == [
+        f"Question {name}: {news}"
+        for name in ("advice", "budget")
+        for news in ("answered", "started.")
+    ]
+    assert re.search(r"After \d+ s: .*budget: 2 of 2 solved", ended.err)
+
+
+@pytest.mark.usefixtures("no_workers")
+def test_rows_that_were_left_out_lead_the_early_need_too(cli, tmp_path):
+    rows = (TINY / "requirements.csv").read_text().replace("52", "lots")
+    (tmp_path / "plan.csv").write_text(rows)
+    flags = ["--on-invalid=skip", "--distances", TINY / "distances.csv", "--direct"]
+    said = cli("budget", "plan.csv", "--modes", TINY / "modes.csv", "--add=road=9", *flags).err
+    assert said.index("LEFT OUT: 1 of 3 rows") < said.index("The need is")

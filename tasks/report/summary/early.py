@@ -1,0 +1,24 @@
+"""What can be said of a run before its questions are answered, and it is stored."""
+
+from mncp import Solution
+from mncp.comparison import best
+from tasks.report.summary.parts import counted, joined, load_of
+from tasks.report.summary.reading import lead
+from tasks.store import Run
+from tasks.store.rows import account_of
+
+
+def need_in_short(run: Run, base: Solution) -> list[str]:
+    """A line, after any doubt that must lead it. `base` is what the questions start from."""
+    doubt = lead(account_of(run.accepted), run.accepted.findings)
+    return [*filter(None, [doubt]), _need(best(run.checked.solutions) or best([base]))]
+
+
+def _need(solution: Solution | None) -> str:
+    if solution is None:
+        return "No plan was found within the limits."
+    totals = solution.mode_totals
+    peaks = zip(totals["peak_sum"], totals["mode"], strict=True)
+    amounts = joined([counted(peak, load_of(mode)) for peak, mode in peaks])
+    late = " Some cargo is late even so." if solution.late_load_days else ""
+    return f"The need is {amounts} a day more, adding up each node's busiest day.{late}"
