@@ -1,5 +1,6 @@
 """What the home page shows of the warehouse."""
 
+from collections import defaultdict
 from datetime import datetime, timedelta
 
 from pydantic import BaseModel
@@ -17,8 +18,7 @@ MOST_REFUSED = 20
 OPEN_DAYS = 14  # for which an alert stands, if its plan has never had an extract that was solved
 HISTORY = f"""
     SELECT h.plan, h.input_name, h.run_id, h.received_at, r.rows_accepted AS rows,
-        r.rows_rejected AS rows_left_out, r.tons_accepted AS tons, s.peak_sum, s.total_expansion,
-        s.late_load_days,
+        r.rows_rejected AS rows_left_out, r.tons_accepted AS tons, s.late_load_days,
         r.run_id IN (
             SELECT run_id FROM findings WHERE severity = 'warning' AND code IN {DOUBTS}
         ) AS in_doubt
@@ -29,9 +29,9 @@ HISTORY = f"""
     ORDER BY h.plan, h.received_at
 """
 PEAKS = """
-    SELECT c.plan, m.mode, m.peak_sum
-    FROM current_plans c JOIN mode_totals m ON m.run_id = c.run_id AND m.method = c.best_method
-    ORDER BY m.rowid
+    SELECT m.run_id, m.mode, m.peak_sum
+    FROM mode_totals m JOIN runs r ON r.run_id = m.run_id AND r.best_method = m.method
+    ORDER BY m.mode DESC
 """
 REFUSED = f"""
     SELECT a.input_name, a.run_id, a.received_at, r.error
@@ -54,8 +54,7 @@ class Figures(BaseModel):
     rows: int
     rows_left_out: int
     tons: float
-    peak_sum: int
-    total_expansion: int
+    peaks: dict[str, int]  # the peak sum of each mode
     late_load_days: int
     in_doubt: bool  # a warning about its input could change the answer
 
@@ -65,13 +64,20 @@ class Plan(BaseModel):
 
     name: str
     history: list[Figures] = []
-    peaks: dict[str, int] = {}  # the current peak sum of each mode
     changes: Changes | None = None
 
     @property
     def current(self) -> Figures:
         """Its latest extract."""
         return self.history[-1]
+
+    def trend(self, figure: str) -> list[float]:
+        """One of the figures, for each extract."""
+        return [getattr(extract, figure) for extract in self.history]
+
+    def needs(self, mode: str) -> list[int]:
+        """A mode's peak sum, for each extract. One mode's loads are never added to another's."""
+        return [extract.peaks.get(mode, 0) for extract in self.history]
 
 
 class Refused(BaseModel):
@@ -94,11 +100,13 @@ class Overview(BaseModel):
 
 def read_overview(database: Database, last: Overview) -> Overview:
     """Changes that the `last` overview has are not worked out again, so a pass stays quick."""
+    peaks: dict[str, dict[str, int]] = defaultdict(dict)
+    for run_id, mode, peak_sum in database.sql(PEAKS).fetchall():
+        peaks[run_id][mode] = peak_sum
     plans: dict[str, Plan] = {}
     for row in records(database.sql(HISTORY).df()):
-        plans.setdefault(row["plan"], Plan(name=row["plan"])).history.append(Figures(**row))
-    for name, mode, peak_sum in database.sql(PEAKS).fetchall():
-        plans[name].peaks[mode] = peak_sum
+        extract = Figures(**row, peaks=peaks[row["run_id"]])
+        plans.setdefault(row["plan"], Plan(name=row["plan"])).history.append(extract)
 
     known = {plan.changes.run_ids: plan.changes for plan in last.plans if plan.changes}
     for plan in plans.values():

@@ -57,6 +57,7 @@ def write_home_page(db: Path, reports: Path, kept: Path, news: PassNews) -> None
         faults=faults,
         overview=overview,
         plans=sorted(overview.plans, key=lambda p: (p.name not in alerts_by_plan, _order(p.name))),
+        modes=list(dict.fromkeys(mode for plan in overview.plans for mode in plan.current.peaks)),
         anchors={plan.name: quote(f"plan-{plan.name}", safe="") for plan in overview.plans},
         alerts_by_plan=alerts_by_plan,
         links=_links(reports),
