@@ -39,6 +39,7 @@ def advised(tmp_path_factory):
     return run_job(job, Engine()).saved.path.read_bytes()
 
 
+@pytest.mark.slow
 def test_advice_from_a_planners_file_to_a_revised_plan_and_cells_to_send_back(cli):
     plan = write_files("plan", **TABLES)
     scenario = "[scenarios.'a b']\nclose = { node = 'CAMP', to_day = 2027-01-03 }\ntons = 2"

@@ -54,6 +54,7 @@ def stored(tmp_path_factory):
 
 
 @pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.slow
 def test_verify_names_a_changed_row(change, stored, cli):
     shutil.copy(stored, "mncp.duckdb")
     sql(change, write=True)

@@ -25,6 +25,7 @@ def test_a_backup_has_the_runs_that_wait_and_every_command_takes_it(ingest, cli,
     assert len(sql("FROM current_plans", "kept/copy.duckdb")) == 2
 
 
+@pytest.mark.slow
 def test_only_an_earlier_backup_is_written_over(cli):
     cli(*RUN)
     cli("backup", "copy.duckdb")

@@ -35,6 +35,7 @@ def test_it_holds_what_each_command_gives_and_is_verified(briefed, cli, no_worke
     assert cli("verify", "--db", briefed).out.count("figures agree") == 4
 
 
+@pytest.mark.slow
 def test_the_terminal_has_the_first_screen_and_show_has_all(plan, cli, no_workers):
     out = cli("brief", plan, "--direct").out
     assert "2 of 3 requirements close late, by up to 1 day." in out
@@ -106,6 +107,7 @@ def test_a_scenario_that_cannot_be_applied_loses_nothing_else(plan, cli, no_work
     cli("verify")
 
 
+@pytest.mark.slow
 def test_with_no_capacity_or_no_plan_there_is_still_a_briefing(plan, cli, no_workers):
     reports = "--direct", "--report=r.html", "--report=r.xlsx"
     Path("plan/capacities.csv").unlink()

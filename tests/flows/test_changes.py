@@ -53,6 +53,7 @@ def test_diff(cli):
     assert "short_tons from 52 to 65" in Path("changes.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_baseline_is_stored_kept_to_and_repeated_by_rerun(cli):
     shutil.copytree(THEATER, "plan")
     solve = ("--direct", "--json", "--method=leveling")
@@ -91,6 +92,7 @@ def test_a_run_with_no_plan_is_no_baseline(run, cli):
     )
 
 
+@pytest.mark.slow
 def test_ingestion_takes_an_inputs_previous_run_as_its_baseline(ingest):
     Path("mncp.toml").write_text("[ingest]\nsettle_seconds = 0\nreports = []")
     ingest(plan=GOOD)

@@ -140,6 +140,7 @@ def test_with_no_plan_on_time_the_base_too_may_be_late(plan, cli):
         ),
     ],
 )
+@pytest.mark.slow
 def test_any_question_is_asked_of_a_scenario(command, scenario, plan, cli):
     reports = ["--report=r.html", "--report=r.xlsx"]
     own = cli(*command, plan, f"--scenario={scenario}", "--direct", "--json", *reports).json

@@ -87,6 +87,7 @@ def test_a_broken_reference_table_fails_the_pass_and_rejects_no_extract(ingest):
     assert statuses() == ["rejected", "succeeded"]
 
 
+@pytest.mark.slow
 def test_a_file_that_keeps_failing_is_given_up_on(ingest, monkeypatch):
     monkeypatch.setattr("flows.run.check", lambda _: 1 / 0)
     assert ingest(1, a=GOOD) == ingest(1) == {"a.csv": "failed"}
@@ -116,6 +117,7 @@ def test_a_refused_file_that_is_dropped_in_again_is_tried_again(ingest):
     assert statuses() == ["rejected"] * 2
 
 
+@pytest.mark.slow
 def test_the_current_plan_is_the_one_that_arrived_last(ingest):
     current = "SELECT l.input_name, tons_accepted FROM latest_runs l JOIN runs USING (run_id)"
     for text, tons in [(GOOD, 143), (GOOD.replace("78", "79"), 144), (GOOD, 143), (BAD, 143)]:
@@ -126,6 +128,7 @@ def test_the_current_plan_is_the_one_that_arrived_last(ingest):
     assert fates == [("archived",)] * 3 + [("rejected",)]
 
 
+@pytest.mark.slow
 def test_stale_plans_are_named_and_solved_again_on_request(ingest, cli):
     book = load_workbook("template.xlsx")
     book["requirements"].append(["A", "HARBOR", "DEPOT", 130, 1, 2])

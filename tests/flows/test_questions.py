@@ -133,6 +133,7 @@ def test_risk_keeps_every_sample_and_repeats_with_its_seed(cli):
         ),
     ],
 )
+@pytest.mark.slow
 def test_rerun_repeats_a_question_whole_and_verify_checks_it(asked, table, change, fault, cli):
     Path("mncp.toml").write_text("[risk]\ntons = [1, 2]")
     first = cli(*asked, TINY, "--config=mncp.toml", "--direct", "--json").json

@@ -145,6 +145,7 @@ def damage(path, how):
 
 
 @pytest.mark.parametrize("how", ["emptied", "cut short", "overwritten"])
+@pytest.mark.slow
 def test_a_damaged_pending_run_is_set_aside_and_solved_again(how, ingest, cli, monkeypatch):
     monkeypatch.setattr("warehouse.save.save.__defaults__", (0,))
     ingest()

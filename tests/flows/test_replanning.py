@@ -130,6 +130,7 @@ def test_any_question_is_asked_as_of_a_day(command, run, cli):
     cli("verify")
 
 
+@pytest.mark.slow
 def test_a_workspace_replans_from_its_plans_current_run(ingest):
     Path("mncp.toml").write_text(QUICK.replace("heuristic", "leveling"))
     moves = (TINY / "requirements.csv").read_text()

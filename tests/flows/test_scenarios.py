@@ -64,6 +64,7 @@ def test_a_scenario_gives_what_the_same_edit_by_hand_gives(plan, cli):
     assert len(sql("SELECT DISTINCT fingerprint FROM runs")) == 3
 
 
+@pytest.mark.slow
 def test_rerun_repeats_them_all_or_one(plan, cli):
     first = cli("scenarios", plan, "--direct", "--json").json
     shutil.rmtree(plan)

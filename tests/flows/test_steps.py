@@ -51,6 +51,7 @@ def test_no_step_changes_what_it_was_given(path):
     assert [name for name, unchanged in seen if not unchanged] == []
 
 
+@pytest.mark.slow
 def test_a_direct_run_imports_no_prefect():
     ran = python(f"""
 import atexit, sys

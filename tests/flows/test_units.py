@@ -66,6 +66,7 @@ def test_closures_and_backlogs_equal_a_recount(cli):
     assert f"{most:,.0f} at {port} on day {day}" in out
 
 
+@pytest.mark.slow
 def test_a_briefings_closures_equal_a_recount(briefed):
     shutil.copy(briefed, "mncp.duckdb")
     for mode, budget in sql("SELECT mode, budget FROM budgets")[::5]:

@@ -34,6 +34,7 @@ def test_leveling_brackets_the_optimum_and_its_prices_give_its_bound(seed):
     assert proven_bound(problem, prices_of(problem, leveling.prices)) == leveling.lower_bound
 
 
+@pytest.mark.slow
 def test_with_limits_and_lateness_the_mip_equals_brute_force_and_leveling_brackets_it():
     seen = set()
     for seed in range(80):

@@ -83,6 +83,7 @@ def test_a_start_from_any_other_problem_still_brackets_the_optimum(how):
     assert planned > 20
 
 
+@pytest.mark.slow
 def test_one_part_uses_every_core_and_gives_the_same_plan_on_any_number(monkeypatch):
     monkeypatch.setattr(relaxation, "THREAD_DEPARTURES", 500)
     monkeypatch.setattr(stages, "STEPS", 100)

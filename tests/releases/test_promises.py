@@ -90,6 +90,7 @@ def test_every_run_that_it_stored_verifies_and_can_be_shown(release, cli):
 
 
 @each_release
+@pytest.mark.slow
 def test_a_question_that_it_stored_is_repeated_whole(release, cli):
     restore(release)
     [(run_id,)] = sql("SELECT DISTINCT run_id FROM tradeoffs")

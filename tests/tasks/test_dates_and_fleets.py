@@ -19,6 +19,7 @@ def test_days_in_words():
     assert Calendar(date(9999, 12, 30)).span(1, 2) == "days 1 to 2"
 
 
+@pytest.mark.slow
 def test_every_day_in_the_terminal_has_its_date(briefed, cli):
     out = cli("show", "--db", briefed).out
     named = re.findall(r"(\S+) \(?day (\d+)", out.replace("Day 0 is", ""))
@@ -31,6 +32,7 @@ def test_every_day_in_the_terminal_has_its_date(briefed, cli):
     assert first["last_date"] == str(DAY_0 + timedelta(first["last_day"]))
 
 
+@pytest.mark.slow
 def test_the_workbook_has_date_cells_that_are_the_views(briefed, cli):
     cli("report", "latest", "--out=r.xlsx", "--db", briefed)
     rows = {sheet.title: list(sheet.values)[1:-2] for sheet in load_workbook("r.xlsx")}

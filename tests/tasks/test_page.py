@@ -210,6 +210,7 @@ def test_the_page_draws_its_charts_and_shows_the_warehouses_figures(theater, cli
     assert page.locator(".scroll").evaluate_all(cut) == 0
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_on_the_page(hostile, open_page):
     page = open_page("r.html")
     assert HOSTILE[1] in page.inner_text("#answer")
