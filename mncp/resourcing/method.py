@@ -143,21 +143,30 @@ class ResourceSearch:
         return span.joined(plan)
 
     def _least_fleet(self) -> None:
-        if span := Span.on_time(self.haul, self.plan):
-            teams = self.standing[Goal.TEAMS]
-            relaxed = on_time_relaxation(
-                span, Aim((teams, teams), vehicle_cost=1), self.effort.clock
-            )
+        teams = int(self.standing[Goal.TEAMS])
+        haul = self.haul._replace(teams=self.haul.teams._replace(most=teams))
+        if span := Span.on_time(haul, self.plan):
+            clock = self.effort.clock
+            relaxed = on_time_relaxation(span, Aim((teams, teams), vehicle_cost=1), clock)
             self.bounds.add_prices(relaxed.prices, Goal.FLEET)
-            if not self.haul.teams.rate and (plan := on_time_plan(relaxed)):
+            if not haul.teams.rate and (plan := on_time_plan(relaxed)):
                 self._offer(span.joined(plan))
-            if self.standing[Goal.FLEET] > (1 + 2 * GOOD_ENOUGH[Goal.FLEET]) * relaxed.fleet.sum():
-                placed = span.haul.with_teams_placed(self.haul.teams_present(self.plan))
+            near_enough = (1 + 2 * GOOD_ENOUGH[Goal.FLEET]) * relaxed.fleet.sum()
+            if self.standing[Goal.FLEET] > near_enough:
+                placed = span.haul.with_teams_placed(haul.teams_present(self.plan))
                 self._offer(self._least_fleet_by_simplex(span, placed))
+            if self.standing[Goal.FLEET] > near_enough and teams:
+                self._use_idle_days(span, relaxed)
         self._polish(Goal.FLEET)
 
+    def _use_idle_days(self, span: Span, relaxed: Relaxation) -> None:
+        """Send teams that are not needed to where they save vehicles. That costs moves."""
+        if len(relaxed.leg) <= MOST_FOR_A_DIVE:
+            placed = dive(relaxed, self.effort.clock, self.haul.teams_needed(self.plan))
+            self._offer(self._least_fleet_by_simplex(span, span.haul.with_teams_placed(placed)))
+
     def _least_fleet_by_simplex(self, span: Span, haul: Haul) -> Plan | None:
-        if (haul.network.due - haul.network.start + 1).sum() > MOST_FOR_SIMPLEX:
+        if (haul.network.due - haul.network.start + 1).sum() > MOST_FOR_A_DIVE:
             return None
         model = HaulModel(haul, haul.network.due, self.effort)
         model.aim_at(Goal.FLEET)

@@ -7,7 +7,7 @@ from mncp.budgets.network import Plan
 from mncp.clock import Clock
 from mncp.network import NO_LIMIT
 from mncp.resourcing.dispatch import WHOLE, dispatch, fleet_to_try, rounded_loads
-from mncp.resourcing.haul import Goal, Haul
+from mncp.resourcing.haul import Goal, Haul, for_days
 from mncp.resourcing.relaxation import Relaxation
 from mncp.resourcing.rosters import best_tour, taken_up_by_node
 
@@ -30,9 +30,17 @@ def teams_by_tours(relaxed: Relaxation) -> Ints:
     return placed
 
 
-def dive(relaxed: Relaxation, clock: Clock) -> Ints:
-    """The same, more slowly: round the largest fractions up, and let the relaxation follow."""
-    placed = np.zeros(relaxed.teams.shape, np.int64)
+def dive(relaxed: Relaxation, clock: Clock, placed: Ints | None = None) -> Ints:
+    """The same, more slowly: round the largest fractions up, and let the relaxation follow.
+
+    Teams that are `placed` already stay, and the dive is for their idle days.
+    """
+    if placed is None:
+        placed = np.zeros(relaxed.teams.shape, np.int64)
+    else:
+        placed = for_days(placed, relaxed.teams.shape[1])
+        relaxed.place_teams(placed)
+        relaxed.advance(6, clock)
     for _ in range(DIVE_ROUNDS):
         if not clock.left or not _place_more(relaxed, placed):
             break
