@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.arrays import Ints, Mask
-from mncp.budgets.network import Mode, OpenNetwork
+from mncp.budgets.network import NO_ROWS, Mode, OpenNetwork, Plan
 from mncp.layout import LEG, is_sent
 from mncp.network import NO_LIMIT, Network
 from mncp.options import Options
@@ -76,7 +76,8 @@ def _with_waiting(problem: Problem, may_wait: Mask) -> Problem:
     if not may_wait.any():
         return problem.with_legs(legs) if "late_days" in problem.legs else problem
     modes = (Mode.of(problem, name) for name in legs.loc[may_wait, "mode"].unique())
-    waits = pd.concat(_waits(mode, problem._late_cost) for mode in modes)
+    waiting = pd.MultiIndex.from_frame(legs.loc[may_wait, LEG])
+    waits = pd.concat(_waits(mode, waiting, problem._late_cost) for mode in modes)
     days = legs[LEG].merge(waits, "left", LEG)["days"].fillna(0).to_numpy(np.int64)
     late_days = np.where(may_wait, np.maximum(days, _days_short(legs)), 0)
     return problem.with_legs(legs.assign(held=may_wait, late_days=late_days))
@@ -98,10 +99,10 @@ def _has_plan(network: Network, options: Options) -> bool:
     return not built.expansion(find_plan(built, options._replace(gap=0)).plan).any()
 
 
-def _waits(mode: Mode, late_cost: float) -> pd.DataFrame:
+def _waits(mode: Mode, waiting: pd.MultiIndex, late_cost: float) -> pd.DataFrame:
     """For each of a mode's legs, the `days` late beyond which it could gain nothing."""
     network = mode.network
-    clear = _first_clear_days(network)
+    clear = _first_clear_days(network, pd.MultiIndex.from_frame(mode.legs[LEG]).isin(waiting))
     # Any later than this, a load costs more in lateness than it could on the clear day.
     cost_of_a_day = np.maximum(late_cost * network.weight, MOST_COST_OF_A_LOAD / MOST_DAYS)
     more = np.ceil(MOST_COST_OF_A_LOAD / cost_of_a_day - 1e-9)
@@ -109,7 +110,7 @@ def _waits(mode: Mode, late_cost: float) -> pd.DataFrame:
     return mode.legs[LEG].assign(days=days)
 
 
-def _first_clear_days(network: OpenNetwork) -> Ints:
+def _first_clear_days(network: OpenNetwork, may_wait: Mask) -> Ints:
     """From each leg's due day on, the first with both its nodes open and free of any queue.
 
     Where there is none, it is the last on which both are open, or else -1.
@@ -120,7 +121,7 @@ def _first_clear_days(network: OpenNetwork) -> Ints:
     room = np.minimum(network.room(every_expansion, days), network.loads.sum())
     is_open = room > 0
     is_clear = is_open & (_queues(network, due, room) == 0)
-    earliest = _after_other_queues(network, due)
+    earliest = _after_other_queues(network, due, may_wait)
 
     found = np.empty(len(due), np.int64)
     lanes = pd.DataFrame(np.column_stack([network.port, network.destination, network.transit]))
@@ -143,16 +144,19 @@ def _queues(network: OpenNetwork, due: Ints, room: Ints) -> Ints:
     return np.asarray(so_far - np.minimum(np.minimum.accumulate(so_far, axis=1), 0))
 
 
-def _after_other_queues(network: OpenNetwork, due: Ints) -> Ints:
+def _after_other_queues(network: OpenNetwork, due: Ints, may_wait: Mask) -> Ints:
     """Each leg's due day, or its last day in some plan that keeps the limits, if that is later.
 
-    A queue at one node holds loads back from another, which no node's own queue shows.
+    A queue at one node holds loads back from another, which no node's own queue shows. Nor does it
+    show that loads which may wait must give way to those which may not.
     """
     if (network.limit >= NO_LIMIT).all():
         return due
     from mncp.budgets.dispatch import dispatch  # numba is slow to import
 
-    plan, _ = dispatch(network, np.full(network.node_count, NO_LIMIT))
+    urgent = np.flatnonzero(~may_wait)
     last = due.copy()
-    np.maximum.at(last, plan.leg, plan.day)
+    for order in (NO_ROWS, Plan(urgent, network.due[urgent], network.loads[urgent])):
+        plan, _ = dispatch(network, np.full(network.node_count, NO_LIMIT), order=order)
+        np.maximum.at(last, plan.leg, plan.day)
     return last

@@ -10,3 +10,8 @@ def test_any_mix_of_features_agrees_with_the_plain_model(seeds):
     counts = sum(map(check_case, seeds), Counter())
     assert counts["as of a day"] > 0
     assert counts["optimal by leveling"] > 2 * len(seeds)
+
+
+@pytest.mark.parametrize("seed", [562, 809, 828])
+def test_held_cargo_can_wait_behind_all_that_must_be_on_time(seed):
+    assert check_case(seed)["cases"] == 1
