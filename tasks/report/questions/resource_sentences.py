@@ -26,7 +26,7 @@ def of_mode(run: StoredRun, row: Row) -> str:
         )
     if row["fleet"] is None:
         return f"By {row['mode']}, no plan was found that brings all the cargo. Give more teams."
-    said = [_outcome(run, row), *_lateness(run, row), *_teams(row), _fleet(row)]
+    said = [_outcome(run, row), *_lateness(run, row), *_teams(row), *_fleet(row)]
     if row["loads_unhandled"]:
         loads = counted(row["loads_unhandled"], "load")
         said.append(
@@ -110,16 +110,22 @@ def _teams(row: Row) -> Iterator[str]:
     )
     if not row["teams"]:
         return
-    fewest = "No fewer teams will do"
-    if row["teams_bound"] < row["teams"]:
-        fewest = f"That is the fewest teams found, and it takes at least {row['teams_bound']:,}"
     moves = f"they make {counted(row['moves'], 'move')}" if row["moves"] else "none has to move"
     if row["moves_bound"] < row["moves"]:
         moves += ", the fewest found"
-    yield f"{fewest}; {moves}."
+    if row["binds"] in ("teams", "both"):  # nobody then asks whether fewer would do
+        yield f"{moves.capitalize()}."
+    elif row["teams_bound"] < row["teams"]:
+        least = f"{row['teams_bound']:,}"
+        yield f"That is the fewest teams found, and it takes at least {least}; {moves}."
+    else:
+        yield f"No fewer teams will do; {moves}."
 
 
-def _fleet(row: Row) -> str:
+def _fleet(row: Row) -> Iterator[str]:
+    if row["binds"] in ("fleet", "both"):
+        return
     if row["fleet_bound"] == row["fleet"]:
-        return "No smaller fleet will do."
-    return f"The fleet is the least found, and it takes at least {row['fleet_bound']:,}."
+        yield "No smaller fleet will do."
+    else:
+        yield f"The fleet is the least found, and it takes at least {row['fleet_bound']:,}."
