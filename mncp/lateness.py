@@ -120,7 +120,8 @@ def _first_clear_days(network: OpenNetwork, may_wait: Mask) -> Ints:
     every_expansion = np.full(network.node_count, NO_LIMIT)
     room = np.minimum(network.room(every_expansion, days), network.loads.sum())
     is_open = room > 0
-    is_clear = is_open & (_queues(network, due, room) == 0)
+    # Other cargo may take the room as soon as it is ready, or as late as it is due.
+    is_clear = is_open & (_queues(network, network.start, room) + _queues(network, due, room) == 0)
     earliest = _after_other_queues(network, due, may_wait)
 
     found = np.empty(len(due), np.int64)
@@ -135,11 +136,11 @@ def _first_clear_days(network: OpenNetwork, may_wait: Mask) -> Ints:
     return np.where(found < due, -1, found)
 
 
-def _queues(network: OpenNetwork, due: Ints, room: Ints) -> Ints:
-    """By node and day, the loads left waiting if each came on its due day (Lindley's recursion)."""
+def _queues(network: OpenNetwork, day: Ints, room: Ints) -> Ints:
+    """By node and day, the loads left waiting if each leg came on its day (Lindley's recursion)."""
     surplus = -room
-    np.add.at(surplus, (network.port, due), network.loads)
-    np.add.at(surplus, (network.destination, due + network.transit), network.loads)
+    np.add.at(surplus, (network.port, day), network.loads)
+    np.add.at(surplus, (network.destination, day + network.transit), network.loads)
     so_far = surplus.cumsum(axis=1)
     return np.asarray(so_far - np.minimum(np.minimum.accumulate(so_far, axis=1), 0))
 

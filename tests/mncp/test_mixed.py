@@ -12,6 +12,6 @@ def test_any_mix_of_features_agrees_with_the_plain_model(seeds):
     assert counts["optimal by leveling"] > 2 * len(seeds)
 
 
-@pytest.mark.parametrize("seed", [562, 809, 828])
-def test_held_cargo_can_wait_behind_all_that_must_be_on_time(seed):
+@pytest.mark.parametrize("seed", [562, 809, 828, 1171, 1634, 1723])
+def test_held_cargo_can_wait_behind_all_that_is_more_urgent(seed):
     assert check_case(seed)["cases"] == 1
