@@ -15,6 +15,10 @@ from tasks.read.sheet import Cell, Row, filled, quoted, shown
 from tasks.read.text import DITTOS, listed_numbers
 
 LANE_AND_DAYS = ("port", "destination", "start_day", "end_day")
+AFTER_GAP = (
+    "This weight follows an empty line, and was added to the requirement above that. Check that "
+    "it is no total, and that the empty line has lost nothing."
+)
 
 
 @dataclass
@@ -38,6 +42,7 @@ def fill_down(body: Body, header: Header, source: str) -> FilledDown:
     # A cargo line travels as its requirement does.
     own_modes = [match.position for match in header.all_matches if match.column.mode]
 
+    filled_lines = {*body.row_numbers, *(note.row_number for note in body.notes)}
     result = FilledDown()
     above: dict[int, Cell] = {}  # by position
     rows: list[Row] = []
@@ -65,6 +70,10 @@ def fill_down(body: Body, header: Header, source: str) -> FilledDown:
             result.rows.add(len(rows))
             if is_cargo_line:
                 result.cargo_lines.add(len(rows))
+                if number - 1 not in filled_lines:
+                    body.notes.append(
+                        Finding("warning", "cargo_after_gap", source, number, None, None, AFTER_GAP)
+                    )
         above |= {at: row[at] for at in (*keys, *units) if not is_blank(row[at])}
         above |= {at: row[at] for at in own_modes}
         rows.append(row)

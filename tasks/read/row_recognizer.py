@@ -87,13 +87,16 @@ class RowRecognizer:
             )
             least_names = 1 if is_name_and_figures else LANE_NAMES
             return self._enough(words) and self._count_known(words) >= least_names
-        has_ordinary_word = any(word.isalpha() and word.islower() for word in words)
-        is_prose = has_ordinary_word and not self._count_known(words)
+        is_prose = _has_ordinary_word(words) and not self._count_known(words)
         return self._enough(values) or (self._enough(words) and not is_prose)
 
     def has_figures_of_a_row(self, text: str) -> bool:
         """Whether a sentence has as many figures as a requirement, whatever nodes it names."""
-        return self._has_many_figures and self._enough(_split_at_spaces(text))
+        words = _split_at_spaces(text)
+        # A row that leaves its names to those above it is short, but has no prose in it.
+        has_figures = sum(map(is_figure, words)) >= self._least_figures
+        is_short_row = has_figures and not _has_ordinary_word(words)
+        return self._has_many_figures and (self._enough(words) or is_short_row)
 
     def has_swallowed_rows(self, text: str) -> bool:
         """Whether a cell of several lines holds a row, and is not just a long remark."""
@@ -131,6 +134,10 @@ class RowRecognizer:
                 position = match.position
                 cells.update(row[position] for row in self._rows if position < len(row))
         return {name_key(shown(cell)) for cell in cells} - {""}
+
+
+def _has_ordinary_word(words: list[str]) -> bool:
+    return any(word.isalpha() and word.islower() for word in words)
 
 
 def _is_part_of_figure(word: str) -> bool:

@@ -67,7 +67,7 @@ def test_damage_gives_the_clean_result_a_refusal_or_a_warning():
 @pytest.mark.parametrize(
     "seeds",
     [
-        [78, 86, 124, 137, 268, 275, 457, 583, 990, 1143],
+        [78, 86, 124, 137, 268, 275, 457, 583, 990, 1143, 1312, 1811, 2134],
         pytest.param(range(300), marks=pytest.mark.slow),
     ],
     ids=["once unseen", "many"],

@@ -107,7 +107,11 @@ def _cells(line: str, columns: list[_Span]) -> Row:
             return [line.strip()]
 
     taken: dict[int, _Span] = {}  # by column
+    beyond: Row = []  # what follows the last column's value, under no header
     for phrase in phrases:
+        if len(columns) - 1 in taken and phrase.start >= columns[-1].end:
+            beyond = [line[phrase.start :].strip()]
+            break
         # Values may be so long that only one space parts them.
         is_one_value = len(_touched(phrase, columns)) <= 1
         pieces = [phrase] if is_one_value else _spans(WORD, line, phrase)
@@ -116,7 +120,8 @@ def _cells(line: str, columns: list[_Span]) -> Row:
                 return [line.strip()]
             column = min(range(len(columns)), key=lambda index: piece.gap_to(columns[index]))
             taken[column] = _Span(taken.get(column, piece).start, piece.end)
-    return [line[slice(*taken[index])] if index in taken else "" for index in range(len(columns))]
+    cells = [line[slice(*taken[index])] if index in taken else "" for index in range(len(columns))]
+    return [*cells, *beyond]
 
 
 def _touched(span: _Span, columns: list[_Span]) -> list[_Span]:
