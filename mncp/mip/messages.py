@@ -42,6 +42,7 @@ class Update(NamedTuple):
     bound: float = 0.0
     ending: str | None = None  # solved, time_limit, infeasible or error
     error: str = ""
+    importing: bool = False  # until the next update, which does not count on the part's clock
 
 
 class SolverError(RuntimeError):

@@ -96,8 +96,8 @@ def _end_idle() -> None:
 def run(request: Request, clock: Clock, whole: Clock) -> Iterator[Update]:
     """Yield the solver's updates until it ends, or the part's clock does.
 
-    The wait for a new process counts on the `whole` solve's clock alone. It can be longer than a
-    small part's share of the time.
+    The wait for a new process and its imports counts on the `whole` solve's clock alone. It can be
+    longer than a small part's share of the time.
     """
     solver = _take_idle() or SolverProcess()
     share = clock.left
@@ -109,8 +109,9 @@ def run(request: Request, clock: Clock, whole: Clock) -> Iterator[Update]:
         request = request._replace(deadline=time.time() + clock.left)
         # A large request takes time to send, and the clock must be watched.
         threading.Thread(target=solver.send, args=(request,), daemon=True).start()
+        deadline, importing = clock.deadline, False
         while not finished:
-            if clock.called_off.is_set() or time.monotonic() > clock.deadline + GRACE:
+            if clock.called_off.is_set() or time.monotonic() > deadline + GRACE:
                 yield Update(ending="time_limit")
                 return
             if request.solver != "highs":
@@ -119,7 +120,11 @@ def run(request: Request, clock: Clock, whole: Clock) -> Iterator[Update]:
                 update = solver.updates.get(timeout=0.1)
                 if update.ending == "error":
                     raise SolverError(update.error)
-                finished = update.ending is not None
+                if update.importing:
+                    share, deadline = deadline - time.monotonic(), whole.deadline
+                elif importing:
+                    deadline = min(time.monotonic() + share, whole.deadline)
+                finished, importing = update.ending is not None, update.importing
                 yield update
     finally:
         if finished and request.network.size < KEEP_BELOW:

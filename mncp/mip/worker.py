@@ -1,5 +1,6 @@
 """The solver process: takes requests on standard input, and sends updates on standard output."""
 
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -51,9 +52,15 @@ def _prove(request: Request, tell: Callable[[Update], None]) -> Update | None:
 
 
 def _solve(request: Request, tell: Callable[[Update], None], folder: Path) -> Update:
-    from mncp.mip import highs, other_solvers  # Pyomo is slow to import
+    # Pyomo can take longer to import than a small part has. Ended for that, each new process
+    # would lose its time in the same way.
+    began = time.time()
+    tell(Update(importing=True))
+    from mncp.mip import highs, other_solvers
     from mncp.mip.model import capacity_model, set_plan
 
+    tell(Update())
+    request = request._replace(deadline=request.deadline + time.time() - began)
     model = capacity_model(request.network, least_peaks=request.least_peaks)
     if request.start is not None:
         set_plan(model, request.network, request.start)

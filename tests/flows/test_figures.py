@@ -76,7 +76,7 @@ def test_the_peak_and_the_least_that_is_enough_are_both_given(cli):
     assert "Kept throughout, 16 truckloads a day are enough" in out
     first_screen = Path("r.html").read_text("utf-8").partition("</header>")[0]
     assert "<b>+80</b>" in first_screen
-    assert "kept throughout, +16 is enough" in first_screen
+    assert "or +16 kept throughout" in first_screen
 
 
 def test_risk_says_how_late_its_samples_are(cli):

@@ -107,9 +107,17 @@ def test_cbc_counts_the_clock_and_leaves_nothing_after_a_kill(victim):
 
 
 @pytest.mark.slow
-def test_starting_its_process_takes_none_of_a_small_parts_time(monkeypatch):
+@pytest.mark.parametrize(
+    "delay",
+    [
+        "time.sleep(2)",
+        "sys.addaudithook(lambda e, a: e == 'import' and a[0] == 'pyomo' and time.sleep(2))",
+    ],
+    ids=["to start", "to import Pyomo"],
+)
+def test_starting_its_process_takes_none_of_a_small_parts_time(delay, monkeypatch):
     process._end_idle()
-    monkeypatch.setattr(child, "BOOT", "import time; time.sleep(2); " + child.BOOT)
+    monkeypatch.setattr(child, "BOOT", f"import sys, time; {delay}; {child.BOOT}")
     moves = [(f"R{n}{k}", f"P{n}", f"D{n}", 5, 0, 2 + k) for n in range(60) for k in range(2)]
     solution = mncp.solve(trucks(moves), "mip", warm_start=False, time_limit=40, threads=1)
     assert solution.status == "optimal"

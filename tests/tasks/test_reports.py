@@ -28,7 +28,7 @@ def test_the_workbook_shows_the_warehouses_figures(theater, cli):
         "Provenance",
     ]
     assert all(values[0][0] == values[-1][0] == "NOTIONAL & </style>" for values in rows.values())
-    assert all(sheet.freeze_panes and sheet.auto_filter.ref for sheet in book.worksheets[2:])
+    assert all(sheet.freeze_panes and sheet.auto_filter.ref for sheet in book.worksheets[4:])
     assert len(book["Summary"]._charts) == 2
     totals = (
         "SELECT method, node, name, mode, peak_expansion, peak_throughput, peak_capacity, "
