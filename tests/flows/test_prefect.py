@@ -53,7 +53,8 @@ def test_exempting_loopback_keeps_the_systems_proxy_in_use(no_proxy_variables, m
 def test_the_main_job_on_the_embedded_server_stays_on_loopback(watched, dead_proxy):
     ran = process("run", DATA / "inputs/clean", "--method=mip", "--json")
     assert ran.returncode == 0, ran.stderr
-    assert [line.split()[0] for line in ran.stderr.splitlines()] == ["Start", "Solve", "Solve"]
+    said = [line.split()[0] for line in ran.stderr.splitlines() if not line.startswith("After")]
+    assert said == ["Start", "Solve", "Solve"]
     result = json.loads(ran.stdout)
     assert (len(result["flow_run_id"]), result["solutions"][0]["objective"]) == (36, 76)
     assert watched() == {"127.0.0.1"}
