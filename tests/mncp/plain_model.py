@@ -274,7 +274,7 @@ class Model:
             constraints=LinearConstraint(matrix, *np.array(self.ranges).T),
             bounds=Bounds(0, self.most),
             integrality=np.ones(len(self.costs)),
-            options={"mip_rel_gap": 0},
+            options={"mip_rel_gap": 0, "presolve": False},  # SciPy's presolve can lose the optimum
         )
         assert found.status in (0, 2), found.message
         return None if found.status == 2 else round(found.fun, 6)
