@@ -41,6 +41,7 @@ def test_the_manuals_queries_have_answers(cli):
     assert all(cli("query", query, "--format=json").json for query in queries)
 
 
+@pytest.mark.slow
 def test_the_librarys_example_runs():
     [example] = blocks("library.md", "python")
     ran = python(example, cwd=ROOT)

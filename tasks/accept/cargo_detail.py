@@ -19,7 +19,7 @@ def one_row_for_each_id(parsed: ParsedTable, accepted_rows: pd.DataFrame) -> pd.
         rows["shipped_tons"] = shipped_together(rows, rows["requirement_id"])
     rows = rows.drop_duplicates("requirement_id")
     rows["short_tons"] = rows["row"].map(sums).astype(float).fillna(rows["short_tons"])
-    rows["requirement_id"] = [_fresh_copy(name) for name in rows["requirement_id"]]
+    rows["requirement_id"] = [_fresh_copy(name) for name in rows["requirement_id"].tolist()]
     return rows.drop(columns=["row", "passengers"]).reset_index(drop=True)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mncp.legs import payloads_of
 from tasks.accept.cargo_detail import exact_sum, shipped_together
 from tasks.read.parsed import ParsedTable
 
@@ -63,10 +64,7 @@ def warn_if_rounding_drives(
     parsed: ParsedTable, requirements: pd.DataFrame, legs: pd.DataFrame, modes: pd.DataFrame
 ) -> None:
     """Say so if much of the traffic is only there because each row has loads of its own."""
-    payloads = np.zeros(len(legs))
-    for mode, asset, payload in modes[["mode", "asset", "payload_tons"]].to_numpy():
-        payloads[(legs["mode"] == mode) & (legs["asset"] == asset)] = payload
-    full_loads = legs["short_tons"] / payloads
+    full_loads = legs["short_tons"] / payloads_of(legs, modes)
     loads = int(legs["loads"].sum())
     extra = loads - full_loads.sum()
     drives_the_whole = extra >= max(LEAST_EXTRA_LOADS, SHARE_OF_ALL_LOADS * loads)

@@ -89,6 +89,7 @@ def test_other_runs_take_no_notice_of_alternates(cli):
     assert "headers of the alternates" in cli("advise", plan, "--direct", status=3).out
 
 
+@pytest.mark.slow
 def test_it_says_why_there_is_none_and_when_no_plan_is_possible(cli):
     out = cli("advise", TINY, "--max-slip-days=0", "--direct", "--report=r.html").out
     assert "There is no advice. No requirement may be changed." in out

@@ -82,6 +82,7 @@ def test_a_run_records_where_it_came_from(stored, cli):
     assert sql("SELECT lower_bound, stored_bound FROM price_bounds", stored) == [(72, 72)]
 
 
+@pytest.mark.slow
 def test_rerun_needs_only_the_warehouse(cli):
     shutil.copytree(TINY, "plan")
     first = cli("run", "plan", "--direct", "--json", "--seed=3").json

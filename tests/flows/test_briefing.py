@@ -98,6 +98,7 @@ def test_questions_that_run_out_of_time_give_what_they_have_and_say_so(cli, no_w
     cli("verify")
 
 
+@pytest.mark.slow
 def test_a_scenario_that_cannot_be_applied_loses_nothing_else(plan, cli, no_workers):
     Path("plan/mncp.toml").write_text(f"{SURGE}\n[scenarios.x]\nclose = ['HARBOUR']")
     assert "Did you mean HARBOR?" in cli("brief", plan, "--direct", status=3).out
@@ -141,6 +142,7 @@ def test_ingestion_briefs_each_extract_once_it_is_set_to(ingest, cli):
     assert "were solved: solve.methods. To" in cli("ingest", "--direct").err  # it added leveling
 
 
+@pytest.mark.slow
 def test_the_first_screen_hides_neither_the_worst_scenario_nor_a_want_of_capacities(
     plan, cli, no_workers
 ):

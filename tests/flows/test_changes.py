@@ -26,6 +26,7 @@ def run(cli):
     return solve
 
 
+@pytest.mark.slow
 def test_diff(cli):
     shutil.copytree(TINY, "plan")
     before = cli("run", "plan", "--direct", "--json").json["run_id"]
@@ -102,6 +103,7 @@ def test_ingestion_takes_an_inputs_previous_run_as_its_baseline(ingest):
     assert [baseline for _, baseline in (first, *rest)] == [None, None, first[0]]
 
 
+@pytest.mark.slow
 def test_dates_are_compared_as_dates_and_a_baseline_follows_them(run, cli):
     before = run(requirements=DATED.format(3))
     after = run("--baseline", before, "--seed=9", requirements=DATED.format(1))

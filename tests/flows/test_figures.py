@@ -43,12 +43,14 @@ def by_scenario(cli, case, column):
     return {row["scenario"]: row[column] for row in ended["scenario_totals"]}
 
 
+@pytest.mark.slow
 def test_a_short_closure_is_no_worse_than_a_long_one(cli):
     late = by_scenario(cli, "delay-close", "late_load_days")
     assert late == {"base": 0, "ships-late": 8, "short-shut": 12, "long-shut": 12, "snow": 12}
     assert not sql("FROM findings WHERE code = 'idle_closure'")
 
 
+@pytest.mark.slow
 def test_a_delay_holds_cargo_as_a_closure_does(cli):
     cli("scenarios", CASES / "delay-no-plan", "--direct")
     assert dict(sql(OBJECTIVES)) == {"base": 0, "ships-late": 58, "port-shut": 58, "both": 58}
@@ -59,6 +61,7 @@ def test_a_delay_holds_cargo_as_a_closure_does(cli):
     assert "scenario both, mode road: late_load_days is 1" in cli("verify", status=1).out
 
 
+@pytest.mark.slow
 def test_shares_leave_a_rows_own_split_among_its_assets(cli):
     assert by_scenario(cli, "asset-split", "peak_sum") == {"base": 26, "rail99": 26, "rail100": 26}
 
@@ -70,6 +73,7 @@ def test_of_equally_late_plans_it_takes_the_fewest_late_rows(cli):
     assert (row["late_load_days"], row["most_days_late"], row["late_requirements"]) == (45, 9, 2)
 
 
+@pytest.mark.slow
 def test_the_peak_and_the_least_that_is_enough_are_both_given(cli):
     out = cli("brief", CASES / "peak-not-least", "--direct", "--report=r.html").out
     assert "80 truckloads a day at its peak" in out
@@ -108,6 +112,7 @@ def test_europe(cli):
     cli("verify")
 
 
+@pytest.mark.slow
 def test_with_no_plan_on_time_the_base_too_may_be_late(plan, cli):
     write_files(plan, capacities="node,mode,capacity,max_expansion\nHARBOR,road,3,0")
     Path("plan/mncp.toml").write_text("[scenarios.same]\n[scenarios.lost]\nclose = 'CAMP'")
@@ -150,6 +155,7 @@ def test_any_question_is_asked_of_a_scenario(command, scenario, plan, cli):
     assert len({objective for name, objective in sql(OBJECTIVES) if name == scenario}) == 1
 
 
+@pytest.mark.slow
 def test_advice_in_a_scenario_gives_what_its_revised_plan_does(plan, cli):
     arguments = ["--scenario=mixed", "--direct", "--json"]
     advice = cli("advise", plan, "--out=revised", *arguments).json["advice"]
@@ -157,6 +163,7 @@ def test_advice_in_a_scenario_gives_what_its_revised_plan_does(plan, cli):
     assert again["solutions"][0]["objective"] == advice[-1]["objective"]
 
 
+@pytest.mark.slow
 def test_a_question_never_displaces_a_plan(plan, cli):
     first = cli("run", plan, "--direct", "--json").json["run_id"]
     cli("tradeoff", plan, "--max-late-days=2", "--late-cost=0.1", "--direct")

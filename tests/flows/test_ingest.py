@@ -33,6 +33,7 @@ def test_a_bad_file_holds_up_no_other(ingest):
     ]
 
 
+@pytest.mark.slow
 def test_the_same_content_is_solved_once_and_any_change_makes_a_run(ingest):
     ingest(a=GOOD, b=GOOD)
     ingest(a=GOOD)
@@ -79,6 +80,7 @@ def test_a_copy_that_has_stalled_is_left_alone(ingest):
         assert ingest() == {"a.csv": "waiting"}
 
 
+@pytest.mark.slow
 def test_a_broken_reference_table_fails_the_pass_and_rejects_no_extract(ingest):
     Path("reference/modes.csv").write_text("mode,share,payload_tons,speed_mph\nroad,0.9,13,40")
     assert ingest(1, a=GOOD) == ingest(1) == {"a.csv": "waiting"}

@@ -22,6 +22,7 @@ BASELINES = """
 """
 
 
+@pytest.mark.slow
 def test_weeks_of_two_plans_with_one_cut_short_give_just_the_right_alerts(ingest, cli):
     Path("mncp.toml").write_text(LEVELING)
     for week, day in enumerate(["29DEC26", "05JAN27", "12JAN27"]):

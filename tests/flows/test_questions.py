@@ -93,6 +93,7 @@ def test_ranges_of_no_width_give_the_base_result(cli):
     )
 
 
+@pytest.mark.slow
 def test_risk_keeps_every_sample_and_repeats_with_its_seed(cli):
     Path("mncp.toml").write_text("[risk]\ntons = [1, 2]\n[risk.theater]\ntransit = [4, 4]")
     runs = [

@@ -120,6 +120,7 @@ def test_a_date_needs_a_calendar(plan, cli):
     ],
     ids=" ".join,
 )
+@pytest.mark.slow
 def test_any_question_is_asked_as_of_a_day(command, run, cli):
     run("run", *EXERCISE)
     reports = ["--report=r.html", "--report=r.xlsx"]

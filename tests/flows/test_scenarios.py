@@ -27,6 +27,7 @@ def runs():
     return dict(sql("SELECT scenario, run_id FROM runs ORDER BY started_at"))
 
 
+@pytest.mark.slow
 def test_each_scenario_is_a_run_and_one_with_no_plan_loses_no_other(plan, cli):
     out = cli("scenarios", plan, "--direct", "--report=r.html", "--report=r.xlsx").out
     assert dict(sql("SELECT scenario, status FROM runs")) == {

@@ -129,6 +129,7 @@ def test_diff_sees_a_new_unit_and_a_later_closure(rivals, cli):
     assert re.search(r"Cooks +2 +7 +0 +0", out)
 
 
+@pytest.mark.slow
 def test_a_unit_that_is_newly_late_is_an_alert_once(ingest):
     Path("mncp.toml").write_text(QUICK.replace("['heuristic']", "['leveling']\nmax_late_days = 5"))
     Path("reference/capacities.csv").write_text("node,mode,capacity,max_expansion\nHARBOR,road,1,0")

@@ -27,6 +27,7 @@ def upgrade(monkeypatch):
     return add_migration
 
 
+@pytest.mark.slow
 def test_an_added_column_or_table(upgrade, cli, monkeypatch):
     def more_tables(solutions):
         tables = solution_tables(solutions)

@@ -33,6 +33,7 @@ def hard():
     return problem_of(large_problem(capacity=0.8, spare_days=20))
 
 
+@pytest.mark.slow
 def test_at_the_time_limit_it_returns_a_real_plan(hard):
     solution = mncp.solve(hard, "mip", warm_start=False, time_limit=2)
     assert solution.status == "time_limit"

@@ -13,5 +13,6 @@ def test_any_mix_of_features_agrees_with_the_plain_model(seeds):
 
 
 @pytest.mark.parametrize("seed", [562, 809, 828, 1171, 1634, 1723])
+@pytest.mark.slow
 def test_held_cargo_can_wait_behind_all_that_is_more_urgent(seed):
     assert check_case(seed)["cases"] == 1

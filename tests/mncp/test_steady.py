@@ -34,6 +34,7 @@ def with_change(tables, position, change):
 
 @settings(max_examples=6)
 @given(st.integers(0, 2**32 - 1))
+@pytest.mark.slow
 def test_the_order_of_the_rows_of_any_table_changes_nothing(theater, seed):
     tables, base = theater
     shuffled = {name: rows.sample(frac=1, random_state=seed) for name, rows in tables.items()}
@@ -41,6 +42,7 @@ def test_the_order_of_the_rows_of_any_table_changes_nothing(theater, seed):
 
 
 @pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.slow
 def test_after_one_row_changes_a_baseline_moves_few_loads_and_costs_little(theater, change):
     tables, base = theater
     problem = with_change(tables, 300 * CHANGES.index(change) + 7, change)

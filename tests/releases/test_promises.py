@@ -57,6 +57,7 @@ def test_a_module_that_has_moved_is_one_module_by_either_path():
 
 
 @each_release
+@pytest.mark.slow
 def test_every_row_that_it_stored_or_kept_waiting_is_still_there(release, cli):
     restore(release)
     columns = """

@@ -23,6 +23,7 @@ WRITES = [
 ]
 
 
+@pytest.mark.slow
 def test_sql_cannot_write_anything_or_read_other_files(cli):
     cli("run", CLEAN, "--direct", "--method=heuristic")
     Path("secret.txt").write_text("x")
@@ -49,6 +50,7 @@ def test_formats(cli):
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["query", "SELECT count(*) FROM runs"]])
+@pytest.mark.slow
 def test_quick_commands_import_nothing_slow(arguments, cli):
     cli("run", CLEAN, "--direct", "--method=heuristic")
     ran = python(f"""
