@@ -65,8 +65,8 @@ def by_peer(peer: Callable[[Model, float], Answer], problem: Problem, seconds: f
     )
 
 
-def highs(model: Model, seconds: float) -> Answer:
-    return _branch_and_bound(_highs(model, True), seconds)
+def highs(model: Model, seconds: float, **options: object) -> Answer:
+    return _branch_and_bound(_highs(model, True), seconds, **options)
 
 
 def highs_on(path: Path, seconds: float) -> Answer:
@@ -79,18 +79,19 @@ def highs_on(path: Path, seconds: float) -> Answer:
     return _branch_and_bound(solver, seconds)
 
 
-def _branch_and_bound(solver: Any, seconds: float) -> Answer:
+def _branch_and_bound(solver: Any, seconds: float, **others: object) -> Answer:
     """With an interior-point root."""
     options = {"threads": 1, "mip_lp_solver": "ipx", "mip_rel_gap": 0.0, "mip_abs_gap": 0.99}
-    for name, value in (options | {"time_limit": float(seconds)}).items():
-        solver.setOptionValue(name, value)
+    for name, value in (options | others | {"time_limit": float(seconds)}).items():
+        _set(solver, name, value)
     taken, info = _seconds(solver.run), solver.getInfo()
     return Answer(_finite(info.objective_function_value), _finite(info.mip_dual_bound), taken)
 
 
-def highs_lp(model: Model, seconds: float) -> Answer:
+def highs_lp(model: Model, seconds: float, **others: object) -> Answer:
     """The relaxation alone, by the interior-point method without a crossover."""
-    solver = _highs(model, False, time_limit=seconds, solver="ipx", run_crossover="off")
+    options = {"time_limit": float(seconds), "solver": "ipx", "run_crossover": "off"}
+    solver = _highs(model, False, **(options | others))
     taken, ending = _seconds(solver.run), solver.modelStatusToString(solver.getModelStatus())
     return Answer(None, solver.getObjectiveValue() if ending == "Optimal" else None, taken)
 
@@ -162,8 +163,14 @@ def _highs(model: Model, whole: bool, **options: object) -> Any:
     columns, rows = (0 * model.most, model.most), (model.low, model.high)
     solver = loaded(model.cost, columns, model.matrix, rows, np.full(len(model.cost), whole))
     for name, value in ({"threads": 1, "mip_rel_gap": 0.0} | options).items():
-        solver.setOptionValue(name, value)
+        _set(solver, name, value)
     return solver
+
+
+def _set(solver: Any, name: str, value: object) -> None:
+    """HiGHS would go on without a setting that it refuses, and the trial would mean nothing."""
+    if solver.setOptionValue(name, value).name != "kOk":
+        raise ValueError(f"HiGHS refuses {name} = {value}. Install the extra `benchmarks`.")
 
 
 def _seconds(work: Callable[[], object]) -> float:

@@ -7,7 +7,8 @@ from flows.errors import described
 from flows.runtime.engine import Engine
 from mncp import Solution
 from tasks.questions import Answer, Question
-from tasks.questions.steps import Solved, answer, plan, solve_piece
+from tasks.questions.base import Piece, Solved
+from tasks.questions.steps import answer, plan, solve_piece
 from tasks.report.summary.early import need_in_short
 from tasks.store import Run
 from warehouse.run_row import BRIEF
@@ -50,19 +51,28 @@ def ask(
 ) -> Answer:
     """Divide a question into pieces, solve them side by side, and join what they find."""
     tell("planning")
-    pieces = plan(question, run.accepted, base, run.settings)
-    if not pieces:
+    planned = plan(question, run.accepted, base, run.settings)
+    if not planned:
         return Answer()
-    by_label = {piece.label: piece for piece in pieces}
-    branches = {label: partial(solve_piece, piece) for label, piece in by_label.items()}
+    pieces = {piece.label: piece for piece in planned if isinstance(piece, Piece)}
+    solved = _solve_each(pieces, engine, dask, tell) if pieces else {}
+    in_order = [solved[own.label] if isinstance(own, Piece) else own for own in planned]
+    return answer(question, base, in_order)
+
+
+def _solve_each(
+    pieces: dict[str, Piece], engine: Engine, dask: str | None, tell: Callable[[str], None]
+) -> dict[str, Solved]:
+    """Both the pieces and their results are by label."""
+    branches = {label: partial(solve_piece, piece) for label, piece in pieces.items()}
     solved: dict[str, Solved] = {}
     tell(f"0 of {len(pieces):,} solved")
-    for label, result in engine.side_by_side(pieces[0].step, branches, dask):
+    for label, result in engine.side_by_side(next(iter(pieces.values())).step, branches, dask):
         if not isinstance(result, Exception):
             solved[label] = result
-        elif on_failure := by_label[label].on_failure:
+        elif on_failure := pieces[label].on_failure:
             solved[label] = Solved(on_failure(described(result)))
         else:
             raise PieceFailed(f"In {label}: {described(result)}")
         tell(f"{len(solved):,} of {len(pieces):,} solved")
-    return answer(question, base, [solved[label] for label in by_label])
+    return solved

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mncp.arrays import Ints
 from mncp.layout import LEG, is_sent, late_days_of
+from mncp.lookup import positions
 from mncp.parts import split
 from mncp.prices import MARGIN, Prices, rounded_up
 from mncp.problem import Problem
@@ -55,7 +56,7 @@ def plan_of(problem: Problem, shipments: pd.DataFrame) -> Ints:
 def prices_of(problem: Problem, table: pd.DataFrame) -> Prices:
     """The prices in a table. Those of days that no leg can touch prove nothing, and are dropped."""
     prices = Prices.zero(problem.network)
-    day = _positions(problem.node_days(np.arange(len(prices.price))), table)
+    day = positions(problem.node_days(np.arange(len(prices.price))), table)
     for values, name in zip(prices, Prices._fields, strict=True):
         values[day[day >= 0]] = table[name].to_numpy()[day >= 0]
     return prices
@@ -79,21 +80,10 @@ def proves_infeasible(problem: Problem, prices: Prices) -> bool:
 
 
 def _legs_of(problem: Problem, shipments: pd.DataFrame) -> Ints:
-    """Each shipment's leg, or -1. A leg's rows are nearly always together, and looked up once."""
-    known, wanted = problem.legs[LEG], shipments[LEG]
+    """Each shipment's leg, or -1."""
+    known = problem._leg_names
     if problem.as_of is not None:  # each day's loads that have gone are a leg of their own
         start = problem.legs["start_day"]
         known = known.assign(day=start.where(is_sent(problem.legs), problem.as_of))
-        wanted = wanted.assign(day=shipments["depart_day"].clip(upper=problem.as_of))
-    first = np.zeros(len(shipments), bool)
-    for _, column in wanted.items():
-        first |= (column != column.shift()).to_numpy(bool)
-    rows = np.flatnonzero(first)
-    legs = _positions(known, wanted.iloc[rows])
-    return np.repeat(legs, np.diff(rows, append=len(shipments)))
-
-
-def _positions(keys: pd.DataFrame, rows: pd.DataFrame) -> Ints:
-    """Each row's position among the keys, or -1."""
-    wanted = pd.MultiIndex.from_frame(rows[keys.columns])
-    return np.asarray(pd.MultiIndex.from_frame(keys).get_indexer(wanted), np.int64)
+        shipments = shipments.assign(day=shipments["depart_day"].clip(upper=problem.as_of))
+    return positions(known, shipments)

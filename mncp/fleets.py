@@ -8,6 +8,7 @@ import pandas as pd
 from mncp.arrays import Ints
 from mncp.guards import InputError, unknown
 from mncp.layout import LEG
+from mncp.lookup import as_text, positions
 from mncp.solution import Solution
 
 MOST_HANDLING_DAYS = 365
@@ -58,7 +59,8 @@ def assets_away(shipments: pd.DataFrame, modes: pd.DataFrame) -> pd.DataFrame:
 def fleets_apart(shipments: pd.DataFrame, modes: pd.DataFrame, legs: pd.DataFrame) -> pd.DataFrame:
     """For each kind of asset, the sum of its peaks in each `part` of the network."""
     keys = [*KIND, "part"]
-    steps = _steps(shipments.merge(legs[[*LEG, "part"]], on=LEG), modes, keys)
+    part = legs["part"].to_numpy()[positions(legs[LEG], shipments)]
+    steps = _steps(shipments.assign(part=part), modes, keys)
     peaks = steps.groupby(keys)["away"].max()
     return peaks.groupby(KIND).sum().reset_index()
 
@@ -66,7 +68,7 @@ def fleets_apart(shipments: pd.DataFrame, modes: pd.DataFrame, legs: pd.DataFram
 def _steps(shipments: pd.DataFrame, modes: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """The assets `away` from each `day` on which that changes."""
     trips = shipments.groupby([*keys, "depart_day", "arrive_day"], as_index=False)[["loads"]].sum()
-    trips = trips.assign(transit_days=trips["arrive_day"] - trips["depart_day"])
+    trips = as_text(trips).assign(transit_days=trips["arrive_day"] - trips["depart_day"])
     back = trips["depart_day"] + round_trip_days(trips, modes)
     out = trips.assign(day=trips["depart_day"], away=trips["loads"])
     both = pd.concat([out, trips.assign(day=back, away=-trips["loads"])])

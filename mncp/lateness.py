@@ -156,8 +156,9 @@ def _after_other_queues(network: OpenNetwork, due: Ints, may_wait: Mask) -> Ints
     from mncp.budgets.dispatch import dispatch  # numba is slow to import
 
     urgent = np.flatnonzero(~may_wait)
+    urgent_first = [Plan(urgent, network.due[urgent], network.loads[urgent])] if len(urgent) else []
     last = due.copy()
-    for order in (NO_ROWS, Plan(urgent, network.due[urgent], network.loads[urgent])):
+    for order in (NO_ROWS, *urgent_first):
         plan, _ = dispatch(network, np.full(network.node_count, NO_LIMIT), order=order)
         np.maximum.at(last, plan.leg, plan.day)
     return last

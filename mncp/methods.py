@@ -63,9 +63,9 @@ def solve(
 
     began = time.perf_counter()
     if baseline is not None and baseline.has_plan:
-        options = options._replace(baseline=_start(baseline, problem))
+        options = options._replace(baseline=start_from(baseline, problem))
     elif not first_method and isinstance(warm_start, Solution) and warm_start.has_plan:
-        options = options._replace(warm_start=_start(warm_start, problem))
+        options = options._replace(warm_start=start_from(warm_start, problem))
     seconds += time.perf_counter() - began
 
     prepare(method, options)  # a start has loops of its own, whose compiling no clock may count
@@ -75,7 +75,8 @@ def solve(
     return Solution(problem, method, seconds, outcome)
 
 
-def _start(solution: Solution, problem: Problem) -> Start:
+def start_from(solution: Solution, problem: Problem) -> Start:
+    """What a solution of any problem says of this one."""
     gap = (solution.objective or 0.0) - (solution.lower_bound or 0.0)
     return carry_over(solution.problem, solution._outcome, gap, problem)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ import pandas as pd
 
 from mncp import guards
 from mncp.arrays import Ints
-from mncp.layout import NODE_MODE, keys_of, lay_out
+from mncp.layout import LEG, NODE_MODE, keys_of, lay_out
 from mncp.legs import build_legs
+from mncp.lookup import as_categories
 from mncp.modes import complete_modes
 from mncp.network import Network
 from mncp.priorities import label_of, with_weights
@@ -113,6 +115,11 @@ class Problem:
     def legs(self) -> pd.DataFrame:
         """One row for each requirement and kind of asset, with its transit days and loads."""
         return self._legs.copy(deep=False)
+
+    @cached_property
+    def _leg_names(self) -> pd.DataFrame:
+        """The columns that name a leg, as categories."""
+        return as_categories(self._legs[LEG], LEG)
 
     @property
     def capacities(self) -> pd.DataFrame:

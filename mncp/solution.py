@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from mncp.arrays import Ints
+from mncp.arrays import Ints, ranges
 from mncp.layout import LEG, late_weights
 from mncp.method_list import METHODS
 from mncp.network import NO_LIMIT
@@ -123,14 +123,14 @@ class Solution:
         depart = used.astype(number)
         arrive = depart + legs["transit_days"].to_numpy(number)[leg]
         late = np.maximum(arrive - legs["end_day"].to_numpy(number)[leg], 0)
-        names = {name: pd.Categorical(legs[name])[leg] for name in LEG}
+        names = {name: self.problem._leg_names[name].array[leg] for name in LEG}
         days = {"depart_day": depart, "arrive_day": arrive, "loads": loads, "days_late": late}
         return self._planned(pd.DataFrame(names | days, copy=False))
 
     @property
     def node_days(self) -> pd.DataFrame:
         """Throughput, capacity and expansion, for each node, mode and day with throughput."""
-        network, throughput = self.problem.network, self._throughput()
+        network, throughput = self.problem.network, self._throughput
         busy = np.flatnonzero(throughput)
         days = self.problem.node_days(busy).assign(
             throughput=throughput[busy],
@@ -143,7 +143,7 @@ class Solution:
     def node_totals(self) -> pd.DataFrame:
         """For each node and mode: eq. 15, eq. 16, peak expansion and peak throughput."""
         network, nodes = self.problem.network, self.problem.nodes
-        throughput = self._throughput()
+        throughput = self._throughput
         expansion = np.maximum(throughput - network.capacity, 0)
         totals = nodes[["node", "mode"]].assign(
             total_expansion=network.sum_by_node(expansion),
@@ -177,7 +177,7 @@ class Solution:
     def shortfalls(self) -> pd.DataFrame:
         """The node-days that break a limit, with an `extra_capacity` that would be enough."""
         network = self.problem.network
-        throughput = network.throughput(self._outcome.plan)
+        throughput = self._throughput
         over = throughput - network.capacity - network.limit
         days = np.flatnonzero(over > 0)
         return self.problem.node_days(days).assign(
@@ -190,18 +190,22 @@ class Solution:
     def crowding(self) -> pd.DataFrame:
         """The loads of each requirement on the node-days of `shortfalls`."""
         network, plan = self.problem.network, self._outcome.plan
-        short = network.expansion(plan) > network.limit
+        short = self._throughput - network.capacity > network.limit
+        legs = np.flatnonzero(network.legs_at(short))
+        widths = network.widths[legs]
         # Each departure stands twice: at its port, and then at its destination.
-        days = np.concatenate(network.touched())
-        uses = np.flatnonzero(short[days] & (np.tile(plan, 2) > 0))
-        departures = uses % network.size
-        legs = network.legs_of_departures()[departures]
+        ends = network.port_day, network.destination_day
+        days = np.concatenate([ranges(first_day[legs], widths) for first_day in ends])
+        loads = np.tile(plan[ranges(network.leg_start[legs], widths)], 2)
+        leg = np.tile(np.repeat(legs, widths), 2)
+        uses = short[days] & (loads > 0)
         rows = self.problem.node_days(days[uses]).assign(
-            requirement_id=self.problem.legs["requirement_id"].array.take(legs),
-            loads=plan[departures],
+            requirement_id=self.problem.legs["requirement_id"].array.take(leg[uses]),
+            loads=loads[uses],
         )
         return rows.groupby(["node", "mode", "day", "requirement_id"], as_index=False).sum()
 
+    @cached_property
     def _throughput(self) -> Ints:
         """By node-day, from the day of planning on."""
         problem = self.problem

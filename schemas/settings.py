@@ -1,8 +1,6 @@
 """Settings, from `mncp.toml` and flags. An unknown key is an error."""
 
-import codecs
 import re
-import tomllib
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
@@ -23,16 +21,14 @@ from mncp.priorities import LEAST_WEIGHT, MOST_WEIGHT
 from mncp.resourcing.means import MOST_MOVE_DAYS, MOST_RATE, MOST_TEAMS, MOST_VEHICLES
 from mncp.scenario.changes import Scenario, whole
 from schemas.columns import TABLES, Table
+from schemas.settings_file import FILE_NAME as FILE_NAME
+from schemas.settings_file import SettingsError as SettingsError
+from schemas.settings_file import merged_keys, read_toml
 from schemas.settings_messages import explain
 from schemas.units import DISTANCES, WEIGHTS
 
-FILE_NAME = "mncp.toml"
 # The tables beside the requirements. Each has a setting under [input] for its path.
 OTHER_TABLES = ("distances", "capacities", "modes", "nodes", "alternates")
-
-
-class SettingsError(ValueError):
-    """A setting or flag has a name or a value that cannot be used."""
 
 
 class Section(BaseModel):
@@ -442,7 +438,7 @@ class Settings(Section):
         """Read a settings file. Paths in it are relative to its folder."""
         if path is None:
             return cls()
-        settings = cls._checked(_read_toml(path), str(path))
+        settings = cls._checked(read_toml(path), str(path))
         folder = path.resolve().parent
         paths = {}
         for table in OTHER_TABLES:
@@ -452,8 +448,8 @@ class Settings(Section):
 
     def overlaid(self, path: Path) -> Self:
         """A copy with the keys that a file sets. The input files stay as they are."""
-        changes = _read_toml(path)
-        overlaid = self._checked(_merged(self.model_dump(), changes), str(path))
+        changes = read_toml(path)
+        overlaid = self._checked(merged_keys(self.model_dump(), changes), str(path))
         for table in OTHER_TABLES:
             if changes.get("input", {}).get(table):
                 raise SettingsError(
@@ -465,7 +461,7 @@ class Settings(Section):
         """A copy with the keys that a file sets, its paths included."""
         loaded = self.load(path).model_dump()
         changes = {}
-        for name, value in _read_toml(path).items():
+        for name, value in read_toml(path).items():
             is_section = isinstance(value, dict)
             changes[name] = {key: loaded[name][key] for key in value} if is_section else value
         return self.changed(**changes)
@@ -488,30 +484,6 @@ class Settings(Section):
             keys = [*all_keys(), *all_keys(TeamSettings, "teams.MODE.")]
             faults = (f"{source}: {explain(fault, keys)}" for fault in error.errors())
             raise SettingsError("\n".join(faults)) from None
-
-
-def _merged(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """A table's other keys stay as they are, at any depth."""
-    merged = dict(values)
-    for key, change in changes.items():
-        both_tables = isinstance(change, dict) and isinstance(values.get(key), dict)
-        merged[key] = _merged(values[key], change) if both_tables else change
-    return merged
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    try:
-        content = path.read_bytes()
-        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
-    except OSError as error:
-        raise SettingsError(f"{path}: {error.strerror}. Check the path.") from None
-    except UnicodeDecodeError:
-        raise SettingsError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise SettingsError(
-            f"{path} is not valid TOML: {error}. Put text, and paths above all, in 'quotes'."
-        ) from None
 
 
 def all_keys(section: type[BaseModel] = Settings, prefix: str = "") -> dict[str, Any]:

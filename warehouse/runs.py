@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mncp.lookup import as_text
 from schemas.findings import Finding
 from warehouse.connection import Database, quote_name
 from warehouse.errors import NoSuchRun
@@ -26,7 +27,8 @@ CHANGES = (
 )
 CHUNK_VECTORS = 50  # of 2,048 rows
 FEW_ROWS = 1000  # too few for their memory to matter
-Fetch = Callable[[str, str | None], pd.DataFrame | None]  # a table, or one method's rows of it
+Keys = Mapping[str, object]  # the values that the wanted rows have, by column
+Fetch = Callable[[str, Keys], pd.DataFrame | None]
 
 
 class StoredRun:
@@ -43,10 +45,10 @@ class StoredRun:
         run_id = resolve(database, name)
         present = {table for (table,) in database.sql("SHOW TABLES").fetchall()}
 
-        def fetch(table: str, method: str | None) -> pd.DataFrame | None:
+        def fetch(table: str, keys: Keys) -> pd.DataFrame | None:
             if table not in present:  # an older format, in a file that may not be migrated
                 return None
-            return _rows(database, table, run_id, method)
+            return _rows(database, table, {"run_id": run_id, **keys})
 
         return cls(fetch, database)
 
@@ -57,22 +59,28 @@ class StoredRun:
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         if table not in self._tables:
-            self._tables[table] = self._plain(table, None)
+            self._tables[table] = self.where(table)
         return self._tables[table]
 
     def of_method(self, table: str, method: str | None) -> pd.DataFrame:
         """One method's rows of a table. A run's best method may be None, which has no rows."""
-        return self._plain(table, method or "").drop(columns="method").reset_index(drop=True)
+        return as_text(self.compact(table, method))
 
-    def _plain(self, table: str, method: str | None) -> pd.DataFrame:
-        rows = self._fetch(table, method)
+    def compact(self, table: str, method: str | None) -> pd.DataFrame:
+        """The same, but names may be categories, with which millions of rows are summed sooner."""
+        rows = self._fetched(table, {"method": method or ""})
+        return rows.drop(columns="method").reset_index(drop=True)
+
+    def where(self, table: str, **keys: object) -> pd.DataFrame:
+        """The rows of a table that have these values. They are fetched each time."""
+        # A batch keeps names as categories, and the warehouse gives them as text.
+        return as_text(self._fetched(table, keys))
+
+    def _fetched(self, table: str, keys: Keys) -> pd.DataFrame:
+        rows = self._fetch(table, keys)
         if rows is None:
             return pd.DataFrame()
-        if table != "runs":
-            rows = rows.drop(columns="run_id")
-        # A batch keeps names as categories, and the warehouse gives them as text.
-        categories = [name for name, kind in rows.dtypes.items() if kind == "category"]
-        return rows.astype(dict.fromkeys(categories, str)) if categories else rows
+        return rows if table == "runs" else rows.drop(columns="run_id")
 
     def other(self, run_id: str) -> "StoredRun | None":
         """Another run of the open warehouse that this one was loaded from, if it is there."""
@@ -83,9 +91,9 @@ class StoredRun:
 
     def for_reports(self) -> "StoredRun":
         """A copy that leaves the warehouse free. It lacks only the plans that no report shows."""
-        tables = {name: self._fetch(name, None) for name in run_tables() if name != "shipments"}
+        tables = {name: self._fetch(name, {}) for name in run_tables() if name != "shipments"}
         shown = dict.fromkeys([self.row["best_method"] or "leveling", "leveling"])
-        plans = pd.concat(self._fetch("shipments", method) for method in shown)
+        plans = pd.concat(self._fetch("shipments", {"method": method}) for method in shown)
         return StoredRun.of(tables | {"shipments": plans})
 
     @cached_property
@@ -116,22 +124,20 @@ class StoredRun:
         return [Finding(**row) for row in records(self["findings"][list(Finding._fields)])]
 
 
-def _held(
-    tables: Mapping[str, pd.DataFrame | None], table: str, method: str | None
-) -> pd.DataFrame | None:
+def _held(tables: Mapping[str, pd.DataFrame | None], table: str, keys: Keys) -> pd.DataFrame | None:
     rows = tables.get(table)
-    if rows is None or method is None:
+    if rows is None or not keys:
         return rows
-    return rows[rows["method"] == method]
+    is_wanted = np.ones(len(rows), bool)
+    for name, value in keys.items():
+        is_wanted &= (rows[name] == value).to_numpy(bool)
+    return rows[is_wanted]
 
 
-def _rows(database: Database, table: str, run_id: str, method: str | None) -> pd.DataFrame:
+def _rows(database: Database, table: str, keys: Keys) -> pd.DataFrame:
     """In the order in which they were stored, which DuckDB keeps without a sort."""
-    keys = {"run_id": run_id}
-    if method is not None:
-        keys["method"] = method
     where = " AND ".join(f"{name} = ${name}" for name in keys)
-    result = database.execute(f"FROM {quote_name(table)} WHERE {where}", keys)
+    result = database.execute(f"FROM {quote_name(table)} WHERE {where}", dict(keys))
     first = result.fetch_df_chunk(CHUNK_VECTORS)
     if first.empty:
         return first

@@ -157,6 +157,7 @@ def _is_stored(database: Database, batch_id: str, once: str | None) -> bool:
 def _insert(database: Database, batch: Batch) -> None:
     if _is_stored(database, batch.batch_id, batch.once):
         return
+    database.execute("SET write_buffer_row_group_count = 1")  # more is no quicker, and takes memory
     with _transaction(database):
         database.execute(f"INSERT INTO batches VALUES (?, {UTC_NOW})", [batch.batch_id])
         for own in (*batch.beside, batch):

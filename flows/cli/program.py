@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from flows.cli import audit, history, questions, report, run, studies, workspace
-from flows.environment import COLLECTOR_THRESHOLD
+from flows.environment import COLLECTOR_THRESHOLD, QUICK_START
 from flows.errors import explained
 
 app = typer.Typer(
@@ -62,6 +62,8 @@ def main() -> None:
 
 
 def _set_up_process() -> None:
+    for name, value in QUICK_START.items():  # its workers and its server get them too
+        os.environ.setdefault(name, value)
     gc.set_threshold(COLLECTOR_THRESHOLD)
     atexit.register(gc.freeze)  # which spares a last search for garbage
     # By default these end the process at once, and nothing would be recorded or cleaned up.

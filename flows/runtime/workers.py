@@ -15,6 +15,7 @@ from flows.environment import COLLECTOR_THRESHOLD
 from flows.errors import described
 from mncp.child import Child, Parent
 from mncp.cores import core_count
+from tasks.memory import give_back
 from tasks.step import Call
 
 T = TypeVar("T")
@@ -119,3 +120,4 @@ def serve() -> None:
         _, error = outcome_of(lambda: parent.send((parent.receive()(), None)))
         if error:
             parent.send((None, error))
+        give_back()

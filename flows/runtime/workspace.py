@@ -11,12 +11,16 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
 from flows.runtime.server import Address
-from schemas.settings import FILE_NAME, Settings, SettingsError
+from schemas.settings_file import FILE_NAME, SettingsError
 from warehouse import DEFAULT_PATH
+
+if TYPE_CHECKING:
+    from schemas.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -101,8 +105,12 @@ class Workspace:
         draft.write_text(f"mncp:{secrets.token_urlsafe(18)}\n", "utf-8")
         draft.replace(self.login_file)
 
-    def load_settings(self) -> Settings:
+    def load_settings(self) -> "Settings":
         """The settings as they are now, or the defaults if there is no file."""
+        from schemas.settings import (
+            Settings,
+        )  # a command starts Prefect's server before this import
+
         return Settings.load(self.settings if self.settings.exists() else None)
 
     def home_of_blocks(self) -> Path | None:

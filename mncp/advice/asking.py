@@ -1,18 +1,19 @@
 """`mncp.advise`: choose the changes, and then solve the whole plan after each one."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mncp import guards
-from mncp.advice.changes import Rules, revised
+from mncp.advice.changes import Rules
 from mncp.advice.figures import Advice, Chosen, Measured, Tell, tabulate
 from mncp.clock import Clock
 from mncp.cores import Cores, core_count
-from mncp.methods import solve
+from mncp.methods import solve, start_from
 from mncp.options import Options
 from mncp.problem import Problem
 from mncp.restating import restated, restated_like
@@ -33,23 +34,35 @@ class Step:
     number: int
     chosen: Chosen
     base: Problem
-    tables: Tables
     options: Options
 
-    def measure(self) -> Measured:
-        """Solve it cold, exactly as a run of the revised input would."""
-        if not self.number:
-            return Measured(self.chosen, self.tables)
-        tables = revised(self.tables, self.chosen.changes[: self.number])
+    def measure(self, start: Solution | None = None) -> Measured:
+        """Without a start it is solved cold, exactly as a run of the revised input would be."""
         options = self.options
+        problem = restated_like(self.chosen.tables_after(self.number), self.base, options)
+        if start and (solution := _repaired(start, problem, options)).has_plan:
+            return Measured.of(solution)
         solution = solve(
-            restated_like(tables, self.base, options),
-            time_limit=options.time_limit,
-            gap=options.gap,
-            seed=options.seed,
-            threads=1,
+            problem, time_limit=options.time_limit, gap=options.gap, seed=options.seed, threads=1
         )
-        return Measured(self.chosen, tables, solution)
+        return Measured.of(solution)
+
+
+def _repaired(start: Solution, problem: Problem, options: Options) -> Solution:
+    from mncp.leveling import Effort, repair_nearby  # numba is slow to import
+
+    began = time.perf_counter()
+    effort = Effort(options.seed, 0, Clock.start(options.time_limit), Cores(1))
+    outcome = repair_nearby(problem.network, start_from(start, problem), effort)
+    return Solution(problem, start.method, time.perf_counter() - began, outcome)
+
+
+class Steps(NamedTuple):
+    """What the search has found, and its steps from the first on: measured, or else to be."""
+
+    chosen: Chosen
+    measured: list[Measured]
+    waiting: list[Step]
 
 
 def advise(
@@ -98,7 +111,8 @@ def advise(
         raise guards.InputError(f"changes must be from 1 to {MOST_CHANGES:,}. It is {changes}.")
     base = solve(problem, time_limit=time_limit, gap=gap, seed=seed, threads=threads)
     steps = steps_of(base, tables, rules, changes, options, tell=lambda _: None)
-    return tabulate(base, Cores(threads).map(Step.measure, steps))
+    measured = steps.measured + Cores(threads).map(Step.measure, steps.waiting)
+    return tabulate(base, steps.chosen, measured)
 
 
 def rules_of(max_slip_days: int, alternates: pd.DataFrame | None, switch_modes: bool) -> Rules:
@@ -116,9 +130,10 @@ def rules_of(max_slip_days: int, alternates: pd.DataFrame | None, switch_modes: 
 
 def steps_of(
     base: Solution, tables: Tables, rules: Rules, count: int, options: Options, tell: Tell
-) -> Sequence[Step]:
-    """Search, and give the solves that will measure what was found. Step 0 is the plan as it is."""
-    from mncp.advice.method import choose  # numba is slow to import
+) -> Steps:
+    """Search. A large problem's steps are measured too, since each starts from the one before."""
+    from mncp.advice.choices import is_large  # numba is slow to import
+    from mncp.advice.method import choose
     from mncp.leveling import Effort, compile_loops, compile_warm_loops
 
     compile_loops()
@@ -129,7 +144,28 @@ def steps_of(
     effort = Effort(options.seed, 0, clock.share(1 - kept), Cores(1))
     chosen = choose(base, tables, rules, count, effort, tell)
 
-    steps = len(chosen.changes)
-    share_of_a_step = min(core_count() / max(steps, 1), 1)
-    options = options._replace(time_limit=max(clock.left * share_of_a_step, 0.01))
-    return [Step(number, chosen, base.problem, tables, options) for number in range(steps + 1)]
+    steps = [Step(n, chosen, base.problem, options) for n in range(1, len(chosen.changes) + 1)]
+    if is_large(base):
+        return Steps(chosen, _in_turn(base, steps, clock, tell), [])
+    share_of_a_step = min(core_count() / max(len(steps), 1), 1)
+    return Steps(chosen, [], [_within(step, clock.left * share_of_a_step) for step in steps])
+
+
+def _within(step: Step, seconds: float) -> Step:
+    return replace(step, options=step.options._replace(time_limit=max(seconds, 0.01)))
+
+
+def _in_turn(base: Solution, steps: list[Step], clock: Clock, tell: Tell) -> list[Measured]:
+    """Only the best step keeps its solution, since each holds a whole problem."""
+    measured: list[Measured] = []
+    best, start = Measured.of(base), base
+    for done, step in enumerate(steps):
+        tell(f"solve step {step.number} of {len(steps)}")
+        # Few steps take long, so each may have twice its share.
+        found = _within(step, clock.left * min(2 / (len(steps) - done), 1)).measure(start)
+        start = found.solution or start
+        if found.rank < best.rank:
+            best = found
+            measured = [earlier._replace(solution=None) for earlier in measured]
+        measured.append(found if found is best else found._replace(solution=None))
+    return measured

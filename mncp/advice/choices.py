@@ -10,11 +10,15 @@ from mncp.advice.changes import Change, changed_legs
 from mncp.arrays import Floats, Ints, Mask
 from mncp.lateness import with_more_legs
 from mncp.layout import is_sent
+from mncp.leveling import FractionalPlan
+from mncp.methods import start_from
 from mncp.network import Network
 from mncp.problem import Problem
+from mncp.solution import Solution
 from mncp.tables import Tables
 
 NO_CHOICE = -1  # of a leg whose requirement has no change
+LARGE = 100_000  # departures
 
 
 class Choices(NamedTuple):
@@ -28,21 +32,24 @@ class Choices(NamedTuple):
     is_change: Mask  # by choice
     requirement: Ints  # by choice
     of_leg: Ints  # by leg: its choice
+    start: FractionalPlan | None  # of a large problem: the base's own, with nothing changed
 
     @classmethod
-    def of(cls, base: Problem, tables: Tables, changes: Sequence[Change]) -> "Choices":
+    def of(cls, base: Solution, tables: Tables, changes: Sequence[Change]) -> "Choices":
         names = pd.Index(sorted({change.requirement_id for change in changes}))
         new_legs = changed_legs(tables, changes)
-        choice_of_old_leg = names.get_indexer(pd.Index(base.legs["requirement_id"]))
-        choice_of_old_leg[is_sent(base.legs)] = NO_CHOICE
+        choice_of_old_leg = names.get_indexer(pd.Index(base.problem.legs["requirement_id"]))
+        choice_of_old_leg[is_sent(base.problem.legs)] = NO_CHOICE
         choice_of_new_leg = len(names) + new_legs["requirement"]
         requirement_of_change = names.get_indexer(pd.Index([c.requirement_id for c in changes]))
+        problem = with_more_legs(base.problem, new_legs)
         return cls(
-            network=with_more_legs(base, new_legs).network.writable(),
+            network=problem.network.writable(),
             changes=[*(None for _ in names), *changes],
             is_change=np.arange(len(names) + len(changes)) >= len(names),
             requirement=np.concatenate([np.arange(len(names)), requirement_of_change]),
             of_leg=np.concatenate([choice_of_old_leg, choice_of_new_leg]),
+            start=_carried_over(base, problem) if is_large(base) else None,
         )
 
     @property
@@ -68,4 +75,20 @@ class Choices(NamedTuple):
 
     def at_limits(self) -> "Choices":
         """The same choices, where the objective is the shortfall."""
-        return self._replace(network=self.network.at_limits())
+        return self._replace(network=self.network.at_limits(), start=None)
+
+
+def is_large(base: Solution) -> bool:
+    """Whether whole solves take so long that everything had better start from this one."""
+    return base.has_plan and base.problem.network.size >= LARGE
+
+
+def _carried_over(base: Solution, problem: Problem) -> FractionalPlan | None:
+    """The base's relaxation in a problem that has its legs first, unless some no longer fit."""
+    network, own = problem.network, len(base.problem.network.loads)
+    start = start_from(base, problem)
+    loads = start.fractional
+    loads[network.leg_start[own] :] = 0
+    if not np.allclose(network.sum_by_leg(loads)[:own], network.loads[:own], rtol=1e-3):
+        return None
+    return FractionalPlan(loads, network.traffic(loads), start.price)

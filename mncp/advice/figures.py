@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from mncp.advice.changes import Change
+from mncp.advice.changes import Change, revised
 from mncp.layout import NODE_MODE
 from mncp.legs import build_legs
 from mncp.solution import Solution
@@ -32,19 +32,34 @@ COLUMNS = {
 class Chosen(NamedTuple):
     """What the search has found."""
 
+    tables: Tables  # before any change
     changes: list[Change]  # in order
     asked: int
     lawful: int  # changes that there were to choose from
     trials: int = 0
     cut_short: bool = False
 
+    def tables_after(self, count: int) -> Tables:
+        """The input with this many of the changes made."""
+        return revised(self.tables, self.changes[:count])
+
 
 class Measured(NamedTuple):
-    """The input after some of the changes, and its solution. With none, that is the base's."""
+    """What is kept of the solution after some of the changes."""
 
-    chosen: Chosen
-    tables: Tables
-    solution: Solution | None = None
+    figures: dict[str, Any]
+    nodes: pd.DataFrame  # with `NODE_FIGURES`
+    cut_short: bool
+    solution: Solution | None  # which only the best step need have
+
+    @classmethod
+    def of(cls, solution: Solution) -> "Measured":
+        nodes = solution.node_totals[NODE_FIGURES]
+        return cls(figures(solution), nodes, solution._outcome.cut_short, solution)
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        return self.figures["shortfall"], self.figures["objective"] or 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,35 +73,36 @@ class Advice:
     solution: Solution  # of those
 
 
-def tabulate(base: Solution, measured: Sequence[Measured]) -> Advice:
+def tabulate(base: Solution, chosen: Chosen, after: Sequence[Measured]) -> Advice:
     """The list ends where the plan is best, since its last changes may prove to save nothing."""
-    solutions = [step.solution or base for step in measured]
-    ranks = [(shortfall(solution), solution.objective or 0) for solution in solutions]
+    measured = [Measured.of(base), *after]
+    ranks = [step.rank for step in measured]
     last = ranks.index(min(ranks))
-    chosen = measured[0].chosen
     rows = []
     for step, change in enumerate(chosen.changes[:last], 1):
-        old, new = solutions[step - 1].objective, solutions[step].objective
+        old, new = (own.figures["objective"] for own in measured[step - 1 : step + 1])
         saving = None if old is None or new is None else old - new
-        what = described(measured[0].tables, change)
-        rows.append({"step": step, **what, "saving": saving, **figures(solutions[step])})
-    nodes = [solutions[step].node_totals.assign(step=step) for step in range(last + 1)]
+        what = described(chosen.tables, change)
+        rows.append({"step": step, **what, "saving": saving, **measured[step].figures})
+    nodes = [measured[step].nodes.assign(step=step) for step in range(last + 1)]
+    solution = measured[last].solution
+    assert solution is not None
     return Advice(
         advice=pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS),
         advice_nodes=pd.concat(nodes, ignore_index=True)[["step", *NODE_FIGURES]],
-        ending=_ending(chosen, solutions, last),
-        requirements=measured[last].tables.requirements,
-        solution=solutions[last],
+        ending=_ending(chosen, measured, last),
+        requirements=chosen.tables_after(last).requirements,
+        solution=solution,
     )
 
 
-def _ending(chosen: Chosen, solutions: Sequence[Solution], last: int) -> str:
+def _ending(chosen: Chosen, measured: Sequence[Measured], last: int) -> str:
     """Why the list ends at the step `last`."""
-    if solutions[last].objective == 0:
+    if measured[last].figures["objective"] == 0:
         return "nothing_needed"
     if not chosen.lawful:
         return "no_lawful_change"
-    if chosen.cut_short or any(solution._outcome.cut_short for solution in solutions[1:]):
+    if chosen.cut_short or any(step.cut_short for step in measured[1:]):
         return "time_limit"
     return "nothing_more_helps" if last < chosen.asked else "as_many_as_asked"
 

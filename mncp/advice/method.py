@@ -29,16 +29,17 @@ def choose(
     """At most `count` changes, the most useful first."""
     lawful = _shortlist(base, tables, rules, max(LEAST_SHORTLIST, SHORTLIST_FOR_A_CHANGE * count))
     if not lawful or base.objective == 0:
-        return Chosen([], count, len(lawful))
+        return Chosen(tables, [], count, len(lawful))
 
-    choices = Choices.of(base.problem, tables, lawful)
+    choices = Choices.of(base, tables, lawful)
     searching = effort._replace(clock=effort.clock.share(SEARCH_SHARE))
     chosen = choices.unchanged
     trials = 0
     for goal in _goals(choices, base):
         search = Search(Trials(goal, searching), tell)
-        trial = search.grow_carefully(search.trials.cold(chosen), count)
-        trial = search.improve(trial, count, max(TRIALS_FOR_A_CHANGE * count, LEAST_TRIALS))
+        trial = search.grow_carefully(search.trials.first(chosen), count)
+        most_trials = max(TRIALS_FOR_A_CHANGE * count, LEAST_TRIALS) // search.trials.cost
+        trial = search.improve(trial, count, most_trials)
         trial = search.shrink(trial, 0, most_loss=LEAST_SAVING)
         chosen = trial.chosen
         trials += search.trials.count
@@ -50,8 +51,9 @@ def choose(
     if changes:
         tell("put the changes in order")
         changes = _shortened(base, tables, changes, effort, has_plan=goal is choices)
-        changes = _in_order(Choices.of(base.problem, tables, changes), base, effort)
-    return Chosen(changes, count, len(lawful), trials, cut_short or not effort.clock.left)
+        changes = _in_order(Choices.of(base, tables, changes), base, effort)
+    cut_short = cut_short or not effort.clock.left
+    return Chosen(tables, changes, count, len(lawful), trials, cut_short)
 
 
 def _shortlist(base: Solution, tables: Tables, rules: Rules, count: int) -> list[Change]:
@@ -84,13 +86,13 @@ def _shortened(
     base: Solution, tables: Tables, changes: list[Change], effort: Effort, has_plan: bool
 ) -> list[Change]:
     """Each slip with no more days than it needs."""
-    choices = Choices.of(base.problem, tables, with_shorter_slips(changes))
+    choices = Choices.of(base, tables, with_shorter_slips(changes))
     number = {change: choice for choice, change in enumerate(choices.changes)}
     chosen = choices.unchanged
     for change in changes:
         chosen[choices.requirement[number[change]]] = number[change]
     trials = Trials(choices if has_plan else choices.at_limits(), effort)
-    trial = trials.cold(chosen)
+    trial = trials.first(chosen)
     for change in changes:
         while change.kind == "slip" and change.days > 1 and effort.clock.left:
             change = change._replace(days=change.days - 1)
@@ -109,7 +111,7 @@ def _in_order(choices: Choices, base: Solution, effort: Effort) -> list[Change]:
     chosen = choices.unchanged
     for goal in _goals(choices, base):
         search = Search(Trials(goal, effort), tell=lambda _: None)
-        trial = search.trials.cold(chosen)
+        trial = search.trials.first(chosen)
         # The shortfall is the goal only for as long as there is one.
         while goal is choices or trial.value >= LEAST_SAVING:
             best = search.best(trial, choices.is_change, -np.inf)

@@ -11,6 +11,7 @@ from mncp.arrays import Floats, Mask
 LEAST_SAVING = 0.9  # the relaxation is inexact, so this counts as a whole 1
 MOST_PAIRS = 12  # first changes that are tried, where no single one helps
 MOST_TRIES = 150  # for one change. The best estimates go first, so the rest have little chance
+LEAST_TRIES = 12  # where trials are dear. Among so many requirements, the best are much alike
 PROMISING = 1.003  # a region's value within this factor may yet win over the whole network
 
 
@@ -23,6 +24,7 @@ class Search:
         self.is_change = trials.choices.is_change
         self.clock = trials.effort.clock
         self.tell = tell
+        self._most_tries = max(MOST_TRIES // trials.cost, LEAST_TRIES)
         # By choice, from its last trial: what it saved, what the prices then allowed, and the
         # choice that it replaced.
         count = len(self.is_change)
@@ -89,6 +91,8 @@ class Search:
                         return other
             return None
 
+        if most_trials < self._most_tries:  # too few for even one neighbour
+            return trial
         while trial.value >= LEAST_SAVING and (better := better_neighbour()):
             trial = better
         return trial
@@ -101,7 +105,7 @@ class Search:
         is_made = replaces == np.arange(len(replaces))
         estimate[is_made | ~allowed] = -np.inf
         found = None
-        for choice in np.argsort(-estimate, kind="stable")[:MOST_TRIES]:
+        for choice in np.argsort(-estimate, kind="stable")[: self._most_tries]:
             if estimate[choice] <= least:
                 break
             if not self.clock.left and (found is not None or not must_find_one):

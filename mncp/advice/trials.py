@@ -15,6 +15,7 @@ REGION_STEPS = 50  # of the relaxation, in a trial's region
 MOST_WIDENINGS = 3  # of that region
 NETWORK_STEPS = 400  # over the whole network
 COLD_STEPS = 1200
+USUAL_SIZE = 50_000  # departures. A trial on a larger network counts as several
 WITHIN_LIMITS = 0.4  # loads beyond them, which are only the relaxation's error
 
 
@@ -59,12 +60,22 @@ class Trials:
         self.network = choices.network
         self.effort = effort
         self.count = 0
+        self.cost = max(self.network.size // USUAL_SIZE, 1) if choices.start else 1
         self._late_costs = self.network.late_costs()
         self._small = self.network.widths[choices.legs(choices.unchanged)].sum() <= SMALL
+        # By node-day. What the base's own relaxation has left is no fault of a change.
+        self._least_gap: Floats | float = 1.0
+        if start := choices.start:
+            self._least_gap = 1 + review(self.network, start.loads, start.price).gap.clip(0)
         self._levelled: dict[bytes, Trial] = {}  # by what is chosen
 
-    def cold(self, chosen: Ints) -> Trial:
-        """Solve with these choices, from nothing."""
+    def first(self, chosen: Ints) -> Trial:
+        """Solve with these choices: from nothing, or on a large network from the base's answer."""
+        if self.choices.start:
+            trial = self._valued(self.choices.unchanged, self.choices.start)
+            for choice in chosen[self.choices.is_change[chosen]]:
+                trial = self.with_choice(trial, choice)
+            return trial
         legs = self.choices.legs(chosen)
         start = FractionalPlan.even(self.network, legs)
         if self._small:
@@ -95,7 +106,7 @@ class Trials:
         for _ in range(MOST_WIDENINGS):
             relaxed = found.relaxed
             gap = review(network, relaxed.loads, relaxed.price).gap
-            gap[gap < 1] = 0
+            gap[gap < self._least_gap] = 0
             if not gap.any() or found.value - gap.sum() > to_beat:
                 break
             legs |= legs_to_move(network, gap > 0, relaxed.traffic, relaxed.price)
@@ -103,7 +114,9 @@ class Trials:
         return found
 
     def confirmed(self, trial: Trial) -> Trial:
-        """Solve on over the whole network."""
+        """Solve on over the whole network. On a large one, the region's answer stands."""
+        if self.choices.start:
+            return trial
         if self._small:
             return self._level(trial.chosen, trial.relaxed)
         legs = self.choices.legs(trial.chosen)
@@ -113,7 +126,9 @@ class Trials:
         """A trial with fractional loads, in which only these legs move."""
         region = Region.of(self.network, legs, start.loads, start.traffic, start.price)
         tolerance = 0.5 + region.network.node_count / 64
-        relaxed = region.relax(start, tolerance, steps, self.effort)
+        return self._valued(chosen, region.relax(start, tolerance, steps, self.effort))
+
+    def _valued(self, chosen: Ints, relaxed: FractionalPlan) -> Trial:
         need = Need.of(self.network, relaxed.traffic)
         lateness_cost = relaxed.loads @ self._late_costs if self.network.late_cost.any() else 0.0
         value = need.objective(float(lateness_cost)) + need.penalty(relaxed.price)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from mncp.budgets.built import with_peaks_built
 from mncp.budgets.method import BudgetSearch
-from mncp.budgets.network import Mode, modes_to_plan
+from mncp.budgets.network import Mode, OpenNetwork, modes_to_plan
 from mncp.budgets.opening import Opening, opening_of
 from mncp.budgets.tables import BudgetPlan, Budgets, tabulate
 from mncp.clock import Clock
@@ -32,7 +32,8 @@ Amounts = Mapping[str, int | Iterable[int]]
 class BudgetProblem:
     """One budget for one mode, with all that is needed to solve it in any process."""
 
-    mode: Mode
+    mode: str
+    network: OpenNetwork
     opening: Opening
     step: int
     options: Options
@@ -44,12 +45,12 @@ class BudgetProblem:
         if self.solved:
             return self.solved
         if not self.opening.is_met_by(self.budget):
-            return BudgetPlan(self.mode.name, self.budget, self.step, self.opening)
+            return BudgetPlan(self.mode, self.budget, self.step, self.opening)
         search, began = self._begin()
         search.spend(self.budget)
         # A budget that may be more than enough should not be spent only because it is there.
         if not search.bound and search.best > (0, 0) and search.clock.left:
-            frugal = BudgetSearch(self.mode.network, self.opening, self.step, search.effort)
+            frugal = BudgetSearch(self.network, self.opening, self.step, search.effort)
             frugal.bring_on_time()
             if frugal.added.sum() <= self.budget and frugal.best < search.best:
                 search = frugal
@@ -77,16 +78,16 @@ class BudgetProblem:
         began = time.perf_counter()
         options = self.options
         effort = Effort(options.seed, options.gap, Clock.start(options.time_limit), Cores(1))
-        return BudgetSearch(self.mode.network, self.opening, self.step, effort), began
+        return BudgetSearch(self.network, self.opening, self.step, effort), began
 
     def _result(self, search: BudgetSearch, budget: int, began: float) -> BudgetPlan:
         search.break_ties()
         return BudgetPlan(
-            self.mode.name,
+            self.mode,
             budget,
             self.step,
             self.opening,
-            plan=search.plan,
+            plan=search.plan.compact(),
             added=search.added,
             price=search.price,
             bound=search.bound,
@@ -120,7 +121,7 @@ def budget(
     if not modes_to_plan(problem):
         raise InputError("All the cargo has gone, so a budget has nothing to change.")
     problems = budget_problems(problem, add, step, Options.checked(time_limit, gap, seed))
-    return tabulate(problem, Cores(threads).map(BudgetProblem.solve, problems))
+    return tabulate(problem, Cores(threads).map(BudgetProblem.solve, problems)).plain()
 
 
 def budget_problems(
@@ -132,8 +133,8 @@ def budget_problems(
         raise InputError(f"step must be a whole number from 1 to {MOST:,}. It is {step}.")
     problems = []
     for name in modes_to_plan(problem):
-        mode = Mode.of(problem, name)
-        own = BudgetProblem(mode, opening_of(mode.network, int(step)), int(step), options)
+        network = Mode.of(problem, name).network
+        own = BudgetProblem(name, network, opening_of(network, int(step)), int(step), options)
         if amounts:
             problems += [replace(own, budget=amount) for amount in amounts.get(name) or [0]]
         else:

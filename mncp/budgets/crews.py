@@ -19,7 +19,7 @@ class WithinBudget:
     budget: float  # assets a day
     least: Ints  # by node: what it must get
     unit: int  # assets a day in a crew
-    rounds: int = 4
+    rounds: int
     is_final: bool = True
 
     def choose(self, peaks: Floats, fractional: Ints, last_round: bool) -> tuple[Ints, Ints]:

@@ -1,8 +1,9 @@
 """Which node holds a late load up: its port, or its destination."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from mncp.arrays import Ints
 from mncp.budgets.network import Mode, Plan, modes_to_plan
@@ -11,7 +12,7 @@ from mncp.problem import Problem
 
 def held_up_at(problem: Problem, shipments: pd.DataFrame) -> "pd.Series[str]":
     """`holding_nodes` for a plan of any method, where a node is full at today's capacity."""
-    nodes = pd.Series(None, shipments.index, object)
+    nodes = pd.Series(None, shipments.index, "str")
     if problem.as_of is not None:
         shipments = shipments[shipments["depart_day"] >= problem.as_of]
     for name in modes_to_plan(problem):
@@ -21,13 +22,14 @@ def held_up_at(problem: Problem, shipments: pd.DataFrame) -> "pd.Series[str]":
     return nodes
 
 
-def holding_nodes(mode: Mode, plan: Plan, added: Ints) -> NDArray[np.object_]:
+def holding_nodes(mode: Mode, plan: Plan, added: Ints) -> Any:
     """For each late row, the one of its nodes that was full on more of the days that it waited.
 
-    It is None for a row that is on time, and for one that no full day held back.
+    It is blank for a row that is on time, and for one that no full day held back. The names are
+    text or categories, as the mode has them.
     """
     if plan.is_empty:
-        return np.zeros(0, object)
+        return mode.nodes.array[:0]
     network = mode.network
     port, destination = network.port[plan.leg], network.destination[plan.leg]
     start, transit = network.start[plan.leg], network.transit[plan.leg]
@@ -40,4 +42,4 @@ def holding_nodes(mode: Mode, plan: Plan, added: Ints) -> NDArray[np.object_]:
     )
     node = np.where(at_port > at_destination, port, destination)
     was_held = (network.days_late(plan) > 0) & (at_port + at_destination > 0)
-    return np.where(was_held, mode.nodes.to_numpy(object)[node], np.array(None))
+    return mode.nodes.array.take(np.where(was_held, node, -1), allow_fill=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mncp.arrays import Floats, Ints
 from mncp.budgets.bound import proven_bound
+from mncp.budgets.care import QUICK, THOROUGH, care_for
 from mncp.budgets.crews import WithinBudget, swaps
 from mncp.budgets.dispatch import dispatch
 from mncp.budgets.network import NO_ROWS, OpenNetwork, Plan, whole_crews
@@ -13,13 +14,12 @@ from mncp.budgets.opening import Opening
 from mncp.budgets.periods import daily_prices, in_periods
 from mncp.budgets.queues import Queues
 from mncp.budgets.ties import Ties
-from mncp.budgets.windows import STEPS, Windows, last_days
+from mncp.budgets.windows import Windows, last_days
 from mncp.leveling import PATIENCE, Effort, PeakBounds, Relaxation, Search, dive
 from mncp.network import NO_LIMIT
 from mncp.objective import rank
 from mncp.prices import rounded_down_to_tick
 
-TOLERANCE = 0.0005  # of the relaxation, as a part of its value
 ROUNDS = 16  # of steps, for the prices
 MOST_SWAPS = 60
 # Work is counted in steps times departures, so that a seed gives one plan on any machine.
@@ -49,6 +49,7 @@ class BudgetSearch:
         self.step = step
         self.effort = effort
         self.clock = effort.clock
+        self.care = care_for(network)
         self.plan = NO_ROWS
         self.added = opening.enough
         self.best = Standing(np.inf, np.inf)
@@ -60,14 +61,13 @@ class BudgetSearch:
 
     def bring_on_time(self) -> None:
         """Seek the least additions with which nothing is late, or as little as limits allow."""
-        least = self.opening.least
-        unlimited = np.full_like(least, NO_LIMIT)
+        unlimited = np.full_like(self.opening.least, NO_LIMIT)
         self._offer(unlimited)
         if self.best == (0, 0) or self._days_in_period(self.price) > 1:
             return
-        windows = Windows(self.network, self.plan, self.price, least, HIGH_LATE_COST, np.inf)
-        windows.converge(TOLERANCE, ROUNDS, self.clock)
-        windows = self._whole_crews(windows)
+        windows = self._windows(self.price, HIGH_LATE_COST, np.inf)
+        windows.converge(self.care.tolerance, ROUNDS, self.clock)
+        windows = self._whole_crews(windows, THOROUGH.dive_rounds)
         # If all can be on time then any plan that fits will do, and every node may try for less.
         search = self._search(windows, with_prices=self.best.lateness > 0)
         loads = search.follow_prices(-windows.added.astype(np.int64), PATIENCE)
@@ -85,23 +85,23 @@ class BudgetSearch:
         if days_in_period > 1:
             price = self._spend_in_periods(queues, budget, days_in_period)
             departures = (last_days(self.network, self.plan, price, 1.0) - self.network.start).sum()
-            rounds = min(int(MOST_WORK // (STEPS * departures)), ROUNDS)
+            rounds = min(int(MOST_WORK // (self.care.steps * departures)), ROUNDS)
             if rounds < 2 or self._done:
                 return
 
-        windows = Windows(self.network, self.plan, price, self.opening.least, 1.0, float(budget))
+        windows = self._windows(price, 1.0, float(budget))
         for _ in range(rounds):
-            windows.advance(TOLERANCE, self.clock)
+            windows.advance(self.care.tolerance, self.clock)
             self._offer_prices(windows.price, budget)
             if windows.converged or self._done:
                 break
         if self._done:
             return
         if days_in_period == 1:
-            self._swap_crews(self._whole_crews(windows), windows.work)
+            self._swap_crews(self._whole_crews(windows, self.care.dive_rounds), windows.work)
         else:  # a dive would take too long, so the periods' additions stand
             fixed = windows.with_additions(self.added.astype(float))
-            fixed.converge(TOLERANCE, rounds // 2, self.clock)
+            fixed.converge(self.care.tolerance, rounds // 2, self.clock)
             self._plan_within(fixed)
 
     def break_ties(self) -> None:
@@ -122,9 +122,8 @@ class BudgetSearch:
     def _prices_of_plan(self) -> Floats:
         if self._days_in_period(self.price) > 1:
             return self.price
-        windows = Windows(self.network, self.plan, self.price, self.opening.least, 1.0, np.inf)
-        fixed = windows.with_additions(self.added.astype(float))
-        fixed.converge(TOLERANCE, ROUNDS // 2, self.clock)
+        fixed = self._windows(self.price, 1.0, np.inf).with_additions(self.added.astype(float))
+        fixed.converge(self.care.tolerance, ROUNDS // 2, self.clock)
         return fixed.price
 
     def _spend_by_queues(self, queues: Queues, budget: int) -> Floats:
@@ -161,7 +160,7 @@ class BudgetSearch:
     @property
     def _done(self) -> bool:
         lateness = self.best.lateness
-        allowed_gap = max(2 * TOLERANCE, self.effort.gap) * lateness
+        allowed_gap = max(2 * self.care.tolerance, self.effort.gap) * lateness
         return lateness - self.bound <= allowed_gap or not self.clock.left
 
     @property
@@ -176,22 +175,28 @@ class BudgetSearch:
         late_days = (last_days(self.network, self.plan, price, 1.0) - self.network.due).mean()
         return 1 if late_days < LONG_QUEUE else int(2 * late_days / LONG_QUEUE)
 
-    def _whole_crews(self, windows: Windows) -> Windows:
+    def _windows(self, price: Floats, late_cost: float, budget: float) -> Windows:
+        least = self.opening.least
+        return Windows(self.network, self.plan, price, least, late_cost, budget, self.care)
+
+    def _whole_crews(self, windows: Windows, rounds: int) -> Windows:
         """Dive, and return windows whose additions are fixed at the result."""
 
         def solve_within(bounds: PeakBounds) -> Relaxation:
             windows.relaxation.bound_peaks(bounds.least, bounds.most)
-            windows.advance(4 * TOLERANCE, self.clock)
+            windows.advance(4 * self.care.tolerance, self.clock)
             return windows.relaxation
 
-        rule = WithinBudget(windows.budget, self.opening.least, self.step)
+        rule = WithinBudget(windows.budget, self.opening.least, self.step, rounds)
         fixed = windows.with_additions(dive(windows.relaxation, solve_within, rule, self.clock))
-        fixed.converge(TOLERANCE, ROUNDS // 2, self.clock)
+        fixed.converge(self.care.tolerance, ROUNDS // 2, self.clock)
         return fixed
 
     def _swap_crews(self, windows: Windows, work: int) -> None:
         """Make a plan, and then move one crew at a time for as long as that makes a better one."""
         self._plan_within(windows)
+        if self.care is QUICK:
+            return
         work += windows.work
         tried = {windows.added.tobytes()}
         while len(tried) <= MOST_SWAPS and not self._done and work < self._work_allowed:
@@ -202,7 +207,7 @@ class BudgetSearch:
             tried.add(added.tobytes())
             to_beat = self.best.lateness - 0.9
             other = windows.with_additions(added)
-            other.converge(2 * TOLERANCE, 3, self.clock, give_up=to_beat)
+            other.converge(2 * self.care.tolerance, 3, self.clock, give_up=to_beat)
             work += other.work
             if other.value < to_beat and self._plan_within(other):
                 windows = other
@@ -214,7 +219,8 @@ class BudgetSearch:
         search = self._search(windows)
         loads = search.follow_prices(np.zeros_like(added), PATIENCE)
         self._offer(added, self.network.rows(search.network, loads))
-        if not rank(search.network, loads).within(windows.value + 1) and not self._done:
+        is_near = rank(search.network, loads).within(windows.value + 1)
+        if not is_near and self.care is THOROUGH and not self._done:
             loads = search.follow_objective(PATIENCE // 4)
             self._offer(added, self.network.rows(search.network, loads))
         if self.best < before:
@@ -227,7 +233,8 @@ class BudgetSearch:
         relaxed = windows.relaxation.current
         if not with_prices:
             relaxed = relaxed._replace(price=np.zeros_like(relaxed.price))
-        return Search(built, relaxed, np.zeros_like(added), self.random_state, self.clock)
+        no_peaks, rounds = np.zeros_like(added), self.care.search_rounds
+        return Search(built, relaxed, no_peaks, self.random_state, self.clock, rounds)
 
     def _offer(self, added: Ints, wanted: Plan = NO_ROWS, order: Plan = NO_ROWS) -> None:
         """Make a plan within these additions, and keep it if it is the best so far."""

@@ -25,6 +25,19 @@ class Plan(NamedTuple):
     def is_empty(self) -> bool:
         return len(self.leg) == 0
 
+    def compact(self) -> "Plan":
+        """In half the memory, for keeping. Compiled loops must not be given the result."""
+        fits = self.loads.max(initial=0) < 2**31
+        return Plan._make(column.astype(np.int32) for column in self) if fits else self
+
+    def summed(self) -> "Plan":
+        """With one row for each leg and day, in that order."""
+        days = int(self.day.max(initial=0)) + 1
+        keys, key_of_row = np.unique(
+            self.leg.astype(np.int64) * days + self.day, return_inverse=True
+        )
+        return Plan(keys // days, keys % days, np.bincount(key_of_row, self.loads).astype(np.int64))
+
 
 NO_ROWS = Plan(*np.zeros((3, 0), np.int64))
 

@@ -13,6 +13,8 @@ from mncp.budgets.holdups import holding_nodes
 from mncp.budgets.network import NO_ROWS, Mode, Plan
 from mncp.budgets.opening import Opening
 from mncp.budgets.queues import NEVER
+from mncp.layout import LEG
+from mncp.lookup import as_text
 from mncp.problem import Problem
 
 LATENESS = ["late_load_days", "lower_bound", "late_requirements", "most_days_late", "last_day"]
@@ -51,29 +53,52 @@ class Budgets:
     def tables(self) -> dict[str, pd.DataFrame]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
+    def plain(self) -> "Budgets":
+        """With names as text and numbers in 64 bits, as `tabulate` does not have them."""
+        return Budgets(**{name: _plain(table) for name, table in self.tables().items()})
+
+
+def _plain(table: pd.DataFrame) -> pd.DataFrame:
+    return as_text(table).astype(dict.fromkeys(table.select_dtypes(np.int32), np.int64))
+
 
 def tabulate(problem: Problem, answers: Sequence[BudgetPlan]) -> Budgets:
-    """Each mode's answers are in rising order of budget."""
+    """Each mode's answers are in rising order of budget.
+
+    A sweep can have ten million shipments, so their names and those of the prices are categories.
+    """
+    names = problem._leg_names
+    kinds = {name: names[name].dtype for name in LEG}
+    node_kind = pd.CategoricalDtype(problem.nodes["node"].unique())
     figures, nodes, shipments, prices, openings = [], [], [], [], []
     for name, own in groupby(answers, key=lambda answer: answer.mode):
         mode = Mode.of(problem, name)
         plans = _never_later(mode, own)
         openings.append(_openings(mode, plans[0].opening))
+        coded = mode._replace(legs=mode.legs.astype(kinds), nodes=mode.nodes.astype(node_kind))
         for found in plans:
             figures.append({"mode": name, "budget": found.budget, **_figures(mode, found)})
-            nodes.append(_keyed(found, _nodes(mode, found)))
-            shipments.append(_keyed(found, shipments_of(mode, found.plan, found.added)))
-            prices.append(_keyed(found, _prices(mode, found.price)))
+            nodes.append(_keyed(found, _nodes(mode, found), "str"))
+            rows = shipments_of(coded, found.plan, found.added)
+            shipments.append(_narrow(_keyed(found, rows, kinds["mode"])))
+            prices.append(_narrow(_keyed(found, _prices(coded, found.price), kinds["mode"])))
     whole_numbers = dict.fromkeys([*LATENESS, "added", "least_budget"], "Int64")
     return Budgets(
         budgets=pd.DataFrame(figures, columns=COLUMNS).astype(
             whole_numbers | {"weighted_lateness": "float64"}
         ),
         budget_nodes=pd.concat(nodes, ignore_index=True),
-        budget_shipments=pd.concat(shipments, ignore_index=True),
-        budget_prices=pd.concat(prices, ignore_index=True),
+        budget_shipments=_drained(shipments),
+        budget_prices=_drained(prices),
         budget_openings=pd.concat(openings, ignore_index=True),
     )
+
+
+def _drained(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """The tables as one. They give up each column in turn, so that no row is held twice."""
+    names = list(tables[0].columns)
+    columns = {n: pd.concat([table.pop(n) for table in tables], ignore_index=True) for n in names}
+    return pd.DataFrame(columns, copy=False)
 
 
 def _never_later(mode: Mode, answers: Iterable[BudgetPlan]) -> list[BudgetPlan]:
@@ -88,8 +113,15 @@ def _never_later(mode: Mode, answers: Iterable[BudgetPlan]) -> list[BudgetPlan]:
     return kept
 
 
-def _keyed(found: BudgetPlan, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.assign(mode=found.mode, budget=found.budget)[["mode", "budget", *rows]]
+def _keyed(found: BudgetPlan, rows: pd.DataFrame, kind_of_mode: Any) -> pd.DataFrame:
+    mode = pd.array([found.mode], kind_of_mode).repeat(len(rows))
+    return rows.assign(mode=mode, budget=found.budget)[["mode", "budget", *rows]]
+
+
+def _narrow(rows: pd.DataFrame) -> pd.DataFrame:
+    """With 32 bits for each column of whole numbers that fits them."""
+    wide = rows.select_dtypes(np.int64)
+    return rows.astype({name: np.int32 for name in wide if not (wide[name].abs() >= 2**30).any()})
 
 
 def _figures(mode: Mode, found: BudgetPlan) -> dict[str, Any]:
@@ -106,7 +138,7 @@ def _figures(mode: Mode, found: BudgetPlan) -> dict[str, Any]:
         "late_load_days": plan.loads @ days_late,
         "weighted_lateness": lateness,
         "lower_bound": found.bound,
-        "late_requirements": mode.legs["requirement_id"].iloc[plan.leg[days_late > 0]].nunique(),
+        "late_requirements": len(np.unique(network.requirement[plan.leg[days_late > 0]])),
         "most_days_late": days_late.max(),
         "last_day": mode.first_day + (plan.day + network.transit[plan.leg]).max(),
     }
@@ -118,15 +150,14 @@ def _nodes(mode: Mode, found: BudgetPlan) -> pd.DataFrame:
 
 def shipments_of(mode: Mode, plan: Plan, added: Ints) -> pd.DataFrame:
     """A row for each leg and day. `added` is by node."""
-    summed = pd.DataFrame(plan._asdict()).groupby(["leg", "day"], as_index=False).sum()
-    plan = Plan._make(summed[name].to_numpy(np.int64) for name in Plan._fields)
+    plan = plan.summed()
     rows = mode.legs[["requirement_id", "asset"]].iloc[plan.leg].reset_index(drop=True)
     return rows.assign(
         depart_day=mode.first_day + plan.day,
         arrive_day=mode.first_day + plan.day + mode.network.transit[plan.leg],
         loads=plan.loads,
         days_late=mode.network.days_late(plan),
-        held_up_at=pd.array(holding_nodes(mode, plan, added), "str"),
+        held_up_at=holding_nodes(mode, plan, added),
     )
 
 

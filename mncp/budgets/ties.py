@@ -9,7 +9,8 @@ import numpy as np
 from mncp.arrays import Floats, Ints
 from mncp.budgets.dispatch import dispatch
 from mncp.budgets.network import OpenNetwork, Plan
-from mncp.budgets.windows import STEPS, by_node_day, last_days
+from mncp.budgets.strays import without_strays
+from mncp.budgets.windows import by_node_day, last_days
 from mncp.clock import Clock
 from mncp.compiled import RandomState
 from mncp.leveling import PATIENCE, BudgetRelaxation, Exchanges, Search
@@ -17,6 +18,7 @@ from mncp.network import Network
 
 FIRST_CUT = 8  # the worst case is first cut by this part of itself at a time
 ROUNDS = 4  # of the relaxation under one cap
+STEPS = 150  # in a round
 # Steps times departures, for all the relaxations. A briefing leads with the plan that adds nothing.
 MOST_WORK = 12_000_000
 MOST_WORK_FOR_NOTHING = 60_000_000
@@ -46,7 +48,8 @@ class Ties:
     def tighten_worst_case(self, allowance: float) -> None:
         """Exchanges of loads go most of the way, and the relaxation under a cap the rest."""
         most_late = self.network.lateness(self.plan) + allowance
-        self.plan = self._exchanged(self.plan, self._price, most_late)
+        plan = without_strays(self.network, self.added, self.plan, self._price)
+        self.plan = self._exchanged(plan, self._price, most_late)
         while (cap := self._worst(self.plan) - 1) > 0 and self._clock.left:
             if not self._solve_under(cap, most_late):
                 return

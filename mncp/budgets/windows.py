@@ -10,12 +10,12 @@ import numpy as np
 
 from mncp.arrays import Floats, Ints, ranges
 from mncp.budgets.bound import cheapest_days
+from mncp.budgets.care import Care
 from mncp.budgets.network import OpenNetwork, Plan
 from mncp.clock import Clock
 from mncp.leveling import BudgetRelaxation
 from mncp.network import Network
 
-STEPS = 150  # between looks at the windows
 MARGIN = 1.0  # a window takes in each day that costs at most this much above its cheapest
 
 
@@ -38,10 +38,14 @@ class Windows:
         least: Ints,
         late_cost: float,
         budget: float,
+        care: Care,
     ) -> None:
         self.network = network
         self.late_cost = late_cost
         self.budget = budget
+        self.steps = care.steps
+        # With no budget the value is in assets, of which each one counts.
+        self.least_gap = 0.1 + (care.for_each_node * network.node_count if budget < np.inf else 0)
         self.value = 0.0  # what the prices prove, within the relaxation's bounds on the additions
         self.converged = False
         self.work = 0  # steps times departures
@@ -70,9 +74,9 @@ class Windows:
     def advance(self, tolerance: float, clock: Clock) -> None:
         """Take some steps, and lengthen the window of each leg that the prices would send later."""
         relaxation = self.relaxation
-        wanted_gap = 0.1 + tolerance * max(self.value, 0)
+        wanted_gap = self.least_gap + tolerance * max(self.value, 0)
         steps_before = relaxation.steps
-        value_within_windows = relaxation.converge(wanted_gap, STEPS, clock)
+        value_within_windows = relaxation.converge(wanted_gap, self.steps, clock)
         self.work += (relaxation.steps - steps_before) * relaxation.network.size
 
         cheapest, last = cheapest_days(self.network, self.price, self.late_cost, MARGIN)

@@ -14,6 +14,7 @@ LEAST_WEIGHT = 1e-5  # a long queue's prices are very high, and need very long s
 LEAST_PEAK_COST = 1e-6
 MOST_NEWTON_STEPS = 40
 JUST_SPENT = 1e-4  # assets a day
+NEARLY_SPENT = 1e-4  # of the budget, which is near enough until the last step of a round
 
 
 class BudgetRelaxation(Relaxation):
@@ -69,7 +70,7 @@ def _take_steps(
         for day in range(len(price)):
             over_capacity = state.traffic[day] - state.capacity[day]
             price[day] = 1 + state.price_ahead[day] + scale * state.day_step[day] * over_capacity
-        _spend(network, state, budget, scale)
+        _spend(network, state, budget, scale, JUST_SPENT + (NEARLY_SPENT * budget if pull else 0))
         for node in range(len(state.peak)):
             for day in days_of_node(network, node):
                 relief = scale * state.day_step[day] * min(state.peak[node], network.limit[day])
@@ -78,7 +79,7 @@ def _take_steps(
 
 
 @inner
-def _spend(network: Network, state: Iterate, budget: float, scale: float) -> None:
+def _spend(network: Network, state: Iterate, budget: float, scale: float, tolerance: float) -> None:
     """Find the cost of a peak at which the peaks sum to the budget, by Newton's method."""
     cost = state.peak_cost[0]
     low, high = 0.0, np.inf
@@ -92,11 +93,14 @@ def _spend(network: Network, state: Iterate, budget: float, scale: float) -> Non
             overspent += peak
             slope += own_slope
         more_than_enough = overspent < 0 and cost <= LEAST_PEAK_COST
-        if budget == np.inf or abs(overspent) < JUST_SPENT or more_than_enough:
+        if budget == np.inf or more_than_enough:
             return
         if overspent > 0:
             low = cost
         else:
             high = cost
         newton = max(cost + overspent / slope, LEAST_PEAK_COST) if slope else np.inf
+        if abs(overspent) < tolerance:
+            state.peak_cost[0] = newton if slope else cost  # for the next step to start from
+            return
         cost = newton if low < newton < high else min((low + high) / 2, 4 * cost)

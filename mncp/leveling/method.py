@@ -38,7 +38,7 @@ def find_plan(network: Network, options: Options) -> Outcome:
     if options.warm_start is not None and options.warm_start.price.any():
         # Each warm start may widen the gap a little, so a chain of them must end somewhere.
         gap = min(options.warm_start.gap, network.node_count / 2)
-        widening = 1 + min(network.node_count // 32, 5)
+        widening = _widening(network)
         repair = Repair(network.writable(), options.warm_start, effort)
         if outcome := repair.run(gap, widening):
             return outcome
@@ -56,6 +56,16 @@ def find_plan(network: Network, options: Options) -> Outcome:
 
     parts = split(network)
     return joined(network, parts, solve_parts(level_part, parts, effort.cores, clock))
+
+
+def repair_nearby(network: Network, start: Start, effort: Effort) -> Outcome:
+    """Change a warm start only near to where its problem differs. The plan may break a limit."""
+    return Repair(network.writable(), start, effort).run_quickly(start.gap, _widening(network))
+
+
+def _widening(network: Network) -> int:
+    """How much further from its bound a repaired plan may be than its start was."""
+    return 1 + min(network.node_count // 32, 5)
 
 
 def level(network: Network, effort: Effort, start: Start | None = None) -> Outcome:

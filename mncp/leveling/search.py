@@ -44,8 +44,10 @@ class Search:
         peaks: Ints,
         random_state: RandomState,
         clock: Clock,
+        most_rounds: int = MOST_ROUNDS,
     ) -> None:
         self.network = network
+        self._most_rounds = most_rounds
         self._plan = round_plan(network.loads, network.leg_start, relaxed.loads, random_state)
         self._peaks = peaks.copy()
         self._price = relaxed.price
@@ -106,7 +108,7 @@ class Search:
             rounds, least_saving = 1, size / 4
         patience = max(int(patience / max(2 * size, 1)), 2)
         idle_rounds = 0
-        for _ in range(MOST_ROUNDS // rounds):
+        for _ in range(self._most_rounds // rounds):
             saved, violations = shuffle_and_mend(state, rounds)
             idle_rounds = 0 if saved > least_saving else idle_rounds + rounds
             if idle_rounds >= patience or not violations or not self._clock.left:

@@ -18,6 +18,7 @@ from mncp.start import Start
 
 PLAN_ROUNDS = 3  # each with a wider region than the last
 PRICE_ROUNDS = 6
+QUICK_PRICE_ROUNDS = 2
 MOST_LEGS = 0.5  # of all. A larger region is solved no sooner than the whole
 STEPS = 200  # of the relaxation, in each round
 # A node-day joins the region if it has this much of the gap: at first, and in later rounds.
@@ -53,14 +54,14 @@ class Repair:
         self.price = price
         self.review = review(self.network, self.plan, price)
 
-    def repair_prices(self, tolerance: float) -> bool:
+    def repair_prices(self, tolerance: float, rounds: int = PRICE_ROUNDS) -> bool:
         """Solve the relaxation again in a region. False if that would be most of the network."""
         network = self.network
         loads, price = self.fractional, self.price
         gap, traffic, _, _ = review(network, loads, price)
         days = self.changed | (gap > FIRST_GAP)
         legs = np.zeros(len(network.loads), bool)
-        for _ in range(PRICE_ROUNDS):
+        for _ in range(rounds):
             if gap.sum() <= tolerance or not self.effort.clock.left:
                 break
             legs |= legs_to_move(network, days, traffic, price)
@@ -113,6 +114,14 @@ class Repair:
             if not self.repair_plan(aim, aim + more):
                 return None
         return Outcome(self.plan, bound, prices, fractional=self.fractional)
+
+    def run_quickly(self, gap: float, more: float) -> Outcome:
+        """The same, but the regions' best stands, however far from its bound that is."""
+        self.repair_prices(more / 3, QUICK_PRICE_ROUNDS)
+        prices, bound = self._proof(part_numbers(self.network))
+        self.repair_plan(bound, self._allowed(bound, gap) + more)
+        cut_short = not self.effort.clock.left
+        return Outcome(self.plan, bound, prices, cut_short, fractional=self.fractional)
 
     def _allowed(self, bound: float, gap: float) -> float:
         """The highest objective that is good enough."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from mncp.lookup import as_categories, as_text
 from schemas.columns import NO_LIMIT
 from tasks.read.parsed import ParsedTable
 from tasks.transit import LANE
@@ -22,7 +23,8 @@ def check_against_traffic(capacities: ParsedTable, legs: pd.DataFrame, day_zero:
     if only_dated.empty and not is_large.any():
         return
     visits = _visits(legs, nodes={*only_dated["node"], *rows.loc[is_large, "node"]})
-    _warn_of_days_without(capacities, only_dated, visits, day_zero)
+    if len(only_dated) > 0:
+        _warn_of_days_without(capacities, only_dated, visits, day_zero)
     in_use = rows["node"].isin({*legs["port"].unique(), *legs["destination"].unique()})
     _warn_of_far_too_large(capacities, rows[is_large], visits, rows_in_use=int(in_use.sum()))
 
@@ -83,8 +85,9 @@ def _warn_of_far_too_large(
 def _peak_traffic(visits: pd.DataFrame) -> pd.DataFrame:
     """The loads on each node's busiest day, if every leg is spread evenly. It is at least 1."""
     rate = visits["loads"] / (visits["last"] - visits["first"] + 1).clip(lower=1)
-    starts = visits[NODE_AND_MODE].assign(day=visits["first"], change=rate)
-    stops = visits[NODE_AND_MODE].assign(day=visits["last"] + 1, change=-rate)
+    places = as_categories(visits[NODE_AND_MODE], NODE_AND_MODE)
+    starts = places.assign(day=visits["first"], change=rate)
+    stops = places.assign(day=visits["last"] + 1, change=-rate)
     changes = pd.concat([starts, stops]).groupby([*NODE_AND_MODE, "day"])["change"].sum()
     traffic = changes.groupby(NODE_AND_MODE).cumsum()
-    return traffic.groupby(NODE_AND_MODE).max().clip(lower=1).reset_index(name="peak")
+    return as_text(traffic.groupby(NODE_AND_MODE).max().clip(lower=1).reset_index(name="peak"))

@@ -127,8 +127,10 @@ def _warn_of_misspelled_nodes(nodes: ParsedTable, in_use: set[str]) -> None:
 
 
 def _warn_of_missing_capacities(capacities: ParsedTable, legs: pd.DataFrame) -> None:
-    ends = [legs[[end, "mode", "loads"]].rename(columns={end: "node"}) for end in LANE]
-    handled = pd.concat(ends).groupby(["node", "mode"], as_index=False).sum()
+    ends = [
+        legs.groupby([end, "mode"])["loads"].sum().rename_axis(["node", "mode"]) for end in LANE
+    ]
+    handled = pd.concat(ends).groupby(["node", "mode"]).sum().reset_index()
     busiest_first = handled.sort_values("loads", ascending=False, kind="stable")
     given = set(capacities.frame[["node", "mode"]].itertuples(index=False, name=None))
     for node, mode, count in busiest_first.to_numpy():

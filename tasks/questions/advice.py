@@ -11,7 +11,7 @@ from mncp.advice.changes import Rules, is_fixed
 from mncp.advice.figures import figures, tabulate
 from schemas.settings import Settings
 from tasks.accept import Accepted
-from tasks.questions.base import Answer, Piece, Question
+from tasks.questions.base import Answer, Piece, Question, Solved
 from tasks.solve import options_of
 from tasks.step import tell_progress
 from warehouse.runs import StoredRun
@@ -30,16 +30,21 @@ class Advise(Question):
         """What may be changed."""
         return rules_of(self.max_slip_days, accepted.tables.get("alternates"), self.switch_modes)
 
-    def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
+    def pieces(
+        self, accepted: Accepted, base: Solution, settings: Settings
+    ) -> list[Piece | Solved]:
         options = options_of(settings.solve)
         tables = accepted.editable(settings)
         rules = self.rules(accepted)
         steps = steps_of(base, tables, rules, self.changes, options, tell_progress.get())
-        return [Piece("solve with changes", f"step {step.number}", step.measure) for step in steps]
+        return [
+            Solved((steps.chosen, steps.measured)),
+            *(Piece("solve with changes", f"step {s.number}", s.measure) for s in steps.waiting),
+        ]
 
     def answer(self, base: Solution, results: list[Any]) -> Answer:
-        found = tabulate(base, results)
-        chosen = results[0].chosen
+        (chosen, measured), *others = results
+        found = tabulate(base, chosen, measured + others)
         search = {
             "ending": found.ending,
             "lawful": chosen.lawful,
@@ -48,7 +53,7 @@ class Advise(Question):
             **figures(base),
         }
         searches = pd.DataFrame([search]).astype({"objective": float, "peak_sum": "Int64"})
-        shipments = found.solution.shipments
+        shipments = found.solution._compact_shipments()
         if found.advice.empty:  # the plan is then the base's, which is stored already
             shipments = shipments[:0]
         tables = {
@@ -57,7 +62,7 @@ class Advise(Question):
             "advice_nodes": found.advice_nodes,
             "advice_shipments": shipments,
         }
-        return Answer(tables, revised_input=results[len(found.advice)].tables)
+        return Answer(tables, revised_input=chosen.tables_after(len(found.advice)))
 
 
 def figures_by_step(run: StoredRun) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """What every question's work looks like: it divides into pieces, and joins their results."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -26,6 +26,13 @@ class Piece:
     work: Callable[[], Any]
     # Makes a result of a failure's description. Without it, a failure fails the whole question.
     on_failure: Callable[[str], Any] | None = None
+
+
+@dataclass(frozen=True)
+class Solved:
+    """What a piece returned. Prefect can draw an edge from this, as it cannot from a dict."""
+
+    result: Any
 
 
 @dataclass(frozen=True)
@@ -72,8 +79,10 @@ class Question(BaseModel, ABC):
         return []
 
     @abstractmethod
-    def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
-        """The work to spread. With no pieces, the question is left unanswered."""
+    def pieces(
+        self, accepted: Accepted, base: Solution, settings: Settings
+    ) -> Sequence[Piece | Solved]:
+        """The work to spread, and any that is done. With none, the question is left unanswered."""
 
     @abstractmethod
     def answer(self, base: Solution, results: list[Any]) -> Answer:

@@ -31,7 +31,7 @@ class Budget(Question):
 
         options = options_of(settings.solve)
         return [
-            Piece("spend budget", f"{problem.mode.name} {problem.budget}", problem.solve)
+            Piece("spend budget", f"{problem.mode} {problem.budget}", problem.solve)
             for problem in budget_problems(base.problem, self.add, self.step, options)
         ]
 

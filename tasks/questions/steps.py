@@ -1,26 +1,18 @@
 """The three steps of any question: `plan`, one for each piece, and `answer`."""
 
-from dataclasses import dataclass
-from typing import Any
-
 from mncp import Solution
 from schemas.settings import Settings
 from tasks.accept import Accepted
-from tasks.questions.base import Answer, Piece, Question
+from tasks.questions.base import Answer, Piece, Question, Solved
 from tasks.step import step
 
 
-@dataclass(frozen=True)
-class Solved:
-    """What a piece returned. Prefect can draw an edge from this, as it cannot from a dict."""
-
-    result: Any
-
-
 @step("plan {question.name}")
-def plan(question: Question, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
+def plan(
+    question: Question, accepted: Accepted, base: Solution, settings: Settings
+) -> list[Piece | Solved]:
     """Divide a question into pieces of work."""
-    return question.pieces(accepted, base, settings)
+    return list(question.pieces(accepted, base, settings))
 
 
 @step("{piece.step}")

@@ -22,7 +22,7 @@ def away_by_day(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
 
 def fleet_section(run: StoredRun, method: str) -> Section:
     """The most assets that a method's plan has away at once, and on which day."""
-    shipments, calendar = run.of_method("shipments", method), Calendar.of(run)
+    shipments, calendar = run.compact("shipments", method), Calendar.of(run)
     away = away_by_day(run, shipments)
     if (today := run.row.get("as_of")) is not None:
         away = away.reindex(pd.RangeIndex(today, max(away.index.max(), today) + 1), fill_value=0)

@@ -4,6 +4,7 @@ from itertools import cycle
 
 import pandas as pd
 
+from mncp.lookup import as_categories, as_text
 from tasks.report.figures import DAY, PALETTE, chart, label, trace
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import with_tons
@@ -20,19 +21,19 @@ NOTE = (
 
 def backlog(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     """The `short_tons` that wait at each `port`, from each `day` on which that changes."""
-    rows = with_tons(run, shipments).merge(
-        run["requirements"][["requirement_id", "port", "start_day"]]
-    )
+    rows = as_categories(with_tons(run, shipments, ["port", "start_day"]), ["port"])
     ready_day = rows["start_day"].clip(upper=rows["depart_day"])
-    ready = rows["tons"].groupby([rows["port"], ready_day.rename("day")]).sum()
-    sent = rows["tons"].groupby([rows["port"], rows["depart_day"].rename("day")]).sum()
-    waiting = ready.sub(sent, fill_value=0).sort_index().groupby("port").cumsum()
+    changes = [
+        as_text(tons.groupby([rows["port"], day.rename("day")]).sum().reset_index())
+        for tons, day in ((rows["tons"], ready_day), (-rows["tons"], rows["depart_day"]))
+    ]
+    waiting = pd.concat(changes).groupby(["port", "day"])["tons"].sum().groupby("port").cumsum()
     return waiting.round(4).abs().reset_index(name="short_tons")
 
 
 def ports_section(run: StoredRun, method: str) -> Section | None:
     """Where a plan keeps the most cargo waiting, if it keeps any."""
-    waiting = backlog(run, run.of_method("shipments", method))
+    waiting = backlog(run, run.compact("shipments", method))
     if (today := run.row.get("as_of")) is not None:
         # What waited on the eve of that day is still there on it.
         waiting = waiting.assign(day=waiting["day"].clip(lower=today))

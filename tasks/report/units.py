@@ -53,7 +53,7 @@ def late_units(run: StoredRun, closings: pd.DataFrame) -> pd.DataFrame:
 def closures(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     """Each unit in a plan of the run's own legs, the latest first."""
     moves = run["requirements"]
-    rows = with_tons(run, shipments).merge(moves[["requirement_id", "unit"]])
+    rows = with_tons(run, shipments, ["unit"])
     rows = rows.dropna(subset="unit").sort_values(["arrive_day", "days_late"], kind="stable")
     by_unit = rows.groupby("unit")
     shipped = pd.Series(0.0, due_days(run).index)

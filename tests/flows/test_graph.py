@@ -69,13 +69,14 @@ def test_a_briefing(graph_of):
     graph = dict(graph_of(flow_run))
     pieces = {
         "budget": [f"spend budget: road {budget}" for budget in (0, 1)],
-        "advice": [f"solve with changes: step {step}" for step in (0, 1)],
+        "advice": ["solve with changes: step 1"],
         "scenarios": ["solve scenario: surge"],
     }
     for question, own in pieces.items():
         assert "solve by leveling" in graph[f"plan {question}"]
         assert [graph[piece] for piece in own] == [[f"plan {question}"]] * len(own)
-        assert graph[f"answer {question}"] == sorted(["solve by leveling", *own])
+        search = ["plan advice"] if question == "advice" else []
+        assert graph[f"answer {question}"] == sorted(["solve by leveling", *search, *own])
     answers = [f"answer {question}" for question in sorted(pieces)]
     assert graph["store"] == [*answers, "check", "check the scenarios", "gather"]
 

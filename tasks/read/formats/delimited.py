@@ -12,7 +12,7 @@ from schemas.findings import Refusal
 from tasks.read.formats.fixed_width import LEAST_COLUMNS, read_fixed_width
 from tasks.read.formats.refusals import unknown_format
 from tasks.read.header_finder import HEADER_ROWS, HeaderScore
-from tasks.read.sheet import Row, Sheet
+from tasks.read.sheet import Cell, Row, Sheet
 from tasks.read.size_checks import check_size
 
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
@@ -59,8 +59,11 @@ def _likely_delimiter(sample: str, header_score: HeaderScore) -> tuple[str, int]
 
 
 def _all_rows(text: str, delimiter: str) -> list[Row]:
+    # Equal cells become one object, which takes less memory and is far quicker to look up.
+    first_of: dict[Cell, Cell] = {}
     # A line is added at the end. If it does not come back as a row, it was inside a quote.
-    rows = list(_rows(f"{text}\n{SENTINEL}", delimiter))
+    lines = _rows(f"{text}\n{SENTINEL}", delimiter)
+    rows = [list(map(first_of.setdefault, line, line)) for line in lines]
     if rows.pop() != [SENTINEL]:
         raise Refusal(
             "open_quote",

@@ -20,7 +20,9 @@ BEST_FOUND = "This is the best plan found. Others that are as good make other ca
 
 def plan_with(run: StoredRun, budgets: list[Row]) -> pd.DataFrame:
     """The shipments of all modes, each with one of its budgets."""
-    shipments = pd.concat([of_budget(run["budget_shipments"], budget) for budget in budgets])
+    shipments = pd.concat(
+        run.where("budget_shipments", mode=row["mode"], budget=row["budget"]) for row in budgets
+    )
     # A mode that has no budget at all has sent everything already.
     finished = set(run["legs"]["mode"]) - set(run["budgets"]["mode"])
     return with_past(run, shipments, {budget["mode"] for budget in budgets} | finished)

@@ -17,7 +17,8 @@ def need_in_short(run: Run, base: Solution) -> list[str]:
 def _need(solution: Solution | None) -> str:
     if solution is None:
         return "No plan was found within the limits."
-    totals = solution.mode_totals
+    # In the order of the modes, as every other output has them.
+    totals = solution.problem.legs[["mode"]].drop_duplicates().merge(solution.mode_totals)
     peaks = zip(totals["peak_sum"], totals["mode"], strict=True)
     amounts = joined([counted(peak, load_of(mode)) for peak, mode in peaks])
     late = " Some cargo is late even so." if solution.late_load_days else ""

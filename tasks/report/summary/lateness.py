@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from mncp.layout import LEG
+from mncp.lookup import positions
 from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Summary, Tile, counted, figure, plural
@@ -106,11 +108,21 @@ def overdue_days(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     return days.sort_values("overdue", ascending=False, kind="stable")
 
 
-def with_tons(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
-    """With the `tons` of each shipment. A leg's cargo is shared evenly among its loads."""
-    rows = shipments.merge(run["legs"][[*LEG, "short_tons"]], "left", LEG)
-    share = rows["loads"] / rows.groupby(LEG)["loads"].transform("sum")
-    return rows.assign(tons=rows["short_tons"] * share).drop(columns="short_tons")
+def with_tons(run: StoredRun, shipments: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """With the `tons` of each shipment, and these columns of its requirement.
+
+    A leg's cargo is shared evenly among its loads. Cargo that has since been dropped is left out.
+    """
+    legs, moves = run["legs"], run["requirements"]
+    leg = positions(legs[LEG], shipments)
+    move = np.append(positions(moves[["requirement_id"]], legs), -1)[leg]
+    rows = shipments
+    if (move < 0).any():
+        rows, leg, move = shipments[move >= 0], leg[move >= 0], move[move >= 0]
+    loads = rows["loads"].to_numpy()
+    tons = legs["short_tons"].to_numpy()[leg] * (loads / np.bincount(leg, loads)[leg])
+    own = {name: moves[name].array[move] for name in columns}
+    return rows.reset_index(drop=True).assign(tons=tons, **own)
 
 
 def with_past(run: StoredRun, shipments: pd.DataFrame, modes: Iterable[str]) -> pd.DataFrame:
@@ -127,7 +139,7 @@ def with_past(run: StoredRun, shipments: pd.DataFrame, modes: Iterable[str]) -> 
 def deliveries(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     """By day: short tons required so far, delivered so far, and due but not yet delivered."""
     moves = run["requirements"]
-    rows = with_tons(run, shipments).merge(moves[["requirement_id", "end_day"]])
+    rows = with_tons(run, shipments, ["end_day"])
     tons = rows["tons"]
     # A delay can put every start after some due day.
     first = min(moves["start_day"].min(), moves["end_day"].min(), rows["depart_day"].min())

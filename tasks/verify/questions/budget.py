@@ -60,4 +60,4 @@ def worked_out_again(
             broken += [
                 f"budget {name} {answer.budget}: {fault}" for fault in faults_of(mode, answer)
             ]
-    return broken, None if broken else tabulate(problem, answers)
+    return broken, None if broken else tabulate(problem, answers).plain()

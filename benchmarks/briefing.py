@@ -1,0 +1,62 @@
+"""Whole briefings of the large problems: their time, their memory, and what they find."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import duckdb
+
+from benchmarks.harness import ROOT, command, header, install, row, timed, watched
+
+FOUND = """
+    SELECT
+        (SELECT sum(seconds) FROM solutions),
+        (SELECT min(objective) FROM solutions),
+        (SELECT min(objective) FROM advice),
+        (SELECT sum(late_load_days) FROM budgets),
+        (SELECT sum(lower_bound) FROM budgets)
+"""
+
+
+def brief(code: Path, source: Path, db: Path) -> None:
+    """With the mncp in that folder, through Prefect."""
+    line = [sys.executable, "-P", "-c", "from flows.cli import main; main()"]
+    subprocess.run(
+        [*line, "brief", source, "--db", db],
+        env=os.environ | {"PYTHONPATH": str(code)},
+        check=True,
+        capture_output=True,
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sizes", nargs="+", default=["10x", "100x"])
+    parser.add_argument("--release", help="a commit to compare with")
+    parser.add_argument("--keep", type=Path, help="a folder for the warehouses")
+    given = parser.parse_args()
+    commits = {"now": None, "release": given.release} if given.release else {"now": None}
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        for which, commit in commits.items():
+            install(folder / which, commit)
+            brief(folder / which, ROOT / "examples/tiny", folder / f"{which}.duckdb")  # to compile
+        figures = ("Objective", "After advice", "Budgets' load-days late", "Their bounds")
+        header("Problem", "Code", "Seconds", "× solving once", "MB", *figures)
+        for size in given.sizes:
+            command("generate", folder / size, "--size", size)
+            for which in commits:
+                db = (given.keep or folder) / f"{size}-{which}.duckdb"
+                work = partial(brief, folder / which, folder / size, db)
+                (_, seconds), megabytes = watched(partial(timed, work))
+                with duckdb.connect(db, read_only=True) as database:
+                    [(solving, *found)] = database.sql(FOUND).fetchall()
+                row([size, which, seconds, seconds / solving, round(megabytes), *found])
+
+
+if __name__ == "__main__":
+    main()

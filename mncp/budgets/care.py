@@ -1,0 +1,28 @@
+"""How far each stage of a budget's search goes."""
+
+from typing import NamedTuple
+
+from mncp.budgets.network import OpenNetwork
+from mncp.leveling import MOST_ROUNDS
+
+MANY_LEGS = 5000
+
+
+class Care(NamedTuple):
+    tolerance: float  # of the relaxation, as a part of its value
+    for_each_node: float  # load-days that it may be out beside that
+    steps: int  # of the relaxation, between looks at the windows
+    dive_rounds: int  # with none, the additions are simply rounded
+    search_rounds: int
+
+
+THOROUGH = Care(0.0005, for_each_node=0, steps=150, dive_rounds=4, search_rounds=MOST_ROUNDS)
+QUICK = Care(0.003, for_each_node=0.2, steps=100, dive_rounds=0, search_rounds=10)
+
+
+def care_for(network: OpenNetwork) -> Care:
+    """Whole crews at hundreds of nodes cost about 1%, however they are chosen.
+
+    To be thorough there would take three times as long, and gain a tenth of that.
+    """
+    return QUICK if len(network.loads) >= MANY_LEGS else THOROUGH
