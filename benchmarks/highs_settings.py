@@ -32,9 +32,10 @@ def main() -> None:
         ("10x", "LP", peers.highs_lp, FOR_THE_LP),
         ("paper", "MIP", peers.highs, FOR_THE_MIP),
     ]
-    header("One mode of", "Model", "Setting", "Objective", "Bound", "Seconds", "× the first")
+    header("Road of", "Model", "Setting", "Objective", "Bound", "Seconds", "× the first")
     for name, kind, peer, settings in trials:
-        model, pace = peers.model_of(split(problem_of(PROBLEMS[name]()))[0].network), 0.0
+        _, part = split(problem_of(PROBLEMS[name]()).network)
+        model, pace = peers.model_of(part.network), 0.0
         for label, options in settings.items():
             # HiGHS fixes its number of threads at a process's first solve.
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:

@@ -170,7 +170,7 @@ def _highs(model: Model, whole: bool, **options: object) -> Any:
 def _set(solver: Any, name: str, value: object) -> None:
     """HiGHS would go on without a setting that it refuses, and the trial would mean nothing."""
     if solver.setOptionValue(name, value).name != "kOk":
-        raise ValueError(f"HiGHS refuses {name} = {value}. Install the extra `benchmarks`.")
+        raise ValueError(f"HiGHS refuses {name} = {value}. HiPO needs highspy-extras.")
 
 
 def _seconds(work: Callable[[], object]) -> float:

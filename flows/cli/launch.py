@@ -69,11 +69,10 @@ def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
     """Carry out a run, print its result, and exit with its status."""
     from flows.run import run_job
     from tasks.questions import answered_by
-    from tasks.solve import warm_up
 
     job = job.model_copy(update={"db": output.db, "reports": output.reports or []})
     job.plan = output.plan or job.plan
-    result = launcher.launch(run_job, job, meanwhile=partial(warm_up, job.settings.solve))
+    result = launcher.launch(run_job, job, meanwhile=partial(_warm_up, job))
     if output.as_json:
         show_json(as_document(result.run, result.summary) | {"stored_in": result.saved.path})
     else:
@@ -97,6 +96,14 @@ def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
             say(f"Wrote {report.path}.")
     unwritten = any(report.fault for report in result.reports)
     raise typer.Exit(EXIT_STATUS["failed" if unwritten else result.ending])
+
+
+def _warm_up(job: "Job") -> None:
+    from tasks.solve import warm_up
+    from tasks.validate.validation import warm_up_checks
+
+    warm_up(job.settings.solve)
+    warm_up_checks()
 
 
 def tell_if_waiting(saved: "Saved") -> None:

@@ -31,35 +31,49 @@ def configured_url() -> str | None:
 
 
 @contextmanager
-def reporting_to(address: Address) -> Iterator[None]:
+def reporting_to(address: Address, is_embedded: bool = False) -> Iterator[None]:
     """Send the flows in the block to this server."""
-    import httpx
-    from prefect import get_client
-    from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
+    from prefect.settings import (
+        PREFECT_API_AUTH_STRING,
+        PREFECT_API_URL,
+        PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED,
+        temporary_settings,
+    )
 
     url, login = address
     bypass_proxy_for(url)
-    settings: dict[Any, str] = {PREFECT_API_URL: url}
+    settings: dict[Any, object] = {PREFECT_API_URL: url}
     if login:
         settings[PREFECT_API_AUTH_STRING] = login
+    # An embedded server is known to answer, and would first have to set up all its routes.
+    if is_embedded:
+        settings[PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED] = False
     with temporary_settings(settings):
-        try:
-            with get_client(sync_client=True) as client:
-                client.hello()
-        except httpx.HTTPError as error:
-            if isinstance(error, httpx.HTTPStatusError) and error.response.status_code == 401:
-                raise ServerError(
-                    f"The Prefect server at {url} wants a login. Set PREFECT_API_AUTH_STRING to "
-                    "it: a workspace's is in .mncp/login. Or add --direct."
-                ) from None
-            raise ServerError(
-                f"No Prefect server answers at {url} ({error}). Start it, unset "
-                "PREFECT_API_URL, or add --direct."
-            ) from None
+        if not is_embedded:
+            _greet(url)
         try:
             yield
         finally:
             _send_the_rest()
+
+
+def _greet(url: str) -> None:
+    import httpx
+    from prefect import get_client
+
+    try:
+        with get_client(sync_client=True) as client:
+            client.hello()
+    except httpx.HTTPError as error:
+        if isinstance(error, httpx.HTTPStatusError) and error.response.status_code == 401:
+            raise ServerError(
+                f"The Prefect server at {url} wants a login. Set PREFECT_API_AUTH_STRING to "
+                "it: a workspace's is in .mncp/login. Or add --direct."
+            ) from None
+        raise ServerError(
+            f"No Prefect server answers at {url} ({error}). Start it, unset "
+            "PREFECT_API_URL, or add --direct."
+        ) from None
 
 
 def wait_until_recorded(flow_run_id: str, tasks: int) -> bool:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -59,16 +60,15 @@ class Launcher(ExitStack):
             if server:
                 if meanwhile:
                     meanwhile()
+                import_module("fastapi.encoders")  # which Prefect wants as soon as a flow starts
                 address = server.address()
             assert address
-            self.enter_context(reporting_to(address))
-            if server:
-                forget_old_runs()
+            self.enter_context(reporting_to(address, is_embedded=server is not None))
 
         engine = PrefectEngine(self._listener)
         self.callback(command_engine.reset, command_engine.set(engine))
         if server:
-            self.callback(self._wait_for_tasks, server, engine.started)
+            self.callback(self._finish_recording, server, engine.started)
         try:
             result: T = FLOWS[flow](job)
         except NotSolved as ending:
@@ -86,8 +86,10 @@ class Launcher(ExitStack):
             return self._served  # which has its login
         return Address(url)
 
-    def _wait_for_tasks(self, server: Server, started: list[str]) -> None:
+    def _finish_recording(self, server: Server, started: list[str]) -> None:
         alive = server.process.poll() is None
+        if alive:
+            forget_old_runs()
         if started and not (alive and wait_until_recorded(started[0], len(started))):
             self._listener.warn(f"Prefect has not recorded every task. {server.why_it_ended()}")
 

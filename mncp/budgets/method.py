@@ -6,7 +6,7 @@ import numpy as np
 
 from mncp.arrays import Floats, Ints
 from mncp.budgets.bound import proven_bound
-from mncp.budgets.care import QUICK, THOROUGH, care_for
+from mncp.budgets.care import LONG_QUEUES, QUICK, THOROUGH, care_for
 from mncp.budgets.crews import WithinBudget, swaps
 from mncp.budgets.dispatch import dispatch
 from mncp.budgets.network import NO_ROWS, OpenNetwork, Plan, whole_crews
@@ -21,10 +21,12 @@ from mncp.objective import rank
 from mncp.prices import rounded_down_to_tick
 
 ROUNDS = 16  # of steps, for the prices
+LEAST_ROUNDS = 4  # that are worth starting
 MOST_SWAPS = 60
 # Work is counted in steps times departures, so that a seed gives one plan on any machine.
 WORK_FOR_A_PER_CENT = 70_000_000  # of the gap, on swaps
 MOST_WORK = 200_000_000
+MOST_WORK_BY_DAY = 1_500_000_000  # on each relaxation that refines an answer in periods
 # A smaller worst case may cost as much as the gap, but between these parts of the lateness. Where
 # the gap is wider than that, it is the bound that is weak.
 FOR_WORST_CASE = (0.001, 0.005)
@@ -83,10 +85,11 @@ class BudgetSearch:
         rounds = ROUNDS
         days_in_period = self._days_in_period(price)
         if days_in_period > 1:
+            self.care = LONG_QUEUES if self.care is THOROUGH else self.care
             price = self._spend_in_periods(queues, budget, days_in_period)
             departures = (last_days(self.network, self.plan, price, 1.0) - self.network.start).sum()
-            rounds = min(int(MOST_WORK // (self.care.steps * departures)), ROUNDS)
-            if rounds < 2 or self._done:
+            rounds = min(int(MOST_WORK_BY_DAY // (self.care.steps * departures)), ROUNDS)
+            if rounds < LEAST_ROUNDS or self._done:
                 return
 
         windows = self._windows(price, 1.0, float(budget))
@@ -101,7 +104,7 @@ class BudgetSearch:
             self._swap_crews(self._whole_crews(windows, self.care.dive_rounds), windows.work)
         else:  # a dive would take too long, so the periods' additions stand
             fixed = windows.with_additions(self.added.astype(float))
-            fixed.converge(self.care.tolerance, rounds // 2, self.clock)
+            fixed.converge(self.care.tolerance, rounds, self.clock)
             self._plan_within(fixed)
 
     def break_ties(self) -> None:

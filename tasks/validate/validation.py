@@ -133,3 +133,8 @@ def _check_horizon(parsed: ParsedTable, moves: pd.DataFrame) -> None:
                 f"may span at most {limits.HORIZON_DAYS:,} days. Correct it."
             )
             parsed.report(row, column, "horizon_too_long", message)
+
+
+def warm_up_checks() -> None:
+    """Pandera imports much of itself only when it first checks a table."""
+    tables.failures(tables.modes(), complete_modes(None))

@@ -8,7 +8,7 @@ from rich.console import Console
 
 from flows.cli import display, progress
 from tasks.questions.budget import Budget
-from tests.support import TINY
+from tests.support import TINY, python
 
 HEADINGS = ["Node", "Name", "Peak handled", "Change"]
 ROWS = [
@@ -56,3 +56,8 @@ def test_rows_that_were_left_out_lead_the_early_need_too(cli, tmp_path):
     flags = ["--on-invalid=skip", "--distances", TINY / "distances.csv", "--direct"]
     said = cli("budget", "plan.csv", "--modes", TINY / "modes.csv", "--add=road=9", *flags).err
     assert said.index("LEFT OUT: 1 of 3 rows") < said.index("The need is")
+
+
+def test_a_command_can_start_the_server_before_it_imports_any_large_library():
+    code = "import sys, flows.cli.launch; print({'numpy', 'pydantic'} & set(sys.modules))"
+    assert python(code).stdout.strip() == "set()"
