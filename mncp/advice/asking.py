@@ -40,21 +40,22 @@ class Step:
         """Without a start it is solved cold, exactly as a run of the revised input would be."""
         options = self.options
         problem = restated_like(self.chosen.tables_after(self.number), self.base, options)
-        if start and (solution := _repaired(start, problem, options)).has_plan:
-            return Measured.of(solution)
+        if start and (repaired := _repaired(start, problem, options)):
+            return Measured.of(repaired)
         solution = solve(
             problem, time_limit=options.time_limit, gap=options.gap, seed=options.seed, threads=1
         )
         return Measured.of(solution)
 
 
-def _repaired(start: Solution, problem: Problem, options: Options) -> Solution:
+def _repaired(start: Solution, problem: Problem, options: Options) -> Solution | None:
     from mncp.leveling import Effort, repair_nearby  # numba is slow to import
 
     began = time.perf_counter()
     effort = Effort(options.seed, 0, Clock.start(options.time_limit), Cores(1))
     outcome = repair_nearby(problem.network, start_from(start, problem), effort)
-    return Solution(problem, start.method, time.perf_counter() - began, outcome)
+    seconds = time.perf_counter() - began
+    return Solution(problem, start.method, seconds, outcome) if outcome else None
 
 
 class Steps(NamedTuple):

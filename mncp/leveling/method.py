@@ -58,9 +58,9 @@ def find_plan(network: Network, options: Options) -> Outcome:
     return joined(network, parts, solve_parts(level_part, parts, effort.cores, clock))
 
 
-def repair_nearby(network: Network, start: Start, effort: Effort) -> Outcome:
-    """Change a warm start only near to where its problem differs. The plan may break a limit."""
-    return Repair(network.writable(), start, effort).run_quickly(start.gap, _widening(network))
+def repair_nearby(network: Network, start: Start, effort: Effort) -> Outcome | None:
+    """Change a warm start only near to where its problem differs, if that is enough."""
+    return Repair(network.writable(), start, effort).run_nearby(start.gap, _widening(network))
 
 
 def _widening(network: Network) -> int:

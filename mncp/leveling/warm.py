@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mncp.arrays import Floats, Ints
+from mncp.arrays import Floats, Ints, Mask
 from mncp.leveling.effort import Effort
 from mncp.leveling.fractional import FractionalPlan
 from mncp.leveling.placement import place_loads
@@ -18,7 +18,6 @@ from mncp.start import Start
 
 PLAN_ROUNDS = 3  # each with a wider region than the last
 PRICE_ROUNDS = 6
-QUICK_PRICE_ROUNDS = 2
 MOST_LEGS = 0.5  # of all. A larger region is solved no sooner than the whole
 STEPS = 200  # of the relaxation, in each round
 # A node-day joins the region if it has this much of the gap: at first, and in later rounds.
@@ -33,6 +32,7 @@ class Repair:
         self.network = network
         self.effort = effort
         self.changed = start.changed
+        self.outgrown = False  # whether some region has been too large
         self.plan = start.plan.copy()
         self.fractional = start.fractional.copy()
         self.price = start.price.copy()
@@ -54,18 +54,18 @@ class Repair:
         self.price = price
         self.review = review(self.network, self.plan, price)
 
-    def repair_prices(self, tolerance: float, rounds: int = PRICE_ROUNDS) -> bool:
+    def repair_prices(self, tolerance: float) -> bool:
         """Solve the relaxation again in a region. False if that would be most of the network."""
         network = self.network
         loads, price = self.fractional, self.price
         gap, traffic, _, _ = review(network, loads, price)
         days = self.changed | (gap > FIRST_GAP)
         legs = np.zeros(len(network.loads), bool)
-        for _ in range(rounds):
+        for _ in range(PRICE_ROUNDS):
             if gap.sum() <= tolerance or not self.effort.clock.left:
                 break
             legs |= legs_to_move(network, days, traffic, price)
-            if not 0 < legs.mean() <= MOST_LEGS:
+            if not self._is_worth_solving(legs):
                 break
             region = Region.of(network, legs, loads, traffic, price)
             start = FractionalPlan(loads, traffic, price)
@@ -88,7 +88,7 @@ class Repair:
             # Half a load more of the gap than it had, or nearly a whole one.
             grown = self.review.gap > np.clip(self.first_gap + 0.5, 0.5, 0.95)
             legs = legs_to_move(network, days | grown, self.review.traffic, self.price)
-            if not 0 < legs.mean() <= MOST_LEGS:
+            if not self._is_worth_solving(legs):
                 break
             region = Region.of(network, legs, self.plan, self.review.traffic, self.price)
             plan = self.plan[region.departures]
@@ -115,13 +115,21 @@ class Repair:
                 return None
         return Outcome(self.plan, bound, prices, fractional=self.fractional)
 
-    def run_quickly(self, gap: float, more: float) -> Outcome:
-        """The same, but the regions' best stands, however far from its bound that is."""
-        self.repair_prices(more / 3, QUICK_PRICE_ROUNDS)
+    def run_nearby(self, gap: float, more: float) -> Outcome | None:
+        """The same, but the regions' best stands, unless one was too large to solve."""
+        # What the start's own relaxation has left elsewhere is no fault of the change.
+        left_over = review(self.network, self.fractional, self.price).gap[~self.changed].sum()
+        self.repair_prices(more / 3 + min(left_over, more))
         prices, bound = self._proof(part_numbers(self.network))
-        self.repair_plan(bound, self._allowed(bound, gap) + more)
+        is_near = self.repair_plan(bound, self._allowed(bound, gap) + more)
+        if self.rank.over_limit or (self.outgrown and not is_near):
+            return None
         cut_short = not self.effort.clock.left
         return Outcome(self.plan, bound, prices, cut_short, fractional=self.fractional)
+
+    def _is_worth_solving(self, legs: Mask) -> bool:
+        self.outgrown = self.outgrown or legs.mean() > MOST_LEGS
+        return bool(0 < legs.mean() <= MOST_LEGS)
 
     def _allowed(self, bound: float, gap: float) -> float:
         """The highest objective that is good enough."""
