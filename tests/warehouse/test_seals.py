@@ -3,6 +3,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tests.support import sql
+from warehouse import save
 from warehouse.connection import writing
 from warehouse.seals import broken_seals, seal
 
@@ -36,3 +38,9 @@ def test_a_seal_covers_every_row_in_any_order(change, is_broken):
         assert broken_seals(database, "r") == []
         database.execute(change)
         assert broken_seals(database, "r") == (["shipments"] if is_broken else [])
+
+
+def test_a_table_that_is_inserted_in_parts_is_whole_and_in_order(monkeypatch):
+    monkeypatch.setattr(save, "ROWS_AT_ONCE", 3)
+    save.save(Path("mncp.duckdb"), save.Batch("r", {"shipments": ROWS}))
+    assert sql("SELECT loads FROM shipments") == [(2,), (5,), (3,), (5,)]
