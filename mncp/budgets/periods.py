@@ -19,9 +19,7 @@ def in_periods(network: OpenNetwork, days: int) -> OpenNetwork:
 
     return network._replace(
         start=network.start // days,
-        # Some legs arrive a period later, as their loads would. If none did, the ports' prices
-        # could jump against the destinations' at no cost, and would be of little use by the day.
-        transit=(network.start + network.transit) // days - network.start // days,
+        transit=network.transit // days,
         due=network.due // days,
         capacity=by_period(capacity),
         limit=by_period(limit),

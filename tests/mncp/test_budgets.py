@@ -114,7 +114,7 @@ def test_queues_of_months_are_solved_in_periods(monkeypatch):
     problem = problem.with_legs(problem.legs.query("mode == 'road'")[:200])
     [row] = audited(problem, mncp.budget(problem, {"road": 40}))
     assert periods
-    assert row["most_days_late"] > 150  # so the queues are of months
+    assert row["most_days_late"] > 200
     assert row["late_load_days"] < 1.05 * row["lower_bound"]
 
 
