@@ -21,7 +21,7 @@ T = TypeVar("T")
 MNCP = str(Path(sys.executable).with_name("mncp"))
 ROOT = Path(__file__).parents[1]
 RELEASE = "ff65319"
-PACKAGES = ["flows", "tasks", "warehouse", "schemas", "mncp"]
+INSTALLED = ["flows", "tasks", "warehouse", "schemas", "mncp", "examples"]
 
 
 def timed(work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
@@ -63,11 +63,11 @@ def alone(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
 def install(folder: Path, commit: str | None) -> None:
     """A commit or the working tree as pip leaves it: with bytecode, and no compiled loops."""
     if commit:
-        line = ["git", "archive", "--format=zip", commit, *PACKAGES]
+        line = ["git", "archive", "--format=zip", commit, *INSTALLED]
         packed = subprocess.run(line, cwd=ROOT, check=True, capture_output=True).stdout
         zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
-    for package in () if commit else PACKAGES:
-        shutil.copytree(ROOT / package, folder / package, ignore=lambda *_: ["__pycache__"])
+    for name in () if commit else INSTALLED:
+        shutil.copytree(ROOT / name, folder / name, ignore=lambda *_: ["__pycache__"])
     compileall.compile_dir(folder, quiet=1)
 
 

@@ -1,5 +1,6 @@
 """Storing results: whole or not at all, and on disk beside the warehouse if it is in use."""
 
+import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -60,8 +61,10 @@ def pending_path(path: Path, batch_id: str, once: str | None = None) -> Path:
 
 def check_usable(path: Path) -> None:
     """Fail before the work is done, if its results could never be stored here."""
+    may_write = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+    opening = reading if may_write else writing  # which is slower, but creates it or says why not
     try:
-        with suppress(Locked), writing(path, wait=0):
+        with suppress(Locked), opening(path, wait=0):
             pass
     except OSError as error:
         raise WarehouseError(

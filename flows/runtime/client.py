@@ -33,9 +33,11 @@ def configured_url() -> str | None:
 @contextmanager
 def reporting_to(address: Address, is_embedded: bool = False) -> Iterator[None]:
     """Send the flows in the block to this server."""
+    from prefect.context import SyncClientContext
     from prefect.settings import (
         PREFECT_API_AUTH_STRING,
         PREFECT_API_URL,
+        PREFECT_CLIENT_CSRF_SUPPORT_ENABLED,
         PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED,
         temporary_settings,
     )
@@ -45,14 +47,19 @@ def reporting_to(address: Address, is_embedded: bool = False) -> Iterator[None]:
     settings: dict[Any, object] = {PREFECT_API_URL: url}
     if login:
         settings[PREFECT_API_AUTH_STRING] = login
-    # An embedded server is known to answer, and would first have to set up all its routes.
+    # An embedded server is known to answer, and to want a login and no token. To be asked
+    # about either, it would first have to set up all its routes.
     if is_embedded:
+        settings[PREFECT_CLIENT_CSRF_SUPPORT_ENABLED] = False
         settings[PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED] = False
     with temporary_settings(settings):
         if not is_embedded:
             _greet(url)
         try:
-            yield
+            with (
+                SyncClientContext.get_or_create()
+            ):  # one client for all, as each reads certificates
+                yield
         finally:
             _send_the_rest()
 

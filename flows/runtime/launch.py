@@ -1,5 +1,6 @@
 """Carries out one flow for a command: directly, or through whichever Prefect server there is."""
 
+import gc
 import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing, suppress
@@ -37,6 +38,8 @@ class Launcher(ExitStack):
         if not (direct or self._served or os.environ.get("PREFECT_API_URL")):
             with suppress(OSError):  # it may yet turn out not to be needed
                 self._embedded = self._start_server()
+        gc.disable()  # the imports make no garbage, and looking for some is a tenth of a short run
+        self.callback(gc.enable)
 
     def launch(
         self, flow: Callable[[J, "Engine"], T], job: J, meanwhile: Callable[[], None] | None = None
@@ -45,6 +48,7 @@ class Launcher(ExitStack):
         from flows.runtime.engine import Engine, FlowCancelled
 
         if self._direct:
+            _end_imports()
             return flow(job, Engine(self._listener))
         with self._listener.progress("start Prefect (--direct does without it)"):
             address = self._running_server()
@@ -65,6 +69,7 @@ class Launcher(ExitStack):
             assert address
             self.enter_context(reporting_to(address, is_embedded=server is not None))
 
+        _end_imports()
         engine = PrefectEngine(self._listener)
         self.callback(command_engine.reset, command_engine.set(engine))
         if server:
@@ -92,6 +97,12 @@ class Launcher(ExitStack):
             forget_old_runs()
         if started and not (alive and wait_until_recorded(started[0], len(started))):
             self._listener.warn(f"Prefect has not recorded every task. {server.why_it_ended()}")
+
+
+def _end_imports() -> None:
+    """Look for garbage again, but never among what has been imported."""
+    gc.freeze()
+    gc.enable()
 
 
 def _first_served(folders: Iterable[Path]) -> Address | None:

@@ -9,14 +9,19 @@ import gc
 import os
 import signal
 import socket
+import sqlite3
 import sys
 import threading
 import time
+from contextlib import closing
+from contextvars import copy_context
 from pathlib import Path
 
 from filelock import FileLock
 
 from flows.runtime.same_origin import same_origin_only
+
+RUN_ROUTES = ("/flows", "/flow_runs", "/task_runs", "/admin", "/logs", "/events", "/artifacts")
 
 
 def main(port: int, embedded: bool) -> None:
@@ -28,8 +33,10 @@ def main(port: int, embedded: bool) -> None:
     gc.disable()  # these imports make no garbage, and looking for some takes a third of their time
     import uvicorn
     from prefect.server.api.server import create_app
+    from prefect.settings import PREFECT_API_DATABASE_MIGRATE_ON_START, temporary_settings
 
     _keep_offline()
+    _put_run_routes_first()
     app = same_origin_only(create_app(ephemeral=embedded))
     gc.freeze()
     gc.enable()
@@ -38,8 +45,6 @@ def main(port: int, embedded: bool) -> None:
     listener = socket.create_server(("127.0.0.1", port))
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning"))
-    # Off the main thread, it leaves Ctrl-C to the parent, which still has things to record.
-    serving = threading.Thread(target=server.run, args=([listener],))
     # Servers that start together would race to build the database.
     home = Path(os.environ["PREFECT_HOME"])
     with FileLock(home / "mncp-server.lock"):
@@ -49,14 +54,42 @@ def main(port: int, embedded: bool) -> None:
             unfinished.touch()
             for path in home.glob("prefect.db*"):
                 path.unlink()
+        # Finding that there is nothing to migrate takes a tenth of the start.
+        migrated = home / "database-migrated"
+        is_current = embedded and migrated.exists() and migrated.read_text() == _versions(home)
+        with temporary_settings({PREFECT_API_DATABASE_MIGRATE_ON_START: not is_current}):
+            # Off the main thread, it leaves Ctrl-C to the parent, which still has things to record.
+            serving = threading.Thread(target=copy_context().run, args=(server.run, [listener]))
         serving.start()
         while serving.is_alive() and not server.started:
             time.sleep(0.01)
         if server.started:
             unfinished.unlink(missing_ok=True)
+            if embedded and not is_current:
+                migrated.write_text(_versions(home))
             os.write(to_parent, b"%d\n" % listener.getsockname()[1])
     serving.join()
     os._exit(1)
+
+
+def _versions(home: Path) -> str:
+    """That of Prefect, and that of its database if it can be read."""
+    from prefect import __version__
+
+    try:
+        with closing(sqlite3.connect(home / "prefect.db")) as database:
+            return f"{__version__} {database.execute('SELECT * FROM alembic_version').fetchall()}"
+    except sqlite3.Error as error:
+        return str(error)
+
+
+def _put_run_routes_first() -> None:
+    """The first request for a route sets up all the routes before it, and there are hundreds."""
+    from prefect.server.api import server
+
+    if routers := getattr(server, "API_ROUTERS", None):  # not a public name
+        in_order = sorted(routers, key=lambda router: router.prefix not in RUN_ROUTES)
+        vars(server)["API_ROUTERS"] = in_order
 
 
 def _keep_offline() -> None:
