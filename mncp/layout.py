@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.arrays import Floats, Ints, Mask, offsets, ranges
+from mncp.lookup import as_sorted_categories
 from mncp.network import NO_LIMIT, Network
 
 NODE_MODE = ["node", "mode"]
@@ -63,11 +64,13 @@ def lay_out(
 
 def _nodes_of(legs: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
     """Each node and mode in use, and the number of each leg's port and then of its destination."""
-    place, names = pd.factorize(pd.concat([legs["port"], legs["destination"]]), sort=True)
-    mode, modes = pd.factorize(legs["mode"], sort=True)
-    used, node = np.unique(place * len(modes) + np.tile(mode, 2), return_inverse=True)
-    nodes = pd.DataFrame({"node": names[used // len(modes)], "mode": modes[used % len(modes)]})
-    return nodes, node
+    route = ["port", "destination", "mode"]
+    ends = as_sorted_categories(legs, route)
+    port, destination, mode = (ends[name].cat.codes.to_numpy(np.int64) for name in route)
+    names = ends["mode"].cat.categories
+    pairs = np.concatenate([port, destination]) * len(names) + np.tile(mode, 2)
+    node, used = pd.factorize(pairs, sort=True)
+    return pd.DataFrame({"node": names[used // len(names)], "mode": names[used % len(names)]}), node
 
 
 def is_sent(legs: pd.DataFrame) -> Mask:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mncp.arrays import Floats, Ints, Mask
 from mncp.exact import ceil_product, typed
+from mncp.lookup import positions
 from mncp.modes import CargoSplit
 from mncp.transit import transit_days
 
@@ -59,8 +60,8 @@ def build_legs(
 
 def payloads_of(legs: pd.DataFrame, modes: pd.DataFrame) -> Floats:
     """The short tons that one of each leg's assets carries."""
-    kinds = legs[["mode", "asset"]].merge(modes, "left", ["mode", "asset"])
-    return kinds["payload_tons"].to_numpy(float)
+    payloads = np.append(modes["payload_tons"].to_numpy(float), np.nan)
+    return payloads[positions(modes[["mode", "asset"]], legs)]
 
 
 def _shares_by_case(

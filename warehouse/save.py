@@ -163,6 +163,7 @@ def _insert(database: Database, batch: Batch) -> None:
     if _is_stored(database, batch.batch_id, batch.once):
         return
     database.execute("SET write_buffer_row_group_count = 1")  # more is no quicker, and takes memory
+    database.execute("SET disabled_compression_methods = 'fsst'")  # slow, and names shrink less
     with _transaction(database):
         database.execute(f"INSERT INTO batches VALUES (?, {UTC_NOW})", [batch.batch_id])
         for own in (*batch.beside, batch):

@@ -6,6 +6,7 @@ import pandas as pd
 
 from mncp import Problem
 from mncp.legs import build_legs
+from mncp.lookup import as_sorted_categories, as_text
 from schemas import limits
 from schemas.findings import in_order
 from schemas.settings import Settings
@@ -86,14 +87,15 @@ def _state_problem(
     if settings.input.pool:
         requirements, members = pool(parsed, requirements)
     legs = build_legs(requirements, routes, modes, reroute=settings.routes.reroute)
-    used_routes = routes.merge(legs[ROUTE].drop_duplicates(), on=ROUTE)
+    traffic = as_sorted_categories(legs, [*ROUTE, "asset"])  # which the checks sum far sooner
+    used_routes = routes.merge(as_text(traffic[ROUTE].drop_duplicates()), on=ROUTE)
 
-    warn_of_likely_mistakes(reading, accepted_rows, legs, routes)
+    warn_of_likely_mistakes(reading, accepted_rows, traffic, routes)
     check_routes(reading, used_routes, routes)
     if "capacities" in reading.tables:
-        check_against_traffic(reading.tables["capacities"], legs, day_zero)
+        check_against_traffic(reading.tables["capacities"], traffic, day_zero)
     if not settings.input.pool:
-        warn_if_rounding_drives(parsed, requirements, legs, modes)
+        warn_if_rounding_drives(parsed, requirements, traffic, modes)
     check_plausible(parsed, requirements, result.c_day)
     assumptions.note_start_day(reading)
     assumptions.note_paper_modes(reading)

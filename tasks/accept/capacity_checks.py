@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mncp.lookup import as_categories, as_text
+from mncp.lookup import as_text
 from schemas.columns import NO_LIMIT
 from tasks.read.parsed import ParsedTable
 from tasks.transit import LANE
@@ -31,6 +31,7 @@ def check_against_traffic(capacities: ParsedTable, legs: pd.DataFrame, day_zero:
 
 def _visits(legs: pd.DataFrame, nodes: set[str]) -> pd.DataFrame:
     """For each leg at any of these nodes: the days on which it can be there, and its loads."""
+    legs = legs[[*LANE, "mode", "start_day", "end_day", "transit_days", "loads"]]
     legs = legs.dropna(subset="transit_days")  # a faulty route has an error of its own
     ends = []
     for end in LANE:
@@ -85,9 +86,10 @@ def _warn_of_far_too_large(
 def _peak_traffic(visits: pd.DataFrame) -> pd.DataFrame:
     """The loads on each node's busiest day, if every leg is spread evenly. It is at least 1."""
     rate = visits["loads"] / (visits["last"] - visits["first"] + 1).clip(lower=1)
-    places = as_categories(visits[NODE_AND_MODE], NODE_AND_MODE)
-    starts = places.assign(day=visits["first"], change=rate)
-    stops = places.assign(day=visits["last"] + 1, change=-rate)
-    changes = pd.concat([starts, stops]).groupby([*NODE_AND_MODE, "day"])["change"].sum()
+    starts, stops = (
+        rate.groupby([visits["node"], visits["mode"], day.astype(int).rename("day")]).sum()
+        for day in (visits["first"], visits["last"] + 1)
+    )
+    changes = pd.concat([starts, -stops]).groupby([*NODE_AND_MODE, "day"]).sum()
     traffic = changes.groupby(NODE_AND_MODE).cumsum()
     return as_text(traffic.groupby(NODE_AND_MODE).max().clip(lower=1).reset_index(name="peak"))

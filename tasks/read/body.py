@@ -179,13 +179,15 @@ class _BodyReader:
         positions = self._required_positions
         if len(positions) < LEAST_COLUMNS_TO_SCREEN or len(lines) < LEAST_ROWS_TO_SCREEN:
             return list(range(len(lines)))
-        distinct = {position: set(map(itemgetter(position), lines)) for position in positions}
+        # Most files end in an empty line, for which every column would be searched.
+        body = lines[:-1] if lines[-1] is self._empty_line else lines
+        distinct = {position: set(map(itemgetter(position), body)) for position in positions}
         texts = {position: _texts_among(cells) for position, cells in distinct.items()}
         # A header or a rule fills most columns, so it is enough to search just over half.
         fewest_first = sorted(positions, key=lambda position: len(texts[position]))
         searched = fewest_first[: len(positions) // 2 + 1]
 
-        found: set[int] = set()
+        found = set(range(len(body), len(lines)))
         for position in positions:
             suspects = {text for text in texts[position] if not text or text.isspace()}
             if position in searched:

@@ -116,7 +116,7 @@ class ColumnParser:
                     self._parsed.report(
                         row, match.column.name, faults[cell].code, faults[cell].message
                     )
-        return [values[cell] for cell in cells]
+        return list(map(values.__getitem__, cells))
 
     def _cells_of_days(self, match: Match) -> DayCells:
         cells = self._distinct[match.position]
@@ -138,7 +138,8 @@ class ColumnParser:
         )
         days = self._values(match, parser.parse)
         ordinals = {day: day.toordinal() for day in set(days) if isinstance(day, date)}
-        self._parsed.dated[name] = pd.Series(np.array([day in ordinals for day in days], bool))
+        is_dated = [day in ordinals for day in days] if ordinals else np.zeros(len(days))
+        self._parsed.dated[name] = pd.Series(np.array(is_dated, bool))
         if parser.kinds_met:
             self._parsed.how[f"notation of {name}"] = ", ".join(sorted(parser.kinds_met))
         if not ordinals:

@@ -17,6 +17,8 @@ NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 CAPITAL_WITHIN_WORD = re.compile(r"(?<=[a-z])(?=[A-Z])")  # RoadCapacity
 # How exports keep a spreadsheet from dropping zeros, ="007", or from running a formula, '=A1.
 KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([=+@-].*)""", re.S)
+# Most ids are like A001B or R17-2, which need no tidying and can be no placeholder.
+PLAIN_ID = re.compile(r"[A-Za-z_-]*[0-9][A-Za-z0-9_.-]*")
 MOST_LISTED = 6  # items in a list of rows, counting "and 4 more" as one
 LONGEST_HEADER = 500  # characters that are compared
 
@@ -47,8 +49,7 @@ def tidy(cell: Cell) -> Cell:
 
 def parse_text(cell: Cell) -> str | None:
     """An id, a code or a name. None for a blank, or for a placeholder such as TBD."""
-    # Most ids are like A001B, which needs no tidying and can be no placeholder.
-    if isinstance(cell, str) and cell.isascii() and cell.isalnum() and not cell.isalpha():
+    if isinstance(cell, str) and PLAIN_ID.fullmatch(cell):
         return cell
     cell = tidy(cell)
     if isinstance(cell, date | time | timedelta):

@@ -4,7 +4,7 @@ from itertools import cycle
 
 import pandas as pd
 
-from mncp.lookup import as_categories, as_text
+from mncp.lookup import as_text
 from tasks.report.figures import DAY, PALETTE, chart, label, trace
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import with_tons
@@ -21,7 +21,7 @@ NOTE = (
 
 def backlog(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     """The `short_tons` that wait at each `port`, from each `day` on which that changes."""
-    rows = as_categories(with_tons(run, shipments, ["port", "start_day"]), ["port"])
+    rows = with_tons(run, shipments, ["port", "start_day"], categories=["port"])
     ready_day = rows["start_day"].clip(upper=rows["depart_day"])
     changes = [
         as_text(tons.groupby([rows["port"], day.rename("day")]).sum().reset_index())

@@ -1,7 +1,7 @@
 """Totals and parents that have a lane and days, and so would move their cargo a second time."""
 
 from bisect import bisect_left
-from itertools import pairwise
+from itertools import compress, count
 
 import numpy as np
 import pandas as pd
@@ -42,8 +42,9 @@ def _check_parents(parsed: ParsedTable, ids: list[str], rows: list[int], tons: l
     order = sorted(range(len(ids)), key=ids.__getitem__)
     sorted_ids = [ids[index] for index in order]
     tons_before = np.cumsum(np.append(0, np.array(tons)[order]))
-    for place, (name, next_name) in enumerate(pairwise(sorted_ids)):
-        if next_name == name or not next_name.startswith(name):
+    for place in compress(count(), map(str.startswith, sorted_ids[1:], sorted_ids)):
+        name = sorted_ids[place]
+        if sorted_ids[place + 1] == name:
             continue
         first_child = place + 1
         end_of_children = bisect_left(sorted_ids, name + LAST_CHARACTER)

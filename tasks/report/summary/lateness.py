@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.layout import LEG
-from mncp.lookup import positions
+from mncp.lookup import as_categories, positions
 from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Summary, Tile, counted, figure, plural
@@ -108,12 +108,14 @@ def overdue_days(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
     return days.sort_values("overdue", ascending=False, kind="stable")
 
 
-def with_tons(run: StoredRun, shipments: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    """With the `tons` of each shipment, and these columns of its requirement.
+def with_tons(
+    run: StoredRun, shipments: pd.DataFrame, columns: list[str], categories: Iterable[str] = ()
+) -> pd.DataFrame:
+    """With the `tons` of each shipment, and these columns of its requirement, some as `categories`.
 
     A leg's cargo is shared evenly among its loads. Cargo that has since been dropped is left out.
     """
-    legs, moves = run["legs"], run["requirements"]
+    legs, moves = run["legs"], as_categories(run["requirements"], categories)
     leg = positions(legs[LEG], shipments)
     move = np.append(positions(moves[["requirement_id"]], legs), -1)[leg]
     rows = shipments
