@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.budgets.built import with_peaks_built
+from mncp.budgets.crew_bound import crew_bound
 from mncp.budgets.method import BudgetSearch
 from mncp.budgets.network import Mode, OpenNetwork, modes_to_plan
 from mncp.budgets.opening import Opening, opening_of
@@ -82,6 +83,7 @@ class BudgetProblem:
 
     def _result(self, search: BudgetSearch, budget: int, began: float) -> BudgetPlan:
         search.break_ties()
+        search.strengthen_bound(budget)
         return BudgetPlan(
             self.mode,
             budget,
@@ -172,4 +174,5 @@ def compile_loops() -> None:
     search = BudgetSearch(network, opening_of(network, 1), 1, effort)
     search.spend(2)
     search.break_ties()
+    crew_bound(network, search.price, search.opening.least, search.added, 2, 1)
     search.bring_on_time()

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mncp.arrays import Floats
 from mncp.budgets.bound import proven_bound
+from mncp.budgets.crew_bound import crew_bound
 from mncp.budgets.network import MOST_DAYS, Mode
 from mncp.budgets.opening import Opening
 from mncp.budgets.tables import BudgetPlan
@@ -26,13 +27,16 @@ def plan_from_tables(
     found = BudgetPlan(mode.name, budget, step, opening, seconds=row["seconds"])
     if shipments.empty:
         return found
-    added = nodes.groupby("node")["added"].sum().reindex(mode.nodes, fill_value=0)
-    price = _price_of(mode, prices)
+    by_node = nodes.groupby("node")["added"].sum().reindex(mode.nodes, fill_value=0)
+    added, price = by_node.to_numpy(np.int64), _price_of(mode, prices)
+    bound = proven_bound(mode.network, price, opening.least, budget, step)
+    if (row["lower_bound"] or 0) > bound and opening.is_met_by(budget):
+        bound = max(bound, crew_bound(mode.network, price, opening.least, added, budget, step))
     return found._replace(
         plan=mode.plan_of(shipments),
-        added=added.to_numpy(np.int64),
+        added=added,
         price=price,
-        bound=proven_bound(mode.network, price, opening.least, budget, step),
+        bound=bound,
         cut_short=row["status"] == "time_limit",
     )
 

@@ -20,8 +20,13 @@ def proven_bound(network: OpenNetwork, price: Floats, least: Ints, budget: int, 
     _, limit = network.over(days)
     spare_crews = (budget - int(least.sum())) // step
     worth += _most_worth(price, np.maximum(limit - least[:, None], 0), spare_crews, step)
-    rounding_error = MARGIN + 1e-12 * paid
-    bound = max(paid - worth - rounding_error, 0)
+    return as_bound(network, paid - worth, size=paid)
+
+
+def as_bound(network: OpenNetwork, value: float, size: float) -> int:
+    """A whole number that is safe, for a value that comes of sums of this size."""
+    rounding_error = MARGIN + 1e-12 * size
+    bound = max(value - rounding_error, 0)
     # With whole weights every plan's lateness is whole, and so the bound can be rounded up.
     return ceil(bound) if (network.weight % 1 == 0).all() else floor(bound + 2 * rounding_error)
 

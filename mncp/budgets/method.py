@@ -7,6 +7,7 @@ import numpy as np
 from mncp.arrays import Floats, Ints
 from mncp.budgets.bound import proven_bound
 from mncp.budgets.care import LONG_QUEUES, QUICK, THOROUGH, care_for
+from mncp.budgets.crew_bound import crew_bound
 from mncp.budgets.crews import WithinBudget, swaps
 from mncp.budgets.dispatch import dispatch
 from mncp.budgets.network import NO_ROWS, OpenNetwork, Plan, whole_crews
@@ -30,7 +31,9 @@ MOST_WORK_BY_DAY = 1_500_000_000  # on each relaxation that refines an answer in
 # A smaller worst case may cost as much as the gap, but between these parts of the lateness. Where
 # the gap is wider than that, it is the bound that is weak.
 FOR_WORST_CASE = (0.001, 0.005)
+WIDE_GAP = 0.01
 LONG_QUEUE = 60  # late days in the average window, beyond which days are taken in periods
+MOST_DAYS_FOR_A_DIVE = 5  # in a period. With longer queues it is slow, and chooses no better
 MOST_DAYS_FOR_TIES = 6  # in a period. With queues of over half a year, breaking ties takes minutes
 HIGH_LATE_COST = 20.0  # in assets of capacity. With no budget, it is what brings cargo on time
 
@@ -102,7 +105,9 @@ class BudgetSearch:
             return
         if days_in_period == 1:
             self._swap_crews(self._whole_crews(windows, self.care.dive_rounds), windows.work)
-        else:  # a dive would take too long, so the periods' additions stand
+        elif days_in_period <= MOST_DAYS_FOR_A_DIVE and self.care is not QUICK:
+            self._plan_within(self._whole_crews(windows, self.care.dive_rounds))
+        else:  # the periods' additions stand
             fixed = windows.with_additions(self.added.astype(float))
             fixed.converge(self.care.tolerance, rounds, self.clock)
             self._plan_within(fixed)
@@ -121,6 +126,16 @@ class BudgetSearch:
         ties.bring_rows_on_time()
         self.plan = ties.plan
         self.best = self.best._replace(lateness=network.lateness(self.plan))
+
+    def strengthen_bound(self, budget: int) -> None:
+        """Where the gap is wide, much of it is what whole crews cost. See `crew_bound.py`."""
+        network, lateness = self.network, self.best.lateness
+        wide_gap = max(WIDE_GAP * lateness, network.node_count * float(network.weight.mean()))
+        if self.care is not QUICK and lateness - self.bound > wide_gap and self.clock.left:
+            stronger = crew_bound(
+                network, self.price, self.opening.least, self.added, budget, self.step
+            )
+            self.bound = max(self.bound, stronger)
 
     def _prices_of_plan(self) -> Floats:
         if self._days_in_period(self.price) > 1:
@@ -151,6 +166,7 @@ class BudgetSearch:
         coarse = BudgetSearch(
             in_periods(self.network, days), opening, self.step * days, self.effort
         )
+        coarse.care = self.care
         if not coarse.plan.is_empty:
             coarse.spend(budget * days)
             added = np.maximum(coarse.added // days, self.opening.least)
@@ -236,6 +252,10 @@ class BudgetSearch:
         relaxed = windows.relaxation.current
         if not with_prices:
             relaxed = relaxed._replace(price=np.zeros_like(relaxed.price))
+        # The search counts a load with no room as 1, but here it goes to the back of a long queue.
+        unit = max(self.care.misfit_cost * windows.relaxation.usual_price, 1)
+        built = built._replace(late_cost=built.late_cost / unit)
+        relaxed = relaxed._replace(price=relaxed.price / unit)
         no_peaks, rounds = np.zeros_like(added), self.care.search_rounds
         return Search(built, relaxed, no_peaks, self.random_state, self.clock, rounds)
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.arrays import Floats, Ints
+from mncp.budgets.bound import proven_bound
 from mncp.budgets.holdups import holding_nodes
 from mncp.budgets.network import NO_ROWS, Mode, Plan
 from mncp.budgets.opening import Opening
@@ -108,7 +109,10 @@ def _never_later(mode: Mode, answers: Iterable[BudgetPlan]) -> list[BudgetPlan]:
     for found in answers:
         smaller = kept[-1] if kept else found
         if not smaller.plan.is_empty and lateness(smaller.plan) < lateness(found.plan):
-            found = found._replace(plan=smaller.plan, added=smaller.added)
+            # A bound in whole crews could not be worked out again from the other's additions.
+            least = found.opening.least
+            bound = proven_bound(mode.network, found.price, least, found.budget, found.step)
+            found = found._replace(plan=smaller.plan, added=smaller.added, bound=bound)
         kept.append(found)
     return kept
 

@@ -1,5 +1,7 @@
 """The relaxation where a node pays only for its peak, and the peaks share one budget."""
 
+from math import sqrt
+
 import numpy as np
 
 from mncp.arrays import Floats
@@ -10,7 +12,10 @@ from mncp.leveling.pdhg import Iterate, best_peak, days_of_node, move_plan, refl
 from mncp.leveling.relaxation import PriceMeasures, Relaxation
 from mncp.network import Network
 
-LEAST_WEIGHT = 1e-5  # a long queue's prices are very high, and need very long steps
+# The primal weight is best between these, the first over the root of the usual price and the
+# second over that price. Both were found by trial.
+LEAST_WEIGHT = 0.4
+MOST_WEIGHT = 12.0
 LEAST_PEAK_COST = 1e-6
 MOST_NEWTON_STEPS = 40
 JUST_SPENT = 1e-4  # assets a day
@@ -23,7 +28,12 @@ class BudgetRelaxation(Relaxation):
     def __init__(self, network: Network, plan: Floats, price: Floats, budget: float) -> None:
         super().__init__(network, Cores(1), plan, price)
         self.budget = budget
-        self._least_weight = LEAST_WEIGHT
+        self._weight = self._within_range(self._weight)
+
+    @property
+    def usual_price(self) -> float:
+        """What the average load pays at one node."""
+        return float(np.average(self._state.price, weights=self._state.traffic))
 
     def on_network(self, network: Network, plan: Floats, price: Floats) -> "BudgetRelaxation":
         """One that goes on from this one's peaks, on the same nodes with other departures."""
@@ -33,6 +43,11 @@ class BudgetRelaxation(Relaxation):
         other._state.peak[:] = self._state.peak
         other._weight = self._weight
         return other
+
+    def _within_range(self, weight: float) -> float:
+        """Left to itself it strays a hundredfold in a long queue, and the bound falls back."""
+        price = 1 + self.usual_price
+        return min(max(weight, LEAST_WEIGHT / sqrt(price)), MOST_WEIGHT / price)
 
     def _step(self, pulls: Floats) -> None:
         blocks, state = self._blocks, self._state

@@ -70,8 +70,6 @@ class Relaxation:
         self._positions = positions(self._blocks, network)
         # The primal weight: the higher, the longer the plan's steps and the shorter the prices'.
         self._weight = 1.0
-        # Costly lateness means high prices, which need longer steps to be reached.
-        self._least_weight = 0.5 / (1 + float(network.late_cost.max())) ** 2
 
         even = np.repeat(network.loads / network.widths, network.widths)
         traffic = network.traffic(even) + others
@@ -225,4 +223,9 @@ class Relaxation:
             weight = self._weight
             balanced = sqrt(plan_moved / price_moved)
             balanced = min(max(balanced, weight / MOST_WEIGHT_RATIO), weight * MOST_WEIGHT_RATIO)
-            self._weight = min(max(sqrt(weight * balanced), self._least_weight), MOST_WEIGHT)
+            self._weight = self._within_range(sqrt(weight * balanced))
+
+    def _within_range(self, weight: float) -> float:
+        # Costly lateness means high prices, which need longer steps to be reached.
+        least = 0.5 / (1 + float(self.network.late_cost.max())) ** 2
+        return min(max(weight, least), MOST_WEIGHT)

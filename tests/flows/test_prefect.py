@@ -10,11 +10,12 @@ from importlib.metadata import version
 from pathlib import Path
 from urllib.request import getproxies_environment
 
+import httpx
 import pytest
 
 from flows.runtime import client, server_process
 from flows.runtime.proxies import bypass_proxy_for
-from flows.runtime.server import Server
+from flows.runtime.server import Server, ServerError
 from tests.support import DATA, TINY, Api, free_port, process, python
 
 
@@ -93,14 +94,41 @@ def test_the_embedded_server_has_its_own_secret_and_data_and_forgets_old_runs(mo
     assert databases == [str(Path(f"mncp-prefect-{version('prefect')}", "prefect.db"))]
 
 
+@pytest.mark.slow
+def test_an_embedded_server_migrates_unless_it_knows_its_database(tmp_path):
+    def start():
+        with closing(Server.embedded(tmp_path)) as server:
+            url, login = server.address()
+            auth = tuple(login.split(":"))
+            return httpx.post(f"{url}/flow_runs/count", auth=auth, trust_env=False).json()
+
+    marker = tmp_path / "database-migrated"
+    assert start() == 0
+    known, written = marker.read_text(), marker.stat().st_mtime_ns
+    assert start() == 0
+    assert marker.stat().st_mtime_ns == written
+
+    (tmp_path / "prefect.db").unlink()
+    assert start() == 0
+    assert marker.read_text() == known
+
+    for path in tmp_path.glob("prefect.db*"):
+        path.write_bytes(b"damaged" * 1000)
+    with pytest.raises(ServerError, match="file is not a database"):
+        start()
+
+
 def test_prefects_private_hooks_are_still_there():
     ran = python("""
 import flows
 from flows.runtime.client import background_senders
 from prefect.server.api.collections import KNOWN_VIEWS
+from prefect.server.api.server import API_ROUTERS
+from flows.runtime.server_process import RUN_ROUTES
 print(len(background_senders()), all(url.startswith("http") for url in KNOWN_VIEWS.values()))
+print({router.prefix for router in API_ROUTERS} >= set(RUN_ROUTES))
 """)
-    assert ran.stdout.split() == ["2", "True"], f"Prefect has changed. {ran.stderr}"
+    assert ran.stdout.split() == ["2", "True", "True"], f"Prefect has changed. {ran.stderr}"
 
 
 def test_without_those_hooks_the_product_falls_back(monkeypatch):

@@ -29,13 +29,17 @@ def drawn(seed):
     return moves, capacities, rng.choice([1, 1, 2, 3])
 
 
+def answer_of(problem, found, row):
+    mode = Mode.of(problem, row["mode"])
+    tables = (found.budget_nodes, found.budget_shipments, found.budget_prices)
+    own = [t[(t["mode"] == row["mode"]) & (t["budget"] == row["budget"])] for t in tables]
+    return mode, plan_from_tables(mode, opening_of(mode.network, row["step"]), row, *own)
+
+
 def audited(problem, found):
     """Each budget's row, once its plan and its bound have been checked from the tables."""
     for row in found.budgets.astype(object).where(found.budgets.notna(), None).to_dict("records"):
-        mode = Mode.of(problem, row["mode"])
-        tables = (found.budget_nodes, found.budget_shipments, found.budget_prices)
-        own = [t[(t["mode"] == row["mode"]) & (t["budget"] == row["budget"])] for t in tables]
-        answer = plan_from_tables(mode, opening_of(mode.network, row["step"]), row, *own)
+        mode, answer = answer_of(problem, found, row)
         assert list(faults_of(mode, answer)) == []
         assert answer.bound == (row["lower_bound"] or 0)
         yield row
@@ -102,7 +106,9 @@ def test_the_example_is_within_two_per_cent_or_thirty_of_its_bounds():
     found = mncp.budget(problem, {"road": [0, 100, 400], "rail": 200})
     # Each linear relaxation's optimum, from HiGHS.
     for row, relaxed in zip(audited(problem, found), [51_440, 11_256, 949, 9_463], strict=True):
-        assert 0.998 * relaxed - 1 <= row["lower_bound"] <= relaxed + 1
+        _, of_prices_alone = answer_of(problem, found, row | {"lower_bound": 0})
+        assert 0.998 * relaxed - 1 <= of_prices_alone.bound <= relaxed + 1
+        assert of_prices_alone.bound <= row["lower_bound"] <= row["late_load_days"]
         assert row["late_load_days"] - row["lower_bound"] <= max(0.02 * row["lower_bound"], 30)
 
 
