@@ -46,16 +46,20 @@ def main() -> None:
             install(folder / which, commit)
             brief(folder / which, ROOT / "examples/tiny", folder / f"{which}.duckdb")  # to compile
         figures = ("Objective", "After advice", "Budgets' load-days late", "Their bounds")
-        header("Problem", "Code", "Seconds", "× solving once", "MB", *figures)
+        header("Problem", "Code", "Seconds", "× solving once", "MB", "Largest process", *figures)
         for size in given.sizes:
             command("generate", folder / size, "--size", size)
             for which in commits:
                 db = (given.keep or folder) / f"{size}-{which}.duckdb"
                 work = partial(brief, folder / which, folder / size, db)
-                (_, seconds), megabytes = watched(partial(timed, work))
+                ((_, seconds), largest), in_all = watched(
+                    partial(watched, partial(timed, work), max)
+                )
                 with duckdb.connect(db, read_only=True) as database:
                     [(solving, *found)] = database.sql(FOUND).fetchall()
-                row([size, which, seconds, seconds / solving, round(megabytes), *found])
+                row(
+                    [size, which, seconds, seconds / solving, round(in_all), round(largest), *found]
+                )
 
 
 if __name__ == "__main__":

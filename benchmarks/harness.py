@@ -34,8 +34,11 @@ def timed(work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
     return result, sorted(seconds)[repeats // 2]
 
 
-def watched(work: Callable[[], T]) -> tuple[T, float]:
-    """The result, and the most memory in MB that the processes which it started held at once."""
+def watched(work: Callable[[], T], total: Callable[[list[int]], int] = sum) -> tuple[T, float]:
+    """The result, and the most memory in MB that the processes which it started held at once.
+
+    With `max` as the `total`, it is that of the largest one.
+    """
     peak, done = 0, threading.Event()
     others = set(psutil.Process().children(recursive=True))
 
@@ -44,7 +47,7 @@ def watched(work: Callable[[], T]) -> tuple[T, float]:
         while not done.wait(0.1):
             with suppress(psutil.Error):
                 children = set(psutil.Process().children(recursive=True)) - others
-                peak = max(peak, sum(child.memory_info().rss for child in children))
+                peak = max(peak, total([0, *(child.memory_info().rss for child in children)]))
 
     threading.Thread(target=watch).start()
     try:

@@ -10,6 +10,7 @@ from tasks.questions import Answer, Question
 from tasks.questions.base import Piece, Solved
 from tasks.questions.steps import answer, plan, solve_piece
 from tasks.report.summary.early import need_in_short
+from tasks.step import progress_told_to
 from tasks.store import Run
 from warehouse.run_row import BRIEF
 
@@ -51,7 +52,8 @@ def ask(
 ) -> Answer:
     """Divide a question into pieces, solve them side by side, and join what they find."""
     tell("planning")
-    planned = plan(question, run.accepted, base, run.settings)
+    with progress_told_to(tell):
+        planned = plan(question, run.accepted, base, run.settings)
     if not planned:
         return Answer()
     pieces = {piece.label: piece for piece in planned if isinstance(piece, Piece)}

@@ -94,6 +94,16 @@ def steps_run_by(runner: Runner | None) -> Iterator[None]:
 
 
 @contextmanager
+def progress_told_to(tell: Callable[[str], None]) -> Iterator[None]:
+    """Hear how far each long step has got that this thread calls in the block."""
+    token = tell_progress.set(tell)
+    try:
+        yield
+    finally:
+        tell_progress.reset(token)
+
+
+@contextmanager
 def logged_steps() -> Iterator[StepLog]:
     """Note each step that is called in the block."""
     log = StepLog()

@@ -20,8 +20,7 @@ if TYPE_CHECKING:
 
 WAIT = 5.0  # seconds, before a batch is kept on disk instead
 ONCE = "once-"  # starts the name of a waiting batch that has a fingerprint
-ROWS_AT_ONCE = 1_000_000
-ROWS_FOR_A_CATEGORY = 24
+MOST_SHIPMENTS_IN_ORDER = 1_048_576  # the rows of a spreadsheet
 CANNOT_WRITE = (WarehouseError, duckdb.OperationalError, duckdb.FatalException, OSError)
 
 
@@ -173,23 +172,19 @@ def _insert(database: Database, batch: Batch) -> None:
 def _insert_rows(database: Database, batch: Batch) -> None:
     filled = {name: rows for name, rows in batch.tables.items() if len(rows)}
     for name, rows in filled.items():
-        at_once = _rows_at_once(rows)
-        for first in range(0, len(rows), at_once):
-            database.register("new_rows", rows.iloc[first : first + at_once])
-            database.execute(f"INSERT INTO {quote_name(name)} BY NAME SELECT * FROM new_rows")
-            database.unregister("new_rows")
+        # To keep the order of a large plan would take half as long again, and hundreds of MB.
+        in_order = not (name.endswith("shipments") and len(rows) > MOST_SHIPMENTS_IN_ORDER)
+        database.execute(f"SET preserve_insertion_order = {in_order}")
+        database.register("new_rows", rows)
+        database.execute(f"INSERT INTO {quote_name(name)} BY NAME SELECT * FROM new_rows")
+        database.unregister("new_rows")
+    database.execute("RESET preserve_insertion_order")
     for sha256, content in batch.files.items():
         known = database.execute("SELECT 1 FROM input_files WHERE sha256 = ?", [sha256])
         if not known.fetchall():
             database.execute("INSERT INTO input_files VALUES (?, ?)", [sha256, content])
     if "runs" in filled:
         seal(database, batch.batch_id, filled)
-
-
-def _rows_at_once(rows: "pd.DataFrame") -> int:
-    """DuckDB takes memory for all the rows of an insert, and time for each category at each."""
-    categories = sum(len(rows[name].cat.categories) for name in rows.select_dtypes("category"))
-    return max(ROWS_AT_ONCE, ROWS_FOR_A_CATEGORY * categories)
 
 
 def _take_in(database: Database, path: Path) -> None:

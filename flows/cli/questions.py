@@ -1,7 +1,9 @@
 """The commands that ask a question of an input. Each question is in `tasks/questions/`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -17,8 +19,30 @@ from flows.cli.groups import (
 from flows.cli.history import resolved
 from mncp.method_list import DEFAULT_METHODS
 
+if TYPE_CHECKING:
+    from flows.run import Job
+
 app = typer.Typer()
 LATE_COSTS = [0.05, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5]
+
+
+@contextmanager
+def _job_to_run(
+    source: InputOptions,
+    output: OutputOptions,
+    dask: str | None,
+    baseline: str | None,
+    scenario: str | None = None,
+    alternates: Path | None = None,
+) -> Iterator["Job"]:
+    """A job for the block to give its settings and questions. It is run when the block ends."""
+    from flows.cli.launch import launcher_for, run_and_tell
+
+    with launcher_for(output) as launcher:
+        job = source.job(scenario, alternates=alternates)
+        yield job
+        job.dask, job.baseline = dask, resolved(output.db, baseline)
+        run_and_tell(launcher, job, output)
 
 
 @app.command()
@@ -34,16 +58,11 @@ def brief(
     baseline: o.Baseline = None,
 ) -> None:
     """Make a whole briefing: the need, what a budget buys, advice, and any teams and scenarios."""
-    from flows.cli.launch import launcher_for, run_and_tell
-
-    with launcher_for(output) as launcher:
+    with _job_to_run(source, output, dask, baseline, scenario, advice.alternates) as job:
         from tasks.questions.briefing import briefing
 
-        job = source.job(scenario, alternates=advice.alternates)
         job.settings = solve.applied_to(job.settings, late_cost=late_cost)
-        job.questions, job.dask = briefing(job.settings, scenario, **advice.parameters()), dask
-        job.baseline = resolved(output.db, baseline)
-        run_and_tell(launcher, job, output)
+        job.questions = briefing(job.settings, scenario, **advice.parameters())
 
 
 @app.command()
@@ -61,22 +80,18 @@ def risk(
     scenario: o.Scenario = None,
 ) -> None:
     """Find the peak needed when tons, payloads and times are uncertain."""
-    from flows.cli.display import say
-    from flows.cli.launch import launcher_for, run_and_tell
-    from schemas.settings import RiskSettings
+    with _job_to_run(source, output, dask, baseline, scenario) as job:
+        from flows.cli.display import say
+        from schemas.settings import RiskSettings
 
-    with launcher_for(output) as launcher:
-        job = source.job(scenario)
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
-        job.questions, job.dask = {"risk": {"samples": samples}}, dask
+        job.questions = {"risk": {"samples": samples}}
         if job.settings.risk == RiskSettings():
             say(
                 "No range under [risk] in mncp.toml has any width, so each sample is the base "
                 "problem.",
                 "yellow",
             )
-        job.baseline = resolved(output.db, baseline)
-        run_and_tell(launcher, job, output)
 
 
 @app.command()
@@ -99,16 +114,11 @@ def tradeoff(
     scenario: o.Scenario = None,
 ) -> None:
     """Sweep the cost of lateness, and show what each day late saves."""
-    from flows.cli.launch import launcher_for, run_and_tell
-
-    with launcher_for(output) as launcher:
-        job = source.job(scenario)
+    with _job_to_run(source, output, dask, baseline, scenario) as job:
         job.settings = solve.applied_to(job.settings)
         if not (job.settings.solve.max_late_days or scenario):  # which may hold cargo up
             raise typer.BadParameter("Say how late a load may be, with --max-late-days.")
-        job.questions, job.dask = {"tradeoff": {"late_costs": late_costs or LATE_COSTS}}, dask
-        job.baseline = resolved(output.db, baseline)
-        run_and_tell(launcher, job, output)
+        job.questions = {"tradeoff": {"late_costs": late_costs or LATE_COSTS}}
 
 
 @app.command()
@@ -132,17 +142,12 @@ def budget(
     scenario: o.Scenario = None,
 ) -> None:
     """Find where a given capacity should go, and how late the cargo then is."""
-    from flows.cli.launch import launcher_for, run_and_tell
-
     amounts: dict[str, list[int]] = {}
     for mode, amount in o.amounts_by_name(add, "--add"):
         amounts.setdefault(mode, []).append(amount)
-    with launcher_for(output) as launcher:
-        job = source.job(scenario)
+    with _job_to_run(source, output, dask, baseline, scenario) as job:
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS)
-        job.questions, job.dask = {"budget": {"add": amounts, "step": step}}, dask
-        job.baseline = resolved(output.db, baseline)
-        run_and_tell(launcher, job, output)
+        job.questions = {"budget": {"add": amounts, "step": step}}
 
 
 @app.command()
@@ -157,14 +162,9 @@ def resources(
     scenario: o.Scenario = None,
 ) -> None:
     """Find how many teams and vehicles it takes, and where each team goes."""
-    from flows.cli.launch import launcher_for, run_and_tell
-
-    with launcher_for(output) as launcher:
-        job = source.job(scenario)
+    with _job_to_run(source, output, dask, baseline, scenario) as job:
         job.settings = means.applied_to(solve.applied_to(job.settings, DEFAULT_METHODS))
-        job.questions, job.dask = {"resources": {}}, dask
-        job.baseline = resolved(output.db, baseline)
-        run_and_tell(launcher, job, output)
+        job.questions = {"resources": {}}
 
 
 @app.command()
@@ -182,20 +182,14 @@ def scenarios(
     baseline: o.Baseline = None,
 ) -> None:
     """Solve each scenario of the settings, and set them beside the input as it is."""
-    from flows.cli.launch import launcher_for, run_and_tell
-
-    with launcher_for(output) as launcher:
+    with _job_to_run(source, output, dask, baseline) as job:
         from schemas.settings import SettingsError
         from tasks.questions.scenarios import missing_from
 
-        job = source.job()
         job.settings = solve.applied_to(job.settings, late_cost=late_cost)
         if fault := missing_from(job.settings, tuple(names or ())):
             raise SettingsError(fault)
         job.questions = {"scenarios": {"names": names or list(job.settings.scenarios)}}
-        job.dask = dask
-        job.baseline = resolved(output.db, baseline)
-        run_and_tell(launcher, job, output)
 
 
 @app.command()
@@ -218,15 +212,10 @@ def advise(
     scenario: o.Scenario = None,
 ) -> None:
     """Find the few changes to the plan that save the most capacity."""
-    from flows.cli.launch import launcher_for, run_and_tell
-
     o.require_csv(bom, out is not None, "--out")
     if out:
         o.require_unused(out, "*.*")
-    with launcher_for(output) as launcher:
-        job = source.job(scenario, alternates=advice.alternates)
+    with _job_to_run(source, output, dask, baseline, scenario, advice.alternates) as job:
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
-        job.questions, job.dask, job.revised_input = {"advice": advice.parameters()}, dask, out
-        job.bom = bom
-        job.baseline = resolved(output.db, baseline)
-        run_and_tell(launcher, job, output)
+        job.questions = {"advice": advice.parameters()}
+        job.revised_input, job.bom = out, bom

@@ -14,7 +14,7 @@ from flows.runtime.cluster import Cluster, ClusterError
 from flows.runtime.listener import Listener
 from flows.runtime.workers import Workers
 from tasks.report.summary.parts import Summary
-from tasks.step import Call, steps_run_by, tell_progress
+from tasks.step import Call, progress_told_to, steps_run_by
 from warehouse.alerts import Alert
 
 T = TypeVar("T")
@@ -185,12 +185,8 @@ class Engine:
                 return queue.get(timeout=0.2)
 
     def _run_here(self, call: Call[T]) -> T:
-        token = tell_progress.set(self.listener.within_step)
-        try:
-            with self.listener.progress(call.name):
-                return self._run(call, call, "")
-        finally:
-            tell_progress.reset(token)
+        with progress_told_to(self.listener.within_step), self.listener.progress(call.name):
+            return self._run(call, call, "")
 
     def _run(self, call: Call[T], work: Callable[[], T], branch: str) -> T:
         for delay in RETRY_DELAYS:

@@ -16,7 +16,7 @@ from flows.errors import described
 from mncp.child import Child, Parent
 from mncp.cores import core_count
 from tasks.memory import give_back
-from tasks.step import Call
+from tasks.step import Call, tell_progress
 
 T = TypeVar("T")
 
@@ -77,7 +77,9 @@ class Workers:
             child = self._idle.pop() if self._idle else self._children[-1]
         try:
             child.send(work)
-            answer: tuple[T, Exception | None] = child.receive()
+            while isinstance(message := child.receive(), str):
+                tell_progress.get()(message)
+            answer: tuple[T, Exception | None] = message
         except BaseException as error:  # whatever is left of its answer cannot be read
             with self._lock:
                 self._children.remove(child)
@@ -115,6 +117,7 @@ def outcome_of(work: Callable[[], T]) -> tuple[T | None, Exception | None]:
 def serve() -> None:
     """A worker's own loop: do each piece of work, and answer with its result or its error."""
     parent = Parent()
+    tell_progress.set(parent.send)  # as a text, before the answer
     gc.set_threshold(COLLECTOR_THRESHOLD)
     while True:
         _, error = outcome_of(lambda: parent.send((parent.receive()(), None)))

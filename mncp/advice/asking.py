@@ -52,7 +52,7 @@ def _repaired(start: Solution, problem: Problem, options: Options) -> Solution |
     from mncp.leveling import Effort, repair_nearby  # numba is slow to import
 
     began = time.perf_counter()
-    effort = Effort(options.seed, 0, Clock.start(options.time_limit), Cores(1))
+    effort = Effort(options.seed, options.gap, Clock.start(options.time_limit), Cores(1))
     outcome = repair_nearby(problem.network, start_from(start, problem), effort)
     seconds = time.perf_counter() - began
     return Solution(problem, start.method, seconds, outcome) if outcome else None

@@ -49,6 +49,14 @@ def test_a_log_has_the_need_first_and_then_each_question_and_how_far_it_has_got(
     assert re.search(r"After \d+ s: .*budget: 2 of 2 solved", ended.err)
 
 
+@pytest.mark.slow
+def test_a_step_in_a_worker_says_how_far_it_has_got(cli, monkeypatch):
+    heard = []
+    monkeypatch.setattr(progress.Status, "within_question", lambda _, *news: heard.append(news))
+    assert cli("brief", TINY, "--direct", "--json").json["status"] == "succeeded"
+    assert ("advice", "choose change 1 of 10") in heard
+
+
 @pytest.mark.usefixtures("no_workers")
 def test_rows_that_were_left_out_lead_the_early_need_too(cli, tmp_path):
     rows = (TINY / "requirements.csv").read_text().replace("52", "lots")

@@ -40,7 +40,11 @@ def test_a_seal_covers_every_row_in_any_order(change, is_broken):
         assert broken_seals(database, "r") == (["shipments"] if is_broken else [])
 
 
-def test_a_table_that_is_inserted_in_parts_is_whole_and_in_order(monkeypatch):
-    monkeypatch.setattr(save, "ROWS_AT_ONCE", 3)
-    save.save(Path("mncp.duckdb"), save.Batch("r", {"shipments": ROWS}))
-    assert sql("SELECT loads FROM shipments") == [(2,), (5,), (3,), (5,)]
+def test_a_large_plan_is_stored_whole_and_other_tables_keep_their_order(monkeypatch):
+    monkeypatch.setattr(save, "MOST_SHIPMENTS_IN_ORDER", 3)
+    count = 300_000  # several of DuckDB's row groups
+    shipments = ROWS.iloc[[0] * count].assign(loads=range(count))
+    settings = pd.DataFrame({"run_id": "r", "name": map(str, range(count)), "value": "1"})
+    save.save(Path("mncp.duckdb"), save.Batch("r", {"shipments": shipments, "settings": settings}))
+    assert sql("SELECT count(DISTINCT loads), count(*) FROM shipments") == [(count, count)]
+    assert sql("SELECT name::INTEGER FROM settings") == [(n,) for n in range(count)]
