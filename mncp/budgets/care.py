@@ -19,8 +19,8 @@ class Care(NamedTuple):
 
 THOROUGH = Care(0.0005, for_each_node=0, steps=150, dive_rounds=4, search_rounds=MOST_ROUNDS)
 QUICK = Care(0.003, for_each_node=0.2, steps=100, dive_rounds=0, search_rounds=10)
-# Where loads wait for months, it is exact prices that make a good plan, and not a long search.
-LONG_QUEUES = THOROUGH._replace(tolerance=0.001, search_rounds=20, misfit_cost=1 / 8)
+# Where loads wait for months, each step is slow, and whole crews cost far more than this tolerance.
+LONG_QUEUES = THOROUGH._replace(tolerance=0.003, steps=100, search_rounds=20, misfit_cost=1 / 8)
 
 
 def care_for(network: OpenNetwork) -> Care:
