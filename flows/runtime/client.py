@@ -56,9 +56,8 @@ def reporting_to(address: Address, is_embedded: bool = False) -> Iterator[None]:
         if not is_embedded:
             _greet(url)
         try:
-            with (
-                SyncClientContext.get_or_create()
-            ):  # one client for all, as each reads certificates
+            # One client serves them all, since each new one reads every certificate.
+            with SyncClientContext.get_or_create():
                 yield
         finally:
             _send_the_rest()
