@@ -14,7 +14,7 @@ from mncp.prices import MARGIN
 def proven_bound(network: OpenNetwork, price: Floats, least: Ints, budget: int, step: int) -> int:
     """`price` is by node and day, and 0 after its last day. Each node must get its `least`."""
     cheapest, _ = cheapest_days(network, price, 1.0, 0.0)
-    paid = network.loads @ cheapest
+    paid = float(network.loads @ cheapest)
     days = price.shape[1]
     worth = (price * network.room(least, days)).sum()
     _, limit = network.over(days)
