@@ -238,8 +238,8 @@ class BudgetSearch:
         search = self._search(windows)
         loads = search.follow_prices(np.zeros_like(added), PATIENCE)
         self._offer(added, self.network.rows(search.network, loads))
-        is_near = rank(search.network, loads).within(windows.value + 1)
-        if not is_near and self.care is THOROUGH and not self._done:
+        goes_on = self.care is THOROUGH and not self._done
+        if goes_on and not rank(search.network, loads).within(windows.value + 1):
             loads = search.follow_objective(PATIENCE // 4)
             self._offer(added, self.network.rows(search.network, loads))
         if self.best < before:

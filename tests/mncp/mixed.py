@@ -4,7 +4,6 @@
 """
 
 import random
-import sys
 from collections import Counter
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ import pytest
 
 import mncp
 from tests.mncp.plain_model import Case
+from tests.mncp.seeds import check_seeds
 
 CLOSE = 1e-4
 
@@ -141,11 +141,4 @@ def check_advice(rng, case, past, scenario, solved, counts):
 
 
 if __name__ == "__main__":
-    total = Counter()
-    for seed in range(*map(int, sys.argv[1:])):
-        try:
-            total += check_case(seed)
-        except Exception as error:
-            total["FAULTS"] += 1
-            print(f"Seed {seed}: {error!r}", flush=True)
-    print(*(f"{count:>7,}  {name}" for name, count in sorted(total.items())), sep="\n")
+    check_seeds(check_case)

@@ -4,7 +4,6 @@
 """
 
 import random
-import sys
 from collections import Counter, defaultdict
 from math import inf
 
@@ -13,6 +12,7 @@ from mncp.fleets import handling_of
 from mncp.resourcing.audit import Schedule, faults_of
 from tests.mncp.mixed import CLOSE, drawn_scenario, with_a_past
 from tests.mncp.plain_model import NODES, Case, Model
+from tests.mncp.seeds import check_seeds
 from warehouse.runs import records
 
 GOALS = {
@@ -173,11 +173,4 @@ def check_goals(plain, totals, counts):
 
 
 if __name__ == "__main__":
-    total = Counter()
-    for seed in range(*map(int, sys.argv[1:])):
-        try:
-            total += check_case(seed)
-        except Exception as error:
-            total["FAULTS"] += 1
-            print(f"Seed {seed}: {error!r}", flush=True)
-    print(*(f"{count:>7,}  {name}" for name, count in sorted(total.items())), sep="\n")
+    check_seeds(check_case)
