@@ -39,6 +39,50 @@ delay = 2
 close = ["CAMP"]
 """
 MISSPELLED = "[scenarios.misspelled]\nclose = ['HARBOUR']\n"
+UNITS = {
+    "requirements.csv": """\
+requirement_id,port,destination,short_tons,start_day,end_day,unit,priority,shipped_tons
+TENTS,HARBOR,DEPOT,310.3,0,4,1st Bn,1,
+FOOD,HARBOR,CAMP,420.7,1,6,1st Bn,2,
+FUEL,BAY,DEPOT,260.1,2,6,2nd Bn,2,
+PARTS,BAY,CAMP,95.5,0,5,3rd Bn,1,95.5
+WATER,HARBOR,DEPOT,500.9,3,5,2nd Bn,1,40
+""",
+    "distances.csv": "port,destination,miles\n"
+    + "".join(f"{p},{d},400\n" for p in ("HARBOR", "BAY", "PIER") for d in ("DEPOT", "CAMP")),
+    "capacities.csv": """\
+node,mode,capacity,max_expansion,from_day,to_day
+HARBOR,road,2,,,
+HARBOR,road,0,0,2,2
+HARBOR,rail,2,9,,
+BAY,road,1,,,
+BAY,rail,1,,,
+PIER,road,3,,,
+PIER,rail,4,,,
+DEPOT,road,5,,,
+DEPOT,rail,9,,,
+CAMP,road,2,,,
+CAMP,rail,3,,,
+""",
+    "alternates.csv": "port,alternate_port,delay_days\nHARBOR,PIER,0\n",
+    "mncp.toml": """
+[input]
+c_day = 2027-03-01
+[priorities]
+1 = 5
+2 = 0.5
+[teams.road]
+rate = 2
+move_days = 1
+count = 2
+[fleet]
+rail = 14
+[scenarios.surge]
+tons = 1.5
+[scenarios.ships-late]
+delay = 2
+""",
+}
 
 
 def command(*arguments):
@@ -99,6 +143,16 @@ def use_every_feature():
     solve("brief", "tiny", "--config=misspelled.toml")
     with patch("flows.runtime.cluster.CONNECT_SECONDS", 0.2):  # so that its questions fail
         solve("brief", "tiny", f"--dask=tcp://127.0.0.1:{free_port()}")
+    Path("units").mkdir()
+    for name, text in UNITS.items():
+        Path("units", name).write_text(text)
+    whole = solve("brief", "units", "--changes=2", "--switch-modes")
+    as_of = ["--as-of=2", f"--baseline={whole['run_id']}"]
+    replanned = solve("brief", "units", "--changes=2", *as_of)
+    solve("resources", "units", "--rate=rail=3", "--scenario=surge", *as_of)
+    solve("resources", "units", "--rate=rail=1", "--teams=road=0")
+    solve("run", "units", "--plan=Notional")
+    ask("diff", whole["run_id"], replanned["run_id"], "--json")
     ask("show", briefing["run_id"], "--json")
     command("study", "random", "--problem=4", "--problem=5", "--direct")
     ask("validate", str(INPUTS / "refused/many-faults.csv"), *TABLES, "--json")

@@ -102,7 +102,8 @@ def _library():
     frames["fleet"] = mncp.fleet(solution)
     budgets = mncp.budget(problem, {"road": 500, "rail": 500})
     advice = mncp.advise(tables["requirements"], changes=1)
-    for function, result in {"budget": budgets, "advise": advice}.items():
+    teams = mncp.resources(problem, rate={"road": 500})
+    for function, result in {"budget": budgets, "advise": advice, "resources": teams}.items():
         for name, value in vars(result).items():
             yield f"library {function}().{name} is a {type(value).__name__}"
             if isinstance(value, pd.DataFrame):

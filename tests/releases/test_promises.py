@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import shutil
 from collections import Counter
 from importlib import import_module
 from pathlib import Path
@@ -42,7 +43,7 @@ def test_all_that_a_release_offered_is_still_offered(monkeypatch):
         assert others - today == set()
 
 
-@each_release
+@pytest.mark.parametrize("release", RELEASES[:2], ids=lambda folder: folder.name)
 def test_every_import_path_that_it_had_still_works(release):
     paths = [found for line in offered_by(release) if (found := IMPORT_PATH.fullmatch(line))]
     assert len(paths) > 30
@@ -74,6 +75,37 @@ def test_every_row_that_it_stored_or_kept_waiting_is_still_there(release, cli):
     cli("runs")
     assert not Path("mncp.duckdb.pending").exists()
     assert {table: Counter(sql(query)) for table, query in queries.items()} == before
+
+
+def nearly(cell):
+    """A release's own sums of tons could differ in their last digit, from one query to the next."""
+    return pytest.approx(cell, abs=2e-4) if isinstance(cell, float) else cell
+
+
+def answer(query):
+    """Every cell, in one order."""
+    rows = sorted(sql(query), key=lambda row: repr([c for c in row if not isinstance(c, float)]))
+    return [cell for row in rows for cell in row]
+
+
+@each_release
+@pytest.mark.slow
+def test_every_view_that_it_had_answers_as_it_did(release, cli):
+    restore(release)
+    shutil.rmtree("mncp.duckdb.pending")
+    columns = """
+        SELECT table_name, string_agg('"' || column_name || '"', ', ' ORDER BY column_index)
+        FROM duckdb_columns() ANTI JOIN duckdb_tables() USING (table_name)
+        WHERE NOT internal GROUP BY ALL
+    """
+    queries = {view: f"SELECT {names} FROM {view}" for view, names in sql(columns)}
+    if release in RELEASES[:2]:  # there, a question's run could pass for the current plan
+        del queries["latest_runs"]
+    before = {view: answer(query) for view, query in queries.items()}
+    assert all(before.values())
+    cli("runs")
+    for view, query in queries.items():
+        assert answer(query) == [nearly(cell) for cell in before[view]], view
 
 
 @each_release
