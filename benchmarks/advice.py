@@ -13,13 +13,13 @@ import pandas as pd
 
 import mncp
 from benchmarks.harness import header, row, timed
-from mncp.advice.asking import rules_of
-from mncp.advice.changes import Change, lawful_changes, revised
 from mncp.generate import Tables as Frames
 from mncp.generate import large_problem, problem_of
-from mncp.options import Options
-from mncp.restating import restated_like
-from mncp.tables import Tables
+from mncp.methods.options import Options
+from mncp.methods.restating import restated_like
+from mncp.problem.changes.tables import Tables
+from mncp.questions.advice.asking import rules_of
+from mncp.questions.advice.changes import Change, lawful_changes, revised
 
 THEATER = Path(__file__).parents[1] / "examples" / "theater"
 HEAVY_TONS = 1000

@@ -11,8 +11,8 @@ from scipy.sparse import block_array, coo_array
 import mncp
 from benchmarks.harness import header, row, timed
 from benchmarks.peers import Model, highs_lp
-from mncp.budgets.network import Mode
 from mncp.generate import large_problem, problem_of
+from mncp.problem.open_network import Mode
 
 THEATER = Path(__file__).parents[1] / "examples" / "theater"
 BUDGETS = (0, 100, 200, 400)

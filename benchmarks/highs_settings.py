@@ -8,7 +8,7 @@ from benchmarks import peers
 from benchmarks.harness import header, row
 from benchmarks.solvers import PROBLEMS
 from mncp.generate import problem_of
-from mncp.parts import split
+from mncp.problem.parts import split
 
 BOTH_CORES = {"threads": 2, "parallel": "on"}
 FOR_THE_LP = {

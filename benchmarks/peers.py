@@ -13,9 +13,9 @@ import numpy as np
 from scipy.sparse import block_array, coo_array, eye_array
 
 from mncp import Problem
-from mncp.arrays import Floats
-from mncp.network import Network
-from mncp.parts import split
+from mncp.problem.network import Network
+from mncp.problem.parts import split
+from mncp.support.arrays import Floats
 
 
 class Answer(NamedTuple):
@@ -158,7 +158,7 @@ def pdlp(model: Model, seconds: float) -> Answer:
 
 def _highs(model: Model, whole: bool, **options: object) -> Any:
     # Imported here, because OR-Tools has a HiGHS of its own, and one process cannot hold both.
-    from mncp.mip.matrices import loaded
+    from mncp.methods.mip.matrices import loaded
 
     columns, rows = (0 * model.most, model.most), (model.low, model.high)
     solver = loaded(model.cost, columns, model.matrix, rows, np.full(len(model.cost), whole))

@@ -11,13 +11,12 @@ import pandas as pd
 import mncp
 from benchmarks.harness import header, row, timed
 from benchmarks.peers import highs_on, scip_on
-from mncp.fleets import handling_of
 from mncp.generate import large_problem, problem_of
-from mncp.mip.program import load
-from mncp.resourcing.haul import Goal
-from mncp.resourcing.means import Means
-from mncp.resourcing.model import built
-from mncp.resourcing.stating import NamedHaul
+from mncp.methods.mip.program import load
+from mncp.problem.resources import Resources, handling_of
+from mncp.questions.teams.mode_problem import Goal
+from mncp.questions.teams.model import built
+from mncp.questions.teams.named_problem import NamedProblem
 from warehouse.runs import records
 
 THEATER = Path(__file__).parents[1] / "examples" / "theater"
@@ -29,11 +28,11 @@ COLUMNS = {
 }
 
 
-def write_plain_model(problem: mncp.Problem, means: Means, days_late: int, path: Path) -> None:
+def write_plain_model(problem: mncp.Problem, given: Resources, days_late: int, path: Path) -> None:
     """With one goal and no cuts, and with the fleet only if that is short."""
-    [mode] = means.rate
-    haul = NamedHaul.of(problem, mode, means, handling_of(problem.legs, None)).haul
-    core = built(haul, haul.network.due + days_late, bool(means.fleet), with_cuts=False)
+    [mode] = given.rate
+    own = NamedProblem.of(problem, mode, given, handling_of(problem.legs, None)).problem
+    core = built(own, own.network.due + days_late, bool(given.fleet), with_cuts=False)
     solver, form = load(core.model)
     cost = form.c[[Goal.LATENESS if days_late else Goal.TEAMS]].toarray().ravel().astype(float)
     solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
@@ -53,7 +52,7 @@ def compare(name: str, problem: mncp.Problem, mode: str, seconds: float, **count
     if seconds:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "plain.mps")
-            write_plain_model(alone, Means(**asked), totals["most_days_late"], path)
+            write_plain_model(alone, Resources(**asked), totals["most_days_late"], path)
             for peer in (highs_on, scip_on):
                 answer = peer(path, seconds)
                 cells += [answer.objective or "none", answer.bound, answer.seconds / taken]

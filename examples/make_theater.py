@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.generate import SIZES, Tables, theater
-from mncp.transit import great_circle_miles
+from mncp.problem.transit import great_circle_miles
 
 SEED = 2019
 WAVES = ["1st Bde", "2nd Bde", "3rd Bde"]

@@ -19,9 +19,10 @@ from flows.queues import Intake
 from flows.runtime.arrivals import queues_of
 from flows.runtime.engine import Engine, FlowCancelled
 from flows.runtime.workspace import Workspace
-from mncp.methods import prepare
-from mncp.options import Options
-from schemas.settings import Settings, SettingsError
+from mncp.methods.options import Options
+from mncp.methods.solving import prepare
+from schemas.settings import Settings
+from schemas.settings_file import SettingsError
 from tasks.alerts import raise_overdue
 from tasks.backups import keep_backups
 from tasks.gather import printable

@@ -9,10 +9,11 @@ from pydantic import BaseModel
 from flows.ask import ask_each
 from flows.errors import described, explained
 from flows.runtime.engine import Engine
-from mncp.method_list import METHODS
-from mncp.past import Past
-from mncp.scenario.changes import BASE
-from schemas.settings import Settings, SettingsError
+from mncp.methods.method_list import METHODS
+from mncp.problem.changes.past import Past
+from mncp.problem.changes.scenario import BASE
+from schemas.settings import Settings
+from schemas.settings_file import SettingsError
 from tasks.accept import Accepted, accept
 from tasks.baseline import Baseline, fetch_baseline, fetch_previous
 from tasks.check import check

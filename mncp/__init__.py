@@ -27,34 +27,34 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from mncp.advice.asking import advise
-    from mncp.budgets.asking import budget
-    from mncp.comparison import compare
-    from mncp.fleets import fleet
-    from mncp.guards import InputError
-    from mncp.methods import build_model, solve
-    from mncp.mip.messages import SolverError
-    from mncp.problem import Problem
-    from mncp.resourcing.asking import resources
-    from mncp.restating import replan
-    from mncp.scenario.solving import scenarios
-    from mncp.solution import Solution
+    from mncp.methods.comparison import compare
+    from mncp.methods.mip.messages import SolverError
+    from mncp.methods.restating import replan
+    from mncp.methods.solution import Solution
+    from mncp.methods.solving import build_model, solve
+    from mncp.problem.guards import InputError
+    from mncp.problem.problem import Problem
+    from mncp.questions.advice.asking import advise
+    from mncp.questions.budgets.asking import budget
+    from mncp.questions.fleet import fleet
+    from mncp.questions.scenarios import scenarios
+    from mncp.questions.teams.asking import resources
 else:
     # Each is imported when first used, so that the command can list the methods without pandas.
     _MODULES = {
-        "InputError": "guards",
-        "Problem": "problem",
-        "Solution": "solution",
-        "SolverError": "mip.messages",
-        "advise": "advice.asking",
-        "budget": "budgets.asking",
-        "build_model": "methods",
-        "compare": "comparison",
-        "fleet": "fleets",
-        "replan": "restating",
-        "resources": "resourcing.asking",
-        "scenarios": "scenario.solving",
-        "solve": "methods",
+        "InputError": "problem.guards",
+        "Problem": "problem.problem",
+        "Solution": "methods.solution",
+        "SolverError": "methods.mip.messages",
+        "advise": "questions.advice.asking",
+        "budget": "questions.budgets.asking",
+        "build_model": "methods.solving",
+        "compare": "methods.comparison",
+        "fleet": "questions.fleet",
+        "replan": "methods.restating",
+        "resources": "questions.teams.asking",
+        "scenarios": "questions.scenarios",
+        "solve": "methods.solving",
     }
 
     def __getattr__(name: str) -> object:

@@ -6,9 +6,9 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from mncp.guards import REQUIREMENT_COLUMNS
-from mncp.methods import solve
-from mncp.problem import Problem
+from mncp.methods.solving import solve
+from mncp.problem.guards import REQUIREMENT_COLUMNS
+from mncp.problem.problem import Problem
 
 Tables = dict[str, pd.DataFrame]
 # Requirements, ports, destinations and days. The first is the size of the paper's large problem.

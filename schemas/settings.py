@@ -16,10 +16,10 @@ from pydantic import (
     field_validator,
 )
 
-from mncp.method_list import DEFAULT_METHODS, METHODS
-from mncp.priorities import LEAST_WEIGHT, MOST_WEIGHT
-from mncp.resourcing.means import MOST_MOVE_DAYS, MOST_RATE, MOST_TEAMS, MOST_VEHICLES
-from mncp.scenario.changes import Scenario, whole
+from mncp.methods.method_list import DEFAULT_METHODS, METHODS
+from mncp.problem.changes.scenario import Scenario, whole
+from mncp.problem.priorities import LEAST_WEIGHT, MOST_WEIGHT
+from mncp.problem.resources import MOST_MOVE_DAYS, MOST_RATE, MOST_TEAMS, MOST_VEHICLES
 from schemas.columns import TABLES, Table
 from schemas.settings_file import FILE_NAME as FILE_NAME
 from schemas.settings_file import SettingsError as SettingsError

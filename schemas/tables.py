@@ -12,8 +12,8 @@ import pandera.pandas as pa
 from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaErrorReason, SchemaErrors
 
-from mncp.guards import overlapping, own_shares_fit
-from mncp.modes import SHARE_TOLERANCE
+from mncp.problem.guards import overlapping, own_shares_fit
+from mncp.problem.modes import SHARE_TOLERANCE
 from schemas import columns
 from schemas.columns import Column
 

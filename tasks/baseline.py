@@ -7,9 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from mncp import Solution
-from mncp.audit import plan_faults, plan_of, prices_of
-from mncp.outcome import Outcome
-from mncp.past import Past
+from mncp.methods.outcome import Outcome
+from mncp.methods.restating import past_of
+from mncp.problem.changes.past import Past
+from mncp.schedule.audit import plan_faults, plan_of, prices_of
 from tasks.step import step
 from warehouse.connection import Database, reading
 from warehouse.errors import WarehouseError
@@ -53,7 +54,7 @@ class Baseline:
 
     def past(self, day: int, c_day: date | None) -> Past:
         """What had gone before a day, if all went as this run planned."""
-        past = Past.of(day, self.solution(c_day))
+        past = past_of(day, self.solution(c_day))
         own = stored_past(StoredRun.of(self.tables))
         return past._replace(shipped_tons=own.shipped_tons) if own else past
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from mncp import Solution
-from mncp.audit import plan_faults
-from mncp.comparison import best
-from mncp.prices import MARGIN
-from mncp.solution import WITHIN_LIMITS
+from mncp.methods.comparison import best
+from mncp.methods.solution import WITHIN_LIMITS
+from mncp.schedule.audit import plan_faults
+from mncp.schedule.prices import MARGIN
 from tasks.accept import Accepted
 from tasks.step import step
 

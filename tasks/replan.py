@@ -6,8 +6,8 @@ from datetime import date
 import pandas as pd
 
 from mncp import InputError
-from mncp.past import Past
-from mncp.restating import restated
+from mncp.methods.restating import past_of, restated
+from mncp.problem.changes.past import Past
 from schemas.findings import Finding, Severity, in_order
 from schemas.settings import Settings
 from tasks.accept import Accepted, past_limits
@@ -28,7 +28,7 @@ def fix_the_past(accepted: Accepted, settings: Settings, known: Baseline | Past 
         if isinstance(known, Baseline):
             past = known.past(day, accepted.c_day)
         else:
-            past = known or Past.of(day, None)
+            past = known or past_of(day, None)
         if not past.changes(requirements):
             return accepted
         source = accepted.editable(settings)._replace(past=past)

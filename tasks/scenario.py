@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from mncp import InputError, Problem
-from mncp.lateness import all_may_wait, held_up
-from mncp.restating import restated
-from mncp.scenario.changes import BASE, Scenario, whole
-from mncp.scenario.editing import modes_in, requirements_in
-from mncp.scenario.faults import faults_of, idle_closures, in_scenario
+from mncp.methods.restating import restated
+from mncp.problem.changes.editing import modes_in, requirements_in
+from mncp.problem.changes.faults import faults_of, idle_closures, in_scenario
+from mncp.problem.changes.scenario import BASE, Scenario, whole
+from mncp.problem.lateness import all_may_wait, held_up
 from schemas.findings import Finding, in_order
 from schemas.settings import Settings
 from tasks.accept import Accepted, past_limits

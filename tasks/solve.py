@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import mncp
-from mncp.method_list import METHODS, with_starts
-from mncp.methods import prepare
-from mncp.options import Options
+from mncp.methods.method_list import METHODS, with_starts
+from mncp.methods.options import Options
+from mncp.methods.solving import prepare
 from schemas.settings import SolveSettings
 from tasks.accept import Accepted
 from tasks.baseline import Baseline

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from schemas.findings import Finding
-from schemas.settings import FILE_NAME, Settings, SettingsError
+from schemas.settings import Settings
+from schemas.settings_file import FILE_NAME, SettingsError
 
 NOT_USED = "settings_not_used"  # the finding's code
 NEAR_MISS = re.compile(r"mncp(?:\.toml)?\.(?:txt|toml|tml)", re.I)

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from mncp.legs import build_legs
-from mncp.transit import great_circle_miles
+from mncp.problem.legs import build_legs
+from mncp.problem.transit import great_circle_miles
 from schemas import tables
 from schemas.settings import RouteSettings, Settings
 from tasks.read import Reading
-from tasks.read.mode_words import usual_name
-from tasks.read.parsed import WHOLE_ROW, ParsedTable
+from tasks.read.headers.mode_words import usual_name
+from tasks.read.tables.parsed import WHOLE_ROW, ParsedTable
 from tasks.step import step
 from tasks.validate import Validated
 from tasks.validate.calendar import spelled_like

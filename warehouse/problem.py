@@ -3,8 +3,8 @@
 import pandas as pd
 
 from mncp import Problem
-from mncp.layout import LEG
-from mncp.past import GONE_COLUMNS, Past, legs_sent
+from mncp.problem.changes.past import GONE_COLUMNS, Past, legs_sent
+from mncp.problem.legs import LEG
 from warehouse.runs import StoredRun
 
 

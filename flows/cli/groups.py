@@ -51,7 +51,7 @@ class InputOptions:
     def _usual_config(self, here: Path) -> Path | None:
         """The settings in the input's folder, or else those `here`. It says which it takes."""
         from flows.cli.display import say
-        from schemas.settings import FILE_NAME
+        from schemas.settings_file import FILE_NAME
 
         config = next((file for file in (self.path / FILE_NAME, here) if file.is_file()), None)
         if config:
@@ -100,7 +100,7 @@ class AdviceOptions:
 
 
 @dataclass(frozen=True)
-class MeansOptions:
+class ResourceOptions:
     """Each overrides a setting under `[teams]` or `[fleet]`."""
 
     rate: o.Rate = None
@@ -110,7 +110,7 @@ class MeansOptions:
 
     def applied_to(self, settings: "Settings") -> "Settings":
         """The settings with these options."""
-        from schemas.settings import SettingsError
+        from schemas.settings_file import SettingsError
 
         teams = settings.model_dump()["teams"]
         for key, given, flag in (("rate", self.rate, "--rate"), ("count", self.teams, "--teams")):

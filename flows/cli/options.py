@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mncp.method_list import DEFAULT_METHODS, METHODS
+from mncp.methods.method_list import DEFAULT_METHODS, METHODS
 
 if TYPE_CHECKING:
     Method = StrEnum

@@ -53,7 +53,7 @@ def main() -> None:
         app(prog_name="mncp", windows_expand_args=False)
     except Exception as error:
         from flows.cli.display import say
-        from schemas.settings import SettingsError
+        from schemas.settings_file import SettingsError
 
         if os.environ.get("MNCP_DEBUG"):
             raise

@@ -11,13 +11,13 @@ from flows.cli import options as o
 from flows.cli.groups import (
     AdviceOptions,
     InputOptions,
-    MeansOptions,
     OutputOptions,
+    ResourceOptions,
     SolveOptions,
     with_groups,
 )
 from flows.cli.history import resolved
-from mncp.method_list import DEFAULT_METHODS
+from mncp.methods.method_list import DEFAULT_METHODS
 
 if TYPE_CHECKING:
     from flows.run import Job
@@ -156,14 +156,14 @@ def resources(
     source: InputOptions,
     solve: SolveOptions,
     output: OutputOptions,
-    means: MeansOptions,
+    resources: ResourceOptions,
     dask: o.Dask = None,
     baseline: o.Baseline = None,
     scenario: o.Scenario = None,
 ) -> None:
     """Find how many teams and vehicles it takes, and where each team goes."""
     with _job_to_run(source, output, dask, baseline, scenario) as job:
-        job.settings = means.applied_to(solve.applied_to(job.settings, DEFAULT_METHODS))
+        job.settings = resources.applied_to(solve.applied_to(job.settings, DEFAULT_METHODS))
         job.questions = {"resources": {}}
 
 
@@ -183,7 +183,7 @@ def scenarios(
 ) -> None:
     """Solve each scenario of the settings, and set them beside the input as it is."""
     with _job_to_run(source, output, dask, baseline) as job:
-        from schemas.settings import SettingsError
+        from schemas.settings_file import SettingsError
         from tasks.questions.scenarios import missing_from
 
         job.settings = solve.applied_to(job.settings, late_cost=late_cost)

@@ -133,7 +133,7 @@ def study(
 
     with launcher_for(OutputOptions(db=db, direct=direct)) as launcher:
         from flows.study import Study, run_study
-        from mncp.leveling.preparation import compile_loops
+        from mncp.methods.leveling.preparation import compile_loops
         from tasks.studies.problems import STUDIES
 
         if max(problems or [1]) > len(STUDIES[name]):

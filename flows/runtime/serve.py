@@ -18,7 +18,7 @@ from flows.runtime.serve_log import ServeLog
 from flows.runtime.server import Address, Server, ServerError
 from flows.runtime.supervisor import Supervisor
 from flows.runtime.workspace import Workspace
-from schemas.settings import SettingsError
+from schemas.settings_file import SettingsError
 
 
 class Schedule(NamedTuple):

@@ -13,8 +13,8 @@ from typing import TypeVar
 
 from flows.environment import COLLECTOR_THRESHOLD
 from flows.errors import described
-from mncp.child import Child, Parent
-from mncp.cores import core_count
+from mncp.support.child import Child, Parent
+from mncp.support.cores import core_count
 from tasks.memory import give_back
 from tasks.step import Call, tell_progress
 

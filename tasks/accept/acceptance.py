@@ -5,8 +5,8 @@ from datetime import timedelta
 import pandas as pd
 
 from mncp import Problem
-from mncp.legs import build_legs
-from mncp.lookup import as_sorted_categories, as_text
+from mncp.problem.legs import build_legs
+from mncp.support.lookup import as_sorted_categories, as_text
 from schemas import limits
 from schemas.findings import in_order
 from schemas.settings import Settings
@@ -21,7 +21,7 @@ from tasks.accept.pooling import pool, warn_if_rounding_drives
 from tasks.accept.route_checks import check_routes
 from tasks.accept.size import past_limits
 from tasks.read import Reading
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
 from tasks.step import step
 from tasks.transit import ROUTE, Routed
 

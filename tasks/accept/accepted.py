@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from mncp import Problem
-from mncp.tables import Tables
+from mncp.problem.changes.tables import Tables
 from schemas.findings import Finding
 from schemas.settings import Settings
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mncp.legs import build_legs
+from mncp.problem.legs import build_legs
 from schemas.settings import RouteSettings
 from tasks.read import Reading
 from tasks.transit import ROUTE

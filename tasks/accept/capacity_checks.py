@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from mncp.lookup import as_text
+from mncp.support.lookup import as_text
 from schemas.columns import NO_LIMIT
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
 from tasks.transit import LANE
 
 TRAFFIC_FACTOR = 100  # a capacity is far above the traffic if it is this many times its peak

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
 
 
 def one_row_for_each_id(parsed: ParsedTable, accepted_rows: pd.DataFrame) -> pd.DataFrame:

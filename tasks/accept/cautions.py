@@ -7,7 +7,7 @@ import pandas as pd
 
 from schemas.findings import Finding
 from tasks.read import Reading
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
 from tasks.transit import LANE
 from tasks.validate.suggestions import Suggester
 

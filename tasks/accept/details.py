@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from mncp.priorities import label_of, weights_of
+from mncp.problem.priorities import label_of, weights_of
 from schemas.settings import Settings
-from tasks.read.parsed import ParsedTable
-from tasks.read.sheet import quoted
-from tasks.read.text import listed_numbers, name_key
+from tasks.read.cells.sheet import quoted
+from tasks.read.cells.text import listed_numbers, name_key
+from tasks.read.tables.parsed import ParsedTable
 
 NAMES = ["unit", "priority"]
 MOST_EXTRA_TONS = 0.05  # shipped, since either figure may have been rounded

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from tasks.read.dates import can_be_swapped, swapped
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
+from tasks.read.values.dates import can_be_swapped, swapped
 
 # Each is far beyond any deployment plan's.
 YEARS = range(2001, 2061)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mncp.legs import payloads_of
+from mncp.problem.legs import payloads_of
 from tasks.accept.cargo_detail import exact_sum, shipped_together
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
 
 # Rows travel together if they agree in all of these, and in their own shares and transit times.
 POOL_KEY = ["port", "destination", "start_day", "end_day", "fixed", "unit", "priority"]

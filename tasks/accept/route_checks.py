@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from mncp.transit import great_circle_miles
+from mncp.problem.transit import great_circle_miles
 from tasks.read import Reading
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
 from tasks.transit import LANE, ROUTE, places_of
 
 # A route contradicts the places of its ends if it is this much shorter than the straight line, or

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mncp.layout import late_days_of
+from mncp.problem.lateness import late_days_of
 from schemas import limits
 
 

@@ -6,9 +6,9 @@ import pandas as pd
 from pydantic import Field
 
 from mncp import Solution
-from mncp.advice.asking import MOST_CHANGES, MOST_SLIP_DAYS, rules_of, steps_of
-from mncp.advice.changes import Rules, is_fixed
-from mncp.advice.figures import figures, tabulate
+from mncp.questions.advice.asking import MOST_CHANGES, MOST_SLIP_DAYS, rules_of, steps_of
+from mncp.questions.advice.changes import Rules, is_fixed
+from mncp.questions.advice.figures import figures, tabulate
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question, Solved

@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from mncp import Solution
-from mncp.tables import Tables
+from mncp.problem.changes.tables import Tables
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.check import Checked

@@ -6,7 +6,7 @@ import pandas as pd
 from pydantic import Field
 
 from mncp import Solution
-from mncp.guards import unknown
+from mncp.problem.guards import unknown
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question
@@ -27,7 +27,7 @@ class Budget(Question):
         return [unknown("mode", mode, modes) for mode in self.add if mode not in modes]
 
     def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
-        from mncp.budgets.asking import budget_problems  # numba is slow to import
+        from mncp.questions.budgets.asking import budget_problems  # numba is slow to import
 
         options = options_of(settings.solve)
         return [
@@ -36,7 +36,7 @@ class Budget(Question):
         ]
 
     def answer(self, base: Solution, results: list[Any]) -> Answer:
-        from mncp.budgets.tables import tabulate  # numba is slow to import
+        from mncp.questions.budgets.tables import tabulate  # numba is slow to import
 
         return Answer(tabulate(base.problem, results).tables())
 

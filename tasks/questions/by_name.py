@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from schemas.settings import SettingsError
+from schemas.settings_file import SettingsError
 from tasks.questions.base import Question
 from warehouse.runs import StoredRun
 

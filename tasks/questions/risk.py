@@ -8,11 +8,10 @@ import pandas as pd
 from pydantic import PositiveInt
 
 from mncp import Solution
-from mncp.layout import NODE_MODE
-from mncp.legs import payloads_of
-from mncp.risk import Spans, Uncertain, solve_sample, spread
-from mncp.scenario.editing import closures_in
-from mncp.transit import exact_days
+from mncp.problem.changes.editing import closures_in
+from mncp.problem.legs import NODE_MODE, payloads_of
+from mncp.problem.transit import exact_days
+from mncp.questions.risk import Spans, Uncertain, solve_sample, spread
 from schemas.settings import Ranges, Settings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question

@@ -8,11 +8,11 @@ import pandas as pd
 
 import mncp
 from mncp import Solution
-from mncp.budgets.network import modes_to_plan
-from mncp.comparison import best
-from mncp.layout import NODE_MODE
-from mncp.scenario.changes import BASE, whole
-from mncp.scenario.faults import faults_of
+from mncp.methods.comparison import best
+from mncp.problem.changes.faults import faults_of
+from mncp.problem.changes.scenario import BASE, whole
+from mncp.problem.legs import NODE_MODE
+from mncp.problem.open_network import modes_to_plan
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.check import check, status_of
@@ -22,7 +22,7 @@ from tasks.solve import solve_each
 from warehouse.run_row import new_id
 
 if TYPE_CHECKING:
-    from mncp.budgets.tables import Budgets
+    from mncp.questions.budgets.tables import Budgets
 
 NODE_FIGURES = [*NODE_MODE, "peak_expansion", "peak_throughput", "total_expansion"]
 MODE_FIGURES = [

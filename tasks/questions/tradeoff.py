@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import Field, NonNegativeFloat
 
 import mncp
-from mncp.lateness import at_cost
+from mncp.methods.waiting import at_cost
 from schemas.settings import Settings, SolveSettings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question

@@ -1,13 +1,13 @@
 """The step `read`: find each table among the input's files, and parse its cells.
 
-Start at `reader.py`. For each table it goes through these:
+Start at `reader.py`. Each of these imports only those below it:
 
-    formats/            a file's bytes become sheets of cells
-    sheet_choice.py     which sheet holds the table, by its title and its header
-    header_checks.py    whether that header will do
-    body.py             which lines are rows, and which are titles, totals or notes
-    column_parser.py    cells become text, numbers and days
-    shape.py, cross_checks.py   faults that no one cell shows
+    tables/     which sheet holds a table, its layout, its values, and faults that no one cell shows
+    sheets/     which lines are rows, and which are titles, totals or notes
+    headers/    finding a header, and whether it will do
+    values/     cells become numbers, days and angles
+    formats/    a file's bytes become sheets of cells
+    cells/      what a sheet and a cell are
 """
 
 from tasks.read.reader import read

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from schemas.columns import TABLES
 from schemas.findings import Finding
-from tasks.read.text import header_key
+from tasks.read.cells.text import header_key
 
 
 @dataclass(frozen=True)

@@ -7,23 +7,23 @@ from contextlib import contextmanager
 from schemas.columns import ON_REQUEST, TABLES
 from schemas.findings import Finding, Refusal
 from schemas.settings import InputSettings, Settings
+from tasks.read.cells.sheet import Row, Sheet, quoted
+from tasks.read.cells.text import name_key
 from tasks.read.files import Input, InputFile
 from tasks.read.formats import has_sheets, read_sheets
-from tasks.read.header_checks import check_header
-from tasks.read.header_finder import HeaderFinder
-from tasks.read.headers import Header, Rank
-from tasks.read.matrix import Ends
-from tasks.read.other_sheets import account_for_sheet
-from tasks.read.parse import parse_table
+from tasks.read.headers.checks import check_header
+from tasks.read.headers.finder import HeaderFinder
+from tasks.read.headers.header import Header, Rank
 from tasks.read.reading import Reading
-from tasks.read.sheet import Row, Sheet, quoted
-from tasks.read.sheet_choice import (
+from tasks.read.tables.matrix import Ends
+from tasks.read.tables.other_sheets import account_for_sheet
+from tasks.read.tables.parse import parse_table
+from tasks.read.tables.sheet_choice import (
     Candidate,
     choose_beside_requirements,
     choose_in_own_file,
     sheets_titled,
 )
-from tasks.read.text import name_key
 from tasks.step import step
 
 # Modes come first, because other tables can have a column for each.

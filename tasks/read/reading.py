@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from mncp.modes import paper_modes
+from mncp.problem.modes import paper_modes
 from schemas.findings import Finding, Severity
-from tasks.read.parsed import ParsedTable
-from tasks.read.text import name_key
+from tasks.read.cells.text import name_key
+from tasks.read.tables.parsed import ParsedTable
 
 
 @dataclass

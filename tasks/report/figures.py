@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from mncp.method_list import METHODS
+from mncp.methods.method_list import METHODS
 from tasks.report.summary.parts import Figure
 from warehouse.runs import StoredRun
 

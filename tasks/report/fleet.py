@@ -5,7 +5,7 @@ from itertools import cycle
 
 import pandas as pd
 
-from mncp.fleets import assets_away, fleets_apart
+from mncp.schedule.fleets import assets_away, fleets_apart
 from tasks.report.figures import DAY, PALETTE, by_mode, chart, label, trace
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Figure, Section, asset_of, counted, joined

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mncp.arrays import Floats
+from mncp.support.arrays import Floats
 from tasks.report.figures import BLUE, GREY, ORANGE, by_mode, label, listed, neediest_first
 from tasks.report.summary.parts import Figure, counted, load_of
 from warehouse.runs import StoredRun, records

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mncp.layout import NODE_MODE
+from mncp.problem.legs import NODE_MODE
 from tasks.report.figures import BLUE, DAY, LINES, by_mode, chart, label, neediest_of, trace
 from tasks.report.run_charts import horizon_of
 from tasks.report.summary.parts import Figure, asset_of

@@ -4,7 +4,7 @@ from itertools import cycle
 
 import pandas as pd
 
-from mncp.lookup import as_text
+from mncp.support.lookup import as_text
 from tasks.report.figures import DAY, PALETTE, chart, label, trace
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import with_tons

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from mncp.advice.changes import is_fixed
-from mncp.guards import REQUIREMENT_COLUMNS
-from mncp.tables import Tables
+from mncp.problem.changes.tables import Tables
+from mncp.problem.guards import REQUIREMENT_COLUMNS
+from mncp.questions.advice.changes import is_fixed
 from schemas.columns import TABLES
-from schemas.settings import FILE_NAME, Settings
+from schemas.settings import Settings
+from schemas.settings_file import FILE_NAME
 from schemas.toml_text import toml_line
 from tasks.accept import Accepted
 from tasks.report.write import Report, ReportError, replacing

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from mncp.budgets.holdups import held_up_at
+from mncp.schedule.holdups import held_up_at
 from tasks.report.figures import BLUE, DAY, GREY, ORANGE, chart, label, listed
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import with_tons

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from mncp.layout import NODE_MODE
-from mncp.slack import one_more_day
+from mncp.problem.legs import NODE_MODE
+from mncp.questions.slack import one_more_day
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Grid, counted, load_of
 from warehouse.problem import stored_problem

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 
-from mncp.scenario.changes import BASE
+from mncp.problem.changes.scenario import BASE
 from schemas.settings import OTHER_TABLES, Settings
 from tasks.questions import Question, questions_named
 from tasks.questions.briefing import briefing
@@ -15,7 +15,7 @@ from warehouse.settings import flat_settings
 # A table's bytes count, and not its path. The others change neither a plan nor a briefing.
 PATHS = tuple(f"input.{table}" for table in OTHER_TABLES)
 OTHER_SECTIONS = ("ingest.", "alerts.", "risk.", "scenarios")
-MEANS = ("teams", "fleet")  # they count only where a question may read them
+RESOURCES = ("teams", "fleet")  # they count only where a question may read them
 
 
 def settings_that_count(flat: dict[str, str], is_briefing: bool) -> dict[str, str]:
@@ -23,7 +23,7 @@ def settings_that_count(flat: dict[str, str], is_briefing: bool) -> dict[str, st
     defaults = flat_settings(Settings())
     counted = {"ingest.brief": "true", "scenarios": flat["scenarios"]} if is_briefing else {}
     for key, value in flat.items():
-        if key in PATHS or key.startswith(OTHER_SECTIONS) or (key in MEANS and not is_briefing):
+        if key in PATHS or key.startswith(OTHER_SECTIONS) or (key in RESOURCES and not is_briefing):
             continue
         # Defaults are left out, so that a release which adds a setting solves nothing again.
         if key in defaults and value != defaults[key]:
@@ -44,7 +44,7 @@ def fingerprint(
     if questions and tuple(questions) != questions_named(briefing(settings)):
         asked = [(question.name, question.model_dump(mode="json")) for question in questions]
         own_settings = {key: flat[key] for key in flat if key.startswith(("risk.", "scenarios"))}
-        own_settings |= {key: flat[key] for key in MEANS if getattr(settings, key)}
+        own_settings |= {key: flat[key] for key in RESOURCES if getattr(settings, key)}
         chosen["questions"] = json.dumps([asked, own_settings], sort_keys=True)
     files = [(file.table, file.sha256) for file in given.files]
     faults = [(fault.code, fault.source) for fault in given.faults]

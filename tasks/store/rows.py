@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from mncp import Solution, compare
-from mncp.comparison import best
-from mncp.guards import REQUIREMENT_COLUMNS
-from mncp.layout import LEG, is_sent
-from mncp.parts import part_numbers
-from mncp.past import GONE_COLUMNS
+from mncp.methods.comparison import best
+from mncp.problem.changes.past import GONE_COLUMNS
+from mncp.problem.guards import REQUIREMENT_COLUMNS
+from mncp.problem.legs import LEG, is_sent
+from mncp.problem.parts import part_numbers
 from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.accept import Accepted
@@ -196,7 +196,7 @@ def _run_row(run: Run) -> dict[str, Any]:
 def _solver_version(settings: Settings) -> str:
     solver = settings.solve.solver
     if solver != "highs" and "mip" in settings.solve.methods:
-        from mncp.mip.other_solvers import version_of
+        from mncp.methods.mip.other_solvers import version_of
 
         return f"{solver} {version_of(solver)}"
     return f"HiGHS {_version('highspy')}"

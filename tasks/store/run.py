@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from mncp.scenario.changes import BASE
-from schemas.settings import Settings, SettingsError
+from mncp.problem.changes.scenario import BASE
+from schemas.settings import Settings
+from schemas.settings_file import SettingsError
 from tasks.accept import Accepted
 from tasks.baseline import Baseline
 from tasks.check import Checked, status_of

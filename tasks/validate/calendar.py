@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tasks.read import Reading
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
 
 SET_C_DAY = "Set c_day under [input] to the date of day 0, or write all the days one way."
 

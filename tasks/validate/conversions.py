@@ -4,12 +4,12 @@ from fractions import Fraction
 
 import pandas as pd
 
-from mncp.exact import typed
-from mncp.modes import CargoSplit
+from mncp.problem.modes import CargoSplit
+from mncp.support.exact import typed
 from schemas.columns import NO_LIMIT
 from schemas.units import ASSETS, HOURS
 from tasks.read import Reading
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
 
 # Capacities are rounded down. But 47.17 tonnes is four trucks of 13 short tons, less a rounding.
 NEARLY_WHOLE = Fraction(1, 100)  # of a load

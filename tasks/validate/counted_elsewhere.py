@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from schemas import limits
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
 from tasks.validate.rollups import LAST_CHARACTER
 
 TOLERANCE_TONS = 0.05  # for each row of a sum, since any may have been rounded

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from tasks.read import Reading
-from tasks.read.mode_words import modes_by_word
-from tasks.read.text import header_key, name_key
+from tasks.read.cells.text import header_key, name_key
+from tasks.read.headers.mode_words import modes_by_word
 
 # The columns of each table that hold such names. The first table's spelling is the one kept.
 NODE_COLUMNS = {

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from schemas import limits
-from tasks.read.line_kinds import TOTAL
-from tasks.read.parsed import ParsedTable
+from tasks.read.sheets.line_kinds import TOTAL
+from tasks.read.tables.parsed import ParsedTable
 
 LAST_CHARACTER = "\U0010ffff"  # it sorts after every other
 TONS_TOLERANCE = 1e-3

@@ -7,10 +7,10 @@ import pandas as pd
 
 from schemas.columns import Column
 from schemas.tables import Failure
-from tasks.read.fill_down import can_be_filled, is_blank
-from tasks.read.parsed import ParsedTable
-from tasks.read.sheet import quoted
-from tasks.read.text import listed_numbers
+from tasks.read.cells.sheet import quoted
+from tasks.read.cells.text import listed_numbers
+from tasks.read.tables.fill_down import can_be_filled, is_blank
+from tasks.read.tables.parsed import ParsedTable
 
 # The columns whose values make rows clash, for the rules about several rows.
 KEYS = {

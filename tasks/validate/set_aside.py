@@ -6,8 +6,8 @@ import pandas as pd
 
 from schemas import limits
 from schemas.findings import Finding
-from tasks.read.parsed import WHOLE_ROW, ParsedTable
-from tasks.read.text import listed_numbers
+from tasks.read.cells.text import listed_numbers
+from tasks.read.tables.parsed import WHOLE_ROW, ParsedTable
 from tasks.validate.counted_elsewhere import counted_elsewhere
 
 LONGEST_WINDOW = 365  # days, of a row that is set aside without a warning

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tasks.read.parsed import ParsedTable
+from tasks.read.tables.parsed import ParsedTable
 
 
 def close_steps(parsed: ParsedTable) -> None:

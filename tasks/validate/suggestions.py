@@ -4,7 +4,7 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 
-from tasks.read.text import name_key
+from tasks.read.cells.text import name_key
 
 MOST_SUGGESTIONS = 200  # each compares a name with every node, which is slow
 LONGEST_NAME = 100  # characters that are compared

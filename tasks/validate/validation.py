@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mncp.modes import complete_modes
+from mncp.problem.modes import complete_modes
 from schemas import limits, tables
 from schemas.settings import Settings
 from tasks.read import Reading
-from tasks.read.parsed import ParsedTable
-from tasks.read.sheet import shown
+from tasks.read.cells.sheet import shown
+from tasks.read.tables.parsed import ParsedTable
 from tasks.step import step
 from tasks.validate.calendar import count_days
 from tasks.validate.conversions import convert_by_modes

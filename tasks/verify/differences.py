@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mncp.arrays import Mask
-from tasks.read.sheet import shown
+from mncp.support.arrays import Mask
+from tasks.read.cells.sheet import shown
 from warehouse.runs import records
 
 # The columns that say which row a row is. The others are its figures.

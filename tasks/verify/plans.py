@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from importlib import import_module
 
 from mncp import Problem, Solution
-from mncp.audit import plan_faults, plan_of, prices_of, proven_bound, proves_infeasible
-from mncp.comparison import best
-from mncp.outcome import Outcome
-from mncp.prices import Prices
+from mncp.methods.comparison import best
+from mncp.methods.outcome import Outcome
+from mncp.schedule.audit import plan_faults, plan_of, prices_of, proven_bound, proves_infeasible
+from mncp.schedule.prices import Prices
 from tasks.accept import Accepted
 from tasks.questions import answered_by
 from tasks.store.rows import solution_tables

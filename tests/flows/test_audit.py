@@ -106,7 +106,9 @@ def test_rerun_needs_only_the_warehouse(cli):
 
 
 def test_a_plan_that_fails_its_check_is_never_stored(cli, monkeypatch):
-    monkeypatch.setattr("mncp.heuristic.even_spread", lambda network: 0 * network.days_late())
+    monkeypatch.setattr(
+        "mncp.methods.heuristic.even_spread", lambda network: 0 * network.days_late()
+    )
     assert "FOOD by road leaves cargo behind" in cli("run", TINY, "--direct", status=1).out
     assert sql("SELECT status, (SELECT count(*) FROM solutions) FROM runs") == [("failed", 0)]
     cli("verify", "latest")

@@ -49,7 +49,7 @@ def test_the_terminal_has_the_first_screen_and_show_has_all(plan, cli, no_worker
     ("broken", "question", "table"),
     [
         ("tasks.questions.advice.steps_of", "advice", "advice_searches"),
-        ("mncp.budgets.asking.BudgetProblem.solve", "budget", "budgets"),
+        ("mncp.questions.budgets.asking.BudgetProblem.solve", "budget", "budgets"),
         ("tasks.questions.scenarios.tables_of_plan", "scenarios", "scenario_totals"),
     ],
 )
@@ -75,7 +75,7 @@ def test_a_question_that_kills_its_worker_loses_no_other(plan, cli, in_every_pro
     in_every_process(
         "import os, sys\n"
         "sys.addaudithook(lambda event, about: event == 'import' "
-        "and about[0] == 'mncp.advice.method' and os._exit(9))"
+        "and about[0] == 'mncp.questions.advice.method' and os._exit(9))"
     )
     assert "Not answered. Its process died" in cli("brief", plan, "--direct", status=1).out
     assert answered() == {"budgets", "scenario_totals"}

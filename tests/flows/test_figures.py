@@ -201,8 +201,8 @@ def test_briefings_that_ask_differently_have_other_fingerprints(cli):
 
 
 def test_advice_finds_the_only_row_that_may_change(cli, monkeypatch):
-    monkeypatch.setattr("mncp.advice.method.LEAST_SHORTLIST", 2)
-    monkeypatch.setattr("mncp.advice.method.SHORTLIST_FOR_A_CHANGE", 2)
+    monkeypatch.setattr("mncp.questions.advice.params.PARAMS.least_shortlist", 2)
+    monkeypatch.setattr("mncp.questions.advice.params.PARAMS.shortlist_per_change", 2)
     heavy = "".join(f"\nH{n},P,D,900,0,1" for n in range(12))
     write_files(
         "plan",

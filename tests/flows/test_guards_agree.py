@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import mncp
-from mncp.legs import build_legs
-from mncp.modes import complete_modes
+from mncp.problem.legs import build_legs
+from mncp.problem.modes import complete_modes
 from schemas import tables
 from schemas.columns import TABLES
 

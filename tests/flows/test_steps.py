@@ -93,8 +93,8 @@ def test_a_question_has_its_work_its_check_and_its_words(name):
 
 
 METHOD = """
-from mncp.heuristic import trimmed_spread
-from mncp.outcome import Outcome
+from mncp.methods.heuristic import trimmed_spread
+from mncp.methods.outcome import Outcome
 
 def find_plan(network, options):
     return Outcome(trimmed_spread(network))
@@ -151,7 +151,7 @@ def test_a_new_method_and_a_new_question_take_only_what_the_manual_says(tmp_path
     for package in ("flows", "tasks", "warehouse", "schemas", "mncp"):
         shutil.copytree(ROOT / package, Path("copy", package))
     Path("copy/mncp/trimmed.py").write_text(METHOD)
-    listed = Path("copy/mncp/method_list.py")
+    listed = Path("copy/mncp/methods/method_list.py")
     line = '    "trimmed": Method("mncp.trimmed"),\n'
     listed.write_text(listed.read_text().replace('    "mip":', line + '    "mip":'))
     Path("copy/tasks/questions/multiples.py").write_text(WORK)

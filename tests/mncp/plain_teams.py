@@ -8,8 +8,8 @@ from collections import Counter, defaultdict
 from math import inf
 
 import mncp
-from mncp.fleets import handling_of
-from mncp.resourcing.audit import Schedule, faults_of
+from mncp.problem.resources import handling_of
+from mncp.questions.teams.audit import Schedule, faults_of
 from tests.mncp.mixed import CLOSE, drawn_scenario, with_a_past
 from tests.mncp.plain_model import NODES, Case, Model
 from tests.mncp.seeds import check_seeds

@@ -5,9 +5,9 @@ import pyomo.environ as pyo
 import pytest
 
 import mncp
-from mncp.mip import blocks
-from mncp.mip.loads import Core
-from mncp.mip.program import load
+from mncp.methods.mip import blocks
+from mncp.methods.mip.loads import Core
+from mncp.methods.mip.program import load
 from tests.support import trucks
 
 SEVEN_LOADS = [("A", "P", "D", 7, 0, 3)]  # which may leave on days 0, 1 and 2

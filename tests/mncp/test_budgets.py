@@ -3,11 +3,11 @@ import random
 import pytest
 
 import mncp
-from mncp.budgets import method
-from mncp.budgets.audit import faults_of, plan_from_tables
-from mncp.budgets.network import Mode
-from mncp.budgets.opening import opening_of
 from mncp.generate import large_problem, problem_of
+from mncp.problem.open_network import Mode
+from mncp.questions.budgets import method
+from mncp.questions.budgets.audit import faults_of, plan_from_tables
+from mncp.questions.budgets.opening import opening_of
 from tests.mncp.oracles import least_lateness
 from tests.support import THEATER, frames, trucks
 

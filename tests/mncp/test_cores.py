@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from mncp.cores import Cores
+from mncp.support.cores import Cores
 
 
 def test_results_come_in_order_and_work_is_side_by_side():

@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import mncp
-from mncp.budgets.bound import proven_bound
-from mncp.budgets.crew_bound import crew_bound
-from mncp.budgets.transportation import day_prices
 from mncp.generate import large_problem, problem_of
+from mncp.questions.budgets.bound import proven_bound
+from mncp.questions.budgets.crew_bound import crew_bound
+from mncp.questions.budgets.transportation import day_prices
 from tests.mncp.oracles import least_lateness
 from tests.mncp.test_budgets import answer_of
 from tests.support import trucks

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import mncp
-from mncp.options import Options
-from mncp.risk import Spans, Uncertain, draw, spread
+from mncp.methods.options import Options
+from mncp.questions.risk import Spans, Uncertain, draw, spread
 from tests.support import HEADER, trucks
 
 EXACT = ["leveling", "mip"]

@@ -4,21 +4,19 @@ import numpy as np
 import pytest
 
 import mncp
-from mncp.advice import choices
-from mncp.audit import plan_faults
-from mncp.budgets import care
-from mncp.budgets.dispatch import dispatch
-from mncp.budgets.network import Mode, Plan
-from mncp.budgets.strays import without_strays
 from mncp.generate import large_problem, problem_of
+from mncp.problem.open_network import Mode, Plan
+from mncp.questions.budgets.strays import without_strays
+from mncp.schedule.audit import plan_faults
+from mncp.schedule.dispatch import dispatch
 from tests.mncp.test_advice import by_hand
 from tests.mncp.test_budgets import audited
 from tests.support import PACIFIC, THEATER, frames, sql, trucks
 
 
 def as_if_large(monkeypatch):
-    monkeypatch.setattr(care, "MANY_LEGS", 1)
-    monkeypatch.setattr(choices, "LARGE", 1)
+    monkeypatch.setattr("mncp.questions.budgets.params.PARAMS.many_legs", 1)
+    monkeypatch.setattr("mncp.questions.advice.params.PARAMS.large_departures", 1)
 
 
 def test_quick_budgets_are_valid_and_nearly_as_good(monkeypatch):

@@ -11,11 +11,11 @@ from scipy.stats import spearmanr
 import mncp
 from benchmarks.shapes import shapes
 from mncp import compiled
-from mncp.audit import plan_faults, prices_of, proven_bound
-from mncp.clock import Clock
 from mncp.generate import large_problem, problem_of, with_capacity
-from mncp.leveling import preparation, stages
-from mncp.slack import one_more_day
+from mncp.methods.leveling import preparation, stages
+from mncp.questions.slack import one_more_day
+from mncp.schedule.audit import plan_faults, prices_of, proven_bound
+from mncp.support.clock import Clock
 from tests.support import ROOT, TINY, frames, python, trucks
 
 
@@ -88,7 +88,7 @@ def test_compiling_happens_once():
     preparation.compile_loops()
     ran = python("""
 from numba.core import event
-from mncp.leveling.preparation import compile_loops
+from mncp.methods.leveling.preparation import compile_loops
 import mncp, mncp.generate as g
 with event.install_recorder("numba:compile") as compiles:
     mncp.solve(g.problem_of(g.with_capacity(g.random_problem(50, 10, 30), 1)))
@@ -119,14 +119,18 @@ def test_numbas_private_options_are_still_there_and_loops_compile_without_them(m
 @pytest.mark.slow
 def test_an_upgrade_of_any_source_compiles_the_loops_afresh():
     shutil.copytree(ROOT / "mncp", "mncp", ignore=shutil.ignore_patterns("__pycache__"))
-    header = "from mncp.compiled import compiled, inner\n"
-    Path("mncp/leveling/loop.py").write_text(
-        header + "from mncp.leveling.part import part\n@compiled\ndef loop(): return part()"
+    header = "from mncp.support.compiled import compiled, inner\n"
+    Path("mncp/methods/leveling/loop.py").write_text(
+        header + "from mncp.methods.leveling.part import part\n@compiled\ndef loop(): return part()"
     )
 
     def result(value):
-        Path("mncp/leveling/part.py").write_text(header + f"@inner\ndef part(): return {value}")
-        ran = python("from mncp.leveling.loop import *; print(loop(), len(loop.stats.cache_hits))")
+        Path("mncp/methods/leveling/part.py").write_text(
+            header + f"@inner\ndef part(): return {value}"
+        )
+        ran = python(
+            "from mncp.methods.leveling.loop import *; print(loop(), len(loop.stats.cache_hits))"
+        )
         return ran.stdout.split() or ran.stderr
 
     assert [result(1), result(1), result(22)] == [["1", "0"], ["1", "1"], ["22", "0"]]
@@ -156,7 +160,7 @@ def test_the_loops_run_as_plain_python_for_a_debugger():
     ran = python(
         f"""
 import inspect, mncp, pandas as pd
-from mncp.leveling.pdhg import take_steps
+from mncp.methods.leveling.pdhg import take_steps
 names = ("requirements", "distances", "capacities", "modes")
 tables = {{name: pd.read_csv(rf"{TINY}/{{name}}.csv") for name in names}}
 print(inspect.isfunction(take_steps), mncp.solve(mncp.Problem.from_frames(**tables)).objective)

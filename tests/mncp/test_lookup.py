@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mncp.lookup import as_categories, as_text, positions
+from mncp.support.lookup import as_categories, as_text, positions
 
 NAMES = ["name", "mode", "day"]
 

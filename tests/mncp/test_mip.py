@@ -11,10 +11,10 @@ import psutil
 import pytest
 
 import mncp
-from mncp import child
-from mncp.audit import plan_faults
 from mncp.generate import large_problem, problem_of, random_problem, with_capacity
-from mncp.mip import process
+from mncp.methods.mip import process
+from mncp.schedule.audit import plan_faults
+from mncp.support import child
 from tests.support import (
     CLEAN,
     MNCP,

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import mncp
-from mncp.exact import ceil_product
 from mncp.generate import problem_of, random_problem
-from mncp.transit import great_circle_miles
+from mncp.problem.transit import great_circle_miles
+from mncp.support.exact import ceil_product
 from tests.support import CLEAN, frames
 
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from mncp.budgets.network import Mode
-from mncp.mip.blocks import add_lateness
-from mncp.mip.loads import Core
-from mncp.network import NO_LIMIT
-from mncp.resourcing import blocks
-from mncp.resourcing.covers import covers_of
-from mncp.resourcing.haul import Teams, Vehicles
+from mncp.methods.mip.blocks import add_lateness
+from mncp.methods.mip.loads import Core
+from mncp.problem.network import NO_LIMIT
+from mncp.problem.open_network import Mode
+from mncp.problem.resources import Teams, Vehicles
+from mncp.questions.teams import blocks
+from mncp.questions.teams.covers import covers_of
 from tests.mncp.test_blocks import SEVEN_LOADS, least
 from tests.support import trucks
 

@@ -4,7 +4,7 @@ import pytest
 
 import mncp
 from mncp.generate import problem_of
-from mncp.resourcing.audit import Schedule, faults_of
+from mncp.questions.teams.audit import Schedule, faults_of
 from tests.mncp.plain_teams import check_case
 from tests.support import THEATER, frames, trucks
 from warehouse.runs import records

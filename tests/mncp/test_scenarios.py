@@ -3,7 +3,7 @@ import pytest
 
 import mncp
 from mncp.generate import problem_of
-from mncp.modes import paper_modes
+from mncp.problem.modes import paper_modes
 from tests.support import HEADER, THEATER, TRUCKS, frames
 
 
@@ -142,6 +142,6 @@ def test_delayed_cargo_is_on_time_if_it_can_be_and_else_may_wait(days, objective
 def test_what_cannot_be_meant_is_refused_before_anything_is_solved(
     tables, change, words, monkeypatch
 ):
-    monkeypatch.setattr("mncp.scenario.solving.solve", None)
+    monkeypatch.setattr("mncp.questions.scenarios.solve", None)
     with pytest.raises(mncp.InputError, match=words):
         solved(tables, change)

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import mncp
 from benchmarks.warm import CHANGES, changed, loads_moved
-from mncp.audit import plan_faults, prices_of, proven_bound
 from mncp.generate import large_problem, problem_of
-from mncp.leveling import pdhg, relaxation, stages
-from mncp.risk import Spans, Uncertain, solve_sample
+from mncp.methods.leveling import pdhg, relaxation
+from mncp.questions.risk import Spans, Uncertain, solve_sample
+from mncp.schedule.audit import plan_faults, prices_of, proven_bound
 from tests.mncp.oracles import Small
 from tests.support import THEATER, frames, trucks
 
@@ -88,7 +88,7 @@ def test_a_start_from_any_other_problem_still_brackets_the_optimum(how):
 @pytest.mark.slow
 def test_one_part_uses_every_core_and_gives_the_same_plan_on_any_number(monkeypatch):
     monkeypatch.setattr(relaxation, "THREAD_DEPARTURES", 500)
-    monkeypatch.setattr(stages, "STEPS", 100)
+    monkeypatch.setattr("mncp.methods.leveling.params.PARAMS.steps", 100)
     shared, step = [], pdhg.primal_step
     monkeypatch.setattr(pdhg, "primal_step", lambda *a: (shared.append(a[4]), step(*a)))
     problem = problem_of(large_problem())

@@ -53,8 +53,8 @@ def test_every_import_path_that_it_had_still_works(release):
 
 
 def test_a_module_that_has_moved_is_one_module_by_either_path():
-    for old, new in MOVED.items():
-        assert import_module(old) is import_module(new)
+    for old, new in (MOVED | {"leveling.search": "methods.leveling.search"}).items():
+        assert import_module(f"mncp.{old}") is import_module(f"mncp.{new}")
 
 
 @each_release

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from flows.cli.template import settings_template
-from schemas.settings import Settings, SettingsError, all_keys
+from schemas.settings import Settings, all_keys
+from schemas.settings_file import SettingsError
 from tests.support import CLEAN, sql
 from warehouse.settings import flat_settings, settings_from
 

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from schemas import limits
 from schemas.findings import Refusal
-from tasks.read.size_checks import check_unpacked
+from tasks.read.cells.size_checks import check_unpacked
 
 ENCRYPTED = 0x1  # a bit among the flags of a zip file's member
 TAR_SIGNATURE = b"ustar"

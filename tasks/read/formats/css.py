@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tasks.read.sheet import Look
+from tasks.read.cells.sheet import Look
 
 # What browsers do by themselves, and what the usual libraries do, whose files a saved page lacks.
 USUAL_STYLES = """

@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from schemas.findings import Finding, Refusal
+from tasks.read.cells.sheet import Sheet
 from tasks.read.formats.refusals import SAVE_AS
-from tasks.read.sheet import Sheet
 
 # UTF-32 comes first, because its mark starts with that of UTF-16.
 BYTE_ORDER_MARKS = {

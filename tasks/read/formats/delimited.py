@@ -9,11 +9,10 @@ from typing import cast
 
 from schemas import limits
 from schemas.findings import Refusal
+from tasks.read.cells.sheet import HEADER_ROWS, Cell, HeaderScore, Row, Sheet
+from tasks.read.cells.size_checks import check_size
 from tasks.read.formats.fixed_width import LEAST_COLUMNS, read_fixed_width
 from tasks.read.formats.refusals import unknown_format
-from tasks.read.header_finder import HEADER_ROWS, HeaderScore
-from tasks.read.sheet import Cell, Row, Sheet
-from tasks.read.size_checks import check_size
 
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 JSON_START = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')  # {" or [[ or [{

@@ -7,7 +7,9 @@ from pathlib import PurePosixPath
 
 from schemas import limits
 from schemas.findings import Finding, Refusal, Severity
-from schemas.settings import FILE_NAME
+from schemas.settings_file import FILE_NAME
+from tasks.read.cells.sheet import HeaderScore, Sheet, filled
+from tasks.read.cells.size_checks import check_size, check_unpacked
 from tasks.read.files import table_named
 from tasks.read.formats import archive, ods, web_page, xls, xlsb, xlsx, xml_2003
 from tasks.read.formats.decoding import decode
@@ -15,9 +17,6 @@ from tasks.read.formats.delimited import read_delimited
 from tasks.read.formats.package import Package
 from tasks.read.formats.parquet import read_parquet
 from tasks.read.formats.refusals import not_a_workbook, refused_if_damaged, unknown_format
-from tasks.read.header_finder import HeaderScore
-from tasks.read.sheet import Sheet, filled
-from tasks.read.size_checks import check_size, check_unpacked
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".psv", ".dat", ".prn")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".fods")

@@ -11,9 +11,8 @@ import re
 from bisect import bisect
 from typing import NamedTuple
 
-from tasks.read.header_finder import HEADER_ROWS, HeaderScore
-from tasks.read.sheet import Row, Sheet
-from tasks.read.size_checks import check_size
+from tasks.read.cells.sheet import HEADER_ROWS, HeaderScore, Row, Sheet
+from tasks.read.cells.size_checks import check_size
 
 WORD = re.compile(r"\S+")
 PHRASE = re.compile(r"\S+(?: \S+)*")  # words with single spaces between them

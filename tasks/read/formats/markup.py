@@ -6,10 +6,10 @@ from html.parser import HTMLParser
 from typing import NamedTuple
 
 from schemas.findings import Refusal
+from tasks.read.cells.sheet import PLAIN, Look, StruckText
+from tasks.read.cells.size_checks import check_size
 from tasks.read.formats.css import Names, StyleSheet, look_of, names_of
 from tasks.read.formats.rich_text import Run, join_runs
-from tasks.read.sheet import PLAIN, Look, StruckText
-from tasks.read.size_checks import check_size
 
 Attributes = dict[str, str | None]
 

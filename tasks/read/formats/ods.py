@@ -13,10 +13,7 @@ from itertools import product
 from typing import IO
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from tasks.read.formats.package import Package
-from tasks.read.formats.refusals import not_a_workbook, password_protected
-from tasks.read.formats.rich_text import Run, join_runs
-from tasks.read.sheet import (
+from tasks.read.cells.sheet import (
     MOST_COLUMNS,
     PLAIN,
     BadCell,
@@ -27,7 +24,10 @@ from tasks.read.sheet import (
     Sheet,
     StruckText,
 )
-from tasks.read.size_checks import check_size
+from tasks.read.cells.size_checks import check_size
+from tasks.read.formats.package import Package
+from tasks.read.formats.refusals import not_a_workbook, password_protected
+from tasks.read.formats.rich_text import Run, join_runs
 
 # The parts of the zip file.
 CONTENT = "content.xml"

@@ -7,9 +7,8 @@ import duckdb
 
 from schemas import limits
 from schemas.findings import Finding, Refusal
-from tasks.read.header_finder import HeaderScore
-from tasks.read.sheet import Cell, Row, Sheet
-from tasks.read.size_checks import check_size, check_unpacked
+from tasks.read.cells.sheet import Cell, HeaderScore, Row, Sheet
+from tasks.read.cells.size_checks import check_size, check_unpacked
 from warehouse.connection import OFFLINE, Database, quote_name
 
 # DuckDB's types whose values are taken as they are. Others are read as text.

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from tasks.read.sheet import PLAIN, Look, StruckText
+from tasks.read.cells.sheet import PLAIN, Look, StruckText
 
 SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 # A number format has a part for each kind of value. With every part empty, it shows nothing.

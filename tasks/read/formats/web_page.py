@@ -8,11 +8,11 @@ import re
 from collections.abc import Iterator
 
 from schemas.findings import Finding
+from tasks.read.cells.sheet import BadCell, Cell, MergedRange, Sheet, StruckText, quoted
+from tasks.read.cells.size_checks import check_size
+from tasks.read.cells.text import ERRORS
 from tasks.read.formats.markup import PageCell, PageRow, PageTable, parse_page
 from tasks.read.formats.refusals import unknown_format
-from tasks.read.sheet import BadCell, Cell, MergedRange, Sheet, StruckText, quoted
-from tasks.read.size_checks import check_size
-from tasks.read.text import ERRORS
 
 # <?xml, <!DOCTYPE, or a tag that pages start with.
 PAGE_START = re.compile(

@@ -7,10 +7,10 @@ from typing import Any
 
 import xlrd
 
+from tasks.read.cells.sheet import PLAIN, BadCell, Cell, Look, MergedRange, Sheet, trimmed
 from tasks.read.formats.refusals import password_protected, unknown_format
 from tasks.read.formats.rich_text import FontChange, apply_fonts, shows_nothing
 from tasks.read.formats.xls_repair import with_texts_recounted
-from tasks.read.sheet import PLAIN, BadCell, Cell, Look, MergedRange, Sheet, trimmed
 
 # The file is a container of named streams. These names tell what it holds.
 WORKBOOK_STREAMS = ("Workbook", "WORKBOOK", "Book", "BOOK")

@@ -11,6 +11,18 @@ from typing import cast
 
 from schemas import limits
 from schemas.findings import Refusal
+from tasks.read.cells.sheet import (
+    MOST_COLUMNS,
+    PLAIN,
+    Cell,
+    Look,
+    MergedRange,
+    Place,
+    Row,
+    Sheet,
+    trimmed,
+)
+from tasks.read.cells.size_checks import CELLS_PER_FILLED_CELL, check_size
 from tasks.read.formats.package import Package
 from tasks.read.formats.rich_text import FontChange, apply_fonts, shows_nothing
 from tasks.read.formats.xls import error_cell
@@ -25,18 +37,6 @@ from tasks.read.formats.xlsb_records import (
     records_of_type,
     text_at,
 )
-from tasks.read.sheet import (
-    MOST_COLUMNS,
-    PLAIN,
-    Cell,
-    Look,
-    MergedRange,
-    Place,
-    Row,
-    Sheet,
-    trimmed,
-)
-from tasks.read.size_checks import CELLS_PER_FILLED_CELL, check_size
 
 # Record types, with their names in the specification.
 ERROR_CELL = 3  # BrtCellError

@@ -13,10 +13,10 @@ from typing import cast
 from xml.etree import ElementTree
 
 from schemas.findings import Finding
+from tasks.read.cells.sheet import MergedRange, Row, Sheet, trimmed
 from tasks.read.formats.package import Package
 from tasks.read.formats.xlsx_inspection import column_number, inspect_sheet, unusual_texts
 from tasks.read.formats.xlsx_looks import hidden_columns, hidden_rows, read_styles
-from tasks.read.sheet import MergedRange, Row, Sheet, trimmed
 
 # <mergeCell ref="B2:B4"/>
 MERGED_CELL = re.compile(rb"""mergeCell [^>]*?ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")

@@ -14,10 +14,10 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from schemas import limits
+from tasks.read.cells.sheet import BadCell, Cell, Look, Place
+from tasks.read.cells.size_checks import CELLS_PER_FILLED_CELL, check_size
 from tasks.read.formats.rich_text import Run, join_runs
 from tasks.read.formats.xlsx_looks import is_struck
-from tasks.read.sheet import BadCell, Cell, Look, Place
-from tasks.read.size_checks import CELLS_PER_FILLED_CELL, check_size
 
 # A cell's types.
 ERROR = "e"

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from tasks.read.cells.sheet import MOST_COLUMNS, PLAIN, Look
 from tasks.read.formats.rich_text import shows_nothing
-from tasks.read.sheet import MOST_COLUMNS, PLAIN, Look
 
 ROW_TAG = re.compile(rb"<(?:\w+:)?row\b[^>]*>")
 COLUMN_TAG = re.compile(rb"<(?:\w+:)?col [^>]*>")

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from datetime import datetime
 from xml.etree.ElementTree import Element, iterparse
 
+from tasks.read.cells.sheet import MOST_COLUMNS, PLAIN, BadCell, Cell, Look, MergedRange, Sheet
+from tasks.read.cells.size_checks import check_size
 from tasks.read.formats.rich_text import Run, join_runs, shows_nothing
-from tasks.read.sheet import MOST_COLUMNS, PLAIN, BadCell, Cell, Look, MergedRange, Sheet
-from tasks.read.size_checks import check_size
 
 NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
 SS = f"{{{NAMESPACE}}}"  # as ElementTree puts it before a name

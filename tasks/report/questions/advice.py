@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from mncp.layout import NODE_MODE
+from mncp.problem.legs import NODE_MODE
 from tasks.questions.advice import figures_by_step
 from tasks.report.figures import BLUE, ORANGE, by_mode, chart, label, trace
 from tasks.report.summary.calendar import Calendar

@@ -56,10 +56,12 @@ def kept_throughout(run: StoredRun) -> dict[str, int]:
 
 def with_budget(budget: Row) -> str:
     """Such as `by road with nothing added`."""
-    if not budget["budget"]:
-        return f"by {budget['mode']} with nothing added"
-    more = counted(budget["budget"], load_of(budget["mode"]))
-    return f"by {budget['mode']} with {more} a day added"
+    return f"by {budget['mode']} with {_addition(budget)} added"
+
+
+def _addition(budget: Row) -> str:
+    amount = budget["budget"]
+    return f"{counted(amount, load_of(budget['mode']))} a day" if amount else "nothing"
 
 
 def _removes(budget: Row, first: Row) -> str:
@@ -69,7 +71,7 @@ def _removes(budget: Row, first: Row) -> str:
 
 
 def _outcome(run: StoredRun, budget: Row) -> str:
-    start = f"B{with_budget(budget)[1:]},"
+    start = f"By {budget['mode']} with {_addition(budget)} added,"
     closes = f"The last cargo closes on {Calendar.of(run).day(budget['last_day'])}."
     if odd := budget["budget"] % budget["step"]:
         closes += f" In crews of {budget['step']:,}, {odd:,} of the budget cannot be used."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mncp.risk import PERCENTILES, interval, percentile
+from mncp.questions.risk import PERCENTILES, interval, percentile
 from tasks.report.figures import ORANGE, by_mode, chart, label, listed
 from tasks.report.summary.lateness import bought
 from tasks.report.summary.parts import Figure, Grid, Section, counted, load_of

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mncp.scenario.changes import BASE
+from mncp.problem.changes.scenario import BASE
 from tasks.report.figures import by_mode
 from tasks.report.summary.lateness import closing_late, how_late, with_past
 from tasks.report.summary.parts import Grid, Section, counted

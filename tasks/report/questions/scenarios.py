@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from mncp.layout import NODE_MODE
-from mncp.scenario.changes import BASE
+from mncp.problem.changes.scenario import BASE
+from mncp.problem.legs import NODE_MODE
 from tasks.questions.scenarios import NODE_FIGURES
 from tasks.report.figures import BLUE, GREY, by_mode, chart, label, listed
 from tasks.report.priorities import is_weighted, priority_grids

@@ -1,7 +1,7 @@
 """What can be said of a run before its questions are answered, and it is stored."""
 
 from mncp import Solution
-from mncp.comparison import best
+from mncp.methods.comparison import best
 from tasks.report.summary.parts import counted, joined, load_of
 from tasks.report.summary.reading import lead
 from tasks.store import Run

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from mncp.layout import LEG
-from mncp.lookup import as_categories, positions
+from mncp.problem.legs import LEG
+from mncp.support.lookup import as_categories, positions
 from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Summary, Tile, counted, figure, plural

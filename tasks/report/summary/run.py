@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from mncp.method_list import METHODS
-from mncp.scenario.changes import BASE
-from mncp.solution import gap
+from mncp.methods.method_list import METHODS
+from mncp.methods.solution import gap
+from mncp.problem.changes.scenario import BASE
 from tasks.report.fleet import fleet_section
 from tasks.report.ports import ports_section
 from tasks.report.summary.calendar import Calendar

@@ -1,6 +1,6 @@
 """What to say when no plan keeps the limits on expansion."""
 
-from mncp.layout import NODE_MODE
+from mncp.problem.legs import NODE_MODE
 from tasks.questions.scenarios import never_arrives
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Grid, Summary, counted

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from mncp import Problem, Solution
-from mncp.advice.changes import Change, lawful_changes, revised, with_shorter_slips
-from mncp.advice.figures import NODE_FIGURES, changes_in, described, figures
-from mncp.audit import plan_faults, plan_of
-from mncp.outcome import Outcome
-from mncp.restating import restated_like
+from mncp.methods.outcome import Outcome
+from mncp.methods.restating import restated_like
+from mncp.questions.advice.changes import Change, lawful_changes, revised, with_shorter_slips
+from mncp.questions.advice.figures import NODE_FIGURES, changes_in, described, figures
+from mncp.schedule.audit import plan_faults, plan_of
 from tasks.accept import Accepted
 from tasks.questions import BASE_METHOD
 from tasks.questions.advice import Advise, figures_by_step

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from mncp import Problem
-from mncp.budgets.audit import faults_of, plan_from_tables
-from mncp.budgets.network import Mode
-from mncp.budgets.opening import opening_of
-from mncp.budgets.tables import Budgets, tabulate
+from mncp.problem.open_network import Mode
+from mncp.questions.budgets.audit import faults_of, plan_from_tables
+from mncp.questions.budgets.opening import opening_of
+from mncp.questions.budgets.tables import Budgets, tabulate
 from tasks.accept import Accepted
 from tasks.questions.budget import of_budget
 from tasks.verify.differences import differences

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from mncp.layout import NODE_MODE
-from mncp.risk import spread
+from mncp.problem.legs import NODE_MODE
+from mncp.questions.risk import spread
 from tasks.accept import Accepted
 from tasks.verify.differences import differences
 from warehouse.runs import StoredRun

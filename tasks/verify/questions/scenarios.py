@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mncp.budgets.built import with_peaks_built
-from mncp.scenario.changes import BASE
+from mncp.problem.changes.scenario import BASE
+from mncp.questions.budgets.built import with_peaks_built
 from tasks.accept import Accepted
 from tasks.questions import BASE_METHOD
 from tasks.questions.scenarios import tables_of_plan, tables_on_base

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mncp.prices import MARGIN
+from mncp.schedule.prices import MARGIN
 from tasks.accept import Accepted
 from tasks.verify.differences import differences
 from warehouse.runs import StoredRun

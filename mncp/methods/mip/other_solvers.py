@@ -1,0 +1,92 @@
+"""Solves the model with any other solver that Pyomo knows."""
+
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.tempfiles import TempfileManager
+from pyomo.opt import SolverStatus, TerminationCondition
+
+from mncp.methods.mip.messages import Request, SolverError, Update
+from mncp.schedule.objective import score
+
+# Each solver's own names for the time limit and the relative gap.
+OPTIONS = {
+    "cbc": ("sec", "ratio"),
+    "cplex": ("timelimit", "mip_tolerances_mipgap"),
+    "glpk": ("tmlim", "mipgap"),
+    "gurobi": ("TimeLimit", "MIPGap"),
+    "highs": ("time_limit", "mip_rel_gap"),
+    "scip": ("limits/time", "limits/gap"),
+    "xpress": ("maxtime", "miprelstop"),
+}
+OUT_OF_TIME = (TerminationCondition.maxTimeLimit, TerminationCondition.intermediateNonInteger)
+
+
+def find(name: str) -> Any:
+    """Pyomo's solver of this name. Raises if it is not installed."""
+    solver = pyo.SolverFactory(name) if name in pyo.SolverFactory else None
+    if solver is None or not solver.available(exception_flag=False):
+        raise SolverError(
+            f"Pyomo finds no installed solver named {name!r}. Install it, or use the "
+            "default, highs."
+        )
+    return solver
+
+
+def version_of(name: str) -> str:
+    """A solver's version, as a run records it."""
+    try:
+        return ".".join(map(str, find(name).version() or ())) or "(version unknown)"
+    except SolverError:
+        return "(not installed)"
+
+
+def solve(model: Any, request: Request, folder: Path) -> Update:
+    """Solve the model, with the solver's files in `folder`."""
+    folder.mkdir(0o700, exist_ok=True)
+    TempfileManager.tempdir = str(folder)
+    log = folder / "solver.log"
+    solver = find(request.solver)
+    results = solver.solve(model, load_solutions=False, **_arguments(solver, request, log))
+
+    condition = results.solver.termination_condition
+    if condition == TerminationCondition.infeasible:
+        return Update(ending="infeasible")
+    plan = None
+    if len(results.solution):
+        results.solver.status = SolverStatus.ok  # or Pyomo will not load a plan that was cut short
+        model.solutions.load_from(results)
+        plan = np.rint([variable.value or 0 for variable in model.loads.values()]).astype(np.int64)
+    elif condition not in OUT_OF_TIME:
+        raise SolverError(f"{request.solver} ended with no plan: {condition}.")
+
+    solved = condition == TerminationCondition.optimal
+    bound = results.problem.lower_bound
+    bound = float(bound) if isinstance(bound, int | float) else 0.0
+    if "glpk" in request.solver and "GAP TOLERANCE REACHED" in log.read_text():
+        solved, bound = True, np.inf  # Pyomo reports it as it does a time limit, with no bound
+    if solved and plan is not None:
+        # Some solvers give the plan's own cost as the bound, whatever gap they stopped at.
+        bound = min(bound, (1 - request.gap) * score(request.network, plan).objective)
+    return Update(plan, bound, "solved" if solved else "time_limit")
+
+
+def _arguments(solver: Any, request: Request, log: Path) -> dict[str, Any]:
+    """The time limit, the gap and the start, as this solver takes them."""
+    # These solvers report only at the end, so they stop a little early to have time to.
+    seconds = max(ceil(request.seconds_left(0.9)) - 1, 1)
+    arguments: dict[str, Any] = {"timelimit": seconds}
+    for family, (time_option, gap_option) in OPTIONS.items():
+        if family in request.solver:
+            arguments = {"options": {time_option: seconds, gap_option: request.gap}}
+    if "cbc" in request.solver:
+        arguments["options"]["timeMode"] = "elapsed"  # and not seconds of CPU
+    if "glpk" in request.solver:
+        arguments["logfile"] = str(log)
+    takes_start = hasattr(solver, "warm_start_capable") and solver.warm_start_capable()
+    if request.start is not None and takes_start:
+        arguments["warmstart"] = True
+    return arguments

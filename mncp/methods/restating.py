@@ -1,0 +1,92 @@
+"""From an input's tables to its problem, as of any day and under any scenario that they carry.
+
+Scenarios, replanning and advice all come here, so that each works with the others.
+"""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mncp.methods.options import Options
+from mncp.methods.solution import Solution
+from mncp.methods.waiting import problem_with_waiting
+from mncp.problem.changes import editing
+from mncp.problem.changes.editing import legs_of
+from mncp.problem.changes.past import GONE_COLUMNS, Past, legs_sent
+from mncp.problem.changes.tables import Tables
+from mncp.problem.guards import InputError
+from mncp.problem.problem import Problem
+
+
+def restated(tables: Tables, max_late_days: int, late_cost: float, options: Options) -> Problem:
+    """The problem that the tables state. What a scenario or the past holds up may be late."""
+    if tables.past and not tables.past.changes(tables.requirements):
+        tables = tables._replace(past=None)
+    legs, past = legs_of(tables), tables.past
+    if tables.scenario is None and past is None:
+        return Problem.from_legs(legs, tables.capacities, max_late_days, late_cost)
+    if past and len(sent := legs_sent(tables.requirements, past)):
+        legs = pd.concat([legs.assign(sent=False), sent], ignore_index=True)
+    if legs.empty:
+        raise InputError("All the cargo has been shipped, so nothing is left to plan.")
+    capacities = editing.capacities_in(tables)
+    as_of = past.day if past else None
+    return problem_with_waiting(legs, capacities, max_late_days, late_cost, options, as_of)
+
+
+def restated_like(tables: Tables, other: Problem, options: Options) -> Problem:
+    """The same, with the lateness that another problem allows and its cost."""
+    return restated(tables, other.max_late_days, other._late_cost, options)
+
+
+def replan(
+    requirements: pd.DataFrame,
+    distances: pd.DataFrame | None = None,
+    *,
+    as_of: int,
+    baseline: Solution | None = None,
+    capacities: pd.DataFrame | None = None,
+    modes: pd.DataFrame | None = None,
+    max_late_days: int = 0,
+    late_cost: float = 1.0,
+    priorities: Mapping[Any, float] | None = None,
+) -> Problem:
+    """The problem from the day `as_of` on. The other arguments are as in `Problem.from_frames`.
+
+    Args:
+        baseline: A solution whose loads before that day have gone as it planned. Where a
+            requirement has `shipped_tons`, that counts in their place.
+    """
+    tables = Tables.from_frames(requirements, distances, capacities, modes, priorities)
+    return restated(as_of_day(tables, as_of, baseline), max_late_days, late_cost, Options())
+
+
+def past_of(day: int, baseline: Solution | None) -> Past:
+    """The past, if it went as the baseline planned."""
+    if baseline is None or not baseline.has_plan:
+        return Past(day, pd.DataFrame(columns=GONE_COLUMNS), {})
+    network, plan = baseline.problem.network, baseline._outcome.plan
+    used = np.flatnonzero(plan)
+    leg = network.legs_of_departures()[used]
+    rows = baseline.problem.legs.iloc[leg].reset_index(drop=True)
+    depart = rows["start_day"] + used - network.leg_start[leg]
+    rows = rows.assign(
+        depart_day=depart,
+        arrive_day=depart + rows["transit_days"],
+        loads=plan[used],
+        # A leg's cargo is shared evenly among its loads.
+        short_tons=rows["short_tons"] * plan[used] / network.sum_by_leg(plan)[leg],
+    )
+    return Past(day, rows.loc[depart < day, GONE_COLUMNS].reset_index(drop=True), {})
+
+
+def as_of_day(tables: Tables, day: int | None, baseline: Solution | None) -> Tables:
+    """The tables with the past before this day, if there is one."""
+    if day is None:
+        return tables
+    if not isinstance(day, Real) or day % 1:
+        raise InputError(f"as_of must be the whole number of a day. It is {day!r}.")
+    return tables._replace(past=past_of(int(day), baseline))

@@ -1,0 +1,51 @@
+"""Closed nodes, and the cargo that meets them."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mncp.support.arrays import Mask
+
+
+class Shut(NamedTuple):
+    """A day is NaN where the closure has no such end."""
+
+    node: str
+    mode: str
+    from_day: float
+    to_day: float
+
+    @property
+    def days(self) -> tuple[float, float]:
+        return float(np.fmax(self.from_day, -np.inf)), float(np.fmin(self.to_day, np.inf))
+
+
+def with_closed(capacities: pd.DataFrame, closures: Iterable[Shut]) -> pd.DataFrame:
+    """Closed days get a row with no capacity and no expansion. Other dated rows give way to it."""
+    for shut in closures:
+        first, last = shut.days
+        replaced = (capacities["node"] == shut.node) & (capacities["mode"] == shut.mode)
+        if np.isfinite(first) or np.isfinite(last):  # so the node's usual row still has some days
+            replaced &= capacities["from_day"].notna() | capacities["to_day"].notna()
+        opens = capacities["from_day"].fillna(-np.inf)
+        ends = capacities["to_day"].fillna(np.inf)
+        before = capacities.assign(to_day=ends.clip(upper=first - 1))[replaced & (opens < first)]
+        after = capacities.assign(from_day=opens.clip(lower=last + 1))[replaced & (ends > last)]
+        closed = pd.DataFrame([shut._asdict() | {"capacity": 0.0, "max_expansion": 0.0}])
+        capacities = pd.concat([capacities[~replaced], before, after, closed], ignore_index=True)
+    return capacities
+
+
+def touched(legs: pd.DataFrame, closures: Iterable[Shut]) -> Mask:
+    """The legs that could leave or arrive, on time, at a node that is closed."""
+    start, end, transit = legs["start_day"], legs["end_day"], legs["transit_days"]
+    ends = {"port": (start, end - transit), "destination": (start + transit, end)}
+    found = pd.Series(False, legs.index)
+    for shut in closures:
+        first, last = shut.days
+        for column, (opens, closes) in ends.items():
+            there = (legs[column] == shut.node) & (legs["mode"] == shut.mode)
+            found |= there & (opens <= last) & (closes >= first)
+    return found.to_numpy(bool)

@@ -1,0 +1,152 @@
+"""What each of a scenario's changes does to the tables and the legs of a problem."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from mncp.problem.changes.closures import Shut, touched, with_closed
+from mncp.problem.changes.past import legs_left
+from mncp.problem.changes.scenario import Change, Closure, Day, Scale, Scenario
+from mncp.problem.changes.tables import Tables
+from mncp.problem.guards import InputError
+from mncp.problem.legs import build_legs, payloads_of
+from mncp.problem.modes import CargoSplit
+from mncp.problem.transit import exact_days
+from mncp.support.arrays import Floats
+from mncp.support.exact import rescaled
+
+PICKERS = (
+    "mode",
+    "port",
+    "destination",
+    "unit",
+    "priority",
+)  # the keys by which a change picks its cargo
+
+
+def modes_in(tables: Tables) -> pd.DataFrame:
+    """The modes with the scenario's shares."""
+    if not (shares := _scenario(tables).shares):
+        return tables.modes
+    split = CargoSplit(tables.modes)
+    # A mode whose share falls to 0 still carries the rows that have shares of their own.
+    return tables.modes.assign(
+        share=[float(share) for share in split.asset_shares(shares, closed=set())],
+        part_of_mode=np.array(split.parts_of_modes(), object),
+    )
+
+
+def capacities_in(tables: Tables) -> pd.DataFrame:
+    """The capacities with the scenario's factors and closures."""
+    capacities = tables.capacities.copy()
+    for scale in _scenario(tables).capacity:
+        rows = matching(capacities, scale, ["mode"])
+        if nodes := {scale.node, scale.port, scale.destination} - {None}:
+            rows &= capacities["node"].isin(nodes)
+        capacities.loc[rows, "capacity"] = (capacities["capacity"] * scale.factor).round(9)
+    return with_closed(capacities, closures_in(tables))
+
+
+def closures_in(tables: Tables) -> list[Shut]:
+    """Each node and mode that the scenario closes, with its days."""
+    closures = [shut for closure in _scenario(tables).close for shut in shut_by(closure, tables)]
+    if tables.past is None:
+        return closures
+    today = tables.past.day  # and no closure can reach back before it
+    to_come = (shut for shut in closures if shut.days[1] >= today)
+    return [shut._replace(from_day=max(shut.days[0], today)) for shut in to_come]
+
+
+def changed_legs(legs: pd.DataFrame, tables: Tables) -> pd.DataFrame:
+    """The legs after the delays and the factors. Those that meet a closure are marked `held`."""
+    scenario, closures = _scenario(tables), closures_in(tables)
+    met_before = touched(legs, closures)  # or a delay would free a leg that a closure holds
+    legs = _delayed(legs, scenario)
+    if scenario.transit:
+        days = exact_days(legs, tables.requirements, tables.distances, tables.modes)
+        factor = _factors(legs, scenario.transit)
+        routed = legs["transit_days"].notna()
+        slower = rescaled(legs["transit_days"].fillna(1), np.nan_to_num(days), factor)
+        legs = legs.assign(transit_days=np.where(routed, slower, np.nan), transit_factor=factor)
+    if scenario.tons:
+        factor = _factors(legs, scenario.tons)
+        exact_loads = legs["short_tons"].to_numpy() / payloads_of(legs, tables.modes)
+        legs = legs.assign(
+            loads=rescaled(legs["loads"], exact_loads, factor),
+            short_tons=legs["short_tons"] * factor,
+            more_tons=legs["short_tons"] * (factor - 1),
+        )
+    return legs.assign(held=met_before | touched(legs, closures))
+
+
+def requirements_in(tables: Tables, legs: pd.DataFrame) -> pd.DataFrame:
+    """The requirements as they would be if the scenario were written in by hand."""
+    requirements = _delayed(tables.requirements, _scenario(tables))
+    if "more_tons" not in legs:
+        return requirements
+    more_tons = legs.groupby("requirement_id")["more_tons"].sum()
+    more = requirements["requirement_id"].map(more_tons).fillna(0)
+    tons = requirements["short_tons"].astype(float)
+    return requirements.assign(short_tons=tons.mask(more != 0, (tons + more).round(9)))
+
+
+def shut_by(closure: Closure, tables: Tables) -> list[Shut]:
+    """A closure for each of its modes, by the numbers of its days. Raises `InputError`."""
+    first, last = (_number(day, tables.c_day) for day in (closure.from_day, closure.to_day))
+    modes = [closure.mode] if closure.mode else tables.modes["mode"].unique()
+    return [Shut(closure.node, mode, first, last) for mode in modes]
+
+
+def matching(rows: pd.DataFrame, change: Change, keys: Iterable[str]) -> "pd.Series[bool]":
+    """The rows that have every value which the change names under these keys."""
+    matches = pd.Series(True, rows.index)
+    for key in keys:
+        if (name := getattr(change, key, None)) is not None:
+            matches &= rows[key] == name if key in rows else False
+    return matches
+
+
+def _scenario(tables: Tables) -> Scenario:
+    return tables.scenario or Scenario()
+
+
+def _delayed(rows: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+    """Requirements or legs."""
+    rows = rows.copy()
+    for delay in scenario.delay:
+        rows.loc[matching(rows, delay, PICKERS), "start_day"] += delay.days
+    return rows
+
+
+def _factors(legs: pd.DataFrame, scales: Iterable[Scale]) -> Floats:
+    factor = np.ones(len(legs))
+    for scale in scales:
+        factor[matching(legs, scale, PICKERS)] *= scale.factor
+    return factor
+
+
+def _number(day: Day | None, c_day: date | None) -> float:
+    if not isinstance(day, date):
+        return np.nan if day is None else day
+    if c_day is None:
+        raise InputError(f"The plan has no date for day 0. For {day}, give a day's number.")
+    return (day - c_day).days
+
+
+def legs_of(tables: Tables) -> pd.DataFrame:
+    """The legs that any rows of requirements have still to send.
+
+    `transit_days` is NaN where there is no route.
+    """
+    modes, past = modes_in(tables), tables.past
+    legs = build_legs(tables.requirements, tables.distances, modes, reroute=tables.reroute)
+    # The past comes off first, since a scenario cannot change what has gone.
+    if past:
+        legs = legs_left(legs, tables.requirements, payloads_of(legs, modes), past)
+    if tables.scenario:
+        legs = changed_legs(legs, tables)
+    if past:
+        legs["start_day"] = legs["start_day"].clip(lower=past.day)
+    return legs

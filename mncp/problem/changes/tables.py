@@ -1,0 +1,45 @@
+"""An input's tables, from which a problem can be made again after they are changed."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from mncp.problem.changes.past import Past
+from mncp.problem.changes.scenario import Scenario
+from mncp.problem.modes import complete_modes
+from mncp.problem.problem import Problem, tidied
+
+
+class Tables(NamedTuple):
+    """They have been checked, and have every optional column of the modes and the capacities.
+
+    They are as the input has them. `editing.py` applies the scenario and the past.
+    """
+
+    requirements: pd.DataFrame
+    distances: pd.DataFrame
+    modes: pd.DataFrame
+    capacities: pd.DataFrame
+    c_day: date | None = None
+    reroute: bool = False
+    scenario: Scenario | None = None
+    past: Past | None = None
+
+    @classmethod
+    def from_frames(
+        cls,
+        requirements: pd.DataFrame,
+        distances: pd.DataFrame | None,
+        capacities: pd.DataFrame | None,
+        modes: pd.DataFrame | None,
+        priorities: Mapping[Any, float] | None = None,
+    ) -> "Tables":
+        """The frames of `Problem.from_frames`, which checks them. Raises `InputError`."""
+        problem = Problem.from_frames(requirements, distances, capacities=capacities, modes=modes)
+        requirements = tidied(requirements, priorities)
+        days = ["start_day", "end_day"]
+        requirements[days] = requirements[days].astype(float).astype(int)  # "3.0" is a day too
+        distances = pd.DataFrame() if distances is None else distances
+        return cls(requirements, distances, complete_modes(modes), problem.capacities)

@@ -1,0 +1,112 @@
+"""The teams and the vehicles that there are, as the analyst states them and as arrays."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mncp.problem.guards import InputError, unknown
+from mncp.problem.network import NO_LIMIT
+from mncp.support.arrays import Ints
+
+KIND = ["mode", "asset"]
+MOST_HANDLING_DAYS = 365
+MOST_RATE = 1_000_000  # loads a day
+MOST_MOVE_DAYS = 365
+MOST_TEAMS = 100_000
+MOST_VEHICLES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Each is by mode. A key of `fleet` may be a kind of asset instead."""
+
+    rate: Mapping[str, int] = field(default_factory=dict)
+    move_days: Mapping[str, int] = field(default_factory=dict)
+    teams: Mapping[str, int] = field(default_factory=dict)
+    fleet: Mapping[str, int] = field(default_factory=dict)
+
+    def faults(self, assets: pd.DataFrame) -> Iterator[str]:
+        """What is wrong with them. `assets` has the `mode` and the `asset` of each kind."""
+        modes = set(assets["mode"])
+        for mode in dict.fromkeys([*self.rate, *self.move_days, *self.teams]):
+            if mode not in modes:
+                yield unknown("mode", mode, modes)
+            elif mode not in self.rate:
+                yield f"Teams by {mode} need a rate: the loads a day that one team adds."
+        names = modes | set(assets["asset"])
+        for name in self.fleet:
+            if name not in names:
+                yield unknown("mode or asset", name, names)
+        yield from _out_of_range("rate", self.rate, 1, MOST_RATE)
+        yield from _out_of_range("move_days", self.move_days, 0, MOST_MOVE_DAYS)
+        yield from _out_of_range("count of teams", self.teams, 0, MOST_TEAMS)
+        yield from _out_of_range("fleet", self.fleet, 1, MOST_VEHICLES)
+
+    def vehicles_given(self, mode: str, asset: str, kinds: int) -> int | None:
+        """The count of one of a mode's `kinds` of asset, if that is fixed."""
+        names = [asset] if asset != mode else []
+        if kinds == 1:
+            names.append(mode)
+        return min((int(self.fleet[name]) for name in names if name in self.fleet), default=None)
+
+
+def _out_of_range(what: str, values: Mapping[str, object], least: int, most: int) -> Iterator[str]:
+    for name, value in values.items():
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if not (is_number and least <= (number := float(str(value))) <= most and number % 1 == 0):
+            yield (
+                f"The {what} for {name} must be a whole number from {least} to {most:,}. "
+                f"It is {value!r}."
+            )
+
+
+def for_days(by_day: Ints, days: int) -> Ints:
+    """A table whose columns are days, cut or filled with 0 to this many."""
+    return np.pad(by_day[:, :days], ((0, 0), (0, max(days - by_day.shape[1], 0))))
+
+
+class Teams(NamedTuple):
+    """With a rate of 0 there are none, and each node gets whatever its limits allow."""
+
+    rate: int = 0  # the loads a day that one team adds
+    move_days: int = 0  # lost between two nodes
+    most: int = NO_LIMIT
+
+
+class Vehicles(NamedTuple):
+    """Each kind of asset is a fleet of its own. A count that was not given is `NO_LIMIT`."""
+
+    kind: Ints  # by leg
+    trip_days: Ints  # by leg: out and back
+    still_away: Ints  # by kind and day, on trips that are not being planned
+    least: Ints  # by kind, and at least 1
+    most: Ints  # by kind
+    most_in_all: int
+
+    def away_already(self, days: int) -> Ints:
+        """`still_away`, for this many days."""
+        return for_days(self.still_away, days)
+
+
+def handling_of(legs: pd.DataFrame, handling_days: Mapping[str, float] | None) -> pd.DataFrame:
+    """Each kind of asset in use, with its mode's `handling_days`. Raises `InputError`."""
+    assets = legs[KIND].drop_duplicates()
+    for mode, days in (handling_days or {}).items():
+        if mode not in set(assets["mode"]):
+            raise InputError(unknown("mode", mode, set(assets["mode"])))
+        if not 0 <= days <= MOST_HANDLING_DAYS:
+            raise InputError(
+                f"handling_days for {mode} must be from 0 to {MOST_HANDLING_DAYS}. It is {days!r}."
+            )
+    return assets.assign(handling_days=assets["mode"].map(dict(handling_days or {})))
+
+
+def round_trip_days(trips: pd.DataFrame, modes: pd.DataFrame) -> Ints:
+    """How long each row's asset is away: twice its `transit_days`, and its handling days."""
+    own = trips[KIND].merge(modes.reindex(columns=[*KIND, "handling_days"]), "left", KIND)
+    handling = np.ceil(own["handling_days"].astype(float).fillna(0).to_numpy()).astype(np.int64)
+    return np.asarray(2 * trips["transit_days"].to_numpy(np.int64) + handling)

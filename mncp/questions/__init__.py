@@ -1,0 +1,1 @@
+"""What is asked beyond the need. No question imports another."""

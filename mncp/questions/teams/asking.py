@@ -1,0 +1,145 @@
+"""`mncp.resources`: the teams and the fleet of each mode."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from mncp.methods.leveling import Effort
+from mncp.methods.options import Options
+from mncp.methods.solution import Solution
+from mncp.methods.solving import solve
+from mncp.problem.guards import InputError
+from mncp.problem.open_network import NO_ROWS, Plan, modes_to_plan
+from mncp.problem.problem import Problem
+from mncp.problem.resources import Resources, handling_of
+from mncp.questions.teams.dispatch import dispatch_within
+from mncp.questions.teams.method import ResourceSearch
+from mncp.questions.teams.mode_problem import Goal
+from mncp.questions.teams.named_problem import NamedProblem
+from mncp.questions.teams.relaxing import least_lateness
+from mncp.questions.teams.tables import ResourcePlan, ResourcePlans, tabulate
+from mncp.schedule.queues import NEVER, Queues
+from mncp.support.clock import Clock
+from mncp.support.cores import Cores
+
+START_SHARE = 0.1  # of the time limit, for the plan that leveling starts the search with
+
+
+@dataclass(frozen=True)
+class ResourceProblem:
+    """One mode, with all that is needed to solve it in any process."""
+
+    named: NamedProblem
+    start: Plan
+    options: Options
+
+    def solve(self) -> ResourcePlan:
+        """Take the goals in order."""
+        if stuck_at := self._node_that_never_opens():
+            return ResourcePlan(self.named, stuck_at=stuck_at)
+        compile_loops()
+        began, options = time.perf_counter(), self.options
+        effort = Effort(options.seed, options.gap, Clock.start(options.time_limit), Cores(1))
+        search = ResourceSearch(self.named.problem, effort)
+        search.run(self.start)
+        if search.plan.is_empty:
+            return ResourcePlan(self.named)
+        return ResourcePlan(
+            self.named,
+            plan=search.plan,
+            bounds=tuple(search.bound(goal) for goal in Goal),
+            worth_of_a_team=search.bounds.worth_of_a_team,
+            worth_of_a_vehicle=search.bounds.worth_of_a_vehicle,
+            cut_short=search.cut_short,
+            seconds=time.perf_counter() - began,
+        )
+
+    def _node_that_never_opens(self) -> str | None:
+        """One whose cargo cannot all pass, even with every team."""
+        network, teams = self.named.problem.network, self.named.problem.teams
+        queues = Queues(network)
+        for node, name in enumerate(self.named.mode.nodes):
+            least = queues.least(node, 1)
+            if least == NEVER or (teams.rate and least > teams.rate * teams.most):
+                return str(name)
+        return None
+
+
+def resources(
+    problem: Problem,
+    *,
+    rate: Mapping[str, int] | None = None,
+    move_days: int | Mapping[str, int] = 0,
+    teams: Mapping[str, int] | None = None,
+    fleet: Mapping[str, int] | None = None,
+    handling_days: Mapping[str, float] | None = None,
+    time_limit: float = 120,
+    gap: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> ResourcePlans:
+    """Find the least lateness, then the fewest teams, the least fleet and the fewest moves.
+
+    If the problem has `max_late_days`, that caps how late any load is.
+
+    Args:
+        rate: By mode, the loads a day that one team adds. A mode with no rate has no teams, and
+            gets whatever expansion its limits allow.
+        move_days: The days that a team loses between two nodes, for all modes or by mode.
+        teams: By mode, the teams that there are.
+        fleet: By mode or by kind of asset, the vehicles that there are.
+        handling_days: As in `fleet`.
+        time_limit: Seconds for each mode. `gap`, `seed` and `threads` are as in `solve`.
+    """
+    if not isinstance(move_days, Mapping):
+        move_days = dict.fromkeys(rate or {}, move_days)
+    given = Resources(rate or {}, move_days, teams or {}, fleet or {})
+    handling = handling_of(problem.legs, handling_days)
+    options = Options.checked(time_limit, gap, seed)
+    if fault := next(given.faults(handling), None):
+        raise InputError(fault)
+    if not (by_mode := named_problems(problem, given, handling)):
+        raise InputError("All the cargo has gone, so there is nothing for teams or a fleet to do.")
+    start = solve(problem, time_limit=START_SHARE * time_limit, seed=seed, threads=threads)
+    problems = resource_problems(by_mode, start, options)
+    return tabulate(Cores(threads).map(ResourceProblem.solve, problems))
+
+
+def named_problems(
+    problem: Problem, given: Resources, handling: pd.DataFrame
+) -> list[NamedProblem]:
+    """One for each mode that has anything left to send. Raises `InputError`."""
+    return [NamedProblem.of(problem, mode, given, handling) for mode in modes_to_plan(problem)]
+
+
+def resource_problems(
+    by_mode: list[NamedProblem], start: Solution, options: Options
+) -> list[ResourceProblem]:
+    """Each starts from its part of a solution of the same problem, if that has a plan."""
+    problems = []
+    for named in by_mode:
+        mode, plan = named.mode, NO_ROWS
+        if start.has_plan:
+            rows = start.shipments
+            to_go = (rows["mode"] == mode.name) & (rows["depart_day"] >= mode.first_day)
+            plan = Plan._make(np.array(column) for column in mode.plan_of(rows[to_go]))
+        problems.append(ResourceProblem(named, plan, options))
+    return problems
+
+
+@cache
+def compile_loops() -> None:
+    """Run each inner loop once, so that no clock counts its compilation."""
+    legs = pd.DataFrame({"requirement_id": ["R"], "port": "P", "destination": "D"}).assign(
+        mode="road", asset="road", start_day=0, end_day=2, transit_days=1, loads=5
+    )
+    own = NamedProblem.of(
+        Problem.from_legs(legs), "road", Resources(), handling_of(legs, None)
+    ).problem
+    plan = dispatch_within(own, own.vehicles.most)
+    assert plan is not None
+    least_lateness(own, plan, Clock.start(np.inf))

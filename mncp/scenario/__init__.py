@@ -1,1 +1,0 @@
-"""Scenarios: named changes to an input, made without editing it."""

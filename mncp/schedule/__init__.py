@@ -1,0 +1,1 @@
+"""What every answer is: a schedule, with its figures, its price and its audit."""

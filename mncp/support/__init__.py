@@ -1,0 +1,1 @@
+"""What the mathematics needs of the machine: arrays, clocks, cores, processes and compiling."""

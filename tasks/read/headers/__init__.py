@@ -1,0 +1,1 @@
+"""Finding a table's header, and understanding its columns and their units."""
