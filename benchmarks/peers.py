@@ -13,6 +13,7 @@ import numpy as np
 from scipy.sparse import block_array, coo_array, eye_array
 
 from mncp import Problem
+from mncp.methods.mip.messages import Matrices
 from mncp.problem.network import Network
 from mncp.problem.parts import split
 from mncp.support.arrays import Floats
@@ -161,7 +162,9 @@ def _highs(model: Model, whole: bool, **options: object) -> Any:
     from mncp.methods.mip.matrices import loaded
 
     columns, rows = (0 * model.most, model.most), (model.low, model.high)
-    solver = loaded(model.cost, columns, model.matrix, rows, np.full(len(model.cost), whole))
+    solver = loaded(
+        Matrices(model.cost, columns, model.matrix, rows, np.full(len(model.cost), whole))
+    )
     for name, value in ({"threads": 1, "mip_rel_gap": 0.0} | options).items():
         _set(solver, name, value)
     return solver

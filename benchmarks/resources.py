@@ -12,7 +12,8 @@ import mncp
 from benchmarks.harness import header, row, timed
 from benchmarks.peers import highs_on, scip_on
 from mncp.generate import large_problem, problem_of
-from mncp.methods.mip.program import load
+from mncp.methods.mip.matrices import loaded
+from mncp.methods.mip.program import matrices_of
 from mncp.problem.resources import Resources, handling_of
 from mncp.questions.teams.mode_problem import Goal
 from mncp.questions.teams.model import built
@@ -33,7 +34,8 @@ def write_plain_model(problem: mncp.Problem, given: Resources, days_late: int, p
     [mode] = given.rate
     own = NamedProblem.of(problem, mode, given, handling_of(problem.legs, None)).problem
     core = built(own, own.network.due + days_late, bool(given.fleet), with_cuts=False)
-    solver, form = load(core.model)
+    matrices, form = matrices_of(core.model)
+    solver = loaded(matrices)
     cost = form.c[[Goal.LATENESS if days_late else Goal.TEAMS]].toarray().ravel().astype(float)
     solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
     solver.writeModel(str(path))

@@ -13,6 +13,7 @@ from mncp import aliases  # noqa: F401, as importing it keeps the old paths of m
 __all__ = [
     "InputError",
     "Problem",
+    "Schedule",
     "Solution",
     "SolverError",
     "advise",
@@ -28,7 +29,6 @@ __all__ = [
 
 if TYPE_CHECKING:
     from mncp.methods.comparison import compare
-    from mncp.methods.mip.messages import SolverError
     from mncp.methods.restating import replan
     from mncp.methods.solution import Solution
     from mncp.methods.solving import build_model, solve
@@ -39,13 +39,16 @@ if TYPE_CHECKING:
     from mncp.questions.fleet import fleet
     from mncp.questions.scenarios import scenarios
     from mncp.questions.teams.asking import resources
+    from mncp.schedule.objective import SolverError
+    from mncp.schedule.schedule import Schedule
 else:
     # Each is imported when first used, so that the command can list the methods without pandas.
     _MODULES = {
         "InputError": "problem.guards",
         "Problem": "problem.problem",
+        "Schedule": "schedule.schedule",
         "Solution": "methods.solution",
-        "SolverError": "methods.mip.messages",
+        "SolverError": "schedule.objective",
         "advise": "questions.advice.asking",
         "budget": "questions.budgets.asking",
         "build_model": "methods.solving",

@@ -5,7 +5,6 @@ from datetime import timedelta
 from pathlib import Path
 
 from schemas.settings import AlertSettings
-from tasks.report.summary.lateness import closing_late
 from tasks.report.summary.parts import Summary, counted, joined, load_of
 from tasks.report.units import has_units, late_units
 from tasks.step import step
@@ -16,6 +15,7 @@ from warehouse.plans import PlanEntry, extract_before
 from warehouse.run_row import SOLVED, now
 from warehouse.runs import StoredRun, records
 from warehouse.save import Batch, save
+from warehouse.schedules import of_need
 
 MOST_NAMED = 3  # nodes or units, in a message
 OVERDUE = """
@@ -110,7 +110,7 @@ def _late_units(run: StoredRun) -> dict[str, int]:
     """The days by which each is late in the run's best plan, the latest first."""
     if not run.row["best_method"] or not has_units(run):
         return {}
-    late = late_units(run, closing_late(run, run.of_method("shipments", run.row["best_method"])))
+    late = late_units(of_need(run))
     return dict(zip(late["unit"], late["days_late"], strict=True))
 
 

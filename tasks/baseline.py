@@ -7,10 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from mncp import Solution
-from mncp.methods.outcome import Outcome
 from mncp.methods.restating import past_of
+from mncp.methods.solution import method_schedule
 from mncp.problem.changes.past import Past
-from mncp.schedule.audit import plan_faults, plan_of, prices_of
+from mncp.schedule.audit import faults_of
+from mncp.schedule.proofs import prices_of
 from tasks.step import step
 from warehouse.connection import Database, reading
 from warehouse.errors import WarehouseError
@@ -42,15 +43,16 @@ class Baseline:
         later = (run.row["c_day"].date() - c_day).days if c_day and run.row["c_day"] else 0
         problem, shipments = stored_problem(run, later), run["shipments"].copy()
         shipments[["depart_day", "arrive_day"]] += later
-        if faults := plan_faults(problem, shipments):
+        days = run["node_days"].assign(day=run["node_days"]["day"] + later)
+        schedule = method_schedule(run.row["best_method"], problem, shipments, days)
+        if faults := faults_of(schedule):
             raise WarehouseError(
                 f"The plan of the baseline, run {self.run_id}, is damaged: {faults[0]}. "
                 f"Check it with `mncp verify {self.run_id}`, and name another."
             )
         prices = run.of_method("prices", "leveling")
         prices["day"] += later
-        outcome = Outcome(plan_of(problem, shipments), None, prices_of(problem, prices))
-        return Solution(problem, run.row["best_method"], 0, outcome)
+        return Solution._of(schedule, prices=prices_of(problem, prices))
 
     def past(self, day: int, c_day: date | None) -> Past:
         """What had gone before a day, if all went as this run planned."""
@@ -86,5 +88,5 @@ def _load(database: Database, run_id: str) -> Baseline:
             "`mncp runs` lists the others."
         )
     tables = {name: run[name] for name in WHOLE_TABLES}
-    tables["shipments"] = run.of_method("shipments", method)
+    tables |= {name: run.of_method(name, method) for name in ("shipments", "node_days")}
     return Baseline(run_id, {name: rows.assign(run_id=run_id) for name, rows in tables.items()})

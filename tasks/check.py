@@ -1,12 +1,14 @@
-"""The step `check`: no plan is stored until its own tables show that it is valid."""
+"""The step `check`: no schedule is stored until the audit has passed it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mncp import Solution
 from mncp.methods.comparison import best
 from mncp.methods.solution import WITHIN_LIMITS
-from mncp.schedule.audit import plan_faults
+from mncp.schedule.audit import faults_of
 from mncp.schedule.prices import MARGIN
+from mncp.schedule.schedule import Schedule
 from tasks.accept import Accepted
 from tasks.step import step
 
@@ -33,19 +35,25 @@ def status_of(accepted: Accepted, checked: Checked, error: str | None) -> str:
 
 @step("check")
 def check(solutions: list[Solution]) -> Checked:
-    """Check that each plan brings all the cargo in time, and that no proof contradicts one."""
-    faults = []
-    for solution in solutions:
-        if solution.has_plan:
-            found = plan_faults(solution.problem, solution._compact_shipments())
-            faults += [f"{solution.method}: {fault}" for fault in found]
+    """Audit each method's schedule, and check that no proof contradicts one."""
+    audit(solution.schedule for solution in solutions if solution.has_plan)
     for plan in solutions:
         for other in solutions:
             if plan.status in WITHIN_LIMITS and _rules_out(other, plan):
-                faults.append(f"{plan.method}'s plan is one that {other.method} proved impossible")
-    if faults:
-        raise PlanError(f"A plan failed its check, so no plan was stored: {'; '.join(faults[:5])}.")
+                raise PlanError(
+                    f"{plan.method}'s plan is one that {other.method} proved impossible."
+                )
     return Checked(tuple(solutions))
+
+
+def audit(schedules: Iterable[Schedule]) -> None:
+    """Raises if any cannot be carried out."""
+    for schedule in schedules:
+        if faults := faults_of(schedule):
+            raise PlanError(
+                f"The schedule {schedule.name} failed its audit, so it was not stored: "
+                f"{'; '.join(faults[:5])}."
+            )
 
 
 def _rules_out(proof: Solution, plan: Solution) -> bool:

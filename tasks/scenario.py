@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from mncp import InputError, Problem
 from mncp.methods.restating import restated
-from mncp.problem.changes.editing import modes_in, requirements_in
+from mncp.problem.changes.editing import modes_in
 from mncp.problem.changes.faults import faults_of, idle_closures, in_scenario
 from mncp.problem.changes.scenario import BASE, Scenario, whole
 from mncp.problem.lateness import all_may_wait, held_up
@@ -50,7 +50,7 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
         fault = Finding.about(None, "error", "bad_scenario", f"Scenario {name}: {error}")
         return replace(accepted, findings=in_order([fault, *accepted.findings]), problem=None)
     changed = {
-        "requirements": requirements_in(source, problem.legs),
+        "requirements": problem.requirements,
         "modes": modes_in(source)[source.modes.columns],
         "distances": accepted.routes.merge(problem.legs[ROUTE].drop_duplicates(), on=ROUTE),
     }

@@ -10,17 +10,19 @@ from warehouse.runs import StoredRun
 
 def stored_problem(run: StoredRun, days_later: int = 0) -> Problem:
     """The problem, with `days_later` added to the number of every day."""
-    moves = run["requirements"][["requirement_id", "port", "destination", "start_day", "end_day"]]
+    requirements = run["requirements"].copy()
+    moves = requirements[["requirement_id", "port", "destination", "start_day", "end_day"]]
     legs = run["legs"].merge(moves, on="requirement_id")
     as_of = None
     if past := stored_past(run):
         legs = _apart_from_the_past(run, legs, past)
         as_of = past.day + days_later
     capacities = run["capacities"].copy()
-    legs[["start_day", "end_day"]] += days_later
+    for table in (requirements, legs):
+        table[["start_day", "end_day"]] += days_later
     capacities[["from_day", "to_day"]] += days_later
     lateness = run.setting("solve.max_late_days"), run.setting("solve.late_cost")
-    return Problem.from_legs(legs, capacities, *lateness, as_of)
+    return Problem.from_legs(legs, capacities, *lateness, as_of)._of_rows(requirements)
 
 
 def stored_past(run: StoredRun) -> Past | None:

@@ -1,10 +1,10 @@
 """Reading stored runs."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ CHANGES = (
 )
 CHUNK_VECTORS = 50  # of 2,048 rows
 FEW_ROWS = 1000  # too few for their memory to matter
+T = TypeVar("T")
 Keys = Mapping[str, object]  # the values that the wanted rows have, by column
 Fetch = Callable[[str, Keys], pd.DataFrame | None]
 
@@ -34,10 +35,10 @@ Fetch = Callable[[str, Keys], pd.DataFrame | None]
 class StoredRun:
     """One run's rows in each table, fetched when first asked for."""
 
-    def __init__(self, fetch: Fetch, database: Database | None = None) -> None:
+    def __init__(self, fetch: Fetch, other: "Callable[[str], StoredRun | None]") -> None:
         self._fetch = fetch
-        self._database = database
-        self._tables: dict[str, pd.DataFrame] = {}
+        self.other = other  # gives another run by its id, if that is at hand
+        self._made: dict[str, Any] = {}
 
     @classmethod
     def load(cls, database: Database, name: str) -> "StoredRun":
@@ -50,51 +51,50 @@ class StoredRun:
                 return None
             return _rows(database, table, {"run_id": run_id, **keys})
 
-        return cls(fetch, database)
+        def other(run_id: str) -> "StoredRun | None":
+            with suppress(NoSuchRun):
+                return cls.load(database, run_id)
+            return None
+
+        return cls(fetch, other)
 
     @classmethod
-    def of(cls, tables: Mapping[str, pd.DataFrame | None]) -> "StoredRun":
-        """The run in these tables, such as those of a batch."""
-        return cls(partial(_held, tables))
+    def of(
+        cls, tables: Mapping[str, pd.DataFrame | None], beside: "Iterable[StoredRun]" = ()
+    ) -> "StoredRun":
+        """The run in these tables, such as those of a batch, with the runs of its scenarios."""
+        return cls(partial(_held, tables), {run.row["run_id"]: run for run in beside}.get)
 
     def __getitem__(self, table: str) -> pd.DataFrame:
-        if table not in self._tables:
-            self._tables[table] = self.where(table)
-        return self._tables[table]
+        # A batch keeps names as categories, and the warehouse gives them as text.
+        return self.once(table, lambda: as_text(self.where(table)))
+
+    def once(self, name: str, make: Callable[[], T]) -> T:
+        """Something that follows from its rows, and is kept once it is made."""
+        if name not in self._made:
+            self._made[name] = make()
+        return cast(T, self._made[name])
 
     def of_method(self, table: str, method: str | None) -> pd.DataFrame:
         """One method's rows of a table. A run's best method may be None, which has no rows."""
-        return as_text(self.compact(table, method))
-
-    def compact(self, table: str, method: str | None) -> pd.DataFrame:
-        """The same, but names may be categories, with which millions of rows are summed sooner."""
-        rows = self._fetched(table, {"method": method or ""})
-        return rows.drop(columns="method").reset_index(drop=True)
+        rows = self.where(table, method=method or "")
+        return as_text(rows.drop(columns="method").reset_index(drop=True))
 
     def where(self, table: str, **keys: object) -> pd.DataFrame:
-        """The rows of a table that have these values. They are fetched each time."""
-        # A batch keeps names as categories, and the warehouse gives them as text.
-        return as_text(self._fetched(table, keys))
-
-    def _fetched(self, table: str, keys: Keys) -> pd.DataFrame:
+        """The rows that have these values. They are fetched each time, and may have categories."""
         rows = self._fetch(table, keys)
         if rows is None:
             return pd.DataFrame()
         return rows if table == "runs" else rows.drop(columns="run_id")
-
-    def other(self, run_id: str) -> "StoredRun | None":
-        """Another run of the open warehouse that this one was loaded from, if it is there."""
-        if self._database:
-            with suppress(NoSuchRun):
-                return StoredRun.load(self._database, run_id)
-        return None
 
     def for_reports(self) -> "StoredRun":
         """A copy that leaves the warehouse free. It lacks only the plans that no report shows."""
         tables = {name: self._fetch(name, {}) for name in run_tables() if name != "shipments"}
         shown = dict.fromkeys([self.row["best_method"] or "leveling", "leveling"])
         plans = pd.concat(self._fetch("shipments", {"method": method}) for method in shown)
-        return StoredRun.of(tables | {"shipments": plans})
+        ids = self["scenario_totals"].get("scenario_run", pd.Series()).dropna().unique()
+        beside = [run.for_reports() for run in map(self.other, ids) if run]
+        return StoredRun.of(tables | {"shipments": plans}, beside)
 
     @cached_property
     def row(self) -> dict[str, Any]:

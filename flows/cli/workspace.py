@@ -102,15 +102,15 @@ def serve(
 ) -> None:
     """Ingest on a schedule, with a Prefect server and its UI."""
     from flows.cli.display import err, say
-    from flows.runtime.serve import Schedule
+    from flows.runtime.serve import Passes
     from flows.runtime.serve import serve as serve_workspace
     from flows.runtime.workspace import Workspace
 
     if every and cron:
         raise typer.BadParameter("Give --every or --cron, not both.")
     err.file = sys.stderr  # the terminal, even while the passes' own output is sent to the log
-    schedule = Schedule(every or 60, cron, dask, refresh)
-    serve_workspace(Workspace(folder.resolve()), schedule, port, say)
+    passes = Passes(every or 60, cron, dask, refresh)
+    serve_workspace(Workspace(folder.resolve()), passes, port, say)
     say("Stopped.")
 
 

@@ -21,7 +21,7 @@ from flows.runtime.workspace import Workspace
 from schemas.settings_file import SettingsError
 
 
-class Schedule(NamedTuple):
+class Passes(NamedTuple):
     """When passes are made, and with which options."""
 
     every: float  # seconds, unless there is a cron line
@@ -30,9 +30,7 @@ class Schedule(NamedTuple):
     refresh: bool
 
 
-def serve(
-    workspace: Workspace, schedule: Schedule, port: int, terminal: Callable[[str], None]
-) -> None:
+def serve(workspace: Workspace, passes: Passes, port: int, terminal: Callable[[str], None]) -> None:
     """Run until Ctrl-C, or until told to terminate."""
     workspace.require()
     workspace.load_settings()
@@ -50,7 +48,7 @@ def serve(
         os.chdir(workspace.state)
         log = stack.enter_context(ServeLog(workspace.state / "passes.log", terminal))
         url, login = configured_url(), workspace.login()
-        deployment = _deployment(workspace, schedule)
+        deployment = _deployment(workspace, passes)
         start = partial(Server.with_ui, workspace.prefect_home, port, login)
         supervisor = Supervisor(log, None if url else start)
         stack.callback(supervisor.close)
@@ -61,7 +59,7 @@ def serve(
         workspace.url_file.write_text(address.url)
         stack.callback(workspace.url_file.unlink, missing_ok=True)
 
-        cron, every = schedule.cron, schedule.every
+        cron, every = passes.cron, passes.every
         when = f"on the schedule {cron} (UTC)" if cron else f"every {every:g} s"
         ready = [] if url else [_who_can_reach(workspace, login)]
         ready.append(
@@ -89,14 +87,14 @@ def _who_can_reach(workspace: Workspace, login: str | None) -> str:
     )
 
 
-def _deployment(workspace: Workspace, schedule: Schedule) -> Any:
+def _deployment(workspace: Workspace, passes: Passes) -> Any:
     from prefect.client.schemas.schedules import CronSchedule, IntervalSchedule
     from prefect.types.entrypoint import EntrypointType
 
     from flows.prefect_flows import ingest_flow
 
-    cron, interval = schedule.cron, timedelta(seconds=schedule.every)
-    job = {"workspace": str(workspace.root), "dask": schedule.dask, "refresh": schedule.refresh}
+    cron, interval = passes.cron, timedelta(seconds=passes.every)
+    job = {"workspace": str(workspace.root), "dask": passes.dask, "refresh": passes.refresh}
     try:
         when = CronSchedule(cron=cron) if cron else IntervalSchedule(interval=interval)
     except ValueError:

@@ -15,12 +15,17 @@ class Method(NamedTuple):
     starts_from: str | None = None  # the method whose plan it improves on
     keeps_limits: bool = True
     keeps_baseline: bool = True
+    spare_loads: bool = False  # whether it sends more assets than the cargo fills
     by_default: bool = False
 
 
 METHODS = {
     "heuristic": Method(
-        "mncp.methods.heuristic", keeps_limits=False, keeps_baseline=False, by_default=True
+        "mncp.methods.heuristic",
+        keeps_limits=False,
+        keeps_baseline=False,
+        spare_loads=True,
+        by_default=True,
     ),
     "leveling": Method("mncp.methods.leveling.method", by_default=True),
     "mip": Method("mncp.methods.mip.method", starts_from="leveling"),

@@ -1,9 +1,11 @@
 """What a method is told, beside its problem."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from mncp.methods.outcome import Outcome
 from mncp.methods.start import Start
+from mncp.support.arrays import Ints
 
 
 class Options(NamedTuple):
@@ -18,6 +20,8 @@ class Options(NamedTuple):
     warm_start: Start | None = None
     baseline: Start | None = None
     departures: int = 0  # of the problem, since a large one needs more preparing
+    extra: Callable[[Any], object] | None = None
+    days: Ints | None = None  # by node-day, which label the model that `extra` is given
 
     @classmethod
     def checked(cls, time_limit: float, gap: float | None, seed: int) -> "Options":

@@ -6,6 +6,7 @@ import numpy as np
 
 from mncp.problem.network import Network
 from mncp.problem.parts import Part
+from mncp.schedule.objective import Need
 from mncp.schedule.prices import Prices
 from mncp.support.arrays import Floats, Ints, Singles
 
@@ -19,6 +20,9 @@ class Outcome(NamedTuple):
     cut_short: bool = False
     infeasible: bool = False  # proven
     fractional: Floats | Singles | None = None  # the relaxation's plan, for a warm start
+    # Under a user's own rules:
+    added: Need | None = None  # what the model adds, which may be more than the plan needs
+    breaks_rules: bool = False  # no plan that keeps them was found
 
 
 def joined(network: Network, parts: list[Part], outcomes: list[Outcome]) -> Outcome:

@@ -14,7 +14,7 @@ from mncp.methods.options import Options
 from mncp.methods.solution import Solution
 from mncp.methods.waiting import problem_with_waiting
 from mncp.problem.changes import editing
-from mncp.problem.changes.editing import legs_of
+from mncp.problem.changes.editing import legs_of, requirements_in
 from mncp.problem.changes.past import GONE_COLUMNS, Past, legs_sent
 from mncp.problem.changes.tables import Tables
 from mncp.problem.guards import InputError
@@ -27,14 +27,16 @@ def restated(tables: Tables, max_late_days: int, late_cost: float, options: Opti
         tables = tables._replace(past=None)
     legs, past = legs_of(tables), tables.past
     if tables.scenario is None and past is None:
-        return Problem.from_legs(legs, tables.capacities, max_late_days, late_cost)
+        problem = Problem.from_legs(legs, tables.capacities, max_late_days, late_cost)
+        return problem._of_rows(tables.requirements)
     if past and len(sent := legs_sent(tables.requirements, past)):
         legs = pd.concat([legs.assign(sent=False), sent], ignore_index=True)
     if legs.empty:
         raise InputError("All the cargo has been shipped, so nothing is left to plan.")
     capacities = editing.capacities_in(tables)
     as_of = past.day if past else None
-    return problem_with_waiting(legs, capacities, max_late_days, late_cost, options, as_of)
+    problem = problem_with_waiting(legs, capacities, max_late_days, late_cost, options, as_of)
+    return problem._of_rows(requirements_in(tables, legs))
 
 
 def restated_like(tables: Tables, other: Problem, options: Options) -> Problem:
@@ -68,19 +70,13 @@ def past_of(day: int, baseline: Solution | None) -> Past:
     """The past, if it went as the baseline planned."""
     if baseline is None or not baseline.has_plan:
         return Past(day, pd.DataFrame(columns=GONE_COLUMNS), {})
-    network, plan = baseline.problem.network, baseline._outcome.plan
-    used = np.flatnonzero(plan)
-    leg = network.legs_of_departures()[used]
-    rows = baseline.problem.legs.iloc[leg].reset_index(drop=True)
-    depart = rows["start_day"] + used - network.leg_start[leg]
-    rows = rows.assign(
-        depart_day=depart,
-        arrive_day=depart + rows["transit_days"],
-        loads=plan[used],
-        # A leg's cargo is shared evenly among its loads.
-        short_tons=rows["short_tons"] * plan[used] / network.sum_by_leg(plan)[leg],
-    )
-    return Past(day, rows.loc[depart < day, GONE_COLUMNS].reset_index(drop=True), {})
+    schedule, legs = baseline.schedule, baseline.problem.legs
+    leg, rows = schedule.leg, schedule.shipments
+    # A leg's cargo is shared evenly among its loads.
+    tons = legs["short_tons"].to_numpy()[leg] * rows["loads"] / np.bincount(leg, rows["loads"])[leg]
+    of_leg = {name: legs[name].array.take(leg) for name in ("port", "destination", "end_day")}
+    rows = rows.assign(short_tons=tons, **of_leg)
+    return Past(day, rows.loc[rows["depart_day"] < day, GONE_COLUMNS].reset_index(drop=True), {})
 
 
 def as_of_day(tables: Tables, day: int | None, baseline: Solution | None) -> Tables:

@@ -1,21 +1,22 @@
-"""A method's answer. Every figure in it is computed here from the plan, for all methods."""
+"""A method's answer: its plan, its proof, and the figures of its schedule."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from mncp.methods.method_list import METHODS
 from mncp.methods.outcome import Outcome
-from mncp.problem.lateness import late_weights
-from mncp.problem.legs import LEG
+from mncp.problem.legs import NODE_MODE
 from mncp.problem.network import NO_LIMIT
 from mncp.problem.problem import Problem
-from mncp.schedule.objective import Score, score
+from mncp.schedule import figures
+from mncp.schedule.answers import additions_for, plan_of
+from mncp.schedule.objective import Need, Score, score
 from mncp.schedule.prices import MARGIN, Prices
-from mncp.support.arrays import Ints, ranges
+from mncp.schedule.schedule import Rules, Schedule, shipments_of
 
 Status = Literal["optimal", "feasible", "time_limit", "over_limit", "infeasible", "no_plan"]
 WITHIN_LIMITS = ("optimal", "feasible", "time_limit")
@@ -24,6 +25,14 @@ WITHIN_LIMITS = ("optimal", "feasible", "time_limit")
 def gap(objective: float, bound: float) -> float:
     """The fraction of an objective by which it may exceed the optimum."""
     return max(1 - bound / objective, 0.0) if objective else 0.0
+
+
+def method_schedule(
+    name: str, problem: Problem, shipments: pd.DataFrame, node_days: pd.DataFrame
+) -> Schedule:
+    """A method's schedule, which adds each day's `expansion` on that day."""
+    rules = Rules(keeps_limits=METHODS[name].keeps_limits, spare_loads=METHODS[name].spare_loads)
+    return Schedule(name, problem, shipments, additions_for(node_days), rules)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,15 +48,26 @@ class Solution:
     seconds: float
     _outcome: Outcome
 
+    @classmethod
+    def _of(cls, schedule: Schedule, seconds: float = 0, **proof: Any) -> "Solution":
+        """The solution behind a method's audited schedule. `proof` has fields of its outcome."""
+        outcome = Outcome(plan_of(schedule), **proof)
+        return cls(schedule.problem, schedule.name, seconds, outcome)
+
+    @cached_property
+    def _need(self) -> Need:
+        network = self.problem.network
+        return self._outcome.added or Need.of(network, network.traffic(self._outcome.plan))
+
     @cached_property
     def _score(self) -> Score:
-        return score(self.problem.network, self._outcome.plan)
+        return score(self.problem.network, self._outcome.plan, self._need)
 
     @property
     def status(self) -> Status:
         """As the column solutions.status describes it."""
         outcome = self._outcome
-        if self._score.over_limit:
+        if self._score.over_limit or outcome.breaks_rules:
             if not METHODS[self.method].keeps_limits:
                 return "over_limit"
             return "infeasible" if outcome.infeasible else "no_plan"
@@ -85,11 +105,7 @@ class Solution:
         """The same, with each load's days times the weight of its priority."""
         if not self.has_plan:
             return None
-        network = self.problem.network
-        if not self._score.late_load_days:
-            return 0.0
-        by_leg = network.sum_by_leg(self._outcome.plan * network.days_late())
-        return round(float(late_weights(self.problem.legs) @ by_leg), 6)
+        return self._loads().lateness.weighted_lateness if self._score.late_load_days else 0.0
 
     @property
     def lower_bound(self) -> float | None:
@@ -104,54 +120,27 @@ class Solution:
         return gap(self.objective, self.lower_bound)
 
     @property
+    def schedule(self) -> Schedule:
+        """Its loads, and what they need added on each day. With no plan it has neither."""
+        rows = self._planned(self._loads().rows)
+        return method_schedule(self.method, self.problem, rows, self.node_days)
+
+    @property
     def shipments(self) -> pd.DataFrame:
         """The loads that leave for each requirement, asset and day."""
-        compact = self._compact_shipments()
-        return compact.astype({name: str if name in LEG else np.int64 for name in compact})
-
-    def _compact_shipments(self) -> pd.DataFrame:
-        """`shipments` in a third of the memory, with names as categories."""
-        network, legs = self.problem.network, self.problem.legs
-        plan = self._outcome.plan
-        fits_32_bits = max(abs(self.problem._days).max(), plan.max()) < 2**30
-        number = np.int32 if fits_32_bits else np.int64
-        used = np.flatnonzero(plan)
-        rows_of_leg = np.diff(np.searchsorted(used, network.leg_start))
-        leg = np.repeat(np.arange(len(legs)), rows_of_leg)
-        loads = plan[used].astype(number)
-        # From a departure's position to its day, in place, since there can be millions.
-        used += (legs["start_day"].to_numpy() - network.leg_start[:-1])[leg]
-        depart = used.astype(number)
-        arrive = depart + legs["transit_days"].to_numpy(number)[leg]
-        late = np.maximum(arrive - legs["end_day"].to_numpy(number)[leg], 0)
-        names = {name: self.problem._leg_names[name].array[leg] for name in LEG}
-        days = {"depart_day": depart, "arrive_day": arrive, "loads": loads, "days_late": late}
-        return self._planned(pd.DataFrame(names | days, copy=False))
+        return self._planned(self._loads().shipments)
 
     @property
     def node_days(self) -> pd.DataFrame:
         """Throughput, capacity and expansion, for each node, mode and day with throughput."""
-        network, throughput = self.problem.network, self._throughput
-        busy = np.flatnonzero(throughput)
-        days = self.problem.node_days(busy).assign(
-            throughput=throughput[busy],
-            capacity=network.capacity[busy],
-            expansion=np.maximum(throughput - network.capacity, 0)[busy],
-        )
-        return self._planned(days)
+        return self._planned(self._node_days.copy(deep=False))
 
     @property
     def node_totals(self) -> pd.DataFrame:
         """For each node and mode: eq. 15, eq. 16, peak expansion and peak throughput."""
-        network, nodes = self.problem.network, self.problem.nodes
-        throughput = self._throughput
-        expansion = np.maximum(throughput - network.capacity, 0)
-        totals = nodes[["node", "mode"]].assign(
-            total_expansion=network.sum_by_node(expansion),
-            peak_capacity=np.maximum(network.peaks(throughput), nodes["top_capacity"]),
-            peak_expansion=network.peaks(expansion),
-            peak_throughput=network.peaks(throughput),
-        )
+        totals = figures.node_totals(self._node_days, self.problem.nodes)
+        if added := self._outcome.added:
+            totals["peak_expansion"] = added.peaks.astype(np.int64)
         return self._planned(totals)
 
     @property
@@ -178,8 +167,7 @@ class Solution:
     def shortfalls(self) -> pd.DataFrame:
         """The node-days that break a limit, with an `extra_capacity` that would be enough."""
         network = self.problem.network
-        throughput = self._throughput
-        over = throughput - network.capacity - network.limit
+        over = self._need.over_limit.astype(np.int64)
         days = np.flatnonzero(over > 0)
         return self.problem.node_days(days).assign(
             capacity=network.capacity[days],
@@ -190,30 +178,32 @@ class Solution:
     @property
     def crowding(self) -> pd.DataFrame:
         """The loads of each requirement on the node-days of `shortfalls`."""
+        if not self._score.over_limit:
+            return self.shortfalls[[*NODE_MODE, "day"]].assign(requirement_id="", loads=0)
+        loads = self._loads()
+        return figures.loads_on(self.problem, loads.rows, loads.leg, self.shortfalls)
+
+    def _loads(self) -> Schedule:
+        """Even if they break a limit. They are made each time, since there can be millions."""
         network, plan = self.problem.network, self._outcome.plan
-        short = self._throughput - network.capacity > network.limit
-        legs = np.flatnonzero(network.legs_at(short))
-        widths = network.widths[legs]
-        # Each departure stands twice: at its port, and then at its destination.
-        ends = network.port_day, network.destination_day
-        days = np.concatenate([ranges(first_day[legs], widths) for first_day in ends])
-        loads = np.tile(plan[ranges(network.leg_start[legs], widths)], 2)
-        leg = np.tile(np.repeat(legs, widths), 2)
-        uses = short[days] & (loads > 0)
-        rows = self.problem.node_days(days[uses]).assign(
-            requirement_id=self.problem.legs["requirement_id"].array.take(leg[uses]),
-            loads=loads[uses],
-        )
-        return rows.groupby(["node", "mode", "day", "requirement_id"], as_index=False).sum()
+        used = np.flatnonzero(plan)
+        rows_of_leg = np.diff(np.searchsorted(used, network.leg_start))
+        leg = np.repeat(np.arange(len(network.loads)), rows_of_leg)
+        day = used + (self.problem.legs["start_day"].to_numpy() - network.leg_start[:-1])[leg]
+        return Schedule(self.method, self.problem, shipments_of(self.problem, leg, day, plan[used]))
 
     @cached_property
-    def _throughput(self) -> Ints:
-        """By node-day, from the day of planning on."""
-        problem = self.problem
-        throughput = problem.network.throughput(self._outcome.plan)
-        if problem.as_of is not None:
-            throughput[problem._days < problem.as_of] = 0
-        return throughput
+    def _node_days(self) -> pd.DataFrame:
+        days = self._loads().node_days
+        if added := self._outcome.added:  # a user's rule can add more than the loads need
+            at = np.flatnonzero(added.expansion)
+            more = self.problem.node_days(at).assign(
+                throughput=0,
+                capacity=self.problem.network.capacity[at],
+                expansion=added.expansion[at].astype(np.int64),
+            )
+            days = pd.concat([days, more]).groupby([*NODE_MODE, "day"], as_index=False).max()
+        return days
 
     def _planned(self, table: pd.DataFrame) -> pd.DataFrame:
         return table if self.has_plan else table.iloc[:0]

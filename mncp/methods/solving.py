@@ -1,6 +1,8 @@
 """The one way in to every method."""
 
 import time
+from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -9,6 +11,7 @@ from mncp.methods.options import Options
 from mncp.methods.solution import Solution
 from mncp.methods.start import Start, carry_over
 from mncp.problem.problem import Problem
+from mncp.schedule.objective import checked_bound
 
 
 def solve(
@@ -22,6 +25,7 @@ def solve(
     warm_start: Solution | bool = True,
     threads: int | None = None,
     baseline: Solution | None = None,
+    extra: Callable[[Any], object] | None = None,
 ) -> Solution:
     """Solve a problem by `heuristic`, `leveling` or `mip`.
 
@@ -36,10 +40,14 @@ def solve(
         threads: The most cores to use. By default, all.
         baseline: A solution of any problem. As much of its plan is kept as an equally good plan
             can keep. The heuristic takes no notice of it.
+        extra: A function that adds your own constraints to the MIP. It is given the model of
+            `build_model`. A baseline then only suggests a start.
     """
     if method not in METHODS:
         raise ValueError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
-    options = Options.checked(time_limit, gap, seed)
+    if extra is not None and method != "mip":
+        raise ValueError(f"Only the method 'mip' can keep the rules of extra. It is {method!r}.")
+    options = Options.checked(time_limit, gap, seed)._replace(extra=extra, days=problem._days)
     options = options._replace(solver=solver, threads=threads, departures=problem.network.size)
     prepare(method, options)
 
@@ -72,7 +80,15 @@ def solve(
     began = time.perf_counter()
     outcome = import_module(METHODS[method].module).find_plan(problem.network, options)
     seconds += time.perf_counter() - began
-    return Solution(problem, method, seconds, outcome)
+    solution = Solution(problem, method, seconds, outcome)
+    if solution.objective is None or outcome.bound is None:
+        return solution
+    bound = checked_bound(outcome.bound, solution.objective)
+    return (
+        solution
+        if bound == outcome.bound
+        else replace(solution, _outcome=outcome._replace(bound=bound))
+    )
 
 
 def start_from(solution: Solution, problem: Problem) -> Start:
@@ -89,7 +105,7 @@ def prepare(method: str, options: Options) -> None:
 
 
 def build_model(problem: Problem) -> Any:
-    """The MIP as a Pyomo model. Legs and nodes are numbered as in `problem.legs` and `.nodes`."""
+    """The MIP as a Pyomo model. docs/library.md lists its variables and their keys."""
     from mncp.methods.mip.model import capacity_model  # Pyomo is slow to import
 
     return capacity_model(problem.network, problem._days)

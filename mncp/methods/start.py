@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mncp.methods.outcome import Outcome
+from mncp.problem.layout import keys_of
+from mncp.problem.legs import NODE_MODE
 from mncp.problem.network import Network
 from mncp.problem.parts import Part
 from mncp.problem.problem import Problem
@@ -85,7 +87,8 @@ def _changed_days(before: Network, after: Network, old_leg: Ints, old_day: Ints)
 
 
 def _day_keys(problem: Problem) -> Ints:
-    return np.repeat(problem._node_keys, np.diff(problem.network.node_start)) + problem._days
+    node_keys = keys_of(problem.nodes[NODE_MODE])
+    return np.repeat(node_keys, np.diff(problem.network.node_start)) + problem._days
 
 
 def _positions(old: Ints, new: Ints) -> Ints:

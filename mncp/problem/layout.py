@@ -1,5 +1,7 @@
 """Lays legs and capacities out as a `Network`."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -10,14 +12,20 @@ from mncp.support.arrays import Ints, offsets, ranges
 from mncp.support.lookup import as_sorted_categories
 
 
+class Layout(NamedTuple):
+    network: Network
+    nodes: pd.DataFrame  # a row for each of its nodes
+    days: Ints  # by node-day
+
+
 def lay_out(
     legs: pd.DataFrame,
     capacities: pd.DataFrame,
     max_late_days: int,
     late_cost: float,
     as_of: int | None = None,
-) -> tuple[Network, pd.DataFrame, Ints]:
-    """Return the network, a row for each of its nodes, and the day of each node-day."""
+) -> Layout:
+    """The arrays are read-only, since a problem never changes."""
     start = legs["start_day"].to_numpy(np.int64)
     end = legs["end_day"].to_numpy(np.int64)
     transit = legs["transit_days"].to_numpy(np.int64)
@@ -26,7 +34,7 @@ def lay_out(
     sent = is_sent(legs)
     widths = np.where(sent, 1, on_time + late_days)
     on_time = np.minimum(on_time, widths)
-    nodes, node = _nodes_of(legs)
+    nodes, node = nodes_of(legs)
 
     # A node-day's key is `node * span + day`. That puts all windows on one line, where they merge.
     first_day = int(start.min())
@@ -58,10 +66,12 @@ def lay_out(
         capacity=capacity,
         limit=limit,
     )
-    return network, nodes.assign(top_capacity=top_capacity), days
+    for array in (*network, days):
+        array.flags.writeable = False
+    return Layout(network, nodes.assign(top_capacity=top_capacity), days)
 
 
-def _nodes_of(legs: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
+def nodes_of(legs: pd.DataFrame) -> tuple[pd.DataFrame, Ints]:
     """Each node and mode in use, and the number of each leg's port and then of its destination."""
     route = ["port", "destination", "mode"]
     ends = as_sorted_categories(legs, route)

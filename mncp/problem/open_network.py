@@ -148,14 +148,15 @@ class Mode(NamedTuple):
 
     name: str
     network: OpenNetwork
-    legs: pd.DataFrame
+    legs: pd.DataFrame  # each with its `number` in the problem
     nodes: pd.Index
     first_day: int
 
     @classmethod
     def of(cls, problem: Problem, name: str, from_day: int | None = None) -> "Mode":
         """What one mode has still to send. Its days count from the first start, or `from_day`."""
-        legs = problem.legs.assign(key=problem.network.leg_key)
+        legs = problem.legs
+        legs = legs.assign(number=legs.index, key=problem.network.leg_key)
         legs = legs[legs["mode"] == name].assign(due=legs["end_day"] - legs["transit_days"])
         sent = legs[is_sent(legs)]
         legs = legs[~is_sent(legs)].sort_values(["due", "key"], ignore_index=True)
@@ -185,15 +186,11 @@ class Mode(NamedTuple):
         )
         return cls(name, network, legs, names, first_day)
 
-    def plan_of(self, shipments: pd.DataFrame) -> Plan:
-        """The plan in a table. A shipment of no known leg gets the leg -1."""
-        names = ["requirement_id", "asset"]
-        known = pd.MultiIndex.from_frame(self.legs[names])
-        return Plan(
-            leg=np.asarray(known.get_indexer(pd.MultiIndex.from_frame(shipments[names])), np.int64),
-            day=shipments["depart_day"].to_numpy(np.int64) - self.first_day,
-            loads=shipments["loads"].to_numpy(np.int64),
-        )
+    def plan_of(self, leg: Ints, shipments: pd.DataFrame) -> Plan:
+        """Its own of these shipments, as a plan. `leg` has the number of each in the problem."""
+        own = pd.Index(self.legs["number"]).get_indexer(pd.Index(leg))
+        day, loads = (shipments[name].to_numpy(np.int64) for name in ("depart_day", "loads"))
+        return Plan(own[own >= 0], day[own >= 0] - self.first_day, loads[own >= 0])
 
 
 def modes_to_plan(problem: Problem) -> list[str]:

@@ -1,7 +1,7 @@
 """The Military Nodal Capacity Problem."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from mncp.problem import guards
-from mncp.problem.layout import keys_of, lay_out
-from mncp.problem.legs import LEG, NODE_MODE, build_legs
+from mncp.problem.layout import Layout, lay_out
+from mncp.problem.legs import CARRIED, LEG, NODE_MODE, build_legs
 from mncp.problem.modes import complete_modes
 from mncp.problem.network import Network
 from mncp.problem.priorities import label_of, with_weights
@@ -29,13 +29,10 @@ class Problem:
 
     _legs: pd.DataFrame
     _capacities: pd.DataFrame
-    _nodes: pd.DataFrame
-    _days: Ints
-    _node_keys: Ints
-    network: Network
     max_late_days: int
     _late_cost: float  # before any leg's own weight
     as_of: int | None = None  # the day before which nothing can be changed, and nothing is needed
+    _requirements: pd.DataFrame | None = None
 
     @classmethod
     def from_frames(
@@ -61,19 +58,20 @@ class Problem:
         modes = complete_modes(modes)
         guards.check_modes(modes)
         guards.check_columns("requirements", requirements, guards.REQUIREMENT_COLUMNS)
-        requirements = tidied(requirements, priorities)
+        requirements = _tidied(requirements, priorities)
         guards.check_requirements(requirements, modes)
         if distances is None:
             distances = pd.DataFrame(columns=["port", "destination", "mode"])
         guards.check_distances(distances)
-        requirements = requirements.astype({"start_day": float, "end_day": float})
+        requirements = requirements.astype({"start_day": float, "end_day": float})  # "3.0" is a day
+        requirements = requirements.astype({"start_day": int, "end_day": int})
         legs = build_legs(requirements, distances, modes)
         own = [f"{mode}_{name}" for mode in modes["mode"] for name in ("share", "transit_days")]
         guards.check_near_misses("requirements", requirements, own)
         if capacities is not None:
             guards.check_near_misses("capacities", capacities, CAPACITY_NUMBERS)
             guards.check_spelling(_complete(capacities), legs)
-        return cls.from_legs(legs, capacities, max_late_days, late_cost)
+        return cls.from_legs(legs, capacities, max_late_days, late_cost)._of_rows(requirements)
 
     @classmethod
     def from_legs(
@@ -98,23 +96,45 @@ class Problem:
         whole = dict.fromkeys(["start_day", "end_day", "transit_days", "loads"], np.int64)
         legs = legs.drop(columns="requirement", errors="ignore").astype(whole)
         legs = legs.reset_index(drop=True)
-        capacities = _complete(capacities)
-        network, nodes, days = lay_out(legs, capacities, int(max_late_days), late_cost, as_of)
-        for array in (*network, days):
-            array.flags.writeable = False
-        node_keys = keys_of(nodes[NODE_MODE])
-        lateness = int(max_late_days), float(late_cost)
-        return cls(legs, capacities, nodes, days, node_keys, network, *lateness, as_of)
+        return cls(legs, _complete(capacities), int(max_late_days), float(late_cost), as_of)
 
     def with_legs(self, legs: pd.DataFrame, capacities: pd.DataFrame | None = None) -> "Problem":
         """The same lateness and day of planning, with other legs and perhaps other capacities."""
         capacities = self._capacities if capacities is None else capacities
         return Problem.from_legs(legs, capacities, self.max_late_days, self._late_cost, self.as_of)
 
+    def _of_rows(self, requirements: pd.DataFrame) -> "Problem":
+        return replace(self, _requirements=requirements)
+
     @property
     def legs(self) -> pd.DataFrame:
         """One row for each requirement and kind of asset, with its transit days and loads."""
         return self._legs.copy(deep=False)
+
+    @property
+    def requirements(self) -> pd.DataFrame:
+        """The rows that its legs come from. Of a problem from legs alone, what those say."""
+        if self._requirements is not None:
+            return self._requirements.copy(deep=False)
+        rows = self._legs.filter([*guards.REQUIREMENT_COLUMNS, *CARRIED])
+        if "short_tons" in rows:
+            rows["short_tons"] = rows.groupby("requirement_id")["short_tons"].transform("sum")
+        return rows.drop_duplicates("requirement_id", ignore_index=True)
+
+    @property
+    def network(self) -> Network:
+        """The arrays that the methods work on."""
+        return self._layout.network
+
+    @property
+    def _days(self) -> Ints:
+        return self._layout.days
+
+    @cached_property
+    def _layout(self) -> Layout:
+        """Made when first needed, which for the figures of a stored schedule is never."""
+        lateness = self.max_late_days, self._late_cost
+        return lay_out(self._legs, self._capacities, *lateness, self.as_of)
 
     @cached_property
     def _leg_names(self) -> pd.DataFrame:
@@ -129,22 +149,48 @@ class Problem:
     @property
     def nodes(self) -> pd.DataFrame:
         """One row for each node and mode in use, with its highest capacity on any day."""
-        return self._nodes.copy(deep=False)
+        return self._layout.nodes.copy(deep=False)
+
+    def leg_keys(self, **names: str) -> list[int]:
+        """The model's keys of the legs that have these names, such as `port="P", mode="road"`.
+
+        They are those legs' labels in `legs` too. Raises `InputError` for a name that none has.
+        """
+        return _keys_of_rows(self._legs, names)
+
+    def node_key(self, node: str, mode: str) -> int:
+        """The model's key of a node on a mode, which is its label in `nodes`."""
+        keys = _keys_of_rows(self.nodes, {"node": node, "mode": mode})
+        if not keys:
+            raise guards.InputError(f"No cargo passes {node} by {mode}.")
+        return keys[0]
 
     def node_days(self, which: Ints) -> pd.DataFrame:
         """The node, mode and day of the network's node-days at these positions."""
-        nodes = self._nodes[NODE_MODE].iloc[self.network.nodes_of_days()[which]]
+        nodes = self.nodes[NODE_MODE].iloc[self.network.nodes_of_days()[which]]
         return nodes.reset_index(drop=True).assign(day=self._days[which])
 
     def __repr__(self) -> str:
         return (
             f"Problem({self._legs['requirement_id'].nunique():,} requirements, "
-            f"{self._nodes['node'].nunique():,} nodes, "
+            f"{self.nodes['node'].nunique():,} nodes, "
             f"days {self._days.min()} to {self._days.max()})"
         )
 
 
-def tidied(requirements: pd.DataFrame, priorities: Mapping[Any, float] | None) -> pd.DataFrame:
+def _keys_of_rows(table: pd.DataFrame, names: Mapping[str, str]) -> list[int]:
+    is_wanted = np.ones(len(table), bool)
+    for column, name in names.items():
+        if column not in table:
+            raise guards.InputError(guards.unknown("column", column, table.columns))
+        if not (has_name := (table[column] == name).to_numpy()).any():
+            known = map(str, table[column].dropna().unique())
+            raise guards.InputError(guards.unknown(column, str(name), known))
+        is_wanted &= has_name
+    return list(map(int, np.flatnonzero(is_wanted)))
+
+
+def _tidied(requirements: pd.DataFrame, priorities: Mapping[Any, float] | None) -> pd.DataFrame:
     """The requirements with their names as text, and with the weights of any priorities."""
     text = dict.fromkeys(["requirement_id", "port", "destination"], str)
     requirements = requirements.reset_index(drop=True).astype(text)

@@ -1,6 +1,7 @@
 """Uncertainty: problems drawn around a base one, and the spread of the peaks that they need."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mncp.methods.options import Options
+from mncp.methods.outcome import Outcome
 from mncp.methods.solving import solve
 from mncp.methods.waiting import problem_with_waiting
 from mncp.problem.changes.closures import Shut, touched
@@ -97,17 +99,16 @@ def solve_sample(
     if not solution.has_plan:
         plan = _levelled_beyond_limits(network, plan, options)
     peaks = network.peaks(network.expansion(plan))
-    days_late = np.where(plan > 0, network.days_late(), 0)
-    is_late = network.sum_by_leg(days_late) > 0
+    late = replace(solution, _outcome=Outcome(plan))._loads().lateness
     figures = {
         "sample": sample,
         "status": solution.status,
         "objective": solution.objective,
         "lower_bound": solution.lower_bound,
         "peak_sum": peaks.sum(),
-        "late_requirements": problem.legs.loc[is_late, "requirement_id"].nunique(),
-        "late_load_days": plan @ days_late,
-        "most_days_late": days_late.max(),
+        "late_requirements": late.late_requirements,
+        "late_load_days": late.late_load_days,
+        "most_days_late": late.most_days_late,
     }
     return Sample(figures, peaks)
 

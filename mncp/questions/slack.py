@@ -1,32 +1,33 @@
 """What one more day would be worth to each requirement, estimated from the prices."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from mncp.problem.legs import is_sent
-from mncp.problem.problem import Problem
-from mncp.schedule.audit import plan_of, prices_of
+from mncp.schedule.answers import plan_of
+from mncp.schedule.proofs import prices_of
+from mncp.schedule.schedule import Schedule
 from mncp.support.arrays import Floats
 
 
-def one_more_day(problem: Problem, shipments: pd.DataFrame, prices: pd.DataFrame) -> pd.DataFrame:
+def one_more_day(schedule: Schedule, prices: pd.DataFrame) -> pd.DataFrame:
     """For each leg, the objective saved if its requirement alone might end a day later.
 
     A load that moves to the new day saves the price that it pays now. There it costs the day's
     price or its true cost, whichever is higher, so the saving ends as the day fills.
     """
-    legs, network = problem.legs, problem.network
-    late_loads = network.sum_by_leg(
-        np.where(network.days_late() > 0, plan_of(problem, shipments), 0)
-    )
-    saving = np.maximum(_capacity_saved(problem, shipments, prices), network.late_cost * late_loads)
+    legs, network = schedule.problem.legs, schedule.problem.network
+    late_loads = network.sum_by_leg(np.where(network.days_late() > 0, plan_of(schedule), 0))
+    saving = np.maximum(_capacity_saved(schedule, prices), network.late_cost * late_loads)
     saving[is_sent(legs)] = 0
     return legs[["requirement_id", "port", "destination", "mode", "end_day"]].assign(saving=saving)
 
 
-def _capacity_saved(problem: Problem, shipments: pd.DataFrame, prices: pd.DataFrame) -> Floats:
+def _capacity_saved(schedule: Schedule, prices: pd.DataFrame) -> Floats:
+    problem = schedule.problem
     paid_with_peaks = prices_of(problem, prices).cheapest(problem.network)
     up_to_one = prices.assign(price=prices["price"].clip(upper=1))
     paid_without_peaks = prices_of(problem, up_to_one).cheapest(problem.network)
@@ -34,7 +35,7 @@ def _capacity_saved(problem: Problem, shipments: pd.DataFrame, prices: pd.DataFr
     longer = problem.with_legs(problem.legs.assign(end_day=problem.legs["end_day"] + 1))
     network = longer.network
     price = prices_of(longer, prices).total
-    over = network.throughput(plan_of(longer, shipments)) - network.capacity
+    over = network.throughput(plan_of(replace(schedule, problem=longer))) - network.capacity
     peak = network.peaks(np.maximum(over, 0))[network.nodes_of_days()]
     # A leg that is held up may have no day on time even now, and then only its lateness is saved.
     on_time = np.maximum(network.on_time, 1)

@@ -1,5 +1,6 @@
 """Which node holds a late load up: its port, or its destination."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,22 +8,32 @@ import pandas as pd
 
 from mncp.problem.open_network import Mode, Plan, modes_to_plan
 from mncp.problem.problem import Problem
+from mncp.schedule.schedule import Schedule, shipments_of
 from mncp.support.arrays import Ints
 
 
-def held_up_at(problem: Problem, shipments: pd.DataFrame) -> "pd.Series[str]":
-    """`holding_nodes` for a plan of any method, where a node is full at today's capacity."""
-    nodes = pd.Series(None, shipments.index, "str")
-    if problem.as_of is not None:
-        shipments = shipments[shipments["depart_day"] >= problem.as_of]
+def with_holdups(schedule: Schedule) -> Schedule:
+    """With a column `held_up_at`, if it has none. A node is then full at today's capacity."""
+    rows, problem = schedule.rows, schedule.problem
+    if "held_up_at" in rows or not rows["days_late"].any():
+        return schedule
+    nodes = pd.Series(None, rows.index, "str")
     for name in modes_to_plan(problem):
-        mode, own = Mode.of(problem, name), shipments[shipments["mode"] == name]
+        mode, own = Mode.of(problem, name), schedule.of_mode(name).still_to_go()
         nothing_added = np.zeros(len(mode.nodes), np.int64)
-        nodes[own.index] = holding_nodes(mode, mode.plan_of(own), nothing_added)
-    return nodes
+        nodes[own.rows.index] = _holding_nodes(mode, mode.plan_of(own.leg, own.rows), nothing_added)
+    return replace(schedule, rows=rows.assign(held_up_at=nodes))
 
 
-def holding_nodes(mode: Mode, plan: Plan, added: Ints) -> Any:
+def schedule_to_go(problem: Problem, mode: Mode, plan: Plan, added: Ints) -> Schedule:
+    """The loads of one mode's plan, a row for each leg and day. `added` is by node."""
+    plan = plan.summed()
+    leg = mode.legs["number"].to_numpy()[plan.leg]
+    rows = shipments_of(problem, leg, mode.first_day + plan.day, plan.loads)
+    return Schedule(mode.name, problem, rows.assign(held_up_at=_holding_nodes(mode, plan, added)))
+
+
+def _holding_nodes(mode: Mode, plan: Plan, added: Ints) -> Any:
     """For each late row, the one of its nodes that was full on more of the days that it waited.
 
     It is blank for a row that is on time, and for one that no full day held back. The names are
@@ -43,16 +54,3 @@ def holding_nodes(mode: Mode, plan: Plan, added: Ints) -> Any:
     node = np.where(at_port > at_destination, port, destination)
     was_held = (network.days_late(plan) > 0) & (at_port + at_destination > 0)
     return mode.nodes.array.take(np.where(was_held, node, -1), allow_fill=True)
-
-
-def shipments_of(mode: Mode, plan: Plan, added: Ints) -> pd.DataFrame:
-    """A row for each leg and day. `added` is by node."""
-    plan = plan.summed()
-    rows = mode.legs[["requirement_id", "asset"]].iloc[plan.leg].reset_index(drop=True)
-    return rows.assign(
-        depart_day=mode.first_day + plan.day,
-        arrive_day=mode.first_day + plan.day + mode.network.transit[plan.leg],
-        loads=plan.loads,
-        days_late=mode.network.days_late(plan),
-        held_up_at=holding_nodes(mode, plan, added),
-    )

@@ -19,6 +19,13 @@ Price = TypeVar("Price", float, Floats)
 UNKNOWN_PRICE = 5e8
 
 
+BOUND_TOLERANCE = 1e-3  # of solvers, and again for each thousand of the cost
+
+
+class SolverError(RuntimeError):
+    """The solver is missing, or failed."""
+
+
 def limit_penalty(price: Price) -> Price:
     """What a search is charged for each load beyond a limit, at a node-day with this price.
 
@@ -72,9 +79,9 @@ class Score(NamedTuple):
     over_limit: int
 
 
-def score(network: Network, plan: Ints) -> Score:
-    """Price a whole plan."""
-    need = Need.of(network, network.traffic(plan))
+def score(network: Network, plan: Ints, need: Need | None = None) -> Score:
+    """Price a whole plan, with what it needs unless that is given."""
+    need = need or Need.of(network, network.traffic(plan))
     late_load_days, lateness_cost = _lateness(network, plan)
     over_limit, objective = need.rank(lateness_cost)
     total_expansion = int(need.expansion.sum())
@@ -85,6 +92,16 @@ def rank(network: Network, plan: Ints) -> Rank:
     """Where a whole plan stands among others."""
     found = score(network, plan)
     return Rank(found.over_limit, found.objective)
+
+
+def checked_bound(bound: float, cost: float) -> float:
+    """A lower bound, less any rounding that puts it above the cost of a plan that was found."""
+    if bound > cost + BOUND_TOLERANCE * (1 + cost / 1000):
+        raise SolverError(
+            f"A bound of {bound:,} is above the cost of a plan, {cost:,}. One of the two is wrong, "
+            "which is a fault in mncp, or in a block that was added to its model."
+        )
+    return min(bound, cost)
 
 
 def _lateness(network: Network, plan: Ints) -> tuple[int, float]:

@@ -58,6 +58,11 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
     return table.astype(dict.fromkeys(names, "str")) if names else table
 
 
+def as_plain(table: pd.DataFrame) -> pd.DataFrame:
+    """As the library hands a table out: with names as text, and numbers in 64 bits."""
+    return as_text(table).astype(dict.fromkeys(table.select_dtypes(np.int32), np.int64))
+
+
 def _numbered(column: pd.Series) -> tuple[Ints, pd.Index]:
     """Each cell's position among the distinct values, and those. A blank has -1."""
     if column.dtype == "category":

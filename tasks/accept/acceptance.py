@@ -113,7 +113,7 @@ def _state_problem(
         capacities[["from_day", "to_day"]] -= day_zero
     result.problem = Problem.from_legs(
         legs, capacities, settings.solve.max_late_days, settings.solve.late_cost
-    )
+    )._of_rows(requirements)
     result.routes = routes
     result.tables = {"requirements": requirements, "distances": used_routes, "modes": modes}
     if members is not None:

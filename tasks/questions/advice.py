@@ -1,14 +1,18 @@
 """`mncp advise`: the few changes to the plan that save the most capacity."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 from pydantic import Field
 
 from mncp import Solution
+from mncp.problem.legs import NODE_MODE
+from mncp.problem.problem import Problem
 from mncp.questions.advice.asking import MOST_CHANGES, MOST_SLIP_DAYS, rules_of, steps_of
-from mncp.questions.advice.changes import Rules, is_fixed
+from mncp.questions.advice.changes import AllowedChanges, is_fixed
 from mncp.questions.advice.figures import figures, tabulate
+from mncp.support.lookup import positions
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question, Solved
@@ -22,11 +26,11 @@ class Advise(Question):
     max_slip_days: int = Field(default=3, ge=0, le=MOST_SLIP_DAYS)
     switch_modes: bool = False
 
-    tables = ("advice", "advice_searches", "advice_nodes", "advice_shipments")
+    tables = ("advice", "advice_searches", "advice_nodes", "advice_shipments", "advice_capacities")
     reads = ("alternates",)
     stores_base = True
 
-    def rules(self, accepted: Accepted) -> Rules:
+    def rules(self, accepted: Accepted) -> AllowedChanges:
         """What may be changed."""
         return rules_of(self.max_slip_days, accepted.tables.get("alternates"), self.switch_modes)
 
@@ -53,16 +57,24 @@ class Advise(Question):
             **figures(base),
         }
         searches = pd.DataFrame([search]).astype({"objective": float, "peak_sum": "Int64"})
-        shipments = found.solution._compact_shipments()
-        if found.advice.empty:  # the plan is then the base's, which is stored already
-            shipments = shipments[:0]
+        schedule = replace(found.solution.schedule, name=self.name)
+        # With no change the plan is the base's, which is stored already.
+        shipments = schedule.rows[:0] if found.advice.empty else schedule.rows
         tables = {
             "advice": found.advice,
             "advice_searches": searches,
             "advice_nodes": found.advice_nodes,
             "advice_shipments": shipments,
+            "advice_capacities": new_capacities(base.problem, schedule.problem),
         }
-        return Answer(tables, revised_input=chosen.tables_after(len(found.advice)))
+        schedules = [schedule] if len(shipments) else []
+        return Answer(tables, schedules, revised_input=chosen.tables_after(len(found.advice)))
+
+
+def new_capacities(base: Problem, revised: Problem) -> pd.DataFrame:
+    """Those of the nodes that only the advice uses, which the run's own tables leave out."""
+    nodes = revised.nodes[NODE_MODE]
+    return revised.capacities.merge(nodes[positions(base.nodes[NODE_MODE], nodes) < 0])
 
 
 def figures_by_step(run: StoredRun) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """What every question's work looks like: it divides into pieces, and joins their results."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 
 from mncp import Solution
 from mncp.problem.changes.tables import Tables
+from mncp.schedule.schedule import Schedule
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.check import Checked
@@ -52,6 +53,7 @@ class Answer:
     """What a question has found."""
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # the rows to store
+    schedules: Iterable[Schedule] = ()  # those in its tables, which are audited first
     runs: tuple[ScenarioRun, ...] = ()  # to store beside the run that asked
     revised_input: Tables | None = None  # the input with the changes that it proposes
     error: str | None = None  # why there is no answer

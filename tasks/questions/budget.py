@@ -2,7 +2,6 @@
 
 from typing import Annotated, Any
 
-import pandas as pd
 from pydantic import Field
 
 from mncp import Solution
@@ -38,9 +37,5 @@ class Budget(Question):
     def answer(self, base: Solution, results: list[Any]) -> Answer:
         from mncp.questions.budgets.tables import tabulate  # numba is slow to import
 
-        return Answer(tabulate(base.problem, results).tables())
-
-
-def of_budget(rows: pd.DataFrame, budget: dict[str, Any]) -> pd.DataFrame:
-    """A table's rows for one row of `budgets`."""
-    return rows[rows["mode"].eq(budget["mode"]) & rows["budget"].eq(budget["budget"])]
+        found = tabulate(base.problem, results)
+        return Answer(found.tables(), found.schedules())

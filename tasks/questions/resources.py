@@ -6,7 +6,7 @@ from mncp import InputError, Solution
 from mncp.problem.resources import Resources
 from schemas.settings import Settings
 from tasks.accept import Accepted
-from tasks.questions.base import Answer, Piece, Question
+from tasks.questions.base import Answer, Piece, Question, Solved
 from tasks.solve import options_of
 
 
@@ -28,26 +28,27 @@ class TeamsAndFleet(Question):
             return [str(error)]
         return []
 
-    def pieces(self, accepted: Accepted, base: Solution, settings: Settings) -> list[Piece]:
-        from mncp.questions.teams.asking import (  # numba is slow to import
-            named_problems,
-            resource_problems,
-        )
+    def pieces(
+        self, accepted: Accepted, base: Solution, settings: Settings
+    ) -> list[Piece | Solved]:
+        from mncp.questions.teams import asking  # numba is slow to import
 
         if faults := self.faults_in(accepted, settings):  # a briefing goes on without this question
             raise InputError(" ".join(faults))
-        by_mode = named_problems(
-            base.problem, resources_in(settings), accepted.editable(settings).modes
-        )
-        return [
+        modes = accepted.editable(settings).modes
+        by_mode = asking.named_problems(base.problem, resources_in(settings), modes)
+        pieces = [
             Piece("plan teams and fleet", problem.named.mode.name, problem.solve)
-            for problem in resource_problems(by_mode, base, options_of(settings.solve))
+            for problem in asking.resource_problems(by_mode, base, options_of(settings.solve))
         ]
+        return [Solved(modes), *pieces] if pieces else []
 
     def answer(self, base: Solution, results: list[Any]) -> Answer:
         from mncp.questions.teams.tables import tabulate  # numba is slow to import
 
-        return Answer(tabulate(results).tables())
+        modes, *plans = results
+        found = tabulate(base.problem, plans, modes)
+        return Answer(found.tables(), [found.schedule])
 
 
 def resources_in(settings: Settings) -> Resources:

@@ -1,5 +1,6 @@
 """`mncp scenarios`: each named change to the input as a run of its own, beside the base."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,6 +14,9 @@ from mncp.problem.changes.faults import faults_of
 from mncp.problem.changes.scenario import BASE, whole
 from mncp.problem.legs import NODE_MODE
 from mncp.problem.open_network import modes_to_plan
+from mncp.schedule.answers import of_scenario
+from mncp.schedule.figures import closings
+from mncp.schedule.schedule import Schedule
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.check import check, status_of
@@ -97,7 +101,21 @@ class Scenarios(Question):
         totals = tables["scenario_totals"].reindex(columns=TOTAL_COLUMNS)
         text = dict.fromkeys(["scenario_run", "reason"], object)
         tables["scenario_totals"] = totals.astype(dict.fromkeys(MODE_FIGURES, "Int64") | text)
-        return Answer(tables, runs=tuple(result.run for result in results))
+        return Answer(
+            tables,
+            _schedules_on_base(results, tables),
+            runs=tuple(result.run for result in results),
+        )
+
+
+def _schedules_on_base(
+    results: list[Solved], tables: dict[str, pd.DataFrame]
+) -> Iterator[Schedule]:
+    for run, on_base in results:
+        if on_base and run.accepted.problem:
+            base = tables["scenario_nodes"].loc[lambda nodes: nodes["scenario"] == BASE]
+            figures, shipments = on_base.budgets, on_base.budget_shipments
+            yield of_scenario(run.scenario, run.accepted.problem, figures, shipments, base)
 
 
 def missing_from(settings: Settings, names: tuple[str, ...]) -> str | None:
@@ -113,25 +131,18 @@ def missing_from(settings: Settings, names: tuple[str, ...]) -> str | None:
     return None
 
 
-def tables_of_plan(node_totals: pd.DataFrame, shipments: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def tables_of_plan(node_totals: pd.DataFrame, schedule: Schedule) -> dict[str, pd.DataFrame]:
     """What the base run keeps of one scenario's own plan."""
-    late = shipments[shipments["days_late"] > 0]
-    late = late.assign(load_days=late["loads"] * late["days_late"])
     need = node_totals.groupby("mode").agg(
         peak_sum=("peak_expansion", "sum"), total_expansion=("total_expansion", "sum")
     )
-    lateness = late.groupby("mode").agg(
-        late_load_days=("load_days", "sum"),
-        late_requirements=("requirement_id", "nunique"),
-        most_days_late=("days_late", "max"),
-    )
-    closings = late.groupby("requirement_id", as_index=False).agg(
-        closing_day=("arrive_day", "max"), days_late=("days_late", "max")
-    )
+    late = pd.DataFrame([schedule.of_mode(mode).lateness for mode in need.index], need.index)
     return {
-        "scenario_totals": need.join(lateness).fillna(0).astype(int).reset_index(),
+        "scenario_totals": need.join(late)[MODE_FIGURES].reset_index(),
         "scenario_nodes": node_totals[NODE_FIGURES],
-        "scenario_closings": closings,
+        "scenario_closings": closings(schedule.rows)[
+            ["requirement_id", "closing_day", "days_late"]
+        ],
     }
 
 
@@ -177,7 +188,7 @@ def _named(scenario: str, tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataF
 
 
 def _tables_of_plan(scenario: str, plan: Solution) -> dict[str, pd.DataFrame]:
-    tables = _named(scenario, tables_of_plan(plan.node_totals, plan.shipments))
+    tables = _named(scenario, tables_of_plan(plan.node_totals, plan.schedule))
     totals = tables["scenario_totals"].assign(status="succeeded", late_cost=plan.problem._late_cost)
     return tables | {"scenario_totals": totals}
 

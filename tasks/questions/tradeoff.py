@@ -50,6 +50,6 @@ def _at_cost(base: mncp.Solution, settings: SolveSettings, cost: float) -> dict[
         warm_start=base,
         threads=1,
     )
-    late = solution.shipments.query("days_late > 0")["requirement_id"].nunique()
+    late = solution.schedule.lateness.late_requirements if solution.has_plan else 0
     figures = {name: getattr(solution, name) for name in FIGURES}
     return {"late_cost": cost, **figures, "late_requirements": late}

@@ -14,7 +14,7 @@ from tasks.report.map import need_map
 from tasks.report.questions.budget_sentences import kept_throughout
 from tasks.report.run_charts import neediest
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.lateness import closing_late, late_tile
+from tasks.report.summary.lateness import late_tile
 from tasks.report.summary.parts import (
     Grid,
     Section,
@@ -29,6 +29,7 @@ from tasks.report.summary.parts import (
 )
 from tasks.report.summary.run import gap_of
 from warehouse.runs import StoredRun
+from warehouse.schedules import of_need
 
 MOST_NAMED = 3  # nodes, in a sentence
 MOST_ROWS = 5  # in a panel's table
@@ -109,8 +110,7 @@ def _need_tiles(run: StoredRun, best: str) -> Iterator[Tile]:
         if kept.get(mode):
             besides = f"or +{kept[mode]:,} kept throughout (least found)"
         yield Tile({f"{plural(count, load_of(mode))} a day": f"+{count:,}"}, meaning, besides)
-    late = closing_late(run, run.of_method("shipments", best))
-    if len(late):
+    if len(late := of_need(run).late_requirements):
         yield late_tile(late, "even so: this plan lets it wait, to need less")
 
 

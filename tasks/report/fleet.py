@@ -6,24 +6,24 @@ from itertools import cycle
 import pandas as pd
 
 from mncp.schedule.fleets import assets_away, fleets_apart
+from mncp.schedule.schedule import Schedule
 from tasks.report.figures import DAY, PALETTE, by_mode, chart, label, trace
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Figure, Section, asset_of, counted, joined
 from warehouse.runs import StoredRun
 
 
-def away_by_day(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
-    """A plan's assets away, in a column for each kind and a row for each day."""
-    away = assets_away(shipments, run["modes"])
+def away_by_day(run: StoredRun, schedule: Schedule) -> pd.DataFrame:
+    """A schedule's assets away, in a column for each kind and a row for each day."""
+    away = assets_away(schedule.rows, run["modes"])
     days = pd.RangeIndex(away["day"].min(), away["day"].max() + 1, name="day")
     kinds = {name: rows.set_index("day")["away"] for name, rows in by_kind(run, away)}
     return pd.DataFrame({name: own.reindex(days, fill_value=0) for name, own in kinds.items()})
 
 
-def fleet_section(run: StoredRun, method: str) -> Section:
-    """The most assets that a method's plan has away at once, and on which day."""
-    shipments, calendar = run.compact("shipments", method), Calendar.of(run)
-    away = away_by_day(run, shipments)
+def fleet_section(run: StoredRun, schedule: Schedule) -> Section:
+    """The most assets that a schedule has away at once, and on which day."""
+    away, calendar = away_by_day(run, schedule), Calendar.of(run)
     if (today := run.row.get("as_of")) is not None:
         away = away.reindex(pd.RangeIndex(today, max(away.index.max(), today) + 1), fill_value=0)
     peaks = []
@@ -38,7 +38,7 @@ def fleet_section(run: StoredRun, method: str) -> Section:
     ]
     networks = run["legs"].groupby("mode")["part"].nunique().max()
     if networks > 1:
-        apart = by_kind(run, fleets_apart(shipments, run["modes"], run["legs"]))
+        apart = by_kind(run, fleets_apart(schedule.rows, run["modes"], run["legs"]))
         fleets = [counted(rows["away"].sum(), asset) for asset, rows in apart]
         text.append(
             f"The lanes form {networks:,} separate networks. If those cannot share their assets, "

@@ -1,13 +1,10 @@
-"""The cargo that waits at each port. The view `port_backlog` gives the same in SQL."""
+"""The cargo that waits at each port."""
 
 from itertools import cycle
 
-import pandas as pd
-
-from mncp.support.lookup import as_text
+from mncp.schedule.schedule import Schedule
 from tasks.report.figures import DAY, PALETTE, chart, label, trace
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.lateness import with_tons
 from tasks.report.summary.parts import Section, joined
 from warehouse.runs import StoredRun, records
 
@@ -19,21 +16,9 @@ NOTE = (
 )
 
 
-def backlog(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
-    """The `short_tons` that wait at each `port`, from each `day` on which that changes."""
-    rows = with_tons(run, shipments, ["port", "start_day"], categories=["port"])
-    ready_day = rows["start_day"].clip(upper=rows["depart_day"])
-    changes = [
-        as_text(tons.groupby([rows["port"], day.rename("day")]).sum().reset_index())
-        for tons, day in ((rows["tons"], ready_day), (-rows["tons"], rows["depart_day"]))
-    ]
-    waiting = pd.concat(changes).groupby(["port", "day"])["tons"].sum().groupby("port").cumsum()
-    return waiting.round(4).abs().reset_index(name="short_tons")
-
-
-def ports_section(run: StoredRun, method: str) -> Section | None:
-    """Where a plan keeps the most cargo waiting, if it keeps any."""
-    waiting = backlog(run, run.compact("shipments", method))
+def ports_section(run: StoredRun, schedule: Schedule) -> Section | None:
+    """Where a schedule keeps the most cargo waiting, if it keeps any."""
+    waiting = schedule.backlog
     if (today := run.row.get("as_of")) is not None:
         # What waited on the eve of that day is still there on it.
         waiting = waiting.assign(day=waiting["day"].clip(lower=today))

@@ -1,9 +1,12 @@
 """Who pays: the plain lateness of each priority."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
+from mncp.problem.lateness import late_weights
+from mncp.schedule.schedule import Schedule
 from tasks.report.summary.parts import Grid
 from warehouse.runs import StoredRun
 
@@ -22,24 +25,21 @@ def is_weighted(run: StoredRun) -> bool:
     return "late_weight" in run["legs"] and bool(run["legs"]["late_weight"].notna().any())
 
 
-def priority_grids(run: StoredRun, shipments: pd.DataFrame, title: str) -> Iterator[Grid]:
-    """One grid, if the requirements have priorities and the plan has anything late."""
-    moves = run["requirements"].set_index("requirement_id")
-    late = shipments[shipments["days_late"] > 0]
-    if "priority" not in moves or moves["priority"].isna().all() or late.empty:
+def priority_grids(schedule: Schedule, title: str) -> Iterator[Grid]:
+    """One grid, if the requirements have priorities and the schedule has anything late."""
+    moves, legs = schedule.problem.requirements, schedule.problem.legs
+    if (
+        "priority" not in moves
+        or moves["priority"].isna().all()
+        or schedule.late_requirements.empty
+    ):
         return
-    priority = moves["priority"].fillna("none")
-    late = late.assign(load_days=late["loads"] * late["days_late"])
-    lateness = late.groupby(late["requirement_id"].map(priority)).agg(
-        late_requirements=("requirement_id", "nunique"),
-        most_days_late=("days_late", "max"),
-        late_load_days=("load_days", "sum"),
-    )
-    rows = priority.value_counts().rename("requirements").to_frame().join(lateness)
-    rows = rows.fillna(0).astype(int).sort_index()
-    legs = run["legs"].reindex(columns=["requirement_id", "late_weight"])
-    rows["weight"] = (
-        legs["late_weight"].fillna(1).groupby(legs["requirement_id"].map(priority)).max()
-    )
+    priority = moves.set_index("requirement_id")["priority"].fillna("none")
+    of_leg = legs["requirement_id"].map(priority)
+    by_priority = schedule.rows.groupby(of_leg.to_numpy()[schedule.leg])
+    late = {name: replace(schedule, rows=rows).lateness for name, rows in by_priority}
+    rows = priority.value_counts().to_frame("requirements").sort_index()
+    rows = rows.join(pd.DataFrame(late.values(), list(late))).fillna(0).astype(int)
+    rows["weight"] = pd.Series(late_weights(legs)).groupby(of_leg).max()
     rows = rows.reset_index(names="priority").sort_values("weight", ascending=False, kind="stable")
     yield Grid.of("priorities", title, rows, HEADINGS, "The lateness here has no weights.")

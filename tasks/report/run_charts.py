@@ -97,7 +97,7 @@ def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
 
 
 def delivery(tons: pd.DataFrame, title: str = "Tons delivered against tons required") -> Figure:
-    """Tons required, delivered and overdue, by day. `tons` is what `deliveries` gives."""
+    """Tons required, delivered and overdue, by day. `tons` is a schedule's `deliveries`."""
     styles = {
         "required": {"color": GREY, "dash": "dash"},
         "delivered": {"color": BLUE},

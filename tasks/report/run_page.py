@@ -8,12 +8,12 @@ from tasks.report.facts import assumptions, provenance
 from tasks.report.first_screen import byline, caution, columns, tiles
 from tasks.report.page import Page, render
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.lateness import deliveries
 from tasks.report.summary.parts import Grid, Section, Summary
 from tasks.report.summary.run import heading_of
 from tasks.report.why import explorer, savings, worth_a_day
 from warehouse.run_row import SOLVED
 from warehouse.runs import StoredRun
+from warehouse.schedules import of_need
 
 
 def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | None) -> None:
@@ -68,7 +68,7 @@ def _when_and_why(
 ) -> Iterator[Section]:
     best = run.row["best_method"]
     if late := _grids(summary, "late", "overdue", "priorities"):
-        tons = deliveries(run, run.of_method("shipments", best))
+        tons = of_need(run).deliveries
         yield Section("late", "Lateness", charts=[run_charts.delivery(tons)], grids=late)
     if maps := list(run_charts.heat_maps(run, best)):
         yield Section("when", "When it is needed", charts=maps)

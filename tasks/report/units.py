@@ -1,18 +1,16 @@
-"""When each unit closes in a plan. The view `unit_closures` gives the same days in SQL."""
+"""When each unit closes in a schedule."""
 
 from typing import Any
 
 import pandas as pd
 
-from mncp.schedule.holdups import held_up_at
+from mncp.schedule.holdups import with_holdups
+from mncp.schedule.schedule import Schedule
 from tasks.report.figures import BLUE, DAY, GREY, ORANGE, chart, label, listed
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.lateness import with_tons
 from tasks.report.summary.parts import Figure, Grid, Section, counted, joined
-from warehouse.problem import stored_problem
 from warehouse.runs import StoredRun, records
 
-MOST_OF_A_UNIT = 0.95
 MOST_NAMED = 2  # units, in a sentence
 MOST_DRAWN = 40
 HEADINGS = {
@@ -35,49 +33,14 @@ def has_units(run: StoredRun) -> bool:
     return "unit" in run["requirements"] and bool(run["requirements"]["unit"].notna().any())
 
 
-def due_days(run: StoredRun) -> "pd.Series[int]":
-    """By unit."""
-    return run["requirements"].groupby("unit")["end_day"].max().rename("due_day")
+def late_units(schedule: Schedule) -> pd.DataFrame:
+    """The latest first."""
+    return schedule.unit_closures.query("days_late > 0")
 
 
-def late_units(run: StoredRun, closings: pd.DataFrame) -> pd.DataFrame:
-    """The latest first, from the `closing_day` of each requirement that is late."""
-    if closings.empty:
-        return pd.DataFrame(columns=["unit", "days_late"])
-    unit = closings["requirement_id"].map(run["requirements"].set_index("requirement_id")["unit"])
-    days = (closings["closing_day"].groupby(unit).max() - due_days(run)).dropna().astype(int)
-    late = days[days > 0].sort_values(ascending=False, kind="stable")
-    return late.rename_axis("unit").reset_index(name="days_late")
-
-
-def closures(run: StoredRun, shipments: pd.DataFrame) -> pd.DataFrame:
-    """Each unit in a plan of the run's own legs, the latest first."""
-    moves = run["requirements"]
-    rows = with_tons(run, shipments, ["unit"])
-    rows = rows.dropna(subset="unit").sort_values(["arrive_day", "days_late"], kind="stable")
-    by_unit = rows.groupby("unit")
-    shipped = pd.Series(0.0, due_days(run).index)
-    if run.row.get("as_of") is not None:
-        shipped = moves["shipped_tons"].clip(upper=moves["short_tons"]).groupby(moves["unit"]).sum()
-    before = rows["unit"].map(shipped)
-    enough = MOST_OF_A_UNIT * (before + by_unit["tons"].transform("sum")) - 1e-6
-    mostly_there = rows[before + by_unit["tons"].cumsum() >= enough]
-
-    units = due_days(run).to_frame()
-    units["short_tons"] = by_unit["tons"].sum().round()
-    units["day_95"] = mostly_there.groupby("unit")["arrive_day"].min()
-    units["closing_day"] = by_unit["arrive_day"].max()
-    units["days_late"] = (units["closing_day"] - units["due_day"]).clip(lower=0).fillna(0)
-    last_load = rows.drop_duplicates("unit", keep="last").set_index("unit")
-    holder = last_load.reindex(index=units.index, columns=["held_up_at"])["held_up_at"]
-    units["held_up_at"] = holder.where(units["days_late"] > 0)
-    units = units.astype(dict.fromkeys(["day_95", "closing_day", "days_late"], "Int64"))
-    return units.reset_index().sort_values(["days_late", "due_day"], ascending=[False, True])
-
-
-def on_time(run: StoredRun, late: pd.DataFrame) -> str:
-    """Such as `12 of 20 units close on time. The latest is ...`. `late` may have others too."""
-    late, count = late[late["days_late"] > 0], len(due_days(run))
+def on_time(schedule: Schedule) -> str:
+    """Such as `12 of 20 units close on time. The latest is ...`."""
+    late, count = late_units(schedule), len(schedule.unit_closures)
     if late.empty:
         few = {1: "The unit closes on time.", 2: "Both units close on time."}
         return few.get(count, f"All {count:,} units close on time.")
@@ -92,8 +55,9 @@ def on_time(run: StoredRun, late: pd.DataFrame) -> str:
     )
 
 
-def grid_of(run: StoredRun, units: pd.DataFrame, title: str) -> Grid:
-    """The table of `closures`."""
+def grid_of(run: StoredRun, schedule: Schedule, title: str) -> Grid:
+    """The table of the units."""
+    units = schedule.unit_closures.round({"short_tons": 0})
     shown = {name: text for name, text in HEADINGS.items() if units[name].notna().any()}
     return Calendar.of(run).grid("units", title, units, shown, NOTE)
 
@@ -131,12 +95,9 @@ def chart_of(units: pd.DataFrame, title: str) -> Figure:
     return chart(title, [late_by, due, closes], DAY, "", wide=True, yaxis=axis, height=height)
 
 
-def units_section(run: StoredRun, method: str) -> Section:
-    """When the units close in one of the run's own plans."""
-    shipments = run.of_method("shipments", method)
-    if shipments["days_late"].any():
-        shipments = shipments.assign(held_up_at=held_up_at(stored_problem(run), shipments))
-    units = closures(run, shipments)
-    text = [f"In this plan: {on_time(run, units)}"]
-    figure = chart_of(units, "When each unit is due, and when it closes")
-    return Section("units", "Units", text, [figure], [grid_of(run, units, "When each unit closes")])
+def units_section(run: StoredRun, schedule: Schedule) -> Section:
+    """When the units close in any of the run's schedules."""
+    schedule = with_holdups(schedule)
+    figure = chart_of(schedule.unit_closures, "When each unit is due, and when it closes")
+    grid = grid_of(run, schedule, "When each unit closes")
+    return Section("units", "Units", [f"In this plan: {on_time(schedule)}"], [figure], [grid])

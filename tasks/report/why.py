@@ -6,10 +6,12 @@ import pandas as pd
 
 from mncp.problem.legs import NODE_MODE
 from mncp.questions.slack import one_more_day
+from mncp.schedule.figures import loads_on
+from mncp.schedule.schedule import Schedule
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Grid, counted, load_of
-from warehouse.problem import stored_problem
 from warehouse.runs import StoredRun, records
+from warehouse.schedules import of_method, of_need
 
 SETS_PEAK = 1.005  # a price above 1 pays for the node's peak as well as for the day
 MOST_REQUIREMENTS = 5  # in each of a node's tables
@@ -29,9 +31,9 @@ RELIEF_HEADINGS = {
 
 def savings(run: StoredRun) -> pd.DataFrame | None:
     """What one more day is worth to each leg, or None for a run without leveling's prices."""
-    if (shipments := run.of_method("shipments", "leveling")).empty:
+    if run.of_method("solutions", "leveling")["objective"].isna().all():
         return None
-    legs = one_more_day(stored_problem(run), shipments, run.of_method("prices", "leveling"))
+    legs = one_more_day(of_method(run, "leveling"), run.of_method("prices", "leveling"))
     return legs[legs["saving"] >= 0.5]
 
 
@@ -69,7 +71,7 @@ def explorer(run: StoredRun, best: str, legs: pd.DataFrame | None) -> list[dict[
     node_days_so_far = totals.join(sizes, on=NODE_MODE)["days"].fillna(0).cumsum()
     totals = totals[node_days_so_far <= MOST_NODE_DAYS]
     bottlenecks, capacities = _bottlenecks(run), run["capacities"]
-    crowd, relief = _crowd(run, best, bottlenecks), _relief(legs)
+    crowd, relief = _crowd(of_need(run), bottlenecks), _relief(legs)
     own = {
         "days": _by_node(days, days[["day", "throughput", "expansion"]]),
         "capacity": _by_node(capacities, capacities[["capacity", "from_day", "to_day"]]),
@@ -121,15 +123,12 @@ def _bottlenecks(run: StoredRun) -> pd.DataFrame:
     return prices[(prices["price"] > SETS_PEAK) | (prices["price"] > highest - 0.005)]
 
 
-def _crowd(run: StoredRun, best: str, bottlenecks: pd.DataFrame) -> pd.DataFrame:
+def _crowd(schedule: Schedule, bottlenecks: pd.DataFrame) -> pd.DataFrame:
     """The requirements with the most loads at each node on its bottleneck days."""
-    shipments = run.of_method("shipments", best).merge(run["requirements"], on="requirement_id")
-    days = bottlenecks[["node", "mode", "day"]]
-    departures = shipments.assign(node=shipments["port"], day=shipments["depart_day"])
-    arrivals = shipments.assign(node=shipments["destination"], day=shipments["arrive_day"])
-    visits = pd.concat([departures.merge(days), arrivals.merge(days)])
-    key = [*NODE_MODE, "requirement_id", "start_day", "end_day"]
-    return _most_at_each_node(visits.groupby(key, as_index=False)[["loads"]].sum(), "loads")
+    visits = loads_on(schedule.problem, schedule.rows, schedule.leg, bottlenecks)
+    crowd = visits.groupby([*NODE_MODE, "requirement_id"], as_index=False)[["loads"]].sum()
+    moves = schedule.problem.requirements[["requirement_id", "start_day", "end_day"]]
+    return _most_at_each_node(crowd.merge(moves), "loads")
 
 
 def _relief(legs: pd.DataFrame | None) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from openpyxl.chart import LineChart, Reference
 from openpyxl.formatting.rule import ColorScaleRule
 from openpyxl.utils import get_column_letter
 
+from mncp.schedule.schedule import Schedule
 from schemas.findings import Finding
 from tasks.report.facts import assumptions, provenance
 from tasks.report.figures import LINES, PALETTE
@@ -19,10 +20,10 @@ from tasks.report.prose_sheet import titled, write_prose
 from tasks.report.run_charts import horizon_of
 from tasks.report.sheets import DATE, Book
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.lateness import deliveries
 from tasks.report.summary.parts import Section, Summary
 from tasks.report.summary.run import heading_of
 from warehouse.runs import StoredRun
+from warehouse.schedules import of_need
 
 HEADINGS = {
     "method": "Method",
@@ -88,7 +89,8 @@ def write_workbook(run: StoredRun, summary: Summary, path: Path, changes: Summar
 
 
 def _plan(book: Book, run: StoredRun, best: str) -> None:
-    calendar, shipments = Calendar.of(run), run.of_method("shipments", best)
+    calendar, schedule = Calendar.of(run), of_need(run)
+    shipments = schedule.shipments
 
     def table(title: str, rows: pd.DataFrame, frozen: int = 1) -> None:
         headings = {name: heading for name, heading in HEADINGS.items() if name in rows}
@@ -106,18 +108,18 @@ def _plan(book: Book, run: StoredRun, best: str) -> None:
     else:
         _by_day(book, days, horizon, calendar)
 
-    _fleet(book, run, shipments)
+    _fleet(book, run, schedule)
     _cumulative(book, run)
     lanes = run["requirements"][["requirement_id", "port", "destination"]]
     table("Shipments", shipments.merge(lanes, "left", "requirement_id").assign(method=best))
     if len(run["pool_members"]) > 0:
         table("Pools", run["pool_members"])
     if shipments["days_late"].any():
-        table("Deliveries", deliveries(run, shipments))
+        table("Deliveries", schedule.deliveries)
 
 
-def _fleet(book: Book, run: StoredRun, shipments: pd.DataFrame) -> None:
-    away = away_by_day(run, shipments).rename(columns=lambda asset: f"Away: {asset}s")
+def _fleet(book: Book, run: StoredRun, schedule: Schedule) -> None:
+    away = away_by_day(run, schedule).rename(columns=lambda asset: f"Away: {asset}s")
     colours = cycle(style["color"] for style in PALETTE)
     _curves(book, "Fleet", away, Calendar.of(run), "Assets away, out and back", "Assets", colours)
 

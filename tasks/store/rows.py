@@ -105,15 +105,12 @@ def problem_tables(accepted: Accepted) -> Tables:
     problem = accepted.problem
     assert problem is not None
     legs = problem.legs.assign(part=part_numbers(problem.network)[0])
-    requirements = accepted.tables["requirements"]
-    if accepted.source and accepted.source.past:  # which may know of more than the extract says
-        requirements = requirements.assign(shipped_tons=accepted.source.past.shipped(requirements))
     nodes = problem.nodes[["node"]].drop_duplicates()
     if "nodes" in accepted.tables:
         nodes = nodes.merge(accepted.tables["nodes"], how="left", on="node")
     pools = {name: rows for name, rows in accepted.tables.items() if name == "pool_members"}
     return pools | {
-        "requirements": requirements.filter([*REQUIREMENT_COLUMNS, "row_number", *DETAILS]),
+        "requirements": problem.requirements.filter([*REQUIREMENT_COLUMNS, "row_number", *DETAILS]),
         **_leg_tables(legs),
         "modes": accepted.tables["modes"],
         "distances": accepted.tables["distances"],
@@ -145,7 +142,7 @@ def solution_tables(solutions: Sequence[Solution]) -> Tables:
 
     figures = [{name: getattr(s, name) for name in SOLUTION_FIGURES} for s in solutions]
     tables = {"solutions": pd.DataFrame(figures)}
-    tables["shipments"] = stacked({s.method: s._compact_shipments() for s in solutions})
+    tables["shipments"] = stacked({s.method: s.schedule.rows for s in solutions})
     for name in SOLUTION_TABLES:
         tables[name] = stacked({s.method: getattr(s, name) for s in solutions})
     # The bound's SQL needs each price's part.

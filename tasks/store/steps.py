@@ -33,7 +33,8 @@ def store(run: Run, db: Path, once: bool = False) -> Stored:
     """Store a run in one transaction, or keep it beside the warehouse if that is in use."""
     batch = batch_of(run, once)
     give_back()
-    return Stored(StoredRun.of(batch.tables), save(db, batch))
+    scenarios = [StoredRun.of(own.tables) for own in batch.beside]
+    return Stored(StoredRun.of(batch.tables, scenarios), save(db, batch))
 
 
 @step("recall", place="this process")

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mncp.schedule.audit import faults_of
+from mncp.schedule.schedule import Schedule
 from mncp.support.arrays import Mask
 from tasks.read.cells.sheet import shown
 from warehouse.runs import records
@@ -119,3 +121,8 @@ def _same(stored: pd.Series, expected: pd.Series) -> Mask:
         return np.isclose(numbers[0], numbers[1], rtol=1e-12, atol=1e-9, equal_nan=True)
     values = [np.where(column.isna(), np.array(None), column) for column in (stored, expected)]
     return np.asarray(values[0] == values[1], bool)
+
+
+def audited(schedule: Schedule) -> list[str]:
+    """The first few faults that the audit finds in a stored schedule."""
+    return [f"schedule {schedule.name}: {fault}" for fault in faults_of(schedule)[:MOST_FAULTS]]

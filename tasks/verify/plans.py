@@ -5,46 +5,42 @@ from importlib import import_module
 
 from mncp import Problem, Solution
 from mncp.methods.comparison import best
-from mncp.methods.outcome import Outcome
-from mncp.schedule.audit import plan_faults, plan_of, prices_of, proven_bound, proves_infeasible
 from mncp.schedule.prices import Prices
+from mncp.schedule.proofs import prices_of, proven_bound, proves_infeasible
 from tasks.accept import Accepted
 from tasks.questions import answered_by
 from tasks.store.rows import solution_tables
-from tasks.verify.differences import MOST_FAULTS, Columns, differences_as_stored
-from warehouse.problem import stored_problem
+from tasks.verify.differences import Columns, audited, differences_as_stored
 from warehouse.runs import StoredRun, records
+from warehouse.schedules import every_schedule, problem_of
 
 
 def check_plans(
     run: StoredRun, columns: Columns, accepted: Accepted | None
 ) -> dict[str, list[str]]:
     """Each check, with its faults. `accepted` is the input, if it still reads as it did."""
-    problem = stored_problem(run)
-    plans: list[str] = []
+    problem, rows = problem_of(run), {row["method"]: row for row in records(run["solutions"])}
+    prices = {method: prices_of(problem, run.of_method("prices", method)) for method in rows}
+    broken: list[str] = []
     proofs: list[str] = []
     solutions = []
-    for row in records(run["solutions"]):
-        method, status = row["method"], row["status"]
-        prices = prices_of(problem, run.of_method("prices", method))
-        if method == "leveling":
-            proofs += _proof_faults(problem, prices, status, row["lower_bound"])
-        if status in ("infeasible", "no_plan"):
-            continue
-        shipments = run.of_method("shipments", method)
-        if faults := plan_faults(problem, shipments):
-            plans += [f"shipments: {method}: {fault}" for fault in faults[:MOST_FAULTS]]
-            continue
-        plan = plan_of(problem, shipments)
-        outcome = Outcome(plan, row["lower_bound"], prices, cut_short=status == "time_limit")
-        solutions.append(Solution(problem, method, row["seconds"], outcome))
-    totals = list(_total_faults(run, solutions, columns, whole=not plans)) if solutions else []
+    for schedule in every_schedule(run):
+        faults = audited(schedule)
+        broken += faults
+        if (row := rows.get(schedule.name)) and not faults:
+            proof = {"bound": row["lower_bound"], "prices": prices[schedule.name]}
+            cut_short = row["status"] == "time_limit"
+            solutions.append(Solution._of(schedule, row["seconds"], cut_short=cut_short, **proof))
+    if row := rows.get("leveling"):
+        proofs += _proof_faults(problem, prices["leveling"], row["status"], row["lower_bound"])
+
+    totals = list(_total_faults(run, solutions, columns, whole=not broken)) if solutions else []
     checks = {
-        "Each plan brings all the cargo in time": plans,
+        "Each schedule can be carried out": broken,
         "Every total follows from its plan": totals,
         "The prices prove what leveling says": proofs,
     }
-    for name in answered_by(run):
+    for name in [] if broken else answered_by(run):  # their figures count on their schedules
         check = import_module(f"tasks.verify.questions.{name}")
         checks[f"The {name} figures agree"] = list(check.faults(run, accepted))
     return checks

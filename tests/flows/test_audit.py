@@ -117,7 +117,7 @@ def test_a_plan_that_fails_its_check_is_never_stored(cli, monkeypatch):
 def test_transient_faults_are_retried_and_others_are_not(cli, monkeypatch):
     check = Mock(side_effect=[OSError("the share is away"), [], ValueError("a bug"), []])
     monkeypatch.setattr("flows.runtime.engine.RETRY_DELAYS", (0, 0))
-    monkeypatch.setattr("tasks.check.plan_faults", check)
+    monkeypatch.setattr("tasks.check.faults_of", check)
     run = ("run", TINY, "--direct", "--method=heuristic")
     cli(*run)
     assert "In the step 'check': ValueError: a bug" in cli(*run, status=1).out

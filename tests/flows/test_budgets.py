@@ -12,8 +12,8 @@ CHANGES = {
     "UPDATE budget_prices SET price = price / 2": "lower_bound is 12",
     "UPDATE budget_nodes SET added = 0": "P handles more than it can on day 1",
     "UPDATE budget_nodes SET added = added + 1": "sum to at most the budget",
-    "DELETE FROM budget_shipments WHERE depart_day = 2": "A leaves cargo behind",
-    "UPDATE budget_shipments SET depart_day = depart_day - 1": "A leaves before its start day",
+    "DELETE FROM budget_shipments WHERE depart_day = 2": "A by road leaves cargo behind",
+    "UPDATE budget_shipments SET depart_day = depart_day - 1": "leaves before its start day",
 }
 
 

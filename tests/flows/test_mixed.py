@@ -15,7 +15,7 @@ pytestmark = pytest.mark.usefixtures("no_workers")
 PLAN_OR_NONE = (0, 4)
 
 
-def drawn_plan(rng):
+def drawn_plan(rng, **solve):
     case = Case.drawn(rng)
     for row in case.rows[1:]:
         if rng.random() < 0.2:
@@ -30,21 +30,21 @@ def drawn_plan(rng):
     for mode, count in means["teams"].items():
         teams[mode]["count"] = count
     settings = {
-        "solve": {"max_late_days": case.max_late_days, "late_cost": case.late_cost},
+        "solve": {"max_late_days": case.max_late_days, "late_cost": case.late_cost, **solve},
         "priorities": case.priorities or {},
         "scenarios": {"harder": drawn_scenario(rng, case)},
         "teams": teams,
         "fleet": means["fleet"],
     }
     (plan / "mncp.toml").write_text("\n".join(toml_line(*item) for item in settings.items()))
-    return plan
+    return plan, case, settings
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_a_briefing_is_stored_reported_verified_and_repeated(seed, cli):
     rng = random.Random(seed)
-    plan, flags = drawn_plan(rng), ["--direct", "--report=r.html", "--report=r.xlsx"]
+    plan, flags = drawn_plan(rng)[0], ["--direct", "--report=r.html", "--report=r.xlsx"]
     if rng.random() < 0.6:
         flags.append(f"--as-of={rng.randint(1, 6)}")
         if cli("run", plan, "--direct", status=PLAN_OR_NONE).status == 0:

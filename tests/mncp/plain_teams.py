@@ -8,8 +8,8 @@ from collections import Counter, defaultdict
 from math import inf
 
 import mncp
-from mncp.problem.resources import handling_of
-from mncp.questions.teams.audit import Schedule, faults_of
+from mncp.schedule.audit import faults_of
+from tasks.verify.questions.resources import figure_faults
 from tests.mncp.mixed import CLOSE, drawn_scenario, with_a_past
 from tests.mncp.plain_model import NODES, Case, Model
 from tests.mncp.seeds import check_seeds
@@ -136,7 +136,7 @@ def check_case(seed):
         assert "must be at least" in str(error) or "has gone" in str(error)
         return counts + Counter(refused=1)
 
-    handling = handling_of(problem.legs, asked["handling_days"])
+    assert faults_of(found.schedule) == []
     caps = {}
     if case.max_late_days:
         for leg in records(problem.legs):
@@ -145,9 +145,7 @@ def check_case(seed):
             caps[key] = max(own, caps.get(key, 0))
     for totals in records(found.resource_totals):
         mode = totals["mode"]
-        tables = found.resource_fleets, found.resource_shipments, found.team_stays
-        schedule = Schedule(totals, *(rows[rows["mode"] == mode] for rows in tables))
-        assert list(faults_of(problem, handling, schedule)) == []
+        assert list(figure_faults(totals, found.schedule)) == []
         last_day = (totals["last_day"] or 60) + 12
         if totals["loads_unhandled"]:
             counts["too few teams for what is on the road"] += 1

@@ -7,7 +7,8 @@ import pytest
 import mncp
 from mncp.methods.mip import blocks
 from mncp.methods.mip.loads import Core
-from mncp.methods.mip.program import load
+from mncp.methods.mip.matrices import loaded
+from mncp.methods.mip.program import matrices_of
 from tests.support import trucks
 
 SEVEN_LOADS = [("A", "P", "D", 7, 0, 3)]  # which may leave on days 0, 1 and 2
@@ -24,7 +25,7 @@ def least(core, goal):
     """The least that the goal can be, or None if the model has no solution."""
     core.model.del_component("goal")
     core.model.goal = pyo.Objective(expr=goal)
-    solver, _ = load(core.model)
+    solver = loaded(matrices_of(core.model)[0])
     solver.run()
     return round(solver.getObjectiveValue(), 6) if solver.getSolution().value_valid else None
 

@@ -6,8 +6,9 @@ import mncp
 from mncp.generate import large_problem, problem_of
 from mncp.problem.open_network import Mode
 from mncp.questions.budgets import method
-from mncp.questions.budgets.audit import faults_of, plan_from_tables
 from mncp.questions.budgets.opening import opening_of
+from mncp.questions.budgets.stored import plan_from_tables
+from mncp.schedule.audit import faults_of
 from tests.mncp.oracles import least_lateness
 from tests.support import THEATER, frames, trucks
 
@@ -30,17 +31,18 @@ def drawn(seed):
 
 
 def answer_of(problem, found, row):
-    mode = Mode.of(problem, row["mode"])
-    tables = (found.budget_nodes, found.budget_shipments, found.budget_prices)
-    own = [t[(t["mode"] == row["mode"]) & (t["budget"] == row["budget"])] for t in tables]
-    return mode, plan_from_tables(mode, opening_of(mode.network, row["step"]), row, *own)
+    mode, name = Mode.of(problem, row["mode"]), f"budget {row['mode']}={row['budget']}"
+    schedule = next((own for own in found.schedules() if own.name == name), None)
+    opening, prices = opening_of(mode.network, row["step"]), found.budget_prices
+    assert faults_of(schedule) == [] if schedule else not opening.is_met_by(row["budget"])
+    prices = prices[(prices["mode"] == row["mode"]) & (prices["budget"] == row["budget"])]
+    return mode, plan_from_tables(mode, opening, row, schedule, prices)
 
 
 def audited(problem, found):
-    """Each budget's row, once its plan and its bound have been checked from the tables."""
+    """Each budget's row, once its schedule and its bound have been checked from the tables."""
     for row in found.budgets.astype(object).where(found.budgets.notna(), None).to_dict("records"):
-        mode, answer = answer_of(problem, found, row)
-        assert list(faults_of(mode, answer)) == []
+        _, answer = answer_of(problem, found, row)
         assert answer.bound == (row["lower_bound"] or 0)
         yield row
 

@@ -7,7 +7,7 @@ import mncp
 from mncp.generate import large_problem, problem_of
 from mncp.problem.open_network import Mode, Plan
 from mncp.questions.budgets.strays import without_strays
-from mncp.schedule.audit import plan_faults
+from mncp.schedule.audit import faults_of
 from mncp.schedule.dispatch import dispatch
 from tests.mncp.test_advice import by_hand
 from tests.mncp.test_budgets import audited
@@ -73,9 +73,9 @@ def test_each_step_of_advice_is_near_to_a_cold_solve(monkeypatch):
     assert len(found.advice) == 4
     assert found.advice["objective"].iloc[-1] < 1.005 * thorough["objective"].iloc[-1]
     for step, objective in enumerate(found.advice["objective"], 1):
-        cold = mncp.solve(problem := by_hand(tables, found.advice[:step]))
+        cold = mncp.solve(by_hand(tables, found.advice[:step]))
         assert cold.lower_bound <= objective <= cold.objective + 15
-    assert plan_faults(problem, found.solution.shipments) == []
+    assert faults_of(found.solution.schedule) == []
     assert mncp.advise(**tables, changes=4).advice.equals(found.advice)
 
 

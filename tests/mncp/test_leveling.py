@@ -10,11 +10,12 @@ from scipy.stats import spearmanr
 
 import mncp
 from benchmarks.shapes import shapes
-from mncp import compiled
 from mncp.generate import large_problem, problem_of, with_capacity
 from mncp.methods.leveling import preparation, stages
 from mncp.questions.slack import one_more_day
-from mncp.schedule.audit import plan_faults, prices_of, proven_bound
+from mncp.schedule.audit import faults_of
+from mncp.schedule.proofs import prices_of, proven_bound
+from mncp.support import compiled
 from mncp.support.clock import Clock
 from tests.support import ROOT, TINY, frames, python, trucks
 
@@ -46,7 +47,7 @@ def test_whenever_time_runs_out_it_has_a_plan_and_a_proof(paper_size, monkeypatc
     )
     solution = mncp.solve(paper_size, threads=1)
     assert solution.status == "time_limit"
-    assert not plan_faults(paper_size, solution.shipments)
+    assert not faults_of(solution.schedule)
     assert solution.lower_bound <= 21_415 <= solution.objective <= 42_795
     assert proven_bound(paper_size, prices_of(paper_size, solution.prices)) == solution.lower_bound
 
@@ -73,7 +74,7 @@ def test_ctrl_c_calls_off_every_part(paper_size, monkeypatch):
 def test_awkward_shapes_end_within_one_asset_a_node_of_the_bound(name):
     problem = problem_of(shapes(60)[name])
     solution = mncp.solve(problem)
-    assert not plan_faults(problem, solution.shipments)
+    assert not faults_of(solution.schedule)
     assert solution.objective <= mncp.solve(problem, "heuristic").objective
     assert 0 <= solution.objective - solution.lower_bound <= len(problem.nodes)
 
@@ -142,7 +143,7 @@ def test_the_worth_of_one_more_day_agrees_with_solving_again():
     moves = tables["requirements"].query("start_day < 20")
     tables = with_capacity(tables | {"requirements": moves}, 1)
     base = mncp.solve(problem_of(tables))
-    legs = one_more_day(base.problem, base.shipments, base.prices)
+    legs = one_more_day(base.schedule, base.prices)
     estimates = legs.groupby("requirement_id")["saving"].sum().sort_values(ascending=False)
     estimates = estimates.iloc[[*range(10), *range(10, 210, 20)]]
 

@@ -13,7 +13,7 @@ import pytest
 import mncp
 from mncp.generate import large_problem, problem_of, random_problem, with_capacity
 from mncp.methods.mip import process
-from mncp.schedule.audit import plan_faults
+from mncp.schedule.audit import faults_of
 from mncp.support import child
 from tests.support import (
     CLEAN,
@@ -37,7 +37,7 @@ def hard():
 def test_at_the_time_limit_it_returns_a_real_plan(hard):
     solution = mncp.solve(hard, "mip", warm_start=False, time_limit=2)
     assert solution.status == "time_limit"
-    assert not plan_faults(hard, solution.shipments)
+    assert not faults_of(solution.schedule)
     assert solution.lower_bound <= 16_514 <= solution.objective <= 59_865
 
 

@@ -3,7 +3,7 @@ from math import inf
 import pytest
 
 import mncp
-from mncp.schedule.audit import prices_of, proven_bound, proves_infeasible
+from mncp.schedule.proofs import prices_of, proven_bound, proves_infeasible
 from tests.mncp.oracles import Small
 
 

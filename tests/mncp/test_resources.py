@@ -4,7 +4,8 @@ import pytest
 
 import mncp
 from mncp.generate import problem_of
-from mncp.questions.teams.audit import Schedule, faults_of
+from mncp.schedule.audit import faults_of
+from tasks.verify.questions.resources import figure_faults
 from tests.mncp.plain_teams import check_case
 from tests.support import THEATER, frames, trucks
 from warehouse.runs import records
@@ -107,7 +108,6 @@ def test_the_theater_has_a_valid_schedule_in_any_time(time_limit, most_teams, mo
     assert (by_mode["fleet"] <= most_vehicles).all()
     assert (by_mode["teams_bound"] <= [33, 24]).all()
     assert not by_mode["late_load_days"].any()
+    assert faults_of(found.schedule) == []
     for row in records(found.resource_totals):
-        own = found.resource_fleets, found.resource_shipments, found.team_stays
-        schedule = Schedule(row, *(rows[rows["mode"] == row["mode"]] for rows in own))
-        assert list(faults_of(problem, problem.legs[["mode", "asset"]][:0], schedule)) == []
+        assert list(figure_faults(row, found.schedule)) == []

@@ -13,7 +13,8 @@ from benchmarks.warm import CHANGES, changed, loads_moved
 from mncp.generate import large_problem, problem_of
 from mncp.methods.leveling import pdhg, relaxation
 from mncp.questions.risk import Spans, Uncertain, solve_sample
-from mncp.schedule.audit import plan_faults, prices_of, proven_bound
+from mncp.schedule.audit import faults_of
+from mncp.schedule.proofs import prices_of, proven_bound
 from tests.mncp.oracles import Small
 from tests.support import THEATER, frames, trucks
 
@@ -47,7 +48,7 @@ def test_after_one_row_changes_a_baseline_moves_few_loads_and_costs_little(theat
     tables, base = theater
     problem = with_change(tables, 300 * CHANGES.index(change) + 7, change)
     fresh, kept = mncp.solve(problem), mncp.solve(problem, baseline=base)
-    assert not plan_faults(problem, kept.shipments)
+    assert not faults_of(kept.schedule)
     assert loads_moved(base, kept) <= 0.01 * problem.legs["loads"].sum() < loads_moved(base, fresh)
     assert kept.objective <= fresh.objective + 8
 
@@ -63,7 +64,7 @@ def test_a_warm_start_proves_its_bound_and_is_nearly_as_good_as_a_cold_one(theat
     heaviest = tables["requirements"]["short_tons"].nlargest(5).index[CHANGES.index(change)]
     problem = with_change(tables, heaviest, change)
     cold, warm = mncp.solve(problem), mncp.solve(problem, warm_start=base)
-    assert not plan_faults(problem, warm.shipments)
+    assert not faults_of(warm.schedule)
     assert proven_bound(problem, prices_of(problem, warm.prices)) == warm.lower_bound
     assert warm.lower_bound <= cold.objective
     assert warm.objective <= cold.objective + 8

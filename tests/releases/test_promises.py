@@ -104,6 +104,9 @@ def test_every_view_that_it_had_answers_as_it_did(release, cli):
     before = {view: answer(query) for view, query in queries.items()}
     assert all(before.values())
     cli("runs")
+    if "calendar" in queries:  # which lacked the last days of a late schedule of teams
+        days = sql(queries.pop("calendar"))
+        assert set(zip(*(before["calendar"][at::3] for at in range(3)), strict=True)) <= set(days)
     for view, query in queries.items():
         assert answer(query) == [nearly(cell) for cell in before[view]], view
 

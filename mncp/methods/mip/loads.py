@@ -29,6 +29,9 @@ class Core:
         self.network = network
         self.departures = _keys(network.legs_of_departures(), labels[leaving])
         self.node_days = _keys(network.nodes_of_days(), labels)
+        self.departure_days: dict[int, list[int]] = {}  # by leg
+        for leg, day in self.departures:
+            self.departure_days.setdefault(leg, []).append(day)
         self._handled: dict[Key, list[Key]] = defaultdict(list)
         for departure, port, destination in zip(self.departures, leaving, arriving, strict=True):
             self._handled[self.node_days[port]].append(departure)
@@ -53,9 +56,7 @@ def _add_loads(core: Core) -> None:
     """
     model = core.model
     loads = core.network.loads.tolist()
-    window = defaultdict(list)
-    for leg, day in core.departures:
-        window[leg].append(day)
+    window = core.departure_days
 
     def deliver_cargo(model: Any, leg: int) -> Any:
         return pyo.quicksum(model.loads[leg, day] for day in window[leg]) == loads[leg]

@@ -5,32 +5,31 @@ from typing import Any
 import highspy
 import numpy as np
 
-from mncp.methods.mip.messages import Request, SolverError
-from mncp.support.arrays import Floats, Mask
+from mncp.methods.mip.messages import Matrices, Request
+from mncp.schedule.objective import SolverError
 
-Range = tuple[Floats, Floats]  # lower and upper
 WHOLE_GAP = 0.99  # a bound less than 1 below a whole objective proves it
 
 
-def loaded(cost: Floats, columns: Range, matrix: Any, rows: Range, whole: Mask) -> Any:
-    """A silent HiGHS that holds the model. `matrix` is a sparse one of SciPy's."""
+def loaded(model: Matrices) -> Any:
+    """A silent HiGHS that holds the model."""
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.silent()
-    matrix = matrix.tocsc()
+    matrix = model.matrix.tocsc()
     highs.passModel(
-        len(cost),
+        len(model.cost),
         matrix.shape[0],
         matrix.nnz,
         int(highspy.MatrixFormat.kColwise),
         int(highspy.ObjSense.kMinimize),
         0.0,
-        cost,
-        *columns,
-        *rows,
+        model.cost,
+        *model.columns,
+        *model.rows,
         matrix.indptr,
         matrix.indices,
         matrix.data.astype(float),
-        whole.astype(np.int32),
+        model.whole.astype(np.int32),
     )
     return highs
 

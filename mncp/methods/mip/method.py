@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mncp.methods.heuristic import trimmed_spread
-from mncp.methods.mip import process
+from mncp.methods.mip import model, other_solvers, own_rules, process
 from mncp.methods.mip.messages import Request
 from mncp.methods.mip.params import PARAMS
 from mncp.methods.options import Options
@@ -13,7 +13,7 @@ from mncp.methods.outcome import Outcome, joined
 from mncp.methods.start import Start
 from mncp.problem.network import Network
 from mncp.problem.parts import Part, solve_parts, split
-from mncp.schedule.objective import rank
+from mncp.schedule.objective import checked_bound, rank
 from mncp.schedule.prices import MARGIN, rounded_up
 from mncp.support.clock import Clock
 from mncp.support.cores import Cores
@@ -22,13 +22,13 @@ from mncp.support.cores import Cores
 def prepare(options: Options) -> None:
     """Raise if the solver is not installed."""
     if options.solver != "highs":
-        from mncp.methods.mip.other_solvers import find  # Pyomo is slow to import
-
-        find(options.solver)
+        other_solvers.find(options.solver)
 
 
 def find_plan(network: Network, options: Options) -> Outcome:
     """Solve the parts side by side, each in a solver's process."""
+    if options.extra or model.has_further_blocks():
+        return own_rules.find_plan(network, options)
     whole_clock = Clock.start(options.time_limit)
 
     def solve_part(part: Part, clock: Clock) -> Outcome:
@@ -70,12 +70,10 @@ def _optimize(
                 plan, best = update.plan, found
         if np.isfinite(update.bound):
             bound = max(bound, request.proven_by(update.bound))
-    return Outcome(
-        plan,
-        min(bound, best.objective),
-        cut_short=update.ending == "time_limit",
-        infeasible=update.ending == "infeasible" and best.over_limit > 0,
-    )
+    infeasible = update.ending == "infeasible"
+    if not best.over_limit:
+        bound = checked_bound(np.inf if infeasible else bound, best.objective)
+    return Outcome(plan, bound, cut_short=update.ending == "time_limit", infeasible=infeasible)
 
 
 def _with_start(request: Request, start: Outcome) -> Request:
@@ -102,6 +100,8 @@ def _near_baseline(
 def _share_of(outcome: Outcome, part: Part) -> Outcome:
     """What a whole problem's outcome says of one of its parts."""
     plan = outcome.plan[part.departures]
+    if (part.network.sum_by_leg(plan) > part.network.loads).any():  # which the model refuses
+        plan = trimmed_spread(part.network)
     if outcome.infeasible or outcome.prices is None:
         return Outcome(plan, infeasible=outcome.infeasible)
     prices = outcome.prices.of(part.node_days)

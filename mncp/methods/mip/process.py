@@ -19,8 +19,9 @@ from pathlib import Path
 
 import psutil
 
-from mncp.methods.mip.messages import Request, SolverError, Update
+from mncp.methods.mip.messages import Request, Update
 from mncp.methods.mip.params import PARAMS
+from mncp.schedule.objective import SolverError
 from mncp.support.child import Child
 from mncp.support.clock import Clock
 

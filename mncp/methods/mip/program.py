@@ -11,6 +11,7 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from mncp.methods.mip.matrices import loaded
+from mncp.methods.mip.messages import Matrices
 from mncp.support.arrays import Floats, Ints
 from mncp.support.clock import Clock
 
@@ -18,17 +19,25 @@ OPTIMAL = highspy.HighsModelStatus.kOptimal
 INFEASIBLE = highspy.HighsModelStatus.kInfeasible
 
 
-def load(model: Any) -> tuple[Any, Any]:
-    """A silent HiGHS that holds the model with its first objective, and Pyomo's matrices."""
+def matrices_of(model: Any, reported: Iterable[Any] = ()) -> tuple[Matrices, Any]:
+    """The model with its first objective and its variables' values, and Pyomo's own matrices."""
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     sense = np.array([row.bound_type for row in form.rows])  # -1 is ≥, 0 is = and 1 is ≤
     right_side = np.asarray(form.rhs, float)
     rows = np.where(sense <= 0, right_side, -np.inf), np.where(sense >= 0, right_side, np.inf)
-    lower, upper = np.array([variable.bounds for variable in form.columns], float).T.copy()
-    upper[np.isnan(upper)] = np.inf
-    cost = form.c[[0]].toarray().ravel().astype(float)
-    whole = np.array([variable.is_integer() for variable in form.columns])
-    return loaded(cost, (lower, upper), form.A, rows, whole), form
+    lower, upper = np.array([variable.bounds for variable in form.columns], float).T
+    start = np.array([variable.value for variable in form.columns], float)
+    column_of = {id(variable): at for at, variable in enumerate(form.columns)}
+    matrices = Matrices(
+        cost=form.c[[0]].toarray().ravel().astype(float),
+        columns=(np.fmax(lower, -np.inf), np.fmin(upper, np.inf)),  # NaN is no bound
+        matrix=form.A,
+        rows=rows,
+        whole=np.array([variable.is_integer() for variable in form.columns]),
+        start=None if np.isnan(start).all() else start,
+        reported=np.array([column_of[id(variable)] for variable in reported], np.int64),
+    )
+    return matrices, form
 
 
 class Found(NamedTuple):
@@ -42,15 +51,15 @@ class Program:
     """It holds the linear relaxation, whose basis is kept from one solve to the next."""
 
     def __init__(self, model: Any, clock: Clock, seed: int) -> None:
-        self._highs, form = load(model)
+        matrices, form = matrices_of(model)
+        self._highs = loaded(matrices)
         self._clock = clock
         self._options = {"threads": 1, "random_seed": seed % 2**31, "solve_relaxation": True}
         for name, value in self._options.items():
             self._highs.setOptionValue(name, value)
         self._column_of = {id(variable): at for at, variable in enumerate(form.columns)}
         self.costs: Floats = form.c.toarray().astype(float)  # by objective and column
-        lp = self._highs.getLp()
-        self.lower, self.upper = np.array(lp.col_lower_), np.array(lp.col_upper_)
+        self.lower, self.upper = matrices.columns
         self.values: Floats = np.zeros(len(self.lower))  # of the last relaxation that was solved
         self.objective = np.inf
         self.work = 0  # simplex iterations

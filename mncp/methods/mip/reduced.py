@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import block_array, coo_array, eye_array
 
 from mncp.methods.mip.matrices import WHOLE_GAP, loaded, set_options
-from mncp.methods.mip.messages import Request
+from mncp.methods.mip.messages import Matrices, Request
 from mncp.methods.mip.params import PARAMS
 from mncp.problem.network import Network
 from mncp.schedule.objective import Need, score
@@ -104,14 +104,14 @@ def _reduced_model(
     at_least = [loads, np.full(2 * day_count, -np.inf)]
     at_most = [loads, network.capacity[days], np.zeros(day_count)]
 
-    highs = loaded(
+    model = Matrices(
         np.concatenate(costs),
         (np.concatenate(lowest), np.concatenate(highest)),
         block_array([[sent, None, None], [handled, -expansion, None], [None, expansion, -peak]]),
         (np.concatenate(at_least), np.concatenate(at_most)),
         whole=is_peak,
     )
-    return highs, constant
+    return loaded(model), constant
 
 
 def _ones(rows: Ints, columns: Ints, shape: tuple[int, int]) -> coo_array:

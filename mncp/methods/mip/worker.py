@@ -57,13 +57,11 @@ def _solve(request: Request, tell: Callable[[Update], None], folder: Path) -> Up
     began = time.time()
     tell(Update(importing=True))
     from mncp.methods.mip import highs, other_solvers
-    from mncp.methods.mip.model import capacity_model, set_plan
+    from mncp.methods.mip.model import paper_matrices
 
     tell(Update())
     request = request._replace(deadline=request.deadline + time.time() - began)
-    model = capacity_model(request.network, least_peaks=request.least_peaks)
-    if request.start is not None:
-        set_plan(model, request.network, request.start)
+    model = request.model or paper_matrices(request)
     if request.solver == "highs":
         return highs.solve(model, request, tell)
     return other_solvers.solve(model, request, folder)

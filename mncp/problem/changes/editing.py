@@ -82,8 +82,10 @@ def changed_legs(legs: pd.DataFrame, tables: Tables) -> pd.DataFrame:
 
 
 def requirements_in(tables: Tables, legs: pd.DataFrame) -> pd.DataFrame:
-    """The requirements as they would be if the scenario were written in by hand."""
+    """The requirements as they would be if the scenario and the past were written in by hand."""
     requirements = _delayed(tables.requirements, _scenario(tables))
+    if tables.past:  # which may know of more than the extract says
+        requirements["shipped_tons"] = tables.past.shipped(requirements)
     if "more_tons" not in legs:
         return requirements
     more_tons = legs.groupby("requirement_id")["more_tons"].sum()

@@ -9,7 +9,7 @@ import pandas as pd
 from mncp.problem.changes.past import Past
 from mncp.problem.changes.scenario import Scenario
 from mncp.problem.modes import complete_modes
-from mncp.problem.problem import Problem, tidied
+from mncp.problem.problem import Problem
 
 
 class Tables(NamedTuple):
@@ -37,9 +37,8 @@ class Tables(NamedTuple):
         priorities: Mapping[Any, float] | None = None,
     ) -> "Tables":
         """The frames of `Problem.from_frames`, which checks them. Raises `InputError`."""
-        problem = Problem.from_frames(requirements, distances, capacities=capacities, modes=modes)
-        requirements = tidied(requirements, priorities)
-        days = ["start_day", "end_day"]
-        requirements[days] = requirements[days].astype(float).astype(int)  # "3.0" is a day too
+        problem = Problem.from_frames(
+            requirements, distances, capacities=capacities, modes=modes, priorities=priorities
+        )
         distances = pd.DataFrame() if distances is None else distances
-        return cls(requirements, distances, complete_modes(modes), problem.capacities)
+        return cls(problem.requirements, distances, complete_modes(modes), problem.capacities)

@@ -16,7 +16,7 @@ from mncp.problem import guards
 from mncp.problem.changes.faults import in_scenario, scenario_of
 from mncp.problem.changes.tables import Tables
 from mncp.problem.problem import Problem
-from mncp.questions.advice.changes import Rules
+from mncp.questions.advice.changes import AllowedChanges
 from mncp.questions.advice.figures import Advice, Chosen, Measured, Tell, tabulate
 from mncp.support.clock import Clock
 from mncp.support.cores import Cores, core_count
@@ -115,7 +115,9 @@ def advise(
     return tabulate(base, steps.chosen, measured)
 
 
-def rules_of(max_slip_days: int, alternates: pd.DataFrame | None, switch_modes: bool) -> Rules:
+def rules_of(
+    max_slip_days: int, alternates: pd.DataFrame | None, switch_modes: bool
+) -> AllowedChanges:
     """Raises `InputError` at the first fault."""
     if not 0 <= max_slip_days <= MOST_SLIP_DAYS or max_slip_days % 1:
         raise guards.InputError(
@@ -125,11 +127,11 @@ def rules_of(max_slip_days: int, alternates: pd.DataFrame | None, switch_modes: 
     ports = pd.DataFrame(columns=list(ALTERNATES)) if alternates is None else alternates
     guards.check_alternates(ports)
     ports = ports.reindex(columns=list(ALTERNATES)).astype(ALTERNATES)
-    return Rules(int(max_slip_days), ports.fillna({"delay_days": 0}), switch_modes)
+    return AllowedChanges(int(max_slip_days), ports.fillna({"delay_days": 0}), switch_modes)
 
 
 def steps_of(
-    base: Solution, tables: Tables, rules: Rules, count: int, options: Options, tell: Tell
+    base: Solution, tables: Tables, rules: AllowedChanges, count: int, options: Options, tell: Tell
 ) -> Steps:
     """Search. A large problem's steps are measured too, since each starts from the one before."""
     from mncp.methods.leveling import Effort, compile_loops, compile_warm_loops

@@ -21,7 +21,7 @@ class Change(NamedTuple):
     days: int = 0  # that are added to the end day, or with another port to the start day
 
 
-class Rules(NamedTuple):
+class AllowedChanges(NamedTuple):
     """What may be changed. `alternates` has port, alternate_port and delay_days."""
 
     max_slip_days: int
@@ -60,7 +60,7 @@ def revised(tables: Tables, changes: Sequence[Change]) -> Tables:
     return tables._replace(requirements=pd.concat([others, changed]).sort_index())
 
 
-def lawful_changes(tables: Tables, rules: Rules, names: Sequence[str]) -> list[Change]:
+def lawful_changes(tables: Tables, rules: AllowedChanges, names: Sequence[str]) -> list[Change]:
     """Each that these requirements allow, with a slip only at its longest."""
     rows = tables.requirements
     rows = rows[rows["requirement_id"].isin(names) & ~is_fixed(rows)]

@@ -7,7 +7,7 @@ from mncp.methods.leveling import Effort
 from mncp.methods.solution import Solution
 from mncp.problem.changes.tables import Tables
 from mncp.problem.legs import is_sent
-from mncp.questions.advice.changes import Change, Rules, lawful_changes, with_shorter_slips
+from mncp.questions.advice.changes import AllowedChanges, Change, lawful_changes, with_shorter_slips
 from mncp.questions.advice.choices import Choices
 from mncp.questions.advice.figures import Chosen, Tell
 from mncp.questions.advice.params import PARAMS
@@ -16,7 +16,7 @@ from mncp.questions.advice.trials import Trials
 
 
 def choose(
-    base: Solution, tables: Tables, rules: Rules, count: int, effort: Effort, tell: Tell
+    base: Solution, tables: Tables, rules: AllowedChanges, count: int, effort: Effort, tell: Tell
 ) -> Chosen:
     """At most `count` changes, the most useful first."""
     lawful = _shortlist(
@@ -52,7 +52,7 @@ def choose(
     return Chosen(tables, changes, count, len(lawful), trials, cut_short)
 
 
-def _shortlist(base: Solution, tables: Tables, rules: Rules, count: int) -> list[Change]:
+def _shortlist(base: Solution, tables: Tables, rules: AllowedChanges, count: int) -> list[Change]:
     """The lawful changes of `count` requirements: those that pay most at the prices."""
     network, prices = base.problem.network, base._outcome.prices
     cheapest = prices.cheapest(network) if prices else 0

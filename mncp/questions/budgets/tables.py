@@ -1,22 +1,24 @@
-"""What each budget gives, as tables. Every figure is computed here from the plan."""
+"""What each budget gives, as tables."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mncp.problem.legs import LEG
 from mncp.problem.open_network import NO_ROWS, Mode, Plan
 from mncp.problem.problem import Problem
 from mncp.questions.budgets.bound import proven_bound
 from mncp.questions.budgets.opening import Opening
-from mncp.schedule.holdups import shipments_of
+from mncp.schedule.answers import of_budget
+from mncp.schedule.holdups import schedule_to_go
+from mncp.schedule.objective import checked_bound
 from mncp.schedule.queues import NEVER
+from mncp.schedule.schedule import Schedule
 from mncp.support.arrays import Floats, Ints
-from mncp.support.lookup import as_text
+from mncp.support.lookup import as_plain
 
 LATENESS = ["late_load_days", "lower_bound", "late_requirements", "most_days_late", "last_day"]
 COLUMNS = [
@@ -50,17 +52,24 @@ class Budgets:
     budget_shipments: pd.DataFrame
     budget_prices: pd.DataFrame
     budget_openings: pd.DataFrame
+    _problem: Problem
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: rows for name, rows in vars(self).items() if isinstance(rows, pd.DataFrame)}
+
+    def schedules(self) -> Iterator[Schedule]:
+        """That of each budget which has one."""
+        for row in self.budgets.dropna(subset="late_load_days").to_dict("records"):
+            nodes, shipments = (
+                rows[(rows["budget"] == row["budget"]) & (rows["mode"] == row["mode"])]
+                for rows in (self.budget_nodes, self.budget_shipments)
+            )
+            yield of_budget(self._problem, row, nodes, shipments)
 
     def plain(self) -> "Budgets":
         """With names as text and numbers in 64 bits, as `tabulate` does not have them."""
-        return Budgets(**{name: _plain(table) for name, table in self.tables().items()})
-
-
-def _plain(table: pd.DataFrame) -> pd.DataFrame:
-    return as_text(table).astype(dict.fromkeys(table.select_dtypes(np.int32), np.int64))
+        tables = {name: as_plain(table) for name, table in self.tables().items()}
+        return Budgets(**tables, _problem=self._problem)
 
 
 def tabulate(problem: Problem, answers: Sequence[BudgetPlan]) -> Budgets:
@@ -68,21 +77,20 @@ def tabulate(problem: Problem, answers: Sequence[BudgetPlan]) -> Budgets:
 
     A sweep can have ten million shipments, so their names and those of the prices are categories.
     """
-    names = problem._leg_names
-    kinds = {name: names[name].dtype for name in LEG}
+    mode_kind = problem._leg_names["mode"].dtype
     node_kind = pd.CategoricalDtype(problem.nodes["node"].unique())
     figures, nodes, shipments, prices, openings = [], [], [], [], []
     for name, own in groupby(answers, key=lambda answer: answer.mode):
         mode = Mode.of(problem, name)
         plans = _never_later(mode, own)
         openings.append(_openings(mode, plans[0].opening))
-        coded = mode._replace(legs=mode.legs.astype(kinds), nodes=mode.nodes.astype(node_kind))
+        coded = mode._replace(nodes=mode.nodes.astype(node_kind))
         for found in plans:
-            figures.append({"mode": name, "budget": found.budget, **_figures(mode, found)})
+            to_go = schedule_to_go(problem, coded, found.plan, found.added)
+            figures.append({"mode": name, "budget": found.budget, **_figures(found, to_go)})
             nodes.append(_keyed(found, _nodes(mode, found), "str"))
-            rows = shipments_of(coded, found.plan, found.added)
-            shipments.append(_narrow(_keyed(found, rows, kinds["mode"])))
-            prices.append(_narrow(_keyed(found, _prices(coded, found.price), kinds["mode"])))
+            shipments.append(_keyed(found, to_go.rows.drop(columns="mode"), mode_kind))
+            prices.append(_keyed(found, _prices(coded, found.price), mode_kind))
     whole_numbers = dict.fromkeys([*LATENESS, "added", "least_budget"], "Int64")
     return Budgets(
         budgets=pd.DataFrame(figures, columns=COLUMNS).astype(
@@ -92,6 +100,7 @@ def tabulate(problem: Problem, answers: Sequence[BudgetPlan]) -> Budgets:
         budget_shipments=_concat_in_place(shipments),
         budget_prices=_concat_in_place(prices),
         budget_openings=pd.concat(openings, ignore_index=True),
+        _problem=problem,
     )
 
 
@@ -119,33 +128,19 @@ def _never_later(mode: Mode, answers: Iterable[BudgetPlan]) -> list[BudgetPlan]:
 
 def _keyed(found: BudgetPlan, rows: pd.DataFrame, kind_of_mode: Any) -> pd.DataFrame:
     mode = pd.array([found.mode], kind_of_mode).repeat(len(rows))
-    return rows.assign(mode=mode, budget=found.budget)[["mode", "budget", *rows]]
+    return rows.assign(mode=mode, budget=np.int32(found.budget))[["mode", "budget", *rows]]
 
 
-def _narrow(rows: pd.DataFrame) -> pd.DataFrame:
-    """With 32 bits for each column of whole numbers that fits them."""
-    wide = rows.select_dtypes(np.int64)
-    return rows.astype({name: np.int32 for name in wide if not (wide[name].abs() >= 2**30).any()})
-
-
-def _figures(mode: Mode, found: BudgetPlan) -> dict[str, Any]:
+def _figures(found: BudgetPlan, to_go: Schedule) -> dict[str, Any]:
     asked = {"step": found.step, "least_budget": found.opening.budget, "seconds": found.seconds}
-    network, plan = mode.network, found.plan
-    if plan.is_empty:
+    if found.plan.is_empty:
         proven = found.opening.rules_out(found.budget)
         return asked | {"status": "infeasible" if proven else "no_plan"}
-    lateness, days_late = network.lateness(plan), network.days_late(plan)
-    unproven = "time_limit" if found.cut_short else "feasible"
-    return asked | {
-        "status": "optimal" if lateness <= found.bound else unproven,
-        "added": found.added.sum(),
-        "late_load_days": plan.loads @ days_late,
-        "weighted_lateness": lateness,
-        "lower_bound": found.bound,
-        "late_requirements": len(np.unique(network.requirement[plan.leg[days_late > 0]])),
-        "most_days_late": days_late.max(),
-        "last_day": mode.first_day + (plan.day + network.transit[plan.leg]).max(),
-    }
+    late, unproven = to_go.lateness, "time_limit" if found.cut_short else "feasible"
+    checked_bound(found.bound, late.weighted_lateness)
+    status = "optimal" if late.weighted_lateness <= found.bound else unproven
+    own = {"status": status, "added": found.added.sum(), "lower_bound": found.bound}
+    return asked | own | late._asdict()
 
 
 def _nodes(mode: Mode, found: BudgetPlan) -> pd.DataFrame:

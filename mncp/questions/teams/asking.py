@@ -13,7 +13,7 @@ from mncp.methods.options import Options
 from mncp.methods.solution import Solution
 from mncp.methods.solving import solve
 from mncp.problem.guards import InputError
-from mncp.problem.open_network import NO_ROWS, Plan, modes_to_plan
+from mncp.problem.open_network import Plan, modes_to_plan
 from mncp.problem.problem import Problem
 from mncp.problem.resources import Resources, handling_of
 from mncp.questions.teams.dispatch import dispatch_within
@@ -106,7 +106,7 @@ def resources(
         raise InputError("All the cargo has gone, so there is nothing for teams or a fleet to do.")
     start = solve(problem, time_limit=START_SHARE * time_limit, seed=seed, threads=threads)
     problems = resource_problems(by_mode, start, options)
-    return tabulate(Cores(threads).map(ResourceProblem.solve, problems))
+    return tabulate(problem, Cores(threads).map(ResourceProblem.solve, problems), handling)
 
 
 def named_problems(
@@ -120,15 +120,11 @@ def resource_problems(
     by_mode: list[NamedProblem], start: Solution, options: Options
 ) -> list[ResourceProblem]:
     """Each starts from its part of a solution of the same problem, if that has a plan."""
-    problems = []
-    for named in by_mode:
-        mode, plan = named.mode, NO_ROWS
-        if start.has_plan:
-            rows = start.shipments
-            to_go = (rows["mode"] == mode.name) & (rows["depart_day"] >= mode.first_day)
-            plan = Plan._make(np.array(column) for column in mode.plan_of(rows[to_go]))
-        problems.append(ResourceProblem(named, plan, options))
-    return problems
+    schedule = start.schedule
+    return [
+        ResourceProblem(named, named.mode.plan_of(schedule.leg, schedule.rows), options)
+        for named in by_mode
+    ]
 
 
 @cache

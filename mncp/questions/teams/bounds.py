@@ -8,6 +8,7 @@ import numpy as np
 from mncp.problem.network import NO_LIMIT
 from mncp.questions.teams.mode_problem import Goal, ModeProblem
 from mncp.questions.teams.prices import Prices, Proof
+from mncp.schedule.objective import checked_bound
 from mncp.support.arrays import Ints
 
 MARGIN = 1e-5  # for a solver's tolerance
@@ -55,9 +56,10 @@ class Bounds:
         for own, held, solved in self._solved:
             if own == goal and all(np.less_equal(standing[: len(held)], held)):
                 bound = max(bound, solved)
+        bound = checked_bound(bound, standing[goal])
         if goal == Goal.LATENESS and (self.problem.network.weight % 1).any():
             return standing[goal] if bound + MARGIN >= standing[goal] else floor(bound * 100) / 100
-        return min(max(ceil(bound - MARGIN), 0), standing[goal])
+        return max(ceil(bound - MARGIN), 0)
 
     def last_days(self, lateness: float) -> Ints:
         """For each leg, the last day that any plan with no more lateness than this can use."""
@@ -80,4 +82,4 @@ class Bounds:
             return all(proof.lateness(*counts) <= lateness + MARGIN for proof in self._proofs)
 
         least = 0 if goal == Goal.TEAMS else int(self.problem.vehicles.least.sum())
-        return least + bisect_left(range(least, int(standing[goal])), True, key=could_do)
+        return least + bisect_left(range(least, int(standing[goal]) + 1), True, key=could_do)

@@ -1,7 +1,7 @@
-"""Each mode's teams, fleet and plan, as tables. Every figure is computed here from the plan."""
+"""Each mode's teams, fleet and plan, as tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,10 +9,13 @@ import pandas as pd
 
 from mncp.problem.network import NO_LIMIT
 from mncp.problem.open_network import NO_ROWS, Plan
+from mncp.problem.problem import Problem
 from mncp.questions.teams.mode_problem import Goal
 from mncp.questions.teams.named_problem import NamedProblem
 from mncp.questions.teams.rosters import rosters
-from mncp.schedule.holdups import shipments_of
+from mncp.schedule.answers import of_teams
+from mncp.schedule.holdups import schedule_to_go
+from mncp.schedule.schedule import Orders, Schedule
 
 TOTALS = {
     "mode": "str",
@@ -53,25 +56,28 @@ class ResourcePlans:
     resource_fleets: pd.DataFrame
     resource_shipments: pd.DataFrame
     team_stays: pd.DataFrame
+    schedule: Schedule  # of the modes that have a plan
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: rows for name, rows in vars(self).items() if isinstance(rows, pd.DataFrame)}
 
 
-def tabulate(answers: Sequence[ResourcePlan]) -> ResourcePlans:
-    """There is one answer for each mode."""
-    totals = [_asked(found.named) | _figures(found) for found in answers]
+def tabulate(
+    problem: Problem, answers: Sequence[ResourcePlan], handling: pd.DataFrame
+) -> ResourcePlans:
+    """There is one answer for each mode. `handling` has each kind of asset's `handling_days`."""
+    to_go = [_to_go(problem, found) for found in answers]
+    figures = list(map(_figures, answers, to_go))
 
     def joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
         modes = [found.named.mode.name for found in answers]
         return pd.concat(tables, keys=modes, names=["mode"]).reset_index(0).reset_index(drop=True)
 
-    return ResourcePlans(
-        resource_totals=pd.DataFrame(totals, columns=list(TOTALS)).astype(TOTALS),
-        resource_fleets=joined([_fleets(found) for found in answers]),
-        resource_shipments=joined([_shipments(found) for found in answers]),
-        team_stays=joined([_stays(found) for found in answers]),
-    )
+    totals = pd.DataFrame(figures, columns=list(TOTALS)).astype(TOTALS)
+    fleets, stays = joined(list(map(_fleets, answers))), joined(list(map(_stays, answers)))
+    shipments = joined([own.shipments.drop(columns="mode") for own in to_go])
+    schedule = of_teams(problem, shipments, Orders(totals, fleets, stays, handling))
+    return ResourcePlans(totals, fleets, shipments, stays, schedule)
 
 
 def _given(count: int) -> int | None:
@@ -89,25 +95,21 @@ def _asked(named: NamedProblem) -> dict[str, Any]:
     }
 
 
-def _figures(found: ResourcePlan) -> dict[str, Any]:
-    mode, problem, plan = found.named.mode, found.named.problem, found.plan
+def _figures(found: ResourcePlan, to_go: Schedule) -> dict[str, Any]:
+    problem, plan, figures = found.named.problem, found.plan, _asked(found.named)
     if plan.is_empty:
-        return {"status": "infeasible" if found.stuck_at else "no_plan", "stuck_at": found.stuck_at}
-    network, standing = problem.network, problem.standing(plan)
-    days_late, teams = network.days_late(plan), standing[Goal.TEAMS]
+        status = "infeasible" if found.stuck_at else "no_plan"
+        return figures | {"status": status, "stuck_at": found.stuck_at}
+    standing = problem.standing(plan)
+    teams = standing[Goal.TEAMS]
     beyond_cap = plan.loads[plan.day > problem.last_allowed[plan.leg]].sum()
     unproven = "time_limit" if found.cut_short else "feasible"
-    figures = {
+    figures |= to_go.lateness._asdict() | {
         "status": "optimal" if standing == found.bounds else unproven,
-        "late_load_days": plan.loads @ days_late,
-        "weighted_lateness": network.lateness(plan),
         # Beyond the cap, the bound is of a penalty and not of lateness.
         "lateness_bound": None if beyond_cap else found.bounds[Goal.LATENESS],
         "fleet": standing[Goal.FLEET],
         "fleet_bound": found.bounds[Goal.FLEET],
-        "late_requirements": mode.legs["requirement_id"].iloc[plan.leg[days_late > 0]].nunique(),
-        "most_days_late": days_late.max(),
-        "last_day": mode.first_day + (plan.day + network.transit[plan.leg]).max(),
         "loads_beyond_cap": beyond_cap,
         "loads_unhandled": found.named.unhandled,
         "seconds": found.seconds,
@@ -119,7 +121,7 @@ def _figures(found: ResourcePlan) -> dict[str, Any]:
             "moves": standing[Goal.STAYS] - teams,
             "moves_bound": max(found.bounds[Goal.STAYS] - teams, 0),
         }
-    if days_late.any() and not beyond_cap:
+    if to_go.lateness.late_load_days and not beyond_cap:
         figures |= _what_binds(found)
     return figures
 
@@ -147,12 +149,12 @@ def _fleets(found: ResourcePlan) -> pd.DataFrame:
     return rows[:0] if found.plan.is_empty else rows
 
 
-def _shipments(found: ResourcePlan) -> pd.DataFrame:
+def _to_go(whole: Problem, found: ResourcePlan) -> Schedule:
     """A node is full when it handles all that it can with the teams that it has."""
     problem = found.named.problem
     placed = problem.with_teams_placed(problem.teams_present(found.plan)).network
     mode = found.named.mode._replace(network=placed)
-    return shipments_of(mode, found.plan, np.full(len(mode.nodes), NO_LIMIT))
+    return schedule_to_go(whole, mode, found.plan, np.full(len(mode.nodes), NO_LIMIT))
 
 
 def _stays(found: ResourcePlan) -> pd.DataFrame:

@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from typing import Any
 
-import pandas as pd
-
+from mncp.schedule.schedule import Schedule
 from tasks.report.figures import BLUE, GREY, by_mode, chart, trace
 from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.questions import budget_sentences as words
-from tasks.report.questions.budget_panels import next_step, nothing_added, plan_with
+from tasks.report.questions.budget_panels import next_step, nothing_added
 from tasks.report.questions.budget_sentences import Row
 from tasks.report.run_charts import delivery
 from tasks.report.summary import lateness
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Figure, Grid, Section, counted, joined, load_of
-from tasks.report.units import chart_of, closures, due_days, grid_of, has_units, late_units, on_time
+from tasks.report.units import chart_of, grid_of, has_units, on_time
 from warehouse.runs import StoredRun, records
+from warehouse.schedules import of_budgets
 
 NAME = "budget"
 TITLE = "What a budget buys"
@@ -36,13 +36,17 @@ NOTE = (
 )
 
 
+Whole = tuple[Schedule, str] | None  # of all modes, with its budgets in words
+
+
 def section(run: StoredRun) -> Section:
     """What each budget buys, and where it goes."""
     swept = not run.questions()[NAME]["add"]  # else the analyst has named the budgets
     text = list(words.sentences(run, swept))
-    if has_units(run) and (whole := _whole_plan(run, swept)):
-        shipments, added = whole
-        text.append(f"{added[0].upper()}{added[1:]}: {on_time(run, closures(run, shipments))}")
+    whole = _whole_plan(run, swept)
+    if has_units(run) and whole:
+        schedule, added = whole
+        text.append(f"{added[0].upper()}{added[1:]}: {on_time(schedule)}")
     if swept:
         closure, tile = nothing_added(run)
         panels = [closure, *next_step(run)]
@@ -55,8 +59,8 @@ def section(run: StoredRun) -> Section:
         NAME,
         TITLE,
         text=text,
-        charts=list(_charts(run, swept)),
-        grids=list(_grids(run, swept)),
+        charts=list(_charts(run, swept, whole)),
+        grids=list(_grids(run, swept, whole)),
         note=NOTE,
         tiles=tiles,
         panels=panels,
@@ -64,7 +68,7 @@ def section(run: StoredRun) -> Section:
     )
 
 
-def _grids(run: StoredRun, swept: bool) -> Iterator[Grid]:
+def _grids(run: StoredRun, swept: bool, whole: Whole) -> Iterator[Grid]:
     calendar = Calendar.of(run)
     for mode, budgets in by_mode(run, run["budgets"].dropna(subset="late_load_days")):
         assets = f"{load_of(mode)}s a day"
@@ -73,10 +77,11 @@ def _grids(run: StoredRun, swept: bool) -> Iterator[Grid]:
         if not is_weighted(run):
             del headings["weighted_lateness"]
         if has_units(run):
-            units = [_late_units(run, budget) for budget in records(budgets)]
+            units = [of_budgets(run, [row]).unit_closures for row in records(budgets)]
+            late = [own.loc[own["days_late"] > 0, "unit"] for own in units]
             budgets = budgets.assign(
-                units_on_time=[len(due_days(run)) - len(own) for own in units],
-                latest_unit=[next(iter(own["unit"]), "") for own in units],
+                units_on_time=[len(units[0]) - len(own) for own in late],
+                latest_unit=[next(iter(own), "") for own in late],
             )
             headings |= {"units_on_time": "Units on time", "latest_unit": "Latest unit"}
         yield calendar.grid(NAME, f"What each {mode} budget buys", budgets, headings, note)
@@ -86,23 +91,23 @@ def _grids(run: StoredRun, swept: bool) -> Iterator[Grid]:
             table = table.sort_values(list(table.columns), ascending=False, kind="stable")
             table = table.rename(columns=lambda budget: f"Of {budget:,}").reset_index(names="Node")
             yield Grid(NAME, f"What each node gets, by {mode}", table, f"In {assets}.")
-    if whole := _whole_plan(run, swept):
-        shipments, added = whole
+    if whole:
+        schedule, added = whole
         if has_units(run):
-            yield grid_of(run, closures(run, shipments), f"When each unit closes {added}")
-        yield from priority_grids(run, shipments, f"Lateness by priority {added}")
+            yield grid_of(run, schedule, f"When each unit closes {added}")
+        yield from priority_grids(schedule, f"Lateness by priority {added}")
     for budget in _in_detail(run, swept):
-        shipments = plan_with(run, [budget])
-        late, overdue = lateness.closing_late(run, shipments), lateness.overdue_days(run, shipments)
+        schedule = of_budgets(run, [budget])
+        overdue = lateness.overdue_days(schedule)
         title = f"The latest requirements {words.with_budget(budget)}"
-        yield calendar.grid("late", title, late, lateness.LATE_HEADINGS)
+        yield calendar.grid("late", title, schedule.late_requirements, lateness.LATE_HEADINGS)
         title = f"Days with cargo overdue {words.with_budget(budget)}, the worst first"
         yield calendar.grid(
             "overdue", title, overdue.round(), lateness.OVERDUE_HEADINGS, lateness.OVERDUE_NOTE
         )
 
 
-def _charts(run: StoredRun, swept: bool) -> Iterator[Figure]:
+def _charts(run: StoredRun, swept: bool, whole: Whole) -> Iterator[Figure]:
     for mode, budgets in by_mode(run, run["budgets"].dropna(subset="late_load_days")):
         if len(budgets) > 1:
             measure = "weighted_lateness" if is_weighted(run) else "late_load_days"
@@ -121,11 +126,11 @@ def _charts(run: StoredRun, swept: bool) -> Iterator[Figure]:
             lines = [trace("scatter", budgets["budget"], budgets[y], **styles[y]) for y in styles]
             unit = f"{load_of(mode).capitalize()}s a day added, over all nodes"
             yield chart(f"Lateness by {mode}, against the budget", lines, unit, _measure(run))
-    if has_units(run) and (whole := _whole_plan(run, swept)):
-        shipments, added = whole
-        yield chart_of(closures(run, shipments), f"When each unit is due, and closes {added}")
+    if has_units(run) and whole:
+        schedule, added = whole
+        yield chart_of(schedule.unit_closures, f"When each unit is due, and closes {added}")
     for budget in _in_detail(run, swept):
-        tons = lateness.deliveries(run, plan_with(run, [budget]))
+        tons = of_budgets(run, [budget]).deliveries
         yield delivery(tons, f"Tons delivered against tons required {words.with_budget(budget)}")
 
 
@@ -133,18 +138,14 @@ def _measure(run: StoredRun) -> str:
     return "Load-days late, weighted" if is_weighted(run) else "Load-days late"
 
 
-def _late_units(run: StoredRun, budget: Row) -> pd.DataFrame:
-    return late_units(run, lateness.closing_late(run, plan_with(run, [budget])))
-
-
-def _whole_plan(run: StoredRun, swept: bool) -> tuple[pd.DataFrame, str] | None:
+def _whole_plan(run: StoredRun, swept: bool) -> Whole:
     """All modes together, each with a sweep's first budget or the largest named, and in words."""
     budgets = [records(rows)[0 if swept else -1] for _, rows in by_mode(run, run["budgets"])]
     if any(budget["late_load_days"] is None for budget in budgets):
         return None
     amounts = [counted(b["budget"], load_of(b["mode"])) for b in budgets if b["budget"]]
     added = f"with {joined(amounts)} a day added" if amounts else "with nothing added"
-    return plan_with(run, budgets), added
+    return of_budgets(run, budgets), added
 
 
 def _in_detail(run: StoredRun, swept: bool) -> Iterator[Row]:

@@ -2,34 +2,23 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
-from tasks.questions.budget import of_budget
+from mncp.schedule.schedule import Schedule
 from tasks.report.figures import by_mode
 from tasks.report.questions import budget_sentences as words
 from tasks.report.questions.budget_sentences import Row
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.lateness import closing_late, how_late, late_tile, overdue_days, with_past
+from tasks.report.summary.lateness import how_late, late_tile, overdue_days
 from tasks.report.summary.parts import Section, Tile, counted, joined, load_of
-from tasks.report.units import closures, has_units, on_time
+from tasks.report.units import has_units, on_time
 from warehouse.runs import StoredRun, records
+from warehouse.schedules import of_budgets
 
 MOST_NAMED = 3  # nodes, in a sentence
 BEST_FOUND = "This is the best plan found. Others that are as good make other cargo late."
 
 
-def plan_with(run: StoredRun, budgets: list[Row]) -> pd.DataFrame:
-    """The shipments of all modes, each with one of its budgets."""
-    shipments = pd.concat(
-        run.where("budget_shipments", mode=row["mode"], budget=row["budget"]) for row in budgets
-    )
-    # A mode that has no budget at all has sent everything already.
-    finished = set(run["legs"]["mode"]) - set(run["budgets"]["mode"])
-    return with_past(run, shipments, {budget["mode"] for budget in budgets} | finished)
-
-
-def _with_units(run: StoredRun, shipments: pd.DataFrame) -> list[str]:
-    return [on_time(run, closures(run, shipments))] if has_units(run) else []
+def _with_units(run: StoredRun, schedule: Schedule) -> list[str]:
+    return [on_time(schedule)] if has_units(run) else []
 
 
 def nothing_added(run: StoredRun) -> tuple[Section, Tile]:
@@ -42,20 +31,20 @@ def nothing_added(run: StoredRun) -> tuple[Section, Tile]:
         stuck = {"cargo never arrives": "Some"} if len(run["capacities"]) else {"cargo moves": "No"}
         return panel, Tile(stuck, "if nothing is added")
 
-    shipments = plan_with(run, records(run["budgets"].query("budget == 0")))
-    late = closing_late(run, shipments)
+    schedule = of_budgets(run, records(run["budgets"].query("budget == 0")))
+    late = schedule.late_requirements
     if late.empty:
         panel.text.append("Everything is on time with today's capacity.")
         return panel, Tile({"requirements late": "0"}, "if nothing is added")
     calendar = Calendar.of(run)
-    worst = records(overdue_days(run, shipments)[:1])[0]
+    worst = records(overdue_days(schedule)[:1])[0]
     panel.text.append(
         f"{how_late(late, among=len(run['requirements']))}. "
         f"At worst {worst['overdue']:,.0f} short tons are overdue, on "
         f"{calendar.day(worst['day'])}. "
-        f"The last cargo closes on {calendar.day(shipments['arrive_day'].max())}."
+        f"The last cargo closes on {calendar.day(schedule.lateness.last_day)}."
     )
-    panel.text += _with_units(run, shipments)
+    panel.text += _with_units(run, schedule)
     panel.note = BEST_FOUND
     return panel, late_tile(late, "if nothing is added")
 
@@ -70,13 +59,13 @@ def next_step(run: StoredRun) -> Iterator[Section]:
     steps = [words.knee_of(budgets) or budgets[-1] for budgets in sweeps.values()]
     bought = [step for step in steps if step["budget"]]
     amounts = joined([counted(step["budget"], f"more {load_of(step['mode'])}") for step in bought])
-    shipments = plan_with(run, steps)
-    late = closing_late(run, shipments)
+    schedule = of_budgets(run, steps)
+    late = schedule.late_requirements
     outcome = how_late(late) if len(late) else "everything is on time"
     where = " ".join(_where(run, step) for step in bought)
     said = [
         f"With {amounts} a day, kept throughout, {outcome}.",
-        *_with_units(run, shipments),
+        *_with_units(run, schedule),
         where,
     ]
     text = [" ".join(said)]
@@ -89,7 +78,8 @@ def next_step(run: StoredRun) -> Iterator[Section]:
 
 
 def _where(run: StoredRun, budget: Row) -> str:
-    nodes = of_budget(run["budget_nodes"], budget).query("added > 0")
+    nodes = run.where("budget_nodes", mode=budget["mode"], budget=budget["budget"])
+    nodes = nodes.query("added > 0")
     most = nodes.nlargest(MOST_NAMED, "added")
     named = joined([f"{row['node']} ({row['added']:,})" for row in records(most)])
     return f"By {budget['mode']}, {'most' if len(nodes) > len(most) else 'it'} goes to {named}."

@@ -5,6 +5,7 @@ from itertools import cycle
 
 import pandas as pd
 
+from mncp.schedule.schedule import Schedule
 from tasks.report.figures import BLUE, DAY, GREY, chart, label, listed, trace
 from tasks.report.fleet import away_by_day, by_kind
 from tasks.report.summary.calendar import Calendar
@@ -56,9 +57,9 @@ def gantt(run: StoredRun, mode: str, stays: pd.DataFrame) -> Figure:
     return chart(title, [bars], DAY, "", wide=True, yaxis=axis, height=height, barmode="overlay")
 
 
-def vehicles_away(run: StoredRun, shipments: pd.DataFrame) -> Iterator[Figure]:
+def vehicles_away(run: StoredRun, schedule: Schedule) -> Iterator[Figure]:
     """For each kind of asset, those that are away on each day against its fleet."""
-    away = away_by_day(run, shipments)
+    away = away_by_day(run, schedule)
     if (today := run.row.get("as_of")) is not None:
         away = away.loc[today:]
     for asset, fleet in by_kind(run, run["resource_fleets"]):

@@ -5,9 +5,9 @@ from typing import Any
 
 from tasks.report.fleet import by_kind
 from tasks.report.priorities import is_weighted
-from tasks.report.summary.lateness import closing_late
 from tasks.report.summary.parts import Tile, asset_of, counted, figure, joined, load_of, plural
 from warehouse.runs import StoredRun
+from warehouse.schedules import of_teams
 
 Row = dict[str, Any]  # of `resource_totals`
 BINDS = {
@@ -41,7 +41,7 @@ def tile(run: StoredRun, totals: list[Row]) -> Tile:
     """The headline."""
     if any(row["fleet"] is None for row in totals):
         return Tile({"cargo never arrives": "Some"}, "with these teams")
-    late = closing_late(run, run["resource_shipments"])
+    late = of_teams(run).still_to_go().late_requirements
     outcome = "all on time"
     if len(late):
         worst = counted(late["days_late"].max(), "day")

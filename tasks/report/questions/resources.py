@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from mncp.schedule.schedule import Schedule
 from tasks.report.figures import by_mode
 from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.questions import resource_sentences as words
@@ -12,9 +13,10 @@ from tasks.report.run_charts import delivery
 from tasks.report.summary import lateness
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Figure, Grid, Section
-from tasks.report.units import chart_of, closures, grid_of, has_units, on_time
+from tasks.report.units import chart_of, grid_of, has_units, on_time
 from warehouse.run_row import BRIEF
 from warehouse.runs import StoredRun, records
+from warehouse.schedules import of_teams
 
 NAME = "resources"
 TITLE = "Teams and fleet"
@@ -55,14 +57,12 @@ def section(run: StoredRun) -> Section:
     if any(row["fleet"] is None or row["loads_beyond_cap"] for row in totals):
         found.ending = "infeasible"
     if totals := [row for row in totals if row["fleet"] is not None]:
-        finished = set(run["legs"]["mode"]) - set(run["resource_totals"]["mode"])
-        modes = {row["mode"] for row in totals} | finished
-        shipments = lateness.with_past(run, run["resource_shipments"], modes)
+        schedule = of_teams(run)
         found.grids = [_goals(run, totals), *_orders_by_mode(run)]
-        found.charts = [*_gantts(run), *vehicles_away(run, shipments)]
+        found.charts = [*_gantts(run), *vehicles_away(run, schedule)]
         found.sheets = list(_sheets(run))
-        if shipments["days_late"].any() and modes >= set(run["legs"]["mode"]):
-            _add_lateness(found, run, shipments)
+        if schedule.lateness.late_load_days and schedule.has_every_mode:
+            _add_lateness(found, run, schedule)
     if run.kind != BRIEF:  # whose first screen has room only for the tile
         found.panels = [Section(NAME, TITLE, text)]
     return found
@@ -121,14 +121,14 @@ def _sheets(run: StoredRun) -> Iterator[Grid]:
     yield Calendar.of(run).grid(NAME, "Shipments with teams", shipments, SHIPMENT_HEADINGS)
 
 
-def _add_lateness(found: Section, run: StoredRun, shipments: pd.DataFrame) -> None:
+def _add_lateness(found: Section, run: StoredRun, schedule: Schedule) -> None:
     if has_units(run):
-        units = closures(run, shipments)
-        found.text.append(on_time(run, units))
-        found.grids.append(grid_of(run, units, f"When each unit closes {WITH_THESE}"))
+        units = schedule.unit_closures
+        found.text.append(on_time(schedule))
+        found.grids.append(grid_of(run, schedule, f"When each unit closes {WITH_THESE}"))
         found.charts.append(chart_of(units, f"When each unit is due, and closes {WITH_THESE}"))
-    found.grids += priority_grids(run, shipments, f"Lateness by priority {WITH_THESE}")
-    late, title = lateness.closing_late(run, shipments), f"The latest requirements {WITH_THESE}"
+    found.grids += priority_grids(schedule, f"Lateness by priority {WITH_THESE}")
+    late, title = schedule.late_requirements, f"The latest requirements {WITH_THESE}"
     found.grids.append(Calendar.of(run).grid("late", title, late, lateness.LATE_HEADINGS))
-    tons = lateness.deliveries(run, shipments)
+    tons = schedule.deliveries
     found.charts.append(delivery(tons, f"Tons delivered against tons required {WITH_THESE}"))

@@ -3,26 +3,22 @@
 import pandas as pd
 
 from mncp.problem.changes.scenario import BASE
+from mncp.schedule.schedule import Schedule
 from tasks.report.figures import by_mode
-from tasks.report.summary.lateness import closing_late, how_late, with_past
+from tasks.report.summary.lateness import how_late
 from tasks.report.summary.parts import Grid, Section, counted
-from tasks.report.units import closures, has_units, on_time
+from tasks.report.units import has_units, on_time
 from warehouse.runs import StoredRun
+from warehouse.schedules import of_scenario
 
 FIRST_SCENARIOS = 4
 NO_PLAN = {"infeasible": "some never arrives", "rejected": "cannot be applied", "failed": "failed"}
 BOUGHT = "Cargo that is held up may wait, so a scenario can need less than the base."
 
 
-def rows_of(run: StoredRun, table: str, scenario: str) -> pd.DataFrame:
-    """One scenario's rows. A run of an earlier release may not have the table."""
-    rows = run[table]
-    return rows[rows["scenario"] == scenario] if len(rows) else rows
-
-
 def stopped_at(run: StoredRun, scenario: str) -> str:
     """The nodes that some cargo could never pass with only the base's additions, if any."""
-    rows = rows_of(run, "scenario_lateness", scenario)
+    rows = run.where("scenario_lateness", scenario=scenario)
     if rows.empty or rows["late_load_days"].notna().all():
         return ""
     return ", ".join(dict.fromkeys(rows["closed_nodes"].dropna()))
@@ -30,24 +26,20 @@ def stopped_at(run: StoredRun, scenario: str) -> str:
 
 def late_on_base(run: StoredRun, scenario: str) -> pd.DataFrame | None:
     """The requirements that close late with only the base's additions, if that is known."""
-    if rows_of(run, "scenario_lateness", scenario).empty or stopped_at(run, scenario):
-        return None
-    return closing_late(run, plan_on_base(run, scenario))
+    schedule = of_scenario(run, scenario)
+    return schedule.late_requirements if schedule and schedule.has_every_mode else None
 
 
-def plan_on_base(run: StoredRun, scenario: str) -> pd.DataFrame:
-    """A scenario's shipments with only the base's additions."""
-    return with_past(
-        run, rows_of(run, "scenario_shipments", scenario), run["legs"]["mode"].unique()
-    )
+def late_schedule(run: StoredRun, scenario: str) -> Schedule | None:
+    """The scenario's with only the base's additions, if all its cargo arrives and some is late."""
+    late = late_on_base(run, scenario)
+    return None if late is None or late.empty else of_scenario(run, scenario)
 
 
 def units_on_base(run: StoredRun, scenario: str) -> list[str]:
     """A sentence, if there are units and some cargo is late with those additions."""
-    late = late_on_base(run, scenario)
-    if not has_units(run) or late is None or late.empty:
-        return []
-    return [on_time(run, closures(run, plan_on_base(run, scenario)))]
+    schedule = late_schedule(run, scenario)
+    return [on_time(schedule)] if schedule and has_units(run) else []
 
 
 def on_base(run: StoredRun, scenario: str) -> str:
@@ -89,7 +81,7 @@ def panel(run: StoredRun, title: str, faults: list[str]) -> Section:
 
 def _harm(run: StoredRun, scenario: str) -> tuple[bool, int, int]:
     """Whether some cargo never arrives, the requirements late, and the worst case."""
-    totals = rows_of(run, "scenario_totals", scenario)
+    totals = run.where("scenario_totals", scenario=scenario)
     never_arrives = (totals["status"] == "infeasible").any() or bool(stopped_at(run, scenario))
     late = late_on_base(run, scenario)
     if late is None or late.empty:
@@ -112,12 +104,12 @@ def _verdict(run: StoredRun, worst_first: list[str]) -> list[str]:
 
 
 def _own_lateness(run: StoredRun, scenario: str) -> str:
-    totals = rows_of(run, "scenario_totals", scenario)
+    totals = run.where("scenario_totals", scenario=scenario)
     if (status := totals["status"].iloc[0]) in NO_PLAN:
         return NO_PLAN[status]
     if not (days := totals["most_days_late"].max()):
         return "none"
-    count = len(rows_of(run, "scenario_closings", scenario))
+    count = len(run.where("scenario_closings", scenario=scenario))
     how_many = f"{count:,}" if count else "some"  # an earlier release did not store which
     return f"{how_many}, up to {counted(days, 'day')}"
 

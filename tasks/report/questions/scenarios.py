@@ -7,22 +7,22 @@ import pandas as pd
 
 from mncp.problem.changes.scenario import BASE
 from mncp.problem.legs import NODE_MODE
+from mncp.schedule.schedule import Schedule
 from tasks.questions.scenarios import NODE_FIGURES
 from tasks.report.figures import BLUE, GREY, by_mode, chart, label, listed
 from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.questions.scenario_panel import (
-    late_on_base,
+    late_schedule,
     on_base,
     panel,
-    plan_on_base,
-    rows_of,
     units_on_base,
 )
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import bought
 from tasks.report.summary.parts import Figure, Grid, Section, asset_of, counted, joined, load_of
-from tasks.report.units import chart_of, closures, has_units, late_units, on_time
+from tasks.report.units import chart_of, has_units, late_units, on_time
 from warehouse.runs import StoredRun, records
+from warehouse.schedules import of_need, scenario_run
 from warehouse.settings import stored_settings
 
 NAME = "scenarios"
@@ -98,7 +98,7 @@ def _sentences(run: StoredRun) -> Iterator[str]:
     totals = run["scenario_totals"]
     base = totals[totals["scenario"] == BASE].dropna(subset="peak_sum").set_index("mode")
     for name in totals["scenario"].unique():
-        rows = rows_of(run, "scenario_totals", name)
+        rows = run.where("scenario_totals", scenario=name)
         first = records(rows)[0]
         if name == BASE and not first["scenario_run"]:  # it is this run's own need
             continue
@@ -111,8 +111,8 @@ def _sentences(run: StoredRun) -> Iterator[str]:
             if cost is None:  # an earlier release did not store it here
                 cost = stored_settings(run).in_scenario(name).solve.late_cost
             said.append(bought(run, rows["late_load_days"].sum(), cost))
-            if has_units(run):
-                said.append(on_time(run, late_units(run, rows_of(run, "scenario_closings", name))))
+            if has_units(run) and (own := scenario_run(run, name)):
+                said.append(on_time(of_need(own)))
         if outcome := on_base(run, name):
             said += [f"With only the base's additions, {outcome}.", *units_on_base(run, name)]
         yield " ".join(said)
@@ -156,9 +156,9 @@ def _grids(run: StoredRun) -> Iterator[Grid]:
         if not is_weighted(run):
             del headings["weighted_lateness"]
         yield Calendar.of(run).grid(NAME, title, run["scenario_lateness"], headings, note)
-    for name, shipments in _late_plans_on_base(run):
+    for name, schedule in _late_plans_on_base(run):
         title = f"Lateness by priority in {name}, with only the base's additions"
-        yield from priority_grids(run, shipments, title)
+        yield from priority_grids(schedule, title)
     peaks = _peaks(run)
     if BASE in set(peaks["scenario"]):
         peaks = peaks.assign(change=peaks["peak_expansion"] - peaks["base"]).query("change != 0")
@@ -191,19 +191,16 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
                 height = 32 * len(rows) + 100
                 yield chart(f"{title} by {mode}", [bars], unit, "", yaxis=names, height=height)
     if has_units(run):
-        for name, shipments in _late_plans_on_base(run):
-            # Its tons are not the base's, but the chart has only days.
-            late = closures(run, shipments).query("days_late > 0")
-            if len(late):
+        for name, schedule in _late_plans_on_base(run):
+            if len(late := late_units(schedule)):
                 yield chart_of(late, f"The late units in {name}, with only the base's additions")
 
 
-def _late_plans_on_base(run: StoredRun) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each scenario that is late with only the base's additions, and its shipments."""
+def _late_plans_on_base(run: StoredRun) -> Iterator[tuple[str, Schedule]]:
+    """Each scenario that is late with only the base's additions, and its schedule."""
     for name in run["scenario_totals"]["scenario"].unique():
-        late = late_on_base(run, name)
-        if late is not None and len(late):
-            yield name, plan_on_base(run, name)
+        if schedule := late_schedule(run, name):
+            yield name, schedule
 
 
 def _no_plan(row: dict[str, Any]) -> str:

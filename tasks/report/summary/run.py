@@ -5,6 +5,7 @@ from typing import NamedTuple
 from mncp.methods.method_list import METHODS
 from mncp.methods.solution import gap
 from mncp.problem.changes.scenario import BASE
+from mncp.schedule.schedule import Schedule
 from tasks.report.fleet import fleet_section
 from tasks.report.ports import ports_section
 from tasks.report.summary.calendar import Calendar
@@ -17,6 +18,7 @@ from tasks.report.summary.shortfalls import add_shortfalls
 from tasks.report.units import has_units, units_section
 from warehouse.run_row import BRIEF
 from warehouse.runs import StoredRun, records
+from warehouse.schedules import of_need
 
 WORST_FIRST = ["failed", "rejected", "infeasible", "succeeded"]
 ENDINGS = {
@@ -60,7 +62,7 @@ def summarize(run: StoredRun) -> Summary:
     summary.left_out = lead(row, summary.findings)
     if best := row["best_method"]:
         needy = add_needs(summary, run, best)
-        late = add_lateness(summary, run, best)
+        late = add_lateness(summary, run, of_need(run))
         if not needy:
             summary.answer.append(
                 _nothing_needed(bool(summary.left_out), late, row["tons_set_aside"])
@@ -76,7 +78,7 @@ def summarize(run: StoredRun) -> Summary:
                 f"It keeps to the plan of run {baseline} where that is equally good. "
                 f"To see what changed: mncp diff {baseline} {row['run_id']}"
             )
-        summary.sections += _about_the_plan(run, best)
+        summary.sections += _about_the_plan(run, of_need(run))
     else:
         add_shortfalls(summary, run)
     readings = run["readings"].query("table_name == 'requirements'")
@@ -93,10 +95,10 @@ def _keeps_to_baseline(run: StoredRun, best: str) -> bool:
     return METHODS[best].keeps_baseline and not run.row.get("scenario_of")
 
 
-def _about_the_plan(run: StoredRun, best: str) -> list[Section]:
-    sections = [fleet_section(run, best), ports_section(run, best)]
+def _about_the_plan(run: StoredRun, schedule: Schedule) -> list[Section]:
+    sections = [fleet_section(run, schedule), ports_section(run, schedule)]
     if has_units(run):
-        sections.insert(0, units_section(run, best))
+        sections.insert(0, units_section(run, schedule))
     return [section for section in sections if section]
 
 

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import pandas as pd
 
 from mncp import Problem, Solution
-from mncp.methods.outcome import Outcome
 from mncp.methods.restating import restated_like
 from mncp.questions.advice.changes import Change, lawful_changes, revised, with_shorter_slips
 from mncp.questions.advice.figures import NODE_FIGURES, changes_in, described, figures
-from mncp.schedule.audit import plan_faults, plan_of
+from mncp.schedule.answers import additions_throughout
+from mncp.schedule.schedule import Schedule
 from tasks.accept import Accepted
 from tasks.questions import BASE_METHOD
-from tasks.questions.advice import Advise, figures_by_step
+from tasks.questions.advice import Advise, figures_by_step, new_capacities
 from tasks.solve import options_of
-from tasks.verify.differences import MOST_FAULTS, differences
+from tasks.verify.differences import audited, differences
 from warehouse.runs import StoredRun
 from warehouse.settings import stored_settings
 
@@ -39,6 +39,9 @@ def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
             options = options_of(settings.solve)
             problem = restated_like(revised(tables, changes), accepted.problem, options)
             yield from _last_plan_faults(run, last, problem)
+            if len(stored := run["advice_capacities"]):
+                expected = new_capacities(accepted.problem, problem)
+                yield from differences("advice_capacities", stored, expected)
 
 
 def _figure_faults(run: StoredRun) -> Iterator[str]:
@@ -65,13 +68,14 @@ def _first_unlawful(run: StoredRun, accepted: Accepted, changes: list[Change]) -
 
 def _last_plan_faults(run: StoredRun, last: pd.DataFrame, problem: Problem) -> Iterator[str]:
     """`last` is the last row of the advice, and `problem` the input after every change."""
-    shipments = run["advice_shipments"]
-    if found := plan_faults(problem, shipments):
-        yield from (f"advice_shipments: {fault}" for fault in found[:MOST_FAULTS])
+    step, shipments = len(run["advice"]), run["advice_shipments"]
+    nodes = run["advice_nodes"][run["advice_nodes"]["step"] == step]
+    # Only each node's peak is stored of what it adds, so that is what the audit allows it.
+    additions = additions_throughout(problem, shipments, nodes, "peak_expansion")
+    if found := audited(Schedule("advice", problem, shipments, additions)):
+        yield from found
         return
-    step = len(run["advice"])
-    final = Solution(problem, BASE_METHOD, 0, Outcome(plan_of(problem, shipments)))
+    final = Solution._of(Schedule(BASE_METHOD, problem, shipments))
     expected = pd.DataFrame([figures(final)]).astype(float).assign(step=step)
     yield from differences("advice", last, expected, ["step"])
-    nodes = run["advice_nodes"][run["advice_nodes"]["step"] == step]
     yield from differences("advice_nodes", nodes, final.node_totals[NODE_FIGURES])

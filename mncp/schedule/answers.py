@@ -1,0 +1,96 @@
+"""Each kind of answer as a schedule, from its tables. Storing, `verify` and reports come here."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mncp.problem.legs import NODE_MODE, is_sent
+from mncp.problem.problem import Problem
+from mncp.schedule.schedule import NO_ADDITIONS, Orders, Rules, Schedule, shipments_of
+from mncp.support.arrays import Ints
+
+TEAMS = "teams"  # the name of their schedule
+
+
+def additions_for(node_days: pd.DataFrame) -> pd.DataFrame:
+    """Each day's `expansion`, added on that day alone."""
+    days = node_days[node_days["expansion"] > 0].reset_index(drop=True)
+    return days[NODE_MODE].assign(from_day=days["day"], to_day=days["day"], loads=days["expansion"])
+
+
+def additions_throughout(
+    problem: Problem, shipments: pd.DataFrame, nodes: pd.DataFrame, column: str
+) -> pd.DataFrame:
+    """Each node's figure in a column, added from the first day until the last load arrives."""
+    first = problem.requirements["start_day"].min() if problem.as_of is None else problem.as_of
+    nodes = nodes[nodes[column] != 0].reset_index(drop=True)
+    last = shipments["arrive_day"].to_numpy().max(initial=first)
+    return nodes[NODE_MODE].assign(from_day=first, to_day=last, loads=nodes[column])
+
+
+def kept_throughout(
+    name: str, problem: Problem, modes: Sequence[str], to_go: pd.DataFrame, nodes: pd.DataFrame
+) -> Schedule:
+    """The schedule of some modes, in which each of `nodes` keeps what it has `added`."""
+    additions = additions_throughout(problem, to_go, nodes[nodes["mode"].isin(modes)], "added")
+    return replace(_with_past(name, problem, modes, to_go), additions=additions)
+
+
+def of_budget(
+    problem: Problem, budget: Mapping[Any, Any], nodes: pd.DataFrame, shipments: pd.DataFrame
+) -> Schedule:
+    """From a row of `budgets`, and its own rows of `budget_nodes` and `budget_shipments`."""
+    mode, amount = budget["mode"], int(budget["budget"])
+    to_go = shipments.drop(columns="budget")
+    found = kept_throughout(f"budget {mode}={amount}", problem, [mode], to_go, nodes)
+    return replace(found, rules=found.rules._replace(budget=amount, step=int(budget["step"])))
+
+
+def of_scenario(
+    name: str, problem: Problem, figures: pd.DataFrame, to_go: pd.DataFrame, base: pd.DataFrame
+) -> Schedule:
+    """With only the base's peaks, from its rows of `scenario_lateness` and `scenario_shipments`."""
+    modes = modes_but(problem, figures.loc[figures["late_load_days"].isna(), "mode"])
+    nodes = base[NODE_MODE].assign(added=base["peak_expansion"])
+    return kept_throughout(f"scenario {name}", problem, modes, to_go, nodes)
+
+
+def of_teams(problem: Problem, shipments: pd.DataFrame, orders: Orders) -> Schedule:
+    """Of the modes that have a plan. One that has no teams gets whatever its loads need."""
+    totals, stays = orders.resource_totals.set_index("mode"), orders.team_stays
+    bare = _with_past(
+        TEAMS, problem, modes_but(problem, totals.index[totals["fleet"].isna()]), shipments
+    )
+    rate = stays["mode"].map(totals["rate"]).fillna(0).astype(np.int64)
+    additions = [stays.assign(loads=rate)[NO_ADDITIONS.columns]]
+    if totals["rate"].isna().any() and len(shipments) and (bare.leg >= 0).all():
+        needed = additions_for(bare.node_days)
+        additions.append(needed[needed["mode"].isin(totals.index[totals["rate"].isna()])])
+    rules = bare.rules._replace(orders=orders)
+    return replace(bare, additions=pd.concat(additions, ignore_index=True), rules=rules)
+
+
+def modes_but(problem: Problem, without_plan: Iterable[str]) -> list[str]:
+    """A mode that has sent everything already is in every whole schedule."""
+    return sorted(set(problem._leg_names["mode"].cat.categories) - set(without_plan))
+
+
+def _with_past(name: str, problem: Problem, modes: Iterable[str], to_go: pd.DataFrame) -> Schedule:
+    """A question's tables leave out the loads that had gone."""
+    legs, modes = problem.legs, tuple(modes)
+    if len(gone := np.flatnonzero(is_sent(legs))):
+        gone = gone[legs["mode"].iloc[gone].isin(modes)]
+        days, loads = (legs[column].to_numpy()[gone] for column in ("start_day", "loads"))
+        to_go = pd.concat([shipments_of(problem, gone, days, loads), to_go], ignore_index=True)
+    return Schedule(name, problem, to_go, rules=Rules(modes, may_wait=True))
+
+
+def plan_of(schedule: Schedule) -> Ints:
+    """The loads on each of its network's departures, for a method's schedule that has no faults."""
+    problem, rows, leg = schedule.problem, schedule.rows, schedule.leg
+    waited = rows["depart_day"].to_numpy(np.int64) - problem.legs["start_day"].to_numpy()[leg]
+    departure = problem.network.leg_start[leg] + waited
+    return np.bincount(departure, rows["loads"], problem.network.size).astype(np.int64)

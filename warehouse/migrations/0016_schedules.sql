@@ -1,0 +1,415 @@
+-- Every answer as a schedule. No row is stored twice: these read the tables of each question.
+-- Fractions are summed as decimals, since a sum of floats depends on the order of its terms.
+
+CREATE TABLE advice_capacities ( --: Today's capacities, as given, for the nodes that only the advice uses
+    run_id VARCHAR NOT NULL, --: The run
+    node VARCHAR NOT NULL, --: The node
+    mode VARCHAR NOT NULL, --: The mode
+    capacity DOUBLE NOT NULL, --: Assets a day
+    from_day DOUBLE, --: The first day on which the row holds
+    to_day DOUBLE, --: The last day on which it holds
+    max_expansion DOUBLE --: The most that may be added, in assets a day
+);
+
+-- A row for each schedule and mode of its cargo. `legs_run` is the run whose legs it carries.
+CREATE MACRO schedule_modes() AS TABLE
+SELECT s.run_id, s.method AS schedule, 'method' AS kind, s.method AS name, 0::BIGINT AS budget,
+    s.run_id AS legs_run, m.mode, true AS is_carried
+FROM solutions s JOIN (SELECT DISTINCT run_id, mode FROM legs) m ON m.run_id = s.run_id
+WHERE s.objective IS NOT NULL
+UNION ALL
+SELECT b.run_id, 'budget ' || b.mode || '=' || b.budget, 'budget', b.mode, b.budget, b.run_id, m.mode, m.mode = b.mode
+FROM budgets b JOIN (SELECT DISTINCT run_id, mode FROM legs) m ON m.run_id = b.run_id
+WHERE b.late_load_days IS NOT NULL
+UNION ALL
+SELECT t.run_id, 'teams', 'teams', 'teams', 0, t.run_id, m.mode, bool_and(t.mode <> m.mode OR t.fleet IS NOT NULL)
+FROM resource_totals t JOIN (SELECT DISTINCT run_id, mode FROM legs) m ON m.run_id = t.run_id
+GROUP BY t.run_id, m.mode
+UNION ALL
+SELECT l.run_id, 'scenario ' || l.scenario, 'scenario', l.scenario, 0, t.scenario_run, m.mode,
+    bool_and(l.mode <> m.mode OR l.late_load_days IS NOT NULL)
+FROM scenario_lateness l
+JOIN scenario_totals t ON t.run_id = l.run_id AND t.scenario = l.scenario
+JOIN (SELECT DISTINCT run_id, mode FROM legs) m ON m.run_id = t.scenario_run
+GROUP BY l.run_id, l.scenario, t.scenario_run, m.mode
+UNION ALL
+SELECT DISTINCT run_id, 'advice', 'advice', 'advice', 0, run_id, mode, true FROM advice_shipments;
+
+CREATE MACRO schedule_list() AS TABLE
+SELECT run_id, schedule, kind, name, budget, legs_run, bool_and(is_carried) AS every_mode
+FROM schedule_modes()
+GROUP BY run_id, schedule, kind, name, budget, legs_run
+HAVING bool_or(is_carried);
+
+-- The requirements as each schedule has them: after its scenario, or after the advice.
+CREATE MACRO schedule_requirements() AS TABLE
+SELECT
+    s.run_id, s.schedule, q.requirement_id, q.destination, q.unit, q.priority, a.kind AS change,
+    CASE WHEN a.kind = 'port' THEN a.becomes ELSE q.port END AS port,
+    q.start_day + CASE WHEN a.kind = 'port' THEN a.days ELSE 0 END AS start_day,
+    q.end_day + CASE WHEN a.kind = 'slip' THEN a.days ELSE 0 END AS end_day,
+    CASE WHEN r.as_of IS NULL THEN 0 ELSE least(coalesce(q.shipped_tons, 0), q.short_tons) END AS shipped_tons
+FROM schedule_list() s
+JOIN runs r ON r.run_id = s.run_id
+JOIN requirements q ON q.run_id = s.legs_run
+LEFT JOIN (SELECT *, 'advice' AS schedule FROM advice) a
+    ON a.run_id = s.run_id AND a.schedule = s.schedule AND a.requirement_id = q.requirement_id;
+
+-- The one list of the tables that hold loads. Whatever is about more than one of them reads this.
+CREATE VIEW schedule_shipments AS --: The loads of every schedule, with any that had gone by its as-of day
+WITH loads AS (
+    SELECT run_id, method AS schedule, mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM shipments
+    UNION ALL
+    SELECT run_id, 'budget ' || mode || '=' || budget, mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM budget_shipments
+    UNION ALL
+    SELECT run_id, 'teams', mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM resource_shipments
+    UNION ALL
+    SELECT run_id, 'scenario ' || scenario, mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM scenario_shipments
+    UNION ALL
+    SELECT run_id, 'advice', mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM advice_shipments
+    UNION ALL
+    -- The tables of methods and of advice have these already.
+    SELECT s.run_id, s.schedule, p.mode, p.asset, p.requirement_id, p.depart_day, p.arrive_day, p.loads, greatest(p.arrive_day - p.end_day, 0)
+    FROM past_shipments p JOIN schedule_modes() s ON s.run_id = p.run_id AND s.mode = p.mode
+    WHERE s.is_carried AND s.kind NOT IN ('method', 'advice')
+)
+SELECT
+    s.run_id AS run_id, --: The run
+    s.schedule AS schedule, --: The schedule
+    s.mode AS mode, --: The mode
+    s.asset AS asset, --: The kind of asset
+    s.requirement_id AS requirement_id, --: The requirement
+    s.depart_day AS depart_day, --: The day on which the loads leave the port
+    s.loads AS loads, --: Assets, never zero
+    s.arrive_day AS arrive_day, --: The day on which they reach the destination
+    s.days_late AS days_late --: Days after the requirement's end day, or 0
+FROM loads s;
+
+-- Those loads with their tons. Cargo that has since been dropped is left out.
+CREATE MACRO schedule_tons() AS TABLE
+SELECT
+    s.run_id, c.legs_run, c.kind, c.name, c.budget, s.requirement_id, s.mode, s.asset,
+    s.depart_day, s.arrive_day, s.loads, q.unit, q.priority, q.port, q.start_day, q.end_day,
+    CASE
+        -- Advice can change a requirement's legs. Its cargo is then shared by the loads' payloads.
+        WHEN q.change <> 'slip' THEN (w.short_tons::DOUBLE * s.loads * m.payload_tons
+            / sum((s.loads * m.payload_tons)::DECIMAL(38, 15)) OVER (PARTITION BY s.run_id, s.schedule, s.requirement_id)::DOUBLE)
+        -- A leg's cargo is shared evenly among its loads.
+        ELSE l.short_tons * s.loads / sum(s.loads) OVER (PARTITION BY s.run_id, s.schedule, s.requirement_id, s.mode, s.asset)
+    END AS short_tons,
+    s.schedule, c.every_mode
+FROM schedule_shipments s
+JOIN schedule_list() c ON c.run_id = s.run_id AND c.schedule = s.schedule
+JOIN schedule_requirements() q ON q.run_id = s.run_id AND q.schedule = s.schedule AND q.requirement_id = s.requirement_id
+LEFT JOIN legs l ON l.run_id = c.legs_run AND l.requirement_id = s.requirement_id AND l.mode = s.mode AND l.asset = s.asset
+LEFT JOIN modes m ON m.run_id = c.legs_run AND m.mode = s.mode AND m.asset = s.asset
+LEFT JOIN (
+    SELECT run_id, requirement_id, sum(short_tons::DECIMAL(38, 15)) AS short_tons
+    FROM legs SEMI JOIN advice USING (run_id, requirement_id) GROUP BY run_id, requirement_id
+) w ON w.run_id = s.run_id AND w.requirement_id = s.requirement_id;
+
+CREATE MACRO schedule_units() AS TABLE
+SELECT run_id, schedule, unit, max(end_day) AS due_day, sum(shipped_tons::DECIMAL(38, 15))::DOUBLE AS shipped_tons
+FROM schedule_requirements()
+WHERE unit IS NOT NULL
+GROUP BY run_id, schedule, unit;
+
+CREATE VIEW schedule_unit_closures AS --: When each unit closes in every schedule. In one that lacks some modes, that is its cargo by the others
+WITH arrivals AS (
+    SELECT run_id, schedule, kind, unit, arrive_day, sum(short_tons::DECIMAL(38, 15)) AS tons
+    FROM schedule_tons()
+    GROUP BY run_id, schedule, kind, unit, arrive_day
+),
+so_far AS (
+    SELECT *,
+        sum(tons) OVER (PARTITION BY run_id, schedule, unit ORDER BY arrive_day)::DOUBLE AS arrived,
+        sum(tons) OVER (PARTITION BY run_id, schedule, unit)::DOUBLE AS planned
+    FROM arrivals
+)
+SELECT
+    u.run_id AS run_id, --: The run
+    u.schedule AS schedule, --: The schedule
+    u.unit AS unit, --: The unit
+    u.due_day AS due_day, --: The latest end day of its requirements
+    max(a.arrive_day) AS closing_day, --: The day on which its last load arrives. Null if it has none
+    -- A budget is for one mode, and tons that were shipped are of none.
+    min(a.arrive_day) FILTER (
+        a.arrived + 1e-6 >= 0.95 * a.planned - CASE WHEN a.kind = 'budget' THEN 0 ELSE 0.05 * u.shipped_tons END
+    ) AS day_95, --: The first day of arrivals by which 95% of its tons are there, counting those shipped
+    greatest(coalesce(max(a.arrive_day) - u.due_day, 0), 0)::INTEGER AS days_late, --: Days from the due day to the closing day, or 0
+    coalesce(round(sum(a.tons), 6)::DOUBLE, 0) AS short_tons --: Its cargo in this schedule
+FROM schedule_units() u
+LEFT JOIN so_far a ON a.run_id = u.run_id AND a.schedule = u.schedule AND a.unit = u.unit
+GROUP BY u.run_id, u.schedule, u.unit, u.due_day;
+
+-- By node and day, what advice needs above today's capacity, and so does a mode that has no teams.
+CREATE MACRO schedule_needs() AS TABLE
+WITH handled AS (
+    SELECT v.run_id, v.schedule, v.node, v.mode, v.day, sum(v.loads) AS loads
+    FROM (
+        SELECT s.run_id, s.schedule, s.mode, s.loads,
+            unnest([q.port, q.destination]) AS node, unnest([s.depart_day, s.arrive_day]) AS day
+        FROM schedule_shipments s
+        JOIN schedule_requirements() q ON q.run_id = s.run_id AND q.schedule = s.schedule AND q.requirement_id = s.requirement_id
+        JOIN runs r ON r.run_id = s.run_id
+        WHERE s.schedule IN ('advice', 'teams') AND s.depart_day >= coalesce(r.as_of, s.depart_day)
+        UNION ALL
+        SELECT s.run_id, s.schedule, p.mode, p.loads, p.destination, p.arrive_day
+        FROM past_shipments p
+        JOIN schedule_modes() s ON s.run_id = p.run_id AND s.mode = p.mode
+        JOIN runs r ON r.run_id = p.run_id
+        WHERE s.schedule IN ('advice', 'teams') AND s.is_carried AND p.arrive_day >= r.as_of
+    ) v
+    LEFT JOIN resource_totals t ON t.run_id = v.run_id AND t.mode = v.mode
+    WHERE v.schedule = 'advice' OR (t.mode IS NOT NULL AND t.rate IS NULL)
+    GROUP BY v.run_id, v.schedule, v.node, v.mode, v.day
+)
+SELECT h.run_id, h.schedule, h.node, h.mode, h.day,
+    -- A dated row takes the usual one's place.
+    h.loads - least(floor(coalesce(arg_max(c.capacity, (coalesce(c.from_day, c.to_day) IS NOT NULL)::INTEGER), 0)), 1e12)::BIGINT AS loads
+FROM handled h
+LEFT JOIN (FROM capacities UNION ALL FROM advice_capacities) c
+    ON c.run_id = h.run_id AND c.node = h.node AND c.mode = h.mode
+    AND h.day BETWEEN coalesce(c.from_day, h.day) AND coalesce(c.to_day, h.day)
+GROUP BY h.run_id, h.schedule, h.node, h.mode, h.day, h.loads;
+
+CREATE VIEW schedule_additions AS --: The capacity that every schedule adds. A node's rows never share a day, and on any day it uses at most its max_expansion
+WITH kept AS (
+    SELECT n.run_id, 'budget ' || n.mode || '=' || n.budget AS schedule, n.node, n.mode, b.last_day, n.added AS loads
+    FROM budget_nodes n JOIN budgets b ON b.run_id = n.run_id AND b.mode = n.mode AND b.budget = n.budget
+    UNION ALL
+    SELECT s.run_id, s.schedule, n.node, n.mode, l.last_day, n.peak_expansion
+    FROM schedule_modes() s
+    JOIN scenario_nodes n ON n.run_id = s.run_id AND n.scenario = 'base' AND n.mode = s.mode
+    JOIN (SELECT run_id, scenario, max(last_day) AS last_day FROM scenario_lateness GROUP BY run_id, scenario) l
+        ON l.run_id = s.run_id AND l.scenario = s.name
+    WHERE s.kind = 'scenario' AND s.is_carried
+),
+spans AS (
+    SELECT run_id, method AS schedule, node, mode, day AS from_day, day AS to_day, expansion AS loads FROM node_days
+    UNION ALL
+    SELECT k.run_id, k.schedule, k.node, k.mode, coalesce(r.as_of, q.first_day), k.last_day, k.loads
+    FROM kept k
+    JOIN schedule_list() s ON s.run_id = k.run_id AND s.schedule = k.schedule
+    JOIN runs r ON r.run_id = k.run_id
+    JOIN (SELECT run_id, min(start_day) AS first_day FROM requirements GROUP BY run_id) q ON q.run_id = s.legs_run
+    UNION ALL
+    SELECT s.run_id, 'teams', s.node, s.mode, s.from_day, s.to_day, t.rate
+    FROM team_stays s JOIN resource_totals t ON t.run_id = s.run_id AND t.mode = s.mode
+    UNION ALL
+    -- Before advice_capacities, only its peak was stored of a node that only the advice uses.
+    SELECT d.run_id, d.schedule, d.node, d.mode, d.day, d.day, least(d.loads, coalesce(n.peak_expansion, d.loads))
+    FROM schedule_needs() d
+    LEFT JOIN (
+        SELECT run_id, 'advice' AS schedule, node, mode, arg_max(peak_expansion, step) AS peak_expansion
+        FROM advice_nodes GROUP BY run_id, node, mode
+    ) n ON n.run_id = d.run_id AND n.schedule = d.schedule AND n.node = d.node AND n.mode = d.mode
+),
+changes AS (
+    SELECT run_id, schedule, node, mode, day, sum(change) AS change
+    FROM (
+        SELECT run_id, schedule, node, mode, unnest([from_day, to_day + 1]) AS day, unnest([loads, -loads]) AS change
+        FROM spans WHERE loads > 0
+    )
+    GROUP BY run_id, schedule, node, mode, day
+    HAVING sum(change) <> 0
+),
+steps AS (
+    SELECT *, sum(change) OVER days AS loads, lead(day) OVER days AS next_change
+    FROM changes
+    WINDOW days AS (PARTITION BY run_id, schedule, node, mode ORDER BY day)
+)
+SELECT
+    s.run_id AS run_id, --: The run
+    s.schedule AS schedule, --: The schedule
+    s.node AS node, --: The node
+    s.mode AS mode, --: The mode
+    s.day::INTEGER AS from_day, --: The first day
+    (s.next_change - 1)::INTEGER AS to_day, --: The last
+    s.loads::BIGINT AS loads --: The loads a day that are added, on both days and those between
+FROM steps s
+WHERE s.loads > 0;
+
+CREATE VIEW schedules AS --: Every schedule of every run: which loads leave on which day, and what is added to let them
+WITH closings AS (
+    SELECT run_id, schedule, requirement_id, max(arrive_day) AS closing_day, max(days_late) AS days_late,
+        sum(loads * days_late) AS load_days
+    FROM schedule_shipments
+    GROUP BY run_id, schedule, requirement_id
+),
+figures AS (
+    SELECT c.run_id, c.schedule,
+        count(*) FILTER (c.days_late > 0) AS late_requirements,
+        count(DISTINCT u.unit) FILTER (c.closing_day > u.due_day) AS late_units,
+        max(c.days_late) AS most_days_late, sum(c.load_days) AS late_load_days, max(c.closing_day) AS last_day
+    FROM closings c
+    LEFT JOIN schedule_requirements() q ON q.run_id = c.run_id AND q.schedule = c.schedule AND q.requirement_id = c.requirement_id
+    LEFT JOIN schedule_units() u ON u.run_id = q.run_id AND u.schedule = q.schedule AND u.unit = q.unit
+    GROUP BY c.run_id, c.schedule
+),
+choices AS (
+    SELECT r.run_id,
+        CASE WHEN bool_and(t.fleet IS NOT NULL) AND count(t.mode) > 0 AND (r.kind = 'resources' OR count(t.rate) > 0)
+        THEN 'teams' ELSE r.best_method END AS schedule
+    FROM runs r LEFT JOIN resource_totals t ON t.run_id = r.run_id
+    GROUP BY r.run_id, r.kind, r.best_method
+)
+SELECT
+    s.run_id AS run_id, --: The run
+    s.schedule AS schedule, --: Its name: a method's, teams, advice, budget MODE=AMOUNT, or scenario NAME with only the base's additions
+    s.schedule IS NOT DISTINCT FROM c.schedule AS recommended, --: Whether it is the run's own answer: that of its teams if they bring all the cargo, or else its best method's
+    f.late_requirements AS late_requirements, --: Requirements that close late
+    f.late_units AS late_units, --: Units that close late
+    f.most_days_late AS most_days_late, --: How late the latest load is
+    f.late_load_days::BIGINT AS late_load_days, --: Days late, summed over loads, with any that had gone by the as-of day
+    f.last_day AS last_day, --: The day on which the last load arrives
+    s.kind AS kind, --: method, teams, advice, budget or scenario
+    s.every_mode AS every_mode --: Whether it carries all the cargo. A budget is for one mode, and teams or a scenario may have no plan for some
+FROM schedule_list() s
+JOIN figures f ON f.run_id = s.run_id AND f.schedule = s.schedule
+JOIN choices c ON c.run_id = s.run_id;
+
+-- What was there before follows from the above. These two now have teams and advice as well.
+CREATE OR REPLACE MACRO planned_tons() AS TABLE
+SELECT * EXCLUDE (schedule, every_mode) FROM schedule_tons() WHERE every_mode OR kind = 'budget';
+
+CREATE OR REPLACE MACRO planned_closures() AS TABLE
+SELECT s.run_id, s.kind, s.name, s.budget, c.unit, c.due_day, c.closing_day, c.day_95, c.days_late, c.short_tons
+FROM schedule_list() s JOIN schedule_unit_closures c ON c.run_id = s.run_id AND c.schedule = s.schedule
+WHERE s.every_mode OR s.kind = 'budget';
+
+DROP VIEW IF EXISTS calendar;
+
+CREATE VIEW calendar AS --: The date of each day of each run that knows its day 0, to join to any table
+WITH days AS (
+    SELECT run_id, unnest([min(start_day), max(end_day)]) AS day FROM requirements GROUP BY run_id
+    UNION ALL SELECT run_id, unnest([min(depart_day), max(arrive_day)]) FROM schedule_shipments GROUP BY run_id
+    UNION ALL
+    -- Until the last asset is back.
+    SELECT s.run_id, max(2 * s.arrive_day - s.depart_day + ceil(coalesce(m.handling_days, 0)))::INTEGER
+    FROM shipments s JOIN modes m ON m.run_id = s.run_id AND m.mode = s.mode AND m.asset = s.asset
+    GROUP BY s.run_id
+),
+spans AS (
+    SELECT run_id, unnest(generate_series(min(day), max(day)))::INTEGER AS day FROM days GROUP BY run_id
+)
+SELECT
+    r.run_id AS run_id, --: The run
+    s.day AS day, --: The day's number
+    r.c_day + s.day AS date --: Its date
+FROM runs r
+JOIN spans s ON s.run_id = r.run_id
+WHERE r.c_day IS NOT NULL;
+
+DROP VIEW IF EXISTS port_backlog;
+
+CREATE VIEW port_backlog AS --: The cargo that waits at each port at the end of each day: ready, and not yet sent
+WITH changes AS (
+    SELECT run_id, name AS method, port,
+        unnest([least(start_day, depart_day), depart_day]) AS day, unnest([short_tons, -short_tons]) AS tons
+    FROM planned_tons()
+    WHERE kind = 'method'
+),
+by_day AS (
+    SELECT run_id, method, port, day, sum(tons::DECIMAL(38, 15)) AS tons FROM changes GROUP BY run_id, method, port, day
+),
+spans AS (
+    SELECT run_id, method, port, day,
+        sum(tons) OVER days AS waiting, coalesce(lead(day) OVER days, day + 1) AS next_change
+    FROM by_day
+    WINDOW days AS (PARTITION BY run_id, method, port ORDER BY day)
+)
+SELECT
+    s.run_id AS run_id, --: The run
+    s.method AS method, --: The method
+    s.port AS port, --: The port
+    unnest(range(s.day, s.next_change))::INTEGER AS day, --: The day
+    abs(round(s.waiting, 4))::DOUBLE AS short_tons --: The cargo that waits, over all modes
+FROM spans s;
+
+DROP VIEW IF EXISTS priority_lateness;
+
+CREATE VIEW priority_lateness AS --: Who pays: the plain lateness of each priority, in the plans of methods, budgets and scenarios
+SELECT
+    p.run_id AS run_id, --: The run
+    p.kind AS kind, --: Whose plan it is: method, budget, or scenario with only the base's additions
+    p.name AS name, --: The method, the budget's mode, or the scenario
+    CASE WHEN p.kind = 'budget' THEN p.budget END AS budget, --: The budget, if it is one
+    p.priority AS priority, --: The priority. Null for cargo that has none
+    count(DISTINCT p.requirement_id) FILTER (p.arrive_day > p.end_day) AS late_requirements, --: Requirements that close late
+    sum(p.loads * greatest(p.arrive_day - p.end_day, 0))::BIGINT AS late_load_days, --: Days late, summed over loads, with no weights
+    greatest(max(p.arrive_day - p.end_day), 0)::INTEGER AS most_days_late --: How late the latest load is
+FROM planned_tons() p
+WHERE p.kind IN ('method', 'budget', 'scenario')
+GROUP BY p.run_id, p.kind, p.name, p.budget, p.priority;
+
+DROP VIEW IF EXISTS price_bounds;
+
+CREATE VIEW price_bounds AS --: Leveling's lower bound, worked out again from the stored prices
+WITH lateness AS (
+    SELECT
+        run_id,
+        max(value::DOUBLE) FILTER (name = 'solve.max_late_days')::INTEGER AS days,
+        max(value::DOUBLE) FILTER (name = 'solve.late_cost') AS cost
+    FROM settings
+    WHERE name IN ('solve.max_late_days', 'solve.late_cost')
+    GROUP BY run_id
+),
+gone AS (
+    SELECT run_id, requirement_id, mode, asset, sum(loads) AS loads FROM past_shipments GROUP BY ALL
+),
+windows AS (
+    SELECT
+        l.run_id, l.requirement_id, l.mode, l.asset, l.part, l.loads - coalesce(g.loads, 0) AS loads,
+        l.transit_days, r.port, r.destination, r.end_day, t.cost * coalesce(l.late_weight, 1) AS cost,
+        greatest(r.start_day, coalesce(u.as_of, r.start_day)) AS first_day,
+        r.end_day - l.transit_days + greatest(t.days, coalesce(l.late_days, 0)) AS last_day
+    FROM legs l
+    JOIN requirements r ON r.run_id = l.run_id AND r.requirement_id = l.requirement_id
+    JOIN runs u ON u.run_id = l.run_id
+    JOIN lateness t ON t.run_id = l.run_id
+    LEFT JOIN gone g ON g.run_id = l.run_id AND g.requirement_id = l.requirement_id AND g.mode = l.mode AND g.asset = l.asset
+    WHERE l.loads > coalesce(g.loads, 0)
+    UNION ALL
+    -- Loads that have gone have only their own day.
+    SELECT
+        p.run_id, p.requirement_id, p.mode, p.asset, p.part, p.loads, p.arrive_day - p.depart_day,
+        p.port, p.destination, p.end_day, t.cost * coalesce(l.late_weight, 1), p.depart_day, p.depart_day
+    FROM past_shipments p
+    JOIN legs l ON l.run_id = p.run_id AND l.requirement_id = p.requirement_id AND l.mode = p.mode AND l.asset = p.asset
+    JOIN lateness t ON t.run_id = p.run_id
+),
+departures AS (
+    SELECT *, unnest(generate_series(first_day, last_day)) AS day FROM windows
+),
+terms AS (
+    -- Each leg's loads at its cheapest departure,
+    SELECT d.run_id, d.part, d.cost = floor(d.cost) AS is_whole, d.loads * min(
+        coalesce(a.price + a.limit_price, 0) + coalesce(b.price + b.limit_price, 0)
+        + d.cost * greatest(d.day + d.transit_days - d.end_day, 0)
+    ) AS amount
+    FROM departures d
+    LEFT JOIN prices a ON a.run_id = d.run_id AND a.method = 'leveling' AND a.mode = d.mode
+        AND a.node = d.port AND a.day = d.day
+    LEFT JOIN prices b ON b.run_id = d.run_id AND b.method = 'leveling' AND b.mode = d.mode
+        AND b.node = d.destination AND b.day = d.day + d.transit_days
+    GROUP BY d.run_id, d.part, d.requirement_id, d.mode, d.asset, d.first_day, d.loads, d.cost
+    UNION ALL
+    -- less the worth of the capacity and of the limits.
+    SELECT run_id, part, true, -price * capacity - limit_price * (capacity + coalesce(max_expansion, 0))
+    FROM prices
+    WHERE method = 'leveling'
+),
+may_be_late AS (SELECT DISTINCT run_id FROM windows WHERE last_day + transit_days > end_day),
+parts AS (
+    SELECT run_id, sum(amount::DECIMAL(38, 15)) AS bound, bool_and(is_whole) AS is_whole FROM terms GROUP BY run_id, part
+)
+SELECT
+    p.run_id AS run_id, --: The run
+    s.method AS method, --: The method
+    sum(CASE WHEN m.run_id IS NULL OR p.is_whole THEN ceil(p.bound - 0.000001)::DECIMAL(38, 15) ELSE p.bound END)::DOUBLE AS lower_bound, --: The bound that the prices prove
+    s.lower_bound AS stored_bound --: The bound in solutions
+FROM parts p
+LEFT JOIN may_be_late m ON m.run_id = p.run_id
+JOIN solutions s ON s.run_id = p.run_id AND s.method = 'leveling' AND s.lower_bound IS NOT NULL
+GROUP BY p.run_id, s.method, s.lower_bound;
