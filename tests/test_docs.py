@@ -17,9 +17,22 @@ def blocks(page, language):
 
 
 def on_any_machine(text):
-    """Without what the search for teams prints, which another processor's rounding can change."""
+    """Another processor's rounding can lead the search for teams to another plan."""
     output = r"<!-- output:.*?<!-- end -->"
-    return re.sub(output, lambda found: "" if " teams " in found[0] else found[0], text, flags=re.S)
+    return re.sub(output, lambda found: without_the_search(found[0]), text, flags=re.S)
+
+
+def without_the_search(output):
+    """Keeps the titles, headings, rules and outcome, but not the counts, proofs and orders."""
+    if " teams " not in output:
+        return output
+    no_rows = re.sub(r"─+\n(.*  .*\n)+", "", output)
+    sentences = re.split(r"(?<=\.) ", " ".join(no_rows.split()))
+    return " ".join(
+        sentence if sentence.startswith("A team ") else re.sub(r"\d[\d,]*", "N", sentence)
+        for sentence in sentences
+        if not re.search("found|fewe|least", sentence)
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -43,9 +56,19 @@ def test_the_manuals_queries_have_answers(cli):
 
 @pytest.mark.slow
 def test_the_librarys_example_runs():
-    [example] = blocks("library.md", "python")
+    example, _ = blocks("library.md", "python")
     ran = python(example, cwd=ROOT)
     assert "peak_expansion" in ran.stdout or "peak_throughput" in ran.stdout, ran.stderr
+
+
+def test_the_librarys_limit_on_storage_binds_and_is_kept():
+    _, example = blocks("library.md", "python")
+    ran = python(example, cwd=ROOT)
+    assert ran.returncode == 0, ran.stderr
+    free, limited = (line.split() for line in ran.stdout.splitlines())
+    assert free[0] == limited[0] == "optimal"
+    assert int(free[1]) < int(limited[1])
+    assert float(limited[2]) <= 300 < float(free[2])
 
 
 def test_the_theater_is_what_its_generator_writes():
