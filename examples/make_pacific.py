@@ -47,6 +47,17 @@ LANES = {
 }
 ALTERNATES = [["YOK", "KOB", 1], ["KOB", "YOK", 1], ["ANC", "SWD", 0], ["TAC", "OAK", 2]]
 CARGO = ["Bridging", "Field hospital", "Food", "Fuel", "Generators", "Shelters", "Water plant"]
+# The part of some cargo that is outsize, and the cargo that has a mode of its own.
+OUTSIZE = {"Bridging": 0.6, "Generators": 0.2}
+OWN_MODES = {"Field hospital": "Truck", "Fuel": "Rail"}
+STAFF = 90  # of a field hospital
+MODES = [
+    ["Mode", "Asset", "Share", "Payload (STONS)", "Speed (mph)", "Carries", "Seats"],
+    ["road", "truck", 0.25, 13, 40, "bulk", None],
+    ["road", "transporter", 0.05, 60, 30, "outsize", None],
+    ["road", "bus", None, None, 40, None, 45],
+    ["rail", "railcar", 0.7, 33, 22, None, None],
+]
 PRIORITIES = {"Field hospital": 1, "Water plant": 1, "Food": 2, "Fuel": 2}
 
 
@@ -59,7 +70,18 @@ def moves() -> Rows:
             end = start + timedelta(ceil(rail_miles / (22 * 24)) + rng.randint(1, 8))
             rows.append([rng.choice(CARGO), port, destination, tons, start, end])
     rows.sort(key=lambda row: row[4])
-    return [[f"P{number:03}", *row, *unit_of(row)] for number, row in enumerate(rows, 1)]
+    return [
+        [f"P{number:03}", *row, *unit_of(row), *details_of(row)]
+        for number, row in enumerate(rows, 1)
+    ]
+
+
+def details_of(row: list[Any]) -> list[Any]:
+    """A row's bulk and outsize tons, its own mode, its passengers and its LAD."""
+    cargo, _, _, tons, start, _ = row
+    outsize = round(tons * OUTSIZE.get(cargo, 0), 1)
+    people = STAFF if cargo == "Field hospital" else None
+    return [round(tons - outsize, 1), outsize, OWN_MODES.get(cargo), people, start + timedelta(1)]
 
 
 def unit_of(row: list[Any]) -> tuple[str, int]:
@@ -72,12 +94,13 @@ def unit_of(row: list[Any]) -> tuple[str, int]:
 def sheets(corrected: bool) -> dict[str, Rows]:
     rows = moves()
     total = round(sum(row[4] for row in rows), 1)
-    # What does no harm: figures and dates typed as text, stray spaces, and people with no cargo.
+    # What does no harm: figures and dates typed as text, and stray spaces.
     for row in rows[::9]:
         row[4], row[6] = f"{row[4]:,}", f"{row[6]:%d %b %Y}"
     for row in rows[5::23]:
         row[2] = f"{row[2].lower()} "
-    rows.insert(12, ["P900", "Medical team", "YOK", "AOM", 0, *rows[12][5:]])
+    team = ["P900", "Medical team", "YOK", "AOM", 0, *rows[12][5:7], "AOM Advance", 1]
+    rows.insert(12, [*team, 0, 0, None, 120, rows[12][-1]])
     if not corrected:
         rows[20][4] = "TBD"
         rows[47][3] += "P"
@@ -88,7 +111,10 @@ def sheets(corrected: bool) -> dict[str, Rows]:
             ["NOTIONAL DATA"],
             ["Pacific relief exercise: movement requirements"],
             [],
-            ["ULN", "Cargo", "POD", "DEST", "STONS", "EAD", "RDD", "Unit", "Priority"],
+            [
+                *("ULN", "Cargo", "POD", "DEST", "STONS", "EAD", "RDD", "Unit", "Priority"),
+                *("Bulk STONS", "Outsize STONS", "DEST Mode", "PAX", "LAD"),
+            ],
             *rows,
             ["TOTAL", None, None, None, total],
         ],
@@ -104,6 +130,7 @@ def sheets(corrected: bool) -> dict[str, Rows]:
             ["Node", "Name", "Lat", "Lon"],
             *([node, *facts[:3]] for node, facts in NODES.items()),
         ],
+        "Modes": MODES,
         "Alternates": [["POD", "Alt POD", "Delay"], *ALTERNATES],
     }
 

@@ -25,6 +25,7 @@ __all__ = [
     "resources",
     "scenarios",
     "solve",
+    "working_days",
 ]
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from mncp.methods.solving import build_model, solve
     from mncp.problem.guards import InputError
     from mncp.problem.problem import Problem
+    from mncp.problem.weekdays import working_days
     from mncp.questions.advice.asking import advise
     from mncp.questions.budgets.asking import budget
     from mncp.questions.fleet import fleet
@@ -58,6 +60,7 @@ else:
         "resources": "questions.teams.asking",
         "scenarios": "questions.scenarios",
         "solve": "methods.solving",
+        "working_days": "problem.weekdays",
     }
 
     def __getattr__(name: str) -> object:

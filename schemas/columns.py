@@ -12,6 +12,7 @@ Kind = Literal[
     "longitude",
     "share",  # 0.3 or 30%
     "day",  # a day number, a C-day or a date
+    "count",  # of people, however it is written
     "any",  # whatever it holds is taken as yes or no
     # These have units, which are in units.py.
     "weight",
@@ -56,7 +57,7 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         """Whether its cells are numbers or days."""
-        return self.kind not in ("text", "any")
+        return self.kind not in ("text", "count", "any")
 
     def for_mode(self, mode: str) -> "Column":
         """This column for one mode alone: `miles` gives `road_miles`."""
@@ -190,10 +191,11 @@ REQUIREMENTS = Table(
         ),
         Column(
             "passengers",
-            "any",
-            "Read only to tell a passenger row from one whose tons are missing",
+            "count",
+            "Its people, who go by the assets that have seats",
             required=False,
             spellings=("PAX", "NUM PAX", "total PAX"),
+            last_resorts=("personnel", "troops", "PAX count", "passenger count", "number of PAX"),
         ),
         Column(
             "fixed",
@@ -220,6 +222,14 @@ REQUIREMENTS = Table(
             ),
         ),
         Column(
+            "unit_name",
+            "text",
+            "The unit's name in reports, where another column has its code",
+            required=False,
+            spellings=("unit description", "unit designation", "unit title"),
+            last_resorts=("formation", "force name"),
+        ),
+        Column(
             "priority",
             "text",
             "Its priority, which [priorities] gives a weight",
@@ -234,6 +244,42 @@ REQUIREMENTS = Table(
             "short tons",
             required=False,
             spellings=("shipped", "tons shipped", "weight shipped", "shipped weight"),
+        ),
+        Column(
+            "mode",
+            "text",
+            "The mode by which all of the row goes. Blank means the usual shares",
+            required=False,
+            spellings=(
+                *("DEST mode", "mode to DEST", "destination mode", "mode to destination"),
+                *("mode DEST", "POD to DEST mode", "POD DEST mode", "mode POD to DEST"),
+                *("DEST mode code", "onward mode", "theater mode", "inland mode", "mode from POD"),
+            ),
+            last_resorts=(
+                *("transport mode", "mode of transport", "transportation mode", "mode code"),
+                *("mode of transportation", "ship mode", "shipping mode", "shipment mode"),
+            ),
+        ),
+        Column(
+            "latest_start_day",
+            "day",
+            "The last day on which it may land at the port",
+            "day",
+            required=False,
+            spellings=LAD,
+        ),
+        Column(
+            "cargo_class",
+            "text",
+            "The class of all of the row's cargo, where the classes have no columns of their own",
+            required=False,
+            spellings=("class of cargo",),
+        ),
+        Column(
+            "weight_multiplier",
+            "number",
+            "The count of pieces, where the weight is that of one. Blank means 1",
+            required=False,
         ),
     ),
 )
@@ -327,6 +373,14 @@ CAPACITIES = Table(
             by_mode=True,
             blank_words=(*UNLIMITED, "inf"),
         ),
+        Column(
+            "weekdays",
+            "text",
+            "The days of the week on which the row holds, as Mon-Fri or a list. Blank means all",
+            required=False,
+            spellings=("working days", "work days", "operating days", "days of week", "open days"),
+            last_resorts=("days open", "days of the week", "days of operation", "opening days"),
+        ),
     ),
     spellings=("capacity",),
 )
@@ -381,6 +435,22 @@ MODES = Table(
             required=False,
             least=0,
             most=365,
+        ),
+        Column(
+            "carries",
+            "text",
+            "The classes of cargo that it takes, as bulk oversize. Blank means all",
+            required=False,
+            spellings=("cargo classes", "classes", "can carry", "may carry"),
+        ),
+        Column(
+            "seats",
+            "number",
+            "The passengers that one asset carries. With seats it needs no payload and no share",
+            required=False,
+            spellings=("passengers", "PAX"),
+            least=0,
+            most=100_000,
         ),
     ),
     spellings=("mode", "fleet"),

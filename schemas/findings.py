@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from schemas.toml_text import toml_line
+
 Severity = Literal["error", "warning", "info"]
 SEVERITIES = ("error", "warning", "info")
 
@@ -26,6 +28,13 @@ DOUBTS = (
     "unit_assumed",
     "decimal_mark_assumed",
     "columns_may_matter",
+    "mode_unclear",
+    "class_assumed",
+    "shipped_not_tons",
+    "midnight_in_utc",
+    "days_in_weeks",
+    "weekdays_not_used",
+    "nothing_dropped",
     "settings_not_used",
     "tons_left_out",
     "counted_twice",
@@ -62,6 +71,18 @@ class Finding(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class Remedy(NamedTuple):
+    """A setting that would settle a finding, as far as the file shows. It is never used unasked."""
+
+    key: tuple[str, ...]  # such as input, drop and Status
+    value: object
+    why: str
+    is_likely: bool = True  # if not, it is only offered
+
+    def __str__(self) -> str:
+        return f"{toml_line(self.key[-1], self.value)} under [{'.'.join(self.key[:-1])}]"
 
 
 class Refusal(Exception):

@@ -1,7 +1,6 @@
 """Settings, from `mncp.toml` and flags. An unknown key is an error."""
 
 import re
-from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -9,7 +8,6 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     AfterValidator,
     BaseModel,
-    ConfigDict,
     Field,
     StrictInt,
     ValidationError,
@@ -20,160 +18,15 @@ from mncp.methods.method_list import DEFAULT_METHODS, METHODS
 from mncp.problem.changes.scenario import Scenario, whole
 from mncp.problem.priorities import LEAST_WEIGHT, MOST_WEIGHT
 from mncp.problem.resources import MOST_MOVE_DAYS, MOST_RATE, MOST_TEAMS, MOST_VEHICLES
-from schemas.columns import TABLES, Table
+from schemas.input_settings import InputSettings as InputSettings
+from schemas.input_settings import Section
 from schemas.settings_file import FILE_NAME as FILE_NAME
 from schemas.settings_file import SettingsError as SettingsError
 from schemas.settings_file import merged_keys, read_toml
 from schemas.settings_messages import explain
-from schemas.units import DISTANCES, WEIGHTS
 
 # The tables beside the requirements. Each has a setting under [input] for its path.
 OTHER_TABLES = ("distances", "capacities", "modes", "nodes", "alternates")
-
-
-class Section(BaseModel):
-    """A table of the settings file. It cannot be changed, and refuses a key that it lacks."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class InputSettings(Section):
-    """[input]: where the tables are, and how to read what a file leaves unclear."""
-
-    weight_unit: Literal["short_tons", "tonnes", "lb", "kg"] | None = Field(
-        default=None, description="The unit of weights whose header names none", examples=["kg"]
-    )
-    distance_unit: Literal["miles", "km"] | None = Field(
-        default=None, description="The unit of distances whose header names none", examples=["km"]
-    )
-    c_day: date | None = Field(
-        default=None,
-        description="The date of day 0. Without it, dates count from the earliest start",
-        examples=[date(2027, 1, 10)],
-    )
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        default=None,
-        description="How to read dates such as 03/04/2027, 27-01-02 or 270102",
-        examples=["mdy"],
-    )
-    julian_dates: bool | None = Field(
-        default=None,
-        description="Whether days such as 6359 or 26359 are a year and a day of it",
-        examples=[True],
-    )
-    decimal_mark: Literal[".", ","] | None = Field(
-        default=None, description="How to read numbers such as 1,250", examples=["."]
-    )
-    encoding: str | None = Field(
-        default=None, description="The encoding of text that is not Unicode", examples=["cp1250"]
-    )
-    sheet: str | None = Field(
-        default=None,
-        description="The sheet with the requirements, if several could be",
-        examples=["Moves"],
-    )
-    start_from: Literal["ead", "lad"] = Field(
-        default="ead", description="Which date is the start day"
-    )
-    on_invalid: Literal["fail", "skip"] = Field(
-        default="fail", description="Refuse the input for a bad requirement, or solve the others"
-    )
-    fill_down: bool = Field(
-        default=False,
-        description="Take a blank name or day from the row above, as in a pivot table",
-    )
-    pool: bool = Field(
-        default=False, description="Let rows with the same lane, days and shares share their loads"
-    )
-    distances: str | None = Field(
-        default=None,
-        description="The distances, for input without its own",
-        examples=["distances.csv"],
-    )
-    capacities: str | None = Field(
-        default=None, description="Likewise", examples=["capacities.csv"]
-    )
-    modes: str | None = Field(default=None, description="Likewise", examples=["modes.csv"])
-    nodes: str | None = Field(default=None, description="Likewise", examples=["nodes.csv"])
-    alternates: str | None = Field(
-        default=None, description="Likewise", examples=["alternates.csv"]
-    )
-    columns: dict[str, str | dict[str, str]] = Field(
-        default={},
-        description="The file's header for any column. [input.columns.TABLE] is for one table",
-        examples=[{"short_tons": "Gross Weight"}],
-    )
-
-    @property
-    def shared_columns(self) -> dict[str, str]:
-        """The headers under [input.columns], by their columns' names."""
-        return {name: header for name, header in self.columns.items() if isinstance(header, str)}
-
-    def own_columns(self, table: str) -> dict[str, str]:
-        """The headers under [input.columns.TABLE]."""
-        own = self.columns.get(table)
-        return own if isinstance(own, dict) else {}
-
-    def columns_of(self, table: str) -> dict[str, str]:
-        """The headers that hold for a table. Its own come first, and win."""
-        own = self.own_columns(table)
-        return own | {name: text for name, text in self.shared_columns.items() if name not in own}
-
-    @field_validator("weight_unit", "distance_unit", mode="before")
-    @classmethod
-    def _any_spelling(cls, value: object) -> object:
-        """Take a unit as a header may spell it, such as "Pounds" for lb."""
-        letters = "".join(filter(str.isalpha, str(value).lower()))
-        for unit in (*WEIGHTS, *DISTANCES):
-            if letters in unit.spellings:
-                return unit.name
-        return value
-
-    @field_validator("date_order", "start_from", mode="before")
-    @classmethod
-    def _any_case(cls, value: object) -> object:
-        return value.lower() if isinstance(value, str) else value
-
-    @field_validator("c_day", mode="before")
-    @classmethod
-    def _no_number(cls, value: object) -> object:
-        """Pydantic would take a number for seconds since 1970."""
-        if isinstance(value, int | float):
-            raise ValueError("write a date, such as 2027-01-10")
-        return value
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, value: str | None) -> str | None:
-        try:
-            "a".encode(value or "utf-8")
-        except LookupError:
-            raise ValueError("name an encoding, such as cp1252") from None
-        return value
-
-    @field_validator("columns")
-    @classmethod
-    def _known_columns(cls, value: dict[str, Any]) -> dict[str, Any]:
-        for name, header in value.items():
-            if isinstance(header, str):
-                _check_column(name, TABLES.values())
-            elif name not in TABLES:
-                raise ValueError(f"{name} is not a table. The tables are {', '.join(TABLES)}")
-            else:
-                for column in header:
-                    _check_column(column, [TABLES[name]])
-        return value
-
-
-def _check_column(name: str, tables: Iterable[Table]) -> None:
-    columns = [column for table in tables for column in (*table.all_columns, *table.mode_columns)]
-    names = sorted({column.name for column in columns})
-    # The modes are not known yet, so any name such as barge_miles is let through.
-    mode_suffixes = tuple(
-        f"_{column.name}" for column in columns if column.by_mode or column.kind == "share"
-    )
-    if name not in names and not name.endswith(mode_suffixes):
-        raise ValueError(f"{name} is not a column. The columns are {', '.join(names)}")
 
 
 class RouteSettings(Section):

@@ -12,8 +12,9 @@ import pandera.pandas as pa
 from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaErrorReason, SchemaErrors
 
-from mncp.problem.guards import overlapping, own_shares_fit
+from mncp.problem.guards import own_shares_fit
 from mncp.problem.modes import SHARE_TOLERANCE
+from mncp.problem.weekdays import overlapping_on_weekdays
 from schemas import columns
 from schemas.columns import Column
 
@@ -59,7 +60,7 @@ def capacities() -> pa.DataFrameSchema:
     """The capacities' schema: a node and mode has one capacity on each day."""
     rules: dict[str, Rule] = {
         "from_after_to": lambda rows: ~(rows["from_day"] > rows["to_day"]),
-        "capacity_overlap": lambda rows: ~overlapping(rows),
+        "capacity_overlap": lambda rows: ~overlapping_on_weekdays(rows),
     }
     return _schema("capacities", columns.CAPACITIES.columns, rules)
 

@@ -10,8 +10,12 @@ BARE_KEY = re.compile(r"[\w-]+", re.ASCII)  # any other key needs quotes
 
 def toml_line(key: str, value: Any) -> str:
     """A setting as one line of a settings file, such as `seed = 7`."""
-    written_key = key if BARE_KEY.fullmatch(key) else toml_value(key)
-    return f"{written_key} = {toml_value(value)}"
+    return f"{toml_key(key)} = {toml_value(value)}"
+
+
+def toml_key(key: str) -> str:
+    """A key or a table's name, in quotes if it needs them."""
+    return key if BARE_KEY.fullmatch(key) else toml_value(key)
 
 
 def toml_value(value: Any) -> str:

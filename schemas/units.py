@@ -3,6 +3,8 @@
 from decimal import ROUND_DOWN, Context, Decimal
 from typing import NamedTuple
 
+from mncp.problem.cargo import KNOWN_CLASSES, OTHER_SPELLINGS
+
 # Rounded down, so that a conversion never tips a full asset over into one more.
 _FIFTEEN_DIGITS = Context(prec=15, rounding=ROUND_DOWN)
 
@@ -63,13 +65,5 @@ UNITS = {
 }
 # These look like weights and are not: a measurement ton is 40 cubic feet.
 VOLUMES = ("mton", "measurementton")
-# Cargo classes, whose weights are summed where a file gives no total.
-CARGO_CLASSES = (
-    "bulk",
-    "oversize",
-    "oversized",
-    "outsize",
-    "outsized",
-    "nat",
-    "nonairtransportable",
-)
+# Cargo classes as headers spell them. Their weights are summed where a file gives no total.
+CARGO_CLASSES = (*KNOWN_CLASSES, *OTHER_SPELLINGS)

@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from mncp.problem.legs import build_legs
+from mncp.problem.cargo import class_columns, tons_by_class
+from mncp.problem.guards import no_carrier
+from mncp.problem.legs import build_legs, uncarried
 from mncp.problem.transit import great_circle_miles
 from schemas import tables
 from schemas.settings import RouteSettings, Settings
@@ -19,6 +21,7 @@ from tasks.read.tables.parsed import WHOLE_ROW, ParsedTable
 from tasks.step import step
 from tasks.validate import Validated
 from tasks.validate.calendar import spelled_like
+from tasks.validate.own_cargo import keep_usual_shares
 from tasks.validate.suggestions import Suggester
 
 LANE = ["port", "destination"]
@@ -56,14 +59,36 @@ def transit_times(validated: Validated, settings: Settings) -> Routed:
         reading.note("error", "missing_table", message)
         return Routed(validated, routes=None)
 
-    legs = build_legs(moves, routes, modes, reroute=settings.routes.reroute)
-    legs["row"] = moves["row"].to_numpy()[legs["requirement"]]
-    failing: dict[str, list[int]] = {"no_route": [], "window_too_short": []}
-    for failure in tables.failures(tables.legs(), legs):
-        failing[failure.rule].append(failure.row)
-    _report_no_route(reading, legs.loc[failing["no_route"]], routes)
-    _report_short_windows(reading, legs.loc[failing["window_too_short"]], settings)
+    failing = _failing_legs(moves, routes, modes, settings)
+    if "own_mode" in moves and len(failing):
+        # Rows that can go only by the usual shares take those, with a doubt.
+        stuck = moves.loc[failing["row"].unique()].dropna(subset="own_mode")
+        usual = _failing_legs(stuck.drop(columns="own_mode"), routes, modes, settings)
+        movable = stuck.index.difference(pd.Index(usual["row"]))
+        keep_usual_shares(
+            parsed, list(movable), "have no route by it, or no time, and so keep the usual shares"
+        )
+        failing = failing[~failing["row"].isin(movable)]
+        validated = replace(validated, moves=parsed.frame.loc[validated.moves.index])
+        moves["own_mode"] = parsed.frame["own_mode"]
+    _report_no_route(reading, failing[failing["rule"] == "no_route"], routes)
+    _report_short_windows(reading, failing[failing["rule"] == "window_too_short"], settings)
+    for position, cargo_class in uncarried(moves, modes).items():
+        row = int(moves["row"].iloc[position])
+        message = no_carrier(parsed.text(row, "requirement_id"), cargo_class)
+        parsed.report(row, "short_tons", "no_carrier", message)
     return Routed(validated, routes)
+
+
+def _failing_legs(
+    moves: pd.DataFrame, routes: pd.DataFrame, modes: pd.DataFrame, settings: Settings
+) -> pd.DataFrame:
+    """The legs that break a `rule` of their schema, each with its requirement's `row`."""
+    legs = build_legs(moves, routes, modes, reroute=settings.routes.reroute)
+    failures = tables.failures(tables.legs(), legs)
+    legs = legs.loc[[failure.row for failure in failures]]
+    rules = [failure.rule for failure in failures]
+    return legs.assign(rule=rules, row=moves["row"].to_numpy()[legs["requirement"]])
 
 
 def _moves_to_route(parsed: ParsedTable, moves: pd.DataFrame) -> pd.DataFrame:
@@ -71,9 +96,12 @@ def _moves_to_route(parsed: ParsedTable, moves: pd.DataFrame) -> pd.DataFrame:
     own = [name for name in parsed.header.matches if name.endswith(("_share", "_transit_days"))]
     cannot_be_routed = parsed.faulty(*LANE, WHOLE_ROW, *own).loc[moves.index]
     moves = moves[~cannot_be_routed]
-    # The weight does not matter here, and a window with a faulty day is not checked again.
+    # Only whether there are tons matters here, and a window with a faulty day is not checked again.
     end_day = moves["end_day"].mask(parsed.faulty("start_day", "end_day"))
-    return moves.assign(short_tons=1.0, end_day=end_day)
+    tons = {name: np.where(amount > 0, 1.0, 0) for name, amount in tons_by_class(moves).items()}
+    classes = {column: tons[name] for name, column in class_columns(moves.columns).items()}
+    in_all = np.maximum(sum(tons.values()), moves["short_tons"] != 0)
+    return moves.assign(short_tons=in_all, end_day=end_day, **classes)
 
 
 def _all_routes(
@@ -160,19 +188,20 @@ def _report_no_route(reading: Reading, legs: pd.DataFrame, routes: pd.DataFrame)
     faulty_lanes = _faulty_lanes(reading)
     known_nodes = _known_nodes(reading, listed_lanes | faulty_lanes)
     suggester = Suggester(known_nodes)
-    for (row, lane), modes in _modes_by_row(legs).items():
-        if lane in faulty_lanes:
-            continue
-        for column, node in zip(LANE, lane, strict=True):
-            if node not in known_nodes:
-                message = (
-                    f"The distances have no node {node}.{suggester.hint(node)} "
-                    "Correct it, or add its lanes."
-                )
-                parsed.report(row, column, "unknown_node", message)
-        if known_nodes.issuperset(lane):
-            message = _no_route_message(lane, modes, has_other_modes=lane in listed_lanes)
-            parsed.report(row, "destination", "no_route", message)
+    legs = legs[
+        [lane not in faulty_lanes for lane in zip(legs["port"], legs["destination"], strict=True)]
+    ]
+    for column in LANE:
+        for node, own in legs[~legs[column].isin(known_nodes)].groupby(column, sort=False):
+            message = (
+                f"The distances have no node {node}.{suggester.hint(str(node))} "
+                "Correct it, or add its lanes."
+            )
+            parsed.report_together(own["row"].unique().tolist(), column, "unknown_node", message)
+    for _, own in legs[legs[LANE].isin(known_nodes).all(axis=1)].groupby(LANE, sort=False):
+        lane = own["port"].iloc[0], own["destination"].iloc[0]
+        message = _no_route_message(lane, list(own["mode"].unique()), lane in listed_lanes)
+        parsed.report_together(own["row"].unique().tolist(), "destination", "no_route", message)
 
 
 def _known_nodes(reading: Reading, lanes: set[Lane]) -> set[str]:
@@ -181,15 +210,6 @@ def _known_nodes(reading: Reading, lanes: set[Lane]) -> set[str]:
     if nodes := reading.tables.get("nodes"):
         known.update(nodes.frame["node"].dropna())
     return known
-
-
-def _modes_by_row(legs: pd.DataFrame) -> dict[tuple[int, Lane], list[str]]:
-    """The modes of these legs, each once, by their requirement's row and lane."""
-    modes: dict[tuple[int, Lane], list[str]] = {}
-    distinct = legs[["row", *ROUTE]].drop_duplicates()
-    for row, port, destination, mode in distinct.itertuples(index=False, name=None):
-        modes.setdefault((row, (port, destination)), []).append(mode)
-    return modes
 
 
 def _no_route_message(lane: Lane, modes: list[str], has_other_modes: bool) -> str:

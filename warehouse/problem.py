@@ -3,7 +3,7 @@
 import pandas as pd
 
 from mncp import Problem
-from mncp.problem.changes.past import GONE_COLUMNS, Past, legs_sent
+from mncp.problem.changes.past import AMOUNTS, GONE_COLUMNS, Past, legs_sent
 from mncp.problem.legs import LEG
 from warehouse.runs import StoredRun
 
@@ -39,7 +39,8 @@ def _apart_from_the_past(run: StoredRun, legs: pd.DataFrame, past: Past) -> pd.D
     legs = legs.assign(start_day=legs["start_day"].clip(lower=past.day), sent=False)
     if past.gone.empty:
         return legs
-    amounts = ["loads", "short_tons"]
+    amounts = ["loads", *AMOUNTS]
+    legs[amounts] = legs.reindex(columns=amounts).astype(float)
     gone = legs[LEG].merge(past.gone.groupby(LEG, as_index=False)[amounts].sum(), "left", LEG)
     legs[amounts] -= gone[amounts].fillna(0)
     weights = run["legs"].reindex(columns=[*LEG, "late_weight"])

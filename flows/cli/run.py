@@ -1,13 +1,16 @@
 """The commands that read an input."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flows.cli import options as o
 from flows.cli.groups import InputOptions, OutputOptions, SolveOptions, with_groups
 from flows.cli.history import resolved
+
+if TYPE_CHECKING:
+    from tasks.suggest import Suggestion
 
 app = typer.Typer()
 
@@ -55,6 +58,10 @@ def validate(
         ),
     ] = None,
     as_json: o.Json = False,
+    suggest: Annotated[
+        bool,
+        typer.Option("--suggest", help="Print settings to make it run, with guesses marked."),
+    ] = False,
 ) -> None:
     """List what is wrong with an input. Stores nothing."""
     from flows.cli import display
@@ -64,17 +71,23 @@ def validate(
     from tasks.gather import gather
     from tasks.report.summary.reading import as_read, lead
     from tasks.store.rows import account_of
+    from tasks.suggest import suggest as suggest_settings
 
     job = source.job()
     with Engine(Terminal()).running():
         given = gather(source.path, job.settings, job.tables, job.reference)
-        accepted = prepare(given, job.settings)
+        suggestion = suggest_settings(given, job.settings, prepare) if suggest else None
+        accepted = suggestion.accepted if suggestion else prepare(given, job.settings)
     account, valid = account_of(accepted), accepted.problem is not None
     warning = lead(account, accepted.findings) if valid else None
     if as_json:
         findings = [finding._asdict() for finding in accepted.findings]
-        details = {"readings": accepted.how, "findings": findings}
+        details: dict[str, object] = {"readings": accepted.how, "findings": findings}
+        if suggestion:
+            details["settings"] = suggestion.as_toml()
         display.show_json({"left_out": warning, "valid": valid, **account, **details})
+    elif suggestion:
+        _show_suggestion(suggestion, warning)
     else:
         if warning:
             display.show(warning, "bold red")
@@ -91,3 +104,21 @@ def validate(
             write_findings(accepted.findings, job.settings.marking, draft, warning)
         display.say(f"Wrote {out}.")
     raise typer.Exit(0 if valid else EXIT_STATUS["rejected"])
+
+
+def _show_suggestion(suggestion: "Suggestion", warning: str | None) -> None:
+    """Only the settings go to standard output, so that they can be sent to a file."""
+    from flows.cli.display import harmless, say
+    from schemas.findings import grouped
+
+    for line in suggestion.as_toml().split("\n"):
+        print(harmless(line))  # and never wrapped
+    if warning:
+        say(warning, "bold red")
+    errors = (finding for finding in suggestion.accepted.findings if finding.severity == "error")
+    for first, *_ in grouped(errors):
+        say(str(first), "red")
+    if suggestion.accepted.problem is None:
+        say("Even with these settings, the input would be refused.", "bold")
+    else:
+        say("With these settings the input can be run. Check each GUESS and CHOOSE.", "bold")

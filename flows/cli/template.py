@@ -10,7 +10,15 @@ from schemas.columns import TABLES
 from schemas.settings import all_keys
 from schemas.toml_text import toml_value
 
-OWN_TABLES = ("columns", "priorities", "teams", "fleet", "scenarios")  # of the settings
+OWN_TABLES = (
+    "columns",
+    "mode_codes",
+    "drop",
+    "priorities",
+    "teams",
+    "fleet",
+    "scenarios",
+)  # of the settings
 
 
 def settings_template() -> str:

@@ -13,9 +13,10 @@ import pandas as pd
 from mncp.methods.options import Options
 from mncp.methods.solution import Solution
 from mncp.methods.waiting import problem_with_waiting
+from mncp.problem.cargo import amount
 from mncp.problem.changes import editing
 from mncp.problem.changes.editing import legs_of, requirements_in
-from mncp.problem.changes.past import GONE_COLUMNS, Past, legs_sent
+from mncp.problem.changes.past import AMOUNTS, GONE_COLUMNS, Past, legs_sent
 from mncp.problem.changes.tables import Tables
 from mncp.problem.guards import InputError
 from mncp.problem.problem import Problem
@@ -73,9 +74,10 @@ def past_of(day: int, baseline: Solution | None) -> Past:
     schedule, legs = baseline.schedule, baseline.problem.legs
     leg, rows = schedule.leg, schedule.shipments
     # A leg's cargo is shared evenly among its loads.
-    tons = legs["short_tons"].to_numpy()[leg] * rows["loads"] / np.bincount(leg, rows["loads"])[leg]
+    loads = np.bincount(leg, rows["loads"])[leg]
+    amounts = {name: amount(legs, name)[leg] * rows["loads"] / loads for name in AMOUNTS}
     of_leg = {name: legs[name].array.take(leg) for name in ("port", "destination", "end_day")}
-    rows = rows.assign(short_tons=tons, **of_leg)
+    rows = rows.assign(**amounts, **of_leg)
     return Past(day, rows.loc[rows["depart_day"] < day, GONE_COLUMNS].reset_index(drop=True), {})
 
 

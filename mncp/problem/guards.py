@@ -6,7 +6,9 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from mncp.problem.modes import SHARE_TOLERANCE, CargoSplit
+from mncp.problem.cargo import SAME_TONS, amount, class_columns
+from mncp.problem.legs import uncarried, unseated
+from mncp.problem.modes import SHARE_TOLERANCE, CargoSplit, for_cargo
 
 REQUIREMENT_COLUMNS = [
     "requirement_id",
@@ -51,12 +53,38 @@ def check_requirements(table: pd.DataFrame, modes: pd.DataFrame) -> None:
         raise InputError("requirements has no rows.")
     _refuse(name, table, table["requirement_id"].duplicated(), "give each row its own id")
     _refuse(name, table, table["port"] == table["destination"], "drop rows that stay at the port")
-    _check_numbers(name, table, ["short_tons"], above=0)
+    has_no_people = amount(table, "passengers") == unseated(table, modes)
+    _check_numbers(name, table[has_no_people], ["short_tons"], above=0)
+    _check_numbers(name, table, ["short_tons"], least=0)
     _check_numbers(name, table, ["shipped_tons"], least=0)
     _check_numbers(name, table, ["start_day", "end_day"], whole=True)
     _check_numbers(name, table, [f"{m}_transit_days" for m in modes["mode"]], above=0, whole=True)
     _check_numbers(name, table, [f"{mode}_share" for mode in modes["mode"]], least=0)
     _refuse(name, table, ~own_shares_fit(table, modes), "make the row's shares sum to 1")
+    _check_cargo(table, modes)
+
+
+def _check_cargo(table: pd.DataFrame, modes: pd.DataFrame) -> None:
+    name, classes = "requirements", class_columns(table.columns).values()
+    if (modes["seats"] > 0).any():
+        _check_numbers(name, table, ["passengers"], least=0)
+    if CargoSplit(modes).tells_classes_apart:
+        _check_numbers(name, table, classes, least=0)
+        rest = table["short_tons"].astype(float) - sum(amount(table, name) for name in classes)
+        _refuse(name, table, rest < -SAME_TONS, "make short_tons at least the sum of its classes")
+    for position, cargo_class in uncarried(table, modes).items():
+        row = table["requirement_id"].iloc[position]
+        raise InputError(f"{name}: {no_carrier(row, cargo_class)}")
+
+
+def no_carrier(requirement: str, cargo_class: str | None) -> str:
+    """Say that some of a requirement's cargo has no asset."""
+    remedy = "Give one a payload" if cargo_class is None else "Add it to an asset's carries"
+    cargo = f"{cargo_class or ''} cargo".strip()
+    return (
+        f"{requirement} has {cargo}, and no asset of its modes may carry that. {remedy} in the "
+        "modes, or send the row by another mode."
+    )
 
 
 def own_shares_fit(requirements: pd.DataFrame, modes: pd.DataFrame) -> "pd.Series[bool]":
@@ -69,8 +97,10 @@ def own_shares_fit(requirements: pd.DataFrame, modes: pd.DataFrame) -> "pd.Serie
 
 
 def check_modes(table: pd.DataFrame) -> None:
+    _check_numbers("modes", table, ["seats", "share"], least=0)
+    table = for_cargo(table)
+    check_columns("modes", table, ["share", "payload_tons"])
     _refuse("modes", table, table.duplicated(["mode", "asset"]), "name each kind of asset once")
-    _check_numbers("modes", table, ["share"], least=0)
     _check_numbers("modes", table, ["payload_tons", "speed_mph", "hours_per_day"], above=0)
     _check_numbers("modes", table, ["handling_days"], least=0)
     if abs(table["share"].sum() - 1) > SHARE_TOLERANCE:

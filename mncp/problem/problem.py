@@ -1,5 +1,6 @@
 """The Military Nodal Capacity Problem."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from mncp.problem import guards
+from mncp.problem.cargo import class_columns
 from mncp.problem.layout import Layout, lay_out
-from mncp.problem.legs import CARRIED, LEG, NODE_MODE, build_legs
+from mncp.problem.legs import CARRIED, LEG, NODE_MODE, build_legs, unseated
 from mncp.problem.modes import complete_modes
 from mncp.problem.network import Network
 from mncp.problem.priorities import label_of, with_weights
@@ -53,13 +55,16 @@ class Problem:
         `priority`. Raises `InputError` at the first fault.
         """
         if modes is not None:
-            guards.check_columns("modes", modes, ["mode", "share", "payload_tons", "speed_mph"])
-            guards.check_near_misses("modes", modes, ["asset", "hours_per_day"])
+            guards.check_columns("modes", modes, ["mode", "speed_mph"])
+            guards.check_near_misses("modes", modes, ["asset", "hours_per_day", "carries"])
         modes = complete_modes(modes)
         guards.check_modes(modes)
+        requirements = _with_tons(requirements)
         guards.check_columns("requirements", requirements, guards.REQUIREMENT_COLUMNS)
-        requirements = _tidied(requirements, priorities)
+        requirements = _with_own_modes(_tidied(requirements, priorities), modes)
         guards.check_requirements(requirements, modes)
+        if left_out := unseated(requirements, modes).sum():
+            _warn(f"{left_out:,.0f} passengers are not planned. Give an asset of theirs seats.")
         if distances is None:
             distances = pd.DataFrame(columns=["port", "destination", "mode"])
         guards.check_distances(distances)
@@ -69,6 +74,8 @@ class Problem:
         own = [f"{mode}_{name}" for mode in modes["mode"] for name in ("share", "transit_days")]
         guards.check_near_misses("requirements", requirements, own)
         if capacities is not None:
+            if "weekdays" in capacities:
+                _warn("The weekdays are not used. Pass the capacities through mncp.working_days.")
             guards.check_near_misses("capacities", capacities, CAPACITY_NUMBERS)
             guards.check_spelling(_complete(capacities), legs)
         return cls.from_legs(legs, capacities, max_late_days, late_cost)._of_rows(requirements)
@@ -190,13 +197,41 @@ def _keys_of_rows(table: pd.DataFrame, names: Mapping[str, str]) -> list[int]:
     return list(map(int, np.flatnonzero(is_wanted)))
 
 
+def _with_tons(requirements: pd.DataFrame) -> pd.DataFrame:
+    """A row's weight may be left out where it has classes to sum, or only passengers."""
+    tons = requirements.reindex(columns=["short_tons"])["short_tons"]
+    if not tons.isna().any():
+        return requirements
+    classes = list(class_columns(requirements.columns).values())
+    sums = requirements[classes].apply(pd.to_numeric, errors="coerce").sum(axis=1).round(9)
+    has_other = requirements.filter([*classes, "passengers"]).notna().any(axis=1)
+    if not has_other.any():
+        return requirements
+    return requirements.assign(short_tons=tons.fillna(sums.where(has_other)))
+
+
 def _tidied(requirements: pd.DataFrame, priorities: Mapping[Any, float] | None) -> pd.DataFrame:
     """The requirements with their names as text, and with the weights of any priorities."""
     text = dict.fromkeys(["requirement_id", "port", "destination"], str)
     requirements = requirements.reset_index(drop=True).astype(text)
-    for name in requirements.columns.intersection(["unit", "priority"]):
+    for name in requirements.columns.intersection(["unit", "unit_name", "priority"]):
         requirements[name] = requirements[name].astype(object).map(label_of, na_action="ignore")
     return with_weights(requirements, priorities) if priorities else requirements
+
+
+def _with_own_modes(requirements: pd.DataFrame, modes: pd.DataFrame) -> pd.DataFrame:
+    """A row's `mode` is kept as `own_mode`, so that it is never taken for a leg's."""
+    if "mode" not in requirements:
+        return requirements
+    own = requirements["mode"].astype(object).replace("", None)
+    is_ours = own.isin(modes["mode"])
+    for name in own[~is_ours].dropna().unique()[:1]:
+        _warn(f"{guards.unknown('mode', str(name), modes['mode'])} Its rows keep the usual shares.")
+    return requirements.assign(own_mode=own.where(is_ours).astype(str))
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=3)
 
 
 def _complete(capacities: pd.DataFrame | None) -> pd.DataFrame:

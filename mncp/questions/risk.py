@@ -67,7 +67,7 @@ def draw(base: Uncertain, sample: int, options: Options) -> Problem:
     own = base.own.draw(rng, len(names))
     shared = base.theater.draw(rng, 1)
     to_go = ~is_sent(legs)  # what has gone is certain
-    heavier = np.where(to_go, (own.loads * shared.loads)[requirement], 1)
+    heavier = np.where(to_go & (legs["short_tons"] > 0), (own.loads * shared.loads)[requirement], 1)
     slower = np.where(to_go, (own.transit * shared.transit)[requirement], 1)
     start = (legs["start_day"] + (own.slip + shared.slip)[requirement]).clip(lower=problem.as_of)
     legs = legs.assign(

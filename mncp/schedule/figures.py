@@ -56,8 +56,8 @@ def closings(rows: pd.DataFrame) -> pd.DataFrame:
 def node_days(problem: Problem, rows: pd.DataFrame, leg: Ints) -> pd.DataFrame:
     """From the as-of day on."""
     nodes, node = nodes_of(problem.legs)
-    first = int(rows["depart_day"].min())
-    span = int(rows["arrive_day"].max()) - first + 1
+    first = int(rows["depart_day"].to_numpy().min(initial=problem.legs["start_day"].min()))
+    span = int(rows["arrive_day"].to_numpy().max(initial=first)) - first + 1
     loads = pd.Series(rows["loads"].to_numpy(np.int64))
     by_end = [
         loads.groupby(at[leg] * span + rows[day].to_numpy() - first, sort=False).sum()
@@ -126,15 +126,16 @@ def with_tons(
 
 def unit_closures(problem: Problem, cargo: pd.DataFrame, with_shipped: bool) -> pd.DataFrame:
     """A unit that was all shipped before the as-of day has no closing day."""
-    moves = problem.requirements.reindex(columns=["unit", "end_day", "short_tons", "shipped_tons"])
-    units = moves.groupby("unit")["end_day"].max().to_frame("due_day")
+    columns = ["unit", "unit_name", "end_day", "short_tons", "shipped_tons"]
+    moves = problem.requirements.reindex(columns=columns).astype({"unit_name": str})
+    units = moves.groupby("unit").agg(unit_name=("unit_name", "min"), due_day=("end_day", "max"))
     shipped = moves["shipped_tons"].astype(float).clip(upper=moves["short_tons"].astype(float))
     shipped = shipped.groupby(moves["unit"]).sum() * with_shipped
 
     days = as_plain(cargo.groupby(["unit", "arrive_day"], as_index=False)[["tons"]].sum())
     by_unit, before = days.groupby("unit"), days["unit"].map(shipped)
     enough = MOST_OF_A_UNIT * (before + by_unit["tons"].transform("sum")) - 1e-6
-    mostly_there = days[before + by_unit["tons"].cumsum() >= enough]
+    mostly_there = days[(before + by_unit["tons"].cumsum() >= enough) & (days["tons"] > 0)]
     units["short_tons"] = by_unit["tons"].sum().round(6)
     units["day_95"] = mostly_there.groupby("unit")["arrive_day"].min()
     units["closing_day"] = by_unit["arrive_day"].max()

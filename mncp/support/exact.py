@@ -17,11 +17,18 @@ def typed(number: float) -> Fraction:
 
 def ceil_product(values: Floats, factors: Sequence[Fraction], which: Ints) -> Ints:
     """`ceil(values[i] * factors[which[i]])`, with no floating-point error."""
-    product = values * np.array([float(factor) for factor in factors])[which]
-    result: Ints = np.ceil(product).astype(np.int64)
-    # Only a product within rounding error of a whole number can be on the wrong side of it.
-    for i in np.flatnonzero(np.abs(product - np.rint(product)) <= 1e-12 * product):
-        result[i] = ceil(typed(values[i]) * factors[which[i]])
+    return ceil_of_sum([(values, factors)], which)
+
+
+def ceil_of_sum(terms: Sequence[tuple[Floats, Sequence[Fraction]]], which: Ints) -> Ints:
+    """The same for a sum of such products."""
+    total = np.zeros(len(which))
+    for values, factors in terms:
+        total += values * np.array(factors, float)[which]
+    result: Ints = np.ceil(total).astype(np.int64)
+    # Only a sum within rounding error of a whole number can be on the wrong side of it.
+    for i in np.flatnonzero(np.abs(total - np.rint(total)) <= 1e-12 * total):
+        result[i] = ceil(sum(typed(values[i]) * factors[which[i]] for values, factors in terms))
     return result
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from mncp import Problem
 from mncp.problem.legs import build_legs
+from mncp.problem.weekdays import working_days
 from mncp.support.lookup import as_sorted_categories, as_text
 from schemas import limits
 from schemas.findings import in_order
@@ -15,7 +16,7 @@ from tasks.accept.accepted import Accepted
 from tasks.accept.capacity_checks import check_against_traffic
 from tasks.accept.cargo_detail import one_row_for_each_id
 from tasks.accept.cautions import warn_of_likely_mistakes
-from tasks.accept.details import with_details
+from tasks.accept.details import unplanned_passengers, with_details
 from tasks.accept.plausibility import check_plausible
 from tasks.accept.pooling import pool, warn_if_rounding_drives
 from tasks.accept.route_checks import check_routes
@@ -43,10 +44,16 @@ def accept(routed: Routed, settings: Settings) -> Accepted:
             parsed.note("error", "nothing_to_move", message)
         if routed.routes is not None and modes is not None and len(accepted_rows) > 0:
             _state_problem(result, reading, accepted_rows, routed.routes, modes, settings)
+            if result.problem is not None:
+                rows = routed.validated.without_seats
+                result.tables["unplanned_passengers"] = unplanned_passengers(
+                    parsed, result.tables, rows
+                )
 
     findings = list(reading.findings)
     for name, parsed in reading.tables.items():
         result.how[name] = parsed.how
+        result.remedies += parsed.remedies
         findings += parsed.findings()
     result.findings = in_order(findings)
     return result
@@ -83,6 +90,8 @@ def _state_problem(
     requirements = one_row_for_each_id(parsed, with_details(parsed, accepted_rows, settings))
     days = ["start_day", "end_day"]
     requirements[days] = requirements[days].astype(int) - day_zero
+    if "latest_start_day" in requirements:
+        requirements["latest_start_day"] -= day_zero
     members = None
     if settings.input.pool:
         requirements, members = pool(parsed, requirements)
@@ -97,7 +106,8 @@ def _state_problem(
     if not settings.input.pool:
         warn_if_rounding_drives(parsed, requirements, traffic, modes)
     check_plausible(parsed, requirements, result.c_day)
-    assumptions.note_start_day(reading)
+    assumptions.note_start_day(reading, requirements)
+    assumptions.note_classes(reading, requirements, modes)
     assumptions.note_paper_modes(reading)
     assumptions.note_estimates(reading, used_routes, settings.routes)
     if settings.routes.reroute:
@@ -107,15 +117,19 @@ def _state_problem(
     if _is_refused(reading, skip_bad_rows=settings.input.on_invalid == "skip"):
         return
 
+    result.tables = {"requirements": requirements, "distances": used_routes, "modes": modes}
     capacities = None
     if "capacities" in reading.tables:
         capacities = reading.tables["capacities"].frame.copy()
         capacities[["from_day", "to_day"]] -= day_zero
+        if result.c_day and capacities["weekdays"].notna().any():
+            result.tables["capacities"] = capacities  # as they were given
+            span = requirements["start_day"].min(), requirements["end_day"].max()
+            capacities = working_days(capacities, result.c_day, *span)
     result.problem = Problem.from_legs(
         legs, capacities, settings.solve.max_late_days, settings.solve.late_cost
     )._of_rows(requirements)
     result.routes = routes
-    result.tables = {"requirements": requirements, "distances": used_routes, "modes": modes}
     if members is not None:
         result.tables["pool_members"] = members
     for name in reading.tables.keys() & {"nodes", "alternates"}:

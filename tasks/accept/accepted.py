@@ -7,7 +7,7 @@ import pandas as pd
 
 from mncp import Problem
 from mncp.problem.changes.tables import Tables
-from schemas.findings import Finding
+from schemas.findings import Finding, Remedy
 from schemas.settings import Settings
 
 # The rows that were read are the sum of the other three.
@@ -23,6 +23,7 @@ class Accepted:
     rows: dict[str, int] = field(default_factory=lambda: dict.fromkeys(FATES, 0))
     tons: dict[str, float] = field(default_factory=lambda: dict.fromkeys(FATES, 0.0))
     how: dict[str, dict[str, str]] = field(default_factory=dict)  # how each table was read
+    remedies: list[Remedy] = field(default_factory=list)  # for some of the findings
     c_day: date | None = None
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # as they went into the problem
     routes: pd.DataFrame | None = None  # all of them, even those that no leg uses

@@ -2,17 +2,47 @@
 
 import pandas as pd
 
+from mncp.problem.cargo import tons_by_class
 from mncp.problem.legs import build_legs
+from mncp.problem.modes import CargoSplit
 from schemas.settings import RouteSettings
 from tasks.read import Reading
 from tasks.transit import ROUTE
 
 
-def note_start_day(reading: Reading) -> None:
-    """Say which column is the start day, unless its header says so itself."""
-    heading = reading.tables["requirements"].heading("start_day")
-    if heading.lower().replace(" ", "_") != "start_day":
-        reading.note("info", "start_day", f"Cargo may leave its port from the {heading}.")
+def note_start_day(reading: Reading, requirements: pd.DataFrame) -> None:
+    """Say which column is the start day, unless its header says so and there is no other."""
+    parsed = reading.tables["requirements"]
+    heading = parsed.heading("start_day")
+    message = f"Cargo may leave its port from the {heading}."
+    later = requirements.reindex(columns=["latest_start_day"])["latest_start_day"]
+    later = (later - requirements["start_day"]).dropna()
+    if later.any():
+        message += (
+            f" That is the hopeful end: the {parsed.heading('latest_start_day')} is up to "
+            f'{later.max():,.0f} days later. To plan from that, set start_from = "lad" under '
+            "[input]."
+        ).replace(" 1 days", " 1 day")
+    if later.any() or heading.lower().replace(" ", "_") != "start_day":
+        reading.note("info", "start_day", message)
+
+
+def note_classes(reading: Reading, requirements: pd.DataFrame, modes: pd.DataFrame) -> None:
+    """Warn of cargo that may have gone on an asset that cannot take it."""
+    tons = {name: own.sum() for name, own in tons_by_class(requirements).items()}
+    if CargoSplit(modes).tells_classes_apart:
+        if tons[None]:
+            message = (
+                f"{tons[None]:,.1f} short tons have no class, so any asset may carry them, "
+                "whatever its carries. Give their weights by class, as under Bulk STONS."
+            )
+            reading.note("warning", "no_class", message)
+    elif tons.get("outsize"):
+        message = (
+            f"{tons['outsize']:,.1f} short tons are outsize, and were shared among all the assets. "
+            "Say which classes each may take, in a column carries of the modes."
+        )
+        reading.note("warning", "outsize_on_any_asset", message)
 
 
 def note_paper_modes(reading: Reading) -> None:

@@ -6,6 +6,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
+from mncp.problem.cargo import class_columns
 from tasks.read.tables.parsed import ParsedTable
 
 
@@ -15,12 +16,12 @@ def one_row_for_each_id(parsed: ParsedTable, accepted_rows: pd.DataFrame) -> pd.
     sums = _sum_shared_ids(parsed, rows)
     if rows["fixed"].any():  # a requirement is fixed if any of its rows is
         rows["fixed"] = rows.groupby("requirement_id")["fixed"].transform("max")
-    if "shipped_tons" in rows:
-        rows["shipped_tons"] = shipped_together(rows, rows["requirement_id"])
+    if sums:
+        rows = rows.assign(**details_together(rows, rows["requirement_id"]))
     rows = rows.drop_duplicates("requirement_id")
     rows["short_tons"] = rows["row"].map(sums).astype(float).fillna(rows["short_tons"])
     rows["requirement_id"] = [_fresh_copy(name) for name in rows["requirement_id"].tolist()]
-    return rows.drop(columns=["row", "passengers"]).reset_index(drop=True)
+    return rows.drop(columns="row").reset_index(drop=True)
 
 
 def exact_sum(weights: Iterable[float]) -> float:
@@ -28,9 +29,17 @@ def exact_sum(weights: Iterable[float]) -> float:
     return float(sum(Decimal(repr(float(tons))) for tons in weights))
 
 
-def shipped_together(rows: pd.DataFrame, group: pd.Series) -> "pd.Series[float]":
-    """For each row, the tons that its group has shipped. Blank if all its rows are."""
-    return rows["shipped_tons"].groupby(group).transform("sum", min_count=1)
+def details_together(rows: pd.DataFrame, group: pd.Series) -> dict[str, "pd.Series[float]"]:
+    """For each row, its group's amounts but the weight, and its last day of landing."""
+    by_group = rows.groupby(group)
+    amounts = ["shipped_tons", "passengers", *class_columns(rows.columns).values()]
+    together = {
+        name: by_group[name].transform("sum", min_count=1).round(9)
+        for name in rows.columns.intersection(amounts)
+    }
+    if "latest_start_day" in rows:
+        together["latest_start_day"] = by_group["latest_start_day"].transform("max")
+    return together
 
 
 def _sum_shared_ids(parsed: ParsedTable, rows: pd.DataFrame) -> dict[int, float]:
@@ -48,7 +57,7 @@ def _sum_shared_ids(parsed: ParsedTable, rows: pd.DataFrame) -> dict[int, float]
         parts = weights[name]
         sums[row] = exact_sum(parts)
         message = f"{name} has {len(parts)} rows of cargo, summed to {sums[row]:,.1f} short tons."
-        if len(set(parts)) == 1:
+        if len(set(parts)) == 1 and parts[0]:
             message += " They weigh the same, so check that they are not copies."
             parsed.report(row, "requirement_id", "rows_summed", message, "warning")
         else:

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mncp.problem.legs import payloads_of
-from tasks.accept.cargo_detail import exact_sum, shipped_together
+from mncp.problem.legs import full_loads
+from tasks.accept.cargo_detail import details_together, exact_sum
 from tasks.read.tables.parsed import ParsedTable
 
-# Rows travel together if they agree in all of these, and in their own shares and transit times.
+# Rows travel together if they agree in all of these, and in their own mode, shares and times.
 POOL_KEY = ["port", "destination", "start_day", "end_day", "fixed", "unit", "priority"]
+OWN = ("own_mode", "_share", "_transit_days")
 POOL_SUFFIX = " (pool)"  # after the id of a pool's first requirement
 MEMBER_COLUMNS = ["requirement_id", "member_id", "row_number", "short_tons"]
 
@@ -43,11 +44,10 @@ def pool(parsed: ParsedTable, requirements: pd.DataFrame) -> Pooled:
     tons = by_pool["short_tons"].agg(exact_sum)
 
     pooled = requirements.assign(
-        requirement_id=number.map(ids).fillna(requirements["requirement_id"]).astype(str),
+        requirement_id=number.map(ids).astype(str).fillna(requirements["requirement_id"]),
         short_tons=number.map(tons).fillna(requirements["short_tons"]).astype(float),
+        **details_together(requirements, number),
     )
-    if "shipped_tons" in pooled:
-        pooled["shipped_tons"] = shipped_together(requirements, number)
     members = pooled[is_member].assign(
         member_id=members["requirement_id"], short_tons=members["short_tons"]
     )
@@ -64,15 +64,15 @@ def warn_if_rounding_drives(
     parsed: ParsedTable, requirements: pd.DataFrame, legs: pd.DataFrame, modes: pd.DataFrame
 ) -> None:
     """Say so if much of the traffic is only there because each row has loads of its own."""
-    full_loads = legs["short_tons"] / payloads_of(legs, modes)
+    full = pd.Series(full_loads(legs, modes), legs.index)
     loads = int(legs["loads"].sum())
-    extra = loads - full_loads.sum()
+    extra = loads - full.sum()
     drives_the_whole = extra >= max(LEAST_EXTRA_LOADS, SHARE_OF_ALL_LOADS * loads)
-    mostly_empty = (full_loads <= (1 - SHARE_SAVED_AT_NODE) * legs["loads"]).sum()
+    mostly_empty = (full <= (1 - SHARE_SAVED_AT_NODE) * legs["loads"]).sum()
     if not drives_the_whole and mostly_empty < LEAST_SAVED_AT_NODE:
         return
 
-    pools = _loads_by_pool(requirements, legs, full_loads)
+    pools = _loads_by_pool(requirements, legs, full)
     if drives_the_whole:
         where = "The plan has"
     elif node := _node_that_saves_most(pools):
@@ -90,7 +90,7 @@ def warn_if_rounding_drives(
 
 
 def _pool_numbers(requirements: pd.DataFrame) -> "pd.Series[int]":
-    own = [name for name in requirements.columns if name.endswith(("_share", "_transit_days"))]
+    own = [name for name in requirements.columns if name.endswith(OWN)]
     key = [name for name in POOL_KEY if name in requirements]
     return requirements.groupby([*key, *own], dropna=False, sort=False).ngroup()
 
@@ -103,11 +103,11 @@ def _unused_ids(first_ids: "pd.Series[str]", taken: set[str]) -> "pd.Series[str]
 
 
 def _loads_by_pool(
-    requirements: pd.DataFrame, legs: pd.DataFrame, full_loads: "pd.Series[float]"
+    requirements: pd.DataFrame, legs: pd.DataFrame, full: "pd.Series[float]"
 ) -> pd.DataFrame:
     """For each pool and asset: its lane, and its loads as they are, if full, and if pooled."""
     number = _pool_numbers(requirements).to_numpy()[legs["requirement"]]
-    by_pool = legs.assign(pool=number, full=full_loads).groupby(["pool", "mode", "asset"])
+    by_pool = legs.assign(pool=number, full=full).groupby(["pool", "mode", "asset"])
     pools = by_pool.agg({"port": "first", "destination": "first", "loads": "sum", "full": "sum"})
     return pools.assign(pooled=np.ceil(pools["full"].round(9)).clip(lower=1))
 

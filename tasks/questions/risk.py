@@ -9,7 +9,7 @@ from pydantic import PositiveInt
 
 from mncp import Solution
 from mncp.problem.changes.editing import closures_in
-from mncp.problem.legs import NODE_MODE, payloads_of
+from mncp.problem.legs import NODE_MODE, full_loads
 from mncp.problem.transit import exact_days
 from mncp.questions.risk import Spans, Uncertain, solve_sample, spread
 from schemas.settings import Ranges, Settings
@@ -30,7 +30,7 @@ class Risk(Question):
         days = exact_days(legs, tables.requirements, tables.distances, tables.modes)
         uncertain = Uncertain(
             base.problem,
-            exact_loads=legs["short_tons"].to_numpy() / payloads_of(legs, tables.modes),
+            exact_loads=full_loads(legs, tables.modes),
             exact_days=days * np.asarray(legs.get("transit_factor", 1.0)),
             closures=closures_in(tables),
             own=_spans(settings.risk),

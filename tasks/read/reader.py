@@ -4,26 +4,29 @@ import gc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from mncp.problem.cargo import classes_in
 from schemas.columns import ON_REQUEST, TABLES
 from schemas.findings import Finding, Refusal
 from schemas.settings import InputSettings, Settings
-from tasks.read.cells.sheet import Row, Sheet, quoted
+from tasks.read.cells.sheet import Row, Sheet
 from tasks.read.cells.text import name_key
 from tasks.read.files import Input, InputFile
 from tasks.read.formats import has_sheets, read_sheets
-from tasks.read.headers.checks import check_header
+from tasks.read.headers.checks import check_header, listed
 from tasks.read.headers.finder import HeaderFinder
 from tasks.read.headers.header import Header, Rank
 from tasks.read.reading import Reading
 from tasks.read.tables.matrix import Ends
 from tasks.read.tables.other_sheets import account_for_sheet
 from tasks.read.tables.parse import parse_table
+from tasks.read.tables.parsed import ParsedTable
 from tasks.read.tables.sheet_choice import (
     Candidate,
     choose_beside_requirements,
     choose_in_own_file,
     sheets_titled,
 )
+from tasks.read.tables.sheets_by_mode import joined
 from tasks.step import step
 
 # Modes come first, because other tables can have a column for each.
@@ -73,16 +76,19 @@ class _Reader:
         own_file = self._given.file(table)
         source = None  # what is being read, for a refusal to name
         try:
-            found = None
+            found: list[Candidate] = []
             if table != "requirements" and extract and (own_file is None or own_file.fallback):
                 source = extract.name
                 found = self._find_beside_requirements(extract, table)
-            if found is None and own_file:
+            if not found and own_file:
                 source = own_file.name
                 found = self._find_in_own_file(own_file, table)
-            if found is not None:
-                source = found.sheet.source
-                self._parse(found.sheet, found.header, table)
+            parts = []
+            for sheet, header in found:
+                source = sheet.source
+                parts.append(self._parse(sheet, header, table))
+            if table not in self.reading.unread and any(parts):
+                self._add(table, joined([part for part in parts if part]))
         except Refusal as refusal:
             finding = Finding.about(source, "error", refusal.code, refusal.message)
             if finding not in self.reading.findings:
@@ -95,7 +101,7 @@ class _Reader:
         for sheets in self._opened.values():
             if isinstance(sheets, Refusal):
                 continue
-            names = [self._table_on[sheet] for sheet in sheets if sheet in self._table_on]
+            names = dict.fromkeys(self._table_on[own] for own in sheets if own in self._table_on)
             in_file = [(tables[name], self._finders[name]) for name in names if name in tables]
             if not in_file:
                 continue
@@ -106,19 +112,22 @@ class _Reader:
 
     def _make_finders(self) -> dict[str, HeaderFinder]:
         modes = self.reading.mode_names()
+        assets = self.reading.tables.get("modes")
+        carries = map(classes_in, assets.frame["carries"]) if assets else ()
+        carried = {name for classes in carries for name in classes or ()}
         return {
-            name: HeaderFinder(table, modes, self._settings)
+            name: HeaderFinder(table, modes, self._settings, carried)
             for name, table in TABLES.items()
             if name not in ON_REQUEST or name in self._given.requested
         }
 
-    def _find_beside_requirements(self, extract: InputFile, table: str) -> Candidate | None:
+    def _find_beside_requirements(self, extract: InputFile, table: str) -> list[Candidate]:
         if not has_sheets(extract.content):
-            return None
+            return []
         sheets = self._not_taken(self._sheets_of(extract, table))
         return choose_beside_requirements(sheets, self._finders[table], self._ends)
 
-    def _find_in_own_file(self, file: InputFile, table: str) -> Candidate:
+    def _find_in_own_file(self, file: InputFile, table: str) -> list[Candidate]:
         sheets = self._sheets_of(file, table)
         if table == "requirements" and self._settings.sheet:
             sheets = sheets_titled(sheets, self._settings.sheet)
@@ -148,21 +157,24 @@ class _Reader:
             raise opened
         return opened
 
-    def _parse(self, sheet: Sheet, header: Header, table: str) -> None:
+    def _parse(self, sheet: Sheet, header: Header, table: str) -> ParsedTable | None:
         self._table_on[sheet] = table
         finder = self._finders[table]
         findings = check_header(sheet, header, finder, self._settings)
         self.reading.findings += findings
         if any(finding.severity == "error" for finding in findings):
             self.reading.unread.add(table)
-            return
+            return None
 
         parsed = parse_table(sheet, header, finder, self._settings, self._ends.nodes)
         if not parsed.rows and table != "requirements":
             message = f"The {table} have a header and no rows, so they are not used."
             finding = Finding.about(sheet.source, "warning", "empty_table", message)
             self.reading.findings.append(finding)
-            return
+            return None
+        return parsed
+
+    def _add(self, table: str, parsed: ParsedTable) -> None:
         self.reading.tables[table] = parsed
         if table == "modes":  # the other tables' headers may name these modes
             self._finders = self._make_finders()
@@ -189,9 +201,11 @@ def _check_mappings_used(reading: Reading, settings: InputSettings) -> None:
             _refuse_mapping(reading, "input.columns", name, header, "no table has")
 
 
-def _refuse_mapping(reading: Reading, section: str, name: str, header: str, lacks: str) -> None:
+def _refuse_mapping(
+    reading: Reading, section: str, name: str, header: list[str], lacks: str
+) -> None:
     message = (
-        f"[{section}] maps {name} to {quoted(header)}, but {lacks} that header. "
+        f"[{section}] maps {name} to {listed(list(header))}, but {lacks} that header. "
         "Correct the setting, or remove it."
     )
     reading.note("error", "unused_mapping", message)

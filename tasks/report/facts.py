@@ -17,6 +17,11 @@ ASSUMPTIONS = (
     "encoding_assumed",
     "weights_summed",
     "share_moved",
+    "outsize_on_any_asset",
+    "no_class",
+    "passengers_not_planned",
+    "rows_not_ours",
+    "rows_dropped",
     "held_up",
     "has_gone",
 )
@@ -39,12 +44,20 @@ def assumptions(run: StoredRun) -> list[str]:
 
 
 def _how_cargo_goes(run: StoredRun) -> str:
-    assets = [
-        f"{row['share']:.1%} by {row['asset']}, {row['payload_tons']:g} short tons an asset, at "
-        f"{row['speed_mph']:g} mph for {row['hours_per_day']:g} hours a day"
-        for row in records(run["modes"])
-    ]
-    return f"Cargo goes {'; '.join(assets)}.".replace(".0%", "%")
+    said = []
+    for row in records(run["modes"]):
+        pace = f"at {row['speed_mph']:g} mph for {row['hours_per_day']:g} hours a day"
+        if row["payload_tons"]:
+            only = f", for {row['carries']} only" if row.get("carries") else ""
+            load = f"{row['payload_tons']:g} short tons an asset"
+            said.append(f"{row['share']:.1%} by {row['asset']}, {load}, {pace}{only}")
+    sentences = [f"Cargo goes {'; '.join(said)}.".replace(".0%", "%")]
+    if own := run["requirements"].reindex(columns=["own_mode"])["own_mode"].count():
+        sentences.append(f"Requirements that go wholly by a mode of their own: {own:,}.")
+    seated = [row for row in records(run["modes"]) if row.get("seats")]
+    if seats := [f"{row['asset']}, with {row['seats']:g} seats" for row in seated]:
+        sentences.append(f"Passengers go by {'; '.join(seats)}.")
+    return " ".join(sentences)
 
 
 def _what_may_be_late(run: StoredRun) -> str:

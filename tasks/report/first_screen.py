@@ -27,6 +27,7 @@ from tasks.report.summary.parts import (
     plural,
     some_of,
 )
+from tasks.report.summary.reading import starts_from
 from tasks.report.summary.run import gap_of
 from warehouse.runs import StoredRun
 from warehouse.schedules import of_need
@@ -44,6 +45,7 @@ def byline(run: StoredRun) -> str:
         days = Calendar.of(run).span(int(moves["start_day"].min()), int(moves["end_day"].max()))
         tons = f"{moves['short_tons'].sum():,.0f} short tons"
         said.append(f"{counted(len(moves), 'requirement')}, {tons}, {days}.")
+        said += starts_from(run.findings())
     if best := run.row["best_method"]:
         if (gap := gap_of(run, best)) is None:
             said.append("This is the paper's heuristic, which can ask for far too much.")

@@ -17,6 +17,11 @@ from tasks.step import step
 from tasks.store import Stored
 from warehouse.settings import stored_settings
 
+OWN_COLUMNS = (
+    "_(share|transit_days|short_tons)$"
+    "|^(unit|unit_name|priority|shipped_tons|mode|passengers|latest_start_day)$"
+)
+
 
 @step("write the revised plan", place="this machine")
 def write_revised(
@@ -25,16 +30,15 @@ def write_revised(
     """Write changed tables as a folder that `mncp run` reads. The rest is as it was accepted."""
     settings = stored_settings(stored.run)
     moves = tables.requirements
-    own = moves.filter(regex="_(share|transit_days)$|^(unit|priority|shipped_tons)$").dropna(
-        axis=1, how="all"
-    )
+    moves = moves.rename(columns={"own_mode": "mode"})
+    own = moves.filter(regex=OWN_COLUMNS).dropna(axis=1, how="all")
     if (fixed := is_fixed(moves)).any():
         own["fixed"] = fixed.map({True: "yes", False: ""})
     frames = {
         "requirements": moves[REQUIREMENT_COLUMNS].join(own),
         # Estimates are left out, and will be made again from the nodes.
         "distances": tables.distances[~tables.distances["estimated"].astype(bool)],
-        "capacities": tables.capacities,
+        "capacities": accepted.tables.get("capacities", tables.capacities),
         "modes": tables.modes,
         **{name: accepted.tables.get(name, pd.DataFrame()) for name in ("nodes", "alternates")},
     }

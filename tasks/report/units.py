@@ -33,13 +33,34 @@ def has_units(run: StoredRun) -> bool:
     return "unit" in run["requirements"] and bool(run["requirements"]["unit"].notna().any())
 
 
+def named_units(schedule: Schedule) -> pd.DataFrame:
+    """Its closures, each unit by its name if it has one, and by its code too if others share it."""
+    units = schedule.unit_closures
+    names, codes = units["unit_name"], units["unit"].astype(str)
+    names = names.mask(names.duplicated(keep=False), names + " (" + codes + ")")
+    return units.assign(unit=names.fillna(codes))
+
+
 def late_units(schedule: Schedule) -> pd.DataFrame:
     """The latest first."""
-    return schedule.unit_closures.query("days_late > 0")
+    return named_units(schedule).query("days_late > 0")
 
 
-def on_time(schedule: Schedule) -> str:
+def without_passengers(run: StoredRun) -> str:
+    """What must be said wherever units are said to close, with a space before it, or nothing."""
+    count = int(run["unplanned_passengers"]["passengers"].sum())
+    if not count:
+        return ""
+    verb = "is" if count == 1 else "are"
+    return f" That is without {counted(count, 'passenger')}, who {verb} not planned."
+
+
+def on_time(run: StoredRun, schedule: Schedule) -> str:
     """Such as `12 of 20 units close on time. The latest is ...`."""
+    return _on_time(schedule) + without_passengers(run)
+
+
+def _on_time(schedule: Schedule) -> str:
     late, count = late_units(schedule), len(schedule.unit_closures)
     if late.empty:
         few = {1: "The unit closes on time.", 2: "Both units close on time."}
@@ -57,9 +78,9 @@ def on_time(schedule: Schedule) -> str:
 
 def grid_of(run: StoredRun, schedule: Schedule, title: str) -> Grid:
     """The table of the units."""
-    units = schedule.unit_closures.round({"short_tons": 0})
+    units = named_units(schedule).round({"short_tons": 0})
     shown = {name: text for name, text in HEADINGS.items() if units[name].notna().any()}
-    return Calendar.of(run).grid("units", title, units, shown, NOTE)
+    return Calendar.of(run).grid("units", title, units, shown, NOTE + without_passengers(run))
 
 
 def chart_of(units: pd.DataFrame, title: str) -> Figure:
@@ -98,6 +119,6 @@ def chart_of(units: pd.DataFrame, title: str) -> Figure:
 def units_section(run: StoredRun, schedule: Schedule) -> Section:
     """When the units close in any of the run's schedules."""
     schedule = with_holdups(schedule)
-    figure = chart_of(schedule.unit_closures, "When each unit is due, and when it closes")
+    figure = chart_of(named_units(schedule), "When each unit is due, and when it closes")
     grid = grid_of(run, schedule, "When each unit closes")
-    return Section("units", "Units", [f"In this plan: {on_time(schedule)}"], [figure], [grid])
+    return Section("units", "Units", [f"In this plan: {on_time(run, schedule)}"], [figure], [grid])

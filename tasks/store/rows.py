@@ -12,7 +12,8 @@ import pandas as pd
 
 from mncp import Solution, compare
 from mncp.methods.comparison import best
-from mncp.problem.changes.past import GONE_COLUMNS
+from mncp.problem.cargo import tons_by_class
+from mncp.problem.changes.past import AMOUNTS, GONE_COLUMNS
 from mncp.problem.guards import REQUIREMENT_COLUMNS
 from mncp.problem.legs import LEG, is_sent
 from mncp.problem.parts import part_numbers
@@ -39,8 +40,16 @@ SOLUTION_FIGURES = [
     "seconds",
     "weighted_lateness",
 ]
-DETAILS = ["unit", "priority", "shipped_tons"]
-LEG_COLUMNS = [*LEG, "transit_days", "loads", "short_tons", "late_days", "late_weight", "part"]
+DETAILS = [
+    "unit",
+    "unit_name",
+    "priority",
+    "shipped_tons",
+    "own_mode",
+    "latest_start_day",
+    "passengers",
+]
+LEG_COLUMNS = [*LEG, "transit_days", "loads", *AMOUNTS, "late_days", "late_weight", "part"]
 SOLUTION_TABLES = ("node_days", "node_totals", "mode_totals", "shortfalls", "crowding")
 
 
@@ -108,15 +117,26 @@ def problem_tables(accepted: Accepted) -> Tables:
     nodes = problem.nodes[["node"]].drop_duplicates()
     if "nodes" in accepted.tables:
         nodes = nodes.merge(accepted.tables["nodes"], how="left", on="node")
-    pools = {name: rows for name, rows in accepted.tables.items() if name == "pool_members"}
-    return pools | {
+    as_accepted = accepted.tables.keys() & {"pool_members", "unplanned_passengers"}
+    return {name: accepted.tables[name] for name in as_accepted} | {
         "requirements": problem.requirements.filter([*REQUIREMENT_COLUMNS, "row_number", *DETAILS]),
+        "requirement_classes": _classes(problem.requirements),
         **_leg_tables(legs),
         "modes": accepted.tables["modes"],
         "distances": accepted.tables["distances"],
         "capacities": problem.capacities.merge(problem.nodes[["node", "mode"]]),
         "nodes": nodes.reindex(columns=["node", "name", "latitude", "longitude"]),
     }
+
+
+def _classes(requirements: pd.DataFrame) -> pd.DataFrame:
+    tons = pd.DataFrame({name: own for name, own in tons_by_class(requirements).items() if name})
+    row, kind = np.nonzero(tons.to_numpy())
+    names = {
+        "requirement_id": requirements["requirement_id"].array[row],
+        "cargo_class": tons.columns[kind],
+    }
+    return pd.DataFrame(names | {"short_tons": tons.to_numpy(float)[row, kind]})
 
 
 def _leg_tables(legs: pd.DataFrame) -> Tables:
@@ -128,7 +148,7 @@ def _leg_tables(legs: pd.DataFrame) -> Tables:
         depart_day=legs["start_day"], arrive_day=legs["start_day"] + legs["transit_days"]
     )
     whole = legs.filter(LEG_COLUMNS)  # those still to go come first, and give the other columns
-    amounts = ["loads", "short_tons"]
+    amounts = list(whole.columns.intersection(["loads", *AMOUNTS]))
     whole[amounts] = whole.groupby(LEG)[amounts].transform("sum")
     return {"legs": whole.drop_duplicates(LEG), "past_shipments": gone[[*GONE_COLUMNS, "part"]]}
 

@@ -18,15 +18,17 @@ def count_days(reading: Reading, c_day: date | None) -> None:
     days have is kept, and each cell of the other kind is an error.
     """
     requirements = reading.tables.get("requirements")
+    details = [requirements.details] if requirements and requirements.details else []
+    tables = [*reading.tables.values(), *details]
     if c_day is None and requirements:
         in_dates = _is_mostly_dates(requirements)
-        for parsed in reading.tables.values():
+        for parsed in tables:
             _refuse_the_other_kind(parsed, in_dates)
         if in_dates:
             c_day = _earliest_date(requirements)
 
     day_zero = c_day.toordinal() if c_day else 0
-    for parsed in reading.tables.values():
+    for parsed in tables:
         for column in parsed.dated:
             parsed.frame.loc[_held_a_date(parsed, column), column] -= day_zero
     reading.c_day = c_day

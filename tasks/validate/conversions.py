@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pandas as pd
 
-from mncp.problem.modes import CargoSplit
+from mncp.problem.modes import CargoSplit, for_cargo
 from mncp.support.exact import typed
 from schemas.columns import NO_LIMIT
 from schemas.units import ASSETS, HOURS
@@ -50,12 +50,13 @@ def _tons_to_assets(parsed: ParsedTable, modes: pd.DataFrame) -> None:
 def _mean_loads(modes: pd.DataFrame) -> dict[str, Fraction]:
     """For each mode, its tons over its loads, when its kinds of asset carry their usual shares."""
     split = CargoSplit(modes)
-    payloads = [typed(payload) for payload in modes["payload_tons"]]
+    payloads = [typed(payload) for payload in for_cargo(modes)["payload_tons"]]
     mean_loads = {}
     for mode in split.usual:
         shares = split.asset_shares({mode: 1.0}, closed=set())
         loads_per_ton = sum(share / tons for share, tons in zip(shares, payloads, strict=True))
-        mean_loads[mode] = 1 / Fraction(loads_per_ton)
+        if loads_per_ton:
+            mean_loads[mode] = 1 / Fraction(loads_per_ton)
     return mean_loads
 
 

@@ -1,7 +1,7 @@
 """Rows with tons but no lane or days of their own. Other rows may already carry those tons.
 
 A parent's tons are those of its children. Cargo lines may only spell out the row above them. And a
-total need not say that it is one.
+total, or a subtotal above its rows, need not say that it is one.
 """
 
 from bisect import bisect_left, bisect_right
@@ -27,6 +27,7 @@ def counted_elsewhere(parsed: ParsedTable, is_line: "pd.Series[bool]") -> "pd.Se
     counted = _is_total(tons, is_line)
     for childrens_tons in (tons, moving_tons):  # a parent may leave out those that stay in port
         counted |= _is_parent(parsed, childrens_tons, is_line)
+    counted |= _is_subtotal(tons.mask(counted, 0), is_line & ~counted, parsed)
     return counted | _spells_out_row_above(parsed, tons.mask(counted, 0), is_line, counted)
 
 
@@ -59,6 +60,27 @@ def _is_total(tons: "pd.Series[float]", is_line: "pd.Series[bool]") -> "pd.Serie
     others = tons.sum() - tons
     is_last = pd.Series(tons.index == tons.index[-1], tons.index)
     return is_line & is_last & (len(tons) > 2) & _agree(others, tons, rows=1)
+
+
+def _is_subtotal(
+    tons: "pd.Series[float]", is_line: "pd.Series[bool]", parsed: ParsedTable
+) -> "pd.Series[bool]":
+    """Lines are, if each weighs what the rows under it do, down to the next line of its level."""
+    if parsed.filled.cargo_lines:
+        return pd.Series(False, tons.index)
+    lines = np.flatnonzero(is_line & (tons > 0))
+    tons_before = np.append(0, tons.mask(is_line, 0).cumsum())
+    rows_before = np.append(0, (~is_line).cumsum())
+    ends, stated = np.append(lines, len(tons)), tons.to_numpy()[lines]
+    # The end that comes nearest, of those at which a group can end.
+    wanted = tons_before[lines] + stated
+    after = np.searchsorted(tons_before[ends], wanted).clip(1, len(lines))
+    is_short = wanted - tons_before[ends[after - 1]] < tons_before[ends[after]] - wanted
+    end = ends[after - is_short]
+    rows = rows_before[end] - rows_before[lines]
+    agree = (abs(tons_before[end] - wanted) <= TOLERANCE_TONS * rows) & (rows > 0)
+    is_grouped = agree.all() and rows.sum() > 1  # one row may well weigh as much by chance
+    return pd.Series(tons.index.isin(tons.index[lines]) & is_grouped, tons.index)
 
 
 def _spells_out_row_above(

@@ -4,8 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from mncp.problem.legs import unseated
 from schemas import limits
-from schemas.findings import Finding
+from schemas.findings import Finding, Severity
 from tasks.read.cells.text import listed_numbers
 from tasks.read.tables.parsed import WHOLE_ROW, ParsedTable
 from tasks.validate.counted_elsewhere import counted_elsewhere
@@ -13,15 +14,22 @@ from tasks.validate.counted_elsewhere import counted_elsewhere
 LONGEST_WINDOW = 365  # days, of a row that is set aside without a warning
 # By the finding's code. A row that has several reasons is given the first.
 REASONS = {
+    "dropped": "Its {}",
     "no_route_or_days": "It has no port and no days, like a parent row or a unit in place",
     "counted_elsewhere": "It has no lane or days of its own, and other rows add up to its tons",
     "stays_at_port": "Its destination is its port",
+    "not_ours": "It goes by a mode that is not planned here",
     "no_cargo": "It has no cargo",
 }
 
 
-def set_aside(parsed: ParsedTable, nodes: set[str]) -> "pd.Series[bool]":
-    """Say why each such row is set aside, drop its errors, and return which rows they are."""
+def set_aside(
+    parsed: ParsedTable, nodes: set[str], is_not_ours: "pd.Series[bool]", modes: pd.DataFrame | None
+) -> tuple["pd.Series[bool]", "pd.Series[bool]"]:
+    """Say why each such row is set aside, and drop its errors.
+
+    Returns those rows, and the ones among them that have only passengers and no seats for them.
+    """
     _clear_heads_of_cargo_lines(parsed)
     no_route = _has_no_route_or_days(parsed)
     counted = counted_elsewhere(
@@ -34,11 +42,19 @@ def set_aside(parsed: ParsedTable, nodes: set[str]) -> "pd.Series[bool]":
     # Cells that slipped into the wrong columns could pass for any of the reasons.
     in_shape = ~parsed.faulty(WHOLE_ROW)
     aside = pd.Series(False, moves.index)
-    for code, has_reason in _rows_by_reason(parsed, no_route, counted).items():
-        chosen = has_reason & in_shape & ~aside
+    reasons = {
+        "dropped": moves["row"].isin(parsed.dropped),
+        "no_route_or_days": no_route,
+        "counted_elsewhere": counted,
+        "stays_at_port": moves["port"] == moves["destination"],
+        "not_ours": is_not_ours,
+        "no_cargo": _has_nothing_to_move(parsed, modes),
+    }
+    for code in REASONS:
+        chosen = reasons[code] = reasons[code] & in_shape & ~aside
         for move in moves[chosen].to_dict("records"):
             row = move["row"]
-            message = f"{REASONS[code]}, so it is set aside."
+            message = f"{REASONS[code].format(parsed.dropped.get(row))}, so it is set aside."
             if doubt := _doubt(code, move, nodes, unreadable.get(row)):
                 parsed.report(row, "requirement_id", code, f"{message} {doubt}", "warning")
             else:
@@ -47,8 +63,10 @@ def set_aside(parsed: ParsedTable, nodes: set[str]) -> "pd.Series[bool]":
     parsed.errors = {
         (row, column): error for (row, column), error in parsed.errors.items() if not aside[row]
     }
-    _warn_of_tons_left_out(parsed, aside & no_route & ~counted)
-    return aside
+    _warn_of_tons_left_out(parsed, reasons["no_route_or_days"] & ~counted)
+    _state_tons(parsed, reasons["dropped"], "info", "rows_dropped", "by [input.drop]")
+    _state_tons(parsed, reasons["not_ours"], "warning", "rows_not_ours", "for their mode")
+    return aside, reasons["no_cargo"] & (moves["passengers"] > 0)
 
 
 def _clear_heads_of_cargo_lines(parsed: ParsedTable) -> None:
@@ -61,6 +79,19 @@ def _clear_heads_of_cargo_lines(parsed: ParsedTable) -> None:
 def _has_no_route_or_days(parsed: ParsedTable) -> "pd.Series[bool]":
     no_days = _is_blank(parsed, "start_day") & _is_blank(parsed, "end_day")
     return _is_blank(parsed, "port") & no_days & ~parsed.faulty("short_tons")
+
+
+def _state_tons(
+    parsed: ParsedTable, rows: "pd.Series[bool]", severity: Severity, code: str, why: str
+) -> None:
+    if rows.any():
+        tons = parsed.frame.loc[rows, "short_tons"]
+        message = (
+            f"Set aside {why}: {tons[tons.between(0, limits.SUMMABLE_TONS)].sum():,.1f} short "
+            "tons. The rows are: "
+            f"{listed_numbers([parsed.row_numbers[row] for row in tons.index])}."
+        )
+        parsed.note(severity, code, message)
 
 
 def _warn_of_tons_left_out(parsed: ParsedTable, left_out: "pd.Series[bool]") -> None:
@@ -77,17 +108,13 @@ def _warn_of_tons_left_out(parsed: ParsedTable, left_out: "pd.Series[bool]") -> 
     parsed.note("warning", "tons_left_out", message)
 
 
-def _rows_by_reason(
-    parsed: ParsedTable, no_route: "pd.Series[bool]", counted: "pd.Series[bool]"
-) -> dict[str, "pd.Series[bool]"]:
+def _has_nothing_to_move(parsed: ParsedTable, modes: pd.DataFrame | None) -> "pd.Series[bool]":
+    """A row of passengers needs no weight. It is a move if they have seats."""
     frame = parsed.frame
-    passengers_only = _is_blank(parsed, "short_tons") & (frame["passengers"] > 0)
-    return {
-        "no_route_or_days": no_route,
-        "counted_elsewhere": counted,
-        "stays_at_port": frame["port"] == frame["destination"],
-        "no_cargo": (frame["short_tons"] == 0) | passengers_only,
-    }
+    has_people = frame["passengers"] > 0
+    frame.loc[_is_blank(parsed, "short_tons") & has_people, "short_tons"] = 0
+    are_seated = has_people & (modes is not None and unseated(frame, modes) == 0)
+    return (frame["short_tons"] == 0) & ~are_seated
 
 
 def _is_blank(parsed: ParsedTable, column: str) -> "pd.Series[bool]":
@@ -105,6 +132,8 @@ def _has_odd_days(parsed: ParsedTable) -> "pd.Series[bool]":
 def _doubt(code: str, move: dict[Any, Any], nodes: set[str], error: Finding | None) -> str | None:
     """Why setting a row aside might lose cargo, if there is any sign of that."""
     tons = move["short_tons"]
+    if code == "dropped":
+        return None
     if code in ("no_route_or_days", "counted_elsewhere") and tons > 0:
         return f"Its {tons:,.1f} short tons do not move unless other rows carry them."
     if code == "stays_at_port" and tons != 0 and move["port"] not in nodes:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mncp.problem.modes import complete_modes
+from mncp.problem.modes import complete_modes, for_cargo
 from schemas import limits, tables
 from schemas.settings import Settings
 from tasks.read import Reading
@@ -15,10 +15,11 @@ from tasks.step import step
 from tasks.validate.calendar import count_days
 from tasks.validate.conversions import convert_by_modes
 from tasks.validate.names import unify_names
+from tasks.validate.own_cargo import add_classes, add_own_modes, name_by_mode
 from tasks.validate.rollups import check_rollups
 from tasks.validate.rule_messages import report_failures
 from tasks.validate.set_aside import set_aside
-from tasks.validate.steps import close_steps
+from tasks.validate.steps import check_weekdays, close_steps
 
 OTHER_SCHEMAS = {
     "modes": tables.modes,
@@ -37,6 +38,7 @@ class Validated:
     reading: Reading  # with the findings so far
     modes: pd.DataFrame | None  # None if they are at fault
     moves: pd.DataFrame | None  # the requirements' rows that were not set aside
+    without_seats: pd.DataFrame | None = None  # the rows set aside that have only passengers
 
 
 @step("validate")
@@ -51,6 +53,7 @@ def validate(reading: Reading, settings: Settings) -> Validated:
     if modes is not None:
         convert_by_modes(reading, modes)
     if "capacities" in reading.tables:
+        check_weekdays(reading.tables["capacities"], reading.c_day)
         close_steps(reading.tables["capacities"])
     for name in reading.tables.keys() - {"modes", "requirements"}:
         _check_other_table(reading.tables[name])
@@ -58,16 +61,21 @@ def validate(reading: Reading, settings: Settings) -> Validated:
     parsed = reading.tables.get("requirements")
     if parsed is None:
         return Validated(reading, modes, moves=None)
-    moves = parsed.frame[~set_aside(parsed, reading.nodes())]
+    add_classes(parsed, modes)
+    is_not_ours = add_own_modes(parsed, reading.mode_names(), settings.input)
+    aside, unplanned = set_aside(parsed, reading.nodes(), is_not_ours, modes)
+    name_by_mode(parsed, ~aside)
+    moves = parsed.frame[~aside]
     # With faulty modes the requirements are still checked, so that one pass finds every fault.
-    stand_in = pd.DataFrame({"mode": reading.mode_names(), "share": 1.0})
+    stand_in = complete_modes(pd.DataFrame({"mode": reading.mode_names(), "share": 1.0}))
     _check_requirements(parsed, moves, stand_in if modes is None else modes)
-    return Validated(reading, modes, moves)
+    return Validated(reading, modes, moves, parsed.frame[unplanned])
 
 
 def _check_other_table(parsed: ParsedTable) -> None:
     schema = OTHER_SCHEMAS[parsed.table.name]()
-    failures = tables.failures(schema, parsed.frame)
+    frame = for_cargo(parsed.frame) if parsed.table.name == "modes" else parsed.frame
+    failures = tables.failures(schema, frame)
     # A row whose days cannot be read would look undated, and seem to overlap the others.
     bad_days = parsed.faulty("from_day", "to_day")
     if bad_days.any():
@@ -75,7 +83,7 @@ def _check_other_table(parsed: ParsedTable) -> None:
         about_cells = [failure for failure in failures if failure.column]
         about_rows = [failure for failure in of_other_rows if not failure.column]
         failures = about_cells + about_rows
-    report_failures(parsed, parsed.frame, failures)
+    report_failures(parsed, frame, failures)
 
 
 def _usable_modes(reading: Reading) -> pd.DataFrame | None:

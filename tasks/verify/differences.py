@@ -17,6 +17,7 @@ KEYS = (
     "method",
     "requirement_id",
     "member_id",
+    "cargo_class",
     "port",
     "destination",
     "node",

@@ -93,7 +93,7 @@ def test_a_mended_reader(now_read_as, note, cli, monkeypatch):
     out = cli("verify").out
     assert f"read by mncp {then}, and mncp 99.0 reads its input differently" in out
     assert note in out
-    assert "ok      Each plan brings all the cargo in time" in out
+    assert "ok      Each schedule can be carried out" in out
 
     sql("DELETE FROM shipments WHERE requirement_id = '7'", write=True)
     assert "7 by road leaves cargo behind" in cli("verify", status=1).out

@@ -259,11 +259,14 @@ def case(seed):
     return extract, [damage.__name__ for damage in done]
 
 
+OF_ANY_FILE = ("no_capacities", "passengers_not_planned")  # warnings that say nothing of damage
+
+
 def outcome(extract):
     accepted = read(extract.saved(), c_day=extract.c_day, capacities=None)
     if accepted.problem is None:
         return "refused"
-    if any(f.severity == "warning" and f.code != "no_capacities" for f in accepted.findings):
+    if any(f.severity == "warning" and f.code not in OF_ANY_FILE for f in accepted.findings):
         return "warned"
     if (moves := sorted(rows_of(accepted))) == sorted(extract.moves):
         return "clean"

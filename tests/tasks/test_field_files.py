@@ -1,4 +1,4 @@
-"""Each trial of data/inputs/field/expected.csv: one table as it was met, among the clean ones."""
+"""Each trial of an expected.csv in data/inputs: one table as it was met, among the clean ones."""
 
 import csv
 import re
@@ -10,15 +10,20 @@ from flows.run import prepare
 from schemas.findings import DOUBTS
 from schemas.settings import Settings
 from tasks.gather import gather
-from tests.support import CLEAN, DATA
+from tests.support import CLEAN, DATA, doubts
 
-FIELD = DATA / "inputs" / "field"
-TRIALS = list(csv.DictReader((FIELD / "expected.csv").read_text("utf-8").splitlines()))
+TRIALS = [
+    trial | {"folder": DATA / "inputs" / name}
+    for name in ("field", "rows")
+    for trial in csv.DictReader(
+        (DATA / "inputs" / name / "expected.csv").read_text("utf-8").splitlines()
+    )
+]
 
 
 def prepared(trial):
-    settings = Settings.load(FIELD / trial["settings"] if trial["settings"] else None)
-    path = FIELD / trial["file"]
+    settings = Settings.load(trial["folder"] / trial["settings"] if trial["settings"] else None)
+    path = trial["folder"] / trial["file"]
     if trial["table"] == "all":
         return prepare(gather(path, settings), settings)
     tables = {clean.stem: clean for clean in CLEAN.glob("*.csv")} | {trial["table"]: path}
@@ -28,13 +33,14 @@ def prepared(trial):
 @pytest.mark.parametrize("trial", TRIALS, ids=lambda trial: f"{trial['file']} {trial['settings']}")
 def test_a_file_gives_the_right_objective_or_names_the_cause(trial):
     accepted = prepared(trial)
-    if trial["objective"]:
+    naming = [found for found in accepted.findings if re.search(trial["naming"], found.message)]
+    is_doubted = any(found.severity == "warning" and found.code in DOUBTS for found in naming)
+    if trial["objective"] and not (trial["or"] == "doubt" and is_doubted):
         assert accepted.problem, accepted.findings
         assert mncp.solve(accepted.problem, "heuristic").objective == int(trial["objective"])
-        return
-    naming = [found for found in accepted.findings if re.search(trial["naming"], found.message)]
-    if trial["or"] == "refusal":
+        assert trial["folder"].name == "field" or not doubts(accepted)
+    elif trial["or"] == "refusal" or (trial["or"] == "doubt" and accepted.problem is None):
         assert accepted.problem is None
         assert "error" in {found.severity for found in naming}
     else:  # each of these could change the answer, so a mere warning would not do
-        assert any(found.severity == "warning" and found.code in DOUBTS for found in naming)
+        assert is_doubted, accepted.findings

@@ -176,7 +176,7 @@ def test_a_header_of_two_rows(upper, lower, cells, tons):
         ("STONS,", "kg,"),
         ("STONS,", "MT,"),
         ("STONS,", "BLK,OUT"),
-        ("STONS,", "Bulk,Ammo"),
+        ("STONS,", "Bulk,Net"),
         (",STONS", "Bulk,Outsize"),
     ],
 )

@@ -108,7 +108,7 @@ def test_a_total_beats_its_parts_and_a_negative_part_cannot_hide():
 
 
 def test_a_part_that_is_not_known_is_not_left_out_of_the_sum():
-    text = "ULN,POD,DEST,EAD,RDD,Bulk STONS,Ammo STONS\nA,NA,1E05,0,9,1,2"
+    text = "ULN,POD,DEST,EAD,RDD,Bulk STONS,Net STONS\nA,NA,1E05,0,9,1,2"
     assert errors(read(text)) == [("ambiguous_column", 1)]
 
 
@@ -154,7 +154,7 @@ def test_shares_under_a_header_in_per_cent(cell, rail_tons, warned):
     accepted = read(f"{HEADER},Rail share (%)\nA,NA,1E05,100,0,9,{cell}")
     assert accepted.problem.legs["short_tons"].iloc[-1] == rail_tons
     assert bool(said(accepted, "unit_assumed")) == warned
-    assert said(read(f"{HEADER},Rail %\nA,NA,1E05,100,0,9,{cell}"), "column_not_read")
+    assert said(read(f"{HEADER},Rail %\nA,NA,1E05,100,0,9,{cell}"), "columns_may_matter")
 
 
 def test_the_start_is_the_ead_or_the_lad():

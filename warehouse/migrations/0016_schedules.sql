@@ -11,6 +11,32 @@ CREATE TABLE advice_capacities ( --: Today's capacities, as given, for the nodes
     max_expansion DOUBLE --: The most that may be added, in assets a day
 );
 
+-- What a row says of itself: its mode, its classes of cargo, its passengers and its LAD.
+
+-- Not "mode", or a query that joins this table to shipments could no longer say just that.
+ALTER TABLE requirements ADD COLUMN own_mode VARCHAR; --: The mode by which all of it goes. Null for the usual shares
+ALTER TABLE requirements ADD COLUMN latest_start_day INTEGER; --: The last day on which it may land at its port: its LAD
+ALTER TABLE requirements ADD COLUMN passengers BIGINT; --: Its people, whether or not they are planned
+ALTER TABLE requirements ADD COLUMN unit_name VARCHAR; --: The name of its unit, where the file has a code too
+ALTER TABLE modes ADD COLUMN carries VARCHAR; --: The classes of cargo that it takes. Null for all
+ALTER TABLE modes ADD COLUMN seats DOUBLE; --: The passengers that one asset carries. One with no payload has 0 for that
+ALTER TABLE legs ADD COLUMN passengers DOUBLE; --: The people that it carries
+ALTER TABLE past_shipments ADD COLUMN passengers DOUBLE; --: The people that they carried
+
+CREATE TABLE requirement_classes ( --: Each requirement's cargo by class. Any of its tons that are not here have no class
+    run_id VARCHAR NOT NULL, --: The run
+    requirement_id VARCHAR NOT NULL, --: The requirement
+    cargo_class VARCHAR NOT NULL, --: Such as bulk, oversize, outsize or containers
+    short_tons DOUBLE NOT NULL --: Its weight of that class, in short tons
+);
+
+CREATE TABLE unplanned_passengers ( --: The people who are in no schedule and no unit's closure, since no asset of their mode has seats
+    run_id VARCHAR NOT NULL, --: The run
+    requirement_id VARCHAR, --: Their row's id. A row that has no cargo is set aside, and is no requirement
+    unit VARCHAR, --: Their unit
+    passengers BIGINT NOT NULL --: How many they are
+);
+
 -- A row for each schedule and mode of its cargo. `legs_run` is the run whose legs it carries.
 CREATE MACRO schedule_modes() AS TABLE
 SELECT s.run_id, s.method AS schedule, 'method' AS kind, s.method AS name, 0::BIGINT AS budget,
@@ -44,7 +70,7 @@ HAVING bool_or(is_carried);
 -- The requirements as each schedule has them: after its scenario, or after the advice.
 CREATE MACRO schedule_requirements() AS TABLE
 SELECT
-    s.run_id, s.schedule, q.requirement_id, q.destination, q.unit, q.priority, a.kind AS change,
+    s.run_id, s.schedule, q.requirement_id, q.destination, q.unit, q.unit_name, q.priority, a.kind AS change,
     CASE WHEN a.kind = 'port' THEN a.becomes ELSE q.port END AS port,
     q.start_day + CASE WHEN a.kind = 'port' THEN a.days ELSE 0 END AS start_day,
     q.end_day + CASE WHEN a.kind = 'slip' THEN a.days ELSE 0 END AS end_day,
@@ -79,10 +105,10 @@ SELECT
     s.mode AS mode, --: The mode
     s.asset AS asset, --: The kind of asset
     s.requirement_id AS requirement_id, --: The requirement
-    s.depart_day AS depart_day, --: The day on which the loads leave the port
-    s.loads AS loads, --: Assets, never zero
-    s.arrive_day AS arrive_day, --: The day on which they reach the destination
-    s.days_late AS days_late --: Days after the requirement's end day, or 0
+    s.depart_day::INTEGER AS depart_day, --: The day on which the loads leave the port
+    s.loads::BIGINT AS loads, --: Assets, never zero
+    s.arrive_day::INTEGER AS arrive_day, --: The day on which they reach the destination
+    s.days_late::INTEGER AS days_late --: Days after the requirement's end day, or 0
 FROM loads s;
 
 -- Those loads with their tons. Cargo that has since been dropped is left out.
@@ -91,6 +117,7 @@ SELECT
     s.run_id, c.legs_run, c.kind, c.name, c.budget, s.requirement_id, s.mode, s.asset,
     s.depart_day, s.arrive_day, s.loads, q.unit, q.priority, q.port, q.start_day, q.end_day,
     CASE
+        WHEN m.payload_tons = 0 THEN 0
         -- Advice can change a requirement's legs. Its cargo is then shared by the loads' payloads.
         WHEN q.change <> 'slip' THEN (w.short_tons::DOUBLE * s.loads * m.payload_tons
             / sum((s.loads * m.payload_tons)::DECIMAL(38, 15)) OVER (PARTITION BY s.run_id, s.schedule, s.requirement_id)::DOUBLE)
@@ -109,7 +136,7 @@ LEFT JOIN (
 ) w ON w.run_id = s.run_id AND w.requirement_id = s.requirement_id;
 
 CREATE MACRO schedule_units() AS TABLE
-SELECT run_id, schedule, unit, max(end_day) AS due_day, sum(shipped_tons::DECIMAL(38, 15))::DOUBLE AS shipped_tons
+SELECT run_id, schedule, unit, min(unit_name) AS unit_name, max(end_day) AS due_day, sum(shipped_tons::DECIMAL(38, 15))::DOUBLE AS shipped_tons
 FROM schedule_requirements()
 WHERE unit IS NOT NULL
 GROUP BY run_id, schedule, unit;
@@ -134,13 +161,17 @@ SELECT
     max(a.arrive_day) AS closing_day, --: The day on which its last load arrives. Null if it has none
     -- A budget is for one mode, and tons that were shipped are of none.
     min(a.arrive_day) FILTER (
-        a.arrived + 1e-6 >= 0.95 * a.planned - CASE WHEN a.kind = 'budget' THEN 0 ELSE 0.05 * u.shipped_tons END
+        a.tons > 0 AND a.arrived + 1e-6 >= 0.95 * a.planned - CASE WHEN a.kind = 'budget' THEN 0 ELSE 0.05 * u.shipped_tons END
     ) AS day_95, --: The first day of arrivals by which 95% of its tons are there, counting those shipped
     greatest(coalesce(max(a.arrive_day) - u.due_day, 0), 0)::INTEGER AS days_late, --: Days from the due day to the closing day, or 0
-    coalesce(round(sum(a.tons), 6)::DOUBLE, 0) AS short_tons --: Its cargo in this schedule
+    coalesce(round(sum(a.tons), 6)::DOUBLE, 0) AS short_tons, --: Its cargo in this schedule
+    u.unit_name AS unit_name, --: Its name, where the file has a code too
+    coalesce(p.passengers, 0)::BIGINT AS passengers_not_planned --: Its people who have no seats, and so play no part in its closing
 FROM schedule_units() u
+LEFT JOIN (SELECT run_id, unit, sum(passengers) AS passengers FROM unplanned_passengers GROUP BY run_id, unit) p
+    ON p.run_id = u.run_id AND p.unit = u.unit
 LEFT JOIN so_far a ON a.run_id = u.run_id AND a.schedule = u.schedule AND a.unit = u.unit
-GROUP BY u.run_id, u.schedule, u.unit, u.due_day;
+GROUP BY u.run_id, u.schedule, u.unit, u.due_day, u.unit_name, p.passengers;
 
 -- By node and day, what advice needs above today's capacity, and so does a mode that has no teams.
 CREATE MACRO schedule_needs() AS TABLE
@@ -413,3 +444,24 @@ FROM parts p
 LEFT JOIN may_be_late m ON m.run_id = p.run_id
 JOIN solutions s ON s.run_id = p.run_id AND s.method = 'leveling' AND s.lower_bound IS NOT NULL
 GROUP BY p.run_id, s.method, s.lower_bound;
+
+CREATE OR REPLACE MACRO detail_changes(run_a, run_b) AS TABLE
+WITH classes AS (
+    SELECT run_id, requirement_id, string_agg(cargo_class || ' ' || round(short_tons, 3), ', ' ORDER BY cargo_class) AS tons
+    FROM requirement_classes
+    WHERE run_id IN (run_a, run_b)
+    GROUP BY run_id, requirement_id
+),
+details AS (
+    SELECT q.run_id, q.requirement_id,
+        unnest(['unit', 'priority', 'shipped_tons', 'mode', 'passengers', 'classes']) AS name,
+        unnest([q.unit, q.priority, q.shipped_tons::VARCHAR, q.own_mode, q.passengers::VARCHAR, c.tons]) AS value
+    FROM requirements q
+    LEFT JOIN classes c ON c.run_id = q.run_id AND c.requirement_id = q.requirement_id
+    WHERE q.run_id IN (run_a, run_b)
+)
+SELECT a.requirement_id, a.name, a.value AS value_a, b.value AS value_b
+FROM details a
+JOIN details b ON b.requirement_id = a.requirement_id AND b.name = a.name
+WHERE a.run_id = run_a AND b.run_id = run_b AND a.value IS DISTINCT FROM b.value
+ORDER BY 1, 2;

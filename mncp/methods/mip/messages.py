@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mncp.problem.network import Network
+from mncp.schedule.objective import SolverError as SolverError  # where release 0.2.0 had it
 from mncp.schedule.prices import rounded_up
 from mncp.support.arrays import Floats, Ints, Mask
 

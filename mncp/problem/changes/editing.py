@@ -6,13 +6,14 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from mncp.problem.cargo import amount, tons_columns
 from mncp.problem.changes.closures import Shut, touched, with_closed
 from mncp.problem.changes.past import legs_left
 from mncp.problem.changes.scenario import Change, Closure, Day, Scale, Scenario
 from mncp.problem.changes.tables import Tables
 from mncp.problem.guards import InputError
-from mncp.problem.legs import build_legs, payloads_of
-from mncp.problem.modes import CargoSplit
+from mncp.problem.legs import build_legs, scaled
+from mncp.problem.modes import CargoSplit, is_for_passengers
 from mncp.problem.transit import exact_days
 from mncp.support.arrays import Floats
 from mncp.support.exact import rescaled
@@ -32,9 +33,10 @@ def modes_in(tables: Tables) -> pd.DataFrame:
         return tables.modes
     split = CargoSplit(tables.modes)
     # A mode whose share falls to 0 still carries the rows that have shares of their own.
+    of_cargo = np.array(split.asset_shares(shares, closed=set()), float)
     return tables.modes.assign(
-        share=[float(share) for share in split.asset_shares(shares, closed=set())],
-        part_of_mode=np.array(split.parts_of_modes(), object),
+        share=tables.modes["share"].where(is_for_passengers(tables.modes), of_cargo),
+        part_of_mode=np.array(split.parts_of_modes, object),
     )
 
 
@@ -72,12 +74,7 @@ def changed_legs(legs: pd.DataFrame, tables: Tables) -> pd.DataFrame:
         legs = legs.assign(transit_days=np.where(routed, slower, np.nan), transit_factor=factor)
     if scenario.tons:
         factor = _factors(legs, scenario.tons)
-        exact_loads = legs["short_tons"].to_numpy() / payloads_of(legs, tables.modes)
-        legs = legs.assign(
-            loads=rescaled(legs["loads"], exact_loads, factor),
-            short_tons=legs["short_tons"] * factor,
-            more_tons=legs["short_tons"] * (factor - 1),
-        )
+        legs = scaled(legs, tables.modes, factor).assign(tons_factor=factor)
     return legs.assign(held=met_before | touched(legs, closures))
 
 
@@ -86,12 +83,12 @@ def requirements_in(tables: Tables, legs: pd.DataFrame) -> pd.DataFrame:
     requirements = _delayed(tables.requirements, _scenario(tables))
     if tables.past:  # which may know of more than the extract says
         requirements["shipped_tons"] = tables.past.shipped(requirements)
-    if "more_tons" not in legs:
-        return requirements
-    more_tons = legs.groupby("requirement_id")["more_tons"].sum()
-    more = requirements["requirement_id"].map(more_tons).fillna(0)
-    tons = requirements["short_tons"].astype(float)
-    return requirements.assign(short_tons=tons.mask(more != 0, (tons + more).round(9)))
+    for column in tons_columns(requirements) if "tons_factor" in legs else ():
+        added = (legs[column] - legs[column] / legs["tons_factor"]).groupby(legs["requirement_id"])
+        more = requirements["requirement_id"].map(added.sum()).fillna(0)
+        tons = pd.Series(amount(requirements, column), requirements.index)
+        requirements[column] = tons.mask(more != 0, (tons + more).round(9))
+    return requirements
 
 
 def shut_by(closure: Closure, tables: Tables) -> list[Shut]:
@@ -106,7 +103,8 @@ def matching(rows: pd.DataFrame, change: Change, keys: Iterable[str]) -> "pd.Ser
     matches = pd.Series(True, rows.index)
     for key in keys:
         if (name := getattr(change, key, None)) is not None:
-            matches &= rows[key] == name if key in rows else False
+            columns = rows.columns.intersection([key, f"{key}_name"])  # a unit may have both
+            matches &= (rows[columns] == name).any(axis=1)
     return matches
 
 
@@ -118,7 +116,8 @@ def _delayed(rows: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     """Requirements or legs."""
     rows = rows.copy()
     for delay in scenario.delay:
-        rows.loc[matching(rows, delay, PICKERS), "start_day"] += delay.days
+        starts = rows.columns.intersection(["start_day", "latest_start_day"])
+        rows.loc[matching(rows, delay, PICKERS), starts] += delay.days
     return rows
 
 
@@ -146,7 +145,7 @@ def legs_of(tables: Tables) -> pd.DataFrame:
     legs = build_legs(tables.requirements, tables.distances, modes, reroute=tables.reroute)
     # The past comes off first, since a scenario cannot change what has gone.
     if past:
-        legs = legs_left(legs, tables.requirements, payloads_of(legs, modes), past)
+        legs = legs_left(legs, tables.requirements, modes, past)
     if tables.scenario:
         legs = changed_legs(legs, tables)
     if past:

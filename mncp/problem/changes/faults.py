@@ -18,6 +18,7 @@ def faults_of(scenario: Scenario, tables: Tables) -> Iterator[str]:
     """Each name that the input does not have, and each day or share that cannot be meant."""
     columns = tables.requirements.reindex(columns=["port", "destination", "unit", "priority"])
     known = {str(name): set(column.dropna()) for name, column in columns.items()}
+    known["unit"].update(tables.requirements.get("unit_name", pd.Series()).dropna())
     known |= {"node": known["port"] | known["destination"], "mode": set(tables.modes["mode"])}
     scales = (*scenario.tons, *scenario.transit, *scenario.capacity)
     changes: tuple[Change, ...] = (*scenario.close, *scales, *scenario.delay)

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from mncp.problem.legs import LEG
+from mncp.problem.cargo import SAME_TONS, amount, classes_in, tons_by_class
+from mncp.problem.legs import LEG, scaled
 from mncp.support.arrays import Floats
-from mncp.support.exact import rescaled
+from mncp.support.lookup import positions
 
+AMOUNTS = ["short_tons", "passengers"]
 GONE_COLUMNS = [
     *LEG,
     "port",
@@ -17,9 +20,8 @@ GONE_COLUMNS = [
     "depart_day",
     "arrive_day",
     "loads",
-    "short_tons",
+    *AMOUNTS,
 ]
-SAME_TONS = 1e-6
 
 
 class Past(NamedTuple):
@@ -46,29 +48,62 @@ class Past(NamedTuple):
 
 
 def legs_left(
-    legs: pd.DataFrame, requirements: pd.DataFrame, payload_tons: Floats, past: Past
+    legs: pd.DataFrame, requirements: pd.DataFrame, modes: pd.DataFrame, past: Past
 ) -> pd.DataFrame:
     """The legs that `build_legs` made of these requirements, less what has gone."""
-    row = legs["requirement"].to_numpy()
-    shipped = past.shipped(requirements).fillna(0) / requirements["short_tons"].astype(float)
-    legs = _scaled(legs, np.asarray(1 - shipped, float)[row], payload_tons)
+    tons = requirements["short_tons"].astype(float)
+    shipped = (past.shipped(requirements) / tons.where(tons > 0)).fillna(0)
+    part = np.asarray(1 - shipped, float)[legs["requirement"]]
+    # A row's passengers are taken to go with its cargo.
+    legs = _cut(legs, modes, *(amount(legs, name) * (1 - part) for name in AMOUNTS))
+    if len(gone := past.loads_gone(requirements)):
+        legs = _less_gone(legs, gone.assign(passengers=amount(gone, "passengers")), modes)
+    return legs[legs["loads"] > 0].reset_index(drop=True)
 
-    gone = past.loads_gone(requirements)
-    if len(gone):
-        by_leg = gone.groupby(LEG, as_index=False)[["loads", "short_tons"]].sum()
-        own = legs[LEG].merge(by_leg, "left", LEG).fillna(0)
-        counted = own["short_tons"].astype(float).clip(upper=legs["short_tons"])
-        loads = (legs["loads"] - own["loads"]).clip(lower=0).astype(np.int64)
-        legs = legs.assign(
-            loads=loads, short_tons=(legs["short_tons"] - counted).where(loads > 0, 0)
+
+def _less_gone(legs: pd.DataFrame, gone: pd.DataFrame, modes: pd.DataFrame) -> pd.DataFrame:
+    by_leg = gone.groupby(LEG, as_index=False)[["loads", *AMOUNTS]].sum()
+    own = legs[LEG].merge(by_leg, "left", LEG)
+    tons, people = (np.minimum(amount(own, name), amount(legs, name)) for name in AMOUNTS)
+    loads = (legs["loads"] - amount(own, "loads")).clip(lower=0).astype(np.int64)
+    taken = (np.where(loads > 0, own, np.inf) for own in (tons, people))
+    legs = _cut(legs, modes, *taken)
+    legs["loads"] = loads.where(legs["loads"] > 0, 0)
+
+    # What went beyond a leg's own, or by an asset now unused, comes off the other legs. But only
+    # off the classes of cargo that its asset may carry.
+    no_amount = np.zeros(len(legs))
+    of_gone, of_legs = _carries(gone, modes), _carries(legs, modes)
+    for carries, went in gone.groupby(of_gone):
+        classes = classes_in(carries)
+        within_reach = sum(
+            (
+                own
+                for name, own in tons_by_class(legs).items()
+                if name is None or classes is None or name in classes
+            ),
+            no_amount,
         )
-        # Tons that went beyond a leg's own, or by an asset now unused, come off the other legs.
-        gone_tons = legs["requirement_id"].map(gone.groupby("requirement_id")["short_tons"].sum())
-        surplus = gone_tons.fillna(0) - counted.groupby(row).transform("sum")
-        left = legs["short_tons"].groupby(row).transform("sum").clip(lower=SAME_TONS)
-        part = (1 - surplus / left).where(surplus > SAME_TONS, 1)
-        legs = _scaled(legs, part.to_numpy(), payload_tons)
-    return legs[(legs["loads"] > 0) & (legs["short_tons"] > 0)].reset_index(drop=True)
+        surplus = _surplus(legs, went, "short_tons", tons * (of_legs == carries), within_reach)
+        legs = _cut(legs, modes, surplus, no_amount)
+    surplus = _surplus(legs, gone, "passengers", people, amount(legs, "passengers"))
+    return _cut(legs, modes, no_amount, surplus)
+
+
+def _carries(rows: pd.DataFrame, modes: pd.DataFrame) -> NDArray[np.str_]:
+    texts = np.array([*modes["carries"].fillna(""), ""], str)
+    return texts[positions(modes[["mode", "asset"]], rows)]
+
+
+def _surplus(
+    legs: pd.DataFrame, went: pd.DataFrame, column: str, counted: Floats, left: Floats
+) -> Floats:
+    """What has gone and is not yet `counted`, shared among each row's legs as they have `left`."""
+    row = legs["requirement"].to_numpy()
+    in_all = legs["requirement_id"].map(went.groupby("requirement_id")[column].sum()).fillna(0)
+    surplus = in_all.to_numpy(float) - np.bincount(row, counted)[row]
+    part = surplus / np.maximum(np.bincount(row, left)[row], SAME_TONS)
+    return np.asarray(np.where(surplus > SAME_TONS, part.clip(max=1), 0) * left)
 
 
 def legs_sent(requirements: pd.DataFrame, past: Past) -> pd.DataFrame:
@@ -90,11 +125,16 @@ def legs_sent(requirements: pd.DataFrame, past: Past) -> pd.DataFrame:
 
 
 def _own_shipped(requirements: pd.DataFrame) -> "pd.Series[float]":
-    return requirements.reindex(columns=["shipped_tons"])["shipped_tons"].astype(float)
+    """Tons say nothing of a row that has only passengers."""
+    shipped = requirements.reindex(columns=["shipped_tons"])["shipped_tons"].astype(float)
+    return shipped.where(amount(requirements, "short_tons") > 0)
 
 
-def _scaled(legs: pd.DataFrame, part: Floats, payload_tons: Floats) -> pd.DataFrame:
-    """Only this part of each leg's cargo, in whole loads."""
-    part = np.where(part * legs["short_tons"] > SAME_TONS, part, 0)
-    loads = rescaled(legs["loads"], legs["short_tons"].to_numpy() / payload_tons, part)
-    return legs.assign(loads=np.where(part > 0, loads, 0), short_tons=legs["short_tons"] * part)
+def _cut(legs: pd.DataFrame, modes: pd.DataFrame, tons: Floats, passengers: Floats) -> pd.DataFrame:
+    """The legs less so many tons and passengers of each, in whole loads."""
+    parts = []
+    for name, taken in zip(AMOUNTS, (tons, passengers), strict=True):
+        whole = amount(legs, name)
+        left = np.where((whole - taken > SAME_TONS) | (taken == 0), whole - taken, 0)
+        parts.append(left / np.where(whole > 0, whole, 1))
+    return scaled(legs, modes, *parts)

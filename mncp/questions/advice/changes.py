@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from mncp.problem.cargo import amount
 from mncp.problem.changes.editing import legs_of
 from mncp.problem.changes.tables import Tables
-from mncp.problem.legs import build_legs
+from mncp.problem.legs import build_legs, uncarried
 
 NOES = {"", "-", "no", "n", "false", "f", "0", "0.0", "none", "null"}
 
@@ -38,7 +39,8 @@ def changed_rows(tables: Tables, changes: Sequence[Change]) -> pd.DataFrame:
     is_slip, is_port, is_mode = (made["kind"] == kind for kind in ("slip", "port", "mode"))
     days = made["days"].astype(int)
     rows["end_day"] += days.where(is_slip, 0)
-    rows["start_day"] += days.where(is_port, 0)
+    for start in rows.columns.intersection(["start_day", "latest_start_day"]):
+        rows[start] += days.where(is_port, 0)
     rows["port"] = rows["port"].mask(is_port, made["name"])
     for mode in tables.modes["mode"].unique():
         transit, share = f"{mode}_transit_days", f"{mode}_share"
@@ -66,7 +68,7 @@ def lawful_changes(tables: Tables, rules: AllowedChanges, names: Sequence[str]) 
     rows = rows[rows["requirement_id"].isin(names) & ~is_fixed(rows)]
     ids = rows["requirement_id"]
     modes = list(tables.modes["mode"].unique())
-    shares = rows.reindex(columns=[f"{mode}_share" for mode in modes])
+    shares = rows.reindex(columns=["own_mode", *(f"{mode}_share" for mode in modes)])
     with_own_shares = set(ids[shares.notna().any(axis=1)])
 
     changes = set()
@@ -78,10 +80,10 @@ def lawful_changes(tables: Tables, rules: AllowedChanges, names: Sequence[str]) 
         if port not in (row["port"], row["destination"]):
             changes.add(Change(row["requirement_id"], "port", port, int(row["delay_days"])))
     if rules.switch_modes and len(modes) > 1:
-        switchable = set(ids) - with_own_shares
+        switchable = set(ids[amount(rows, "short_tons") > 0]) - with_own_shares
         changes |= {Change(name, "mode", mode) for name in switchable for mode in modes}
 
-    # A requirement with its own shares keeps its modes, so none of its cargo is sent another way.
+    # A requirement with its own mode or shares keeps them, so no cargo is sent another way.
     keep_modes = [c for c in changes if c.kind == "mode" or c.requirement_id in with_own_shares]
     others = list(changes.difference(keep_modes))
     return sorted(_fitting(tables, keep_modes, False) + _fitting(tables, others, tables.reroute))
@@ -94,7 +96,7 @@ def _fitting(tables: Tables, changes: list[Change], reroute: bool) -> list[Chang
     rows = changed_rows(tables, changes).reset_index(drop=True)
     legs = build_legs(rows, tables.distances, tables.modes, reroute=reroute)
     fits = legs["transit_days"] <= legs["end_day"] - legs["start_day"]
-    unfit = set(legs.loc[~fits, "requirement"])
+    unfit = set(legs.loc[~fits, "requirement"]) | set(uncarried(rows, tables.modes))
     if tables.scenario:  # whose shares may need other routes
         legs = changed_legs(tables, changes)
         unfit |= set(legs.loc[legs["transit_days"].isna(), "requirement"])

@@ -19,6 +19,8 @@ SECTION_TAGS = ("thead", "tbody", "tfoot")
 VOID_TAGS = ("br", "col", "hr", "img", "input", "link", "meta", "wbr")  # these have no end tag
 LINE_BREAK_TAGS = ("br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6")
 LINE_BREAK = "\0"  # stands for a tag's line break, since a newline in HTML is only a space
+# How Excel marks the end of a text that its column clips, which is the cell's text all the same.
+CLIPPED = {"style": "display:none"}
 DEEPEST = 200  # tags within tags
 
 
@@ -102,6 +104,7 @@ class _PageParser(HTMLParser):
         self._tables = [_OpenTable(depth=1)]  # the first is the page itself
         self._hidden_text: str | None = None
         self._cell_count = 0
+        self._is_from_excel = False
 
     def finish(self) -> Page:
         if len(self._tables) > 1:
@@ -112,6 +115,10 @@ class _PageParser(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         attributes = dict(attrs)
+        if tag == "meta" and (attributes.get("content") or "").lower().startswith("excel.sheet"):
+            self._is_from_excel = True
+        elif tag == "span" and self._is_from_excel and attributes == CLIPPED:
+            attributes = {}
         if tag in CELL_TAGS:
             self._start_cell(tag, attributes)
         elif tag == "tr":

@@ -39,8 +39,8 @@ def read_parquet(name: str, content: bytes, header_score: HeaderScore) -> Sheet:
     sheet = Sheet(name, rows, how={"format": "parquet"})
     if any("TIME ZONE" in sql_type for sql_type in types.values()):
         message = (
-            "Parquet keeps zoned times in UTC, so those dates were used. For local "
-            "ones, save dates."
+            "Parquet keeps zoned times in UTC, which gives their dates unless time_zone is set "
+            "under [input]."
         )
         sheet.notes.append(Finding.about(name, "warning", "dates_in_utc", message))
     return sheet

@@ -1,6 +1,6 @@
 """What can be wrong with a header: a column that is missing, doubled, or not read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from schemas.columns import LAD, Column
 from schemas.findings import Finding
@@ -8,9 +8,9 @@ from schemas.settings import InputSettings
 from schemas.units import CARGO_CLASSES
 from tasks.read.cells.sheet import Row, Sheet, clipped, filled, quoted, shown
 from tasks.read.cells.text import header_key, words_of
+from tasks.read.headers.classes import GONE_WORDS, LEFT_WORDS, class_in
 from tasks.read.headers.finder import HeaderFinder
 from tasks.read.headers.header import Header, HeaderFault, Match, Rank
-from tasks.read.headers.mode_words import usual_name
 from tasks.read.headers.spellings import unit_named
 from tasks.read.headers.unit_sources import add_units
 from tasks.read.headers.units import foreign_unit, is_volume, unit_fault
@@ -24,6 +24,7 @@ def check_header(
     sheet: Sheet, header: Header, finder: HeaderFinder, settings: InputSettings
 ) -> list[Finding]:
     """Settle a header's units, and give all that is found. With an error, it cannot be read."""
+    _add_other_classes(header)
     faults = [("", fault) for fault in add_units(header, sheet, settings)]
     faults += _faults(header, finder, settings)
     findings = [
@@ -47,12 +48,6 @@ def is_remark(heading: str) -> bool:
     return key in REMARKS or "name" in key
 
 
-def names_own_modes(heading: str, modes: Sequence[str]) -> bool:
-    """Whether a column of the requirements seems to say how each one travels."""
-    names = {*map(header_key, modes), *map(usual_name, modes)}
-    return bool(words_of(heading) & names) or header_key(heading) in ("mode", "transitdays")
-
-
 def listed(cells: Row) -> str:
     """The first cells of a row, as a message lists them."""
     return ", ".join(map(quoted, cells[:MOST_LISTED]))
@@ -68,7 +63,7 @@ def _faults(
 
     for name, matches in header.matches.items():
         cells = [header.cell(match) for match in matches]
-        if len(matches) > 1 and not _are_parts_of_a_weight(matches, cells):
+        if len(matches) > 1 and not _are_parts(matches, cells):
             message = (
                 f"{' and '.join(map(quoted, cells))} could each be {name}. Rename or remove all "
                 f"but one, or choose with {name} = {quoted(cells[0])} under [input.columns]."
@@ -81,44 +76,48 @@ def _faults(
             yield name, HeaderFault("info", "weights_summed", message)
 
     if not header.missing:
-        for heading in header.unread:
-            if fault := _unread_fault(heading, header, finder.modes):
+        for heading in (clipped(header.cells[position]) for position in header.unsettled):
+            if fault := _unread_fault(heading, header):
                 yield heading, fault
 
 
-def _are_parts_of_a_weight(matches: list[Match], cells: Row) -> bool:
-    """Whether several columns are different cargo classes in one unit, and so can be summed."""
+def _add_other_classes(header: Header) -> None:
+    """Beside the classes that are known, another weight in their unit is taken for one more."""
+    weight = next(iter(header.matches.get("short_tons", [])), None)
+    if weight is None or weight.rank != Rank.CARGO_CLASS or weight.unit is None:
+        return
+    for position in header.unsettled:
+        heading = shown(header.cells[position])
+        if class_in(heading) and unit_named(heading, weight.column) == weight.unit:
+            header.add(weight._replace(position=position))
+
+
+def _are_parts(matches: list[Match], cells: Row) -> bool:
+    """Whether several columns are the classes of a weight, or a list under [input.columns]."""
     all_differ = len(set(map(header_key, cells))) == len(cells)
     one_unit = len({match.unit for match in matches}) == 1
-    return matches[0].rank == Rank.CARGO_CLASS and all_differ and one_unit
+    return matches[0].rank in (Rank.CARGO_CLASS, Rank.MAPPED) and all_differ and one_unit
 
 
-def _unread_fault(heading: str, header: Header, modes: Sequence[str]) -> HeaderFault | None:
-    """An extract has many columns that do not matter. In the other tables, each might."""
-    key = header_key(heading)
-    is_extract = "short_tons" in header.matches
-    if not is_extract:
+def _unread_fault(heading: str, header: Header) -> HeaderFault | None:
+    """An extract's own are judged later, by their values too. In another table, each may matter."""
+    if "short_tons" not in header.matches:
         message = "This is no column that is read. If it should be, map it under [input.columns]."
         return HeaderFault("info" if is_remark(heading) else "warning", "column_not_read", message)
 
     weight = header.matches["short_tons"][0]
-    names_a_weight = unit_named(heading, weight.column) or key in CARGO_CLASSES
-    if weight.rank == Rank.CARGO_CLASS and names_a_weight and not is_volume(heading):
+    names_a_weight = unit_named(heading, weight.column) or header_key(heading) in CARGO_CLASSES
+    is_no_part = is_volume(heading) or words_of(heading) & (GONE_WORDS | LEFT_WORDS)
+    if weight.rank == Rank.CARGO_CLASS and names_a_weight and not is_no_part:
         message = (
-            "This weight is of no cargo class that is known, so the sum could be short. "
-            "Add a column of totals, such as Total STONS."
+            "This weight may or may not be a class of cargo, so the sum could be short. List the "
+            "parts as short_tons under [input.columns], or add a column of totals."
         )
         return HeaderFault("error", "ambiguous_column", message)
-    if names_own_modes(heading, modes):
-        message = (
-            "This column is not read. A requirement's own modes and times go in columns such as "
-            "rail_share and rail_transit_days."
-        )
-        return HeaderFault("warning", "column_not_read", message)
     return None
 
 
-def _missing_column_message(column: Column, header: Header, mapped: dict[str, str]) -> str:
+def _missing_column_message(column: Column, header: Header, mapped: dict[str, list[str]]) -> str:
     headings = filled(header.cells)
     sentences = [f"No column gives {column.name}."]
     if reason := _likely_reason(column, headings, mapped):
@@ -130,13 +129,14 @@ def _missing_column_message(column: Column, header: Header, mapped: dict[str, st
     return " ".join(sentences)
 
 
-def _likely_reason(column: Column, headings: Row, mapped: dict[str, str]) -> str | None:
+def _likely_reason(column: Column, headings: Row, mapped: dict[str, list[str]]) -> str | None:
     """Why a column was not found, where the settings or the other headers suggest a reason."""
+    by_key = {header_key(heading): heading for heading in headings}
     if column.name in mapped:
-        return f"[input.columns] calls it {quoted(mapped[column.name])}, but no header is."
+        absent = [text for text in mapped[column.name] if header_key(text) not in by_key]
+        return f"[input.columns] calls it {listed(list(absent))}, but no header is."
     if foreign := [heading for heading in headings if foreign_unit(shown(heading), column)]:
         return f"{quoted(foreign[0])} cannot be converted to {column.unit}."
-    by_key = {header_key(heading): heading for heading in headings}
     if column.kind == "weight":
         volumes = [heading for heading in by_key.values() if is_volume(heading)]
         if volumes:

@@ -1,15 +1,18 @@
 """Finding the row of a sheet that is a table's header."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
+from mncp.problem.cargo import KNOWN_CLASSES
 from schemas.columns import REQUIREMENTS, Column, Table
 from schemas.settings import InputSettings
 from schemas.units import UNITS
 from tasks.read.cells.sheet import HEADER_ROWS, Cell, Row
 from tasks.read.cells.text import header_key, words_of
+from tasks.read.headers.classes import class_in
 from tasks.read.headers.header import Header, Match, Rank
 from tasks.read.headers.mode_words import modes_by_word
-from tasks.read.headers.phrases import PhraseMatcher
+from tasks.read.headers.phrases import LONGEST_HEADER, PhraseMatcher
 from tasks.read.headers.spellings import known_headers, unit_named
 
 ROUTE_LENGTHS = ("miles", "transit_days")  # each is optional, but the distances need one
@@ -18,7 +21,15 @@ ROUTE_LENGTHS = ("miles", "transit_days")  # each is optional, but the distances
 class HeaderFinder:
     """Reads rows as the header of one table, by its known spellings and by [input.columns]."""
 
-    def __init__(self, table: Table, modes: Sequence[str], settings: InputSettings) -> None:
+    def __init__(
+        self,
+        table: Table,
+        modes: Sequence[str],
+        settings: InputSettings,
+        carried: Iterable[str] = (),
+    ) -> None:
+        self.classes = {*KNOWN_CLASSES, *carried}  # of cargo, with those that the modes name
+        self._ignored = set(map(header_key, settings.ignore))
         self.table = table
         self.modes = modes
         self.modes_by_word = modes_by_word(modes)
@@ -30,9 +41,12 @@ class HeaderFinder:
             column.name: column for column in (*table.with_modes(modes), *table.wide_columns(modes))
         }
         self._mapped: dict[str, Column] = {}  # by header key
-        for name, text in self.mapped_headers.items():
-            if name in columns:
-                self._mapped.setdefault(header_key(text), columns[name])
+        for name in filter(columns.__contains__, self.mapped_headers):
+            for text in self.mapped_headers[name]:
+                column = columns[name]
+                if column.kind == "day" and text != self.mapped_headers[name][-1]:
+                    column = replace(column, required=False)  # where it is blank, the next counts
+                self._mapped.setdefault(header_key(text), column)
 
     def find(self, rows: list[Row]) -> Header:
         """The first row that has all the required columns, or else the one that has the most."""
@@ -54,6 +68,8 @@ class HeaderFinder:
         for position, match in enumerate(matches):
             if match:
                 header.add(match._replace(position=position))
+        header.ignored = {at for at, cell in enumerate(row) if self._is_ignored(cell)}
+        self._put_lists_in_order(header)
         self._decide_wide_or_long(header)
         header.missing = self._missing_columns(header)
         return header
@@ -69,8 +85,12 @@ class HeaderFinder:
         if column := self._mapped.get(key):
             return Match(column, Rank.MAPPED, unit_named(text, column))
         match = self._known.get(key)
+        # An extract's Mode may be ignored, and the distances must keep theirs.
+        is_needed = match and match.column.required and self.table is not REQUIREMENTS
+        if key in self._ignored and not is_needed:
+            return None
         if match is None:
-            return self._phrases.match(text) if self._phrases else None
+            return self._phrases.match(text) if self._phrases else self._match_class(text)
         if match.unit is None and match.column.kind in UNITS:
             return match._replace(unit=unit_named(text, match.column))
         return match
@@ -79,6 +99,26 @@ class HeaderFinder:
         """The mode that some text names, as "Road (km)" does."""
         modes = {self.modes_by_word.get(word) for word in words_of(text)} - {None}
         return modes.pop() if len(modes) == 1 and self.match(text) else None
+
+    def _is_ignored(self, cell: Cell) -> bool:
+        return bool(self._ignored) and header_key(cell) in self._ignored
+
+    def _match_class(self, text: str) -> Match | None:
+        weight = self._known["shorttons"].column
+        if len(text) > LONGEST_HEADER or class_in(text) not in self.classes:
+            return None
+        return Match(weight, Rank.CARGO_CLASS, unit_named(text, weight))
+
+    def _put_lists_in_order(self, header: Header) -> None:
+        """A column that is mapped to several headers has them as listed, and needs them all."""
+        for name, texts in self.mapped_headers.items():
+            keys = list(map(header_key, texts))
+            if len(keys) > 1 and (matches := header.matches.pop(name, None)):
+                by_key = {header_key(header.cell(match)): match for match in matches}
+                if by_key.keys() == set(keys):
+                    header.matches[name] = sorted(
+                        matches, key=lambda match: keys.index(header_key(header.cell(match)))
+                    )
 
     def _match_cell(self, cell: Cell) -> Match | None:
         return self.match(cell) if isinstance(cell, str) and cell else None

@@ -45,10 +45,12 @@ class Header:
     row: int  # from 0. Its last, if it has several
     cells: Row
     lines: list[Row] = field(default_factory=list)  # its rows as the file has them
-    # By column name. Several matches are the parts of a weight, or else a fault.
+    # By column name. Several matches are the parts of a weight or of a list, or else a fault.
     matches: dict[str, list[Match]] = field(default_factory=dict)
     missing: list[Column] = field(default_factory=list)
     wide: bool = False  # it has a column for each mode or node, in place of a column of them
+    is_titled_for_mode: bool = False  # its sheet's name is a mode's, and no more
+    ignored: set[int] = field(default_factory=set)  # the positions that `input.ignore` names
     modes: tuple[str, ...] = ()  # that each row is for, where no column says
 
     @property
@@ -69,7 +71,8 @@ class Header:
     @property
     def required_matches(self) -> list[Match]:
         """One match for each column that a row must have a value in."""
-        return [matches[0] for matches in self.matches.values() if matches[0].column.required]
+        required = ([m for m in matches if m.column.required] for matches in self.matches.values())
+        return [matches[0] for matches in required if matches]
 
     @property
     def positions(self) -> list[int]:
@@ -87,6 +90,12 @@ class Header:
             for position, cell in enumerate(self.cells)
             if position not in read and shown(cell)
         ]
+
+    @property
+    def unsettled(self) -> list[int]:
+        """The positions of the headers that are neither read nor ignored."""
+        settled = {*self.positions, *self.ignored}
+        return [at for at, cell in enumerate(self.cells) if at not in settled and shown(cell)]
 
     @property
     def is_matrix(self) -> bool:

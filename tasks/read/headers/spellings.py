@@ -17,10 +17,10 @@ from tasks.read.headers.header import Match, Rank
 from tasks.read.headers.mode_words import modes_by_word
 
 PERCENT_WORDS = ("percent", "pct")
-WHOLE_WEIGHT_WORDS = ("total", "cargo", "totalcargo", "gross")
+WHOLE_WEIGHT_WORDS = ("total", "cargo", "totalcargo", "gross", "sumof", "sum", "sumoftotal")
 # Two letters alone, such as ST, could head anything. These cannot.
 CLEAR_ABBREVIATIONS = ("kg", "lb", "km")
-# The headers of these kinds of column are spelled out with each unit. `header_phrases.py` has more.
+# The headers of these kinds of column are spelled out with each unit. `phrases.py` has more.
 SPELLED_WITH_UNITS = ("weight", "payload", "distance", "speed")
 
 

@@ -103,7 +103,7 @@ def _merit(header: Header) -> tuple[int, int, int]:
     ambiguous = [
         name
         for name, matches in header.matches.items()
-        if len(matches) > 1 and matches[0].rank != Rank.CARGO_CLASS
+        if len(matches) > 1 and matches[0].rank not in (Rank.CARGO_CLASS, Rank.MAPPED)
     ]
     return -len(header.missing), -len(ambiguous), len(header.positions)
 

@@ -44,7 +44,7 @@ def add_units(header: Header, sheet: Sheet, settings: InputSettings) -> list[Hea
 def _possible_unit_columns(header: Header, sheet: Sheet) -> Iterator[tuple[int, set[str]]]:
     """The position and the distinct texts of each unread column that may hold units."""
     first = header.row + 1
-    read = header.positions
+    read = {*header.positions, *header.ignored}
     columns = [match.column for match in header.all_matches if match.column.kind in UNITS]
     for position, heading in enumerate(header.cells):
         if position in read:

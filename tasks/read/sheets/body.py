@@ -188,7 +188,7 @@ class _BodyReader:
         fewest_first = sorted(positions, key=lambda position: len(texts[position]))
         searched = fewest_first[: len(positions) // 2 + 1]
 
-        found = set(range(len(body), len(lines)))
+        found = {0, *range(len(body), len(lines))}  # the first may be a row of tags
         for position in positions:
             suspects = {text for text in texts[position] if not text or text.isspace()}
             if position in searched:

@@ -33,6 +33,8 @@ RULE = re.compile(r"[-=_+|:\s\u2500-\u257f]*")
 ROW_COUNT = re.compile(r"\W*(\d[\d,]{0,11}) (?:row|record)(?:s|\(s\))?(?!\w).*", re.I)
 # A;NA;1E05: values with another file's delimiter between them.
 OTHER_DELIMITERS = re.compile(r"[;|\t].*[;|\t]")
+# #loc+origin: the Humanitarian Exchange Language has a row of these under the header.
+HXL_TAG = re.compile(r"#[a-z][a-z_]+(?: ?\+[a-z]\w*)*", re.I | re.ASCII)
 MOST_JOINED = 50  # cells of a line that are searched as one text
 
 
@@ -47,6 +49,7 @@ class LineKind(Enum):
     ROW_COUNT = "a count of rows"
     RULE = "a rule"
     NOTE = "a banner or note"
+    TAGS = "a row of tags"
     REPEATED_HEADER = "a repeat of the header"
 
 
@@ -75,6 +78,8 @@ class LineClassifier:
         cells = filled(row)
         required = [row[position] for position in self._required_positions]
         given = [cell for cell in required if shown(cell).lower() not in BLANKS]
+        if len(cells) > 1 and all(HXL_TAG.fullmatch(shown(cell)) for cell in cells):
+            return LineKind.TAGS
         if self._is_misplaced(row, cells, mostly_in_place=len(given) > len(required) / 2):
             return LineKind.MISPLACED
         if len(cells) == 1 and self._may_be_a_row(shown(cells[0])):

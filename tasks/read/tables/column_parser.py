@@ -17,14 +17,16 @@ from schemas.columns import NO_LIMIT, UNLIMITED, Column
 from schemas.findings import Finding
 from schemas.settings import InputSettings
 from schemas.units import UNITS, Unit
-from tasks.read.cells.sheet import Cell, Row, Sheet, Unreadable, quoted, shown
-from tasks.read.cells.text import NULLS, PLACEHOLDERS, PRINTED_NULLS, parse_text, words_of
+from tasks.read.cells.sheet import BadCell, Cell, Row, Sheet, Unreadable, quoted, shown
+from tasks.read.cells.text import BLANKS, NULLS, PLACEHOLDERS, PRINTED_NULLS, parse_text, words_of
 from tasks.read.headers.header import Match
 from tasks.read.headers.spellings import PERCENT_WORDS
 from tasks.read.headers.units import unit_of
 from tasks.read.tables.parsed import ParsedTable
 from tasks.read.tables.row_units import record_units, units_by_row
 from tasks.read.values.angles import HEMISPHERES, parse_angle
+from tasks.read.values.counts import count_in, is_plain_count
+from tasks.read.values.dates import WrittenDate
 from tasks.read.values.days import DayParser
 from tasks.read.values.notation import DayCells, decide_notations
 from tasks.read.values.numbers import NumberParser
@@ -43,6 +45,10 @@ class ColumnParser:
         self._settings = settings
         matches = parsed.header.all_matches
         self._cells = {match.position: _cells_at(parsed.rows, match.position) for match in matches}
+        for several in parsed.header.matches.values():
+            if len(several) > 1 and several[0].column.kind in ("text", "day"):
+                self._merge(several)
+        matches = [match for match in matches if match.position in self._cells]
         self._distinct = {position: set(cells) for position, cells in self._cells.items()}
 
         numeric = [self._distinct[match.position] for match in matches if match.column.is_numeric]
@@ -59,14 +65,14 @@ class ColumnParser:
 
     def parse(self, matches: list[Match]) -> "pd.Series[Any]":
         """One column of the table. A cell that is blank, or cannot be read, gives no value."""
-        match = matches[0]
+        match = matches[-1]
         column = match.column
         if column.kind == "text":
             return pd.Series(self._values(match, parse_text), dtype=str)
         if column.name == "fixed":
             values = self._values(match, lambda cell: marks_fixed(shown(cell)))
-        elif column.kind == "any":
-            values = self._values(match, _is_above_zero)
+        elif column.kind == "count":
+            values = self._counts(match)
         elif column.kind == "day":
             values = self._days(match)
         elif column.kind in HEMISPHERES:
@@ -81,6 +87,10 @@ class ColumnParser:
             values = self._values(match, self.numbers.parse)
         return pd.Series(np.array(values, dtype=float))
 
+    def written_days(self) -> list[WrittenDate]:
+        """Each distinct day of the table that is written out as a date."""
+        return [written for cells in self._day_cells.values() for written in cells.written.values()]
+
     def record_decimal_mark(self) -> None:
         """Note the table's decimal mark, once all its columns are parsed."""
         if self.numbers.decimal_mark:
@@ -91,6 +101,22 @@ class ColumnParser:
                 "mark, because commas part the cells. Set decimal_mark under [input] to settle it."
             )
             self._parsed.note("warning", "decimal_mark_assumed", message)
+
+    def _merge(self, matches: list[Match]) -> None:
+        """Give the last of a list its rows' names joined, or the first of their days."""
+        by_row = zip(*(self._cells.pop(match.position) for match in matches), strict=True)
+        merge = _joined if matches[0].column.kind == "text" else _first_given
+        self._cells[matches[-1].position] = list(map(merge, by_row))
+
+    def _counts(self, match: Match) -> list[int | None]:
+        """A count that is not plain never refuses the file, which may plan no passengers."""
+        counts = self._values(match, count_in)
+        unclear = {cell for cell in self._distinct[match.position] if not is_plain_count(cell)}
+        for row, cell in enumerate(self._cells[match.position] if unclear else ()):
+            if cell in unclear:
+                message = f"{quoted(cell)} was read as {counts[row] or 0:,}. Type a whole number."
+                self._parsed.report(row, match.column.name, "count_assumed", message, "warning")
+        return counts
 
     def _values(self, match: Match, parse: Callable[[Cell], Any]) -> list[Any]:
         """Each row's value, or None."""
@@ -135,6 +161,7 @@ class ColumnParser:
             numbers=self.numbers,
             c_day=self._settings.c_day,
             from_1904=self._sheet.from_1904,
+            zone=self._settings.zone,
         )
         days = self._values(match, parser.parse)
         ordinals = {day: day.toordinal() for day in set(days) if isinstance(day, date)}
@@ -218,9 +245,17 @@ def _in_standard(amount: Decimal | None, unit: Unit, match: Match) -> float | No
     return NO_LIMIT if is_unlimited else unit.to_standard(amount)
 
 
-def _is_above_zero(cell: Cell) -> bool:
-    """Whether a cell holds a count above zero, however it is written, as "12 pax" does."""
-    return not set(shown(cell)).isdisjoint("123456789")
+def _joined(cells: tuple[Cell, ...]) -> Cell:
+    """One name from its parts, such as 501-10. A part that is at fault stands for them all."""
+    try:
+        parts = [parse_text(cell) for cell in cells]
+    except Unreadable as fault:
+        return BadCell(fault.code, " ".join(map(shown, cells)), fault.message)
+    return "-".join(part or "" for part in parts) if any(parts) else ""
+
+
+def _first_given(cells: tuple[Cell, ...]) -> Cell:
+    return next((cell for cell in cells if shown(cell).lower() not in BLANKS), cells[-1])
 
 
 def _words_for_blank(column: Column) -> set[str]:

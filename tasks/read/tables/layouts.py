@@ -28,13 +28,21 @@ def header_on(sheet: Sheet, finder: HeaderFinder, ends: Ends) -> Header:
         header.missing = [column for column in header.missing if column is not mode]
     elif not header.missing:
         header.modes = _modes_in_titles(sheet, header, finder) or tuple(finder.modes)
+    elif [column.name for column in header.missing] == ["mode"]:
+        # One capacity could be for several modes together, so its titles must name just one.
+        modes = _modes_in_titles(sheet, header, finder)
+        if len(modes) == 1:
+            header.modes, header.missing = modes, []
+    titled = finder.modes_by_word.get(header_key(sheet.name or ""))
+    if header.modes and titled:
+        header.modes, header.is_titled_for_mode = (titled,), True
     return header
 
 
 def _column_of_modes(sheet: Sheet, header: Header, finder: HeaderFinder) -> int | None:
     """The position of a column that mostly holds modes, under some header such as Type."""
     rows = sheet.rows[header.row + 1 : header.row + 1 + SAMPLE_ROWS]
-    for position in sorted(set(range(len(header.cells))) - set(header.positions)):
+    for position in sorted(set(range(len(header.cells))) - {*header.positions, *header.ignored}):
         cells = filled([row[position] for row in rows if position < len(row)])
         modes = [cell for cell in cells if header_key(cell) in finder.modes_by_word]
         if len(modes) > len(cells) / 2:

@@ -12,8 +12,10 @@ from tasks.read.headers.header import Header
 from tasks.read.sheets.body import read_body
 from tasks.read.tables.column_parser import ColumnParser
 from tasks.read.tables.concealed import warn_of_concealed
-from tasks.read.tables.cross_checks import cross_check
+from tasks.read.tables.cross_checks import check_classes, check_days, cross_check
 from tasks.read.tables.details import read_details
+from tasks.read.tables.drop import dropped_rows
+from tasks.read.tables.extract_columns import account_for_columns
 from tasks.read.tables.fill_down import FilledDown, fill_down
 from tasks.read.tables.long_form import put_in_long_form
 from tasks.read.tables.parsed import ParsedTable
@@ -54,11 +56,16 @@ def parse_table(
     parsed.frame = pd.DataFrame({"row": parsed.frame["row"], **columns})
     check_shape(parsed, sheet, body)
     warn_of_concealed(parsed, sheet)
-    warn_of_unread_columns(parsed, finder.modes)
     parser.record_decimal_mark()
     cross_check(parsed, sheet, body, parser.numbers, settings)
+    check_days(parsed, parser.written_days(), settings)
     if finder.table.details:
-        parsed.details = read_details(parsed, sheet, settings, parser.numbers.decimal_mark)
+        parsed.details = read_details(parsed, sheet, finder, settings, parser.numbers.decimal_mark)
+        parsed.dropped = dropped_rows(parsed, settings.drop)
+        check_classes(parsed, finder.classes)
+        account_for_columns(parsed, finder, settings, parser.numbers)
+    else:
+        warn_of_unread_columns(parsed)
     if unread := parsed.unread:
         parsed.how["columns not read"] = clipped(", ".join(unread), LONGEST_LIST)
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from schemas.columns import Table
-from schemas.findings import Finding, Severity
+from schemas.findings import Finding, Remedy, Severity
 from schemas.units import Unit
 from tasks.read.cells.sheet import MOST_CLIPPED, Place, Row, clipped
+from tasks.read.cells.text import listed_numbers
 from tasks.read.headers.header import Header, Match
 from tasks.read.tables.fill_down import FilledDown
 
@@ -39,6 +40,10 @@ class ParsedTable:
     filled: FilledDown = field(default_factory=FilledDown)
     # In a wide table, for each row of `frame`: the file's column for each of the table's.
     names_in_file: list[dict[str, str]] = field(default_factory=list)
+    remedies: list[Remedy] = field(default_factory=list)  # for `validate --suggest`
+    dropped: dict[int, str] = field(
+        default_factory=dict
+    )  # why [input.drop] takes each such row out
     details: "ParsedTable | None" = None  # the same rows, with the columns of `Table.details`
 
     def copy(self) -> "ParsedTable":
@@ -49,6 +54,8 @@ class ParsedTable:
             how=dict(self.how),
             errors=dict(self.errors),
             notes=list(self.notes),
+            remedies=list(self.remedies),
+            details=self.details and self.details.copy(),
         )
 
     @property
@@ -64,14 +71,17 @@ class ParsedTable:
 
     def heading(self, column: str) -> str:
         """What the file calls a column. A weight that is summed gives "Bulk + Oversize"."""
-        matches = self.header.matches.get(column, [])
-        return " + ".join(clipped(self.header.cell(match)) for match in matches) or column
+        headings = (clipped(self.header.cell(match)) for match in self._matches(column))
+        return " + ".join(headings) or column
 
     def text(self, row: int, column: str) -> str:
         """What the file has in a row and a column."""
-        matches = self.header.matches.get(column, [])
-        texts = (clipped(self.rows[row][match.position]) for match in matches)
+        texts = (clipped(self.rows[row][match.position]) for match in self._matches(column))
         return " + ".join(text for text in texts if text)
+
+    def _matches(self, column: str) -> list[Match]:
+        of_details = self.details.header.matches.get(column, []) if self.details else []
+        return self.header.matches.get(column, of_details)
 
     def rows_with_cell_among(self, column: str, places: set[Place]) -> list[int]:
         """The rows whose cell in a column is at one of these places of the sheet."""
@@ -86,19 +96,38 @@ class ParsedTable:
         self, row: int, column: str, code: str, message: str, severity: Severity = "error"
     ) -> None:
         """Add a finding about one cell, or about `WHOLE_ROW`."""
-        finding = Finding(
-            severity=severity,
-            code=code,
-            source=self.source,
-            row_number=self.row_numbers[row],
-            column_name=self.heading(column) or None,
-            value=self.text(row, column)[:MOST_CLIPPED] or None,
-            message=message,
+        finding = self.finding_at(row, column)._replace(
+            severity=severity, code=code, message=message
         )
         if severity == "error":
             self.errors.setdefault((row, column), finding)
         else:
             self.notes.append(finding)
+
+    def finding_at(self, row: int, column: str) -> Finding:
+        """A finding that has only its place so far."""
+        heading, value = self.heading(column), self.text(row, column)[:MOST_CLIPPED]
+        return Finding(
+            "info", "", self.source, self.row_numbers[row], heading or None, value or None, ""
+        )
+
+    def report_together(self, rows: list[int], column: str, code: str, message: str) -> None:
+        """Give several rows one error, which stands at the first and lists them all."""
+        rows = [row for row in rows if (row, column) not in self.errors]
+        if len(rows) > 1:
+            numbers = listed_numbers([self.row_numbers[row] for row in rows])
+            message += f" That is so for {len(rows):,} rows: {numbers}."
+        for row in rows[:1]:
+            self.report(row, column, code, message)
+            self.errors |= dict.fromkeys(
+                ((other, column) for other in rows), self.errors[row, column]
+            )
+
+    def doubt(self, heading: str, code: str, message: str, *remedies: Remedy) -> None:
+        """Add a warning about a whole column, with the settings that would settle it."""
+        finding = Finding.about(self.source, "warning", code, message)
+        self.notes.append(finding._replace(column_name=heading))
+        self.remedies += remedies
 
     def note(self, severity: Severity, code: str, message: str) -> None:
         """Add a finding about the table as a whole."""
@@ -128,7 +157,7 @@ class ParsedTable:
             for (row, column), error in self.errors.items()
             if column == WHOLE_ROW or not self.has_shape_error(row)
         ]
-        return errors + self.notes
+        return list(dict.fromkeys(errors)) + self.notes  # many rows may share one
 
     def column_in_file(self, index: int, column: str) -> str:
         """The column that a value of `frame` came from: in a wide table, miles is road_miles."""

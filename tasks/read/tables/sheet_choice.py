@@ -48,8 +48,8 @@ def sheets_titled(sheets: list[Sheet], title: str) -> list[Sheet]:
     return chosen
 
 
-def choose_in_own_file(sheets: list[Sheet], finder: HeaderFinder, ends: Ends) -> Candidate:
-    """The table's sheet, in the file that was given for that table.
+def choose_in_own_file(sheets: list[Sheet], finder: HeaderFinder, ends: Ends) -> list[Candidate]:
+    """The table's sheet, or one for each mode, in the file that was given for that table.
 
     A sheet titled for the table comes first, then a visible one that has all its columns, and
     then a hidden one. Failing those, the best is returned, so that its faults can be named.
@@ -65,12 +65,12 @@ def choose_in_own_file(sheets: list[Sheet], finder: HeaderFinder, ends: Ends) ->
         return _only_one(best, table)
     if not any(each.header.score for each in candidates):
         raise _no_header(sheets, finder)
-    return max(candidates, key=lambda each: each.header.score)
+    return [max(candidates, key=lambda each: each.header.score)]
 
 
 def choose_beside_requirements(
     sheets: list[Sheet], finder: HeaderFinder, ends: Ends
-) -> Candidate | None:
+) -> list[Candidate]:
     """The table's sheet, if it is among the other sheets of the requirements' workbook.
 
     It is known by its title, or else by its headers.
@@ -84,7 +84,7 @@ def choose_beside_requirements(
         candidates = list(filter(_is_unmistakable, _candidates(untitled, finder, ends)))
     # A template's sheet that was left empty is no table.
     candidates = [each for each in candidates if each.header.missing or each.has_rows]
-    return _only_one(candidates, table) if candidates else None
+    return _only_one(candidates, table)
 
 
 def _candidates(sheets: list[Sheet], finder: HeaderFinder, ends: Ends) -> list[Candidate]:
@@ -100,19 +100,22 @@ def _is_unmistakable(candidate: Candidate) -> bool:
     sheet, header = candidate
     if header.is_matrix:  # it could as well be a pivot table of the tons
         words = words_of(" ".join([*map(shown, header.cells), *titles_of(sheet, header)]))
-        return bool(words & DISTANCE_WORDS)
+        return bool(words & DISTANCE_WORDS) or header.is_titled_for_mode
     if header.modes and not all(map(is_remark, header.unread)):  # or an old copy of the extract
         return False
-    least = LEAST_COLUMNS_IF_WIDE if header.wide else LEAST_COLUMNS
+    least = LEAST_COLUMNS_IF_WIDE if header.wide or header.is_titled_for_mode else LEAST_COLUMNS
     return not header.missing and header.score >= least
 
 
-def _only_one(candidates: list[Candidate], table: str) -> Candidate:
-    if len(candidates) > 1:
+def _only_one(candidates: list[Candidate], table: str) -> list[Candidate]:
+    """One sheet at most, unless each is for modes of its own."""
+    modes = [mode for each in candidates for mode in each.header.modes]
+    are_by_mode = all(each.header.modes for each in candidates) and len(set(modes)) == len(modes)
+    if len(candidates) > 1 and not are_by_mode:
         titles = " and ".join(quoted(each.sheet.name) for each in candidates)
         remedy = "Set sheet under [input]" if table == "requirements" else f"Title one {table}"
         raise Refusal("ambiguous_table", f"Sheets {titles} could each be the {table}. {remedy}.")
-    return candidates[0]
+    return candidates
 
 
 def _no_header(sheets: list[Sheet], finder: HeaderFinder) -> Refusal:

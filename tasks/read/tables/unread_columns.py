@@ -1,10 +1,8 @@
-"""Columns that are not read, and look as if they could change the answer."""
-
-from collections.abc import Sequence
+"""The reference tables' columns that are not read, and look as if they could change the answer."""
 
 from tasks.read.cells.sheet import Cell, filled, quoted, shown
 from tasks.read.cells.text import header_key, words_of
-from tasks.read.headers.checks import is_remark, names_own_modes
+from tasks.read.headers.checks import is_remark
 from tasks.read.tables.parsed import ParsedTable
 from tasks.read.values.figures import is_figure
 
@@ -23,35 +21,28 @@ WITHDRAWN = {"cancelled", "canceled", "deleted", "void", "withdrawn", "inactive"
 SAMPLE_ROWS = 1000
 
 
-def warn_of_unread_columns(parsed: ParsedTable, modes: Sequence[str]) -> None:
+def warn_of_unread_columns(parsed: ParsedTable) -> None:
     """Name them all in one warning. The nodes' other columns never matter."""
     if parsed.table.name == "nodes":
         return
-    read = parsed.header.positions
-    headings = [
-        quoted(heading)
-        for position, heading in enumerate(parsed.header.cells)
-        if position not in read and shown(heading) and _may_matter(parsed, position, modes)
-    ]
+    cells = parsed.header.cells
+    headings = [quoted(cells[at]) for at in parsed.header.unsettled if _may_matter(parsed, at)]
     if headings:
         message = (
             f"What is under {' and '.join(headings[:5])} was not used, and could change the "
-            f"answer. Name its column under [input.columns.{parsed.table.name}], or delete it."
+            f"answer. Name its column under [input.columns.{parsed.table.name}], or add it to "
+            "ignore under [input]."
         )
         parsed.note("warning", "columns_may_matter", message)
 
 
-def _may_matter(parsed: ParsedTable, position: int, modes: Sequence[str]) -> bool:
+def _may_matter(parsed: ParsedTable, position: int) -> bool:
     heading = shown(parsed.header.cells[position])
     words = words_of(heading)
     if words & STATUS_WORDS:
         return _has_withdrawn({row[position] for row in parsed.rows})
     cells = filled([row[position] for row in parsed.rows[:SAMPLE_ROWS]])
-    if not cells or is_remark(heading):
-        return False
-    if parsed.table.name == "requirements":
-        return names_own_modes(heading, modes) or header_key(heading) in WITHDRAWN
-    if not words or words & HARMLESS_WORDS:
+    if not cells or is_remark(heading) or not words or words & HARMLESS_WORDS:
         return False
     is_of_figures = sum(map(is_figure, cells)) > len(cells) / 2
     return is_of_figures or bool(words & TELLING_WORDS) or _has_withdrawn(set(cells))

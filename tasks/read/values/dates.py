@@ -41,8 +41,13 @@ _MONTH_NAME = r"(?P<m>[a-z]{3,9})"
 _DAY = r"(?P<d>\d{1,2})(?:st|nd|rd|th)?"
 _CLOCK = r"\d{1,2}(?::\d\d(?::\d\d)?|\.\d\d\.\d\d)(?:[.,:]\d+)? ?(?:[ap]m)?"  # 1:30:05.25 pm
 _MILITARY_CLOCK = r"(?:[01]\d|2[0-4])[0-5]\d(?:[0-5]\d)?l?"  # 1330, 133005 or 1330l
-_ZONE = r"(?: ?(?:z|utc|gmt)| ?[+-]\d\d(?::?\d\d)?){0,2}"  # z, +01:00 or gmt+01
-_TIME = rf"(?:(?:(?:[t:-]|,? ){_CLOCK}|[t ]{_MILITARY_CLOCK}){_ZONE})?"
+_GROUP_TIME = r"(?P<group>[0-2]\d[0-5]\d)(?:\d\d)? ?(?P<letter>[a-z]?)"  # 1200z
+_OFFSET = r"(?: ?(?:z|utc|gmt)| ?[+-]\d\d(?::?\d\d)?){0,2}"  # z, +01:00 or gmt+01
+_ZONE_NAME = r"(?: ?[(\[]?(?:[a-z]{1,4}t|msk|[a-z]+/[a-z_/-]+)[)\]]?)?"  # cet or [europe/berlin]
+_TIME = (
+    rf"(?:(?:(?:[t:-]|,? )(?P<clock>{_CLOCK})|[t ](?P<military>{_MILITARY_CLOCK}))"
+    rf"(?P<zone>{_OFFSET}{_ZONE_NAME}))?"
+)
 
 
 class _Form(NamedTuple):
@@ -61,7 +66,7 @@ FORMS = [
     # 20270113 or 20270113120000
     _form(ISO, r"(?P<y>(?:19|20|99)\d\d)(?P<m>\d\d)(?P<d>\d\d)(?:\d{6})?"),
     # 131200ZJAN27
-    _form(GROUP, rf"(?P<d>\d\d) ?[0-2]\d[0-5]\d(?:\d\d)? ?[a-z]? ?(?P<m>[a-z]{{3}}) ?{_YEAR}"),
+    _form(GROUP, rf"(?P<d>\d\d) ?{_GROUP_TIME} ?(?P<m>[a-z]{{3}}) ?{_YEAR}"),
     # 13JAN27 or 13th January 2027
     _form(NAMED, rf"{_DAY}[-/. ]*{_MONTH_NAME}[-/., ]*{_YEAR}", orders=("dmy", "ymd")),
     # Jan 13, 2027
@@ -81,6 +86,8 @@ class WrittenDate(NamedTuple):
     kind: str
     parts: tuple[str, str, str]
     orders: tuple[str, ...]  # that the parts may be in, such as "dmy"
+    clock: str = ""  # its time of day and its zone, in lower case
+    zone: str = ""
 
     def read(self, order: str) -> date | None:
         """The date, if there is one with its parts in this order."""
@@ -108,7 +115,7 @@ class WrittenDate(NamedTuple):
 
 
 def written_date(text: str) -> WrittenDate | None:
-    """The date that some text is, without any time of day. None if it is no date."""
+    """The date that some text is. None if it is no date."""
     text = " ".join(text[:LONGEST_FIGURE].lower().split())
     for form in FORMS:
         match = form.pattern.fullmatch(text)
@@ -123,7 +130,10 @@ def written_date(text: str) -> WrittenDate | None:
         year_could_be_first = len(day) == len(year) == 2
         if not year_could_be_first:
             orders = tuple(order for order in orders if order != "ymd")
-        return WrittenDate(form.kind, (day, month, year), orders)
+        time = match.groupdict("")
+        clock = time["clock"] or time["military"] or time.get("group", "")
+        zone = time["zone"].strip() or time.get("letter", "")
+        return WrittenDate(form.kind, (day, month, year), orders, clock, zone)
     return None
 
 

@@ -1,7 +1,7 @@
 """Reading a column of days, which come as numbers, C-days or calendar dates."""
 
 import re
-from datetime import date, timedelta
+from datetime import date, timedelta, tzinfo
 from typing import NamedTuple
 
 from tasks.read.cells.sheet import Cell, Unreadable, quoted
@@ -26,6 +26,7 @@ from tasks.read.values.notation import (
     may_be_six_digit_date,
 )
 from tasks.read.values.numbers import NumberParser, plain
+from tasks.read.values.zones import date_in
 
 # C005, C+5, C-2 or N002. The last two are days before C-day.
 C_DAY = re.compile(r"(?P<prefix>c ?[+-]?|n) ?(?P<days>\d{1,6})", re.ASCII | re.I)
@@ -51,6 +52,7 @@ class DayParser:
         numbers: NumberParser,
         c_day: date | None,
         from_1904: bool,
+        zone: tzinfo | None = None,
     ) -> None:
         self.kinds_met: set[str] = set()
         self._cells = cells
@@ -58,6 +60,7 @@ class DayParser:
         self._numbers = numbers
         self._c_day = c_day
         self._from_1904 = from_1904
+        self._zone = zone
 
     def parse(self, cell: Cell) -> float | date | None:
         """A day number or a date, or None for a blank. Raises `Unreadable` for anything else."""
@@ -71,6 +74,8 @@ class DayParser:
         if isinstance(day, date):
             _check_year(cell, day, kind)
             self._check_not_swapped(cell, day)
+            if self._zone and (written := self._cells.written.get(cell)):
+                day = date_in(self._zone, day, written)
         self.kinds_met.add(kind)
         return day
 

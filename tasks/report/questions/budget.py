@@ -13,7 +13,14 @@ from tasks.report.run_charts import delivery
 from tasks.report.summary import lateness
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Figure, Grid, Section, counted, joined, load_of
-from tasks.report.units import chart_of, grid_of, has_units, on_time
+from tasks.report.units import (
+    chart_of,
+    grid_of,
+    has_units,
+    named_units,
+    on_time,
+    without_passengers,
+)
 from warehouse.runs import StoredRun, records
 from warehouse.schedules import of_budgets
 
@@ -46,7 +53,7 @@ def section(run: StoredRun) -> Section:
     whole = _whole_plan(run, swept)
     if has_units(run) and whole:
         schedule, added = whole
-        text.append(f"{added[0].upper()}{added[1:]}: {on_time(schedule)}")
+        text.append(f"{added[0].upper()}{added[1:]}: {on_time(run, schedule)}")
     if swept:
         closure, tile = nothing_added(run)
         panels = [closure, *next_step(run)]
@@ -77,13 +84,14 @@ def _grids(run: StoredRun, swept: bool, whole: Whole) -> Iterator[Grid]:
         if not is_weighted(run):
             del headings["weighted_lateness"]
         if has_units(run):
-            units = [of_budgets(run, [row]).unit_closures for row in records(budgets)]
+            units = [named_units(of_budgets(run, [row])) for row in records(budgets)]
             late = [own.loc[own["days_late"] > 0, "unit"] for own in units]
             budgets = budgets.assign(
                 units_on_time=[len(units[0]) - len(own) for own in late],
                 latest_unit=[next(iter(own), "") for own in late],
             )
             headings |= {"units_on_time": "Units on time", "latest_unit": "Latest unit"}
+            note += without_passengers(run)
         yield calendar.grid(NAME, f"What each {mode} budget buys", budgets, headings, note)
         nodes = run["budget_nodes"].query("mode == @mode and added > 0")
         if len(nodes):
@@ -128,7 +136,7 @@ def _charts(run: StoredRun, swept: bool, whole: Whole) -> Iterator[Figure]:
             yield chart(f"Lateness by {mode}, against the budget", lines, unit, _measure(run))
     if has_units(run) and whole:
         schedule, added = whole
-        yield chart_of(schedule.unit_closures, f"When each unit is due, and closes {added}")
+        yield chart_of(named_units(schedule), f"When each unit is due, and closes {added}")
     for budget in _in_detail(run, swept):
         tons = of_budgets(run, [budget]).deliveries
         yield delivery(tons, f"Tons delivered against tons required {words.with_budget(budget)}")

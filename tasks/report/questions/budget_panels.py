@@ -18,7 +18,7 @@ BEST_FOUND = "This is the best plan found. Others that are as good make other ca
 
 
 def _with_units(run: StoredRun, schedule: Schedule) -> list[str]:
-    return [on_time(schedule)] if has_units(run) else []
+    return [on_time(run, schedule)] if has_units(run) else []
 
 
 def nothing_added(run: StoredRun) -> tuple[Section, Tile]:

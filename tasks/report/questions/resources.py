@@ -13,7 +13,7 @@ from tasks.report.run_charts import delivery
 from tasks.report.summary import lateness
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Figure, Grid, Section
-from tasks.report.units import chart_of, grid_of, has_units, on_time
+from tasks.report.units import chart_of, grid_of, has_units, named_units, on_time
 from warehouse.run_row import BRIEF
 from warehouse.runs import StoredRun, records
 from warehouse.schedules import of_teams
@@ -123,8 +123,8 @@ def _sheets(run: StoredRun) -> Iterator[Grid]:
 
 def _add_lateness(found: Section, run: StoredRun, schedule: Schedule) -> None:
     if has_units(run):
-        units = schedule.unit_closures
-        found.text.append(on_time(schedule))
+        units = named_units(schedule)
+        found.text.append(on_time(run, schedule))
         found.grids.append(grid_of(run, schedule, f"When each unit closes {WITH_THESE}"))
         found.charts.append(chart_of(units, f"When each unit is due, and closes {WITH_THESE}"))
     found.grids += priority_grids(schedule, f"Lateness by priority {WITH_THESE}")

@@ -39,7 +39,7 @@ def late_schedule(run: StoredRun, scenario: str) -> Schedule | None:
 def units_on_base(run: StoredRun, scenario: str) -> list[str]:
     """A sentence, if there are units and some cargo is late with those additions."""
     schedule = late_schedule(run, scenario)
-    return [on_time(schedule)] if schedule and has_units(run) else []
+    return [on_time(run, schedule)] if schedule and has_units(run) else []
 
 
 def on_base(run: StoredRun, scenario: str) -> str:

@@ -112,7 +112,7 @@ def _sentences(run: StoredRun) -> Iterator[str]:
                 cost = stored_settings(run).in_scenario(name).solve.late_cost
             said.append(bought(run, rows["late_load_days"].sum(), cost))
             if has_units(run) and (own := scenario_run(run, name)):
-                said.append(on_time(of_need(own)))
+                said.append(on_time(own, of_need(own)))
         if outcome := on_base(run, name):
             said += [f"With only the base's additions, {outcome}.", *units_on_base(run, name)]
         yield " ".join(said)

@@ -25,7 +25,7 @@ OTHER_GRIDS = {
     ),
     "detail_changes": (
         "details",
-        "Units, priorities and shipped tons that changed",
+        "Units, priorities, modes and other details that changed",
         ["Requirement", "What", "Before", "After"],
     ),
     "network_changes": (

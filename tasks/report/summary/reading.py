@@ -8,6 +8,12 @@ from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import counted, plural
 
 DECIMAL_MARKS = {".": ", with a decimal point", ",": ", with a decimal comma"}
+MOST_OF_KIND = {"columns_may_matter": 5, "mode_unclear": 2}  # whose doubts each say another thing
+
+
+def starts_from(findings: Iterable[Finding]) -> list[str]:
+    """Which day the answer assumes that cargo has landed on, where that needs saying."""
+    return [finding.message for finding in findings if finding.code == "start_day"]
 
 
 def lead(
@@ -23,11 +29,14 @@ def lead(
         )
     if doubts := [f for f in findings if f.code in DOUBTS and f.severity == "warning"]:
         # One of each kind, so that many of one kind never crowd out another.
-        first_of_kind: dict[str, Finding] = {}
+        by_kind: dict[str, list[Finding]] = {}
         for doubt in doubts:
-            first_of_kind.setdefault(doubt.code, doubt)
-        said += ["CHECK THE INPUT:", *map(str, first_of_kind.values())]
-        if more := len(doubts) - len(first_of_kind):
+            by_kind.setdefault(doubt.code, []).append(doubt)
+        leading = [
+            doubt for code, own in by_kind.items() for doubt in own[: MOST_OF_KIND.get(code, 1)]
+        ]
+        said += ["CHECK THE INPUT:", *map(str, leading)]
+        if more := len(doubts) - len(leading):
             said.append(f"The findings have {more:,} more.")
     return " ".join(said) or None
 

@@ -13,7 +13,7 @@ from tasks.report.summary.lateness import add_lateness
 from tasks.report.summary.needs import add_needs
 from tasks.report.summary.parts import Grid, Section, Summary, at_most, counted, figure
 from tasks.report.summary.questions import sections_of
-from tasks.report.summary.reading import as_read, lead
+from tasks.report.summary.reading import as_read, lead, starts_from
 from tasks.report.summary.shortfalls import add_shortfalls
 from tasks.report.units import has_units, units_section
 from warehouse.run_row import BRIEF
@@ -70,6 +70,7 @@ def summarize(run: StoredRun) -> Summary:
         summary.leading = len(summary.answer)
         if (as_of := row.get("as_of")) is not None:
             summary.answer.append(f"That is the need from {Calendar.of(run).day(as_of)} on.")
+        summary.answer += starts_from(summary.findings)
         if any(finding.code == "no_capacities" for finding in summary.findings):
             summary.answer.append("No capacities were given, so that is all that the nodes handle.")
         summary.answer.append(_quality(run, best))
