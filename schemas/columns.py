@@ -511,8 +511,44 @@ ALTERNATES = Table(
     spellings=("alternate ports",),
 )
 
+ROSTER = Table(
+    "roster",
+    "The teams that there are. It is read only where teams are planned",
+    (
+        Column(
+            "team",
+            "text",
+            "Its name in the orders",
+            spellings=("team name",),
+            last_resorts=("name", "unit"),
+        ),
+        _MODE,
+        replace(_NODE, meaning="Where it is", last_resorts=("location", "home station", "station")),
+        Column(
+            "available_day",
+            "day",
+            "The first day on which it can work there, or leave. Blank means any",
+            "day",
+            required=False,
+            spellings=("available", "available date", "available from", "free from", "ready"),
+            last_resorts=(
+                "from",
+                "from day",
+                "from date",
+                "start day",
+                "start date",
+                "day",
+                "date",
+            ),
+            blank_words=("always", "now"),
+        ),
+    ),
+    spellings=("team roster",),
+)
+
 TABLES = {
-    table.name: table for table in (REQUIREMENTS, DISTANCES, CAPACITIES, MODES, NODES, ALTERNATES)
+    table.name: table
+    for table in (REQUIREMENTS, DISTANCES, CAPACITIES, MODES, NODES, ALTERNATES, ROSTER)
 }
 # A question asks for these. To any other run they are no part of the input, whatever is in them.
-ON_REQUEST = (ALTERNATES.name,)
+ON_REQUEST = (ALTERNATES.name, ROSTER.name)

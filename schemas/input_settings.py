@@ -90,6 +90,7 @@ class InputSettings(Section):
     alternates: str | None = Field(
         default=None, description="Likewise", examples=["alternates.csv"]
     )
+    roster: str | None = Field(default=None, description="Likewise", examples=["roster.csv"])
     time_zone: str | None = Field(
         default=None,
         description="The zone in which a time that names another gives its date",

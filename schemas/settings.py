@@ -17,7 +17,13 @@ from pydantic import (
 from mncp.methods.method_list import DEFAULT_METHODS, METHODS
 from mncp.problem.changes.scenario import Scenario, whole
 from mncp.problem.priorities import LEAST_WEIGHT, MOST_WEIGHT
-from mncp.problem.resources import MOST_MOVE_DAYS, MOST_RATE, MOST_TEAMS, MOST_VEHICLES
+from mncp.problem.resources import (
+    LEAST_MILES_PER_DAY,
+    MOST_MOVE_DAYS,
+    MOST_RATE,
+    MOST_TEAMS,
+    MOST_VEHICLES,
+)
 from schemas.input_settings import InputSettings as InputSettings
 from schemas.input_settings import Section
 from schemas.settings_file import FILE_NAME as FILE_NAME
@@ -26,7 +32,7 @@ from schemas.settings_file import merged_keys, read_toml
 from schemas.settings_messages import explain
 
 # The tables beside the requirements. Each has a setting under [input] for its path.
-OTHER_TABLES = ("distances", "capacities", "modes", "nodes", "alternates")
+OTHER_TABLES = ("distances", "capacities", "modes", "nodes", "alternates", "roster")
 
 
 class RouteSettings(Section):
@@ -153,6 +159,13 @@ class TeamSettings(Section):
     rate: Annotated[StrictInt, Field(ge=1, le=MOST_RATE)] | None = None
     move_days: Annotated[StrictInt, Field(ge=0, le=MOST_MOVE_DAYS)] = 0
     count: Annotated[StrictInt, Field(ge=0, le=MOST_TEAMS)] | None = None
+    # Left out where unset, so that runs from before there were these keep their fingerprints.
+    miles_per_day: Annotated[float, Field(ge=LEAST_MILES_PER_DAY, allow_inf_nan=False)] | None = (
+        Field(default=None, exclude_if=lambda value: value is None)
+    )
+    min_stay: Annotated[StrictInt, Field(ge=1, le=MOST_MOVE_DAYS)] | None = Field(
+        default=None, exclude_if=lambda value: value is None
+    )
 
 
 class IngestSettings(Section):
@@ -245,8 +258,8 @@ class Settings(Section):
     )
     teams: dict[str, TeamSettings] = Field(
         default={},
-        description="By mode: the loads a day that a team adds, the days of a move, and any count",
-        examples=[{"road": {"rate": 10, "move_days": 3}}],
+        description="By mode: a team's rate, move_days, miles_per_day and min_stay, and any count",
+        examples=[{"road": {"rate": 10, "move_days": 2, "miles_per_day": 400, "min_stay": 5}}],
     )
     fleet: dict[str, Annotated[StrictInt, Field(ge=1, le=MOST_VEHICLES)]] = Field(
         default={},

@@ -88,6 +88,12 @@ def alternates() -> pa.DataFrameSchema:
     return _schema("alternates", columns.ALTERNATES.columns, rules={})
 
 
+def roster() -> pa.DataFrameSchema:
+    """The roster's schema: each team of a mode comes once."""
+    rules: dict[str, Rule] = {"duplicate_team": lambda rows: ~rows.duplicated(["team", "mode"])}
+    return _schema("roster", columns.ROSTER.columns, rules)
+
+
 def legs() -> pa.DataFrameSchema:
     """The legs' schema: each has a route, and its transit fits its window (L ≤ E - S)."""
     rules: dict[str, Rule] = {

@@ -30,6 +30,7 @@ def run_tables() -> list[str]:
     return [table for table in made if table not in ("seals", "alerts")]  # both come after it
 
 
+@cache
 def first_types(table: str) -> dict[str, str]:
     """The type with which a migration made each of a table's columns."""
     script = "\n".join(migrations())

@@ -13,7 +13,7 @@ from mncp.support.lookup import as_text
 from schemas.findings import Finding
 from warehouse.connection import Database, quote_name
 from warehouse.errors import NoSuchRun
-from warehouse.migrate import run_tables
+from warehouse.migrate import first_types, run_tables
 from warehouse.run_row import kind_of
 
 CHANGES = (
@@ -27,6 +27,7 @@ CHANGES = (
 )
 CHUNK_VECTORS = 50  # of 2,048 rows
 FEW_ROWS = 1000  # too few for their memory to matter
+NULLABLE = {"VARCHAR": "str", "DOUBLE": "float64", "INTEGER": "Int64", "BIGINT": "Int64"}
 T = TypeVar("T")
 Keys = Mapping[str, object]  # the values that the wanted rows have, by column
 Fetch = Callable[[str, Keys], pd.DataFrame | None]
@@ -82,9 +83,7 @@ class StoredRun:
 
     def where(self, table: str, **keys: object) -> pd.DataFrame:
         """The rows that have these values. They are fetched each time, and may have categories."""
-        rows = self._fetch(table, keys)
-        if rows is None:
-            return pd.DataFrame()
+        rows = _with_every_column(table, self._fetch(table, keys))
         return rows if table == "runs" else rows.drop(columns="run_id")
 
     def for_reports(self) -> "StoredRun":
@@ -92,7 +91,7 @@ class StoredRun:
         tables = {name: self._fetch(name, {}) for name in run_tables() if name != "shipments"}
         shown = dict.fromkeys([self.row["best_method"] or "leveling", "leveling"])
         plans = pd.concat(self._fetch("shipments", {"method": method}) for method in shown)
-        ids = self["scenario_totals"].get("scenario_run", pd.Series()).dropna().unique()
+        ids = self["scenario_totals"]["scenario_run"].dropna().unique()
         beside = [run.for_reports() for run in map(self.other, ids) if run]
         return StoredRun.of(tables | {"shipments": plans}, beside)
 
@@ -122,6 +121,17 @@ class StoredRun:
 
     def findings(self) -> list[Finding]:
         return [Finding(**row) for row in records(self["findings"][list(Finding._fields)])]
+
+
+def _with_every_column(table: str, rows: pd.DataFrame | None) -> pd.DataFrame:
+    """A batch leaves out what is null, and an older format lacks what came later."""
+    rows = pd.DataFrame() if rows is None else rows
+    missing = {
+        name: pd.Series(index=rows.index, dtype=NULLABLE.get(sql_type, object))
+        for name, sql_type in first_types(table).items()
+        if name not in rows
+    }
+    return rows.assign(**missing) if missing else rows
 
 
 def _held(tables: Mapping[str, pd.DataFrame | None], table: str, keys: Keys) -> pd.DataFrame | None:

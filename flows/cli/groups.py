@@ -105,6 +105,8 @@ class ResourceOptions:
 
     rate: o.Rate = None
     move_days: o.MoveDays = None
+    miles_per_day: o.MilesPerDay = None
+    min_stay: o.MinStay = None
     teams: o.Teams = None
     fleet: o.Fleet = None
 
@@ -116,10 +118,12 @@ class ResourceOptions:
         for key, given, flag in (("rate", self.rate, "--rate"), ("count", self.teams, "--teams")):
             for mode, amount in o.amounts_by_name(given, flag):
                 teams.setdefault(mode, {})[key] = amount
-        if self.move_days is not None:
-            if not teams:
-                raise SettingsError("--move-days is for teams. Give their --rate too.")
-            teams = {mode: own | {"move_days": self.move_days} for mode, own in teams.items()}
+        for key in ("move_days", "miles_per_day", "min_stay"):
+            if (value := getattr(self, key)) is not None:
+                if not teams:
+                    flag = key.replace("_", "-")
+                    raise SettingsError(f"--{flag} is for teams. Give their --rate too.")
+                teams = {mode: own | {key: value} for mode, own in teams.items()}
         return settings.changed(teams=teams, fleet=dict(o.amounts_by_name(self.fleet, "--fleet")))
 
 

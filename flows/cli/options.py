@@ -76,6 +76,7 @@ Capacities = Annotated[Path | None, _file("Today's capacities.")]
 Modes = Annotated[Path | None, _file("The modes. Default: the paper's road and rail.")]
 Nodes = Annotated[Path | None, _file("Names and coordinates of nodes.")]
 Alternates = Annotated[Path | None, _file("The other ports that each port's cargo may use.")]
+Roster = Annotated[Path | None, _file("The teams that there are, and where each is.")]
 Config = Annotated[Path | None, _file("Settings. Default: mncp.toml in INPUT, or else here.")]
 Invalid = Annotated[
     OnInvalid | None, typer.Option(help="For a bad requirement: fail (default), or skip it.")
@@ -119,6 +120,10 @@ Rate = Annotated[list[str] | None, _by_mode("The loads a day that one team adds.
 MoveDays = Annotated[
     int | None, typer.Option(help="The days that a team loses between two nodes. Default: 0.")
 ]
+MilesPerDay = Annotated[
+    float | None, typer.Option(help="A move loses a day more for each whole one of these.")
+]
+MinStay = Annotated[int | None, typer.Option(help="The fewest days that a team stays at a node.")]
 Teams = Annotated[list[str] | None, _by_mode("The teams that there are. Default: the fewest.")]
 Fleet = Annotated[
     list[str] | None, _by_mode("The vehicles, of a mode or an asset. Default: the least.")

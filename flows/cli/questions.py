@@ -33,13 +33,13 @@ def _job_to_run(
     dask: str | None,
     baseline: str | None,
     scenario: str | None = None,
-    alternates: Path | None = None,
+    **tables: Path | None,
 ) -> Iterator["Job"]:
     """A job for the block to give its settings and questions. It is run when the block ends."""
     from flows.cli.launch import launcher_for, run_and_tell
 
     with launcher_for(output) as launcher:
-        job = source.job(scenario, alternates=alternates)
+        job = source.job(scenario, **tables)
         yield job
         job.dask, job.baseline = dask, resolved(output.db, baseline)
         run_and_tell(launcher, job, output)
@@ -52,13 +52,15 @@ def brief(
     solve: SolveOptions,
     output: OutputOptions,
     advice: AdviceOptions,
+    roster: o.Roster = None,
     late_cost: o.LateCost = None,
     dask: o.Dask = None,
     scenario: o.Scenario = None,
     baseline: o.Baseline = None,
 ) -> None:
     """Make a whole briefing: the need, what a budget buys, advice, and any teams and scenarios."""
-    with _job_to_run(source, output, dask, baseline, scenario, advice.alternates) as job:
+    tables = {"alternates": advice.alternates, "roster": roster}
+    with _job_to_run(source, output, dask, baseline, scenario, **tables) as job:
         from tasks.questions.briefing import briefing
 
         job.settings = solve.applied_to(job.settings, late_cost=late_cost)
@@ -157,12 +159,13 @@ def resources(
     solve: SolveOptions,
     output: OutputOptions,
     resources: ResourceOptions,
+    roster: o.Roster = None,
     dask: o.Dask = None,
     baseline: o.Baseline = None,
     scenario: o.Scenario = None,
 ) -> None:
     """Find how many teams and vehicles it takes, and where each team goes."""
-    with _job_to_run(source, output, dask, baseline, scenario) as job:
+    with _job_to_run(source, output, dask, baseline, scenario, roster=roster) as job:
         job.settings = resources.applied_to(solve.applied_to(job.settings, DEFAULT_METHODS))
         job.questions = {"resources": {}}
 
@@ -215,7 +218,7 @@ def advise(
     o.require_csv(bom, out is not None, "--out")
     if out:
         o.require_unused(out, "*.*")
-    with _job_to_run(source, output, dask, baseline, scenario, advice.alternates) as job:
+    with _job_to_run(source, output, dask, baseline, scenario, alternates=advice.alternates) as job:
         job.settings = solve.applied_to(job.settings, DEFAULT_METHODS, late_cost=late_cost)
         job.questions = {"advice": advice.parameters()}
         job.revised_input, job.bom = out, bom

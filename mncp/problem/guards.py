@@ -129,6 +129,19 @@ def check_alternates(table: pd.DataFrame) -> None:
     _check_numbers("alternates", table, ["delay_days"], least=0, whole=True)
 
 
+def check_nodes(table: pd.DataFrame) -> None:
+    check_columns("nodes", table, ["node"])
+    _refuse("nodes", table, table["node"].duplicated(), "give each node once")
+    _check_numbers("nodes", table, ["latitude", "longitude"])
+
+
+def check_roster(table: pd.DataFrame) -> None:
+    check_columns("roster", table, ["team", "mode", "node"])
+    check_near_misses("roster", table, ["available_day"])
+    _refuse("roster", table, table.duplicated(["team", "mode"]), "give each team once")
+    _check_numbers("roster", table, ["available_day"], whole=True)
+
+
 def check_spelling(capacities: pd.DataFrame, legs: pd.DataFrame) -> None:
     """A capacity that nearly names a node or mode would otherwise count as none."""
     used = {

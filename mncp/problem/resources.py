@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mncp.problem import guards
 from mncp.problem.guards import InputError, unknown
 from mncp.problem.network import NO_LIMIT
 from mncp.support.arrays import Ints
@@ -18,21 +19,38 @@ MOST_RATE = 1_000_000  # loads a day
 MOST_MOVE_DAYS = 365
 MOST_TEAMS = 100_000
 MOST_VEHICLES = 10_000_000
+LEAST_MILES_PER_DAY = 10
+PLACE = ["latitude", "longitude"]
+NO_PLACES = pd.DataFrame({"node": []}, dtype="str").assign(latitude=0.0, longitude=0.0)
+NO_ROSTER = pd.DataFrame({"team": [], "mode": [], "node": []}, dtype="str").assign(available_day=0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Resources:
-    """Each is by mode. A key of `fleet` may be a kind of asset instead."""
+    """Each is by mode. A key of `fleet` may be a kind of asset instead.
+
+    `places` has the nodes' coordinates, and `roster` the teams that there are.
+    """
 
     rate: Mapping[str, int] = field(default_factory=dict)
     move_days: Mapping[str, int] = field(default_factory=dict)
     teams: Mapping[str, int] = field(default_factory=dict)
     fleet: Mapping[str, int] = field(default_factory=dict)
+    miles_per_day: Mapping[str, float] = field(default_factory=dict)
+    min_stay: Mapping[str, int] = field(default_factory=dict)
+    places: pd.DataFrame = field(default_factory=NO_PLACES.copy)
+    roster: pd.DataFrame = field(default_factory=NO_ROSTER.copy)
+
+    def count(self, mode: str) -> int | None:
+        """The teams that there are: those of the roster, unless a higher count is given."""
+        listed = int((self.roster["mode"] == mode).sum())
+        return max(listed, int(self.teams.get(mode, 0))) if listed or mode in self.teams else None
 
     def faults(self, assets: pd.DataFrame) -> Iterator[str]:
         """What is wrong with them. `assets` has the `mode` and the `asset` of each kind."""
         modes = set(assets["mode"])
-        for mode in dict.fromkeys([*self.rate, *self.move_days, *self.teams]):
+        rules = [*self.move_days, *self.teams, *self.miles_per_day, *self.min_stay]
+        for mode in dict.fromkeys([*self.rate, *rules, *self.roster["mode"]]):
             if mode not in modes:
                 yield unknown("mode", mode, modes)
             elif mode not in self.rate:
@@ -43,6 +61,13 @@ class Resources:
                 yield unknown("mode or asset", name, names)
         yield from _out_of_range("rate", self.rate, 1, MOST_RATE)
         yield from _out_of_range("move_days", self.move_days, 0, MOST_MOVE_DAYS)
+        yield from _out_of_range("min_stay", self.min_stay, 1, MOST_MOVE_DAYS)
+        for mode, miles in self.miles_per_day.items():
+            if not isinstance(miles, Real) or not LEAST_MILES_PER_DAY <= float(miles) < np.inf:
+                yield (
+                    f"The miles_per_day for {mode} must be at least {LEAST_MILES_PER_DAY}. "
+                    f"It is {miles!r}."
+                )
         yield from _out_of_range("count of teams", self.teams, 0, MOST_TEAMS)
         yield from _out_of_range("fleet", self.fleet, 1, MOST_VEHICLES)
 
@@ -52,6 +77,28 @@ class Resources:
         if kinds == 1:
             names.append(mode)
         return min((int(self.fleet[name]) for name in names if name in self.fleet), default=None)
+
+
+def checked_places(nodes: pd.DataFrame | None) -> pd.DataFrame:
+    """The nodes' coordinates. Raises `InputError`."""
+    if nodes is None:
+        return NO_PLACES.copy()
+    guards.check_nodes(nodes)
+    return nodes.reindex(columns=NO_PLACES.columns).astype(NO_PLACES.dtypes).reset_index(drop=True)
+
+
+def checked_roster(roster: pd.DataFrame | None) -> pd.DataFrame:
+    """A team with no `available_day` has always been free. Raises `InputError`."""
+    if roster is None:
+        return NO_ROSTER.copy()
+    guards.check_roster(roster)
+    types = dict.fromkeys(NO_ROSTER.columns, "str") | {"available_day": "float"}
+    return roster.reindex(columns=NO_ROSTER.columns).astype(types).reset_index(drop=True)
+
+
+def placed_roster(roster: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
+    """With the coordinates of each team's node, through which no cargo need pass."""
+    return roster[NO_ROSTER.columns].merge(places[NO_PLACES.columns], "left", "node")
 
 
 def _out_of_range(what: str, values: Mapping[str, object], least: int, most: int) -> Iterator[str]:
@@ -72,9 +119,28 @@ def for_days(by_day: Ints, days: int) -> Ints:
 class Teams(NamedTuple):
     """With a rate of 0 there are none, and each node gets whatever its limits allow."""
 
-    rate: int = 0  # the loads a day that one team adds
-    move_days: int = 0  # lost between two nodes
-    most: int = NO_LIMIT
+    rate: int  # the loads a day that one team adds
+    most: int
+    min_stay: int
+    travel: Ints  # from node to node: the days lost
+    ready: Ints  # by team of the roster and node: the first day on which it can work there
+    home: Ints  # by team of the roster: the node where it is, or -1 if no cargo passes there
+
+    @classmethod
+    def none(cls) -> "Teams":
+        """For a mode that has no rate."""
+        no_table = np.zeros((0, 0), np.int64)
+        return cls(0, NO_LIMIT, 1, no_table, no_table, np.zeros(0, np.int64))
+
+    @property
+    def depend_on_place(self) -> bool:
+        """Whether it matters where a team comes from, or a count of those on their way will do."""
+        return bool(len(self.home)) or len(np.unique(self.travel[self.travel > 0])) > 1
+
+    @property
+    def longest_wait(self) -> int:
+        """The days within which any team can have come to any node, and be free again."""
+        return int(max(self.travel.max(initial=0), self.ready.max(initial=0))) + self.min_stay
 
 
 class Vehicles(NamedTuple):

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from mncp.problem.legs import LEG, is_sent
 from mncp.problem.problem import Problem
-from mncp.problem.resources import KIND
+from mncp.problem.resources import KIND, PLACE
+from mncp.problem.transit import great_circle_miles
 from mncp.schedule.fleets import assets_away
 from mncp.schedule.schedule import Orders, Schedule
 from mncp.support.arrays import Ints, Mask
@@ -151,26 +152,48 @@ class _NodeDays:
 
 def _team_faults(problem: Problem, orders: Orders) -> Iterator[str]:
     totals, legs = orders.resource_totals.set_index("mode"), problem.legs
-    stays = orders.team_stays.sort_values(["mode", "team", "from_day"])
-    before = stays.groupby(["mode", "team"]).shift()
-    move_days = stays["mode"].map(totals["move_days"]).fillna(0)
-    days_lost = move_days.where(stays["node"] != before["node"], 0)
+    stays = orders.team_stays.sort_values(["mode", "team", "from_day"], ignore_index=True)
+    stays = stays.merge(orders.nodes.reindex(columns=["node", *PLACE]), "left", "node")
+    rules = totals.reindex(stays["mode"], columns=["move_days", "miles_per_day", "min_stay"])
+    move_days, miles_per_day, min_stay = rules.astype(float).to_numpy().T
+
+    # Before its first stay, a team of the roster is at its own node until it is available.
+    today = -np.inf if problem.as_of is None else problem.as_of
+    free_from = np.fmax(orders.roster["available_day"].to_numpy(float, na_value=np.nan), today)
+    roster = orders.roster.assign(to_day=free_from - 1)
+    names = (
+        stays.reindex(columns=["mode", "team_name"]).astype(str).set_axis(["mode", "team"], axis=1)
+    )
+    home = names.merge(roster.astype({"mode": str, "team": str}), "left", ["mode", "team"])
+    is_first = ~stays.duplicated(["mode", "team"])
+    columns = ["node", "to_day", *PLACE]
+    before = stays.groupby(["mode", "team"])[columns].shift().mask(is_first, home[columns], axis=0)
+    miles = great_circle_miles(
+        *(own[name].to_numpy(float) for own in (before, stays) for name in PLACE)
+    )
+    lost = np.nan_to_num(move_days) + np.where(np.isnan(miles_per_day), 0, miles // miles_per_day)
+    lost = np.where(stays["node"] == before["node"], 0, np.nan_to_num(lost, nan=np.inf))
+    is_too_soon = stays["from_day"] <= before["to_day"].astype(float) + lost
+
     is_used = pd.Series(False, stays.index)
     for end in ("port", "destination"):
         nodes = legs[[end, "mode"]].drop_duplicates().rename(columns={end: "node"})
         is_used |= positions(nodes, stays) >= 0
-    today = -np.inf if problem.as_of is None else problem.as_of
-    rules = {
+    faults = {
         "is at no node of this problem": ~is_used,
         "has a stay before the as-of day": stays["from_day"] < today,
-        "has no time for a move": stays["from_day"] <= before["to_day"] + days_lost,
+        "has no time for a move": is_too_soon & ~is_first,
+        "starts sooner than the roster allows": is_too_soon & is_first,
+        "has a stay that is too short": stays["to_day"] - stays["from_day"] + 1 < min_stay,
     }
-    for fault, is_broken in rules.items():
+    for fault, is_broken in faults.items():
         for mode, team in stays.loc[is_broken, ["mode", "team"]].to_numpy():
             yield f"{mode} team {team} {fault}"
-    used = stays.groupby("mode")["team"].nunique()
-    for mode in used.index[used > totals["teams_given"].astype(float).reindex(used.index)]:
-        yield f"it has more {mode} teams than there are"
+    for mode, given in totals["teams_given"].dropna().items():
+        listed = home.loc[is_first & (stays["mode"] == mode)].dropna(subset="node")["team"]
+        unlisted = (is_first & (stays["mode"] == mode)).sum() - len(listed)
+        if not listed.is_unique or unlisted > given - (roster["mode"] == mode).sum():
+            yield f"it has more {mode} teams than there are"
 
 
 def _fleet_faults(schedule: Schedule, orders: Orders) -> Iterator[str]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from mncp.problem.network import NO_LIMIT
 from mncp.problem.open_network import NEVER_DAYS, NO_ROWS, OpenNetwork, Plan
-from mncp.problem.resources import Teams, Vehicles, for_days
+from mncp.problem.resources import Teams, Vehicles
+from mncp.schedule.tours import Postings, Tours, nearest_team, send_team
 from mncp.support.arrays import Ints, Mask
 from mncp.support.compiled import compiled, inner
 
@@ -15,7 +16,7 @@ class Pool(NamedTuple):
     """The teams and the vehicles that a load must wait for as well."""
 
     teams: Teams
-    taken_up: Ints  # by node and day: the teams that are there, or have just left
+    tours: Tours  # a row for each team, with what is settled of its tour
     vehicles: Vehicles
     fleet: Ints  # by kind of asset
 
@@ -24,7 +25,7 @@ class Pool(NamedTuple):
         """No teams are needed, and no vehicle is ever away."""
         by_leg, one_kind = np.zeros_like(network.loads), np.zeros(1, np.int64)
         vehicles = Vehicles(by_leg, by_leg, one_kind[:, None], one_kind, one_kind, NO_LIMIT)
-        return cls(Teams(), np.zeros((network.node_count, 0), np.int64), vehicles, one_kind)
+        return cls(Teams.none(), Tours.none(), vehicles, one_kind)
 
 
 class Bookings(NamedTuple):
@@ -34,28 +35,35 @@ class Bookings(NamedTuple):
     unsent: Ints  # by leg
     free: Ints  # by node and day: the room that is left
     free_at_capacity: Ints  # likewise, once today's capacity is full. Any more takes teams
-    teams: Teams
-    taken_up: Ints  # as in a pool
-    busy: Ints  # by day: the sum of those
+    postings: Postings
     vehicles: Vehicles
     idle: Ints  # by kind and day: the vehicles that are not away
 
 
 def dispatch(
-    network: OpenNetwork,
-    added: Ints,
-    wanted: Plan = NO_ROWS,
-    order: Plan = NO_ROWS,
-    pool: Pool | None = None,
+    network: OpenNetwork, added: Ints, wanted: Plan = NO_ROWS, order: Plan = NO_ROWS
 ) -> tuple[Plan, Ints]:
     """The plan within these additions by node, and each leg's loads that never find room.
 
     What fits of `wanted` leaves on its own day. Then loads take turns as they do in `order`.
     """
-    pool = pool or Pool.none(network)
+    plan, bookings = _booked(network, added, wanted, order, Pool.none(network))
+    return plan, bookings.unsent
+
+
+def dispatch_with(network: OpenNetwork, pool: Pool, wanted: Plan) -> tuple[Plan, Tours] | None:
+    """The same within a pool, with the teams' tours. None if some load never finds room."""
+    unlimited = np.full(network.node_count, NO_LIMIT)
+    plan, bookings = _booked(network, unlimited, wanted, NO_ROWS, pool)
+    return None if bookings.unsent.any() else (plan, bookings.postings.finished())
+
+
+def _booked(
+    network: OpenNetwork, added: Ints, wanted: Plan, order: Plan, pool: Pool
+) -> tuple[Plan, Bookings]:
     latest = max(network.due.max(), network.start.max(), wanted.day.max(initial=0))
     longest_trip = max(network.transit.max(), pool.vehicles.trip_days.max())
-    days = int(latest + longest_trip) + pool.teams.move_days + 1
+    days = int(max(latest, pool.tours.where.shape[1]) + longest_trip) + pool.teams.longest_wait
     earliest_first = np.argsort(order.day, kind="stable")
     left_before = None
     while True:  # with twice the days, until they are enough or bring no more
@@ -69,7 +77,7 @@ def dispatch(
         past_last_change = days > network.capacity.shape[1]
         stuck = past_last_change and (left == left_before or unsent[at_closing_node].any())
         if not left or stuck or days == NEVER_DAYS:
-            return Plan._make(column[:count].copy() for column in bookings.rows), unsent
+            return Plan._make(column[:count].copy() for column in bookings.rows), bookings
         left_before = left if past_last_change else None
 
 
@@ -81,15 +89,12 @@ def _empty_bookings(
     most_rows = given_rows + len(network.loads) + free.size
     if pool.vehicles.trip_days.any():
         most_rows += 2 * len(network.loads) * days
-    taken_up = for_days(pool.taken_up, days)
     return Bookings(
         rows=Plan(*np.empty((3, min(most_rows, int(network.loads.sum()))), np.int64)),
         unsent=network.loads.copy(),
         free=free,
         free_at_capacity=free - network.over(days)[0],
-        teams=pool.teams,
-        taken_up=taken_up,
-        busy=taken_up.sum(axis=0),
+        postings=Postings.of(pool.teams, pool.tours, network.node_count, days),
         vehicles=pool.vehicles,
         idle=pool.fleet[:, None] - pool.vehicles.away_already(days),
     )
@@ -123,7 +128,9 @@ def _dispatch(
     for turn, leg in enumerate(turn_legs):
         transit = network.transit[leg]
         for_later = max(unsent[leg] - turn_loads[turn], 0)
-        if bookings.teams.rate:  # first on time with the teams in place, then with any to be had
+        if (
+            bookings.postings.teams.rate
+        ):  # first on time with the teams in place, then with any to be had
             for day in range(network.start[leg], network.due[leg] + 1):
                 rows = _send(network, bookings, rows, leg, day, unsent[leg] - for_later, False)
         while unsent[leg] > for_later:
@@ -151,18 +158,20 @@ def _send(
     free, idle = bookings.free, bookings.idle[bookings.vehicles.kind[leg]]
     port, destination = network.port[leg], network.destination[leg]
     arrives, back = day + network.transit[leg], day + bookings.vehicles.trip_days[leg]
-    if max(arrives, back) + bookings.teams.move_days >= free.shape[1]:
+    if max(arrives, back) >= free.shape[1]:
         return row
     loads = min(most, bookings.unsent[leg], free[port, day], free[destination, arrives])
     for away in range(day, back):
         loads = min(loads, idle[away])
-    if bookings.teams.rate:
-        loads = _most_for_teams(bookings, port, destination, day, arrives, loads, may_add_teams)
+    if bookings.postings.teams.rate and loads > 0:
+        if may_add_teams:
+            _bring_teams(bookings, port, day, destination, arrives, loads)
+        loads = min(loads, _staffed(bookings, port, day), _staffed(bookings, destination, arrives))
     if loads <= 0:
         return row
 
-    _handle(bookings, port, day, loads)
-    _handle(bookings, destination, arrives, loads)
+    free[port, day] -= loads
+    free[destination, arrives] -= loads
     for away in range(day, back):
         idle[away] -= loads
     bookings.unsent[leg] -= loads
@@ -184,54 +193,26 @@ def _next_free(free: Ints, full_after: Ints, node: int, first: int) -> int:
 
 
 @inner
-def _most_for_teams(
-    bookings: Bookings,
-    port: int,
-    destination: int,
-    day: int,
-    arrives: int,
-    most: int,
-    may_add_teams: bool,
-) -> int:
-    """The most loads that the teams can handle at both ends, by bisection."""
-    loads = 0
-    while loads < most:
-        more = (loads + most + 1) // 2
-        at_port = _teams_needed(bookings, port, day, more)
-        at_destination = _teams_needed(bookings, destination, arrives, more)
-        fits = True
-        for busy_day in range(day, arrives + bookings.teams.move_days + 1):
-            new = _new_teams(bookings, port, day, at_port, busy_day)
-            new += _new_teams(bookings, destination, arrives, at_destination, busy_day)
-            if new and (not may_add_teams or bookings.busy[busy_day] + new > bookings.teams.most):
-                fits = False
-        if fits:
-            loads = more
-        else:
-            most = more - 1
-    return loads
+def _bring_teams(
+    bookings: Bookings, port: int, day: int, destination: int, arrives: int, loads: int
+) -> None:
+    """One after another, to whichever end can handle fewer, if that lets more loads go."""
+    postings = bookings.postings
+    while True:
+        at_port = _staffed(bookings, port, day)
+        at_destination = _staffed(bookings, destination, arrives)
+        if min(at_port, at_destination) >= loads:
+            return
+        node, when = (port, day) if at_port <= at_destination else (destination, arrives)
+        team = nearest_team(postings, node, when)
+        needs_both = at_destination <= max(at_port, 0)
+        if team < 0 or (needs_both and nearest_team(postings, destination, arrives) < 0):
+            return
+        send_team(postings, team, node, when)
 
 
 @inner
-def _teams_needed(bookings: Bookings, node: int, day: int, more_loads: int) -> int:
-    over_capacity = bookings.free_at_capacity[node, day] - bookings.free[node, day] + more_loads
-    return int((max(over_capacity, 0) + bookings.teams.rate - 1) // bookings.teams.rate)
-
-
-@inner
-def _new_teams(bookings: Bookings, node: int, day: int, needed: int, busy_day: int) -> int:
-    """How many more are taken up on `busy_day`, if a node needs so many on `day`."""
-    if day <= busy_day <= day + bookings.teams.move_days:
-        return int(max(needed - bookings.taken_up[node, busy_day], 0))
-    return 0
-
-
-@inner
-def _handle(bookings: Bookings, node: int, day: int, loads: int) -> None:
-    bookings.free[node, day] -= loads
-    if bookings.teams.rate:
-        needed = _teams_needed(bookings, node, day, 0)
-        for busy_day in range(day, day + bookings.teams.move_days + 1):
-            new = _new_teams(bookings, node, day, needed, busy_day)
-            bookings.taken_up[node, busy_day] += new
-            bookings.busy[busy_day] += new
+def _staffed(bookings: Bookings, node: int, day: int) -> int:
+    """How many more loads a node can handle with the teams that it has."""
+    over_capacity = bookings.free_at_capacity[node, day] - bookings.free[node, day]
+    return int(bookings.postings.teams.rate * bookings.postings.present[node, day] - over_capacity)

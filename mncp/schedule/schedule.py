@@ -25,6 +25,8 @@ class Orders(NamedTuple):
     resource_fleets: pd.DataFrame
     team_stays: pd.DataFrame
     modes: pd.DataFrame
+    nodes: pd.DataFrame
+    roster: pd.DataFrame
 
 
 class Rules(NamedTuple):

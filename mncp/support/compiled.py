@@ -22,10 +22,10 @@ SOURCES = (
     "support/compiled.py",
     "problem/*network.py",
     "problem/resources.py",
-    *(f"schedule/{name}.py" for name in ("dispatch", "objective", "queues")),
+    *(f"schedule/{name}.py" for name in ("dispatch", "objective", "queues", "tours")),
     "methods/leveling/*.py",
     "questions/budgets/*.py",
-    *(f"questions/teams/{name}.py" for name in ("mode_problem", "prices", "relaxation")),
+    *(f"questions/teams/{name}.py" for name in ("best_tour", "params", "search_loops")),
 )
 
 # Knuth's linear congruential generator, modulo 2**64.

@@ -134,6 +134,9 @@ def _state_problem(
         result.tables["pool_members"] = members
     for name in reading.tables.keys() & {"nodes", "alternates"}:
         result.tables[name] = reading.tables[name].frame
+    if roster := reading.tables.get("roster"):
+        free_from = roster.frame["available_day"] - day_zero
+        result.tables["roster"] = roster.frame.assign(available_day=free_from)
 
 
 def _settle_day_zero(

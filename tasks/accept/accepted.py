@@ -7,6 +7,7 @@ import pandas as pd
 
 from mncp import Problem
 from mncp.problem.changes.tables import Tables
+from mncp.problem.resources import checked_places
 from schemas.findings import Finding, Remedy
 from schemas.settings import Settings
 
@@ -29,6 +30,11 @@ class Accepted:
     routes: pd.DataFrame | None = None  # all of them, even those that no leg uses
     problem: Problem | None = None
     source: Tables | None = None  # if a scenario has changed `tables`, those that it started from
+
+    @property
+    def places(self) -> pd.DataFrame:
+        """The coordinates of the nodes that have a row."""
+        return checked_places(self.tables.get("nodes"))
 
     def editable(self, settings: Settings) -> Tables:
         """The tables of its problem, for a scenario or advice to change."""

@@ -40,6 +40,9 @@ def warn_of_likely_mistakes(
         if parsed := reading.tables.get(table):
             _warn_of_unused(parsed, "mode", set(reading.mode_names()), "is not among the modes")
 
+    if roster := reading.tables.get("roster"):
+        _warn_of_unknown_stations(roster, reading)
+
     if nodes := reading.tables.get("nodes"):
         _warn_of_misspelled_nodes(nodes, _nodes_named(reading))
 
@@ -114,6 +117,17 @@ def _warn_of_unused(parsed: ParsedTable, column: str, known: set[str], fault: st
     for row, name in unknown[["row", column]].to_numpy():
         message = f"{name} {fault}, so its rows are not used.{suggester.hint(name)}"
         parsed.report(row, column, f"unused_{column}", message, "warning")
+
+
+def _warn_of_unknown_stations(roster: ParsedTable, reading: Reading) -> None:
+    known = _nodes_named(reading) | reading.nodes()
+    suggester, rows = Suggester(known), roster.frame.dropna(subset="node")
+    for row, node in rows.loc[~rows["node"].isin(known), ["row", "node"]].to_numpy():
+        message = (
+            f"{node} is in no other table, so the team must move before it "
+            f"works.{suggester.hint(node)}"
+        )
+        roster.report(row, "node", "unknown_station", message, "warning")
 
 
 def _warn_of_misspelled_nodes(nodes: ParsedTable, in_use: set[str]) -> None:

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import pandas as pd
+
 from mncp import InputError, Solution
-from mncp.problem.resources import Resources
+from mncp.problem.resources import Resources, checked_roster
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question, Solved
@@ -11,15 +13,16 @@ from tasks.solve import options_of
 
 
 class TeamsAndFleet(Question):
-    """All that it is told is in the settings, under `[teams]` and `[fleet]`."""
+    """It is told only the roster, and the settings under `[teams]` and `[fleet]`."""
 
     tables = ("resource_totals", "resource_fleets", "resource_shipments", "team_stays")
+    reads = ("roster",)
 
     def faults_in(self, accepted: Accepted, settings: Settings) -> list[str]:
         from mncp.questions.teams.asking import named_problems  # numba is slow to import
 
         assert accepted.problem is not None
-        given, modes = resources_in(settings), accepted.editable(settings).modes
+        given, modes = _given(accepted, settings), accepted.editable(settings).modes
         if faults := list(given.faults(modes)):
             return faults
         try:
@@ -36,7 +39,7 @@ class TeamsAndFleet(Question):
         if faults := self.faults_in(accepted, settings):  # a briefing goes on without this question
             raise InputError(" ".join(faults))
         modes = accepted.editable(settings).modes
-        by_mode = asking.named_problems(base.problem, resources_in(settings), modes)
+        by_mode = asking.named_problems(base.problem, _given(accepted, settings), modes)
         pieces = [
             Piece("plan teams and fleet", problem.named.mode.name, problem.solve)
             for problem in asking.resource_problems(by_mode, base, options_of(settings.solve))
@@ -51,12 +54,26 @@ class TeamsAndFleet(Question):
         return Answer(found.tables(), [found.schedule])
 
 
-def resources_in(settings: Settings) -> Resources:
-    """The teams and the vehicles that the settings give."""
-    teams = settings.teams.items()
+def _given(accepted: Accepted, settings: Settings) -> Resources:
+    return resources_in(settings, accepted.tables.get("roster"), accepted.places)
+
+
+def resources_in(
+    settings: Settings, roster: pd.DataFrame | None, places: pd.DataFrame
+) -> Resources:
+    """The teams and the vehicles that the settings and the roster give."""
+
+    def by_mode(key: str) -> dict[str, Any]:
+        values = {mode: getattr(own, key) for mode, own in settings.teams.items()}
+        return {mode: value for mode, value in values.items() if value is not None}
+
     return Resources(
-        rate={mode: own.rate for mode, own in teams if own.rate is not None},
-        move_days={mode: own.move_days for mode, own in teams},
-        teams={mode: own.count for mode, own in teams if own.count is not None},
+        rate=by_mode("rate"),
+        move_days=by_mode("move_days"),
+        teams=by_mode("count"),
         fleet=settings.fleet,
+        miles_per_day=by_mode("miles_per_day"),
+        min_stay=by_mode("min_stay"),
+        places=places,
+        roster=checked_roster(roster),
     )

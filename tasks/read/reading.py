@@ -31,6 +31,8 @@ class Reading:
         """The nodes that the other tables have, or that cargo moves to or from."""
         nodes: set[str] = set()
         for name, parsed in self.tables.items():
+            if name == "roster":  # a team's station may be anywhere
+                continue
             frame = parsed.frame
             if name == "requirements":
                 frame = frame[frame["port"] != frame["destination"]]

@@ -9,7 +9,7 @@ from mncp.schedule.fleets import assets_away, fleets_apart
 from mncp.schedule.schedule import Schedule
 from tasks.report.figures import DAY, PALETTE, by_mode, chart, label, trace
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Figure, Section, asset_of, counted, joined
+from tasks.report.summary.parts import Figure, Section, asset_of, counted, joined, plural
 from warehouse.runs import StoredRun
 
 
@@ -30,7 +30,7 @@ def fleet_section(run: StoredRun, schedule: Schedule) -> Section:
     for asset in away.columns:
         most, day = away[asset].max(), away.index[int(away[asset].argmax())]
         peaks.append(f"{counted(most, asset)} on {calendar.day(day)}")
-    has_handling_days = run["modes"].get("handling_days", pd.Series()).fillna(0).any()
+    has_handling_days = run["modes"]["handling_days"].fillna(0).any()
     text = [
         f"The most away at once, out and back, are {joined(peaks)}. "
         f"That is with {'their' if has_handling_days else 'no'} handling days. "
@@ -53,7 +53,7 @@ def _chart(away: pd.DataFrame) -> Figure:
             "scatter",
             away.index,
             away[asset],
-            name=label(f"{asset}s"),
+            name=label(plural(2, str(asset))),
             mode="lines",
             line=style | {"shape": "hvh"},
         )

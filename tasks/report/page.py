@@ -20,6 +20,7 @@ from tasks.studies.published import CITATION
 from warehouse.runs import records
 
 MOST_ROWS = 1000  # of a table on a page
+MOST_ROWS_IN_BLOCKS = 20_000  # of one that is printed whole
 
 
 @dataclass
@@ -80,6 +81,7 @@ def render(path: Path, page: Page) -> None:
         css_marking="".join(f"\\{ord(letter):06x}" for letter in page.marking),
         citation=CITATION,
         most_rows=MOST_ROWS,
+        most_rows_in_blocks=MOST_ROWS_IN_BLOCKS,
         calendar={"title": DAY, "day_0": page.day_0 and page.day_0.isoformat()},
         plotly=get_plotlyjs() if charts else "",
         world=(world / "countries-50m.json").read_text("utf-8") if has_map else "",

@@ -22,7 +22,7 @@ HEADINGS = {
 
 def is_weighted(run: StoredRun) -> bool:
     """Whether a day late weighs more for some cargo than for other."""
-    return "late_weight" in run["legs"] and bool(run["legs"]["late_weight"].notna().any())
+    return bool(run["legs"]["late_weight"].notna().any())
 
 
 def priority_grids(schedule: Schedule, title: str) -> Iterator[Grid]:

@@ -7,7 +7,7 @@ import pandas as pd
 from mncp.problem.changes.tables import Tables
 from mncp.problem.guards import REQUIREMENT_COLUMNS
 from mncp.questions.advice.changes import is_fixed
-from schemas.columns import TABLES
+from schemas.columns import ON_REQUEST, TABLES
 from schemas.settings import Settings
 from schemas.settings_file import FILE_NAME
 from schemas.toml_text import toml_line
@@ -40,7 +40,7 @@ def write_revised(
         "distances": tables.distances[~tables.distances["estimated"].astype(bool)],
         "capacities": accepted.tables.get("capacities", tables.capacities),
         "modes": tables.modes,
-        **{name: accepted.tables.get(name, pd.DataFrame()) for name in ("nodes", "alternates")},
+        **{name: accepted.tables.get(name, pd.DataFrame()) for name in ("nodes", *ON_REQUEST)},
     }
     texts = {f"{name}.csv": _as_csv(name, rows) for name, rows in frames.items() if len(rows)}
     texts[FILE_NAME] = _as_toml(settings, accepted)

@@ -30,7 +30,7 @@ NOTE = (
 
 def has_units(run: StoredRun) -> bool:
     """Whether any requirement belongs to a unit."""
-    return "unit" in run["requirements"] and bool(run["requirements"]["unit"].notna().any())
+    return bool(run["requirements"]["unit"].notna().any())
 
 
 def named_units(schedule: Schedule) -> pd.DataFrame:

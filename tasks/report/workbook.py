@@ -20,7 +20,7 @@ from tasks.report.prose_sheet import titled, write_prose
 from tasks.report.run_charts import horizon_of
 from tasks.report.sheets import DATE, Book
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Section, Summary
+from tasks.report.summary.parts import Section, Summary, plural
 from tasks.report.summary.run import heading_of
 from warehouse.runs import StoredRun
 from warehouse.schedules import of_need
@@ -119,7 +119,7 @@ def _plan(book: Book, run: StoredRun, best: str) -> None:
 
 
 def _fleet(book: Book, run: StoredRun, schedule: Schedule) -> None:
-    away = away_by_day(run, schedule).rename(columns=lambda asset: f"Away: {asset}s")
+    away = away_by_day(run, schedule).rename(columns=lambda asset: f"Away: {plural(2, asset)}")
     colours = cycle(style["color"] for style in PALETTE)
     _curves(book, "Fleet", away, Calendar.of(run), "Assets away, out and back", "Assets", colours)
 

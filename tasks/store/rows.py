@@ -17,6 +17,7 @@ from mncp.problem.changes.past import AMOUNTS, GONE_COLUMNS
 from mncp.problem.guards import REQUIREMENT_COLUMNS
 from mncp.problem.legs import LEG, is_sent
 from mncp.problem.parts import part_numbers
+from mncp.problem.resources import placed_roster
 from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.accept import Accepted
@@ -118,7 +119,10 @@ def problem_tables(accepted: Accepted) -> Tables:
     if "nodes" in accepted.tables:
         nodes = nodes.merge(accepted.tables["nodes"], how="left", on="node")
     as_accepted = accepted.tables.keys() & {"pool_members", "unplanned_passengers"}
-    return {name: accepted.tables[name] for name in as_accepted} | {
+    tables = {name: accepted.tables[name] for name in as_accepted}
+    if "roster" in accepted.tables:
+        tables["roster"] = placed_roster(accepted.tables["roster"], accepted.places)
+    return tables | {
         "requirements": problem.requirements.filter([*REQUIREMENT_COLUMNS, "row_number", *DETAILS]),
         "requirement_classes": _classes(problem.requirements),
         **_leg_tables(legs),

@@ -13,8 +13,9 @@ NODE_COLUMNS = {
     "requirements": ("port", "destination"),
     "capacities": ("node",),
     "alternates": ("port", "alternate_port"),
+    "roster": ("node",),
 }
-MODE_COLUMNS = {"modes": ("mode",), "distances": ("mode",), "capacities": ("mode",)}
+MODE_COLUMNS = dict.fromkeys(["modes", "distances", "capacities", "roster"], ("mode",))
 
 
 def unify_names(reading: Reading) -> None:

@@ -18,6 +18,7 @@ KEYS = {
     "duplicate_lane": ["port", "destination", "mode"],
     "duplicate_asset": ["mode"],
     "duplicate_node": ["node"],
+    "duplicate_team": ["team", "mode"],
     "capacity_overlap": ["node", "mode"],
 }
 
@@ -124,9 +125,10 @@ class _Explainer:
                     f"{record['mode']} is on rows {self._clashing(failure)}. Keep one, or name a "
                     "different asset on each, in a column headed asset.",
                 )
-            case "duplicate_node":
-                message = f"{record['node']} is on rows {self._clashing(failure)}. Keep one."
-                return _Blame("node", message)
+            case "duplicate_node" | "duplicate_team":
+                column = KEYS[failure.rule][0]
+                message = f"{record[column]} is on rows {self._clashing(failure)}. Keep one."
+                return _Blame(column, message)
             case "half_a_position":
                 blank = "latitude" if pd.isna(record["latitude"]) else "longitude"
                 message = "The node has only one of latitude and longitude. Give both or neither."

@@ -27,6 +27,7 @@ OTHER_SCHEMAS = {
     "capacities": tables.capacities,
     "nodes": tables.nodes,
     "alternates": tables.alternates,
+    "roster": tables.roster,
 }
 FARTHEST_DAY = 1_000_000  # from day 0
 

@@ -1,11 +1,14 @@
-"""Holds teams and fleets to a MIP of another form, in which teams flow between node-days.
+"""Holds teams and fleets to a MIP of another form, which has variables for each team.
 
 `python -m tests.mncp.plain_teams 500` tries that many cases, and counts what it has checked.
 """
 
 import random
 from collections import Counter, defaultdict
+from functools import partial
 from math import inf
+
+import pandas as pd
 
 import mncp
 from mncp.schedule.audit import faults_of
@@ -21,21 +24,24 @@ GOALS = {
     "fleet": "fleet_bound",
     "moves": "moves_bound",
 }
+# On the equator, where a degree is 69.1 miles. No cargo passes the last.
+LONGITUDES = dict(zip([*NODES, "base"], [0, 2, 5, 9, 12], strict=True))
 
 
 class Plain:
     """One mode, up to a last day. `goals` has each goal's factors, by variable."""
 
-    def __init__(self, case, scenario, mode, asked, last_day, caps):
+    def __init__(self, case, scenario, mode, asked, last_day, caps, most_teams):
+        """With no `most_teams`, each node gets whatever its limits allow."""
         self.case, self.scenario, self.mode, self.asked = case, scenario, mode, asked
         self.model, self.goals = Model(), {goal: {} for goal in GOALS}
-        self.days = range(case.as_of or 0, last_day + 1)
+        self.days = range(-asked["min_stay"] if case.as_of is None else case.as_of, last_day + 1)
         self.handled, self.away = defaultdict(dict), defaultdict(dict)
         self.on_the_road, self.away_already = Counter(), Counter()
         for leg in case.legs(scenario):
             if leg.mode == mode:
                 self.add_leg(leg, caps.get((leg.name, leg.asset), inf))
-        self.add_nodes(self.add_teams() if mode in asked["rate"] else None)
+        self.add_nodes(None if most_teams is None else self.add_teams(most_teams))
         self.add_fleets()
 
     def add_leg(self, leg, cap):
@@ -57,25 +63,53 @@ class Plain:
                 self.away[leg.asset, away][loads] = 1
         self.model.row(every_day, least=leg.loads, most=leg.loads)
 
-    def add_teams(self):
-        """A team that leaves a node joins a pool, from which any node may take it in time."""
-        model, lost = self.model, self.asked["move_days"]
-        there, pool, leaving = {}, {}, {}
-        for node in NODES:
-            start = model.variable(0)
-            self.goals["teams"][start] = 1
-            for day in self.days:
-                there[node, day], come, go = (model.variable(0) for _ in range(3))
-                before = there.get((node, day - 1), start)
-                model.row({there[node, day]: 1, before: -1, come: -1, go: 1}, least=0, most=0)
-                model.row({go: 1, before: -1}, most=0)
-                self.goals["moves"][come] = 1
-                pool[come], leaving[go] = day, day + lost
-        for day in self.days:
-            taken = {come: 1 for come, when in pool.items() if when <= day}
-            model.row(taken | {go: -1 for go, when in leaving.items() if when <= day}, most=0)
-        model.row(self.goals["teams"], most=self.asked["teams"].get(self.mode, inf))
+    def days_lost(self, origin, node):
+        miles = 69.09 * abs(LONGITUDES[origin] - LONGITUDES[node])
+        on_the_way = int(miles // (self.asked["miles_per_day"] or inf))
+        return 0 if origin == node else self.asked["move_days"] + on_the_way
+
+    def add_teams(self, most):
+        """The roster's teams, and others up to the count. Returns who is at each node and day."""
+        there = defaultdict(list)
+        listed = records(self.asked["roster"].query("mode == @self.mode"))
+        others = min(
+            most, max(self.asked["teams"].get(self.mode, 0 if listed else inf) - len(listed), 0)
+        )
+        for team in listed + others * [None]:
+            for key, variable in self.add_team(team).items():
+                there[key].append(variable)
         return there
+
+    def add_team(self, listed):
+        model, days = self.model, self.days
+        is_used = model.variable(0, 1)
+        self.goals["teams"][is_used] = 1
+        at = {(node, day): model.variable(0, 1) for node in NODES for day in days}
+        firsts = {}
+        for (node, day), here in at.items():
+            comes = model.variable(0, 1)
+            self.goals["moves"][comes] = 1
+            before = {at[node, day - 1]: 1} if day > days[0] else {}
+            model.row({comes: 1, here: -1} | before, least=0)
+            for later in range(day, min(day + self.asked["min_stay"], days[-1] + 1)):
+                model.row({at[node, later]: 1, comes: -1}, least=0)
+            for ago in range(1, day - days[0] + 1):
+                if far := [n for n in NODES if self.days_lost(n, node) >= ago]:
+                    model.row({here: 1} | {at[n, day - ago]: 1 for n in far}, most=1)
+            if listed is None or listed["node"] == node:  # then its first stay is no move
+                firsts[first := model.variable(0, 1)] = day
+                self.goals["moves"][first] = -1
+                model.row({first: 1, comes: -1}, most=0)
+            if listed is not None:
+                starts = [listed["available_day"], self.case.as_of]
+                free = max((start for start in starts if start is not None), default=-inf)
+                if day < free + self.days_lost(listed["node"], node):
+                    model.row({here: 1}, most=0)
+        model.row(dict.fromkeys(firsts, 1) | {is_used: -1}, most=0)
+        for day in days:
+            not_yet = {first: 1 for first, when in firsts.items() if when > day}
+            model.row({at[node, day]: 1 for node in NODES} | not_yet | {is_used: -1}, most=0)
+        return at
 
     def add_nodes(self, there):
         for node in NODES:
@@ -84,8 +118,8 @@ class Plain:
                 capacity -= self.on_the_road[node, day]
                 loads = self.handled[node, day]
                 self.model.row(loads, most=max(capacity + limit, 0))
-                if there:
-                    teams = {there[node, day]: -self.asked["rate"][self.mode]}
+                if there is not None:
+                    teams = dict.fromkeys(there[node, day], -self.asked["rate"][self.mode])
                     self.model.row(loads | teams, most=capacity)
 
     def add_fleets(self):
@@ -111,8 +145,17 @@ class Plain:
 def drawn_means(rng, case):
     rate = {mode: rng.choice([1, 1, 2, 3]) for mode in case.modes if rng.random() < 0.85}
     names = sorted({name for mode, asset, *_ in case.fleet for name in (mode, asset)})
+    roster = [
+        (f"{mode} {number}", mode, rng.choice(list(LONGITUDES)), rng.choice([None, 0, 1, 4]))
+        for mode in rate
+        for number in range(rng.choice([0, 0, 1, 2]))
+    ]
     return {
         "rate": rate,
+        "miles_per_day": rng.choice([None, 250, 400]),
+        "min_stay": rng.choice([1, 1, 2, 4]),
+        "nodes": pd.DataFrame(LONGITUDES.items(), columns=["node", "longitude"]).assign(latitude=0),
+        "roster": pd.DataFrame(roster, columns=["team", "mode", "node", "available_day"]),
         "move_days": rng.choice([0, 1, 2, 3]),
         "teams": {mode: rng.choice([0, 1, 1, 2]) for mode in rate if rng.random() < 0.5},
         "fleet": {name: rng.randint(2, 6) for name in names if rng.random() < 0.25},
@@ -146,24 +189,26 @@ def check_case(seed):
     for totals in records(found.resource_totals):
         mode = totals["mode"]
         assert list(figure_faults(totals, found.schedule)) == []
-        last_day = (totals["last_day"] or 60) + 12
+        plain = partial(Plain, case, scenario, mode, asked, (totals["last_day"] or 40) + 8)
+        given = totals["teams_given"]
         if totals["loads_unhandled"]:
             counts["too few teams for what is on the road"] += 1
         elif totals["fleet"] is None:
-            assert Plain(case, scenario, mode, asked, last_day, {}).least("fleet") is None
+            assert plain({}, given).least("fleet") is None
             counts[f"no plan: {totals['status']}"] += 1
         elif totals["loads_beyond_cap"]:
-            assert Plain(case, scenario, mode, asked, last_day, caps).least("fleet") is None
+            assert plain(caps, given).least("fleet") is None
             counts["the cap cannot be kept"] += 1
         else:
-            check_goals(Plain(case, scenario, mode, asked, last_day, caps), totals, counts)
+            check_goals(plain(caps, given), plain(caps, totals["teams"]), totals, counts)
     return counts
 
 
-def check_goals(plain, totals, counts):
+def check_goals(with_all_teams, plain, totals, counts):
+    """After lateness, no more teams are of use than the plan has."""
     for goal, bound in GOALS.items():
         if totals[goal] is not None:
-            least = plain.least(goal)
+            least = (with_all_teams if goal == "weighted_lateness" else plain).least(goal)
             assert totals[bound] - CLOSE <= least <= totals[goal] + CLOSE, goal
             outcome = "proven" if totals[bound] == totals[goal] else "least, unproven"
             counts[f"{goal}: {outcome if totals[goal] < least + CLOSE else 'not least'}"] += 1

@@ -175,7 +175,6 @@ def test_a_bound_above_a_plans_cost_is_an_error_beyond_rounding(monkeypatch):
     [
         ("mncp.methods.leveling.stages.rounded_up", mncp.solve),
         ("mncp.questions.budgets.method.proven_bound", lambda p: mncp.budget(p, {"road": 2})),
-        ("mncp.questions.teams.bounds.Bounds._by_prices", lambda p: mncp.resources(p)),
     ],
 )
 def test_so_it_is_in_every_other_solver(bound, ask, monkeypatch):
@@ -184,3 +183,9 @@ def test_so_it_is_in_every_other_solver(bound, ask, monkeypatch):
     monkeypatch.setattr(bound, lambda *_: 999)
     with pytest.raises(mncp.SolverError, match="bound of 999"):
         ask(problem)
+
+
+def test_so_it_is_for_teams(monkeypatch):
+    monkeypatch.setattr("mncp.questions.teams.method.prove", lambda *_: (None, 999))
+    with pytest.raises(mncp.SolverError, match="bound of 999"):
+        mncp.resources(trucks(SIX_IN_THREE_DAYS))

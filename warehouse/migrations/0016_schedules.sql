@@ -37,6 +37,24 @@ CREATE TABLE unplanned_passengers ( --: The people who are in no schedule and no
     passengers BIGINT NOT NULL --: How many they are
 );
 
+-- Teams that travel, stay, and have names.
+
+ALTER TABLE resource_totals ADD COLUMN miles_per_day DOUBLE; --: A move loses a day more for each whole one of great circle
+ALTER TABLE resource_totals ADD COLUMN min_stay INTEGER; --: No stay has fewer days
+ALTER TABLE team_stays ADD COLUMN team_name VARCHAR; --: Its name in the roster, or else Team and its number
+ALTER TABLE team_stays ADD COLUMN travel_days INTEGER; --: The days that it loses on its way there
+ALTER TABLE team_stays ADD COLUMN loads BIGINT; --: Those that it is there to handle, above the node's capacity
+
+CREATE TABLE roster ( --: The teams that there are, as given
+    run_id VARCHAR NOT NULL, --: The run
+    team VARCHAR NOT NULL, --: Its name, as in team_stays.team_name
+    mode VARCHAR NOT NULL, --: The mode
+    node VARCHAR NOT NULL, --: Where it is
+    available_day INTEGER, --: The first day on which it can work there, or leave. Null for any
+    latitude DOUBLE, --: Of that node, through which no cargo need pass
+    longitude DOUBLE --: Likewise
+);
+
 -- A row for each schedule and mode of its cargo. `legs_run` is the run whose legs it carries.
 CREATE MACRO schedule_modes() AS TABLE
 SELECT s.run_id, s.method AS schedule, 'method' AS kind, s.method AS name, 0::BIGINT AS budget,

@@ -1,46 +1,30 @@
-"""Whole loads within the teams and the vehicles, from the loads that a relaxation wants."""
+"""Whole loads within the teams and the vehicles, from those that are wanted."""
 
 import numpy as np
 
 from mncp.problem.network import NO_LIMIT
-from mncp.problem.open_network import NO_ROWS, Plan
-from mncp.problem.resources import for_days
-from mncp.questions.teams.mode_problem import ModeProblem
-from mncp.questions.teams.rosters import taken_up_by_node
-from mncp.schedule.dispatch import Pool, dispatch
+from mncp.problem.open_network import Plan
+from mncp.questions.teams.mode_problem import ModeProblem, TeamPlan
+from mncp.schedule.dispatch import Pool, dispatch_with
 from mncp.support.arrays import Floats, Ints
 
-WHOLE = 1e-4  # a number this near to a whole one is taken for it
 
+def dispatched(problem: ModeProblem, fleet: Ints, wanted: TeamPlan) -> TeamPlan | None:
+    """What fits of the wanted loads leaves on its own day, and the rest when there is room.
 
-def dispatch_within(
-    problem: ModeProblem, fleet: Ints, wanted: Plan = NO_ROWS, placed: Ints | None = None
-) -> Plan | None:
-    """The plan, or None if some load never finds room.
-
-    What fits of `wanted` leaves on its own day, with the teams that are `placed` by node and day.
+    Teams go on from the wanted tours, which have a row for each. None if some load never can go.
     """
-    needed = problem.teams_needed(NO_ROWS)
-    days = max(needed.shape[1], 0 if placed is None else placed.shape[1]) + problem.teams.move_days
-    needed = for_days(needed, days)
-    if placed is not None:
-        needed = np.maximum(needed, for_days(placed, days))
-    pool = Pool(
-        problem.teams, taken_up_by_node(needed, problem.teams.move_days), problem.vehicles, fleet
-    )
-    unlimited = np.full(problem.network.node_count, NO_LIMIT)
-    plan, left_behind = dispatch(problem.network, unlimited, wanted, pool=pool)
-    return None if left_behind.any() else plan
+    pool = Pool(problem.teams, wanted.tours, problem.vehicles, fleet)
+    found = dispatch_with(problem.network, pool, problem.network.heaviest_first(wanted.loads))
+    return None if found is None else TeamPlan(*found)
 
 
-def rounded_loads(leg: Ints, day: Ints, loads: Floats) -> Plan:
-    """Rows to be wanted: the whole loads, and then one for each fraction, the largest first."""
-    whole = np.floor(loads + WHOLE).astype(np.int64)
-    fraction = loads - whole
-    with_whole = np.flatnonzero(whole > 0)
-    with_fraction = np.argsort(-fraction, kind="stable")[: np.count_nonzero(fraction > WHOLE)]
-    rows = np.append(with_whole, with_fraction)
-    return Plan(leg[rows], day[rows], np.append(whole[with_whole], np.ones_like(with_fraction)))
+def rounded_loads(leg: Ints, day: Ints, loads: Floats, rng: np.random.Generator) -> Plan:
+    """Running totals, not days, are rounded, so that a leg still sends exactly its loads."""
+    offset = rng.uniform(0.01, 0.99, leg.max() + 1)[leg]
+    so_far = loads.cumsum()
+    whole = (np.floor(so_far + offset) - np.floor(so_far - loads + offset)).astype(np.int64)
+    return Plan(leg[whole > 0], day[whole > 0], whole[whole > 0])
 
 
 def fleet_to_try(problem: ModeProblem, wanted: Floats | Ints) -> Ints:
@@ -48,7 +32,19 @@ def fleet_to_try(problem: ModeProblem, wanted: Floats | Ints) -> Ints:
     vehicles = problem.vehicles
     if vehicles.most.sum() <= vehicles.most_in_all or vehicles.most_in_all == NO_LIMIT:
         return vehicles.most
-    fleet = vehicles.least.copy()
-    for _ in range(vehicles.most_in_all - int(fleet.sum())):
-        fleet[np.argmax(np.where(fleet < vehicles.most, wanted / fleet, -1))] += 1
+    most = np.minimum(vehicles.most, vehicles.most_in_all)
+    sizes = np.maximum(wanted, 1e-6)
+
+    def shared(scale: float) -> Ints:
+        return np.asarray(np.floor(scale * sizes).clip(vehicles.least, most), np.int64)
+
+    low, high = 0.0, float(vehicles.most_in_all / sizes.min())
+    for _ in range(100):
+        middle = (low + high) / 2
+        low, high = (
+            (middle, high) if shared(middle).sum() <= vehicles.most_in_all else (low, middle)
+        )
+    fleet = shared(low)
+    # Kinds that are wanted alike would each have had one more, and not all can.
+    fleet[np.flatnonzero(shared(high) > fleet)[: vehicles.most_in_all - fleet.sum()]] += 1
     return fleet

@@ -1,35 +1,22 @@
 """The order of the stages that find one mode's teams and fleet, and when each stops."""
 
-from math import ceil
+from math import ceil, floor
 
 import numpy as np
 
 from mncp.methods.leveling import Effort
 from mncp.problem.network import NO_LIMIT
 from mncp.problem.open_network import NO_ROWS, Plan
-from mncp.questions.teams.bounds import Bounds
-from mncp.questions.teams.dispatch import dispatch_within, fleet_to_try
-from mncp.questions.teams.mode_problem import Goal, ModeProblem
-from mncp.questions.teams.model import TeamModel
-from mncp.questions.teams.polish import Polisher
-from mncp.questions.teams.relaxation import Relaxation, Weights
-from mncp.questions.teams.relaxing import least_lateness, on_time_relaxation
-from mncp.questions.teams.rounding import SLIVER, dive, on_time_plan, plan_near, teams_by_tours
-from mncp.questions.teams.spans import Span
-from mncp.support.arrays import Ints
+from mncp.questions.teams.bounds import Relaxed, last_days, prove, relax
+from mncp.questions.teams.dispatch import dispatched, fleet_to_try, rounded_loads
+from mncp.questions.teams.mode_problem import Goal, ModeProblem, TeamPlan
+from mncp.questions.teams.params import PARAMS
+from mncp.questions.teams.search import Search
+from mncp.questions.teams.stays import tidied, with_fewer_teams
+from mncp.schedule.objective import checked_bound
+from mncp.support.arrays import Floats, Ints
 
-# By goal: its part of the time that is left, the gap at which it stops, and its simplex iterations.
-TIME_SHARES = (0.75, 0.7, 0.6, 0.9)
-GOOD_ENOUGH = (0.005, 0, 0.01, 0)
-WORK = (400_000, 150_000, 8_000, 12_000)
-WIDE_GAP = 0.05  # of lateness, beyond which the teams are worth placing with more care
-VERY_WIDE_GAP = 0.6  # beyond which they are so badly placed that the loads are not worth more care
-GREAT_LOSS = 0.02  # of lateness, in rounding
-# In vehicles. They keep a relaxation from using teams where none is needed.
-DAY_COST_IN_VEHICLES, STAY_COST_IN_VEHICLES = 0.003, 0.05
-# The most departures that each kind of solve is tried on.
-MOST_FOR_A_PROOF, MOST_FOR_SIMPLEX, MOST_FOR_A_DIVE = 700, 20_000, 40_000
-PROOF_NODES = 2000
+MARGIN = 1e-5  # for a solver's tolerance
 
 
 class ResourceSearch:
@@ -37,203 +24,285 @@ class ResourceSearch:
 
     def __init__(self, problem: ModeProblem, effort: Effort) -> None:
         self.problem, self.effort = problem, effort
-        self.plan = NO_ROWS
+        self.clock, self.rng = effort.clock, np.random.default_rng(effort.seed)
+        self.plan = TeamPlan()
         self.standing: tuple[float, ...] = (np.inf,) * len(Goal)
-        self.bounds = Bounds(problem)
         self.cut_short = False
+        self.worth_of_a_team = self.worth_of_a_vehicle = 0.0  # in lateness
+        # Each bound, with the values of the goals before it for which it was proven.
+        self._bounds: list[tuple[tuple[float, ...], float]] = []
+        self._relaxed: Relaxed | None = None  # of lateness
+        vehicles = problem.vehicles
+        self._fleet = fleet_to_try(
+            problem, np.bincount(vehicles.kind, problem.network.loads, len(vehicles.most))
+        )
 
     def run(self, start: Plan) -> None:
         """Take the goals in order. `start` is any plan, which need not keep within the counts."""
         self._find_any_plan(start)
-        if self.plan.is_empty:
+        if self.plan.loads.is_empty:
             return
-        whole_clock = self.effort.clock
-        stages = self._least_lateness, self._fewest_teams, self._least_fleet, self._fewest_stays
+        stages = self._least_lateness, self._fewest_teams, self._least_fleet, self._fewest_moves
         for goal, stage in zip(Goal, stages, strict=True):
-            self.effort = self.effort._replace(clock=whole_clock.share(TIME_SHARES[goal]))
-            is_proven = self._prove(goal)
-            if not is_proven and not self._is_done(goal):
-                stage()
-                self._prove(goal)  # a better plan leaves fewer days to search
-            self.cut_short |= not self.effort.clock.left
+            self.clock = self.effort.clock.share(PARAMS.time_shares[goal])
+            for step in (self._prove, stage, self._prove):  # a better plan makes a smaller model
+                if self.standing[goal] > self.bound(goal):
+                    step(goal)
+            self.cut_short |= not self.clock.left
 
     def bound(self, goal: Goal) -> float:
         """No plan that is as good at the goals before it does better at this one."""
-        return self.bounds.of(goal, self.standing)
+        value = self.standing[goal]
+        bound = float(self.problem.vehicles.least.sum()) if goal == Goal.FLEET else 0.0
+        for held, proven in self._bounds:
+            if len(held) == goal and all(np.less_equal(self.standing[:goal], held)):
+                bound = max(bound, proven)
+        bound = checked_bound(bound, value)
+        if goal == Goal.LATENESS and (self.problem.network.weight % 1).any():
+            return value if bound + MARGIN >= value else floor(bound * 100) / 100
+        return ceil(bound - MARGIN)
 
     def _find_any_plan(self, start: Plan) -> None:
-        problem, network, vehicles = self.problem, self.problem.network, self.problem.vehicles
-        fleet = fleet_to_try(problem, np.bincount(vehicles.kind, network.loads, len(vehicles.most)))
-        self._offer(dispatch_within(problem, fleet))
-        if not start.is_empty:
-            self._offer(dispatch_within(problem, fleet, start, problem.teams_needed(start)))
-        if self.plan.is_empty:  # where nodes shut for good, the order of the legs can matter
-            one_by_one = network.loads.sum() * (problem.teams.move_days + vehicles.trip_days.max())
-            last_day = max(network.capacity.shape[1], network.start.max()) + one_by_one
-            last = np.full_like(network.due, last_day)
-            if self._departures(last) <= MOST_FOR_SIMPLEX:
-                model = TeamModel(problem, last, self.effort)
-                self._offer(model.prove(Goal.LATENESS, NO_ROWS, PROOF_NODES)[0])
-
-    def _least_lateness(self) -> None:
-        problem, clock = self.problem, self.effort.clock
-        has_few_teams = problem.teams.most < NO_LIMIT
-        relaxed = least_lateness(
-            problem if has_few_teams else problem.without_teams(), self.plan, clock
-        )
-        self.bounds.add_prices(relaxed.prices, Goal.LATENESS)
-        self._make_whole(relaxed, teams_by_tours(relaxed) if has_few_teams else None)
-        if has_few_teams and self._gap > WIDE_GAP and len(relaxed.leg) <= MOST_FOR_A_DIVE:
-            self._make_whole(relaxed, dive(relaxed, clock))
-        self._polish(Goal.LATENESS, share_of_work=min(self._gap / (5 * WIDE_GAP), 1))
-
-    def _make_whole(self, relaxed: Relaxation, placed: Ints | None) -> None:
-        """Whole loads, within the teams that are placed if there is a count of them."""
+        """Loads go first, and teams follow. If those are too few, the loads wait for them."""
         problem = self.problem
-        if placed is not None:
-            relaxed = least_lateness(problem.with_teams_placed(placed), relaxed, self.effort.clock)
-        self._offer(plan_near(problem, relaxed, placed))
-        # Rounding costs little as a rule, but much where little is late.
-        loss = self.standing[Goal.LATENESS] - relaxed.objective
-        is_worth_it = self._gap > GOOD_ENOUGH[0] and (placed is None or self._gap < VERY_WIDE_GAP)
-        if (
-            is_worth_it
-            and loss > GREAT_LOSS * relaxed.objective
-            and len(relaxed.leg) <= MOST_FOR_SIMPLEX
-        ):
-            self._offer(TeamModel(relaxed.problem, relaxed.last, self.effort).rounded_plan())
-
-    def _fewest_teams(self) -> None:
-        """The fleet is made least here too, since it is easier to mend teams than a fleet."""
-        if (
-            self.bounds.worth_of_a_team >= 1
-            and self.standing[Goal.TEAMS] == self.problem.teams.most
-        ):
-            return  # one fewer would make more cargo late
-        if span := Span.on_time(self.problem, self.plan):
-            count = self._count_to_aim_for(span)
-            any_teams = self.problem._replace(teams=self.problem.teams._replace(most=NO_LIMIT))
-            if plan := self._with_least_fleet(span, count):
-                plan = Polisher(any_teams, plan, self.effort, WORK[Goal.TEAMS]).lower(
-                    Goal.TEAMS, count
-                )
+        for wanted in (start, NO_ROWS)[start.is_empty :]:
+            if free := dispatched(problem.without_teams(), self._fleet, TeamPlan(wanted)):
+                search = self._with_teams(free.loads)
+                plan = search.plan
                 self._offer(plan)
-                if plan is self.plan:
-                    return
-        self._polish(Goal.TEAMS)
+                if not search.fits:
+                    nowhere = TeamPlan(tours=TeamPlan().tours.with_teams(problem.teams.most))
+                    self._offer(dispatched(problem, self._fleet, plan))
+                    self._offer(dispatched(problem, self._fleet, nowhere))
+            if self.standing[Goal.LATENESS] == 0:
+                return
+        if self.plan.loads.is_empty:  # where nodes shut for good, the order of the legs can matter
+            self._offer(prove(problem, None, (), self.clock, self.effort.seed)[0])
 
-    def _count_to_aim_for(self, span: Span) -> float:
-        """The bound on teams, or what the relaxation needs if the late loads stay as they are."""
-        count, busiest = 0, int(self.problem.busy(self.plan).argmax())
-        if (
-            self.standing[Goal.LATENESS]
-            or self._departures(self.problem.network.due) > MOST_FOR_SIMPLEX
-        ):
-            weights = Weights(teams=(0, self.standing[Goal.TEAMS]), team_cost=1)
-            least = on_time_relaxation(span, weights, self.effort.clock)
-            self.bounds.add_prices(least.prices, Goal.TEAMS)
-            count, busiest = (
-                ceil(least.count - SLIVER),
-                int(least.prices.teams.sum(axis=0).argmax()),
+    def _with_teams(self, loads: Plan) -> Search:
+        """With as many teams as these loads need, or else all that there are."""
+        search = Search(self.problem, TeamPlan(loads), self._fleet, self.rng)
+        if self.problem.teams.rate:
+            search.add_teams(self.problem.teams.most)
+        return search
+
+    def _least_lateness(self, goal: Goal) -> None:
+        """First as if there were teams enough. Often those that there are can then do as well."""
+        problem, free = self.problem, self.problem.without_teams()
+        loads = self._lower_lateness(free).loads
+        if not loads.is_empty:
+            search = self._with_teams(loads)
+            search.run(PARAMS.fitting, PARAMS.patience[Goal.TEAMS], self.clock)
+            self._offer(search.plan)
+        is_short = problem.teams.rate and self.standing[goal] > free.lateness(TeamPlan(loads))
+        if is_short and not self._is_done(goal, self.standing[goal]):
+            self._offer(self._lower_lateness(problem))
+        if self._relaxed is not None:
+            self._bound_counts(self._relaxed.bound)
+
+    def _bound_counts(self, least_lateness: float) -> None:
+        """Each one fewer adds its worth to that bound. Above the plan's lateness, it is too few."""
+        teams, vehicles = self.problem.teams, self.problem.vehicles
+        lateness = self.standing[Goal.LATENESS]
+        slack = lateness - least_lateness + MARGIN
+        if self.worth_of_a_team > MARGIN and not len(teams.home):
+            self._bounds.append(((lateness,), teams.most - slack / self.worth_of_a_team))
+        most = min(vehicles.most[0], vehicles.most_in_all)
+        is_one_count = len(vehicles.most) == 1 and most <= self.problem.network.loads.sum()
+        if self.worth_of_a_vehicle > MARGIN and is_one_count:
+            self._bounds.append(((lateness, np.inf), most - slack / self.worth_of_a_vehicle))
+
+    def _lower_lateness(self, problem: ModeProblem) -> TeamPlan:
+        """From the relaxation, made whole. Then span by span."""
+        has_teams = problem.teams.rate > 0
+        best = self.plan if has_teams else TeamPlan(self.plan.loads)
+        # With teams it is no less late, so it needs the windows that it needed without them.
+        last = self._relaxed.model.last if self._relaxed else last_days(problem, ())
+        relaxed = relax(problem, last, (), self.clock.share(0.5), problem.teams.most)
+        self._relaxed = relaxed = relaxed or self._relaxed
+        prices = None
+        if relaxed is not None:
+            self._take_lateness(relaxed)
+            prices, model = relaxed.prices, relaxed.model
+            wanted = TeamPlan(rounded_loads(model.leg, model.day, relaxed.loads, self.rng))
+            if has_teams:
+                wanted = self._with_teams(wanted.loads).plan
+            best = self._better(problem, best, self._mended(problem, wanted))
+            replanned, _ = self._less_late(problem, wanted, 0, NO_LIMIT, prices)
+            best = self._better(problem, best, replanned)
+        return self._lower_sum(problem, Goal.LATENESS, best, prices)
+
+    def _take_lateness(self, relaxed: Relaxed) -> None:
+        model, nodes = relaxed.model, self.problem.network.node_count
+        self._bounds.append(((), relaxed.bound))
+        self.worth_of_a_team = relaxed.worth_of_a_team
+        self.worth_of_a_vehicle = float(relaxed.prices[:, nodes:].sum(axis=0).max())
+        if len(model.fleet):
+            self._fleet = fleet_to_try(
+                self.problem, relaxed.values[model.fleet] + self.problem.vehicles.least
             )
-        self._bound_by_simplex(busiest)
-        return max(self.bound(Goal.TEAMS), count)
 
-    def _with_least_fleet(self, span: Span, count: float) -> Plan | None:
-        """A plan from the relaxation with so many teams. Made whole, it may need more."""
-        weights = Weights(
-            (count, count),
-            vehicle_cost=1,
-            team_day_cost=DAY_COST_IN_VEHICLES,
-            stay_cost=STAY_COST_IN_VEHICLES,
+    def _lower_sum(
+        self, problem: ModeProblem, goal: Goal, best: TeamPlan, prices: Floats | None
+    ) -> TeamPlan:
+        """Lateness and moves add up over the days. Plan a span again, near where they are high."""
+        value, in_vain = problem.standing(best)[goal], 0
+        patience = PARAMS.patience[goal] if problem.teams.rate else PARAMS.patience[Goal.FLEET]
+        while in_vain < patience and not self._is_done(goal, value):
+            if goal == Goal.LATENESS:
+                leg, day, loads = best.loads
+                span = self._span_near(np.bincount(day, loads * problem.late_costs(leg, day)))
+                plan, rounds = self._less_late(problem, best, *span, prices)
+            else:
+                span = self._span_near(problem.moves_by_day(best.tours))
+                plan, rounds = self._with_fewer_moves(best, *span)
+            best = self._better(problem, best, plan, goal)
+            before, value = value, problem.standing(best)[goal]
+            in_vain += max(rounds, PARAMS.span_rounds // 4)
+            if value < before * (1 - 1e-3):
+                in_vain = 0
+        return best
+
+    def _span_near(self, by_day: Floats | Ints) -> tuple[int, int]:
+        """Its first day and its end. The more a day has, the likelier it is to be within it."""
+        chances = by_day + 1e-9
+        days = int(PARAMS.span_days * self.rng.uniform(0.5, 1.5))
+        day = self.rng.choice(len(chances), p=chances / chances.sum())
+        first = int(day - days * self.rng.uniform(0.3, 0.9))
+        return max(first, 0), first + days
+
+    def _with_fewer_moves(self, plan: TeamPlan, first: int, end: int) -> tuple[TeamPlan, int]:
+        """With a span of days planned again, and the rounds that this took. It may not fit."""
+        search = Search(self.problem, plan, self.problem.fleet(plan.loads), self.rng)
+        legs = search.loosen(first, end, PARAMS.low_weight_in_moves)
+        search.run(PARAMS.lowering_moves, 2 * PARAMS.span_rounds, self.clock, legs)
+        return search.plan, search.rounds
+
+    def _less_late(
+        self, problem: ModeProblem, plan: TeamPlan, first: int, end: int, prices: Floats | None
+    ) -> tuple[TeamPlan | None, int]:
+        """Likewise. What does not fit is dispatched."""
+        if problem.teams.rate:
+            plan = plan._replace(tours=plan.tours.with_teams(self._teams_of_use))
+        search = Search(problem, plan, self._fleet, self.rng, PARAMS.spare_late_days)
+        weight = PARAMS.low_weight * float(np.median(problem.network.weight))
+        legs = search.loosen(first, end, weight, prices)
+        search.run(PARAMS.lowering_lateness, PARAMS.span_rounds, self.clock, legs)
+        return self._mended(problem, search.plan), search.rounds
+
+    @property
+    def _teams_of_use(self) -> int:
+        """All that there are, unless even two for each load would be fewer."""
+        return int(min(self.problem.teams.most, 2 * self.problem.network.loads.sum()))
+
+    def _mended(self, problem: ModeProblem, plan: TeamPlan) -> TeamPlan | None:
+        return plan if problem.allows(plan) else dispatched(problem, self._fleet, plan)
+
+    @staticmethod
+    def _better(
+        problem: ModeProblem, best: TeamPlan, plan: TeamPlan | None, goal: Goal = Goal.LATENESS
+    ) -> TeamPlan:
+        """The new plan wins a tie, so that the search moves on."""
+        if plan is None or not problem.allows(plan):
+            return best
+        return (
+            plan
+            if problem.standing(plan)[: goal + 1] <= problem.standing(best)[: goal + 1]
+            else best
         )
-        plan = on_time_plan(on_time_relaxation(span, weights, self.effort.clock))
-        if plan is None:  # within tight limits, it takes a search to bring all on time
-            return self._least_fleet_by_simplex(span, span.problem.without_teams())
-        return span.joined(plan)
 
-    def _least_fleet(self) -> None:
-        teams = int(self.standing[Goal.TEAMS])
-        problem = self.problem._replace(teams=self.problem.teams._replace(most=teams))
-        if span := Span.on_time(problem, self.plan):
-            clock = self.effort.clock
-            relaxed = on_time_relaxation(span, Weights((teams, teams), vehicle_cost=1), clock)
-            self.bounds.add_prices(relaxed.prices, Goal.FLEET)
-            if not problem.teams.rate and (plan := on_time_plan(relaxed)):
-                self._offer(span.joined(plan))
-            near_enough = (1 + 2 * GOOD_ENOUGH[Goal.FLEET]) * relaxed.fleet.sum()
-            if self.standing[Goal.FLEET] > near_enough:
-                placed = span.problem.with_teams_placed(problem.teams_present(self.plan))
-                self._offer(self._least_fleet_by_simplex(span, placed))
-            if self.standing[Goal.FLEET] > near_enough and teams:
-                self._use_idle_days(span, relaxed)
-        self._polish(Goal.FLEET)
+    def _fewest_teams(self, goal: Goal) -> None:
+        """Halve the range between the plan's count and one that has failed."""
+        failed, hardest = max(self.bound(goal) - 1, self.standing[goal] // 4), None
+        while not self._is_done(goal, self.standing[goal]):
+            step = int(max((self.standing[goal] - failed) // 2, 1))
+            count = int(self.standing[goal]) - step
+            fewer = with_fewer_teams(self.problem, self.plan, count)
+            search = Search(self.problem, fewer, self._fleet, self.rng)
+            self._try_to_fit(search, is_last=step == 1)
+            if self._offer(search.plan) and self.standing[goal] <= count:
+                continue
+            if hardest is None or abs(hardest - search.hardest_day) > PARAMS.span_days / 3:
+                hardest = search.hardest_day
+                self._bound_near(self.problem, goal, hardest)
+            failed = max(count, self.bound(goal) - 1)
+            if step == 1:
+                break
 
-    def _use_idle_days(self, span: Span, relaxed: Relaxation) -> None:
-        """Send teams that are not needed to where they save vehicles. That costs moves."""
-        if len(relaxed.leg) <= MOST_FOR_A_DIVE:
-            placed = dive(relaxed, self.effort.clock, self.problem.teams_needed(self.plan))
-            self._offer(self._least_fleet_by_simplex(span, span.problem.with_teams_placed(placed)))
+    def _try_to_fit(self, search: Search, is_last: bool) -> None:
+        """Unless it is the last try, give up as soon as the overload stops falling."""
+        before = np.inf
+        while search.rounds < PARAMS.patience[Goal.TEAMS] and self.clock.left:
+            if search.run(PARAMS.fitting, PARAMS.try_rounds, self.clock):
+                return
+            if not is_last and search.overload > max(0.8 * before, 3 * self.problem.teams.rate):
+                return
+            before = search.overload
 
-    def _least_fleet_by_simplex(self, span: Span, problem: ModeProblem) -> Plan | None:
-        if (problem.network.due - problem.network.start + 1).sum() > MOST_FOR_A_DIVE:
-            return None
-        model = TeamModel(problem, problem.network.due, self.effort)
-        model.aim_at(Goal.FLEET)
-        plan = model.rounded_plan()
-        return None if plan is None else span.joined(plan)
+    def _least_fleet(self, goal: Goal) -> None:
+        """Likewise for each kind of asset. The first try is all that is good enough."""
+        problem = self.problem
+        away = problem.away(self.plan.loads, problem.days_of(self.plan.loads))
+        self._bound_near(problem.without_teams(), goal, int(away.sum(axis=0).argmax()))
+        for kind, least in enumerate(problem.vehicles.least):
+            step = ceil(away[kind].max() / 4)
+            while step > 0 and not self._is_done(goal, self.standing[goal]):
+                fleet = problem.fleet(self.plan.loads)
+                step = int(min(step, fleet[kind] - least, self.standing[goal] - self._enough(goal)))
+                fleet[kind] -= step
+                search = Search(problem, self.plan, fleet, self.rng)
+                if not search.run(
+                    PARAMS.fitting_fleet, PARAMS.patience[goal], self.clock.share(0.6)
+                ):
+                    step //= 2  # the same search is nearer to that than a new one would be
+                    search.add_vehicles(kind, step)
+                    search.run(PARAMS.fitting_fleet, PARAMS.span_rounds, self.clock)
+                self._offer(search.plan)
 
-    def _fewest_stays(self) -> None:
-        self._polish(Goal.STAYS)
+    def _fewest_moves(self, goal: Goal) -> None:
+        """Plan all the days again, and then span by span."""
+        for _ in range(PARAMS.whole_tries):
+            if not self._is_done(goal, self.standing[goal]):
+                self._offer(self._with_fewer_moves(self.plan, 0, NO_LIMIT)[0])
+        self._offer(self._lower_sum(self.problem, goal, self.plan, None))
 
-    def _bound_by_simplex(self, middle: int) -> None:
-        """The LP with its cuts, of as many of the legs near one day as HiGHS can quickly take."""
-        lateness, network = self.standing[Goal.LATENESS], self.problem.network
-        if lateness > self.bound(Goal.LATENESS) or not self.effort.clock.left:
-            return
-        last = self.bounds.last_days(lateness)
-        nearest = np.argsort(np.maximum(middle - network.start, last - middle), kind="stable")
-        legs = np.sort(nearest[(last - network.start + 1)[nearest].cumsum() <= MOST_FOR_SIMPLEX])
-        if len(legs):
-            model = TeamModel(self.problem.only(legs), last[legs], self.effort, with_fleet=False)
-            model.hold(Goal.LATENESS, lateness)
-            for goal in (Goal.TEAMS, Goal.STAYS):
-                self.bounds.add_solved(goal, (lateness,), model.relaxed_bound(goal))
+    def _bound_near(self, problem: ModeProblem, goal: Goal, day: int) -> None:
+        """Fewer legs can only need less. Those near the hardest day need nearly as much as all."""
+        network, held, before = problem.network, self.standing[:goal], 0.0
+        days = last_days(problem, held, self.plan) - network.start
+        reach = np.maximum(day - network.start, network.start + days - day)
+        nearest = np.argsort(reach, kind="stable")
+        for size in PARAMS.peak_departures:
+            legs = np.sort(nearest[: np.searchsorted((days + 1)[nearest].cumsum(), size) + 1])
+            near, teams = problem.only(legs), self.standing[Goal.TEAMS]
+            relaxed = relax(near, near.network.start + days[legs], held, self.clock, teams)
+            if relaxed is None:
+                break
+            self._bounds.append((held, relaxed.bound))
+            is_level = goal == Goal.TEAMS and relaxed.bound < before * 1.015
+            if is_level or len(legs) == len(days) or self._is_done(goal, self.standing[goal]):
+                break
+            before = relaxed.bound
 
-    def _prove(self, goal: Goal) -> bool:
-        """Branch and bound over every day that a better plan could use, if those are few."""
-        last = self.bounds.last_days(self.standing[Goal.LATENESS])
-        is_small = self._departures(last) <= MOST_FOR_A_PROOF
-        if is_small and self.effort.clock.left and self.bound(goal) < self.standing[goal]:
-            model = TeamModel(self.problem, last, self.effort)
-            for earlier in list(Goal)[:goal]:
-                model.hold(earlier, self.standing[earlier])
-            plan, bound = model.prove(goal, self.plan, PROOF_NODES)
-            self.bounds.add_solved(goal, self.standing[:goal], bound)
-            self._offer(plan)
-        return self.bound(goal) == self.standing[goal]
+    def _prove(self, goal: Goal) -> None:
+        held = self.standing[:goal]
+        plan, bound = prove(self.problem, self.plan, held, self.clock.share(0.5), self.effort.seed)
+        self._bounds.append((held, bound))
+        self._offer(plan)
 
-    def _polish(self, goal: Goal, share_of_work: float = 1) -> None:
-        polisher = Polisher(self.problem, self.plan, self.effort, int(share_of_work * WORK[goal]))
-        self._offer(polisher.lower(goal, self._enough(goal)))
-
-    def _offer(self, plan: Plan | None) -> None:
-        if plan is not None and self.problem.allows(plan):
-            standing = self.problem.standing(plan)
-            if standing <= self.standing:
-                self.plan, self.standing = plan, standing
+    def _offer(self, plan: TeamPlan | None) -> bool:
+        """Keep a plan if it is valid and no worse. Returns whether it is better."""
+        if plan is None or not self.problem.allows(plan):
+            return False
+        plan = tidied(self.problem, plan)
+        standing, before = self.problem.standing(plan), self.standing
+        if standing <= before:
+            self.plan, self.standing = plan, standing
+        return standing < before
 
     def _enough(self, goal: Goal) -> float:
         bound = self.bound(goal)
-        return bound + int(max(GOOD_ENOUGH[goal], self.effort.gap) * bound)
+        return bound + int(max(PARAMS.good_enough[goal], self.effort.gap) * bound)
 
-    def _is_done(self, goal: Goal) -> bool:
-        return self.standing[goal] <= self._enough(goal) or not self.effort.clock.left
-
-    @property
-    def _gap(self) -> float:
-        """Of the lateness."""
-        return 1 - self.bound(Goal.LATENESS) / max(self.standing[Goal.LATENESS], 1e-9)
-
-    def _departures(self, last: Ints) -> int:
-        return int((last - self.problem.network.start + 1).sum())
+    def _is_done(self, goal: Goal, value: float) -> bool:
+        return value <= self._enough(goal) or not self.clock.left

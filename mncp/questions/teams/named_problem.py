@@ -9,10 +9,12 @@ from mncp.problem.guards import InputError
 from mncp.problem.lateness import late_days_of
 from mncp.problem.legs import is_sent
 from mncp.problem.network import NO_LIMIT
-from mncp.problem.open_network import NEVER_DAYS, NO_ROWS, Mode
+from mncp.problem.open_network import NEVER_DAYS, Mode
 from mncp.problem.problem import Problem
-from mncp.problem.resources import Resources, Teams, Vehicles, round_trip_days
-from mncp.questions.teams.mode_problem import BEYOND_CAP, ModeProblem
+from mncp.problem.resources import PLACE, Resources, Teams, Vehicles, round_trip_days
+from mncp.problem.transit import great_circle_miles
+from mncp.questions.teams.mode_problem import PENALTY_DAYS, ModeProblem
+from mncp.schedule.tours import UNLISTED
 from mncp.support.arrays import Ints
 
 
@@ -22,39 +24,88 @@ class NamedProblem(NamedTuple):
     mode: Mode
     assets: pd.Index
     problem: ModeProblem
-    unhandled: int  # loads on the road that will find neither capacity nor a team
+    resources: Resources
 
     @classmethod
     def of(
         cls, problem: Problem, name: str, resources: Resources, handling: pd.DataFrame
     ) -> "NamedProblem":
         """`handling` has each kind of asset's `handling_days`. Raises `InputError`."""
-        mode = Mode.of(problem, name, from_day=problem.as_of)
+        mode = Mode.of(problem, name, from_day=_first_day(problem, name, resources))
         assets, vehicles = _vehicles(problem, mode, resources, handling)
-        teams = Teams(
-            rate=int(resources.rate.get(name, 0)),
-            move_days=int(resources.move_days.get(name, 0)),
-            most=int(resources.teams.get(name, NO_LIMIT)),
-        )
         # Loads that are on the road will arrive, whatever the limit.
         network = mode.network
         network = network._replace(limit=np.maximum(network.limit, -network.capacity))
+        last_allowed = np.full_like(network.due, 2 * NEVER_DAYS)
         if problem.max_late_days:
             last_allowed = network.due + late_days_of(mode.legs, problem.max_late_days)
-            cap_cost = BEYOND_CAP * float(network.weight.max())
-        else:
-            last_allowed, cap_cost = np.full_like(network.due, 2 * NEVER_DAYS), 0.0
-        own = ModeProblem(network, teams, vehicles, last_allowed, cap_cost)
-        if own.busy(NO_ROWS).max() <= teams.most:
-            return cls(mode, assets, own, 0)
-
-        # The teams are too few for what is on the road, so its nodes take nothing more that day.
-        overbooked = network.capacity < 0
-        shut = network._replace(
-            capacity=np.where(overbooked, 0, network.capacity),
-            limit=np.where(overbooked, 0, network.limit),
+        penalty = PENALTY_DAYS * float(network.weight.max())
+        own = ModeProblem(
+            network, _teams(mode, resources, problem.as_of), vehicles, last_allowed, penalty
         )
-        return cls(mode, assets, own._replace(network=shut), -network.capacity[overbooked].sum())
+        return cls(mode, assets, own, resources)
+
+    @property
+    def roster(self) -> pd.DataFrame:
+        """The rows of this mode's teams."""
+        return self.resources.roster[self.resources.roster["mode"] == self.mode.name]
+
+    def days_from_home(self, member: int, node: int) -> int:
+        """What a team loses on its way to its first stay."""
+        if member == UNLISTED:
+            return 0
+        home = pd.Index(self.roster["node"].iloc[[member]])
+        return int(
+            _travel_days(home, self.mode.nodes[[node]], self.mode.name, self.resources)[0, 0]
+        )
+
+
+def _first_day(problem: Problem, mode: str, resources: Resources) -> int:
+    """A team may come before the first cargo does, so as to be free the sooner."""
+    if problem.as_of is not None:
+        return problem.as_of
+    legs = problem.legs
+    return (
+        int(legs.loc[legs["mode"] == mode, "start_day"].min()) - resources.min_stay.get(mode, 1) + 1
+    )
+
+
+def _teams(mode: Mode, resources: Resources, as_of: int | None) -> Teams:
+    if mode.name not in resources.rate:
+        return Teams.none()
+    roster = resources.roster[resources.roster["mode"] == mode.name]
+    homes, count = pd.Index(roster["node"]), resources.count(mode.name)
+    free_from = roster["available_day"].to_numpy(float, na_value=-np.inf) - mode.first_day
+    if as_of is not None:  # no team can have set out before today
+        free_from = free_from.clip(0)
+    ready = free_from[:, None] + _travel_days(homes, mode.nodes, mode.name, resources)
+    return Teams(
+        rate=int(resources.rate[mode.name]),
+        most=NO_LIMIT if count is None else count,
+        min_stay=int(resources.min_stay.get(mode.name, 1)),
+        travel=_travel_days(mode.nodes, mode.nodes, mode.name, resources),
+        ready=ready.clip(0, NEVER_DAYS // 4).astype(np.int64),
+        home=np.array(mode.nodes.get_indexer(homes), np.int64),
+    )
+
+
+def _travel_days(origins: pd.Index, nodes: pd.Index, mode: str, resources: Resources) -> Ints:
+    """A move loses `move_days`, and a day for each whole `miles_per_day` of great circle."""
+    days = np.full((len(origins), len(nodes)), int(resources.move_days.get(mode, 0)))
+    if miles_per_day := resources.miles_per_day.get(mode):
+        places = resources.places.set_index("node")[PLACE].dropna()
+        if lost := list(
+            dict.fromkeys(name for name in (*nodes, *origins) if name not in places.index)
+        ):
+            more = f", nor have {len(lost) - 1:,} more" if lost[1:] else ""
+            raise InputError(
+                f"{lost[0]} has no coordinates{more}, and miles_per_day for {mode} needs them. "
+                "Give its latitude and longitude in the nodes, or remove the setting."
+            )
+        here, there = (places.loc[list(names)].to_numpy(float).T for names in (origins, nodes))
+        miles = great_circle_miles(here[0][:, None], here[1][:, None], there[0], there[1])
+        days += (miles // miles_per_day).astype(np.int64)
+    return np.where(np.array(origins, object)[:, None] == np.array(nodes, object), 0, days)
 
 
 def _vehicles(

@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mncp.problem.network import NO_LIMIT
-from mncp.problem.open_network import NO_ROWS, Plan
 from mncp.problem.problem import Problem
-from mncp.questions.teams.mode_problem import Goal
+from mncp.problem.resources import placed_roster
+from mncp.questions.teams.mode_problem import Goal, TeamPlan
 from mncp.questions.teams.named_problem import NamedProblem
-from mncp.questions.teams.rosters import rosters
+from mncp.questions.teams.stays import stays_of
 from mncp.schedule.answers import of_teams
 from mncp.schedule.holdups import schedule_to_go
 from mncp.schedule.schedule import Orders, Schedule
+from mncp.schedule.tours import NOWHERE, UNLISTED
 
 TOTALS = {
     "mode": "str",
@@ -30,6 +32,12 @@ TOTALS = {
     **dict.fromkeys(["worth_of_a_team", "worth_of_a_vehicle"], "float64"),
     "stuck_at": "str",
     "seconds": "float64",
+    "miles_per_day": "float64",
+    "min_stay": "Int64",
+}
+STAYS = {
+    **{"team": "int64", "node": "str", "from_day": "int64", "to_day": "int64"},
+    **{"team_name": "str", "travel_days": "int64", "loads": "int64"},
 }
 # Where both are used up, the one that is worth less than this part of the other does not bind.
 LEAST_PART_THAT_BINDS = 0.05
@@ -39,7 +47,7 @@ class ResourcePlan(NamedTuple):
     """One mode's answer. Its plan has no rows if none was found."""
 
     named: NamedProblem
-    plan: Plan = NO_ROWS
+    plan: TeamPlan = TeamPlan()
     bounds: tuple[float, ...] = ()  # by goal
     worth_of_a_team: float = 0.0  # the lateness that one more would save, by the relaxation
     worth_of_a_vehicle: float = 0.0
@@ -76,50 +84,56 @@ def tabulate(
     totals = pd.DataFrame(figures, columns=list(TOTALS)).astype(TOTALS)
     fleets, stays = joined(list(map(_fleets, answers))), joined(list(map(_stays, answers)))
     shipments = joined([own.shipments.drop(columns="mode") for own in to_go])
-    schedule = of_teams(problem, shipments, Orders(totals, fleets, stays, handling))
+    given = answers[0].named.resources
+    orders = Orders(
+        totals, fleets, stays, handling, given.places, placed_roster(given.roster, given.places)
+    )
+    schedule = of_teams(problem, shipments, orders)
     return ResourcePlans(totals, fleets, shipments, stays, schedule)
 
 
-def _given(count: int) -> int | None:
-    return count if count < NO_LIMIT else None
+def _given(most: int) -> int | None:
+    return most if most < NO_LIMIT else None
 
 
 def _asked(named: NamedProblem) -> dict[str, Any]:
-    teams, vehicles = named.problem.teams, named.problem.vehicles
+    teams, vehicles, given = named.problem.teams, named.problem.vehicles, named.resources
     return {
         "mode": named.mode.name,
         "rate": teams.rate or None,
-        "move_days": teams.move_days if teams.rate else None,
+        "move_days": given.move_days.get(named.mode.name, 0) if teams.rate else None,
+        "miles_per_day": given.miles_per_day.get(named.mode.name),
+        "min_stay": given.min_stay.get(named.mode.name),
         "teams_given": _given(teams.most),
         "fleet_given": _given(min(vehicles.most_in_all, int(vehicles.most.sum()))),
     }
 
 
 def _figures(found: ResourcePlan, to_go: Schedule) -> dict[str, Any]:
-    problem, plan, figures = found.named.problem, found.plan, _asked(found.named)
+    problem, plan, figures = found.named.problem, found.plan.loads, _asked(found.named)
     if plan.is_empty:
         status = "infeasible" if found.stuck_at else "no_plan"
         return figures | {"status": status, "stuck_at": found.stuck_at}
-    standing = problem.standing(plan)
-    teams = standing[Goal.TEAMS]
+    standing, unhandled = problem.standing(found.plan), problem.unhandled(found.plan)
+    lateness_bound = max(round(found.bounds[Goal.LATENESS] - problem.penalty * unhandled, 6), 0)
     beyond_cap = plan.loads[plan.day > problem.last_allowed[plan.leg]].sum()
     unproven = "time_limit" if found.cut_short else "feasible"
     figures |= to_go.lateness._asdict() | {
         "status": "optimal" if standing == found.bounds else unproven,
         # Beyond the cap, the bound is of a penalty and not of lateness.
-        "lateness_bound": None if beyond_cap else found.bounds[Goal.LATENESS],
+        "lateness_bound": None if beyond_cap else lateness_bound,
         "fleet": standing[Goal.FLEET],
         "fleet_bound": found.bounds[Goal.FLEET],
         "loads_beyond_cap": beyond_cap,
-        "loads_unhandled": found.named.unhandled,
+        "loads_unhandled": unhandled,
         "seconds": found.seconds,
     }
     if problem.teams.rate:
         figures |= {
-            "teams": teams,
+            "teams": standing[Goal.TEAMS],
             "teams_bound": found.bounds[Goal.TEAMS],
-            "moves": standing[Goal.STAYS] - teams,
-            "moves_bound": max(found.bounds[Goal.STAYS] - teams, 0),
+            "moves": standing[Goal.MOVES],
+            "moves_bound": found.bounds[Goal.MOVES],
         }
     if to_go.lateness.late_load_days and not beyond_cap:
         figures |= _what_binds(found)
@@ -128,10 +142,10 @@ def _figures(found: ResourcePlan, to_go: Schedule) -> dict[str, Any]:
 
 def _what_binds(found: ResourcePlan) -> dict[str, Any]:
     """Those that are used up, and what one more of each is worth."""
-    problem, fleet = found.named.problem, found.named.problem.fleet(found.plan)
+    problem, fleet = found.named.problem, found.named.problem.fleet(found.plan.loads)
     figures: dict[str, Any] = {}
     worth_in_all = {}
-    if problem.measure(found.plan, Goal.TEAMS) == problem.teams.most:
+    if len(found.plan.tours.member) == problem.teams.most:
         figures["worth_of_a_team"] = round(found.worth_of_a_team, 1)
         worth_in_all["teams"] = found.worth_of_a_team * max(problem.teams.most, 1)
     if fleet.sum() == problem.vehicles.most_in_all or (fleet == problem.vehicles.most).any():
@@ -144,26 +158,48 @@ def _what_binds(found: ResourcePlan) -> dict[str, Any]:
 
 def _fleets(found: ResourcePlan) -> pd.DataFrame:
     problem = found.named.problem
-    rows = pd.DataFrame({"asset": found.named.assets, "vehicles": problem.fleet(found.plan)})
-    rows["given"] = pd.array([_given(count) for count in problem.vehicles.most], "Int64")
-    return rows[:0] if found.plan.is_empty else rows
+    rows = pd.DataFrame({"asset": found.named.assets, "vehicles": problem.fleet(found.plan.loads)})
+    rows["given"] = pd.array([_given(most) for most in problem.vehicles.most], "Int64")
+    return rows[:0] if found.plan.loads.is_empty else rows
 
 
 def _to_go(whole: Problem, found: ResourcePlan) -> Schedule:
     """A node is full when it handles all that it can with the teams that it has."""
     problem = found.named.problem
-    placed = problem.with_teams_placed(problem.teams_present(found.plan)).network
-    mode = found.named.mode._replace(network=placed)
-    return schedule_to_go(whole, mode, found.plan, np.full(len(mode.nodes), NO_LIMIT))
+    days = max(problem.days_of(found.plan.loads), problem.network.capacity.shape[1])
+    room = problem.room(found.plan.tours, days)
+    mode = found.named.mode._replace(
+        network=problem.network._replace(capacity=room, limit=0 * room)
+    )
+    return schedule_to_go(whole, mode, found.plan.loads, np.zeros(len(mode.nodes), np.int64))
 
 
 def _stays(found: ResourcePlan) -> pd.DataFrame:
-    mode, problem = found.named.mode, found.named.problem
-    teams = rosters(problem.teams_present(found.plan), problem.teams.move_days)
-    rows = [
-        (team, mode.nodes[stay.node], mode.first_day + stay.from_day, mode.first_day + stay.to_day)
-        for team, stays in enumerate([] if found.plan.is_empty else teams, 1)
-        for stay in stays
-    ]
-    types = {"team": "int64", "node": "str", "from_day": "int64", "to_day": "int64"}
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
+    """A team's last stay lasts until the last load has arrived."""
+    named, (loads, tours) = found.named, found.plan
+    mode, problem, teams = named.mode, named.problem, named.problem.teams
+    left = problem.above_capacity(loads)
+    arrivals = np.append(
+        loads.day + problem.network.transit[loads.leg], np.flatnonzero(left.any(axis=0))
+    )
+    names, rows = list(named.roster["team"]), []
+    # The roster's teams keep their places in it. The others follow, by the day that they begin.
+    order = np.lexsort(
+        ((tours.where == NOWHERE).argmin(axis=1), tours.member, tours.member == UNLISTED)
+    )
+    unlisted = count(len(names) + 1)
+    for where, member in zip(tours.where[order], tours.member[order], strict=True):
+        number = next(unlisted) if member == UNLISTED else member + 1
+        name = f"Team {number}" if member == UNLISTED else names[member]
+        stays, before = stays_of(where), None
+        last = max(int(arrivals.max()), stays[-1].from_day + teams.min_stay - 1)
+        for node, first, last_day in [*stays[:-1], stays[-1]._replace(to_day=last)]:
+            handled = np.minimum(left[node, first : last_day + 1], teams.rate)
+            left[node, first : last_day + 1] -= handled
+            travel = (
+                named.days_from_home(member, node) if before is None else teams.travel[before, node]
+            )
+            days = mode.first_day + first, mode.first_day + last_day
+            rows.append((number, mode.nodes[node], *days, name, travel, handled.sum()))
+            before = node
+    return pd.DataFrame(rows, columns=list(STAYS)).astype(STAYS)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import cycle
+from typing import Any
 
 import pandas as pd
 
@@ -9,10 +10,11 @@ from mncp.schedule.schedule import Schedule
 from tasks.report.figures import BLUE, DAY, GREY, chart, label, listed, trace
 from tasks.report.fleet import away_by_day, by_kind
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Figure
+from tasks.report.summary.parts import Figure, plural
 from warehouse.runs import StoredRun, records
 
 MOST_DRAWN = 80  # teams
+LETTERS_ACROSS = 150  # the chart
 # Pale, so that a node's name can be read on each. The names tell nodes apart, and not the colours.
 BAR_COLOURS = [
     "#a6cee3",
@@ -31,23 +33,24 @@ def gantt(run: StoredRun, mode: str, stays: pd.DataFrame) -> Figure:
     title, count = f"Where each {mode} team is", stays["team"].nunique()
     if count > MOST_DRAWN:
         title += f", for the first {MOST_DRAWN} of {count:,}"
-    stays = stays[stays["team"] <= MOST_DRAWN].sort_values(["team", "from_day"])
+    stays = stays[stays["team"].rank(method="dense") <= MOST_DRAWN]
     colours = dict(zip(stays["node"].value_counts().index, cycle(BAR_COLOURS)))
-    calendar = Calendar.of(run)
+    calendar, days = Calendar.of(run), stays["to_day"].max() - stays["from_day"].min() + 1
     bars = {
         "type": "bar",
         "orientation": "h",
-        "y": [f"Team {team}" for team in stays["team"]],
+        "y": [label(name) for name in stays["team_name"]],
         "base": listed(stays["from_day"] - 0.5),
         "x": listed(stays["to_day"] - stays["from_day"] + 1),
-        "text": [label(node) for node in stays["node"]],
+        "text": [label(_bar_name(stay, days)) for stay in records(stays)],
+        "constraintext": "none",
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"size": 10, "color": "#111827"},
+        "textfont": {"size": 11, "color": "#111827"},
         "hoverinfo": "text",
         "hovertext": [
-            label(f"{stay['node']}: {calendar.span(stay['from_day'], stay['to_day'])}")
+            label(f"{stay['place']}: {calendar.span(stay['from_day'], stay['to_day'])}")
             for stay in records(stays)
         ],
         "marker": {"color": [colours[node] for node in stays["node"]], "line": {"width": 0}},
@@ -55,6 +58,12 @@ def gantt(run: StoredRun, mode: str, stays: pd.DataFrame) -> Figure:
     axis = {"type": "category", "autorange": "reversed", "dtick": 1}
     height = 19 * min(count, MOST_DRAWN) + 120
     return chart(title, [bars], DAY, "", wide=True, yaxis=axis, height=height, barmode="overlay")
+
+
+def _bar_name(stay: dict[str, Any], days_across: int) -> str:
+    """The place's name if there is room, or else its code, or else nothing."""
+    room = LETTERS_ACROSS * stay["days"] / days_across
+    return next((str(stay[name]) for name in ("place", "node") if len(stay[name]) <= room), "")
 
 
 def vehicles_away(run: StoredRun, schedule: Schedule) -> Iterator[Figure]:
@@ -69,5 +78,5 @@ def vehicles_away(run: StoredRun, schedule: Schedule) -> Iterator[Figure]:
             trace("scatter", away.index, away[asset], **own),
             trace("scatter", away.index[[0, -1]], [fleet["vehicles"].sum()] * 2, **most),
         ]
-        assets = f"{asset[0].upper()}{asset[1:]}s"
+        assets = plural(2, asset[0].upper() + asset[1:])
         yield chart(f"{assets} away, against the fleet", lines, DAY, assets, showlegend=True)

@@ -5,11 +5,21 @@ from typing import Any
 
 from tasks.report.fleet import by_kind
 from tasks.report.priorities import is_weighted
-from tasks.report.summary.parts import Tile, asset_of, counted, figure, joined, load_of, plural
+from tasks.report.summary.parts import (
+    Tile,
+    asset_of,
+    counted,
+    figure,
+    joined,
+    load_of,
+    plural,
+    some_of,
+)
 from warehouse.runs import StoredRun
 from warehouse.schedules import of_teams
 
 Row = dict[str, Any]  # of `resource_totals`
+MOST_NAMED = 5
 BINDS = {
     "teams": "The teams are what binds.",
     "fleet": "The fleet is what binds.",
@@ -26,7 +36,13 @@ def of_mode(run: StoredRun, row: Row) -> str:
         )
     if row["fleet"] is None:
         return f"By {row['mode']}, no plan was found that brings all the cargo. Give more teams."
-    said = [_outcome(run, row), *_lateness(run, row), *_teams(row), *_fleet(row)]
+    said = [
+        _outcome(run, row),
+        *_lateness(run, row),
+        *_teams(row),
+        *_roster(run, row),
+        *_fleet(row),
+    ]
     if row["loads_unhandled"]:
         loads = counted(row["loads_unhandled"], "load")
         said.append(
@@ -104,10 +120,13 @@ def _teams(row: Row) -> Iterator[str]:
         yield "It has no rate for teams, so each node gets the handling that it needs."
         return
     lost = counted(row["move_days"], "day") if row["move_days"] else "no time"
-    yield (
-        f"A team adds {counted(row['rate'], load_of(row['mode']))} a day, and loses {lost} in a "
-        "move."
-    )
+    if miles := row["miles_per_day"]:
+        by_distance = f"a day for each {figure(miles)} miles"
+        lost = f"{lost}, and {by_distance}," if row["move_days"] else by_distance
+    adds = counted(row["rate"], load_of(row["mode"]))
+    yield f"A team adds {adds} a day, and loses {lost} in a move."
+    if (row["min_stay"] or 1) > 1:
+        yield f"It stays at least {counted(row['min_stay'], 'day')}."
     if not row["teams"]:
         return
     moves = f"they make {counted(row['moves'], 'move')}" if row["moves"] else "none has to move"
@@ -120,6 +139,14 @@ def _teams(row: Row) -> Iterator[str]:
         yield f"That is the fewest teams found, and it takes at least {least}; {moves}."
     else:
         yield f"No fewer teams will do; {moves}."
+
+
+def _roster(run: StoredRun, row: Row) -> Iterator[str]:
+    listed = run.where("roster", mode=row["mode"])["team"]
+    ordered = set(run.where("team_stays", mode=row["mode"])["team_name"])
+    if spare := [name for name in listed if name not in ordered]:
+        verb = "has no orders, and stays" if len(spare) == 1 else "have no orders, and stay"
+        yield f"Of the roster, {some_of(spare, MOST_NAMED)} {verb} in place."
 
 
 def _fleet(row: Row) -> Iterator[str]:

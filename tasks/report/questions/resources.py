@@ -23,14 +23,21 @@ TITLE = "Teams and fleet"
 WITH_THESE = "with these teams and this fleet"
 ORDER_HEADINGS = {
     "team": "Team",
+    "team_name": "Team name",
     "node": "Node",
-    "name": "Name",
+    "name": "Place",
     "from_day": "From day",
     "to_day": "To day",
     "days": "Days there",
+    "travel_days": "Days of travel before",
+    "loads": "Loads to handle",
+    "then": "Then",
 }
 SHIPMENT_HEADINGS = {
     "requirement_id": "Requirement",
+    "unit": "Unit",
+    "port": "Port",
+    "destination": "Destination",
     "mode": "Mode",
     "asset": "Asset",
     "depart_day": "Depart (day)",
@@ -38,6 +45,10 @@ SHIPMENT_HEADINGS = {
     "loads": "Loads (assets)",
     "days_late": "Late (days)",
 }
+ORDERS_NOTE = (
+    "A team is at its place on the first day and the last. Its loads are those above what the "
+    "place can handle without it. On days with none, it waits there, and catches late cargo."
+)
 GOALS_NOTE = (
     "The goals are in order. No plan that is as good at the earlier ones does better than a "
     "goal's bound."
@@ -92,33 +103,48 @@ def _goals(run: StoredRun, totals: list[words.Row]) -> Grid:
     return Grid(NAME, "The goals", pd.DataFrame(rows).dropna(axis=1, how="all"), GOALS_NOTE)
 
 
-def _orders(run: StoredRun, stays: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
-    rows = stays.sort_values(["mode", "team", "from_day"]).assign(
-        name=stays["node"].map(run["nodes"].set_index("node")["name"]),
+def _named_stays(run: StoredRun) -> pd.DataFrame:
+    """Each with its team's name and its place's. An older run's teams have only numbers."""
+    stays = run["team_stays"].sort_values(["mode", "team", "from_day"])
+    goes_on = stays.duplicated(["mode", "team"], keep="last")
+    places = stays["node"].map(run["nodes"].set_index("node")["name"]).astype(object)
+    return stays.assign(
+        team_name=stays["team_name"].astype(object).fillna("Team " + stays["team"].astype(str)),
+        name=places,
+        place=places.fillna(stays["node"]),
         days=stays["to_day"] - stays["from_day"] + 1,
+        then=goes_on.map({True: "moves on", False: "stays there"}),
     )
-    shown = {name: heading for name, heading in headings.items() if rows[name].notna().any()}
-    return Calendar.of(run).headed(rows, shown)
+
+
+def _orders(run: StoredRun, stays: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
+    shown = {name: heading for name, heading in headings.items() if stays[name].notna().any()}
+    if run["roster"].empty:
+        del shown["team_name"]
+    return Calendar.of(run).headed(stays, shown)
 
 
 def _orders_by_mode(run: StoredRun) -> Iterator[Grid]:
-    for mode, stays in by_mode(run, run["team_stays"]):
+    for mode, stays in by_mode(run, _named_stays(run)):
         rows = _orders(run, stays, ORDER_HEADINGS)
-        note = "A team is at its node on the first day and the last."
-        yield Grid("orders", f"Orders for the {mode} teams", rows, note)
+        yield Grid("orders", f"Orders for the {mode} teams", rows, ORDERS_NOTE, blocks_by="Team")
 
 
 def _gantts(run: StoredRun) -> Iterator[Figure]:
-    for mode, stays in by_mode(run, run["team_stays"]):
+    for mode, stays in by_mode(run, _named_stays(run)):
         yield gantt(run, mode, stays)
 
 
 def _sheets(run: StoredRun) -> Iterator[Grid]:
     if len(run["team_stays"]):
-        rows = _orders(run, run["team_stays"], {"mode": "Mode"} | ORDER_HEADINGS)
+        rows = _orders(run, _named_stays(run), {"mode": "Mode"} | ORDER_HEADINGS)
         yield Grid("orders", "Orders", rows)
-    shipments = run["resource_shipments"]
-    yield Calendar.of(run).grid(NAME, "Shipments with teams", shipments, SHIPMENT_HEADINGS)
+    moves = run["requirements"]
+    moves = moves.assign(unit=moves["unit_name"].astype(object).fillna(moves["unit"]))
+    about = moves[["requirement_id", "unit", "port", "destination"]]
+    shipments = run["resource_shipments"].merge(about, "left", "requirement_id")
+    headings = {k: v for k, v in SHIPMENT_HEADINGS.items() if k != "unit" or has_units(run)}
+    yield Calendar.of(run).grid(NAME, "Shipments with teams", shipments, headings)
 
 
 def _add_lateness(found: Section, run: StoredRun, schedule: Schedule) -> None:

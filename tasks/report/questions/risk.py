@@ -72,7 +72,7 @@ def _lateness(samples: pd.DataFrame) -> str:
 
 
 def _bought(run: StoredRun) -> list[str]:
-    load_days = run["risk_samples"].get("late_load_days", pd.Series()).fillna(0)
+    load_days = run["risk_samples"]["late_load_days"].fillna(0)
     if not load_days.any():
         return []
     cost = run.setting("solve.late_cost")

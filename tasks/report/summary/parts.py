@@ -21,6 +21,7 @@ class Grid:
     title: str
     rows: pd.DataFrame
     note: str = ""
+    blocks_by: str = ""  # a page prints all the rows, a block for each value of this column
 
     @classmethod
     def of(
@@ -109,7 +110,9 @@ def some_of(names: list[str], most: int) -> str:
 
 def plural(number: float, noun: str) -> str:
     """The noun in the form that goes with the number."""
-    return noun if number == 1 else f"{noun}s"
+    if number == 1:
+        return noun
+    return f"{noun}es" if noun.endswith(("s", "x", "ch", "sh")) else f"{noun}s"
 
 
 def counted(number: float, noun: str) -> str:

@@ -22,7 +22,9 @@ function wholeTicks(data, layout) {
 // Each day's number gets its date under it, on the axis and where the pointer rests.
 function addDates(data, axis) {
   if (!calendar.day_0 || axis?.title?.text !== calendar.title) return;
-  const days = data.flatMap((trace) => trace.x);
+  // A bar that has a base lasts from there for `x` days.
+  const ends = ({ x, base }) => base.flatMap((first, i) => [first, first + x[i]].map(Math.round));
+  const days = data.flatMap((trace) => (trace.base ? ends(trace) : trace.x));
   const [first, last] = [Math.min, Math.max].map((pick) => days.reduce((a, b) => pick(a, b)));
   const margin = Math.ceil((last - first) / 10) + 1;
   const labelalias = {};

@@ -14,10 +14,27 @@ function sortRows(rows, column, numeric, descending) {
   return [...rows].sort((a, b) => !text(a) - !text(b) || (descending ? order(b, a) : order(a, b)));
 }
 
+// On paper, a table of blocks is whole, and each block has the headings and stays on one page.
+function addBlocks(grid, rows, column) {
+  const paper = add(grid, "div", { className: "blocks" });
+  let key, body;
+  for (const row of rows) {
+    if (key !== (key = row.cells[column].textContent)) {
+      const table = add(paper, "table");
+      table.append(grid.querySelector("thead").cloneNode(true));
+      body = add(table, "tbody");
+    }
+    body.append(row.cloneNode(true));
+  }
+  grid.querySelector(".scroll").after(paper);
+}
+
 function enliven(grid) {
   const body = grid.querySelector("tbody");
   const headings = [...grid.querySelectorAll("th")];
   const given = [...body.rows];
+  const blockColumn = headings.findIndex((heading) => heading.textContent === grid.dataset.blocksBy);
+  if (blockColumn >= 0) addBlocks(grid, given, blockColumn);
   let arrange = () => {};
   headings.forEach((heading, column) => {
     // It is no button, because a heading that is repeated in print would lose that.
@@ -37,14 +54,20 @@ function enliven(grid) {
 
   const bar = add(grid, "p", { className: "bar note" });
   grid.querySelector(".scroll").after(bar);
-  const filter = add(bar, "input", { type: "search", placeholder: "Filter", ariaLabel: "Filter" });
+  const placeholder = blockColumn < 0 ? "Filter" : `${grid.dataset.blocksBy}: name or number`;
+  const filter = add(bar, "input", { type: "search", placeholder, ariaLabel: placeholder });
   const count = add(bar, "span");
   const more = add(bar, "button");
   let whole = false;
   arrange = (most = SCREEN_ROWS) => {
     const words = filter.value.toLowerCase().split(/\s+/);
     const has = (row, word) => [...row.cells].some((c) => c.textContent.toLowerCase().includes(word));
-    const found = [...body.rows].filter((row) => words.every((word) => has(row, word)));
+    // "7", "team 7" or a whole name, which is in the next column, means that block alone.
+    const asked = filter.value.trim().toLowerCase().replace(`${grid.dataset.blocksBy} `.toLowerCase(), "");
+    const isAsked = (cell) => cell.textContent.toLowerCase() === asked;
+    const inBlock = (row) => blockColumn >= 0 && [...row.cells].slice(blockColumn, blockColumn + 2).some(isAsked);
+    const block = [...body.rows].filter(inBlock);
+    const found = block.length ? block : [...body.rows].filter((row) => words.every((word) => has(row, word)));
     const shown = new Set(whole ? found : found.slice(0, most));
     for (const row of given) row.hidden = !shown.has(row);
     const match = filter.value ? ` that have "${filter.value}"` : "";

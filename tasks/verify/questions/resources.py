@@ -27,7 +27,8 @@ Row = dict[str, Any]  # of `resource_totals`
 
 def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
     """Each mode must have had what the settings give, and its figures follow from its schedule."""
-    schedule, resources = of_teams(run), resources_in(stored_settings(run))
+    schedule = of_teams(run)
+    resources = resources_in(stored_settings(run), run["roster"], run["nodes"])
     legs = schedule.problem.legs
     if sorted(run["resource_totals"]["mode"]) != sorted(modes_to_plan(schedule.problem)):
         yield "resource_totals: it should have one row for each mode that has cargo to send"
@@ -64,13 +65,15 @@ def _figures(mode: str, schedule: Schedule) -> dict[str, float]:
     own, orders = schedule.of_mode(mode).still_to_go(), schedule.rules.orders
     assert orders is not None
     stays = orders.team_stays.query("mode == @mode").sort_values(["team", "from_day"])
-    is_elsewhere = stays["node"] != stays.groupby("team")["node"].shift()
+    homes = orders.roster.query("mode == @mode").set_index("team")["node"].to_dict()
+    first = stays["team_name"].map(homes).astype(object).fillna(stays["node"])
+    before = stays.groupby("team")["node"].shift().astype(object).fillna(first)
     cap = late_days_of(own.problem.legs, own.problem.max_late_days or NEVER_DAYS)[own.leg]
     return own.lateness._asdict() | {
         "loads_beyond_cap": own.rows.loc[own.rows["days_late"] > cap, "loads"].sum(),
         "fleet": orders.resource_fleets.query("mode == @mode")["vehicles"].sum(),
         "teams": stays["team"].nunique(),
-        "moves": is_elsewhere.sum() - stays["team"].nunique(),
+        "moves": (stays["node"] != before).sum(),
     }
 
 
@@ -81,7 +84,9 @@ def _not_as_given(
     given = {
         "rate": resources.rate,
         "move_days": resources.move_days,
-        "teams_given": resources.teams,
+        "miles_per_day": resources.miles_per_day,
+        "min_stay": resources.min_stay,
+        "teams_given": {mode: resources.count(mode)},
     }
     for name, by_mode in given.items():
         if totals[name] != by_mode.get(mode):
