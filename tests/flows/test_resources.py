@@ -65,7 +65,7 @@ def test_orders_are_stored_shown_verified_and_repeated(planned, cli):
         (2, "P", 1),
         (2, "Q", 4),
     ]
-    assert [row[-3:] for row in orders[:2]] == [(0, 2, "moves on"), (2, 2, "stays there")]
+    assert [row[-3:] for row in orders[:2]] == [(0, 2, "moves"), (2, 2, "stays")]
     shipments = list(load_workbook("r.xlsx")["Shipments with teams"].values)
     assert [row[:4] for row in shipments[1:]] == [
         ("A", "1st Bn", "P", "D"),

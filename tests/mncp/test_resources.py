@@ -196,3 +196,15 @@ def test_a_bound_from_some_of_the_legs_lets_teams_come_before_the_first_of_them(
     assert relax(near, near.network.due, (0,), Clock.start(np.inf), 9).bound == pytest.approx(
         1, abs=1e-3
     )
+
+
+def test_the_rosters_teams_are_used_before_others_where_that_adds_no_move():
+    tables = frames(THEATER)
+    ports = tables["requirements"]["port"].unique()
+    roster = pd.DataFrame({"team": ports, "mode": "road", "node": ports})
+    asked = {"rate": {"road": 10}, "move_days": 3, "teams": {"road": 99}, "time_limit": 0.5}
+    stays = mncp.resources(problem_of(tables), roster=roster, **asked).team_stays
+    firsts = stays.drop_duplicates("team")
+    idle = set(ports) - set(firsts["team_name"])
+    assert len(idle) < len(ports)
+    assert not idle & set(firsts.loc[firsts["team"] > len(ports), "node"])

@@ -243,7 +243,8 @@ class ResourceSearch:
         """Likewise for each kind of asset. The first try is all that is good enough."""
         problem = self.problem
         away = problem.away(self.plan.loads, problem.days_of(self.plan.loads))
-        self._bound_near(problem.without_teams(), goal, int(away.sum(axis=0).argmax()))
+        busiest = int(away.sum(axis=0).argmax())
+        self._bound_near(problem.without_teams(), goal, busiest)
         for kind, least in enumerate(problem.vehicles.least):
             step = ceil(away[kind].max() / 4)
             while step > 0 and not self._is_done(goal, self.standing[goal]):
@@ -258,6 +259,8 @@ class ResourceSearch:
                     search.add_vehicles(kind, step)
                     search.run(PARAMS.fitting_fleet, PARAMS.span_rounds, self.clock)
                 self._offer(search.plan)
+        if problem.teams.rate and not self._is_done(goal, self.standing[goal]):
+            self._bound_near(problem, goal, busiest)  # which takes far longer
 
     def _fewest_moves(self, goal: Goal) -> None:
         """Plan all the days again, and then span by span."""

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mncp.problem.resources import Teams
 from mncp.questions.teams.mode_problem import ModeProblem, TeamPlan
-from mncp.schedule.tours import NOWHERE, Tours
+from mncp.schedule.tours import NOWHERE, UNLISTED, Tours
 from mncp.support.arrays import Ints
 
 
@@ -58,7 +59,18 @@ def tidied(problem: ModeProblem, plan: TeamPlan) -> TeamPlan:
                 tidy[team, next_day:end] = node
                 spare[node, next_day:end] += 1
     is_used = tidy[:, -1] != NOWHERE
-    return TeamPlan(plan.loads, Tours(tidy[is_used], tours.member[is_used]))
+    return TeamPlan(plan.loads, _roster_first(teams, Tours(tidy[is_used], tours.member[is_used])))
+
+
+def _roster_first(teams: Teams, tours: Tours) -> Tours:
+    """An idle team of the roster takes over an unlisted team's tour that starts where it is."""
+    for member in np.setdiff1d(np.flatnonzero(teams.home >= 0), tours.member):
+        for team in np.flatnonzero(tours.member == UNLISTED):
+            node, first, _ = stays_of(tours.where[team])[0]
+            if node == teams.home[member] and first >= teams.ready[member, node]:
+                tours.member[team] = member
+                break
+    return tours
 
 
 def with_fewer_teams(problem: ModeProblem, plan: TeamPlan, count: int) -> TeamPlan:

@@ -64,13 +64,17 @@ def tile(run: StoredRun, totals: list[Row]) -> Tile:
         outcome = f"{counted(len(late), 'requirement')} late, by up to {worst}"
     with_teams = [row for row in totals if row["teams"] is not None]
     if not with_teams:
-        fleets = {
-            plural(row["fleet"], asset_of(row["mode"])): f"{row['fleet']:,}" for row in totals
-        }
+        fleets = {plural(row["fleet"], _vehicle(run, row)): f"{row['fleet']:,}" for row in totals}
         return Tile(fleets, "the least fleet found, with any handling that it needs", outcome)
     teams = {plural(row["teams"], f"{row['mode']} team"): f"{row['teams']:,}" for row in with_teams}
-    vehicles = joined([counted(row["fleet"], asset_of(row["mode"])) for row in totals])
+    vehicles = joined([counted(row["fleet"], _vehicle(run, row)) for row in totals])
     return Tile(teams, f"that move between nodes: {outcome}", f"with {vehicles} (least found)")
+
+
+def _vehicle(run: StoredRun, row: Row) -> str:
+    """A mode's fleet of several kinds is not all trucks."""
+    kinds = len(run.where("resource_fleets", mode=row["mode"]))
+    return f"{row['mode']} vehicle" if kinds > 1 else asset_of(row["mode"])
 
 
 def _outcome(run: StoredRun, row: Row) -> str:

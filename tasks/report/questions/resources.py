@@ -113,13 +113,13 @@ def _named_stays(run: StoredRun) -> pd.DataFrame:
         name=places,
         place=places.fillna(stays["node"]),
         days=stays["to_day"] - stays["from_day"] + 1,
-        then=goes_on.map({True: "moves on", False: "stays there"}),
+        then=goes_on.map({True: "moves", False: "stays"}),
     )
 
 
 def _orders(run: StoredRun, stays: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
     shown = {name: heading for name, heading in headings.items() if stays[name].notna().any()}
-    if run["roster"].empty:
+    if not stays["team_name"].isin(run["roster"]["team"]).any():
         del shown["team_name"]
     return Calendar.of(run).headed(stays, shown)
 
