@@ -47,7 +47,10 @@ def compare(
     rules: dict[str, int] = FLAT,
     **counts: int,
 ) -> None:
-    """One row. The peers have only its first goal, and are told how late a load need be."""
+    """One row. The peers have only its first goal, and are told how late a load need be.
+
+    The seeds are there to be set against a proof, which HiGHS finds far sooner than SCIP.
+    """
     problem = problem_of(tables)
     alone = problem.with_legs(problem.legs[problem.legs["mode"] == mode])
     asked = {key: {mode: value} for key, value in ({"rate": RATES[mode]} | rules | counts).items()}
@@ -64,7 +67,7 @@ def compare(
                 Resources(**asked, places=checked_places(nodes)),
             )
             write_plain_model(alone, given, totals["most_days_late"], path)
-            for peer in (highs_on, scip_on):
+            for peer in (highs_on, scip_on)[: 1 if name.startswith("seed") else 2]:
                 answer = peer(path, seconds)
                 cells += [answer.objective or "none", answer.bound, answer.seconds / taken]
     row(cells)

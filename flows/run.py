@@ -18,6 +18,7 @@ from tasks.accept import Accepted, accept
 from tasks.baseline import Baseline, fetch_baseline, fetch_previous
 from tasks.check import check
 from tasks.gather import gather, gather_stored
+from tasks.play_out import PLAYED_OUT, play_out
 from tasks.questions import BASE_METHOD, tables_read
 from tasks.read import read
 from tasks.read.files import Input
@@ -158,6 +159,8 @@ def solve_input(
                 run = replace(run, checked=check([solutions[name] for name in stored_methods]))
                 if run.questions:
                     run = replace(run, answers=ask_each(run, solutions[BASE_METHOD], engine, dask))
+                if run.kind in PLAYED_OUT:
+                    run = replace(run, play_outs=play_out(run))
         except CannotAsk:
             raise
         except Exception as error:

@@ -21,6 +21,7 @@ __all__ = [
     "build_model",
     "compare",
     "fleet",
+    "play_out",
     "replan",
     "resources",
     "scenarios",
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from mncp.questions.advice.asking import advise
     from mncp.questions.budgets.asking import budget
     from mncp.questions.fleet import fleet
+    from mncp.questions.play_out import play_out
     from mncp.questions.scenarios import scenarios
     from mncp.questions.teams.asking import resources
     from mncp.schedule.objective import SolverError
@@ -56,6 +58,7 @@ else:
         "build_model": "methods.solving",
         "compare": "methods.comparison",
         "fleet": "questions.fleet",
+        "play_out": "questions.play_out",
         "replan": "methods.restating",
         "resources": "questions.teams.asking",
         "scenarios": "questions.scenarios",

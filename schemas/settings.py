@@ -84,6 +84,12 @@ class SolveSettings(Section):
     late_cost: float = Field(
         default=1, ge=0, le=1e6, description="The cost of a load being a day late, in asset-days"
     )
+    margin_days: int = Field(
+        default=0,
+        ge=0,
+        le=365,
+        description="Plan each load to leave so many days after it lands, where there is time",
+    )
 
     as_of: StrictInt | date | None = Field(
         default=None,

@@ -14,7 +14,7 @@ from mncp.problem.guards import no_carrier
 from mncp.problem.legs import build_legs, uncarried
 from mncp.problem.transit import great_circle_miles
 from schemas import tables
-from schemas.settings import RouteSettings, Settings
+from schemas.settings import Settings
 from tasks.read import Reading
 from tasks.read.headers.mode_words import usual_name
 from tasks.read.tables.parsed import WHOLE_ROW, ParsedTable
@@ -48,7 +48,7 @@ def transit_times(validated: Validated, settings: Settings) -> Routed:
 
     parsed = reading.tables["requirements"]
     moves = _moves_to_route(parsed, validated.moves)
-    routes = _all_routes(reading, moves, modes, settings.routes)
+    routes = _all_routes(reading, moves, modes, settings)
     has_own_times = any(name.endswith("_transit_days") for name in parsed.header.matches)
     has_distances = len(routes) > 0 or _faulty_lanes(reading) or has_own_times
     if len(moves) > 0 and not has_distances:
@@ -105,14 +105,14 @@ def _moves_to_route(parsed: ParsedTable, moves: pd.DataFrame) -> pd.DataFrame:
 
 
 def _all_routes(
-    reading: Reading, moves: pd.DataFrame, modes: pd.DataFrame, settings: RouteSettings
+    reading: Reading, moves: pd.DataFrame, modes: pd.DataFrame, settings: Settings
 ) -> pd.DataFrame:
     """The routes that are given, and then those that are estimated."""
     routes = _given_routes(reading)
-    if settings.estimate_distances and "nodes" in reading.tables:
+    if settings.routes.estimate_distances and "nodes" in reading.tables:
         places = places_of(reading.tables["nodes"])
-        lanes = _unlisted_lanes(reading, moves, routes, set(places.index))
-        if estimates := _estimates(lanes, places, modes, settings.circuity):
+        lanes = _unlisted_lanes(_lanes_of_use(reading, moves, settings), routes, set(places.index))
+        if estimates := _estimates(lanes, places, modes, settings.routes.circuity):
             routes = pd.concat([routes, pd.concat(estimates)])
     return routes.reset_index(drop=True).astype(dict.fromkeys(ROUTE, str))
 
@@ -144,15 +144,22 @@ def places_of(nodes: ParsedTable) -> pd.DataFrame:
     return sound.set_index("node")[["latitude", "longitude"]].dropna()
 
 
-def _unlisted_lanes(
-    reading: Reading, moves: pd.DataFrame, routes: pd.DataFrame, placed_nodes: set[str]
-) -> pd.DataFrame:
-    """The lanes that may be used, have no route on any mode, and have a place at both ends."""
+def _lanes_of_use(reading: Reading, moves: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """The requirements' own, and those from the ports that advice or a scenario may use instead."""
     lanes = moves[LANE].drop_duplicates()
+    others = [(own.port, own.to) for each in settings.scenarios.values() for own in each.divert]
     if alternates := reading.tables.get("alternates"):
-        diverted = lanes.merge(alternates.frame, on="port")
-        diverted = diverted.assign(port=diverted["alternate_port"])
-        lanes = pd.concat([lanes, diverted[LANE]]).drop_duplicates()
+        others += alternates.frame[["port", "alternate_port"]].itertuples(index=False, name=None)
+    if not others:
+        return lanes
+    diverted = lanes.merge(pd.DataFrame(others, columns=["port", "to"]), on="port")
+    return pd.concat([lanes, diverted.assign(port=diverted["to"])[LANE]]).drop_duplicates()
+
+
+def _unlisted_lanes(
+    lanes: pd.DataFrame, routes: pd.DataFrame, placed_nodes: set[str]
+) -> pd.DataFrame:
+    """Those that have no route on any mode, and have a place at both ends."""
     lanes = lanes[lanes.isin(placed_nodes).all(axis=1)]
     is_listed = pd.MultiIndex.from_frame(lanes).isin(pd.MultiIndex.from_frame(routes[LANE]))
     return lanes[~is_listed]

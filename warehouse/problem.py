@@ -4,7 +4,7 @@ import pandas as pd
 
 from mncp import Problem
 from mncp.problem.changes.past import AMOUNTS, GONE_COLUMNS, Past, legs_sent
-from mncp.problem.legs import LEG
+from mncp.problem.legs import LEG, margins
 from warehouse.runs import StoredRun
 
 
@@ -13,6 +13,7 @@ def stored_problem(run: StoredRun, days_later: int = 0) -> Problem:
     requirements = run["requirements"].copy()
     moves = requirements[["requirement_id", "port", "destination", "start_day", "end_day"]]
     legs = run["legs"].merge(moves, on="requirement_id")
+    legs["start_day"] += margins(legs)
     as_of = None
     if past := stored_past(run):
         legs = _apart_from_the_past(run, legs, past)

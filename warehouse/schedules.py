@@ -84,6 +84,15 @@ def of_teams(run: StoredRun) -> Schedule:
     return run.once("its teams", make)
 
 
+def recommended(run: StoredRun) -> Schedule | None:
+    """The run's own answer, as the view `schedules` marks it."""
+    totals = run["resource_totals"]
+    has_teams = run.kind == "resources" or totals["rate"].notna().any()
+    if has_teams and len(totals) and totals["fleet"].notna().all():
+        return of_teams(run)
+    return of_need(run) if run.row["best_method"] else None
+
+
 def scenario_run(run: StoredRun, scenario: str) -> StoredRun | None:
     """A scenario's own run, if it has one and that is at hand."""
     ids = run.where("scenario_totals", scenario=scenario)["scenario_run"].dropna()

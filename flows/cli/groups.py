@@ -71,6 +71,7 @@ class SolveOptions:
     seed: o.Seed = None
     max_late_days: o.MaxLateDays = None
     as_of: o.AsOf = None
+    margin_days: o.MarginDays = None
 
     def applied_to(
         self,

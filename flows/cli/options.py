@@ -102,6 +102,7 @@ Solver = Annotated[
     str | None, typer.Option(help="The MIP's solver in Pyomo. Default: highs.", metavar="NAME")
 ]
 MaxLateDays = Annotated[int | None, typer.Option(help="Let a load arrive this many days late.")]
+MarginDays = Annotated[int | None, typer.Option(help="Plan for cargo to land this many days late.")]
 AsOf = Annotated[
     str | None,
     typer.Option(help="Plan again from this day: a number, a date, or today.", metavar="DAY"),

@@ -30,7 +30,7 @@ def restated(tables: Tables, max_late_days: int, late_cost: float, options: Opti
     if tables.scenario is None and past is None:
         problem = Problem.from_legs(legs, tables.capacities, max_late_days, late_cost)
         return problem._of_rows(tables.requirements)
-    if past and len(sent := legs_sent(tables.requirements, past)):
+    if past and len(sent := legs_sent(editing.moved_rows(tables), past)):
         legs = pd.concat([legs.assign(sent=False), sent], ignore_index=True)
     if legs.empty:
         raise InputError("All the cargo has been shipped, so nothing is left to plan.")

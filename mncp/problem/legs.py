@@ -107,6 +107,25 @@ def build_legs(
     )
 
 
+def with_margin(legs: pd.DataFrame, days: int, has_landed: Mask | bool = False) -> pd.DataFrame:
+    """Each row starts so much later, as far as all its legs allow. That is their `margin_days`.
+
+    A row is as late as its slowest leg, so more margin on the others would save nothing.
+    """
+    if not days:
+        return legs
+    slack = (legs["end_day"] - legs["transit_days"] - legs["start_day"]).fillna(0).clip(0, days)
+    landed = pd.Series(has_landed, legs.index)
+    row = legs["requirement" if "requirement" in legs else "requirement_id"]
+    margin = slack.groupby([row, landed]).transform("min").mask(landed, 0).astype(np.int64)
+    return legs.assign(start_day=legs["start_day"] + margin, margin_days=margin)
+
+
+def margins(legs: pd.DataFrame) -> Ints:
+    """By leg, the days by which `with_margin` has put off its start."""
+    return amount(legs, "margin_days").astype(np.int64)
+
+
 def uncarried(requirements: pd.DataFrame, modes: pd.DataFrame) -> dict[int, str | None]:
     """By a requirement's position, a class of its cargo that no asset of its modes may carry."""
     split = CargoSplit(modes)

@@ -12,7 +12,16 @@ import pandas as pd
 from mncp.problem import guards
 from mncp.problem.cargo import class_columns
 from mncp.problem.layout import Layout, lay_out
-from mncp.problem.legs import CARRIED, LEG, NODE_MODE, build_legs, unseated
+from mncp.problem.legs import (
+    CARRIED,
+    LEG,
+    NODE_MODE,
+    build_legs,
+    is_sent,
+    margins,
+    unseated,
+    with_margin,
+)
 from mncp.problem.modes import complete_modes
 from mncp.problem.network import Network
 from mncp.problem.priorities import label_of, with_weights
@@ -109,6 +118,22 @@ class Problem:
         """The same lateness and day of planning, with other legs and perhaps other capacities."""
         capacities = self._capacities if capacities is None else capacities
         return Problem.from_legs(legs, capacities, self.max_late_days, self._late_cost, self.as_of)
+
+    def with_margin(self, days: int) -> "Problem":
+        """Each load leaves at least so many days after its start day, if its window allows."""
+        if days < 0 or days % 1:
+            raise guards.InputError(f"A margin must be a whole number of days. It is {days!r}.")
+        legs = self._legs.assign(start_day=self._legs["start_day"] - margins(self._legs))
+        legs, starts = (
+            legs.drop(columns="margin_days", errors="ignore"),
+            self.requirements["start_day"],
+        )
+        to_come = self.requirements[starts >= (starts.min() if self.as_of is None else self.as_of)]
+        has_landed = (
+            is_sent(legs) | ~legs["requirement_id"].isin(to_come["requirement_id"]).to_numpy()
+        )
+        legs = with_margin(legs, int(days), has_landed)
+        return replace(self, _legs=legs, _requirements=self.requirements)
 
     def _of_rows(self, requirements: pd.DataFrame) -> "Problem":
         return replace(self, _requirements=requirements)

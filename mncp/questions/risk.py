@@ -14,7 +14,7 @@ from mncp.methods.solving import solve
 from mncp.methods.waiting import problem_with_waiting
 from mncp.problem.changes.closures import Shut, touched
 from mncp.problem.lateness import held_up
-from mncp.problem.legs import is_sent
+from mncp.problem.legs import is_sent, margins
 from mncp.problem.network import Network
 from mncp.problem.problem import Problem
 from mncp.schedule.objective import rank
@@ -69,7 +69,9 @@ def draw(base: Uncertain, sample: int, options: Options) -> Problem:
     to_go = ~is_sent(legs)  # what has gone is certain
     heavier = np.where(to_go & (legs["short_tons"] > 0), (own.loads * shared.loads)[requirement], 1)
     slower = np.where(to_go, (own.transit * shared.transit)[requirement], 1)
-    start = (legs["start_day"] + (own.slip + shared.slip)[requirement]).clip(lower=problem.as_of)
+    slip = (own.slip + shared.slip)[requirement]
+    slip = slip - slip.clip(0, margins(legs))  # which is what a margin is for
+    start = (legs["start_day"] + slip).clip(lower=problem.as_of)
     legs = legs.assign(
         loads=rescaled(legs["loads"], base.exact_loads, heavier),
         transit_days=rescaled(legs["transit_days"], base.exact_days, slower),

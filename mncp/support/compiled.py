@@ -25,6 +25,7 @@ SOURCES = (
     *(f"schedule/{name}.py" for name in ("dispatch", "objective", "queues", "tours")),
     "methods/leveling/*.py",
     "questions/budgets/*.py",
+    "questions/play_out.py",
     *(f"questions/teams/{name}.py" for name in ("best_tour", "params", "search_loops")),
 )
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pandas as pd
 
 from mncp import Problem
-from mncp.problem.legs import build_legs
+from mncp.problem.legs import build_legs, with_margin
 from mncp.problem.weekdays import working_days
 from mncp.support.lookup import as_sorted_categories, as_text
 from schemas import limits
@@ -127,7 +127,10 @@ def _state_problem(
             span = requirements["start_day"].min(), requirements["end_day"].max()
             capacities = working_days(capacities, result.c_day, *span)
     result.problem = Problem.from_legs(
-        legs, capacities, settings.solve.max_late_days, settings.solve.late_cost
+        with_margin(legs, settings.solve.margin_days),
+        capacities,
+        settings.solve.max_late_days,
+        settings.solve.late_cost,
     )._of_rows(requirements)
     result.routes = routes
     if members is not None:

@@ -39,7 +39,7 @@ class Accepted:
     def editable(self, settings: Settings) -> Tables:
         """The tables of its problem, for a scenario or advice to change."""
         if self.source is not None:
-            return self.source
+            return self.source._replace(margin_days=settings.solve.margin_days)
         assert self.problem is not None
         assert self.routes is not None
         return Tables(
@@ -49,4 +49,5 @@ class Accepted:
             self.problem.capacities,
             self.c_day,
             settings.routes.reroute,
+            margin_days=settings.solve.margin_days,
         )

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import PositiveInt
 
 from mncp import Solution
-from mncp.problem.changes.editing import closures_in
+from mncp.problem.changes.editing import closures_in, moved_rows
 from mncp.problem.legs import NODE_MODE, full_loads
 from mncp.problem.transit import exact_days
 from mncp.questions.risk import Spans, Uncertain, solve_sample, spread
@@ -27,7 +27,7 @@ class Risk(Question):
             return []
         legs = base.problem.legs
         tables = accepted.editable(settings)
-        days = exact_days(legs, tables.requirements, tables.distances, tables.modes)
+        days = exact_days(legs, moved_rows(tables), tables.distances, tables.modes)
         uncertain = Uncertain(
             base.problem,
             exact_loads=full_loads(legs, tables.modes),

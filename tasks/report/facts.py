@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from tasks.report.summary.parts import Grid
+from tasks.report.summary.parts import Grid, counted
 from warehouse.runs import StoredRun, records
+from warehouse.settings import stored_settings
 
 # Findings that record a choice made for the analyst, and not a fault.
 ASSUMPTIONS = (
@@ -39,6 +40,7 @@ def assumptions(run: StoredRun) -> list[str]:
         *findings.loc[assumed, "message"].head(MOST_ASSUMPTIONS),
         _how_cargo_goes(run),
         _what_may_be_late(run),
+        *_margin(run),
         f"Capacity can change from day to day, {limits}. Assets are unlimited.",
     ]
 
@@ -58,6 +60,15 @@ def _how_cargo_goes(run: StoredRun) -> str:
     if seats := [f"{row['asset']}, with {row['seats']:g} seats" for row in seated]:
         sentences.append(f"Passengers go by {'; '.join(seats)}.")
     return " ".join(sentences)
+
+
+def _margin(run: StoredRun) -> list[str]:
+    days = stored_settings(run).solve.margin_days
+    said = (
+        f"Each load is planned to leave at least {counted(days, 'day')} after it lands, where "
+        "there is time."
+    )
+    return [said] if days else []
 
 
 def _what_may_be_late(run: StoredRun) -> str:

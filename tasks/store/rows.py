@@ -50,7 +50,16 @@ DETAILS = [
     "latest_start_day",
     "passengers",
 ]
-LEG_COLUMNS = [*LEG, "transit_days", "loads", *AMOUNTS, "late_days", "late_weight", "part"]
+LEG_COLUMNS = [
+    *LEG,
+    "transit_days",
+    "loads",
+    *AMOUNTS,
+    "late_days",
+    "late_weight",
+    "margin_days",
+    "part",
+]
 SOLUTION_TABLES = ("node_days", "node_totals", "mode_totals", "shortfalls", "crowding")
 
 
@@ -61,6 +70,8 @@ def batch_of(run: Run, once: bool = False) -> Batch:
         tables |= problem_tables(run.accepted) | solution_tables(run.checked.solutions)
         for answer in run.answers.values():
             tables |= answer.tables
+        if run.play_outs is not None:
+            tables["play_outs"] = run.play_outs
     for name, table in tables.items():
         tables[name] = table.assign(run_id=_repeated([run.run_id], [len(table)]))
     files = {file.sha256: file.content for file in run.given.files}

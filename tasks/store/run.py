@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+import pandas as pd
+
 from mncp.problem.changes.scenario import BASE
 from schemas.settings import Settings
 from schemas.settings_file import SettingsError
@@ -34,6 +36,7 @@ class Run:
     accepted: Accepted = field(default_factory=Accepted)
     checked: Checked = field(default_factory=Checked)
     answers: dict[str, Answer] = field(default_factory=dict)  # by the question's name
+    play_outs: pd.DataFrame | None = None
     steps: tuple[tuple[str, float], ...] = ()  # each one's name and seconds
     error: str | None = None
 

@@ -26,6 +26,7 @@ KEYS = (
     "day",
     "depart_day",
     "from_day",
+    "sample",
     "to_day",
 )
 ONLY_ROW = "only row"  # stands in for the keys of a table that has none

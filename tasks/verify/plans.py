@@ -8,6 +8,7 @@ from mncp.methods.comparison import best
 from mncp.schedule.prices import Prices
 from mncp.schedule.proofs import prices_of, proven_bound, proves_infeasible
 from tasks.accept import Accepted
+from tasks.play_out import play_outs_of
 from tasks.questions import answered_by
 from tasks.store.rows import solution_tables
 from tasks.verify.differences import Columns, audited, differences_as_stored
@@ -43,6 +44,9 @@ def check_plans(
     for name in [] if broken else answered_by(run):  # their figures count on their schedules
         check = import_module(f"tasks.verify.questions.{name}")
         checks[f"The {name} figures agree"] = list(check.faults(run, accepted))
+    if len(run["play_outs"]) and not broken and (again := play_outs_of(run)) is not None:
+        differences = differences_as_stored("play_outs", run["play_outs"], again, columns)
+        checks["The play-out can be repeated"] = list(differences)
     return checks
 
 

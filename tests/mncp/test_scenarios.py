@@ -50,6 +50,25 @@ def delayed(tables):
     }
 
 
+def due_later(tables):
+    moves = tables["requirements"]
+    return {"requirements": moves.assign(end_day=moves["end_day"] + 2 * (moves["port"] == "TAC"))}
+
+
+def diverted(tables):
+    moves = tables["requirements"].copy()
+    rows = (moves["port"] == "TAC") & moves["start_day"].between(20, 90)
+    moves.loc[rows, "port"] = "OAK"
+    moves.loc[rows, "start_day"] += 1
+    return {"requirements": moves}
+
+
+def halved_for_a_while(tables):
+    usual = tables["capacities"]
+    dated = usual.assign(capacity=usual["capacity"] / 2, from_day=20, to_day=60)
+    return {"capacities": pd.concat([usual, dated])}
+
+
 @pytest.mark.parametrize(
     ("change", "by_hand"),
     [
@@ -76,6 +95,12 @@ def delayed(tables):
             scaled("distances", "miles", 1.3, "destination == 'DEN'"),
         ),
         ({"delay": {"port": "TAC", "days": 2}}, delayed),
+        ({"due": {"port": "TAC", "days": 2}}, due_later),
+        (
+            {"divert": {"port": "TAC", "to": "OAK", "from_day": 20, "to_day": 90, "delay_days": 1}},
+            diverted,
+        ),
+        ({"capacity": {"factor": 0.5, "from_day": 20, "to_day": 60}}, halved_for_a_while),
         ({"shares": {"rail": 0.9}}, lambda _: {"modes": paper_modes().assign(share=[0.1, 0.9])}),
     ],
 )
@@ -114,6 +139,30 @@ def test_cargo_waits_as_long_as_a_closure_and_a_limit_make_it():
     assert solution.shipments["depart_day"].tolist() == list(range(14, 44))
 
 
+@pytest.mark.parametrize(("first", "last"), [(3, 8), (None, 5), (5, None), (4, 4), (20, 30)])
+def test_a_capacity_that_is_scaled_for_a_while_keeps_each_days_own_row(first, last):
+    rows = [
+        ("P", 8, 30, None, None),
+        ("P", 4, 20, None, 1),
+        ("P", 2, None, 4, 6),
+        ("P", 6, 25, 9, None),
+    ]
+    moves = [(f"R{day}", "P", "D", 1, day, day + 1) for day in range(12)]
+    change = {"factor": 0.5, "from_day": first, "to_day": last}
+    before, after = (
+        one_lane(moves, rows, own).problem.network for own in ({}, {"capacity": change})
+    )
+    days = one_lane(moves, rows, {}).problem._days
+    is_within = (days >= (first or 0)) & (days <= (last or 99))
+    assert after.capacity.tolist() == (before.capacity // (1 + is_within)).tolist()
+    assert after.limit.tolist() == before.limit.tolist()
+
+
+def test_cargo_that_is_due_too_soon_is_held_up():
+    solution = one_lane([("A", "P", "D", 2, 0, 2)], [], {"due": -3})
+    assert solution.shipments["days_late"].min() == 2
+
+
 def test_a_node_that_never_opens_leaves_no_plan():
     assert one_lane([("A", "P", "D", 3, 0, 2)], [], {"close": "D"}).status == "infeasible"
 
@@ -127,6 +176,9 @@ def test_delayed_cargo_is_on_time_if_it_can_be_and_else_may_wait(days, objective
 @pytest.mark.parametrize(
     ("change", "words"),
     [
+        ({"divert": {"port": "TAC", "to": "OKA"}}, "Did you mean OAK"),
+        ({"divert": {"port": "TAC", "to": "OAK", "from_day": 900}}, "No cargo lands at TAC"),
+        ({"capacity": {"factor": 2, "from_day": 9, "to_day": 3}}, "ends before it starts"),
         ({"close": "TAK"}, "no node 'TAK'. Did you mean TAC"),
         ({"tons": {"factor": 2, "mode": "rial"}}, "Did you mean rail"),
         ({"tons": {"factor": 2, "port": "DEN"}}, "no port 'DEN'"),

@@ -55,6 +55,21 @@ CREATE TABLE roster ( --: The teams that there are, as given
     longitude DOUBLE --: Likewise
 );
 
+-- Cargo that lands late.
+
+ALTER TABLE legs ADD COLUMN margin_days INTEGER; --: It leaves no sooner than so many days after its start day. Null with no margin
+
+CREATE TABLE play_outs ( --: A schedule carried out with no hindsight, once for each draw of the days on which cargo lands
+    run_id VARCHAR NOT NULL, --: The run
+    schedule VARCHAR NOT NULL, --: Its name in schedules
+    sample INTEGER NOT NULL, --: The draw, from 1
+    late_requirements BIGINT NOT NULL, --: Those that close late, or never
+    unavoidable_requirements BIGINT NOT NULL, --: Of those, the ones that land too late for any schedule
+    stranded_requirements BIGINT NOT NULL, --: Of the late, the ones that find no room within a year
+    late_units BIGINT NOT NULL, --: Units that close late, or never
+    most_days_late INTEGER NOT NULL --: The latest load that does arrive
+);
+
 -- A row for each schedule and mode of its cargo. `legs_run` is the run whose legs it carries.
 CREATE MACRO schedule_modes() AS TABLE
 SELECT s.run_id, s.method AS schedule, 'method' AS kind, s.method AS name, 0::BIGINT AS budget,
@@ -411,7 +426,7 @@ windows AS (
     SELECT
         l.run_id, l.requirement_id, l.mode, l.asset, l.part, l.loads - coalesce(g.loads, 0) AS loads,
         l.transit_days, r.port, r.destination, r.end_day, t.cost * coalesce(l.late_weight, 1) AS cost,
-        greatest(r.start_day, coalesce(u.as_of, r.start_day)) AS first_day,
+        greatest(r.start_day + coalesce(l.margin_days, 0), coalesce(u.as_of, r.start_day)) AS first_day,
         r.end_day - l.transit_days + greatest(t.days, coalesce(l.late_days, 0)) AS last_day
     FROM legs l
     JOIN requirements r ON r.run_id = l.run_id AND r.requirement_id = l.requirement_id

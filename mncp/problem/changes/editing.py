@@ -7,12 +7,20 @@ import numpy as np
 import pandas as pd
 
 from mncp.problem.cargo import amount, tons_columns
-from mncp.problem.changes.closures import Shut, touched, with_closed
+from mncp.problem.changes.closures import Shut, split_at, touched, with_closed
 from mncp.problem.changes.past import legs_left
-from mncp.problem.changes.scenario import Change, Closure, Day, Scale, Scenario
+from mncp.problem.changes.scenario import (
+    CapacityScale,
+    Change,
+    Closure,
+    Day,
+    Diversion,
+    Scale,
+    Scenario,
+)
 from mncp.problem.changes.tables import Tables
 from mncp.problem.guards import InputError
-from mncp.problem.legs import build_legs, scaled
+from mncp.problem.legs import build_legs, scaled, with_margin
 from mncp.problem.modes import CargoSplit, is_for_passengers
 from mncp.problem.transit import exact_days
 from mncp.support.arrays import Floats
@@ -47,6 +55,10 @@ def capacities_in(tables: Tables) -> pd.DataFrame:
         rows = matching(capacities, scale, ["mode"])
         if nodes := {scale.node, scale.port, scale.destination} - {None}:
             rows &= capacities["node"].isin(nodes)
+        if scale.from_day is not None or scale.to_day is not None:
+            within, others = split_at(capacities[rows], *span_of(scale, tables.c_day))
+            capacities = pd.concat([within, others, capacities[~rows]], ignore_index=True)
+            rows = pd.Series(capacities.index < len(within))
         capacities.loc[rows, "capacity"] = (capacities["capacity"] * scale.factor).round(9)
     return with_closed(capacities, closures_in(tables))
 
@@ -78,9 +90,42 @@ def changed_legs(legs: pd.DataFrame, tables: Tables) -> pd.DataFrame:
     return legs.assign(held=met_before | touched(legs, closures))
 
 
+def moved_rows(tables: Tables) -> pd.DataFrame:
+    """The requirements at the scenario's ports, and with its due days. All else follows these."""
+    rows, scenario = tables.requirements, _scenario(tables)
+    if not (scenario.divert or scenario.due):
+        return rows
+    rows = rows.copy()
+    today = tables.past.day if tables.past else -np.inf  # what has landed is at its port
+    for diversion in scenario.divert:
+        first, last = span_of(diversion, tables.c_day)
+        is_diverted = (rows["port"] == diversion.port) & rows["start_day"].between(
+            max(first, today), last
+        )
+        rows = through_port(rows, is_diverted, diversion.to, diversion.delay_days)
+    for due in scenario.due:
+        rows.loc[matching(rows, due, PICKERS), "end_day"] += due.days
+    return rows
+
+
+def through_port(
+    rows: pd.DataFrame,
+    which: "pd.Series[bool]",
+    port: "str | pd.Series[str]",
+    days: "int | pd.Series[int]",
+) -> pd.DataFrame:
+    """Some of these requirements land at another port, so many days later."""
+    rows = rows.assign(port=rows["port"].mask(which, port))
+    for start in rows.columns.intersection(["start_day", "latest_start_day"]):
+        rows[start] += which * days
+    for transit in rows.filter(regex="_transit_days$"):  # which was the time from the old port
+        rows[transit] = rows[transit].astype(float).mask(which)
+    return rows
+
+
 def requirements_in(tables: Tables, legs: pd.DataFrame) -> pd.DataFrame:
     """The requirements as they would be if the scenario and the past were written in by hand."""
-    requirements = _delayed(tables.requirements, _scenario(tables))
+    requirements = _delayed(moved_rows(tables), _scenario(tables))
     if tables.past:  # which may know of more than the extract says
         requirements["shipped_tons"] = tables.past.shipped(requirements)
     for column in tons_columns(requirements) if "tons_factor" in legs else ():
@@ -96,6 +141,12 @@ def shut_by(closure: Closure, tables: Tables) -> list[Shut]:
     first, last = (_number(day, tables.c_day) for day in (closure.from_day, closure.to_day))
     modes = [closure.mode] if closure.mode else tables.modes["mode"].unique()
     return [Shut(closure.node, mode, first, last) for mode in modes]
+
+
+def span_of(change: Closure | CapacityScale | Diversion, c_day: date | None) -> tuple[float, float]:
+    """Its first and last day, which are infinite where it has none. Raises `InputError`."""
+    first, last = (_number(day, c_day) for day in (change.from_day, change.to_day))
+    return float(np.fmax(first, -np.inf)), float(np.fmin(last, np.inf))
 
 
 def matching(rows: pd.DataFrame, change: Change, keys: Iterable[str]) -> "pd.Series[bool]":
@@ -141,6 +192,7 @@ def legs_of(tables: Tables) -> pd.DataFrame:
 
     `transit_days` is NaN where there is no route.
     """
+    tables = tables._replace(requirements=moved_rows(tables))
     modes, past = modes_in(tables), tables.past
     legs = build_legs(tables.requirements, tables.distances, modes, reroute=tables.reroute)
     # The past comes off first, since a scenario cannot change what has gone.
@@ -148,6 +200,8 @@ def legs_of(tables: Tables) -> pd.DataFrame:
         legs = legs_left(legs, tables.requirements, modes, past)
     if tables.scenario:
         legs = changed_legs(legs, tables)
+    has_landed = legs["start_day"].to_numpy() < (past.day if past else -np.inf)
+    legs = with_margin(legs, tables.margin_days, has_landed)
     if past:
         legs["start_day"] = legs["start_day"].clip(lower=past.day)
     return legs

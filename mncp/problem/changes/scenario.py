@@ -51,13 +51,15 @@ class Scale(Change):
 
 
 class CapacityScale(Change):
-    """A factor on capacity. `port` and `destination` are other words for `node`."""
+    """A factor on capacity, on these days. `port` and `destination` are other words for `node`."""
 
     factor: float = Field(ge=0, le=1000)
     mode: str | None = None
     node: str | None = None
     port: str | None = None
     destination: str | None = None
+    from_day: Day | None = None
+    to_day: Day | None = None
 
 
 class Delay(Change):
@@ -67,6 +69,22 @@ class Delay(Change):
     port: str | None = None
     unit: str | None = None
     priority: str | None = None
+
+
+class Due(Delay):
+    """Cargo is due this many days later, or sooner if they are below 0."""
+
+    days: int = Field(ge=-3650, le=3650)
+
+
+class Diversion(Change):
+    """Cargo whose start day is among these days lands at another port, perhaps later."""
+
+    port: str
+    to: str
+    from_day: Day | None = None
+    to_day: Day | None = None
+    delay_days: int = Field(default=0, ge=0, le=3650)
 
 
 def _listed(key: str) -> BeforeValidator:
@@ -90,12 +108,14 @@ class Scenario(Change):
     transit: Annotated[tuple[Scale, ...], _listed("factor")] = ()
     capacity: Annotated[tuple[CapacityScale, ...], _listed("factor")] = ()
     delay: Annotated[tuple[Delay, ...], _listed("days")] = ()
+    due: Annotated[tuple[Due, ...], _listed("days")] = ()
+    divert: Annotated[tuple[Diversion, ...], _listed("port")] = ()
     shares: dict[str, Annotated[float, Field(ge=0, le=1)]] = {}
     solve: dict[str, Any] = {}
 
     def then(self, other: Self) -> Self:
         """Both. Factors multiply and delays add. The other's shares and solve keys win."""
-        lists = ("close", "tons", "transit", "capacity", "delay")
+        lists = ("close", "tons", "transit", "capacity", "delay", "due", "divert")
         both = {name: getattr(self, name) + getattr(other, name) for name in lists}
         latest = {"shares": other.shares or self.shares, "solve": self.solve | other.solve}
         return self.model_copy(update=both | latest)

@@ -26,6 +26,7 @@ class Tables(NamedTuple):
     reroute: bool = False
     scenario: Scenario | None = None
     past: Past | None = None
+    margin_days: int = 0
 
     @classmethod
     def from_frames(

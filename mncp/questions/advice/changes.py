@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from mncp.problem.cargo import amount
-from mncp.problem.changes.editing import legs_of
+from mncp.problem.changes.editing import legs_of, moved_rows, through_port
 from mncp.problem.changes.tables import Tables
 from mncp.problem.legs import build_legs, uncarried
 
@@ -39,13 +39,9 @@ def changed_rows(tables: Tables, changes: Sequence[Change]) -> pd.DataFrame:
     is_slip, is_port, is_mode = (made["kind"] == kind for kind in ("slip", "port", "mode"))
     days = made["days"].astype(int)
     rows["end_day"] += days.where(is_slip, 0)
-    for start in rows.columns.intersection(["start_day", "latest_start_day"]):
-        rows[start] += days.where(is_port, 0)
-    rows["port"] = rows["port"].mask(is_port, made["name"])
+    rows = through_port(rows, is_port, made["name"], days)
     for mode in tables.modes["mode"].unique():
-        transit, share = f"{mode}_transit_days", f"{mode}_share"
-        if transit in rows:  # which was the time from the old port
-            rows[transit] = rows[transit].astype(float).mask(is_port)
+        share = f"{mode}_share"
         if is_mode.any():
             own_share = rows.reindex(columns=[share])[share].astype(float)
             rows[share] = own_share.mask(is_mode, (made["name"] == mode).astype(float))
@@ -100,6 +96,11 @@ def _fitting(tables: Tables, changes: list[Change], reroute: bool) -> list[Chang
     if tables.scenario:  # whose shares may need other routes
         legs = changed_legs(tables, changes)
         unfit |= set(legs.loc[legs["transit_days"].isna(), "requirement"])
+        # Where it diverts cargo, the port is not the planner's to choose.
+        was = changed_rows(tables, [change._replace(kind="") for change in changes])
+        for own in (rows, was.reset_index(drop=True)):
+            is_diverted = moved_rows(tables._replace(requirements=own))["port"] != own["port"]
+            unfit |= {n for n in own.index[is_diverted] if changes[n].kind == "port"}
     return [change for n, change in enumerate(changes) if change.kind == "slip" or n not in unfit]
 
 

@@ -7,6 +7,7 @@ from mncp.methods.solution import gap
 from mncp.problem.changes.scenario import BASE
 from mncp.schedule.schedule import Schedule
 from tasks.report.fleet import fleet_section
+from tasks.report.play_out import play_out_section
 from tasks.report.ports import ports_section
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import add_lateness
@@ -87,6 +88,8 @@ def summarize(run: StoredRun) -> Summary:
     methods = Grid.of("methods", "Methods", run["solutions"], METHOD_HEADINGS)
     questions = list(sections_of(run))
     summary.sections += questions
+    if played_out := play_out_section(run):
+        summary.sections.append(played_out)
     summary.sections.append(Section("methods", "The methods", grids=[methods], in_appendix=True))
     summary.ending = _ending(run, questions)
     return summary
