@@ -37,7 +37,7 @@ def play_out_section(run: StoredRun) -> Section | None:
     text = [f"Say that {_landings(run)}, and that {kept}.", _outcome(run, samples, usual)]
     if usual["late_requirements"] > usual["unavoidable_requirements"]:
         more = stored_settings(run).solve.margin_days + 1
-        text.append(f"To see what it takes to save the others, plan with --margin-days {more}.")
+        text.append(f"To see what it takes to do better, plan with --margin-days {more}.")
     return Section(NAME, TITLE, [" ".join(text)], grids=[_grid(run, samples, usual)], note=NOTE)
 
 
@@ -57,10 +57,12 @@ def _outcome(run: StoredRun, samples: pd.DataFrame, usual: "pd.Series[float]") -
     late = counted(usual["late_requirements"], "requirement")
     if has_units(run):
         late += f" and {counted(usual['late_units'], 'unit')}"
+    lost = int(usual["unavoidable_requirements"])
+    too_late = f"{lost:,} {'lands' if lost == 1 else 'land'}" if lost else "none lands"
     said = (
-        f"In a usual draw, that makes {late} late. No schedule could save "
-        f"{usual['unavoidable_requirements']:,.0f} of the requirements. The worst case in "
-        f"{len(samples):,} draws is {counted(samples['most_days_late'].max(), 'day')} late."
+        f"In a usual draw, that makes {late} late. Of the requirements, {too_late} too late "
+        f"to be saved. The worst case in {len(samples):,} draws is "
+        f"{counted(samples['most_days_late'].max(), 'day')} late."
     )
     if stranded := samples["stranded_requirements"].max():
         said += f" Up to {stranded:,} {plural(stranded, 'requirement')} would never find room."
