@@ -78,7 +78,7 @@ def test_a_briefing(graph_of):
         search = ["plan advice"] if question == "advice" else []
         assert graph[f"answer {question}"] == sorted(["solve by leveling", *search, *own])
     answers = [f"answer {question}" for question in sorted(pieces)]
-    assert graph["store"] == [*answers, "check", "check the scenarios", "gather"]
+    assert graph["store"] == [*answers, "check", "check the scenarios", "gather", "play out"]
 
 
 @pytest.mark.slow

@@ -54,14 +54,23 @@ GOOD = {
 }
 
 
+def as_read(frame, schema):
+    """The reader gives every optional column, though it be blank."""
+    blank = {
+        name: pd.Series(index=frame.index, dtype=float if "float" in str(column.dtype) else "str")
+        for name, column in schema.columns.items()
+        if name not in frame and column.required
+    }
+    return frame.assign(**blank)
+
+
 def schemas_refuse(given):
     for schema in (tables.modes(), tables.distances(), tables.capacities()):
-        if tables.failures(schema, given[schema.name]):
+        if tables.failures(schema, as_read(given[schema.name], schema)):
             return True
     moves, modes = given["requirements"], complete_modes(given["modes"])
-    if tables.failures(
-        tables.requirements(modes), moves.assign(twin=False, passengers=BLANK, fixed=BLANK)
-    ):
+    schema = tables.requirements(modes)
+    if tables.failures(schema, as_read(moves.assign(twin=False), schema)):
         return True
     return bool(tables.failures(tables.legs(), build_legs(moves, given["distances"], modes)))
 

@@ -69,9 +69,17 @@ def test_closures_and_backlogs_equal_a_recount(cli):
 @pytest.mark.slow
 def test_a_briefings_closures_equal_a_recount(briefed):
     shutil.copy(briefed, "mncp.duckdb")
+    # A unit's last row may go wholly by another mode than the budget's.
+    due = dict(
+        sql(
+            "SELECT unit, max(end_day) FROM requirements SEMI JOIN budgets USING (run_id) GROUP BY "
+            "unit"
+        )
+    )
     for mode, budget in sql("SELECT mode, budget FROM budgets")[::5]:
         where = f"s.mode = '{mode}' AND s.budget = {budget}"
         recounted = closures(sql(LOADS.format("budget_shipments", "s.run_id", where)))
+        recounted = [(unit, due[unit], *days) for unit, _, *days in recounted]
         assert stored_closures("budget_unit_closures s", where) == recounted
     for name, run_id in sql(
         "SELECT scenario, scenario_run FROM scenario_totals WHERE scenario <> 'base'"

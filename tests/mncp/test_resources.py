@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from collections import Counter
 
 import numpy as np
@@ -13,7 +15,7 @@ from mncp.schedule.audit import faults_of
 from mncp.support.clock import Clock
 from tasks.verify.questions.resources import figure_faults
 from tests.mncp.plain_teams import check_case
-from tests.support import THEATER, frames, trucks
+from tests.support import ROOT, THEATER, frames, trucks
 from warehouse.runs import records
 
 # Each port has 4 loads for one day, 3 days apart.
@@ -208,3 +210,17 @@ def test_the_rosters_teams_are_used_before_others_where_that_adds_no_move():
     idle = set(ports) - set(firsts["team_name"])
     assert len(idle) < len(ports)
     assert not idle & set(firsts.loc[firsts["team"] > len(ports), "node"])
+
+
+def test_bounds_are_found_after_highs_has_been_used_with_other_threads():
+    code = """
+import highspy, mncp
+from tests.support import trucks
+highs = highspy.Highs()
+highs.setOptionValue("threads", 2)
+highs.addVar(0, 1)
+highs.run()
+found = mncp.resources(trucks([("A", "P", "D", 4, 0, 1)], [("D", 9)]), rate={"road": 2})
+assert found.resource_totals["teams_bound"].tolist() == [2]
+"""
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

@@ -42,11 +42,12 @@ def test_the_workbook_has_date_cells_that_are_the_views(briefed, cli):
     assert sorted((row[3], *row[8:11]) for row in rows["Shipments"][1:]) == sorted(
         sql(f"SELECT {view} FROM dated_shipments {latest}", briefed)
     )
-    away = "sum(away) FILTER (mode = 'road'), sum(away) FILTER (mode = 'rail')"
+    kinds = sql(f"SELECT DISTINCT mode, asset FROM fleet_days {latest} ORDER BY 1 DESC, 2", briefed)
+    away = ", ".join(f"coalesce(sum(away) FILTER (asset = '{asset}'), 0)" for _, asset in kinds)
     fleet = sql(
         f"SELECT day, date::TIMESTAMP, {away} FROM fleet_days {latest} GROUP BY ALL", briefed
     )
-    assert rows["Fleet"][1:] == sorted((*row[:2], row[2] or 0, row[3] or 0) for row in fleet)
+    assert rows["Fleet"][1:] == sorted(fleet)
     calendar = dict(sql(f"SELECT day, date::TIMESTAMP FROM calendar {latest}", briefed))
     dates, days = (row[2:] for row in rows["Expansion by day"][:2])
     assert list(dates) == [calendar[int(day.split()[1])] for day in days]

@@ -63,6 +63,7 @@ class LinearModel:
         rows = np.where(self.is_equality, self.row_most, -np.inf), self.row_most
         columns = np.zeros(len(self.upper)), self.upper
         highs = loaded(Matrices(cost, columns, self.matrix, rows, self.whole & whole))
-        for name, value in ({"threads": 1} | options).items():
+        # Not `threads`: HiGHS refuses to run if the process has used it with another number.
+        for name, value in options.items():
             highs.setOptionValue(name, value)
         return highs

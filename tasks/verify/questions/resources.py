@@ -50,6 +50,7 @@ def figure_faults(totals: Row, schedule: Schedule) -> Iterator[str]:
     figures = _figures(totals["mode"], schedule)
     if not totals["rate"]:
         del figures["teams"], figures["moves"]
+    yield from _gaps_in_orders(totals, schedule)
     for name, value in figures.items():
         if totals[name] is None or not np.isclose(totals[name], value, rtol=1e-12, atol=1e-5):
             yield f"{name} is {totals[name]}, but should be {value}"
@@ -59,6 +60,17 @@ def figure_faults(totals: Row, schedule: Schedule) -> Iterator[str]:
                 yield f"{bound} is above its own plan's {name}"
             elif totals[bound] < figures[name] - 1e-5 and totals["status"] == "optimal":
                 yield f"it is said to be optimal, but {name} is above its bound"
+
+
+def _gaps_in_orders(totals: Row, schedule: Schedule) -> Iterator[str]:
+    """A team stays until it must leave, or all has arrived. An older run has no `travel_days`."""
+    assert schedule.rules.orders is not None
+    stays = schedule.rules.orders.team_stays.dropna(subset="travel_days")
+    stays = stays[stays["mode"] == totals["mode"]].sort_values(["team", "from_day"])
+    sets_out = (stays["from_day"] - stays["travel_days"]).groupby(stays["team"]).shift(-1)
+    stays_until = (sets_out.astype(float) - 1).fillna(totals["last_day"] or -np.inf)
+    for team in stays.loc[stays["to_day"] < stays_until, "team"]:
+        yield f"team {team} has days without orders"
 
 
 def _figures(mode: str, schedule: Schedule) -> dict[str, float]:
