@@ -1,18 +1,26 @@
 """The branches of a run that answer its questions."""
 
 from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 
 from flows.errors import described
 from flows.runtime.engine import Engine
 from mncp import Solution
+from mncp.schedule.schedule import Schedule
 from tasks.questions import Answer, Question
 from tasks.questions.base import Piece, Solved
 from tasks.questions.steps import answer, plan, solve_piece
 from tasks.report.summary.early import need_in_short
 from tasks.step import progress_told_to
 from tasks.store import Run
+from tasks.store.rows import as_stored
 from warehouse.run_row import BRIEF
+from warehouse.schedules import courses, recommended
+
+COURSES_FROM = ("budget", "resources")  # the questions whose answers can be recommended
 
 
 class PieceFailed(RuntimeError):
@@ -23,11 +31,19 @@ def ask_each(run: Run, base: Solution, engine: Engine, dask: str | None) -> dict
     """Answer a run's questions. Those of a briefing go side by side, and none can lose another."""
     listener = engine.own_listener
     listener.need(need_in_short(run, base))
+    answers: dict[str, Future[Answer]] = {question.name: Future() for question in run.questions}
 
     def follow(question: Question) -> Answer:
-        with listener.question(question.name):
-            tell = partial(listener.within_question, question.name)
-            return ask(question, run, base, engine, dask, tell)
+        found = Answer()
+        try:
+            if question.follows_course:
+                question = question.following(_course(run, question, answers))
+            with listener.question(question.name):
+                tell = partial(listener.within_question, question.name)
+                found = ask(question, run, base, engine, dask, tell)
+            return found
+        finally:
+            answers[question.name].set_result(found)
 
     branches = {question.name: partial(follow, question) for question in run.questions}
     if run.kind != BRIEF:
@@ -40,6 +56,15 @@ def ask_each(run: Run, base: Solution, engine: Engine, dask: str | None) -> dict
         name: Answer(error=described(result)) if isinstance(result, Exception) else result
         for name, result in results.items()
     }
+
+
+def _course(run: Run, question: Question, answers: dict[str, Future[Answer]]) -> Schedule | None:
+    """The recommended course. Branches start in order, so one may wait for those before it."""
+    before = takewhile(lambda name: name != question.name, answers)
+    found = {name: answers[name].result() for name in before if name in COURSES_FROM}
+    stored = as_stored(replace(run, answers=found)) if found else None
+    choice = stored and recommended(stored)
+    return choice if stored and choice and choice.name in courses(stored) else None
 
 
 def ask(

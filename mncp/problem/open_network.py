@@ -169,7 +169,7 @@ class Mode(NamedTuple):
         arrives = (sent["start_day"] + sent["transit_days"] - first_day).to_numpy(np.int64)
         on_the_road = sent[arrives >= 0]
         least_days = int(arrives.max(initial=-1)) + 2
-        capacity, limit = _until_last_change(problem.capacities, nodes, first_day, least_days)
+        capacity, limit = until_last_change(problem.capacities, nodes, first_day, least_days)
         at = names.get_indexer(pd.Index(on_the_road["destination"])), arrives[arrives >= 0]
         np.subtract.at(capacity, at, on_the_road["loads"].to_numpy(np.int64))
         network = OpenNetwork(
@@ -199,7 +199,7 @@ def modes_to_plan(problem: Problem) -> list[str]:
     return list(legs.loc[~is_sent(legs), "mode"].unique())
 
 
-def _until_last_change(
+def until_last_change(
     capacities: pd.DataFrame, nodes: pd.DataFrame, first_day: int, least_days: int
 ) -> tuple[Ints, Ints]:
     """Capacity and limit by node and day, up to the last day on which any of them changes."""

@@ -14,6 +14,7 @@ from mncp.problem.guards import InputError
 from mncp.problem.legs import LEG, is_sent
 from mncp.problem.open_network import Mode, OpenNetwork, Plan, modes_to_plan
 from mncp.problem.problem import Problem
+from mncp.schedule.built import added_by_day, standing_additions
 from mncp.schedule.schedule import Schedule
 from mncp.support.arrays import Ints
 from mncp.support.compiled import compiled
@@ -146,19 +147,10 @@ def _spare_room(schedule: Schedule, mode: Mode, planned: Plan) -> Ints:
     network = mode.network
     last_arrival = int((planned.day + network.transit[planned.leg]).max())
     days = max(last_arrival, int((network.due + network.transit).max())) + MOST_WAIT
-    additions = schedule.additions[schedule.additions["mode"] == mode.name]
-    node = mode.nodes.get_indexer(pd.Index(additions["node"]))
-    first, last, loads = (
-        additions[name].to_numpy(np.int64) for name in ("from_day", "to_day", "loads")
-    )
-    first, last = first - mode.first_day, last - mode.first_day
-    if schedule.rules.may_wait:  # a team's last stay, or capacity that is kept throughout
-        last = np.where(last >= last_arrival, days, last)
-    change = np.zeros((network.node_count, days + 1), np.int64)
-    np.add.at(change, (node, first.clip(0, days)), loads)
-    np.subtract.at(change, (node, (last + 1).clip(0, days)), loads)
+    nodes = pd.DataFrame({"node": mode.nodes, "mode": mode.name})
+    added = added_by_day(standing_additions(schedule), nodes, mode.first_day, days)
     capacity, limit = network.over(days)
-    room = capacity + np.minimum(change.cumsum(axis=1)[:, :days], limit)
+    room = capacity + np.minimum(added, limit)
     return np.asarray(room - network.handled(planned, days))
 
 

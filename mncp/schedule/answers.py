@@ -12,7 +12,14 @@ from mncp.problem.problem import Problem
 from mncp.schedule.schedule import NO_ADDITIONS, Orders, Rules, Schedule, shipments_of
 from mncp.support.arrays import Ints
 
-TEAMS = "teams"  # the name of their schedule
+# The courses of action. The last two can each be planned with a margin.
+NOTHING, FIXED, TEAMS = "nothing", "fixed", "teams"
+MARGIN = "+margin"
+
+
+def course_name(course: str, margin_days: int) -> str:
+    """Such as `teams+margin`."""
+    return course + MARGIN if margin_days else course
 
 
 def additions_for(node_days: pd.DataFrame) -> pd.DataFrame:
@@ -21,22 +28,28 @@ def additions_for(node_days: pd.DataFrame) -> pd.DataFrame:
     return days[NODE_MODE].assign(from_day=days["day"], to_day=days["day"], loads=days["expansion"])
 
 
-def additions_throughout(
-    problem: Problem, shipments: pd.DataFrame, nodes: pd.DataFrame, column: str
-) -> pd.DataFrame:
-    """Each node's figure in a column, added from the first day until the last load arrives."""
+def keeping(
+    name: str, problem: Problem, modes: Sequence[str], to_go: pd.DataFrame, standing: pd.DataFrame
+) -> Schedule:
+    """The schedule of some modes, with additions that last at most until its last load arrives."""
     first = problem.requirements["start_day"].min() if problem.as_of is None else problem.as_of
-    nodes = nodes[nodes[column] != 0].reset_index(drop=True)
-    last = shipments["arrive_day"].to_numpy().max(initial=first)
-    return nodes[NODE_MODE].assign(from_day=first, to_day=last, loads=nodes[column])
+    last = to_go["arrive_day"].to_numpy().max(initial=first)
+    additions = standing.assign(
+        from_day=standing["from_day"].fillna(first).astype(np.int64),
+        to_day=standing["to_day"].fillna(last).clip(upper=last).astype(np.int64),
+    )
+    is_used = additions["mode"].isin(modes) & (additions["from_day"] <= last)
+    additions = additions[is_used].reset_index(drop=True)
+    return replace(_with_past(name, problem, modes, to_go), additions=additions)
 
 
 def kept_throughout(
     name: str, problem: Problem, modes: Sequence[str], to_go: pd.DataFrame, nodes: pd.DataFrame
 ) -> Schedule:
     """The schedule of some modes, in which each of `nodes` keeps what it has `added`."""
-    additions = additions_throughout(problem, to_go, nodes[nodes["mode"].isin(modes)], "added")
-    return replace(_with_past(name, problem, modes, to_go), additions=additions)
+    nodes = nodes[nodes["added"] != 0]
+    standing = nodes[NODE_MODE].assign(from_day=np.nan, to_day=np.nan, loads=nodes["added"])
+    return keeping(name, problem, modes, to_go, standing)
 
 
 def of_budget(
@@ -50,19 +63,20 @@ def of_budget(
 
 
 def of_scenario(
-    name: str, problem: Problem, figures: pd.DataFrame, to_go: pd.DataFrame, base: pd.DataFrame
+    name: str, problem: Problem, figures: pd.DataFrame, to_go: pd.DataFrame, kept: pd.DataFrame
 ) -> Schedule:
-    """With only the base's peaks, from its rows of `scenario_lateness` and `scenario_shipments`."""
+    """With only the additions `kept`, from its `scenario_lateness` and `scenario_shipments`."""
     modes = modes_but(problem, figures.loc[figures["late_load_days"].isna(), "mode"])
-    nodes = base[NODE_MODE].assign(added=base["peak_expansion"])
-    return kept_throughout(f"scenario {name}", problem, modes, to_go, nodes)
+    return keeping(f"scenario {name}", problem, modes, to_go, kept)
 
 
-def of_teams(problem: Problem, shipments: pd.DataFrame, orders: Orders) -> Schedule:
+def of_teams(
+    problem: Problem, shipments: pd.DataFrame, orders: Orders, name: str = TEAMS
+) -> Schedule:
     """Of the modes that have a plan. One that has no teams gets whatever its loads need."""
     totals, stays = orders.resource_totals.set_index("mode"), orders.team_stays
     bare = _with_past(
-        TEAMS, problem, modes_but(problem, totals.index[totals["fleet"].isna()]), shipments
+        name, problem, modes_but(problem, totals.index[totals["fleet"].isna()]), shipments
     )
     rate = stays["mode"].map(totals["rate"]).fillna(0).astype(np.int64)
     additions = [stays.assign(loads=rate)[NO_ADDITIONS.columns]]

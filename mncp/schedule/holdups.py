@@ -12,6 +12,28 @@ from mncp.schedule.schedule import Schedule, shipments_of
 from mncp.support.arrays import Ints
 
 
+def least_days_late(problem: Problem) -> "pd.Series[int]":
+    """By requirement, the lateness that no addition could cure, for those that have any.
+
+    Each load could at best leave on the first day on which neither of its nodes is shut.
+    """
+    late = [pd.Series(dtype=np.int64)]
+    for name in modes_to_plan(problem):
+        mode = Mode.of(problem, name)
+        network, day = mode.network, mode.network.start.copy()
+        is_shut = network.capacity + network.limit <= 0
+        last = is_shut.shape[1] - 1  # whose capacity holds for ever
+        while True:
+            waits = is_shut[network.port, day.clip(max=last)]
+            waits |= is_shut[network.destination, (day + network.transit).clip(max=last)]
+            if not (waits := waits & (day <= last)).any():
+                break
+            day += waits
+        late.append(pd.Series(day - network.due, mode.legs["requirement_id"].to_numpy()))
+    days = pd.concat(late).groupby(level=0).max()
+    return days[days > 0]
+
+
 def with_holdups(schedule: Schedule) -> Schedule:
     """With a column `held_up_at`, if it has none. A node is then full at today's capacity."""
     rows, problem = schedule.rows, schedule.problem

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
@@ -70,6 +70,15 @@ class Question(BaseModel, ABC):
     reads: ClassVar[tuple[str, ...]] = ()  # input tables that other runs do not read
     stores_base: ClassVar[bool] = False  # the base solution, even if the methods leave it out
     scenario: ClassVar[str | None] = None  # what the run is called, among scenarios
+    follows_course: ClassVar[bool] = False  # in a briefing, it waits for the recommended one
+
+    _course: Schedule | None = None
+
+    def following(self, course: Schedule | None) -> Self:
+        """A copy that knows the recommended course."""
+        question = self.model_copy()
+        question._course = course
+        return question
 
     @property
     def name(self) -> str:

@@ -14,6 +14,7 @@ def briefing(settings: Settings, scenario: str | None = None, **advice: Any) -> 
     asked: Asked = {"budget": {}, "advice": advice}
     if settings.teams or settings.fleet:
         asked["resources"] = {}
+    asked["courses"] = {}
     if settings.scenarios and not scenario:
         asked["scenarios"] = {"names": list(settings.scenarios)}
     return asked

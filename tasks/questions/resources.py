@@ -22,7 +22,7 @@ class TeamsAndFleet(Question):
         from mncp.questions.teams.asking import named_problems  # numba is slow to import
 
         assert accepted.problem is not None
-        given, modes = _given(accepted, settings), accepted.editable(settings).modes
+        given, modes = given_resources(accepted, settings), accepted.editable(settings).modes
         if faults := list(given.faults(modes)):
             return faults
         try:
@@ -39,7 +39,7 @@ class TeamsAndFleet(Question):
         if faults := self.faults_in(accepted, settings):  # a briefing goes on without this question
             raise InputError(" ".join(faults))
         modes = accepted.editable(settings).modes
-        by_mode = asking.named_problems(base.problem, _given(accepted, settings), modes)
+        by_mode = asking.named_problems(base.problem, given_resources(accepted, settings), modes)
         pieces = [
             Piece("plan teams and fleet", problem.named.mode.name, problem.solve)
             for problem in asking.resource_problems(by_mode, base, options_of(settings.solve))
@@ -54,7 +54,8 @@ class TeamsAndFleet(Question):
         return Answer(found.tables(), [found.schedule])
 
 
-def _given(accepted: Accepted, settings: Settings) -> Resources:
+def given_resources(accepted: Accepted, settings: Settings) -> Resources:
+    """Those of an input."""
     return resources_in(settings, accepted.tables.get("roster"), accepted.places)
 
 

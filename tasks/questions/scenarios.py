@@ -15,6 +15,7 @@ from mncp.problem.changes.scenario import BASE, whole
 from mncp.problem.legs import NODE_MODE
 from mncp.problem.open_network import modes_to_plan
 from mncp.schedule.answers import of_scenario
+from mncp.schedule.built import peaks_throughout, standing_additions, with_built
 from mncp.schedule.figures import closings
 from mncp.schedule.schedule import Schedule
 from schemas.settings import Settings
@@ -37,18 +38,20 @@ MODE_FIGURES = [
     "most_days_late",
 ]
 TOTAL_COLUMNS = ["scenario", "scenario_run", "status", "mode", *MODE_FIGURES, "reason", "late_cost"]
+DEAR_LATENESS = 100  # a late_cost that is above that of any capacity which could save a day
 MOST_NAMED = 8  # requirements, in the reason for having no plan
 
 
 class Solved(NamedTuple):
-    """A scenario's own run, and how it fares with only the base's additions."""
+    """A scenario's own run, and how it fares with only the additions that are `kept`."""
 
     run: ScenarioRun
     on_base: "Budgets | None" = None
+    kept: pd.DataFrame | None = None
 
 
 class Scenarios(Question):
-    """Solves each scenario with all that it needs, and again with only what the base adds."""
+    """Solves each scenario with all that it needs, and again with only what was ordered."""
 
     names: tuple[str, ...] = ()  # with none, all that the settings have
 
@@ -62,6 +65,7 @@ class Scenarios(Question):
     )
     stores_base = True
     scenario = BASE
+    follows_course = True
 
     def faults_in(self, accepted: Accepted, settings: Settings) -> list[str]:
         if missing := missing_from(settings, self.names):
@@ -81,16 +85,19 @@ class Scenarios(Question):
             late_base = _solved(ScenarioRun(new_id(), BASE, settings), accepted, None)
             base_plan = best(late_base.run.checked.solutions)
             pieces.append(Piece("solve scenario", BASE, partial(Solved, late_base.run)))
+        kept = peaks_throughout(base_plan.node_totals) if base_plan else None
+        if self._course:
+            kept = standing_additions(self._course)
         for name in dict.fromkeys(self.names or settings.scenarios):
             run = ScenarioRun(new_id(), name, settings.in_scenario(name))
-            work = partial(_solved, run, accepted, base_plan)
+            work = partial(_solved, run, accepted, kept)
             pieces.append(Piece("solve scenario", name, work, on_failure=partial(_failed, run)))
         return pieces
 
     def answer(self, base: Solution, results: list[Any]) -> Answer:
         parts = [_tables_of_plan(BASE, base)] if base.has_plan else []
         modes = base.problem.nodes[["mode"]].drop_duplicates()
-        for run, on_base in results:
+        for run, on_base, _ in results:
             parts.append(_tables_of_run(run, modes))
             if on_base:
                 parts.append(_named(run.scenario, tables_on_base(on_base)))
@@ -101,21 +108,17 @@ class Scenarios(Question):
         totals = tables["scenario_totals"].reindex(columns=TOTAL_COLUMNS)
         text = dict.fromkeys(["scenario_run", "reason"], object)
         tables["scenario_totals"] = totals.astype(dict.fromkeys(MODE_FIGURES, "Int64") | text)
-        return Answer(
-            tables,
-            _schedules_on_base(results, tables),
-            runs=tuple(result.run for result in results),
-        )
+        if self._course and "scenario_lateness" in tables:
+            tables["scenario_lateness"]["kept_schedule"] = self._course.name
+        runs = tuple(result.run for result in results)
+        return Answer(tables, _schedules_on_base(results), runs=runs)
 
 
-def _schedules_on_base(
-    results: list[Solved], tables: dict[str, pd.DataFrame]
-) -> Iterator[Schedule]:
-    for run, on_base in results:
-        if on_base and run.accepted.problem:
-            base = tables["scenario_nodes"].loc[lambda nodes: nodes["scenario"] == BASE]
+def _schedules_on_base(results: list[Solved]) -> Iterator[Schedule]:
+    for run, on_base, kept in results:
+        if on_base and run.accepted.problem and kept is not None:
             figures, shipments = on_base.budgets, on_base.budget_shipments
-            yield of_scenario(run.scenario, run.accepted.problem, figures, shipments, base)
+            yield of_scenario(run.scenario, run.accepted.problem, figures, shipments, kept)
 
 
 def missing_from(settings: Settings, names: tuple[str, ...]) -> str | None:
@@ -147,7 +150,7 @@ def tables_of_plan(node_totals: pd.DataFrame, schedule: Schedule) -> dict[str, p
 
 
 def tables_on_base(found: "Budgets") -> dict[str, pd.DataFrame]:
-    """What the base run keeps of a scenario with nothing beyond the base's additions."""
+    """What the base run keeps of a scenario with nothing beyond the additions that it keeps."""
     closed = found.budget_openings.groupby("mode")["node"].agg(", ".join)
     figures = found.budgets.drop(columns=["budget", "step", "added", "least_budget", "seconds"])
     return {
@@ -157,26 +160,48 @@ def tables_on_base(found: "Budgets") -> dict[str, pd.DataFrame]:
     }
 
 
-def _solved(run: ScenarioRun, base: Accepted, base_plan: Solution | None) -> Solved:
-    accepted = apply_scenario(base, run.scenario, run.settings)
-    if accepted.problem is None:
-        return Solved(replace(run, accepted=accepted))
-    solve = run.settings.solve
-    solutions = solve_each(accepted, solve.methods, solve, threads=1)
-    checked = check([solutions[method] for method in solve.methods])
-    run = replace(run, accepted=accepted, checked=checked)
-    if base_plan is None or not modes_to_plan(accepted.problem):
+def _solved(run: ScenarioRun, base: Accepted, kept: pd.DataFrame | None) -> Solved:
+    run = _with_own_plan(run, base)
+    problem, solve = run.accepted.problem, run.settings.solve
+    if problem is None or kept is None or not modes_to_plan(problem):
         return Solved(run)
     on_base = mncp.budget(
-        accepted.problem,
-        dict.fromkeys(accepted.problem.nodes["mode"], 0),
-        on_top_of=base_plan,
+        with_built(problem, kept),
+        dict.fromkeys(problem.nodes["mode"], 0),
         time_limit=solve.time_limit,
         gap=solve.gap,
         seed=solve.seed,
         threads=1,
     )
-    return Solved(run, on_base)
+    has_chosen_to_be_late = solve.max_late_days or solve.late_cost != Settings().solve.late_cost
+    if not has_chosen_to_be_late and _is_later(best(run.checked.solutions), on_base):
+        dear = run.settings.changed(solve={"late_cost": DEAR_LATENESS})
+        run = _with_own_plan(replace(run, settings=dear), base)
+    return Solved(run, on_base, kept)
+
+
+def _with_own_plan(run: ScenarioRun, base: Accepted) -> ScenarioRun:
+    accepted = apply_scenario(base, run.scenario, run.settings)
+    if accepted.problem is None:
+        return replace(run, accepted=accepted)
+    solve = run.settings.solve
+    solutions = solve_each(accepted, solve.methods, solve, threads=1)
+    checked = check([solutions[method] for method in solve.methods])
+    return replace(run, accepted=accepted, checked=checked)
+
+
+def _is_later(plan: Solution | None, on_base: "Budgets") -> bool:
+    """Whether a plan that may add anything is in any way later than one that adds no more."""
+    if plan is None or on_base.budgets["late_load_days"].isna().any():
+        return False
+    own, kept = closings(plan.schedule.still_to_go().rows), closings(on_base.budget_shipments)
+    more_days = (
+        plan.schedule.still_to_go().lateness.late_load_days
+        > on_base.budgets["late_load_days"].sum()
+    )
+    return bool(
+        len(own) > len(kept) or own["days_late"].max() > kept["days_late"].max() or more_days
+    )
 
 
 def _failed(run: ScenarioRun, error: str) -> Solved:

@@ -3,6 +3,7 @@
 import getpass
 import platform
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -25,6 +26,7 @@ from tasks.questions import Answer
 from tasks.store.run import Run
 from warehouse.plan_names import plan_of
 from warehouse.run_row import SOLVED, now
+from warehouse.runs import StoredRun
 from warehouse.save import Batch
 from warehouse.settings import flat_settings
 
@@ -78,6 +80,12 @@ def batch_of(run: Run, once: bool = False) -> Batch:
     fingerprint = run.fingerprint if once and run.status in SOLVED else None
     scenarios = () if run.error else tuple(map(batch_of, run.scenario_runs()))
     return Batch(run.run_id, tables, files, once=fingerprint, beside=scenarios)
+
+
+def as_stored(run: Run) -> StoredRun:
+    """What it has so far, as reports and `verify` will see it, but for its scenarios' own runs."""
+    answers = {name: replace(answer, runs=()) for name, answer in run.answers.items()}
+    return StoredRun.of(batch_of(replace(run, answers=answers)).tables)
 
 
 def _record_tables(run: Run) -> Tables:

@@ -15,6 +15,7 @@ from warehouse.runs import records
 # The columns that say which row a row is. The others are its figures.
 KEYS = (
     "method",
+    "schedule",
     "requirement_id",
     "member_id",
     "cargo_class",

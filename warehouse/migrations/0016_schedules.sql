@@ -62,13 +62,85 @@ ALTER TABLE legs ADD COLUMN margin_days INTEGER; --: It leaves no sooner than so
 CREATE TABLE play_outs ( --: A schedule carried out with no hindsight, once for each draw of the days on which cargo lands
     run_id VARCHAR NOT NULL, --: The run
     schedule VARCHAR NOT NULL, --: Its name in schedules
-    sample INTEGER NOT NULL, --: The draw, from 1
+    sample INTEGER NOT NULL, --: The draw, from 1. It is the same for every schedule of the run
     late_requirements BIGINT NOT NULL, --: Those that close late, or never
     unavoidable_requirements BIGINT NOT NULL, --: Of those, the ones that land too late for any schedule
     stranded_requirements BIGINT NOT NULL, --: Of the late, the ones that find no room within a year
     late_units BIGINT NOT NULL, --: Units that close late, or never
     most_days_late INTEGER NOT NULL --: The latest load that does arrive
 );
+
+-- Courses of action. A briefing's budgets and teams give those that have its own margin, and these the others.
+
+CREATE TABLE course_modes ( --: Each mode of the courses that a briefing plans for comparison, with another margin than its own
+    run_id VARCHAR NOT NULL, --: The run
+    schedule VARCHAR NOT NULL, --: Its name in schedules
+    mode VARCHAR NOT NULL, --: The mode
+    margin_days INTEGER NOT NULL, --: The margin that it was planned with
+    has_plan BOOLEAN NOT NULL, --: Whether all of the mode's cargo arrives
+    cut_short BOOLEAN NOT NULL --: Whether its search ran out of time
+);
+
+CREATE TABLE course_shipments ( --: Their loads. With an as-of day, those that had gone are in past_shipments
+    run_id VARCHAR NOT NULL, --: The run
+    schedule VARCHAR NOT NULL, --: The course
+    mode VARCHAR NOT NULL, --: The mode
+    requirement_id VARCHAR NOT NULL, --: The requirement
+    asset VARCHAR NOT NULL, --: The kind of asset
+    depart_day INTEGER NOT NULL, --: The day that the loads leave
+    arrive_day INTEGER NOT NULL, --: The day that they arrive
+    loads BIGINT NOT NULL, --: Loaded assets
+    days_late INTEGER NOT NULL, --: Days after the end day, or 0
+    held_up_at VARCHAR --: As in budget_shipments
+);
+
+CREATE TABLE course_additions ( --: The capacity that they add. Rows that share a day add up
+    run_id VARCHAR NOT NULL, --: The run
+    schedule VARCHAR NOT NULL, --: The course
+    node VARCHAR NOT NULL, --: The node
+    mode VARCHAR NOT NULL, --: The mode
+    from_day INTEGER NOT NULL, --: The first day
+    to_day INTEGER NOT NULL, --: The last
+    loads BIGINT NOT NULL --: Loads a day
+);
+
+CREATE TABLE course_stays ( --: Where their teams go. The search stops at the fewest teams, so they move more often than they need
+    run_id VARCHAR NOT NULL, --: The run
+    schedule VARCHAR NOT NULL, --: The course
+    mode VARCHAR NOT NULL, --: The mode
+    team INTEGER NOT NULL, --: Its number within the mode, from 1
+    team_name VARCHAR NOT NULL, --: As in team_stays
+    node VARCHAR NOT NULL, --: Where it is
+    from_day INTEGER NOT NULL, --: Its first day of work there
+    to_day INTEGER NOT NULL, --: Its last
+    travel_days INTEGER NOT NULL, --: The days that it loses on its way there
+    loads BIGINT NOT NULL --: Those that it is there to handle
+);
+
+CREATE TABLE course_fleets ( --: The vehicles that those teams' loads take, which are likewise not the fewest
+    run_id VARCHAR NOT NULL, --: The run
+    schedule VARCHAR NOT NULL, --: The course
+    mode VARCHAR NOT NULL, --: The mode
+    asset VARCHAR NOT NULL, --: The kind of asset
+    vehicles BIGINT NOT NULL, --: The most that are away at once
+    given BIGINT --: Those that there are, if the settings say
+);
+
+ALTER TABLE scenario_lateness ADD COLUMN kept_schedule VARCHAR; --: In a briefing, the course whose additions the nodes have in place of the base's peaks
+
+-- What ends the names of the courses that have the run's own margin.
+CREATE MACRO own_margins() AS TABLE
+SELECT r.run_id, r.kind, CASE WHEN r.kind = 'brief' AND s.value <> '0' THEN '+margin' ELSE '' END AS suffix
+FROM runs r LEFT JOIN settings s ON s.run_id = r.run_id AND s.name = 'solve.margin_days';
+
+-- The two ends of a briefing's sweep are courses.
+CREATE MACRO course_budgets() AS TABLE
+SELECT b.run_id, b.mode,
+    unnest(['nothing', 'fixed' || o.suffix]) AS schedule, unnest([0, max(b.budget)]) AS budget
+FROM budgets b
+JOIN own_margins() o ON o.run_id = b.run_id AND o.kind = 'brief'
+JOIN questions q ON q.run_id = b.run_id AND q.question = 'budget' AND contains(replace(q.parameters, ' ', ''), '"add":{}')
+GROUP BY b.run_id, b.mode, o.suffix;
 
 -- A row for each schedule and mode of its cargo. `legs_run` is the run whose legs it carries.
 CREATE MACRO schedule_modes() AS TABLE
@@ -81,9 +153,20 @@ SELECT b.run_id, 'budget ' || b.mode || '=' || b.budget, 'budget', b.mode, b.bud
 FROM budgets b JOIN (SELECT DISTINCT run_id, mode FROM legs) m ON m.run_id = b.run_id
 WHERE b.late_load_days IS NOT NULL
 UNION ALL
-SELECT t.run_id, 'teams', 'teams', 'teams', 0, t.run_id, m.mode, bool_and(t.mode <> m.mode OR t.fleet IS NOT NULL)
-FROM resource_totals t JOIN (SELECT DISTINCT run_id, mode FROM legs) m ON m.run_id = t.run_id
-GROUP BY t.run_id, m.mode
+SELECT t.run_id, 'teams' || o.suffix, 'teams', 'teams' || o.suffix, 0, t.run_id, m.mode, bool_and(t.mode <> m.mode OR t.fleet IS NOT NULL)
+FROM resource_totals t
+JOIN own_margins() o ON o.run_id = t.run_id
+JOIN (SELECT DISTINCT run_id, mode FROM legs) m ON m.run_id = t.run_id
+GROUP BY t.run_id, o.suffix, m.mode
+UNION ALL
+SELECT c.run_id, c.schedule, 'course', c.schedule, 0, c.run_id, m.mode, bool_and(c.mode <> m.mode OR c.has_plan)
+FROM (
+    SELECT run_id, schedule, mode, has_plan FROM course_modes
+    UNION ALL
+    SELECT run_id, schedule, mode, late_load_days IS NOT NULL FROM course_budgets() LEFT JOIN budgets USING (run_id, mode, budget)
+) c
+JOIN (SELECT DISTINCT run_id, mode FROM legs) m ON m.run_id = c.run_id
+GROUP BY c.run_id, c.schedule, m.mode
 UNION ALL
 SELECT l.run_id, 'scenario ' || l.scenario, 'scenario', l.scenario, 0, t.scenario_run, m.mode,
     bool_and(l.mode <> m.mode OR l.late_load_days IS NOT NULL)
@@ -121,7 +204,11 @@ WITH loads AS (
     UNION ALL
     SELECT run_id, 'budget ' || mode || '=' || budget, mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM budget_shipments
     UNION ALL
-    SELECT run_id, 'teams', mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM resource_shipments
+    SELECT run_id, schedule, mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM budget_shipments JOIN course_budgets() USING (run_id, mode, budget)
+    UNION ALL
+    SELECT run_id, schedule, mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM course_shipments
+    UNION ALL
+    SELECT run_id, 'teams' || suffix, mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM resource_shipments JOIN own_margins() USING (run_id)
     UNION ALL
     SELECT run_id, 'scenario ' || scenario, mode, asset, requirement_id, depart_day, arrive_day, loads, days_late FROM scenario_shipments
     UNION ALL
@@ -215,14 +302,15 @@ WITH handled AS (
             unnest([q.port, q.destination]) AS node, unnest([s.depart_day, s.arrive_day]) AS day
         FROM schedule_shipments s
         JOIN schedule_requirements() q ON q.run_id = s.run_id AND q.schedule = s.schedule AND q.requirement_id = s.requirement_id
+        JOIN schedule_list() l ON l.run_id = s.run_id AND l.schedule = s.schedule
         JOIN runs r ON r.run_id = s.run_id
-        WHERE s.schedule IN ('advice', 'teams') AND s.depart_day >= coalesce(r.as_of, s.depart_day)
+        WHERE l.kind IN ('advice', 'teams') AND s.depart_day >= coalesce(r.as_of, s.depart_day)
         UNION ALL
         SELECT s.run_id, s.schedule, p.mode, p.loads, p.destination, p.arrive_day
         FROM past_shipments p
         JOIN schedule_modes() s ON s.run_id = p.run_id AND s.mode = p.mode
         JOIN runs r ON r.run_id = p.run_id
-        WHERE s.schedule IN ('advice', 'teams') AND s.is_carried AND p.arrive_day >= r.as_of
+        WHERE s.kind IN ('advice', 'teams') AND s.is_carried AND p.arrive_day >= r.as_of
     ) v
     LEFT JOIN resource_totals t ON t.run_id = v.run_id AND t.mode = v.mode
     WHERE v.schedule = 'advice' OR (t.mode IS NOT NULL AND t.rate IS NULL)
@@ -238,18 +326,26 @@ LEFT JOIN (FROM capacities UNION ALL FROM advice_capacities) c
 GROUP BY h.run_id, h.schedule, h.node, h.mode, h.day, h.loads;
 
 CREATE VIEW schedule_additions AS --: The capacity that every schedule adds. A node's rows never share a day, and on any day it uses at most its max_expansion
-WITH kept AS (
-    SELECT n.run_id, 'budget ' || n.mode || '=' || n.budget AS schedule, n.node, n.mode, b.last_day, n.added AS loads
-    FROM budget_nodes n JOIN budgets b ON b.run_id = n.run_id AND b.mode = n.mode AND b.budget = n.budget
-    UNION ALL
-    SELECT s.run_id, s.schedule, n.node, n.mode, l.last_day, n.peak_expansion
+WITH scenario_ends AS (
+    SELECT s.run_id, s.schedule, s.mode, l.kept_schedule, l.last_day
     FROM schedule_modes() s
-    JOIN scenario_nodes n ON n.run_id = s.run_id AND n.scenario = 'base' AND n.mode = s.mode
-    JOIN (SELECT run_id, scenario, max(last_day) AS last_day FROM scenario_lateness GROUP BY run_id, scenario) l
+    JOIN (SELECT run_id, scenario, max(kept_schedule) AS kept_schedule, max(last_day) AS last_day FROM scenario_lateness GROUP BY run_id, scenario) l
         ON l.run_id = s.run_id AND l.scenario = s.name
     WHERE s.kind = 'scenario' AND s.is_carried
 ),
-spans AS (
+kept AS (
+    SELECT n.run_id, 'budget ' || n.mode || '=' || n.budget AS schedule, n.node, n.mode, b.last_day, n.added AS loads
+    FROM budget_nodes n JOIN budgets b ON b.run_id = n.run_id AND b.mode = n.mode AND b.budget = n.budget
+    UNION ALL
+    SELECT run_id, c.schedule, n.node, mode, max(b.last_day) OVER (PARTITION BY run_id, c.schedule), n.added
+    FROM course_budgets() c JOIN budgets b USING (run_id, mode, budget) JOIN budget_nodes n USING (run_id, mode, budget)
+    UNION ALL
+    SELECT s.run_id, s.schedule, n.node, n.mode, s.last_day, n.peak_expansion
+    FROM scenario_ends s
+    JOIN scenario_nodes n ON n.run_id = s.run_id AND n.scenario = 'base' AND n.mode = s.mode
+    WHERE s.kept_schedule IS NULL
+),
+own_spans AS (
     SELECT run_id, method AS schedule, node, mode, day AS from_day, day AS to_day, expansion AS loads FROM node_days
     UNION ALL
     SELECT k.run_id, k.schedule, k.node, k.mode, coalesce(r.as_of, q.first_day), k.last_day, k.loads
@@ -258,8 +354,10 @@ spans AS (
     JOIN runs r ON r.run_id = k.run_id
     JOIN (SELECT run_id, min(start_day) AS first_day FROM requirements GROUP BY run_id) q ON q.run_id = s.legs_run
     UNION ALL
-    SELECT s.run_id, 'teams', s.node, s.mode, s.from_day, s.to_day, t.rate
-    FROM team_stays s JOIN resource_totals t ON t.run_id = s.run_id AND t.mode = s.mode
+    SELECT run_id, 'teams' || o.suffix, s.node, mode, s.from_day, s.to_day, t.rate
+    FROM team_stays s JOIN resource_totals t USING (run_id, mode) JOIN own_margins() o USING (run_id)
+    UNION ALL
+    SELECT run_id, schedule, node, mode, from_day, to_day, loads FROM course_additions
     UNION ALL
     -- Before advice_capacities, only its peak was stored of a node that only the advice uses.
     SELECT d.run_id, d.schedule, d.node, d.mode, d.day, d.day, least(d.loads, coalesce(n.peak_expansion, d.loads))
@@ -268,6 +366,21 @@ spans AS (
         SELECT run_id, 'advice' AS schedule, node, mode, arg_max(peak_expansion, step) AS peak_expansion
         FROM advice_nodes GROUP BY run_id, node, mode
     ) n ON n.run_id = d.run_id AND n.schedule = d.schedule AND n.node = d.node AND n.mode = d.mode
+),
+last_arrivals AS (
+    SELECT run_id, s.schedule, s.mode, max(s.arrive_day) AS day
+    FROM schedule_shipments s JOIN runs r USING (run_id)
+    WHERE s.depart_day >= coalesce(r.as_of, s.depart_day)
+    GROUP BY run_id, s.schedule, s.mode
+),
+spans AS (
+    FROM own_spans
+    UNION ALL
+    -- In a scenario, what a course has until its own last arrival stays until the scenario's.
+    SELECT s.run_id, s.schedule, k.node, k.mode, k.from_day, CASE WHEN k.to_day >= a.day THEN s.last_day ELSE least(k.to_day, s.last_day) END, k.loads
+    FROM scenario_ends s
+    JOIN own_spans k ON k.run_id = s.run_id AND k.schedule = s.kept_schedule AND k.mode = s.mode AND k.from_day <= s.last_day
+    JOIN last_arrivals a ON a.run_id = k.run_id AND a.schedule = k.schedule AND a.mode = k.mode
 ),
 changes AS (
     SELECT run_id, schedule, node, mode, day, sum(change) AS change
@@ -312,28 +425,29 @@ figures AS (
     GROUP BY c.run_id, c.schedule
 ),
 choices AS (
-    SELECT r.run_id,
-        CASE WHEN bool_and(t.fleet IS NOT NULL) AND count(t.mode) > 0 AND (r.kind = 'resources' OR count(t.rate) > 0)
-        THEN 'teams' ELSE r.best_method END AS schedule
-    FROM runs r LEFT JOIN resource_totals t ON t.run_id = r.run_id
-    GROUP BY r.run_id, r.kind, r.best_method
+    SELECT r.run_id, coalesce(t.schedule, f.schedule, r.best_method) AS schedule
+    FROM runs r
+    JOIN own_margins() o ON o.run_id = r.run_id
+    LEFT JOIN schedule_list() t ON t.run_id = r.run_id AND t.kind = 'teams' AND t.every_mode
+        AND (r.kind = 'resources' OR r.run_id IN (SELECT run_id FROM resource_totals WHERE rate IS NOT NULL))
+    LEFT JOIN schedule_list() f ON f.run_id = r.run_id AND f.schedule = 'fixed' || o.suffix AND f.every_mode
 )
 SELECT
     s.run_id AS run_id, --: The run
-    s.schedule AS schedule, --: Its name: a method's, teams, advice, budget MODE=AMOUNT, or scenario NAME with only the base's additions
-    s.schedule IS NOT DISTINCT FROM c.schedule AS recommended, --: Whether it is the run's own answer: that of its teams if they bring all the cargo, or else its best method's
+    s.schedule AS schedule, --: Its name: a method's, nothing, fixed, teams, either of those two with +margin, advice, budget MODE=AMOUNT, or scenario NAME with only the additions that it keeps
+    s.schedule IS NOT DISTINCT FROM c.schedule AS recommended, --: Whether it is the run's own answer: the first to bring all the cargo of its teams, a briefing's fixed course, and its best method's
     f.late_requirements AS late_requirements, --: Requirements that close late
     f.late_units AS late_units, --: Units that close late
     f.most_days_late AS most_days_late, --: How late the latest load is
     f.late_load_days::BIGINT AS late_load_days, --: Days late, summed over loads, with any that had gone by the as-of day
     f.last_day AS last_day, --: The day on which the last load arrives
-    s.kind AS kind, --: method, teams, advice, budget or scenario
+    s.kind AS kind, --: method, teams (the run's own), course (any other of a briefing), advice, budget or scenario
     s.every_mode AS every_mode --: Whether it carries all the cargo. A budget is for one mode, and teams or a scenario may have no plan for some
 FROM schedule_list() s
 JOIN figures f ON f.run_id = s.run_id AND f.schedule = s.schedule
 JOIN choices c ON c.run_id = s.run_id;
 
--- What was there before follows from the above. These two now have teams and advice as well.
+-- What was there before follows from the above. These two now have every kind of schedule.
 CREATE OR REPLACE MACRO planned_tons() AS TABLE
 SELECT * EXCLUDE (schedule, every_mode) FROM schedule_tons() WHERE every_mode OR kind = 'budget';
 

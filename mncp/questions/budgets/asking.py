@@ -15,11 +15,11 @@ from mncp.methods.solution import Solution
 from mncp.problem.guards import InputError, unknown
 from mncp.problem.open_network import Mode, OpenNetwork, modes_to_plan
 from mncp.problem.problem import Problem
-from mncp.questions.budgets.built import with_peaks_built
 from mncp.questions.budgets.crew_bound import crew_bound
 from mncp.questions.budgets.method import BudgetSearch
 from mncp.questions.budgets.opening import Opening, opening_of
 from mncp.questions.budgets.tables import BudgetPlan, Budgets, tabulate
+from mncp.schedule.built import peaks_throughout, with_built
 from mncp.support.clock import Clock
 from mncp.support.cores import Cores
 
@@ -62,17 +62,23 @@ class BudgetProblem:
         first = self.opening.budget
         if first is None:
             return [self]
-        search, began = self._begin()
-        search.bring_on_time()
-        last = max(int(search.added.sum()), first)
-        if search.best.lateness:
-            search.spend(last)  # for a bound
-        end = replace(self, budget=last, solved=self._result(search, last, began))
-
-        crews = (last - first) // self.step
+        enough = self.enough()
+        end = replace(self, budget=enough.budget, solved=enough)
+        crews = (enough.budget - first) // self.step
         points = range(crews) if crews <= len(SWEEP) else map(_round_number, SWEEP * crews)
         budgets = sorted({first + self.step * point for point in points})
         return [*(replace(self, budget=budget) for budget in budgets), end]
+
+    def enough(self) -> BudgetPlan:
+        """The least that is found to bring everything on time, or as near as the limits allow."""
+        if self.opening.budget is None:
+            return self.solve()
+        search, began = self._begin()
+        search.bring_on_time()
+        budget = max(int(search.added.sum()), self.opening.budget)
+        if search.best.lateness:
+            search.spend(budget)  # for a bound
+        return self._result(search, budget, began)
 
     def _begin(self) -> tuple[BudgetSearch, float]:
         compile_loops()
@@ -119,7 +125,7 @@ def budget(
         time_limit: Seconds for each budget. `gap`, `seed` and `threads` are as in `solve`.
     """
     if on_top_of is not None:
-        problem = with_peaks_built(problem, on_top_of.node_totals)
+        problem = with_built(problem, peaks_throughout(on_top_of.node_totals))
     if not modes_to_plan(problem):
         raise InputError("All the cargo has gone, so a budget has nothing to change.")
     problems = budget_problems(problem, add, step, Options.checked(time_limit, gap, seed))

@@ -40,15 +40,15 @@ class ResourceProblem:
     start: Plan
     options: Options
 
-    def solve(self) -> ResourcePlan:
-        """Take the goals in order."""
+    def solve(self, last_goal: Goal = Goal.MOVES) -> ResourcePlan:
+        """Take the goals in order, as far as that one."""
         if stuck_at := self._node_that_never_opens():
             return ResourcePlan(self.named, stuck_at=stuck_at)
         compile_loops()
         began, options = time.perf_counter(), self.options
         effort = Effort(options.seed, options.gap, Clock.start(options.time_limit), Cores(1))
         search = ResourceSearch(self.named.problem, effort)
-        search.run(self.start)
+        search.run(self.start, last_goal)
         if search.plan.loads.is_empty:
             return ResourcePlan(self.named)
         return ResourcePlan(

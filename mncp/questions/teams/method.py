@@ -37,13 +37,13 @@ class ResourceSearch:
             problem, np.bincount(vehicles.kind, problem.network.loads, len(vehicles.most))
         )
 
-    def run(self, start: Plan) -> None:
+    def run(self, start: Plan, last_goal: Goal = Goal.MOVES) -> None:
         """Take the goals in order. `start` is any plan, which need not keep within the counts."""
         self._find_any_plan(start)
         if self.plan.loads.is_empty:
             return
         stages = self._least_lateness, self._fewest_teams, self._least_fleet, self._fewest_moves
-        for goal, stage in zip(Goal, stages, strict=True):
+        for goal, stage in zip(Goal, stages[: last_goal + 1], strict=False):
             self.clock = self.effort.clock.share(PARAMS.time_shares[goal])
             for step in (self._prove, stage, self._prove):  # a better plan makes a smaller model
                 if self.standing[goal] > self.bound(goal):

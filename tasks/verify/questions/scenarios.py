@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mncp.problem.changes.scenario import BASE
-from mncp.questions.budgets.built import with_peaks_built
+from mncp.schedule.built import with_built
 from mncp.schedule.schedule import Schedule
 from tasks.accept import Accepted
 from tasks.questions import BASE_METHOD
@@ -13,7 +12,7 @@ from tasks.questions.scenarios import tables_of_plan, tables_on_base
 from tasks.verify.differences import differences
 from tasks.verify.questions.budget import worked_out_again
 from warehouse.runs import StoredRun, records
-from warehouse.schedules import of_method, of_scenario, scenario_run
+from warehouse.schedules import kept_in_scenarios, of_method, of_scenario, scenario_run
 
 
 def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
@@ -39,8 +38,8 @@ def faults(run: StoredRun, accepted: Accepted | None) -> Iterator[str]:
 
 
 def _faults_on_base(run: StoredRun, name: str, schedule: Schedule) -> Iterator[str]:
-    """With the base's additions built, a scenario is a budget of nothing more."""
-    built = with_peaks_built(schedule.problem, run.where("scenario_nodes", scenario=BASE))
+    """With the additions that it keeps built, a scenario is a budget of nothing more."""
+    built = with_built(schedule.problem, kept_in_scenarios(run))
     nothing_more = Schedule(name, built, schedule.rows)
     found = worked_out_again(
         built,
