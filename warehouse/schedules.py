@@ -152,6 +152,12 @@ def recommended(run: StoredRun) -> Schedule | None:
     return of_need(run) if run.row["best_method"] else None
 
 
+def recommends_need(run: StoredRun) -> bool:
+    """Whether nothing is recommended in the place of its best method's schedule."""
+    schedule = recommended(run)
+    return schedule is None or schedule.name == run.row["best_method"]
+
+
 def scenario_run(run: StoredRun, scenario: str) -> StoredRun | None:
     """A scenario's own run, if it has one and that is at hand."""
     ids = run.where("scenario_totals", scenario=scenario)["scenario_run"].dropna()

@@ -102,27 +102,33 @@ def _in_rows(findings: list[Finding]) -> str:
 
 
 def show_summary(summary: "Summary", most: int | None) -> None:
-    """With `most`, only that many rows of each table, and of a briefing its first screen."""
+    """With `most`, only that many rows of each table, and of a briefing its page one."""
+    from tasks.report.summary.reading import first_warning
+
     if summary.left_out:
         show(summary.left_out, "bold red")
     show(summary.title, "bold")
-    for sentence in summary.answer:
-        show(sentence)
-    for grid in summary.grids:
+    is_short = bool(summary.briefing) and most is not None
+    if is_short:
+        show(summary.byline)
+    for caution in [*summary.cautions, *first_warning(summary.findings if is_short else [])]:
+        show(caution, "yellow")
+    if summary.recommendation:
+        show(" ".join(summary.recommendation), "bold")
+    if not (is_short and summary.recommendation):
+        for sentence in summary.headline if is_short else summary.answer:
+            show(sentence)
+    for grid in [] if is_short else summary.grids:
         show_grid(grid, most)
-    short = summary.is_briefing and most is not None
-    sections = summary.sections
-    if short:
-        sections = [part for section in sections for part in section.in_short()]
-    for section in sections:
-        if section.text or short:
+    for section in summary.briefing if is_short else summary.sections:
+        if section.text or is_short:
             show()
             show(section.title, "bold")
         for sentence in section.text:
             show(sentence)
         for grid in section.grids:
             show_grid(grid, most)
-    if summary.findings:
+    if summary.findings and not is_short:
         show()
         show_findings(summary.findings)
 
@@ -141,6 +147,7 @@ def as_document(run: "StoredRun", summary: "Summary") -> dict[str, Any]:
     return {
         "left_out": summary.left_out,
         **run.row,
+        "recommendation": " ".join(summary.recommendation) or None,
         "answer": [*summary.answer, *(line for part in summary.sections for line in part.text)],
         **{name: records(calendar.dated(run[name])) if solved else [] for name in tables},
         "findings": [finding._asdict() for finding in summary.findings],

@@ -32,15 +32,21 @@ def keeping(
     name: str, problem: Problem, modes: Sequence[str], to_go: pd.DataFrame, standing: pd.DataFrame
 ) -> Schedule:
     """The schedule of some modes, with additions that last at most until its last load arrives."""
+    additions = until_last_arrival(problem, to_go, standing[standing["mode"].isin(modes)])
+    return replace(_with_past(name, problem, modes, to_go), additions=additions)
+
+
+def until_last_arrival(
+    problem: Problem, rows: pd.DataFrame, standing: pd.DataFrame
+) -> pd.DataFrame:
+    """Additions with no first or last day get the first start, and the last arrival of `rows`."""
     first = problem.requirements["start_day"].min() if problem.as_of is None else problem.as_of
-    last = to_go["arrive_day"].to_numpy().max(initial=first)
+    last = rows["arrive_day"].to_numpy().max(initial=first)
     additions = standing.assign(
         from_day=standing["from_day"].fillna(first).astype(np.int64),
         to_day=standing["to_day"].fillna(last).clip(upper=last).astype(np.int64),
     )
-    is_used = additions["mode"].isin(modes) & (additions["from_day"] <= last)
-    additions = additions[is_used].reset_index(drop=True)
-    return replace(_with_past(name, problem, modes, to_go), additions=additions)
+    return additions[additions["from_day"] <= last].reset_index(drop=True)
 
 
 def kept_throughout(

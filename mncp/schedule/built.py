@@ -39,6 +39,21 @@ def added_by_day(additions: pd.DataFrame, nodes: pd.DataFrame, first_day: int, d
     return change.cumsum(axis=1)[:, :days]
 
 
+def peak_additions(schedule: Schedule) -> pd.DataFrame:
+    """For each of its problem's nodes, the most that it adds on any day, as `peak_expansion`."""
+    rows = schedule.additions
+    changes = pd.concat(
+        [
+            rows.assign(day=rows["from_day"]),
+            rows.assign(day=rows["to_day"] + 1, loads=-rows["loads"]),
+        ]
+    )
+    added = changes.groupby([*NODE_MODE, "day"])["loads"].sum().groupby(NODE_MODE).cumsum()
+    peaks = added.groupby(NODE_MODE).max().rename("peak_expansion").reset_index()
+    nodes = schedule.problem.nodes[NODE_MODE].merge(peaks, "left", NODE_MODE)
+    return nodes.fillna({"peak_expansion": 0}).astype({"peak_expansion": np.int64})
+
+
 def with_built(problem: Problem, additions: pd.DataFrame) -> Problem:
     """Each node has its additions as capacity, as far as each day's limit allows."""
     nodes, first_day = problem.nodes[NODE_MODE], int(problem.legs["start_day"].min())

@@ -8,16 +8,17 @@ import pandas as pd
 
 from mncp.problem.open_network import Mode, Plan, modes_to_plan
 from mncp.problem.problem import Problem
+from mncp.schedule.built import standing_additions, with_built
 from mncp.schedule.schedule import Schedule, shipments_of
 from mncp.support.arrays import Ints
 
 
-def least_days_late(problem: Problem) -> "pd.Series[int]":
-    """By requirement, the lateness that no addition could cure, for those that have any.
+def late_whatever_is_added(problem: Problem) -> pd.DataFrame:
+    """The legs still to go that no addition could bring on time, with their least `days_late`.
 
     Each load could at best leave on the first day on which neither of its nodes is shut.
     """
-    late = [pd.Series(dtype=np.int64)]
+    late = [problem.legs[:0].assign(days_late=0)]
     for name in modes_to_plan(problem):
         mode = Mode.of(problem, name)
         network, day = mode.network, mode.network.start.copy()
@@ -29,16 +30,17 @@ def least_days_late(problem: Problem) -> "pd.Series[int]":
             if not (waits := waits & (day <= last)).any():
                 break
             day += waits
-        late.append(pd.Series(day - network.due, mode.legs["requirement_id"].to_numpy()))
-    days = pd.concat(late).groupby(level=0).max()
-    return days[days > 0]
+        late.append(mode.legs.assign(days_late=day - network.due)[day > network.due])
+    return pd.concat(late, ignore_index=True)[["requirement_id", "loads", "days_late"]]
 
 
 def with_holdups(schedule: Schedule) -> Schedule:
-    """With a column `held_up_at`, if it has none. A node is then full at today's capacity."""
+    """With a column `held_up_at`, if it has none. For a method, today's capacity is full."""
     rows, problem = schedule.rows, schedule.problem
     if "held_up_at" in rows or not rows["days_late"].any():
         return schedule
+    if schedule.rules.may_wait:
+        problem = with_built(problem, standing_additions(schedule))
     nodes = pd.Series(None, rows.index, "str")
     for name in modes_to_plan(problem):
         mode, own = Mode.of(problem, name), schedule.of_mode(name).still_to_go()

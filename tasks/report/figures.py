@@ -34,6 +34,11 @@ def by_mode(run: StoredRun, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataF
             yield mode, rows
 
 
+def place_of(run: StoredRun, node: str) -> str:
+    """A node's name if it has one, or else its code."""
+    return str(run["nodes"].set_index("node")["name"].dropna().get(node, node))
+
+
 def neediest_first(totals: pd.DataFrame) -> "pd.Series[float]":
     """Each node's need from 0 to 1: its peak against the highest, by the mode where that is most.
 

@@ -10,6 +10,7 @@ from mncp.schedule.schedule import Schedule
 from tasks.report.figures import DAY, PALETTE, by_mode, chart, label, trace
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Figure, Section, asset_of, counted, joined, plural
+from warehouse.run_row import BRIEF
 from warehouse.runs import StoredRun
 
 
@@ -21,11 +22,22 @@ def away_by_day(run: StoredRun, schedule: Schedule) -> pd.DataFrame:
     return pd.DataFrame({name: own.reindex(days, fill_value=0) for name, own in kinds.items()})
 
 
+def _away_from_now(run: StoredRun, schedule: Schedule) -> pd.DataFrame:
+    away = away_by_day(run, schedule)
+    if (today := run.row.get("as_of")) is None:
+        return away
+    return away.reindex(pd.RangeIndex(today, max(away.index.max(), today) + 1), fill_value=0)
+
+
+def fleet_of(run: StoredRun, schedule: Schedule) -> str:
+    """Such as `914 trucks and 1,461 railcars`."""
+    most = _away_from_now(run, schedule).max()
+    return joined([counted(count, str(asset)) for asset, count in most.items()])
+
+
 def fleet_section(run: StoredRun, schedule: Schedule) -> Section:
     """The most assets that a schedule has away at once, and on which day."""
-    away, calendar = away_by_day(run, schedule), Calendar.of(run)
-    if (today := run.row.get("as_of")) is not None:
-        away = away.reindex(pd.RangeIndex(today, max(away.index.max(), today) + 1), fill_value=0)
+    away, calendar = _away_from_now(run, schedule), Calendar.of(run)
     peaks = []
     for asset in away.columns:
         most, day = away[asset].max(), away.index[int(away[asset].argmax())]
@@ -33,11 +45,12 @@ def fleet_section(run: StoredRun, schedule: Schedule) -> Section:
     has_handling_days = run["modes"]["handling_days"].fillna(0).any()
     text = [
         f"The most away at once, out and back, are {joined(peaks)}. "
-        f"That is with {'their' if has_handling_days else 'no'} handling days. "
-        "It is this plan's figure, and equally good plans can use fewer."
+        f"That is with {'their' if has_handling_days else 'no'} handling days."
     ]
+    if not schedule.rules.orders:  # whose search makes the fleet least
+        text[0] += " It is this plan's figure, and equally good plans can use fewer."
     networks = run["legs"].groupby("mode")["part"].nunique().max()
-    if networks > 1:
+    if networks > 1 and run.kind != BRIEF and not schedule.rules.orders:
         apart = by_kind(run, fleets_apart(schedule.rows, run["modes"], run["legs"]))
         fleets = [counted(rows["away"].sum(), asset) for asset, rows in apart]
         text.append(

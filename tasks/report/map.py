@@ -11,7 +11,7 @@ from tasks.report.figures import BLUE, GREY, ORANGE, by_mode, label, listed, nee
 from tasks.report.summary.parts import Figure, counted, load_of
 from warehouse.runs import StoredRun, records
 
-WIDTH, HEIGHT = 620, 276  # pixels, on a screen of the page's full width
+WIDTH, HEIGHT = 620, 380  # pixels, at any width of the page
 MOST_LANES = 60
 MOST_LABELS = 20
 CROWD = 60  # nodes
@@ -92,7 +92,7 @@ class View(NamedTuple):
 
 
 def need_map(run: StoredRun, totals: pd.DataFrame) -> Figure | None:
-    """None if no node has a position. `totals` are a plan's rows of `node_totals`."""
+    """None if no node has a position. `totals` has each node's `peak_expansion`."""
     nodes = run["nodes"].dropna(subset=["latitude", "longitude"]).set_index("node")
     if nodes.empty:
         return None

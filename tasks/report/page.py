@@ -15,7 +15,7 @@ from plotly.offline import get_plotlyjs
 
 from schemas.findings import Finding, grouped
 from tasks.report.figures import DAY
-from tasks.report.summary.parts import Figure, Section, Tile, figure, figures_in
+from tasks.report.summary.parts import Figure, Section, figure, figures_in
 from tasks.studies.published import CITATION
 from warehouse.runs import records
 
@@ -34,13 +34,14 @@ class Page:
     # The first screen:
     left_out: str | None = None
     byline: str = ""
-    caution: str = ""
-    tiles: Sequence[Tile] = ()
+    cautions: Sequence[str] = ()
+    recommendation: Sequence[str] = ()
     columns: Sequence[Sequence[Section]] = ()  # of panels
-    # What the sections named "findings" and "why" hold:
+    # What the sections named "findings", "why" and "units" hold:
     findings: Sequence[Finding] = ()
     assumptions: Sequence[str] = ()
     explorer: list[dict[str, Any]] = field(default_factory=list)
+    units: dict[str, dict[str, list[str]]] = field(default_factory=dict)  # each one's columns
     day_0: date | None = None
 
     def charts(self) -> list[Figure]:

@@ -2,11 +2,12 @@
 
 import pandas as pd
 
-from mncp.schedule.answers import TEAMS
 from tasks.play_out import slip_in
+from tasks.report.courses import label_of, usual_draws
 from tasks.report.summary.parts import Grid, Section, counted, plural
 from tasks.report.units import has_units, without_passengers
 from warehouse.runs import StoredRun
+from warehouse.schedules import courses, recommended
 from warehouse.settings import stored_settings
 
 NAME = "play-out"
@@ -16,32 +17,32 @@ FIGURES = {
     "unavoidable_requirements": "Of those, too late for any schedule",
     "stranded_requirements": "Of those, stranded",
     "late_units": "Units late",
-    "most_days_late": "Days late, at worst",
+    "most_days_late": "Most days late",
 }
 NOTE = (
     "Each day knows only what has landed so far. A load that misses its day waits for room that "
-    "is not booked. Vehicles are taken to be enough."
+    "is not booked. Vehicles are taken to be enough. Every course has the same draws."
 )
 
 
 def play_out_section(run: StoredRun) -> Section | None:
     """How late the run's answer is when it is carried out, if it was."""
-    samples = run["play_outs"]
-    if samples.empty:
+    choice = recommended(run)
+    if choice is None or run["play_outs"].empty:
         return None
-    usual = samples[list(FIGURES)].median().round()
-    if samples["schedule"].iloc[0] == TEAMS:
-        kept = "the teams keep their orders"
-    else:
+    samples, usual = run.where("play_outs", schedule=choice.name), usual_draws(run).loc[choice.name]
+    kept = "we keep our orders"
+    if not choice.rules.may_wait:
         kept = "each node adds only what the need has for each day"
-    text = [f"Say that {_landings(run)}, and that {kept}.", _outcome(run, samples, usual)]
+    text = [f"Say that {landings(run)}, and that {kept}.", _outcome(run, samples, usual)]
     if usual["late_requirements"] > usual["unavoidable_requirements"]:
         more = stored_settings(run).solve.margin_days + 1
-        text.append(f"To see what it takes to do better, plan with --margin-days {more}.")
-    return Section(NAME, TITLE, [" ".join(text)], grids=[_grid(run, samples, usual)], note=NOTE)
+        text.append(f"For orders that leave more room, plan with --margin-days {more}.")
+    return Section(NAME, TITLE, [" ".join(text)], grids=[_grid(run)], note=NOTE)
 
 
-def _landings(run: StoredRun) -> str:
+def landings(run: StoredRun) -> str:
+    """How the days on which cargo lands are drawn."""
     least, most = slip_in(stored_settings(run))
     slipped = f"{least} to {counted(most, 'day')} after its start day"
     has_lad = run["requirements"]["latest_start_day"].notna()
@@ -51,7 +52,7 @@ def _landings(run: StoredRun) -> str:
     return f"each row lands on any day from its start day to its LAD{others}"
 
 
-def _outcome(run: StoredRun, samples: pd.DataFrame, usual: "pd.Series[float]") -> str:
+def _outcome(run: StoredRun, samples: pd.DataFrame, usual: "pd.Series[int]") -> str:
     if not samples["late_requirements"].any():
         return f"Nothing is then late, in any of {len(samples):,} draws.{without_passengers(run)}"
     late = counted(usual["late_requirements"], "requirement")
@@ -69,13 +70,17 @@ def _outcome(run: StoredRun, samples: pd.DataFrame, usual: "pd.Series[float]") -
     return said + (without_passengers(run) if has_units(run) else "")
 
 
-def _grid(run: StoredRun, samples: pd.DataFrame, usual: "pd.Series[float]") -> Grid:
-    figures = samples[list(FIGURES)]
-    rows = pd.DataFrame({"Least": figures.min(), "Median": usual, "Most": figures.max()}).astype(
-        int
-    )
-    if not has_units(run):
-        rows = rows.drop(index="late_units")
-    if not figures["stranded_requirements"].any():
-        rows = rows.drop(index="stranded_requirements")
-    return Grid(NAME, "Over the draws", rows.rename(index=FIGURES).reset_index(names="Figure"))
+def _grid(run: StoredRun) -> Grid:
+    draws = run["play_outs"]
+    shown = [name for name in FIGURES if name != "late_units" or has_units(run)]
+    if not draws["stranded_requirements"].any():
+        shown.remove("stranded_requirements")
+    usual, worst = usual_draws(run), draws.groupby("schedule").max()
+    names = [name for name in courses(run) if name in usual.index] or list(usual.index)
+    rows = [
+        {"Course": label_of(run, name), "Draw": draw, **figures.loc[name, shown].rename(FIGURES)}
+        for name in names
+        for draw, figures in (("usual", usual), ("worst", worst))
+    ]
+    note = "Each figure is by itself: its median over the draws, and its most."
+    return Grid(NAME, "Over the draws", pd.DataFrame(rows), note)

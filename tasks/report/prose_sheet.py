@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 from openpyxl.chart import BarChart, Reference
@@ -12,7 +13,8 @@ from tasks.report.sheets import Book, append, append_rows, width_of
 from tasks.report.summary.parts import Grid, Section
 
 LINE = 125  # characters of prose
-LEAST_COLUMNS, LEAST_WIDTH = 9, 13  # which such a line takes
+LINE_WIDTH = 117  # which such a line takes
+LEAST_WIDTH = 13  # of a column
 MOST_WIDTH = 64
 MOST_ROWS = 200  # a longer table gets a sheet of its own
 MOST_BARS = 12
@@ -85,7 +87,7 @@ class _ProseSheet:
 def _column_widths(sections: Sequence[Section]) -> list[float]:
     """Widths that suit all of the sheet's tables, since they share its columns."""
     grids = [grid for section in sections for grid in section.grids]
-    widths: list[float] = [LEAST_WIDTH] * LEAST_COLUMNS
+    widths: list[float] = []
     for grid in grids:
         if len(grid.rows) > MOST_ROWS:
             continue
@@ -95,7 +97,7 @@ def _column_widths(sections: Sequence[Section]) -> list[float]:
         widths += [LEAST_WIDTH] * (columns - len(widths))
         for at, width in enumerate(inner):
             widths[at] = max(widths[at], min(width, MOST_WIDTH))
-    return widths
+    return widths + [LEAST_WIDTH] * ceil((LINE_WIDTH - sum(widths)) / LEAST_WIDTH)
 
 
 def titled(chart: Any, title: str, x: str, y: str) -> Any:

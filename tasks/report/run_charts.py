@@ -5,6 +5,7 @@ from itertools import cycle
 
 import pandas as pd
 
+from mncp.schedule.schedule import Schedule
 from tasks.report.figures import (
     BLUE,
     DAY,
@@ -27,9 +28,9 @@ MOST_HEAT_ROWS = 45  # which fit a printed page
 MOST_BARS = 10
 
 
-def horizon_of(run: StoredRun) -> range:
-    """The days from the first on which a node may work to the last."""
-    days = run["node_days"]["day"]
+def horizon_of(run: StoredRun, *schedules: Schedule) -> range:
+    """The days from the first on which a node works to the last, in its methods' plans or these."""
+    days = pd.concat([run["node_days"]["day"], *(own.node_days["day"] for own in schedules)])
     if days.empty:  # all the cargo has arrived
         return range(run.row["as_of"], run.row["as_of"] + 1)
     return range(int(days.min()), int(days.max()) + 1)
@@ -66,9 +67,9 @@ def neediest(run: StoredRun, totals: pd.DataFrame) -> Figure:
     )
 
 
-def heat_maps(run: StoredRun, best: str) -> Iterator[Figure]:
+def heat_maps(run: StoredRun, schedule: Schedule) -> Iterator[Figure]:
     """For each mode, what each of the neediest nodes must add on each day."""
-    horizon, days = horizon_of(run), run.of_method("node_days", best).query("expansion > 0")
+    horizon, days = horizon_of(run, schedule), schedule.node_days.query("expansion > 0")
     for mode, rows in by_mode(run, days):
         peaks = rows.groupby("node")["expansion"].max()
         order = peaks.nlargest(MOST_HEAT_ROWS).index

@@ -3,55 +3,80 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from mncp.schedule.schedule import Schedule
 from tasks.report import paper_charts, run_charts
+from tasks.report.courses import recommendation
 from tasks.report.facts import assumptions, provenance
-from tasks.report.first_screen import byline, caution, columns, tiles
+from tasks.report.first_screen import columns
 from tasks.report.page import Page, render
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Grid, Section, Summary
+from tasks.report.summary.parts import Grid, Section, Summary, figure
+from tasks.report.summary.reading import first_warning
 from tasks.report.summary.run import heading_of
+from tasks.report.unit_lookup import unit_lookup
 from tasks.report.why import explorer, savings, worth_a_day
 from warehouse.run_row import SOLVED
-from warehouse.runs import StoredRun
-from warehouse.schedules import of_need
+from warehouse.runs import StoredRun, records
+from warehouse.schedules import recommended
+
+NEED_NOTE = (
+    "This is the paper's question, in which a node's capacity can change freely from day to day. "
+    "Its plan is not the recommended one."
+)
 
 
 def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | None) -> None:
     """Write a run's page. `changes` are those from an earlier run, if it is to show them."""
     best, solved = run.row["best_method"], run.row["status"] in SOLVED
-    needs = _grids(summary, "needs", "shortfalls")
     page = Page(
         heading_of(run),
         str(run.setting("marking")),
-        [Section("answer", "The need" if solved else "What happened", summary.answer, grids=needs)],
+        [_changes(changes)] if changes else [],
         left_out=(changes or summary).left_out,
-        byline=byline(run),
+        byline=f"{summary.byline} Run {run.row['run_id']}.".strip(),
         findings=summary.findings,
         assumptions=assumptions(run) if solved else [],
         day_0=Calendar.of(run).day_0,
     )
-    if changes:
-        page.sections.insert(0, _changes(changes))
+    need = Section("answer", "The need" if solved else "What happened", summary.answer)
+    need.grids = _grids(summary, "needs", "shortfalls")
+    if summary.recommendation:
+        need.note = NEED_NOTE
+    else:
+        page.sections.append(need)
     relief = None
-    if best:
+    if choice := recommended(run):
         legs = savings(run)
         # Advice is measured, so it takes the place of this estimate.
         if legs is not None and len(legs) and run["advice_searches"].empty:
             relief = worth_a_day(run, legs)
-        page.explorer = explorer(run, best, legs)
-        page.sections += _when_and_why(run, summary, len(page.explorer), relief)
+        page.explorer, page.units = explorer(run, choice, legs), _by_unit(unit_lookup(run))
+        page.sections += _when_and_why(run, summary, choice, len(page.explorer), relief)
+        page.recommendation = recommendation(run, choice)
+    if best:
         page.appendix += _paper(run, best)
     for section in summary.sections:
         if section.in_appendix:
             page.appendix.append(section)
         else:
             page.sections.append(section)
+    if summary.recommendation:
+        page.sections.append(need)
     page.sections.append(Section("findings", "Left out and assumed" if solved else "Findings"))
     page.appendix.append(Section("provenance", "Where this came from", grids=[provenance(run)]))
     if solved:
-        page.caution = caution(summary)
-        page.tiles, page.columns = tiles(run, summary), columns(run, summary, changes, relief)
+        page.cautions = [*summary.cautions, *first_warning(summary.findings)]
+        page.columns = columns(run, summary, changes, relief)
     render(path, page)
+
+
+def _by_unit(lookup: Grid | None) -> dict[str, dict[str, list[str]]]:
+    columns: dict[str, dict[str, list[str]]] = {}
+    for row in records(lookup.rows) if lookup else []:
+        own = columns.setdefault(row.pop("Unit"), {})
+        for heading, cell in row.items():
+            own.setdefault(heading, []).append(figure(cell))
+    return columns
 
 
 def _grids(summary: Summary, *names: str) -> list[Grid]:
@@ -64,16 +89,15 @@ def _changes(changes: Summary) -> Section:
 
 
 def _when_and_why(
-    run: StoredRun, summary: Summary, explored: int, relief: Grid | None
+    run: StoredRun, summary: Summary, choice: Schedule, explored: int, relief: Grid | None
 ) -> Iterator[Section]:
-    best = run.row["best_method"]
     if late := _grids(summary, "late", "overdue", "priorities"):
-        tons = of_need(run).deliveries
+        tons = choice.deliveries
         yield Section("late", "Lateness", charts=[run_charts.delivery(tons)], grids=late)
-    if maps := list(run_charts.heat_maps(run, best)):
+    if maps := list(run_charts.heat_maps(run, choice)):
         yield Section("when", "When it is needed", charts=maps)
     note = "Equally good plans can differ at any one node."
-    if explored < (nodes := len(run.of_method("node_totals", best))):
+    if explored < (nodes := len(choice.problem.nodes)):
         note += f" The list has the {explored:,} neediest of {nodes:,} nodes."
     yield Section("why", "Why a node needs it", grids=[relief] if relief else [], note=note)
 

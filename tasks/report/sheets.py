@@ -24,6 +24,7 @@ SHEET_ROWS = 1_048_576 - 10  # Excel's limit, less banners and a header
 CELL_CHARACTERS = 32_767  # likewise
 PAPER_WIDTH = 260  # characters, at the smallest print that can be read
 DATE_WIDTH = 12
+EMPTY_CELL = "ALL1048576"  # below any table
 CELLS_AT_ONCE = 200_000
 SERIAL_0, FIRST_DATE = date(1899, 12, 30), date(1900, 3, 1)  # spreadsheets differ before then
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -86,6 +87,12 @@ class Book:
             if text:
                 append(sheet, [text], style)
         return sheet
+
+    def print_only(self, *titles: str) -> None:
+        """The other sheets can run to hundreds of pages. An empty print area gives them none."""
+        for sheet in self._book.worksheets:
+            if sheet.title not in titles:
+                sheet.print_area = EMPTY_CELL
 
     def end(self, sheet: Any) -> None:
         """Close a sheet with the marking."""

@@ -1,4 +1,4 @@
-"""Why each node needs what it does, read from leveling's prices."""
+"""Why each node needs what it does: what crowds its peak days, and what would relieve them."""
 
 from typing import Any
 
@@ -6,14 +6,14 @@ import pandas as pd
 
 from mncp.problem.legs import NODE_MODE
 from mncp.questions.slack import one_more_day
-from mncp.schedule.figures import loads_on
+from mncp.schedule.built import peak_additions
+from mncp.schedule.figures import loads_on, node_totals
 from mncp.schedule.schedule import Schedule
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Grid, counted, load_of
 from warehouse.runs import StoredRun, records
-from warehouse.schedules import of_method, of_need
+from warehouse.schedules import of_method
 
-SETS_PEAK = 1.005  # a price above 1 pays for the node's peak as well as for the day
 MOST_REQUIREMENTS = 5  # in each of a node's tables
 MOST_NODE_DAYS = 500_000  # that a page holds
 CROWD_HEADINGS = {
@@ -58,20 +58,20 @@ def worth_a_day(run: StoredRun, legs: pd.DataFrame) -> Grid:
     return Calendar.of(run).grid("one-more-day", title, rows, headings, note)
 
 
-def explorer(run: StoredRun, best: str, legs: pd.DataFrame | None) -> list[dict[str, Any]]:
+def explorer(run: StoredRun, schedule: Schedule, legs: pd.DataFrame | None) -> list[dict[str, Any]]:
     """For the nodes that fit a page, the neediest first: its days, and the reasons for its need."""
-    totals = run.of_method("node_totals", best).merge(
-        run["nodes"][["node", "name"]], "left", "node"
-    )
+    days, calendar = schedule.node_days, Calendar.of(run)
+    totals = node_totals(days, schedule.problem.nodes)
+    totals["added"] = peak_additions(schedule)["peak_expansion"]
+    totals = totals.merge(run["nodes"][["node", "name"]], "left", "node")
     totals = totals.sort_values(
         ["peak_expansion", "total_expansion"], ascending=False, kind="stable"
     )
-    days, calendar = run.of_method("node_days", best), Calendar.of(run)
     sizes = days.groupby(NODE_MODE).size().rename("days")
     node_days_so_far = totals.join(sizes, on=NODE_MODE)["days"].fillna(0).cumsum()
     totals = totals[node_days_so_far <= MOST_NODE_DAYS]
-    bottlenecks, capacities = _bottlenecks(run), run["capacities"]
-    crowd, relief = _crowd(of_need(run), bottlenecks), _relief(legs)
+    bottlenecks, capacities = _peak_days(days), run["capacities"]
+    crowd, relief = _crowd(schedule, bottlenecks), _relief(legs)
     own = {
         "days": _by_node(days, days[["day", "throughput", "expansion"]]),
         "capacity": _by_node(capacities, capacities[["capacity", "from_day", "to_day"]]),
@@ -83,7 +83,7 @@ def explorer(run: StoredRun, best: str, legs: pd.DataFrame | None) -> list[dict[
     for row in records(totals):
         node = {name: table.get((row["node"], row["mode"]), {}) for name, table in own.items()}
         shaded = node["bottlenecks"].get("day", [])
-        text = _reason(row, calendar.days(shaded) if shaded else "", priced=legs is not None)
+        text = _reason(row, calendar.days(shaded) if shaded else "")
         nodes.append(row | node | {"text": text, "unit": load_of(row["mode"])})
     return nodes
 
@@ -100,31 +100,23 @@ def _by_node(table: pd.DataFrame, shown: pd.DataFrame) -> dict[Any, dict[str, li
     }
 
 
-def _reason(node: dict[str, Any], bottleneck: str, priced: bool) -> str:
+def _reason(node: dict[str, Any], peak_days: str) -> str:
     most = counted(node["peak_throughput"], load_of(node["mode"]))
     who = f"{node['name'] or node['node']} must handle up to {most} a day"
     if not node["peak_expansion"]:
         return f"{who}, and needs no more capacity."
     need = f"{who}, and needs up to {node['peak_expansion']:,} more than it has today."
-    if not priced:
-        return f"{need} Run leveling to see why."
-    if not bottleneck:
-        return f"{need} No day stands out in its prices."
-    return f"{need} The prices put its bottleneck on {bottleneck}, shaded below."
+    return f"{need} That is on {peak_days}, shaded below."
 
 
-def _bottlenecks(run: StoredRun) -> pd.DataFrame:
-    """The days whose prices pay for a node's peak. If none does, its highest-priced days."""
-    prices = run.of_method("prices", "leveling")
-    prices["price"] += prices["limit_price"]
-    needy = run.of_method("node_days", "leveling").query("expansion > 0")[["node", "mode", "day"]]
-    prices = prices.merge(needy)
-    highest = prices.groupby(NODE_MODE)["price"].transform("max")
-    return prices[(prices["price"] > SETS_PEAK) | (prices["price"] > highest - 0.005)]
+def _peak_days(days: pd.DataFrame) -> pd.DataFrame:
+    """Every day on which a node needs as much as it ever does."""
+    peak = days.groupby(NODE_MODE)["expansion"].transform("max")
+    return days[(days["expansion"] == peak) & (peak > 0)]
 
 
 def _crowd(schedule: Schedule, bottlenecks: pd.DataFrame) -> pd.DataFrame:
-    """The requirements with the most loads at each node on its bottleneck days."""
+    """The requirements with the most loads at each node on its peak days."""
     visits = loads_on(schedule.problem, schedule.rows, schedule.leg, bottlenecks)
     crowd = visits.groupby([*NODE_MODE, "requirement_id"], as_index=False)[["loads"]].sum()
     moves = schedule.problem.requirements[["requirement_id", "start_day", "end_day"]]

@@ -10,6 +10,7 @@ from openpyxl.chart import LineChart, Reference
 from openpyxl.formatting.rule import ColorScaleRule
 from openpyxl.utils import get_column_letter
 
+from mncp.schedule.figures import node_totals
 from mncp.schedule.schedule import Schedule
 from schemas.findings import Finding
 from tasks.report.facts import assumptions, provenance
@@ -19,18 +20,19 @@ from tasks.report.paper_charts import cumulative_expansion
 from tasks.report.prose_sheet import titled, write_prose
 from tasks.report.run_charts import horizon_of
 from tasks.report.sheets import DATE, Book
+from tasks.report.shipments import shipments_grid
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Section, Summary, plural
 from tasks.report.summary.run import heading_of
+from tasks.report.unit_lookup import unit_lookup
 from warehouse.runs import StoredRun
-from warehouse.schedules import of_need
+from warehouse.schedules import recommended
 
 HEADINGS = {
     "method": "Method",
     "node": "Node",
     "name": "Name",
     "mode": "Mode",
-    "asset": "Asset",
     "peak_expansion": "Peak expansion (assets a day)",
     "peak_throughput": "Peak throughput (assets a day)",
     "peak_capacity": "Peak capacity (assets a day)",
@@ -39,12 +41,6 @@ HEADINGS = {
     "member_id": "Requirement in the file",
     "row_number": "Row",
     "short_tons": "Weight (short tons)",
-    "port": "Port",
-    "destination": "Destination",
-    "depart_day": "Depart (day)",
-    "arrive_day": "Arrive (day)",
-    "loads": "Loads (assets)",
-    "days_late": "Late (days)",
     "day": "Day",
     "expansion": "Expansion (assets)",
     "required": "Required so far (short tons)",
@@ -52,6 +48,7 @@ HEADINGS = {
     "overdue": "Overdue (short tons)",
 }
 FINDING_HEADINGS = ["Severity", "Code", "File", "Row", "Column", "Value", "Message"]
+PRINTING = "The other sheets are not printed. To print one, clear its print area."
 GRID_CELLS = 1_000_000  # a larger grid of nodes by days is written as a list
 
 
@@ -64,57 +61,73 @@ def write_findings(findings: list[Finding], marking: str, path: Path, lead: str 
 
 def write_workbook(run: StoredRun, summary: Summary, path: Path, changes: Summary | None) -> None:
     """Write a run's workbook. `changes` are those from an earlier run, if it is to show them."""
-    best = run.row["best_method"]
     book = Book(str(run.setting("marking")), (changes or summary).left_out)
     if changes:
         write_prose(
             book, "Changes", [Section("", changes.title, changes.answer, grids=changes.grids)]
         )
-    front = [Section("", heading_of(run), [f"{summary.title}.", *summary.answer])]
-    front += [short for section in summary.sections for short in section.in_short()]
-    front.append(Section("", "", grids=summary.grids))
-    if best:
-        front.append(Section("", "Assumptions", assumptions(run)))
-    write_prose(book, "Summary", front)
+    _front(book, run, summary)
     for section in summary.sections:
         if section.grids:
             write_prose(book, section.name.capitalize(), [section])
         for sheet in section.sheets:
             book.table(sheet.title, sheet.rows)
-    if best:
-        _plan(book, run, best)
+    if lookup := unit_lookup(run):
+        book.table(lookup.title, lookup.rows)
+    if choice := recommended(run):
+        _plan(book, run, choice)
     _findings(book, summary.findings)
     book.table("Provenance", provenance(run).rows, wrap=True)
+    book.print_only("Summary", "Changes")
     book.save(path)
 
 
-def _plan(book: Book, run: StoredRun, best: str) -> None:
-    calendar, schedule = Calendar.of(run), of_need(run)
-    shipments = schedule.shipments
+def _front(book: Book, run: StoredRun, summary: Summary) -> None:
+    """The summary is all that prints. Where the need is not what is recommended, it follows."""
+    lead = [f"{summary.title}.", *summary.cautions]
+    lead += [*summary.recommendation, summary.byline] if summary.recommendation else summary.answer
+    front = [Section("", heading_of(run), lead)]
+    front += summary.briefing or [part for own in summary.sections for part in own.in_short()]
+    if not summary.recommendation:
+        front.append(Section("", "", grids=summary.grids))
+    if recommended(run):
+        front.append(Section("", "Assumptions", assumptions(run)))
+    front.append(Section("", "", note=PRINTING))
+    write_prose(book, "Summary", front)
+    if summary.recommendation:
+        write_prose(book, "Need", [Section("", "The need", summary.answer, grids=summary.grids)])
+
+
+def _plan(book: Book, run: StoredRun, schedule: Schedule) -> None:
+    calendar, best = Calendar.of(run), run.row["best_method"]
 
     def table(title: str, rows: pd.DataFrame, frozen: int = 1) -> None:
         headings = {name: heading for name, heading in HEADINGS.items() if name in rows}
         book.table(title, calendar.headed(rows, headings), frozen)
 
-    totals = run["node_totals"].merge(run["nodes"][["node", "name"]], "left", "node")
-    totals = totals.assign(other=totals["method"] != best).sort_values(
+    totals = run["node_totals"]
+    if schedule.name != best:
+        own = node_totals(schedule.node_days, schedule.problem.nodes).assign(method=schedule.name)
+        totals = pd.concat([own, totals]) if len(totals) else own
+    totals = totals.merge(run["nodes"][["node", "name"]], "left", "node")
+    totals = totals.assign(other=totals["method"] != schedule.name).sort_values(
         ["other", "method", "peak_expansion"], ascending=[True, True, False], kind="stable"
     )
     table("Node totals", totals.dropna(axis=1, how="all"), frozen=2)
-    days, horizon = run.of_method("node_days", best), horizon_of(run)
-    if len(run.of_method("node_totals", best)) * len(horizon) > GRID_CELLS:
+    days, horizon = schedule.node_days, horizon_of(run, schedule)
+    if len(schedule.problem.nodes) * len(horizon) > GRID_CELLS:
         needs = days.loc[days["expansion"] > 0, ["mode", "node", "day", "expansion"]]
         table("Expansion by day", needs, frozen=2)
     else:
         _by_day(book, days, horizon, calendar)
 
     _fleet(book, run, schedule)
-    _cumulative(book, run)
-    lanes = run["requirements"][["requirement_id", "port", "destination"]]
-    table("Shipments", shipments.merge(lanes, "left", "requirement_id").assign(method=best))
+    if best:
+        _cumulative(book, run)
+    book.table("Shipments", shipments_grid(run, schedule, "").rows)
     if len(run["pool_members"]) > 0:
         table("Pools", run["pool_members"])
-    if shipments["days_late"].any():
+    if schedule.rows["days_late"].any():
         table("Deliveries", schedule.deliveries)
 
 

@@ -1,6 +1,6 @@
 """What the summary and the reports show of a run's advice."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from typing import Any
 
@@ -8,9 +8,9 @@ import pandas as pd
 
 from mncp.problem.legs import NODE_MODE
 from tasks.questions.advice import figures_by_step
-from tasks.report.figures import BLUE, ORANGE, by_mode, chart, label, trace
+from tasks.report.figures import BLUE, ORANGE, by_mode, chart, label, place_of, trace
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Figure, Grid, Section, counted, figure, joined, load_of
+from tasks.report.summary.parts import Figure, Grid, Section, asset_of, counted, joined, load_of
 from warehouse.runs import StoredRun, records
 
 NAME = "advice"
@@ -26,10 +26,9 @@ ENDINGS = {
     "time_limit": "The time ran out, so a longer time limit may find a better list.",
 }
 CELL_HEADINGS = ["Step", "Row", "Requirement", "Column", "Was", "Becomes"]
-MOST_NODES = 3  # in a sentence
 FIRST_CHANGES = 3  # on the first screen
 NOTE = (
-    "Each saving is that of solving the whole plan again, after the changes before it. "
+    "Each saving is that of solving for the need again, after the changes before it. "
     "The list is the best that was found, and is not proven best."
 )
 Row = dict[str, Any]
@@ -51,33 +50,52 @@ def section(run: StoredRun) -> Section:
 
 
 def _sentences(run: StoredRun) -> Iterator[str]:
-    rows = records(figures_by_step(run))
-    first, last, changes = rows[0], rows[-1], counted(len(rows) - 1, "change")
-    if len(rows) == 1:
-        said = "There is no advice."
-    elif last["shortfall"]:
-        said = (
-            f"Even with {changes} no plan was found, but the shortfall falls from "
-            f"{first['shortfall']:,.0f} to {counted(last['shortfall'], 'asset-day')}."
-        )
-    elif first["shortfall"]:
-        needed = next(row["step"] for row in rows if not row["shortfall"])
-        said = (
-            f"A plan is possible after {counted(needed, 'change')}. With {changes}, its objective "
-            f"is {figure(last['objective'])}, and its peak sum "
-            f"{last['peak_sum']:,.0f} loads a day."
-        )
-    else:
-        said = (
-            f"With {changes}, the objective goes from {figure(first['objective'])} to "
-            f"{figure(last['objective'])}, and the peak sum from {first['peak_sum']:,.0f} to "
-            f"{last['peak_sum']:,.0f} loads a day."
-        )
-    other = " other" if len(rows) > 1 else ""
+    other = " other" if len(run["advice"]) else ""
     why = ENDINGS[run["advice_searches"]["ending"].iloc[0]].format(other=other)
-    yield f"{said} {why}".strip()
+    yield f"{_in_all(run)} {why}".strip()
     if fixed := run["advice_searches"]["fixed"].iloc[0]:
         yield f"Marked as fixed, and so left alone: {counted(fixed, 'requirement')}."
+
+
+def _in_all(run: StoredRun) -> str:
+    """What all of the changes do."""
+    if not (count := len(run["advice"])):
+        return "There is no advice."
+    changes, shortfall = counted(count, "change"), figures_by_step(run)["shortfall"].tolist()
+    if shortfall[-1]:
+        return (
+            f"Even with {changes} no plan was found, but the shortfall falls from "
+            f"{shortfall[0]:,.0f} to {counted(shortfall[-1], 'asset-day')}."
+        )
+    peaks = _peaks_by_step(run)
+    at_end = {mode: counted(own[count], load_of(str(mode))) for mode, own in peaks.items()}
+    if shortfall[0]:
+        return (
+            f"A plan is possible after {counted(shortfall.index(0), 'change')}. "
+            f"With {changes}, it adds {joined(list(at_end.values()))} a day."
+        )
+    falls = [f"from {own[0]:,} to {at_end[m]}" for m, own in peaks.items() if own[0] != own[count]]
+    if not falls:
+        return f"{changes} would leave the peaks as they are, with less extra work or lateness."
+    return f"{changes} would take the need {joined(falls)} a day."
+
+
+def _peaks_by_step(run: StoredRun) -> pd.DataFrame:
+    """A column for each mode, with the sum of its nodes' peaks. A step with no plan has none."""
+    steps = figures_by_step(run).query("shortfall == 0")["step"]
+    sums = {
+        mode: nodes.groupby("step")["peak_expansion"].sum().reindex(steps, fill_value=0)
+        for mode, nodes in by_mode(run, run["advice_nodes"])
+    }
+    return pd.DataFrame(sums, dtype="Int64")
+
+
+def first_change(run: StoredRun) -> list[str]:
+    """For a briefing's page one: the change that comes first, if there is one."""
+    if run["advice"].empty:
+        return []
+    row = records(run["advice"])[0]
+    return [f"{_change(run, row)} {_saves(run, row)}"]
 
 
 def _grids(run: StoredRun) -> Iterator[Grid]:
@@ -88,13 +106,13 @@ def _grids(run: StoredRun) -> Iterator[Grid]:
     if "start_day_in_file" in rows:  # a scenario may have delayed the other
         rows["start_day"] = rows["start_day_in_file"].fillna(rows["start_day"]).astype(int)
     advice = records(rows)
-    steps = records(figures_by_step(run))
-    text = [f"{_change(run, row)} {_saves(run, row, steps[row['step'] - 1])}" for row in advice]
-    lines = run["advice"][["step", "objective", "peak_sum"]].assign(text=text)
-    headings = {"step": "Step", "objective": "Objective", "peak_sum": "Peak sum", "text": "Change"}
+    text = [f"{_change(run, row)} {_saves(run, row)}" for row in advice]
+    peaks = _peaks_by_step(run).rename(columns=lambda mode: f"{load_of(mode).capitalize()}s a day")
+    lines = run["advice"][["step"]].join(peaks, on="step").assign(text=text)
+    headings = {"step": "Step", **{name: name for name in peaks}, "text": "Change"}
     note = (
-        "Figures are after the step and all before it. Savings are of the objective. Those at the "
-        "nodes named need not add up, as other nodes may need a little more or less."
+        "The need after the step and all before it, adding up each node's busiest day. "
+        "Other nodes than the one named may need a little more or less."
     )
     yield Grid.of(NAME, "The changes, in order", lines, headings, note)
     cells = []
@@ -112,56 +130,37 @@ def _grids(run: StoredRun) -> Iterator[Grid]:
 
 
 def _charts(run: StoredRun) -> Iterator[Figure]:
-    rows = figures_by_step(run)
-    names = ["as it is", *map(label, run["advice"]["requirement_id"])]
-    units = {
-        "objective": ("The need", "Objective", BLUE),
-        "peak_sum": ("The peaks", "Loads a day, summing peaks", BLUE),
-        "shortfall": ("The shortfall", "Asset-days beyond the limits", ORANGE),
-    }
-    for column, (title, unit, colour) in units.items():
-        if rows[column].nunique() > 1:
-            style = {"mode": "lines+markers", "text": names, "line": {"color": colour}}
-            line = trace("scatter", rows["step"], rows[column], **style)
-            ticks = {"dtick": 1} if len(rows) < 12 else {}
+    names = pd.Series(["as it is", *map(label, run["advice"]["requirement_id"])])
+    curves = [
+        (f"The need by {mode}", f"{load_of(str(mode)).capitalize()}s a day", BLUE, peaks)
+        for mode, peaks in _peaks_by_step(run).items()
+    ]
+    shortfall = figures_by_step(run).set_index("step")["shortfall"]
+    curves.append(("The shortfall", "Asset-days beyond the limits", ORANGE, shortfall))
+    for title, unit, colour, by_step in curves:
+        if by_step.nunique() > 1:
+            style = {"mode": "lines+markers", "line": {"color": colour}}
+            line = trace(
+                "scatter", by_step.index, by_step, text=list(names[by_step.index]), **style
+            )
+            ticks = {"dtick": 1} if len(names) < 12 else {}
             yield chart(f"{title}, with each change", [line], "Changes made", unit, xaxis=ticks)
 
 
 def _panel(run: StoredRun) -> Section:
-    """By each mode's peaks, which are the figures that the reader has just seen."""
+    text = [next(_sentences(run))]
     if not (count := len(run["advice"])):
-        return Section(NAME, TITLE, text=[next(_sentences(run))])
+        return Section(NAME, TITLE, text)
     rows = run["advice"][:FIRST_CHANGES]
     rows = rows.merge(run["requirements"][["requirement_id", "port", "destination"]])
     shown = pd.DataFrame({"Lane": rows["port"] + " to " + rows["destination"]})
-    shown["Change"] = [_change(run, row).removesuffix(".") for row in records(rows)]
-
-    falls, at_end = [], []
-    for mode, nodes in by_mode(run, run["advice_nodes"]):
-        peaks = nodes.groupby("step")["peak_expansion"].sum()
-        at_end.append(counted(peaks.get(count, 0), load_of(mode)))
-        if peaks.get(0, 0) != peaks.get(count, 0):
-            falls.append(f"from {peaks.get(0, 0):,} to {at_end[-1]}")
-
-    changes = counted(count, "change")
-    shortfalls = figures_by_step(run)["shortfall"]
-    if shortfalls.iloc[-1]:
-        said = f"Even with {changes} no plan keeps the limits, though it comes nearer."
-    elif shortfalls.iloc[0]:
-        said = f"{changes} would make a plan possible, which adds {joined(at_end)} a day."
-    elif falls:
-        said = f"{changes} would take the peaks {joined(falls)} a day."
-    else:
-        said = f"{changes} would leave the peaks as they are, with less extra work or lateness."
-    text = [said]
-    if (ending := run["advice_searches"]["ending"].iloc[0]) == "time_limit":
-        text.append(ENDINGS[ending])
+    shown["Change"] = [f"{_change(run, row)} {_saves(run, row)}" for row in records(rows)]
     note = "This is the best list found."
     if count > len(rows):
         note += f" Shown are the first {len(rows)} of {count:,}."
     if count > 1:
         note += " Each comes after those above it."
-    return Section(NAME, TITLE, text=text, grids=[Grid("first-changes", "", shown, note)])
+    return Section(NAME, TITLE, text, grids=[Grid("first-changes", "", shown, note)])
 
 
 def _change(run: StoredRun, row: Row) -> str:
@@ -175,21 +174,44 @@ def _change(run: StoredRun, row: Row) -> str:
     return f"Send all of {name} by {becomes}."
 
 
-def _saves(run: StoredRun, row: Row, before: Row) -> str:
+def _saves(run: StoredRun, row: Row) -> str:
     if row["saving"] is None:
         if not row["shortfall"]:
             return "That makes a plan possible."
         return f"That leaves a shortfall of {counted(row['shortfall'], 'asset-day')}."
     if row["saving"] <= 0:
         return "That helps only together with a later change."
-    nodes = run["advice_nodes"].set_index(NODE_MODE)
-    need = nodes["peak_expansion"] + nodes["total_expansion"]
-    old, new = (need[nodes["step"] == step] for step in (before["step"], row["step"]))
-    fall = old.sub(new, fill_value=0).groupby("node").sum().nlargest(MOST_NODES)
-    # Equally good plans differ by a little at every node.
-    where = [f"{node} ({n:,.0f})" for node, n in fall.items() if n > max(fall.max() / 5, 0)]
-    at_nodes = f", at {', '.join(where)}" if where else ""
-    return f"That saves {figure(row['saving'])}{at_nodes}."
+    old, new = (
+        run.where("advice_nodes", step=step).set_index(NODE_MODE)[
+            ["peak_expansion", "total_expansion"]
+        ]
+        for step in (row["step"] - 1, row["step"])
+    )
+    fall = old.sub(new, fill_value=0).reset_index()
+    by_node = fall.groupby("node")["peak_expansion"].sum()
+    if by_node.max() > 0 and fall["peak_expansion"].sum() > 0:
+        node = str(by_node.idxmax())
+        own = fall[fall["node"] == node]
+        loads = _fewer_and_more(run, own, "peak_expansion", load_of)
+        return f"{place_of(run, node)} then needs {loads} a day."
+    if (fall.groupby("mode")["total_expansion"].sum() > 0).any():
+        days = _fewer_and_more(run, fall, "total_expansion", lambda mode: f"{asset_of(mode)}-day")
+        return f"The nodes then need {days} in all."
+    return "Cargo is then less late."
+
+
+def _fewer_and_more(
+    run: StoredRun, fall: pd.DataFrame, column: str, noun_of: Callable[[str], str]
+) -> str:
+    """Such as `4 fewer truckloads and 1 more railcar load`."""
+    falls = {mode: rows[column].sum() for mode, rows in by_mode(run, fall)}
+    return joined(
+        [
+            counted(abs(falls[mode]), f"{'fewer' if falls[mode] > 0 else 'more'} {noun_of(mode)}")
+            for mode in sorted(falls, key=lambda mode: falls[mode] < 0)
+            if falls[mode]
+        ]
+    )
 
 
 def _cells(run: StoredRun, row: Row) -> Iterator[tuple[str, Any, Any]]:

@@ -54,13 +54,7 @@ def section(run: StoredRun) -> Section:
     if has_units(run) and whole:
         schedule, added = whole
         text.append(f"{added[0].upper()}{added[1:]}: {on_time(run, schedule)}")
-    if swept:
-        closure, tile = nothing_added(run)
-        panels = [closure, *next_step(run)]
-        tiles = [tile]
-    else:
-        panels = [Section(NAME, TITLE, text)]
-        tiles = []
+    panels = [nothing_added(run), *next_step(run)] if swept else [Section(NAME, TITLE, text)]
     some_never_arrives = run["budgets"]["late_load_days"].isna().any()
     return Section(
         NAME,
@@ -69,7 +63,6 @@ def section(run: StoredRun) -> Section:
         charts=list(_charts(run, swept, whole)),
         grids=list(_grids(run, swept, whole)),
         note=NOTE,
-        tiles=tiles,
         panels=panels,
         ending="infeasible" if some_never_arrives else "succeeded",
     )

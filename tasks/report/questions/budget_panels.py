@@ -7,8 +7,8 @@ from tasks.report.figures import by_mode
 from tasks.report.questions import budget_sentences as words
 from tasks.report.questions.budget_sentences import Row
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.lateness import how_late, late_tile, overdue_days
-from tasks.report.summary.parts import Section, Tile, counted, joined, load_of
+from tasks.report.summary.lateness import how_late, overdue_days
+from tasks.report.summary.parts import Section, counted, joined, load_of
 from tasks.report.units import has_units, on_time
 from warehouse.runs import StoredRun, records
 from warehouse.schedules import of_budgets
@@ -21,32 +21,31 @@ def _with_units(run: StoredRun, schedule: Schedule) -> list[str]:
     return [on_time(run, schedule)] if has_units(run) else []
 
 
-def nothing_added(run: StoredRun) -> tuple[Section, Tile]:
+def nothing_added(run: StoredRun) -> Section:
     """How the plan closes with today's capacity, over all modes."""
     panel = Section("nothing-added", "If nothing is added")
     for mode, rows in by_mode(run, run["budgets"]):
         if rows["late_load_days"].isna().any() or rows["budget"].min():
             panel.text.append(words.closed(run, mode, rows, MOST_NAMED))
     if panel.text:
-        stuck = {"cargo never arrives": "Some"} if len(run["capacities"]) else {"cargo moves": "No"}
-        return panel, Tile(stuck, "if nothing is added")
+        return panel
 
     schedule = of_budgets(run, records(run["budgets"].query("budget == 0")))
     late = schedule.late_requirements
     if late.empty:
         panel.text.append("Everything is on time with today's capacity.")
-        return panel, Tile({"requirements late": "0"}, "if nothing is added")
+        return panel
     calendar = Calendar.of(run)
     worst = records(overdue_days(schedule)[:1])[0]
+    panel.text.append(f"{how_late(late, among=len(run['requirements']))}.")
     panel.text.append(
-        f"{how_late(late, among=len(run['requirements']))}. "
         f"At worst {worst['overdue']:,.0f} short tons are overdue, on "
         f"{calendar.day(worst['day'])}. "
         f"The last cargo closes on {calendar.day(schedule.lateness.last_day)}."
     )
     panel.text += _with_units(run, schedule)
     panel.note = BEST_FOUND
-    return panel, late_tile(late, "if nothing is added")
+    return panel
 
 
 def next_step(run: StoredRun) -> Iterator[Section]:

@@ -1,16 +1,13 @@
 """The charts of a run's teams and fleet."""
 
-from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
 
 import pandas as pd
 
-from mncp.schedule.schedule import Schedule
-from tasks.report.figures import BLUE, DAY, GREY, chart, label, listed, trace
-from tasks.report.fleet import away_by_day, by_kind
+from tasks.report.figures import DAY, chart, label, listed
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Figure, plural
+from tasks.report.summary.parts import Figure
 from warehouse.runs import StoredRun, records
 
 MOST_DRAWN = 80  # teams
@@ -64,19 +61,3 @@ def _bar_name(stay: dict[str, Any], days_across: int) -> str:
     """The place's name if there is room, or else its code, or else nothing."""
     room = LETTERS_ACROSS * stay["days"] / days_across
     return next((str(stay[name]) for name in ("place", "node") if len(stay[name]) <= room), "")
-
-
-def vehicles_away(run: StoredRun, schedule: Schedule) -> Iterator[Figure]:
-    """For each kind of asset, those that are away on each day against its fleet."""
-    away = away_by_day(run, schedule)
-    if (today := run.row.get("as_of")) is not None:
-        away = away.loc[today:]
-    for asset, fleet in by_kind(run, run["resource_fleets"]):
-        own = {"name": "away", "mode": "lines", "line": {"color": BLUE, "shape": "hvh"}}
-        most = {"name": "fleet", "mode": "lines", "line": {"color": GREY, "dash": "dot"}}
-        lines = [
-            trace("scatter", away.index, away[asset], **own),
-            trace("scatter", away.index[[0, -1]], [fleet["vehicles"].sum()] * 2, **most),
-        ]
-        assets = plural(2, asset[0].upper() + asset[1:])
-        yield chart(f"{assets} away, against the fleet", lines, DAY, assets, showlegend=True)

@@ -6,17 +6,14 @@ from typing import Any
 from tasks.report.fleet import by_kind
 from tasks.report.priorities import is_weighted
 from tasks.report.summary.parts import (
-    Tile,
     asset_of,
     counted,
     figure,
     joined,
     load_of,
-    plural,
     some_of,
 )
 from warehouse.runs import StoredRun
-from warehouse.schedules import of_teams
 
 Row = dict[str, Any]  # of `resource_totals`
 MOST_NAMED = 5
@@ -51,30 +48,6 @@ def of_mode(run: StoredRun, row: Row) -> str:
     if row["status"] == "time_limit":
         said.append("Its time ran out: raise --time-limit.")
     return " ".join(said)
-
-
-def tile(run: StoredRun, totals: list[Row]) -> Tile:
-    """The headline."""
-    if any(row["fleet"] is None for row in totals):
-        return Tile({"cargo never arrives": "Some"}, "with these teams")
-    late = of_teams(run).still_to_go().late_requirements
-    outcome = "all on time"
-    if len(late):
-        worst = counted(late["days_late"].max(), "day")
-        outcome = f"{counted(len(late), 'requirement')} late, by up to {worst}"
-    with_teams = [row for row in totals if row["teams"] is not None]
-    if not with_teams:
-        fleets = {plural(row["fleet"], _vehicle(run, row)): f"{row['fleet']:,}" for row in totals}
-        return Tile(fleets, "the least fleet found, with any handling that it needs", outcome)
-    teams = {plural(row["teams"], f"{row['mode']} team"): f"{row['teams']:,}" for row in with_teams}
-    vehicles = joined([counted(row["fleet"], _vehicle(run, row)) for row in totals])
-    return Tile(teams, f"that move between nodes: {outcome}", f"with {vehicles} (least found)")
-
-
-def _vehicle(run: StoredRun, row: Row) -> str:
-    """A mode's fleet of several kinds is not all trucks."""
-    kinds = len(run.where("resource_fleets", mode=row["mode"]))
-    return f"{row['mode']} vehicle" if kinds > 1 else asset_of(row["mode"])
 
 
 def _outcome(run: StoredRun, row: Row) -> str:
@@ -139,8 +112,8 @@ def _teams(row: Row) -> Iterator[str]:
     if row["binds"] in ("teams", "both"):  # nobody then asks whether fewer would do
         yield f"{moves.capitalize()}."
     elif row["teams_bound"] < row["teams"]:
-        least = f"{row['teams_bound']:,}"
-        yield f"That is the fewest teams found, and it takes at least {least}; {moves}."
+        least = counted(row["teams_bound"], "team")
+        yield f"Fewer than {least} cannot do it. {moves.capitalize()}."
     else:
         yield f"No fewer teams will do; {moves}."
 

@@ -8,15 +8,15 @@ from mncp.schedule.schedule import Schedule
 from tasks.report.figures import by_mode
 from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.questions import resource_sentences as words
-from tasks.report.questions.resource_charts import gantt, vehicles_away
+from tasks.report.questions.resource_charts import gantt
 from tasks.report.run_charts import delivery
+from tasks.report.shipments import shipments_grid
 from tasks.report.summary import lateness
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Figure, Grid, Section
 from tasks.report.units import chart_of, grid_of, has_units, named_units, on_time
-from warehouse.run_row import BRIEF
 from warehouse.runs import StoredRun, records
-from warehouse.schedules import of_teams
+from warehouse.schedules import of_teams, recommended
 
 NAME = "resources"
 TITLE = "Teams and fleet"
@@ -33,18 +33,6 @@ ORDER_HEADINGS = {
     "loads": "Loads to handle",
     "then": "Then",
 }
-SHIPMENT_HEADINGS = {
-    "requirement_id": "Requirement",
-    "unit": "Unit",
-    "port": "Port",
-    "destination": "Destination",
-    "mode": "Mode",
-    "asset": "Asset",
-    "depart_day": "Depart (day)",
-    "arrive_day": "Arrive (day)",
-    "loads": "Loads (assets)",
-    "days_late": "Late (days)",
-}
 ORDERS_NOTE = (
     "A team is at its place on the first day and the last. Its loads are those above what the "
     "place can handle without it. On days with none, it waits there, and catches late cargo."
@@ -54,9 +42,8 @@ GOALS_NOTE = (
     "goal's bound."
 )
 NOTE = (
-    "This is a plan of its own: its loads leave on other days than those of the need. Equally "
-    "good schedules send teams to other nodes. A vehicle is away for twice its transit days and "
-    "its handling days, and can then take a load at any port."
+    "Equally good schedules send teams to other nodes. A vehicle is away for twice its transit "
+    "days and its handling days, and can then take a load at any port."
 )
 
 
@@ -64,18 +51,18 @@ def section(run: StoredRun) -> Section:
     """How many teams and vehicles it takes, and each team's orders."""
     totals = [records(rows)[0] for _, rows in by_mode(run, run["resource_totals"])]
     text = [words.of_mode(run, row) for row in totals]
-    found = Section(NAME, TITLE, text, note=NOTE, tiles=[words.tile(run, totals)])
+    found = Section(NAME, TITLE, text, note=NOTE, panels=[Section(NAME, TITLE, list(text))])
     if any(row["fleet"] is None or row["loads_beyond_cap"] for row in totals):
         found.ending = "infeasible"
     if totals := [row for row in totals if row["fleet"] is not None]:
         schedule = of_teams(run)
         found.grids = [_goals(run, totals), *_orders_by_mode(run)]
-        found.charts = [*_gantts(run), *vehicles_away(run, schedule)]
-        found.sheets = list(_sheets(run))
-        if schedule.lateness.late_load_days and schedule.has_every_mode:
-            _add_lateness(found, run, schedule)
-    if run.kind != BRIEF:  # whose first screen has room only for the tile
-        found.panels = [Section(NAME, TITLE, text)]
+        found.charts = list(_gantts(run))
+        if len(run["team_stays"]):
+            rows = _orders(run, _named_stays(run), {"mode": "Mode"} | ORDER_HEADINGS)
+            found.sheets = [Grid("orders", "Orders", rows)]
+        if schedule is not recommended(run):  # which the rest of the report describes
+            _add_own_plan(found, run, schedule)
     return found
 
 
@@ -135,19 +122,10 @@ def _gantts(run: StoredRun) -> Iterator[Figure]:
         yield gantt(run, mode, stays)
 
 
-def _sheets(run: StoredRun) -> Iterator[Grid]:
-    if len(run["team_stays"]):
-        rows = _orders(run, _named_stays(run), {"mode": "Mode"} | ORDER_HEADINGS)
-        yield Grid("orders", "Orders", rows)
-    moves = run["requirements"]
-    moves = moves.assign(unit=moves["unit_name"].astype(object).fillna(moves["unit"]))
-    about = moves[["requirement_id", "unit", "port", "destination"]]
-    shipments = run["resource_shipments"].merge(about, "left", "requirement_id")
-    headings = {k: v for k, v in SHIPMENT_HEADINGS.items() if k != "unit" or has_units(run)}
-    yield Calendar.of(run).grid(NAME, "Shipments with teams", shipments, headings)
-
-
-def _add_lateness(found: Section, run: StoredRun, schedule: Schedule) -> None:
+def _add_own_plan(found: Section, run: StoredRun, schedule: Schedule) -> None:
+    found.sheets.append(shipments_grid(run, schedule, "Shipments with teams"))
+    if not (schedule.lateness.late_load_days and schedule.has_every_mode):
+        return
     if has_units(run):
         units = named_units(schedule)
         found.text.append(on_time(run, schedule))

@@ -7,18 +7,21 @@ import pandas as pd
 
 from mncp.problem.changes.scenario import BASE
 from mncp.problem.legs import NODE_MODE
+from mncp.schedule.holdups import with_holdups
 from mncp.schedule.schedule import Schedule
 from tasks.questions.scenarios import NODE_FIGURES
 from tasks.report.figures import BLUE, GREY, by_mode, chart, label, listed
 from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.questions.scenario_panel import (
+    KEPT,
     late_schedule,
     on_base,
+    our_orders,
     panel,
     units_on_base,
 )
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.lateness import bought
+from tasks.report.summary.lateness import why_late
 from tasks.report.summary.parts import Figure, Grid, Section, asset_of, counted, joined, load_of
 from tasks.report.units import chart_of, has_units, late_units, on_time
 from warehouse.runs import StoredRun, records
@@ -77,7 +80,7 @@ def section(run: StoredRun) -> Section:
         grids=list(_grids(run)),
         note=(
             "Each scenario is planned with hindsight, and equally good plans can make other cargo "
-            "late. The rest of the report is about the base."
+            f"late. {our_orders(run)}"
         ),
         faults=faults,
         panels=[panel(run, TITLE, faults)],
@@ -106,15 +109,15 @@ def _sentences(run: StoredRun) -> Iterator[str]:
             yield _no_plan(first)
             continue
         said = [_need(run, rows, base["peak_sum"])]
-        if rows["late_load_days"].any():
+        if rows["late_load_days"].any() and (own := scenario_run(run, name)):
             cost = first.get("late_cost")
             if cost is None:  # an earlier release did not store it here
                 cost = stored_settings(run).in_scenario(name).solve.late_cost
-            said.append(bought(run, rows["late_load_days"].sum(), cost))
-            if has_units(run) and (own := scenario_run(run, name)):
+            said += why_late(run, of_need(own), cost)
+            if has_units(run):
                 said.append(on_time(own, of_need(own)))
         if outcome := on_base(run, name):
-            said += [f"With only the base's additions, {outcome}.", *units_on_base(run, name)]
+            said += [f"{KEPT.capitalize()}, {outcome}.", *units_on_base(run, name)]
         yield " ".join(said)
     if len(cover := _cover(run)):
         sums = (counted(r["peak_expansion"].sum(), load_of(m)) for m, r in by_mode(run, cover))
@@ -148,16 +151,18 @@ def _grids(run: StoredRun) -> Iterator[Grid]:
     )
     for mode, rows in by_mode(run, totals):
         note = f"In {load_of(mode)}s a day, and 'Total added' in {asset_of(mode)}-days."
-        yield Grid.of(NAME, f"Each scenario, by {mode}", rows, TOTAL_HEADINGS, note)
+        yield Grid.of(
+            NAME, f"What each scenario would take instead, by {mode}", rows, TOTAL_HEADINGS, note
+        )
     if len(run["scenario_lateness"]):
-        note = "Each node keeps the base's peak throughout. Only load-days late have a bound."
-        title = "How late each scenario is with only the base's additions"
+        note = "Only load-days late have a bound."
+        title = f"How late each scenario is, {KEPT}"
         headings = dict(ON_BASE_HEADINGS)
         if not is_weighted(run):
             del headings["weighted_lateness"]
         yield Calendar.of(run).grid(NAME, title, run["scenario_lateness"], headings, note)
     for name, schedule in _late_plans_on_base(run):
-        title = f"Lateness by priority in {name}, with only the base's additions"
+        title = f"Lateness by priority in {name}, {KEPT}"
         yield from priority_grids(schedule, title)
     peaks = _peaks(run)
     if BASE in set(peaks["scenario"]):
@@ -189,15 +194,22 @@ def _charts(run: StoredRun) -> Iterator[Figure]:
                 }
                 names = {"type": "category", "autorange": "reversed"}
                 height = 32 * len(rows) + 100
-                yield chart(f"{title} by {mode}", [bars], unit, "", yaxis=names, height=height)
+                yield chart(
+                    f"{title} by {mode}, in each scenario's own plan",
+                    [bars],
+                    unit,
+                    "",
+                    yaxis=names,
+                    height=height,
+                )
     if has_units(run):
         for name, schedule in _late_plans_on_base(run):
-            if len(late := late_units(schedule)):
-                yield chart_of(late, f"The late units in {name}, with only the base's additions")
+            if len(late := late_units(with_holdups(schedule))):
+                yield chart_of(late, f"The late units in {name}, {KEPT}")
 
 
 def _late_plans_on_base(run: StoredRun) -> Iterator[tuple[str, Schedule]]:
-    """Each scenario that is late with only the base's additions, and its schedule."""
+    """Each scenario that is late with our orders kept, and its schedule."""
     for name in run["scenario_totals"]["scenario"].unique():
         if schedule := late_schedule(run, name):
             yield name, schedule

@@ -2,11 +2,14 @@
 
 import pandas as pd
 
+from mncp.problem.problem import Problem
+from mncp.schedule.holdups import late_whatever_is_added
 from mncp.schedule.schedule import Schedule
 from tasks.report.priorities import is_weighted, priority_grids
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.parts import Summary, Tile, counted, figure, plural
+from tasks.report.summary.parts import Grid, Summary, counted, figure
 from warehouse.runs import StoredRun
+from warehouse.schedules import recommends_need
 
 LATE_HEADINGS = {
     "requirement_id": "Requirement",
@@ -38,30 +41,54 @@ def add_lateness(summary: Summary, run: StoredRun, schedule: Schedule) -> bool:
         f"At most {overdue['overdue'].max():,.0f} short tons are overdue on any day. "
         "Equally good plans can make other cargo late."
     )
-    load_days = schedule.lateness.late_load_days
-    summary.answer.append(bought(run, load_days, run.setting("solve.late_cost")))
-    calendar = Calendar.of(run)
-    summary.grids += [
+    summary.answer += why_late(run, schedule, run.setting("solve.late_cost"))
+    if recommends_need(run):
+        summary.grids += late_grids(run, schedule)
+    return True
+
+
+def late_grids(run: StoredRun, schedule: Schedule) -> list[Grid]:
+    """What closes late, the days with cargo overdue, and who pays."""
+    calendar, late = Calendar.of(run), schedule.late_requirements
+    overdue, title = overdue_days(schedule).round(), "Days with cargo overdue, the worst first"
+    return [
         calendar.grid("late", "Requirements that close late", late, LATE_HEADINGS),
-        calendar.grid(
-            "overdue",
-            "Days with cargo overdue, the worst first",
-            overdue.round(),
-            OVERDUE_HEADINGS,
-            OVERDUE_NOTE,
-        ),
+        calendar.grid("overdue", title, overdue, OVERDUE_HEADINGS, OVERDUE_NOTE),
         *priority_grids(schedule, "Lateness by priority"),
     ]
-    return True
+
+
+def incurable(problem: Problem) -> list[str]:
+    """A sentence, if any cargo must be late however much is added."""
+    if (late := late_whatever_is_added(problem)).empty:
+        return []
+    count = late["requirement_id"].nunique()
+    return [
+        f"{counted(count, 'requirement')} {'is' if count == 1 else 'are'} late whatever is added, "
+        f"by up to {counted(late['days_late'].max(), 'day')}."
+    ]
+
+
+def why_late(run: StoredRun, schedule: Schedule, late_cost: float) -> list[str]:
+    """Of a method's lateness, what cannot be cured and what it has chosen."""
+    must, rows = late_whatever_is_added(schedule.problem), schedule.still_to_go().rows
+    chosen = (rows["loads"] * rows["days_late"].astype(int)).sum()
+    chosen -= (must["loads"] * must["days_late"]).sum()
+    beyond = " beyond that" if len(must) else ""
+    return incurable(schedule.problem) + (
+        [bought(run, chosen, late_cost, beyond)] if chosen > 0 else []
+    )
 
 
 def bought(run: StoredRun, load_days: float, late_cost: float, where: str = "") -> str:
     """Say that a need is as low as it is because cargo waits, and what that was taken to cost."""
     weights = ", times the weight of its priority" if is_weighted(run) else ""
+    why = "to need less capacity"
+    if run["capacities"]["max_expansion"].notna().any():
+        why += " or to keep within the limits"
     return (
-        "Lateness is bought wherever it is cheaper than capacity, at a cost of "
-        f"{figure(late_cost)} for each load and day{weights}. It comes to "
-        f"{counted(load_days, 'load-day')}{where}, and a higher late_cost buys less."
+        f"Cargo is late by {counted(load_days, 'load-day')}{where}, {why}. "
+        f"Each has a late_cost of {figure(late_cost)}{weights}, and a higher cost buys less."
     )
 
 
@@ -72,12 +99,6 @@ def how_late(late: pd.DataFrame, among: int | None = None) -> str:
         count = f"{len(late):,} of {counted(among, 'requirement')}"
     verb = "closes" if len(late) == 1 else "close"
     return f"{count} {verb} late, by up to {counted(late['days_late'].max(), 'day')}"
-
-
-def late_tile(late: pd.DataFrame, when: str) -> Tile:
-    """The same as a headline."""
-    figures = {f"{plural(len(late), 'requirement')} late": f"{len(late):,}"}
-    return Tile(figures, f"by up to {counted(late['days_late'].max(), 'day')}", when)
 
 
 def overdue_days(schedule: Schedule) -> pd.DataFrame:

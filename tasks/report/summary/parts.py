@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import ceil
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -31,14 +31,6 @@ class Grid:
         return cls(name, title, rows[list(headings)].rename(columns=headings), note)
 
 
-class Tile(NamedTuple):
-    """A box of headline figures, at the top of a page."""
-
-    figures: dict[str, str]  # by unit
-    meaning: str
-    besides: str = ""  # a second line
-
-
 @dataclass
 class Section:
     """One topic. Every output shows its text and grids, and only a page the rest."""
@@ -51,9 +43,7 @@ class Section:
     note: str = ""
     faults: list[str] = field(default_factory=list)  # those of its sentences that tell of one
     sheets: list[Grid] = field(default_factory=list)  # each has a sheet of a workbook to itself
-    # What a briefing says of it, on the first screen.
-    tiles: list[Tile] = field(default_factory=list)
-    panels: list["Section"] = field(default_factory=list)
+    panels: list["Section"] = field(default_factory=list)  # on page one, if it is asked alone
     ending: str = "succeeded"  # of a question's command, as one of a run's statuses
     in_appendix: bool = False  # of a page
 
@@ -70,18 +60,21 @@ class Summary:
 
     title: str
     left_out: str | None = None  # every output leads with this
+    byline: str = ""  # what was planned
+    cautions: list[str] = field(default_factory=list)  # searches that failed or ran out of time
+    recommendation: list[str] = field(default_factory=list)  # unless that is the answer itself
+    briefing: list[Section] = field(default_factory=list)  # the rest of a briefing's page one
     answer: list[str] = field(default_factory=list)
     grids: list[Grid] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)  # what follows the answer
     findings: list[Finding] = field(default_factory=list)
-    is_briefing: bool = False
     ending: str = "succeeded"  # of the command, as one of a run's statuses
     leading: int = 1  # of the answer's sentences, those that are the answer itself
 
     @property
     def headline(self) -> list[str]:
         """The sentences that are the answer itself, without what qualifies it."""
-        return self.answer[: self.leading]
+        return self.recommendation or self.answer[: self.leading]
 
 
 def asset_of(mode: str) -> str:

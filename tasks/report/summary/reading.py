@@ -41,6 +41,16 @@ def lead(
     return " ".join(said) or None
 
 
+def first_warning(findings: Iterable[Finding]) -> list[str]:
+    """The one that bears most on the answer, of those that do not lead every output already."""
+    warnings = [f for f in findings if f.severity == "warning" and f.code not in DOUBTS]
+    if not warnings:
+        return []
+    first = min(warnings, key=lambda finding: finding.code != "no_capacities")
+    more = f" The findings have {len(warnings) - 1:,} more." if len(warnings) > 1 else ""
+    return [f"Warning: {first}{more}"]
+
+
 def as_read(row: Mapping[str, Any], how: Mapping[str, str]) -> list[str]:
     """What became of the rows, and then the plan's days and notations, where they are recorded."""
     fates = []

@@ -6,11 +6,14 @@ from mncp.methods.method_list import METHODS
 from mncp.methods.solution import gap
 from mncp.problem.changes.scenario import BASE
 from mncp.schedule.schedule import Schedule
+from tasks.report.briefing import briefing_of, out_of_time
+from tasks.report.courses import recommendation
 from tasks.report.fleet import fleet_section
 from tasks.report.play_out import play_out_section
 from tasks.report.ports import ports_section
+from tasks.report.run_charts import delivery
 from tasks.report.summary.calendar import Calendar
-from tasks.report.summary.lateness import add_lateness
+from tasks.report.summary.lateness import add_lateness, how_late, late_grids
 from tasks.report.summary.needs import add_needs
 from tasks.report.summary.parts import Grid, Section, Summary, at_most, counted, figure
 from tasks.report.summary.questions import sections_of
@@ -19,7 +22,7 @@ from tasks.report.summary.shortfalls import add_shortfalls
 from tasks.report.units import has_units, units_section
 from warehouse.run_row import BRIEF
 from warehouse.runs import StoredRun, records
-from warehouse.schedules import of_need
+from warehouse.schedules import of_need, recommended, recommends_need
 
 WORST_FIRST = ["failed", "rejected", "infeasible", "succeeded"]
 ENDINGS = {
@@ -49,8 +52,7 @@ def summarize(run: StoredRun) -> Summary:
     """What every output says of a stored run."""
     row = run.row
     summary = Summary(f"Run {row['run_id']} of {_input_of(run)} {ENDINGS[row['status']]}")
-    summary.findings = run.findings()
-    summary.is_briefing = run.kind == BRIEF
+    summary.findings, summary.byline = run.findings(), _byline(run)
     summary.ending = row["status"]
     if row["status"] == "failed":
         summary.answer.append(row["error"])
@@ -80,9 +82,12 @@ def summarize(run: StoredRun) -> Summary:
                 f"It keeps to the plan of run {baseline} where that is equally good. "
                 f"To see what changed: mncp diff {baseline} {row['run_id']}"
             )
-        summary.sections += _about_the_plan(run, of_need(run))
     else:
         add_shortfalls(summary, run)
+    if choice := recommended(run):
+        summary.sections += _about_the_plan(run, choice)
+        if not recommends_need(run):
+            summary.recommendation = recommendation(run, choice)
     readings = run["readings"].query("table_name == 'requirements'")
     summary.answer += as_read(row, dict(zip(readings["item"], readings["value"], strict=True)))
     methods = Grid.of("methods", "Methods", run["solutions"], METHOD_HEADINGS)
@@ -92,6 +97,10 @@ def summarize(run: StoredRun) -> Summary:
         summary.sections.append(played_out)
     summary.sections.append(Section("methods", "The methods", grids=[methods], in_appendix=True))
     summary.ending = _ending(run, questions)
+    summary.cautions = out_of_time(run)
+    if run.kind == BRIEF:
+        summary.cautions += [fault for section in questions for fault in section.faults]
+        summary.briefing = briefing_of(run)
     return summary
 
 
@@ -103,6 +112,9 @@ def _about_the_plan(run: StoredRun, schedule: Schedule) -> list[Section]:
     sections = [fleet_section(run, schedule), ports_section(run, schedule)]
     if has_units(run):
         sections.insert(0, units_section(run, schedule))
+    if not recommends_need(run) and len(late := schedule.late_requirements):
+        said, chart = f"In this plan, {how_late(late)}.", delivery(schedule.deliveries)
+        sections.insert(0, Section("late", "Lateness", [said], [chart], late_grids(run, schedule)))
     return [section for section in sections if section]
 
 
@@ -120,6 +132,26 @@ def heading_of(run: StoredRun) -> str:
     if (as_of := run.row.get("as_of")) is not None:
         heading += f", as of {Calendar.of(run).day(as_of)}"
     return heading
+
+
+def _byline(run: StoredRun) -> str:
+    """What was planned, and how far the answer can be trusted."""
+    said = []
+    if len(moves := run["requirements"]):
+        days = Calendar.of(run).span(int(moves["start_day"].min()), int(moves["end_day"].max()))
+        tons = f"{moves['short_tons'].sum():,.0f} short tons"
+        said.append(f"{counted(len(moves), 'requirement')}, {tons}, {days}.")
+        said += starts_from(run.findings())
+    if (as_of := run.row.get("as_of")) is not None:
+        said.append(f"It is planned from {Calendar.of(run).day(as_of)} on.")
+    if (best := run.row["best_method"]) and recommends_need(run):
+        if (gap := gap_of(run, best)) is None:
+            said.append("This is the paper's heuristic, which can ask for far too much.")
+        elif gap.fraction:
+            said.append(f"The plan is proven within {at_most(gap.fraction)} of the best.")
+        else:
+            said.append("The plan is proven the best.")
+    return " ".join(said)
 
 
 def _input_of(run: StoredRun) -> str:

@@ -53,13 +53,13 @@ function showNode() {
     shapes: (node.bottlenecks.day ?? []).slice(0, 200).map(shade),
   });
   fillTable("node-crowd", "What crowds those days", node.crowd);
-  fillTable("node-relief", "What one more day would take off the objective", node.relief);
+  fillTable("node-relief", "Where one more day would lower the need most", node.relief);
 }
 
 function listNodes() {
   for (const node of explorer) {
     const name = node.name ? ` (${node.name})` : "";
-    picker.add(new Option(`${node.node}${name}, ${node.mode}: +${number(node.peak_expansion)} a day`));
+    picker.add(new Option(`${node.node}${name}, ${node.mode}: +${number(node.added)} a day`));
   }
   picker.onchange = showNode;
   showNode();
@@ -75,7 +75,7 @@ function pickOnClick(chart) {
     if (!modes.length) return;
     picker.selectedIndex = explorer.indexOf(modes[0]);
     showNode();
-    const needs = modes.map((node) => `+${number(node.peak_expansion)} by ${node.mode}`);
+    const needs = modes.map((node) => `+${number(node.added)} by ${node.mode}`);
     note.replaceChildren();
     add(note, "b", { textContent: `${modes[0].name ?? name}: ${needs.join(", ")}. ` });
     add(note, "a", { textContent: "See when and why", href: "#why", className: "screen-only" });

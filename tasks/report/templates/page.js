@@ -11,6 +11,7 @@ function fitFirstScreen() {
 async function start() {
   document.querySelectorAll("section .grid").forEach(enliven);
   offerWorld();
+  listUnits();
   for (const element of document.querySelectorAll(".chart")) {
     const { data, layout } = JSON.parse(element.nextElementSibling.textContent);
     await draw(element, data, layout);

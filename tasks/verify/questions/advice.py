@@ -8,7 +8,8 @@ from mncp import Problem, Solution
 from mncp.methods.restating import restated_like
 from mncp.questions.advice.changes import Change, lawful_changes, revised, with_shorter_slips
 from mncp.questions.advice.figures import NODE_FIGURES, changes_in, described, figures
-from mncp.schedule.answers import additions_throughout
+from mncp.schedule.answers import until_last_arrival
+from mncp.schedule.built import peaks_throughout
 from mncp.schedule.schedule import Schedule
 from tasks.accept import Accepted
 from tasks.questions import BASE_METHOD
@@ -71,7 +72,7 @@ def _last_plan_faults(run: StoredRun, last: pd.DataFrame, problem: Problem) -> I
     step, shipments = len(run["advice"]), run["advice_shipments"]
     nodes = run["advice_nodes"][run["advice_nodes"]["step"] == step]
     # Only each node's peak is stored of what it adds, so that is what the audit allows it.
-    additions = additions_throughout(problem, shipments, nodes, "peak_expansion")
+    additions = until_last_arrival(problem, shipments, peaks_throughout(nodes))
     if found := audited(Schedule("advice", problem, shipments, additions)):
         yield from found
         return
