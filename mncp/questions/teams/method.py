@@ -214,11 +214,19 @@ class ResourceSearch:
     def _fewest_teams(self, goal: Goal) -> None:
         """Halve the range between the plan's count and one that has failed."""
         failed, hardest = max(self.bound(goal) - 1, self.standing[goal] // 4), None
+        has_bound = False
         while not self._is_done(goal, self.standing[goal]):
             step = int(max((self.standing[goal] - failed) // 2, 1))
             count = int(self.standing[goal]) - step
             fewer = with_fewer_teams(self.problem, self.plan, count)
             search = Search(self.problem, fewer, self._fleet, self.rng)
+            if not has_bound and not search.run(PARAMS.fitting, PARAMS.try_rounds, self.clock):
+                # A quick bound often rules this count out, and is then met.
+                self._bound_near(self.problem, goal, search.hardest_day, tries=1)
+                has_bound = True
+                if count < self.bound(goal):
+                    failed = self.bound(goal) - 1
+                    continue
             self._try_to_fit(search, is_last=step == 1)
             if self._offer(search.plan) and self.standing[goal] <= count:
                 continue
@@ -269,13 +277,15 @@ class ResourceSearch:
                 self._offer(self._with_fewer_moves(self.plan, 0, NO_LIMIT)[0])
         self._offer(self._lower_sum(self.problem, goal, self.plan, None))
 
-    def _bound_near(self, problem: ModeProblem, goal: Goal, day: int) -> None:
+    def _bound_near(
+        self, problem: ModeProblem, goal: Goal, day: int, tries: int | None = None
+    ) -> None:
         """Fewer legs can only need less. Those near the hardest day need nearly as much as all."""
         network, held, before = problem.network, self.standing[:goal], 0.0
         days = last_days(problem, held, self.plan) - network.start
         reach = np.maximum(day - network.start, network.start + days - day)
         nearest = np.argsort(reach, kind="stable")
-        for size in PARAMS.peak_departures:
+        for size in PARAMS.peak_departures[:tries]:
             legs = np.sort(nearest[: np.searchsorted((days + 1)[nearest].cumsum(), size) + 1])
             near, teams = problem.only(legs), self.standing[Goal.TEAMS]
             relaxed = relax(near, near.network.start + days[legs], held, self.clock, teams)
