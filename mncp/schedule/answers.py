@@ -46,7 +46,7 @@ def until_last_arrival(
         from_day=standing["from_day"].fillna(first).astype(np.int64),
         to_day=standing["to_day"].fillna(last).clip(upper=last).astype(np.int64),
     )
-    return additions[additions["from_day"] <= last].reset_index(drop=True)
+    return additions.query("from_day <= to_day").reset_index(drop=True)
 
 
 def kept_throughout(

@@ -82,15 +82,16 @@ class Scenarios(Question):
         base_plan: Solution | None = base
         if not base.has_plan:
             # A scenario lets cargo be late if it must, so the base is given the same chance.
-            late_base = _solved(ScenarioRun(new_id(), BASE, settings), accepted, None)
+            late_base = _solved(ScenarioRun(new_id(), BASE, settings), accepted)
             base_plan = best(late_base.run.checked.solutions)
             pieces.append(Piece("solve scenario", BASE, partial(Solved, late_base.run)))
         kept = peaks_throughout(base_plan.node_totals) if base_plan else None
+        base_peaks = _peak_sums(base_plan) if base_plan else None
         if self._course:
             kept = standing_additions(self._course)
         for name in dict.fromkeys(self.names or settings.scenarios):
             run = ScenarioRun(new_id(), name, settings.in_scenario(name))
-            work = partial(_solved, run, accepted, kept)
+            work = partial(_solved, run, accepted, kept, base_peaks)
             pieces.append(Piece("solve scenario", name, work, on_failure=partial(_failed, run)))
         return pieces
 
@@ -160,7 +161,12 @@ def tables_on_base(found: "Budgets") -> dict[str, pd.DataFrame]:
     }
 
 
-def _solved(run: ScenarioRun, base: Accepted, kept: pd.DataFrame | None) -> Solved:
+def _solved(
+    run: ScenarioRun,
+    base: Accepted,
+    kept: pd.DataFrame | None = None,
+    base_peaks: "pd.Series[int] | None" = None,
+) -> Solved:
     run = _with_own_plan(run, base)
     problem, solve = run.accepted.problem, run.settings.solve
     if problem is None or kept is None or not modes_to_plan(problem):
@@ -174,7 +180,11 @@ def _solved(run: ScenarioRun, base: Accepted, kept: pd.DataFrame | None) -> Solv
         threads=1,
     )
     has_chosen_to_be_late = solve.max_late_days or solve.late_cost != Settings().solve.late_cost
-    if not has_chosen_to_be_late and _is_later(best(run.checked.solutions), on_base):
+    plan = best(run.checked.solutions)
+    needs_more = (
+        plan and base_peaks is not None and _peak_sums(plan).gt(base_peaks, fill_value=0).any()
+    )
+    if plan and needs_more and _is_later(plan, on_base) and not has_chosen_to_be_late:
         dear = run.settings.changed(solve={"late_cost": DEAR_LATENESS})
         run = _with_own_plan(replace(run, settings=dear), base)
     return Solved(run, on_base, kept)
@@ -190,9 +200,13 @@ def _with_own_plan(run: ScenarioRun, base: Accepted) -> ScenarioRun:
     return replace(run, accepted=accepted, checked=checked)
 
 
-def _is_later(plan: Solution | None, on_base: "Budgets") -> bool:
+def _peak_sums(plan: Solution) -> "pd.Series[int]":
+    return plan.node_totals.groupby("mode")["peak_expansion"].sum()
+
+
+def _is_later(plan: Solution, on_base: "Budgets") -> bool:
     """Whether a plan that may add anything is in any way later than one that adds no more."""
-    if plan is None or on_base.budgets["late_load_days"].isna().any():
+    if on_base.budgets["late_load_days"].isna().any():
         return False
     own, kept = closings(plan.schedule.still_to_go().rows), closings(on_base.budget_shipments)
     more_days = (

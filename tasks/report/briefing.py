@@ -68,7 +68,7 @@ def _points(run: StoredRun) -> Iterator[str]:
 def _why_late(run: StoredRun, choice: Schedule) -> Iterator[str]:
     if choice.late_requirements.empty:
         return
-    said = []
+    said = ["No plan is on time within the limits."] if run.row["status"] == "infeasible" else []
     for unit in records(late_units(with_holdups(choice))[:1]) if has_units(run) else []:
         where = (
             f", and is held up at {place_of(run, unit['held_up_at'])}" if unit["held_up_at"] else ""
@@ -105,7 +105,7 @@ def _slip(run: StoredRun, choice: Schedule) -> Iterator[str]:
     usual = usual_draws(run)
     if choice.name not in usual.index:
         return
-    late, lost = usual.loc[choice.name, ["late_requirements", "unavoidable_requirements"]]
+    late, lost = usual.T[choice.name][["late_requirements", "unavoidable_requirements"]]
     if late <= len(choice.late_requirements):
         return
     said = f"If cargo slips, {counted(late, 'requirement')} {'is' if late == 1 else 'are'} late."

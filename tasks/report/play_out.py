@@ -30,7 +30,7 @@ def play_out_section(run: StoredRun) -> Section | None:
     choice = recommended(run)
     if choice is None or run["play_outs"].empty:
         return None
-    samples, usual = run.where("play_outs", schedule=choice.name), usual_draws(run).loc[choice.name]
+    samples, usual = run.where("play_outs", schedule=choice.name), usual_draws(run).T[choice.name]
     kept = "we keep our orders"
     if not choice.rules.may_wait:
         kept = "each node adds only what the need has for each day"

@@ -7,17 +7,17 @@ from tasks.report.units import has_units
 from warehouse.runs import StoredRun
 
 HEADINGS = {
-    "schedule": "Method",
-    "mode": "Mode",
-    "asset": "Asset",
     "requirement_id": "Requirement",
+    "unit": "Unit",
     "port": "Port",
     "destination": "Destination",
+    "mode": "Mode",
+    "asset": "Asset",
     "depart_day": "Depart (day)",
     "arrive_day": "Arrive (day)",
     "loads": "Loads (assets)",
     "days_late": "Late (days)",
-    "unit": "Unit",
+    "schedule": "Method",
 }
 
 

@@ -28,17 +28,17 @@ def test_it_holds_what_each_command_gives_and_is_verified(briefed, cli, no_worke
 
     whole = cli("show", "--json", "--db", briefed).json
     given = [PACIFIC / "corrected.xlsx", f"--config={PACIFIC}/mncp.toml", "--direct", "--json"]
-    tables = {"budget": "budgets", "advise": "advice", "scenarios": "scenario_totals"}
+    tables = {"budget": "budgets", "advise": "advice", "resources": "resource_totals"}
     for command, table in (tables | {"run": "node_totals"}).items():
         assert figures(whole, table) == figures(cli(command, *given).json, table) != []
     assert len(whole["advice"]) == 10
-    assert cli("verify", "--db", briefed).out.count("figures agree") == 4
+    assert cli("verify", "--db", briefed).out.count("figures agree") == 5
 
 
 @pytest.mark.slow
 def test_the_terminal_has_the_first_screen_and_show_has_all(plan, cli, no_workers):
     out = cli("brief", plan, "--direct").out
-    assert "2 of 3 requirements close late, by up to 1 day." in out
+    assert "Recommended: add " in out
     assert "What each road budget buys" not in out
     assert "What each road budget buys" in cli("show").out
     cli("rerun", "latest", "--direct")
@@ -84,7 +84,7 @@ def test_a_question_that_kills_its_worker_loses_no_other(plan, cli, in_every_pro
 def test_with_no_cluster_the_need_is_still_briefed(plan, cli, monkeypatch):
     monkeypatch.setattr("flows.runtime.cluster.CONNECT_SECONDS", 0.2)
     out = cli("brief", plan, "--direct", f"--dask=tcp://127.0.0.1:{free_port()}", status=1).out
-    assert out.count("Not answered. No Dask scheduler") == 3
+    assert out.count("Not answered. No Dask scheduler") == 4
     assert sql("SELECT status FROM runs") == [("succeeded",)]
 
 
@@ -93,8 +93,9 @@ def test_questions_that_run_out_of_time_give_what_they_have_and_say_so(cli, no_w
     given = [PACIFIC / "corrected.xlsx", f"--config={PACIFIC}/mncp.toml", "--direct"]
     out = cli("brief", *given, "--time-limit=0.000001", "--report=r.html").out
     assert answered() == set(ANSWERS)
-    assert "The time ran out for some budgets" in out
-    assert "The time ran out, so a longer time limit" in out
+    above = out.partition("Recommended")[0]
+    assert "Time ran out in the search for" in above
+    assert all(search in above for search in ("budgets", "teams", "advice"))
     cli("verify")
 
 
@@ -112,13 +113,13 @@ def test_a_scenario_that_cannot_be_applied_loses_nothing_else(plan, cli, no_work
 def test_with_no_capacity_or_no_plan_there_is_still_a_briefing(plan, cli, no_workers):
     reports = "--direct", "--report=r.html", "--report=r.xlsx"
     Path("plan/capacities.csv").unlink()
-    assert "some cargo can never arrive" in cli("brief", plan, *reports).out
+    assert "some never arrives" in cli("brief", plan, *reports).out
     Path("plan/capacities.csv").write_text(
         "node,mode,capacity,max_expansion\nHARBOR,road,3,0\nDEPOT,road,4,\nCAMP,road,1,"
     )
     out = cli("brief", plan, *reports, status=4).out
     assert all(
-        said in out for said in ("No plan exists", "close late", "would make a plan possible")
+        said in out for said in ("No plan is on time", "close late", "makes a plan possible")
     )
 
 
@@ -150,18 +151,13 @@ def test_the_first_screen_hides_neither_the_worst_scenario_nor_a_want_of_capacit
     Path("plan/mncp.toml").write_text(f"{lighter}{SURGE}\n[scenarios.lost]\nclose = ['CAMP']")
     Path("plan/capacities.csv").unlink()
     out = cli("brief", plan, "--direct", "--report=r.html").out
-    rows = out.partition("\nScenarios\n")[2].splitlines()[3:9]
-    assert [row.split()[0] for row in rows] == [
-        "base",
-        "lost",
-        "surge",
-        "light9",
-        "light6",
-        "Loads",
-    ]
-    assert "The worst 4 of 6." in rows[-1]
-    assert "No capacities were given" in out.partition("Nodes that need")[0]
+    assert "The scenario lost hurts most" in out
+    assert "No capacities were given" in out.partition("Recommended")[0]
     assert "No capacities were given" in Path("r.html").read_text("utf-8").partition("</header>")[0]
+    cli("scenarios", plan, "--direct", "--report=r.xlsx")
+    rows = [row[0] for row in load_workbook("r.xlsx")["Summary"].values if row and row[0]]
+    assert rows[rows.index("Scenario") :][1:6] == ["base", "lost", "surge", "light9", "light6"]
+    assert "The worst 4 of 6." in " ".join(rows)
 
 
 def test_a_pass_tells_of_a_scenario_that_cannot_be_applied(ingest, cli):

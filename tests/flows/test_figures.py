@@ -74,13 +74,12 @@ def test_of_equally_late_plans_it_takes_the_fewest_late_rows(cli):
 
 
 @pytest.mark.slow
-def test_the_peak_and_the_least_that_is_enough_are_both_given(cli):
+def test_the_least_that_is_enough_is_recommended_and_the_peak_keeps_its_section(cli):
     out = cli("brief", CASES / "peak-not-least", "--direct", "--report=r.html").out
-    assert "80 truckloads a day at its peak" in out
-    assert "Kept throughout, 16 truckloads a day are enough" in out
-    first_screen = Path("r.html").read_text("utf-8").partition("</header>")[0]
-    assert "<b>+80</b>" in first_screen
-    assert "or +16 kept throughout" in first_screen
+    assert "Recommended: add 16 truckloads a day, kept throughout." in out
+    first_screen, _, rest = Path("r.html").read_text("utf-8").partition("</header>")
+    assert "80 truckloads" not in first_screen
+    assert "80 truckloads a day at its peak" in rest
 
 
 def test_risk_says_how_late_its_samples_are(cli):
@@ -95,7 +94,7 @@ def test_risk_says_how_late_its_samples_are(cli):
 def test_a_scenario_that_needs_less_says_what_it_has_bought(cli):
     out = cli("scenarios", CASES / "closure-needs-less", "--direct").out
     assert "needs 4 truckloads (-2) a day, with 12 load-days late, by up to 2 days" in out
-    assert "at a cost of 1 for each load and day. It comes to 12 load-days" in out
+    assert "to need less capacity. Each has a late_cost of 1, and a higher cost buys less." in out
 
 
 @pytest.mark.slow

@@ -24,7 +24,7 @@ def two_days_of_work(settings=TEAMS, lad=""):
 
 def test_a_margin_takes_more_teams_and_survives_a_late_ship(cli):
     out = cli("resources", two_days_of_work(), "--direct").out
-    assert "each row lands 0 to 1 day after its start day, and that the teams keep" in out
+    assert "each row lands 0 to 1 day after its start day, and that we keep our orders" in out
     assert "The worst case in 50 draws is 1 day late." in out
     out = cli("resources", "plan", "--margin-days=1", "--direct").out
     assert "with 2 teams" in out
@@ -48,7 +48,7 @@ def test_a_margin_takes_more_teams_and_survives_a_late_ship(cli):
 )
 def test_a_briefing_says_where_its_landings_come_from(settings, lad, said, worst, cli):
     assert said in cli("brief", two_days_of_work(settings, lad), "--direct", "--report=r.xlsx").out
-    assert sql("SELECT max(most_days_late) FROM play_outs") == [(worst,)]
+    assert sql("SELECT max(most_days_late) FROM play_outs WHERE schedule = 'teams'") == [(worst,)]
 
 
 @pytest.mark.slow
@@ -92,5 +92,8 @@ def test_every_question_keeps_a_margin_and_the_scenarios_that_move_rows(as_of, c
     )
     landed_before = ("P", 2, 6) if as_of else ("R", 3, 6)
     assert rows == [("P", 0, 5), landed_before, ("R", 5, 9), ("Q", 5, 7)]
-    first = "SELECT min(depart_day) FROM schedule_shipments WHERE requirement_id = '{}'"
+    first = """
+        SELECT min(depart_day) FROM schedule_shipments
+        WHERE requirement_id = '{}' AND schedule NOT IN ('fixed', 'teams')
+    """
     assert [sql(first.format(name))[0][0] for name in "CE"] == [6, 6]

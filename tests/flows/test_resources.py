@@ -142,7 +142,7 @@ def test_the_chart_has_each_stay_and_users_text_stays_text(cli, open_page):
     plan = two_surges(second_port=HOSTILE[1], settings=TEAMS)
     cli("resources", plan, "--direct", "--report=r.html")
     page = open_page("r.html")
-    gantt, away = page.locator("#resources .chart").all()
+    gantt, away = page.locator("#resources .chart"), page.locator("#fleet .chart")
     from_the_top = sorted(gantt.locator(".ytick").all(), key=lambda tick: tick.bounding_box()["y"])
     assert [tick.text_content() for tick in from_the_top] == ["Team 1", "Team 2"]
     assert gantt.locator(".bartext").all_text_contents() == 2 * ["P", HOSTILE[1]]
@@ -151,8 +151,8 @@ def test_the_chart_has_each_stay_and_users_text_stays_text(cli, open_page):
     assert "2027-03-04" in " ".join(gantt.locator(".xtick").all_text_contents())
     assert (below["x"], below["y"] > first["y"]) == (first["x"], True)
     lines = away.evaluate("chart => chart.data.map(line => line.y)")
-    assert lines == [[4, 4, 0, 4, 4], [4, 4]]
-    assert "2 road teams" in page.inner_text(".tiles").replace("\n", " ")
+    assert lines == [[4, 4, 0, 4, 4]]
+    assert "send 2 road teams" in page.inner_text("#recommendation")
 
 
 def test_a_far_move_takes_longer(cli):

@@ -16,11 +16,12 @@ from tests.releases.test_promises import RELEASES, restore
 from tests.support import THEATER, TINY, sql
 from warehouse.connection import writing
 from warehouse.runs import StoredRun, records
-from warehouse.schedules import every_schedule
+from warehouse.schedules import courses, every_schedule, recommended
 
 pytestmark = pytest.mark.usefixtures("no_workers")
 
 DB = Path("mncp.duckdb")
+SWEEP_ENDS = {"nothing", "fixed"}
 SEALS = "No row has changed since it was stored"
 # By kind of schedule: the tables of its loads and of its additions, their rows, and one less added.
 STORED = {
@@ -28,6 +29,7 @@ STORED = {
     "budget": ("budget_shipments", "budget_nodes", "mode = $name AND budget = $budget", "added"),
     "teams": ("resource_shipments", "team_stays", "true", "to_day"),
     "scenario": ("scenario_shipments", "scenario_nodes", "scenario = $name", "peak_expansion"),
+    "course": ("course_shipments", "course_additions", "schedule = $name", "loads"),
     "advice": ("advice_shipments", "advice_nodes", "true", "peak_expansion"),
 }
 
@@ -105,10 +107,14 @@ def check_from_the_input(database, case, scenario, schedule):
 
 def check_against_the_views(database, run):
     """The figures in Python are those in SQL."""
-    found = {schedule.name: schedule for schedule in every_schedule(run) if len(schedule.rows)}
+    each = [*every_schedule(run), *courses(run).values()]
+    found = {schedule.name: schedule for schedule in each if len(schedule.rows)}
     query = "FROM schedules WHERE run_id = ? AND kind <> 'advice'"
     listed = records(database.execute(query, [run.row["run_id"]]).df())
     assert {row["schedule"] for row in listed} == set(found)
+    choice = recommended(run)
+    marked = [row["schedule"] for row in listed if row["recommended"]]
+    assert marked == ([choice.name] if choice else [])
     for row in listed:
         schedule = found[row["schedule"]]
         assert schedule.has_every_mode == row["every_mode"]
@@ -174,7 +180,8 @@ def test_every_question_gives_schedules_that_hold_from_the_input_alone(seed, cli
     with writing(DB) as database:
         run = StoredRun.load(database, run_id)
         schedules = records(database.sql(f"FROM schedules WHERE run_id = '{run_id}'").df())
-        assert {"heuristic"} <= {row["schedule"] for row in schedules} <= audited
+        # The ends of the sweep are audited as budgets, mode by mode.
+        assert {"heuristic"} <= {row["schedule"] for row in schedules} <= audited | SWEEP_ENDS
         assert sum(row["recommended"] for row in schedules) >= bool(run.row["best_method"])
         assert sum(row["recommended"] for row in schedules) <= 1
         slips = {row["requirement_id"]: row["days"] for row in records(run["advice"])}
@@ -189,7 +196,8 @@ def test_every_question_gives_schedules_that_hold_from_the_input_alone(seed, cli
         check_against_the_views(database, run)
         assert not any(verify_run(database, run).checks.values())
         rng.shuffle(schedules)
-        for row in {row["kind"]: row for row in schedules}.values():
+        with_rows = [row for row in schedules if row["schedule"] not in SWEEP_ENDS]
+        for row in {row["kind"]: row for row in with_rows}.values():
             check_that_changes_are_found(database, row, rng)
 
 
@@ -217,6 +225,7 @@ def test_every_table_of_loads_is_in_the_view(briefed):
     tables = [name for (name,) in sql(query, briefed)]
     assert len(tables) >= 6
     assert [name for name in tables if f"FROM {name}" not in view] == []
+    tables.append("budget_shipments SEMI JOIN course_budgets() USING (run_id, mode, budget)")
     stored = sum(sql(f"SELECT count(*) FROM {name}", briefed)[0][0] for name in tables)
     assert sql("SELECT count(*) FROM schedule_shipments", briefed) == [(stored,)]
     assert sql("SELECT count(*) FROM planned_tons()", briefed) == [(stored,)]
@@ -258,7 +267,8 @@ def test_a_schedule_that_fails_its_audit_is_not_stored_and_loses_no_other(cli, m
 
     monkeypatch.setattr(Plan, "compact", add_a_load)
     cli("brief", TINY, "--direct", status=1)
-    [(question, error)] = sql("SELECT question, error FROM questions WHERE error IS NOT NULL")
-    assert question == "budget"
-    assert "The schedule budget road=0 failed its audit" in error
+    errors = dict(sql("SELECT question, error FROM questions WHERE error IS NOT NULL"))
+    assert errors.keys() == {"budget", "courses"}
+    assert "The schedule budget road=0 failed its audit" in errors["budget"]
+    assert "The schedule fixed+margin failed its audit" in errors["courses"]
     assert sql("SELECT DISTINCT kind FROM schedules ORDER BY 1") == [("advice",), ("method",)]

@@ -43,7 +43,7 @@ def test_a_log_has_the_need_first_and_then_each_question_and_how_far_it_has_got(
     assert need == "The need is 1 truckload a day more, adding up each node's busiest day."
     assert sorted(questions) == [
         f"Question {name}: {news}"
-        for name in ("advice", "budget")
+        for name in ("advice", "budget", "courses")
         for news in ("answered", "started.")
     ]
     assert re.search(r"After \d+ s: .*budget: 2 of 2 solved", ended.err)

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from itertools import combinations
 
 import pytest
 
@@ -29,65 +30,120 @@ def cells(rows):
 
 
 @pytest.mark.slow
-def test_the_first_screen_of_a_briefing_has_the_warehouses_figures(briefed, cli, open_page):
-    def stored(query):
-        return [list(row) for row in sql(query.replace("@", LATEST), briefed)]
+def test_each_figure_of_page_one_is_that_of_the_views(briefed, cli, open_page):
+    [(run, choice)] = sql(
+        "SELECT run_id, schedule FROM schedules JOIN runs USING (run_id) "
+        "WHERE recommended AND runs.kind = 'brief'",
+        briefed,
+    )
 
+    def stored(figures, view, schedule=choice, rest=""):
+        query = f"SELECT {figures} FROM {view} WHERE run_id = '{run}' AND schedule = '{schedule}'"
+        return [figure for row in sql(f"{query} {rest}", briefed) for figure in row]
+
+    def usual(figure, schedule=choice):
+        return stored(f"quantile_disc({figure}, 0.5)", "play_outs", schedule)
+
+    by_mode = "GROUP BY mode ORDER BY mode DESC"
+    stays = "(SELECT *, 'teams' AS schedule FROM team_stays UNION ALL BY NAME FROM course_stays)"
+    takes = {
+        "nothing": [],
+        "fixed": stored("sum(loads)", "schedule_additions", "fixed", by_mode),
+        "teams": stored("count(DISTINCT team)", stays, "teams", by_mode),
+        "teams+margin": stored("count(DISTINCT team)", stays, "teams+margin", by_mode),
+    }
     cli("report", "latest", "--out=r.html", "--db", briefed)
     page = open_page("r.html")
-    box = page.locator("#first-screen").bounding_box()
-    assert box["y"] + box["height"] < 800
-    assert "heuristic" not in page.inner_text("main").partition("\nAppendix\nThe cargo")[0].replace(
-        "less than the paper's heuristic", ""
-    )
-
     first_screen = page.inner_text("#first-screen")
-    assert not re.search("objective|price|load-day|optim", first_screen, re.IGNORECASE)
+    assert not re.search("objective|price|load-day|optim|heuristic", first_screen, re.IGNORECASE)
+    prose = page.locator("#first-screen :is(h1, h2, p)").all_inner_texts()
+    assert len(" ".join(prose).split()) < 230
 
-    road, rail, late, teams = map(numbers, page.locator(".tiles > div").all_inner_texts())
-    means = stored("SELECT teams, fleet FROM resource_totals ORDER BY mode DESC")
-    assert teams == [row[0] for row in means] + [row[1] for row in means]
-    assert [road, rail] == stored(
-        "SELECT sum(peak_expansion), count(*), (SELECT min(added) FROM budgets b "
-        "WHERE b.mode = n.mode AND late_load_days = 0) FROM node_totals n @ "
-        "WHERE method = 'leveling' AND peak_expansion > 0 GROUP BY mode ORDER BY mode DESC"
-    )
-    closing_late = "SELECT count(DISTINCT requirement_id), max(days_late) FROM {} AND days_late > 0"
-    assert [late] == stored(closing_late.format("budget_shipments WHERE budget = 0"))
-    [[last]] = stored("SELECT max(last_day) FROM budgets WHERE budget = 0")
-    assert numbers(page.inner_text("[data-panel=nothing-added] p"))[-1] == last
+    on_time = stored("count(*) FILTER (days_late = 0)", "schedule_unit_closures")
+    assert numbers(page.inner_text("#recommendation")) == takes[choice] + on_time
+    rows = cells(page.locator("[data-grid=first-courses] tbody tr"))
+    for row, name in zip(rows, takes, strict=True):
+        late = stored("late_units", "schedules", name) + usual("late_units", name)
+        assert numbers(" ".join(row)) == takes[name] + late
+        assert ("(recommended)" in row[0]) == (name == choice)
 
-    by_road, by_rail, *late = numbers(page.inner_text("[data-panel=first-capacity] p"))[:4]
-    chosen = f"WHERE (mode, budget) IN (('road', {by_road}), ('rail', {by_rail}))"
-    assert [late] == stored(closing_late.format(f"budget_shipments {chosen}"))
-    left = stored(f"SELECT weighted_lateness FROM budgets {chosen} ORDER BY mode")
-    worst = stored("SELECT weighted_lateness FROM budgets WHERE budget = 0 ORDER BY mode")
-    assert all(4 * now <= before for [now], [before] in zip(left, worst, strict=True))
+    slip, scenario, advice = page.locator("[data-panel=worth-knowing] p").all_inner_texts()
+    assert usual("unavoidable_requirements") == usual("late_requirements", "teams+margin") == [0]
+    assert numbers(slip) == usual("late_requirements") + takes["teams+margin"]
+    worst = " ".join(scenario.split()[1:3])
+    figures = "late_requirements, most_days_late, late_units"
+    assert numbers(scenario) == stored(figures, "schedules", worst)
+    [(name, days, day, fewer)] = sql(
+        """
+        SELECT requirement_id, days, becomes::INTEGER, (
+            SELECT max(a.peak_expansion - b.peak_expansion) FROM advice_nodes a
+            JOIN advice_nodes b USING (node, mode) WHERE a.step = 0 AND b.step = 1
+        ) FROM advice WHERE step = 1
+        """,
+        briefed,
+    )
+    assert (advice.split()[1], numbers(advice)) == (name, [days, day, fewer])
 
-    changes = cells(page.locator("[data-grid=first-changes] tbody tr"))
-    assert [[row[1].split()[1]] for row in changes] == stored(
-        "SELECT requirement_id FROM advice WHERE step <= 3 ORDER BY step"
+    most = stored("max(loads)", "schedule_additions", rest=by_mode)
+    assert numbers(page.inner_text("[data-panel=where] p")) == most
+    labels = [text for text in page.locator(".scattergeo text").all_text_contents() if "+" in text]
+    assert len(labels) > 5
+    for node, added in (label.split() for label in labels):
+        peaks = [f"coalesce(max(loads) FILTER (mode = '{m}'), 0)" for m in ("road", "rail")]
+        own = stored(", ".join(peaks), "schedule_additions", rest=f"AND node = '{node}'")
+        assert numbers(added) == own
+
+
+@pytest.mark.slow
+def test_a_unit_is_looked_up_under_each_course_budget_and_scenario(briefed, cli, open_page):
+    cli("report", "latest", "--out=r.html", "--db", briefed)
+    page = open_page("r.html")
+    [(run, unit, name)] = sql(
+        "SELECT run_id, unit, coalesce(unit_name, unit) FROM schedule_unit_closures "
+        "WHERE schedule = 'nothing' ORDER BY days_late DESC, unit LIMIT 1",
+        briefed,
     )
-    count, *peaks = numbers(page.inner_text("[data-panel=advice] p"))
-    assert [[peak] for peak in peaks] == stored(
-        f"SELECT sum(peak_expansion) FROM advice_nodes WHERE step IN (0, {count}) "
-        "GROUP BY mode, step ORDER BY mode DESC, step"
+    closes = dict(
+        sql(
+            "SELECT schedule, closing_day FROM schedule_unit_closures "
+            f"WHERE run_id = '{run}' AND unit = '{unit}'",
+            briefed,
+        )
     )
-    scenarios = cells(page.locator("[data-grid=first-scenarios] tbody tr"))
-    assert sorted([row[0], numbers(" ".join(row[1:3]))] for row in scenarios) == stored(
-        "SELECT scenario, list(peak_sum ORDER BY mode DESC) FROM scenario_totals "
-        "GROUP BY ALL ORDER BY 1"
-    )
-    for name, *_, on_base in scenarios[1:]:
-        own = closing_late.format(f"scenario_shipments WHERE scenario = '{name}'")
-        assert [numbers(on_base)] == stored(own)
-    needs = stored(
-        "SELECT node || ' +' || string_agg(peak_expansion, '/' ORDER BY mode DESC) "
-        "FROM node_totals @ WHERE method = 'leveling' "
-        "GROUP BY node ORDER BY max(peak_expansion) DESC LIMIT 3"
-    )
-    labels = page.locator(".scattergeo text").all_text_contents()
-    assert all(label in labels for [label] in needs)
+    page.select_option("#unit", name)
+    headings, *rows = cells(page.locator("#unit-closures tr"))
+    shown = {row[0]: dict(zip(headings, row, strict=True)) for row in rows}
+    for label, schedule in {
+        "Add nothing": "nothing",
+        "Teams": "teams",
+        "Teams, with a day's margin": "teams+margin",
+        "Scenario surge, if we keep our orders": "scenario surge",
+        "Its road cargo, with a budget of 0 truckloads a day": "budget road=0",
+    }.items():
+        assert int(shown[label]["Closing day"]) == closes[schedule]
+    assert shown["Add nothing"]["Held up at"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [700, 900, 1160])
+def test_page_one_fits_any_width_with_no_labels_over_each_other(width, briefed, cli, open_page):
+    cli("report", "latest", "--out=r.html", "--db", briefed)
+    page = open_page("r.html")
+    page.set_viewport_size({"width": width, "height": 900})
+    page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+    boxes = [label.bounding_box() for label in page.locator(".scattergeo text").all()]
+    for one, other in combinations(boxes, 2):
+        assert any(
+            first[start] + first[size] <= second[start] + 1
+            for start, size in (("x", "width"), ("y", "height"))
+            for first, second in ((one, other), (other, one))
+        )
+
+
+@pytest.mark.slow
+def test_the_map_is_where_its_nodes_are_and_leads_to_them(briefed, cli, open_page):
+    cli("report", "latest", "--out=r.html", "--db", briefed)
+    page = open_page("r.html")
     assert "202027-03-21" in page.locator("#when .xtick").all_text_contents()
 
     # Mount Isa and Fairbanks lie on either side of the 180th meridian, and the ocean between.

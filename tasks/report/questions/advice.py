@@ -109,7 +109,7 @@ def _grids(run: StoredRun) -> Iterator[Grid]:
     text = [f"{_change(run, row)} {_saves(run, row)}" for row in advice]
     peaks = _peaks_by_step(run).rename(columns=lambda mode: f"{load_of(mode).capitalize()}s a day")
     lines = run["advice"][["step"]].join(peaks, on="step").assign(text=text)
-    headings = {"step": "Step", **{name: name for name in peaks}, "text": "Change"}
+    headings = {"step": "Step", **{name: name for name in peaks.columns}, "text": "Change"}
     note = (
         "The need after the step and all before it, adding up each node's busiest day. "
         "Other nodes than the one named may need a little more or less."

@@ -61,8 +61,10 @@ def section(run: StoredRun) -> Section:
         if len(run["team_stays"]):
             rows = _orders(run, _named_stays(run), {"mode": "Mode"} | ORDER_HEADINGS)
             found.sheets = [Grid("orders", "Orders", rows)]
-        if schedule is not recommended(run):  # which the rest of the report describes
-            _add_own_plan(found, run, schedule)
+        found.sheets.append(shipments_grid(run, schedule, "Shipments with teams"))
+        is_late = schedule.lateness.late_load_days and schedule.has_every_mode
+        if is_late and schedule is not recommended(run):  # or else the whole report tells of it
+            _add_lateness(found, run, schedule)
     return found
 
 
@@ -122,10 +124,7 @@ def _gantts(run: StoredRun) -> Iterator[Figure]:
         yield gantt(run, mode, stays)
 
 
-def _add_own_plan(found: Section, run: StoredRun, schedule: Schedule) -> None:
-    found.sheets.append(shipments_grid(run, schedule, "Shipments with teams"))
-    if not (schedule.lateness.late_load_days and schedule.has_every_mode):
-        return
+def _add_lateness(found: Section, run: StoredRun, schedule: Schedule) -> None:
     if has_units(run):
         units = named_units(schedule)
         found.text.append(on_time(run, schedule))

@@ -110,10 +110,10 @@ def _sentences(run: StoredRun) -> Iterator[str]:
             continue
         said = [_need(run, rows, base["peak_sum"])]
         if rows["late_load_days"].any() and (own := scenario_run(run, name)):
-            cost = first.get("late_cost")
-            if cost is None:  # an earlier release did not store it here
-                cost = stored_settings(run).in_scenario(name).solve.late_cost
+            given, cost = _late_cost(run, name), stored_settings(own).solve.late_cost
             said += why_late(run, of_need(own), cost)
+            if cost != given:
+                said.append(f"So that more is never later, it has a late_cost of {cost:g}.")
             if has_units(run):
                 said.append(on_time(own, of_need(own)))
         if outcome := on_base(run, name):
@@ -122,6 +122,11 @@ def _sentences(run: StoredRun) -> Iterator[str]:
     if len(cover := _cover(run)):
         sums = (counted(r["peak_expansion"].sum(), load_of(m)) for m, r in by_mode(run, cover))
         yield f"To cover each scenario that has a plan takes {joined(list(sums))} a day."
+
+
+def _late_cost(run: StoredRun, scenario: str) -> float:
+    settings = stored_settings(run)
+    return (settings if scenario == BASE else settings.in_scenario(scenario)).solve.late_cost
 
 
 def _need(run: StoredRun, rows: pd.DataFrame, base_peaks: "pd.Series[int]") -> str:

@@ -99,9 +99,16 @@ def summarize(run: StoredRun) -> Summary:
     summary.ending = _ending(run, questions)
     summary.cautions = out_of_time(run)
     if run.kind == BRIEF:
-        summary.cautions += [fault for section in questions for fault in section.faults]
+        summary.cautions += [line for section in questions for line in _faults_of(section)]
         summary.briefing = briefing_of(run)
     return summary
+
+
+def _faults_of(question: Section) -> list[str]:
+    """A question that has no answer says only that, and how to try again."""
+    if question.ending == "failed" and not question.grids:
+        return [f"{question.title}: {question.text[0]}"]
+    return question.faults
 
 
 def _keeps_to_baseline(run: StoredRun, best: str) -> bool:
