@@ -6,7 +6,7 @@ finished by the next, which knows the stored run by its fingerprint or from the 
 
 import threading
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -20,7 +20,9 @@ from flows.runtime.workspace import Workspace
 from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.alerts import alerts_of
-from tasks.inbox import Dropped, Record, file_away, gather_dropped, record_arrival
+from tasks.baseline import record_of
+from tasks.inbox import Dropped, Record, file_away, gather_dropped, record_arrival, shortened
+from tasks.questions import Asked
 from tasks.questions.briefing import questions_of_ingestion
 from tasks.read.files import Input
 from tasks.report.summary.parts import Summary
@@ -29,6 +31,7 @@ from tasks.report.write import Report, prepare_reports, report
 from tasks.solve import warm_up
 from tasks.stale import Stale, gather_stale
 from tasks.store import Run, Stored, recall, store
+from warehouse.alerts import Alert
 from warehouse.connection import reading
 from warehouse.errors import Locked
 from warehouse.run_row import SOLVED, new_id
@@ -72,10 +75,11 @@ class Branches:
     def take_in(self, dropped: Dropped, arrival: Arrival) -> Filed:
         """Solve a file unless it was solved before, report on it, and file it."""
         name, db = dropped.path.name, self.workspace.db
-        given = gather_dropped(dropped, self.settings, self.workspace.reference)
+        asked = questions_of_ingestion(self.settings, bool(record_of(db, arrival.plan)))
+        given = gather_dropped(dropped, self.settings, self.workspace.reference, asked)
         if dropped.changed():  # while it waited its turn
             return Filed(name, "waiting", "It is still being written.")
-        run = self._run_of(given, arrival.plan)
+        run = self._run_of(asked, given, self.settings, arrival.plan)
         with self.locks[run.fingerprint]:
             solved, tries = self._history(run.fingerprint, arrival)
             if run_id := solved or _final_try(tries):
@@ -89,10 +93,10 @@ class Branches:
             if fault := _reference_fault(stored):
                 remark = f"A reference table must be mended first. {fault}"
                 return Filed(name, "waiting", remark, stored.run_id, held_up=True)
-            reports = list(self._report(stored, summary, arrival))
-        limits = self.settings.alerts
-        alerts = alerts_of(given.name, stored, summary, arrival.entry, limits, db)
-        record = Record(arrival.arrival_id, arrival.entry, alerts, bool(limits.notify))
+            limits = self.settings.alerts
+            alerts, closed = alerts_of(given.name, stored, summary, arrival.entry, limits, db)
+            reports = list(self._report(stored, summary, arrival, alerts))
+        record = Record(arrival.arrival_id, arrival.entry, alerts, bool(limits.notify), closed)
         if not (fate := file_away(dropped, stored, summary, reports, record, db)):
             return Filed(name, "waiting", "It changed while it was being solved.", stored.run_id)
         arrival.forget()
@@ -102,8 +106,9 @@ class Branches:
     def refresh(self, stale: Stale) -> Filed:
         """Solve a stale plan's extract with today's reference tables and settings."""
         name, db = stale.input_name, self.workspace.db
-        given = gather_stale(stale, db, self.settings, self.workspace.reference)
-        run = self._run_of(given, stale.entry.plan)
+        asked = questions_of_ingestion(self.settings, bool(record_of(db, stale.entry.plan)))
+        given = gather_stale(stale, db, self.settings, self.workspace.reference, asked)
+        run = self._run_of(asked, given, stale.settings, stale.entry.plan)
         with self.locks[run.fingerprint]:
             with reading(db) as database:
                 run_id = _final_try(runs_like(database, run.fingerprint))
@@ -131,9 +136,9 @@ class Branches:
         solved = next((run_id for run_id, status in runs.items() if status in SOLVED), None)
         return solved, {run_id: runs[run_id] for run_id in runs if run_id in arrival.run_ids}
 
-    def _run_of(self, given: Input, plan: str) -> Run:
-        run = Run.asking(questions_of_ingestion(self.settings), given, self.settings)
-        return replace(run, plan=plan, flow_run_id=self.engine.flow_run_id)
+    def _run_of(self, asked: Asked, given: Input, settings: Settings, plan: str) -> Run:
+        run = Run.asking(asked, given, settings)
+        return replace(run, plan=plan, from_inbox=True, flow_run_id=self.engine.flow_run_id)
 
     def _recall(self, run_id: str) -> tuple[Stored, Summary]:
         stored = recall(run_id, self.workspace.db)
@@ -166,11 +171,17 @@ class Branches:
         return self._recall(next(run_id for run_id in runs if runs[run_id] in SOLVED))
 
     def _report(
-        self, stored: Stored, summary: Summary, arrival: Arrival | None
+        self,
+        stored: Stored,
+        summary: Summary,
+        arrival: Arrival | None,
+        alerts: Sequence[Alert] = (),
     ) -> Iterator[Report]:
-        stem = f"{Path(stored.run.row['input_name']).stem[:100]}-{stored.run_id}"
+        """A report that is there already is written again only to show new alerts."""
+        stem = f"{shortened(Path(stored.run.row['input_name']).stem, 100)}-{stored.run_id}"
+        summary = replace(summary, alerts=list(dict.fromkeys([*map(str, alerts), *summary.alerts])))
         for kind in self.settings.ingest.reports:
-            if not (path := self.workspace.reports / f"{stem}.{kind}").exists():
+            if not (path := self.workspace.reports / f"{stem}.{kind}").exists() or alerts:
                 try:
                     self.engine.wake_worker(prepare_reports)
                     with _stage(arrival, f"writing the {kind} report of"):

@@ -82,7 +82,10 @@ def _one_pass(job: Pass, workspace: Workspace, engine: Engine, news: PassNews) -
     for notice in catch_up(db):
         _warn(notice, engine, news)
     with suppress(Locked):
-        apply_plan_rule(db, pattern)
+        if moved := apply_plan_rule(db, pattern):
+            _warn(moved, engine, news)
+    for doubt in settings.alerts.doubts():
+        _warn(f"{workspace.settings.name}: {doubt}", engine, news)
 
     intake = Intake(workspace, settings, engine, job.dask)
     found = look_in_inbox(workspace.inbox, settings.ingest.settle_seconds)
@@ -96,7 +99,7 @@ def _one_pass(job: Pass, workspace: Workspace, engine: Engine, news: PassNews) -
     news.waiting = {f.name: f.remark for f in intake.filed if f.fate in ("waiting", "failed")}
 
     with suppress(Locked):
-        stale = find_stale(db, settings, workspace.reference, workspace.archive)
+        stale = find_stale(db, settings, workspace.reference, workspace.archive, job.as_of is None)
         if job.refresh:
             stale = intake.refresh(stale)
         elif stale:

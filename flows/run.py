@@ -15,9 +15,10 @@ from mncp.problem.changes.scenario import BASE
 from schemas.settings import Settings
 from schemas.settings_file import SettingsError
 from tasks.accept import Accepted, accept
-from tasks.baseline import Baseline, fetch_baseline, fetch_previous
+from tasks.baseline import Baseline, fetch_baseline, fetch_previous, record_of
 from tasks.check import check
-from tasks.gather import gather, gather_stored
+from tasks.gather import gather, gather_stored, printable
+from tasks.orders import check_orders, with_earlier_orders
 from tasks.play_out import PLAYED_OUT, play_out
 from tasks.questions import BASE_METHOD, tables_read
 from tasks.read import read
@@ -35,6 +36,7 @@ from tasks.store.rows import batch_of
 from tasks.transit import transit_times
 from tasks.validate import validate
 from warehouse import DEFAULT_PATH
+from warehouse.plan_names import plan_of
 from warehouse.run_row import BRIEF, now
 from warehouse.save import check_usable, save
 
@@ -45,6 +47,7 @@ class Job(BaseModel):
     input: Path | None = None
     rerun_of: str | None = None
     baseline: str | None = None
+    baseline_schedule: str | None = None  # if not the one that it adopted or recommends
     plan: str | None = None  # the series that it joins, if not that of the input's name
     scenario: str | None = None  # one of the settings', in which to solve and to ask
     tables: dict[str, Path | None] = {}
@@ -89,12 +92,12 @@ class CannotAsk(SettingsError):
 def run_job(job: Job, engine: Engine) -> Result:
     """Gather an input, solve it, store the run however it ends, and report on it."""
     check_usable(job.db)
-    nothing = Input(job.input.name if job.input else "", ())
+    nothing = Input(printable(job.input.resolve().name) if job.input else "", ())
     run = Run.asking(job.asked(), nothing, job.settings, job.scenario)
     run = replace(run, rerun_of=job.rerun_of, plan=job.plan, flow_run_id=engine.flow_run_id)
     with engine.running():
         if job.baseline:
-            run = replace(run, baseline=fetch_baseline(job.db, job.baseline))
+            run = replace(run, baseline=fetch_baseline(job.db, job.baseline, job.baseline_schedule))
         elif not job.rerun_of:
             run = keeping_to_its_plan(run, job.db)
         try:
@@ -122,7 +125,11 @@ def run_job(job: Job, engine: Engine) -> Result:
 
 
 def keeping_to_its_plan(run: Run, db: Path) -> Run:
-    """The run with its plan's current run as its baseline, if it has any use for one."""
+    """Its baseline is its plan of record. Or else its plan's current run, if that is of any use."""
+    if record := record_of(
+        db, run.plan or plan_of(run.given.name, run.settings.ingest.plan_pattern)
+    ):
+        return replace(run, baseline=fetch_baseline(db, *record))
     solve = run.settings.solve
     has_use = solve.as_of is not None or any(METHODS[name].keeps_baseline for name in solve.methods)
     if run.plan and has_use:
@@ -148,6 +155,7 @@ def solve_input(
     with logged_steps() as log:
         try:
             accepted = prepare(run.given, settings, run.scenario, bool(run.questions), run.baseline)
+            accepted = with_earlier_orders(replace(run, accepted=accepted))
             run = replace(run, accepted=accepted)
             if accepted.problem is not None:
                 _refuse_bad_question(run)
@@ -157,6 +165,8 @@ def solve_input(
                 methods = [*stored_methods, BASE_METHOD] if run.questions else stored_methods
                 solutions = solve_each(accepted, methods, settings.solve, threads, run.baseline)
                 run = replace(run, checked=check([solutions[name] for name in stored_methods]))
+                if run.baseline and run.baseline.is_adopted:
+                    run = replace(run, order_check=check_orders(accepted, run.baseline, settings))
                 if run.questions:
                     run = replace(run, answers=ask_each(run, solutions[BASE_METHOD], engine, dask))
                 if run.kind in PLAYED_OUT:

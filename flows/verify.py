@@ -15,7 +15,7 @@ from warehouse.errors import WarehouseError
 from warehouse.problem import stored_past
 from warehouse.run_row import SOLVED
 from warehouse.runs import StoredRun
-from warehouse.seals import broken_seals, sealed_columns
+from warehouse.seals import broken_records, broken_seals, sealed_columns
 from warehouse.settings import dropped_settings, stored_settings
 
 
@@ -51,7 +51,7 @@ def verify_run(database: Database, run: StoredRun) -> Verdict:
         except (ValueError, TypeError, KeyError) as error:  # rows that make no sense at all
             verdict.checks["The run can be worked out again"] = [" ".join(str(error).split())]
     verdict.checks["No row has changed since it was stored"] = [
-        f"{table}: its rows have changed" for table in changed
+        f"{table}: its rows have changed" for table in changed + broken_records(database, run_id)
     ]
     return verdict
 

@@ -237,6 +237,15 @@ class AlertSettings(Section):
         examples=["custom-webhook/duty-officer"],
     )
 
+    def doubts(self) -> list[str]:
+        """Each fraction that looks like a percentage."""
+        fractions = {key: getattr(self, key) for key in ("rows_change", "tons_change", "need_rise")}
+        return [
+            f"alerts.{key} = {value:g} means {value:,.0%}. For {value:g}%, write {value / 100:g}."
+            for key, value in fractions.items()
+            if value >= 5
+        ]
+
     @field_validator("notify")
     @classmethod
     def _names_a_block(cls, value: str | None) -> str | None:

@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import cache, partial
 from pathlib import Path
 
 from schemas.settings import AlertSettings
-from tasks.report.summary.parts import Summary, counted, joined, load_of
+from tasks.report.summary.parts import Summary, counted, load_of, some_of
 from tasks.report.units import has_units, late_units
 from tasks.step import step
 from tasks.store import Stored
-from warehouse.alerts import Alert, alert_rows
+from warehouse.alerts import Alert, alert_rows, still_open
 from warehouse.connection import reading
-from warehouse.plans import PlanEntry, extract_before
+from warehouse.plans import PlanEntry, extract_before, plan_of_record
 from warehouse.run_row import SOLVED, now
 from warehouse.runs import StoredRun, records
 from warehouse.save import Batch, save
-from warehouse.schedules import of_need
+from warehouse.schedules import recommended
 
 MOST_NAMED = 3  # nodes or units, in a message
 OVERDUE = """
@@ -34,19 +35,37 @@ Found = Iterator[tuple[str, str]]  # each alert's code and message
 @step("compare with the last", place="this process")
 def alerts_of(
     name: str, stored: Stored, summary: Summary, entry: PlanEntry, limits: AlertSettings, db: Path
-) -> list[Alert]:
-    """What someone should know of the extract of this name, now that its run is stored."""
+) -> tuple[list[Alert], list[Alert]]:
+    """What someone should know of the extract of this name, and the open alerts that it closes."""
+    run, new = (
+        stored.run,
+        partial(Alert, stored.run_id, plan=entry.plan, received_at=entry.received_at),
+    )
     if stored.status not in SOLVED:
-        found = [("refused", f"{name} was refused. {why_refused(summary)}")]
-    else:
-        found = []
-        if stored.status == "infeasible":
-            found.append(("no_plan", f"{name} has no plan within the limits on expansion."))
-        with reading(db) as database:
-            if last := extract_before(database, entry):
-                before = StoredRun.load(database, last.run_id)
-                found += _changes(before, last.input_name, stored.run, name, limits)
-    return [Alert(stored.run_id, *alert, entry.plan, entry.received_at) for alert in found]
+        return [new("refused", f"{name} was refused. {why_refused(summary)}")], []
+    alerts, closed = [], []
+    if stored.status == "infeasible":
+        alerts.append(new("no_plan", f"{name} has no plan within the limits on expansion."))
+    with reading(db) as database:
+        record = plan_of_record(database, entry.plan)
+        is_against_record = record == (run.row["baseline"], run.row["baseline_schedule"])
+        if is_against_record and not run["order_checks"]["orders_work"].all():
+            alerts.append(new("orders_fail", f"{name}: {' '.join(summary.orders)}"))
+
+        @cache
+        def since(run_id: str, its_name: str = "") -> dict[str, str]:
+            return dict(_changes(StoredRun.load(database, run_id), its_name, run, name, limits))
+
+        for alert in still_open(database, entry.plan):
+            is_judged = run.row["best_method"] or alert.code not in ("need_rose", "unit_late")
+            if alert.compared_with and is_judged and alert.code not in since(alert.compared_with):
+                closed.append(alert)
+        if last := extract_before(database, entry):
+            back_to_normal = {alert.code for alert in closed}
+            for code, message in since(last.run_id, last.input_name).items():
+                if code not in back_to_normal:
+                    alerts.append(new(code, message, compared_with=last.run_id))
+    return alerts, closed
 
 
 @step("find overdue plans", place="this process")
@@ -93,24 +112,43 @@ def _changes(
             change = f"{abs(is_now - was) / was:.0%} {'more' if is_now > was else 'fewer'}"
             message = f"{name} has {counted(is_now, unit)}, {change} than the {was:,.0f} of"
             yield code, f"{message} {old_name}."
+    columns, before = _columns(new), _columns(old)
+    differences = {"new": columns - before, "missing": before - columns}
+    if said := [
+        f"{how}: {some_of(sorted(own), MOST_NAMED)}" for how, own in differences.items() if own
+    ]:
+        yield "columns_changed", f"{name} has other columns than {old_name} ({'; '.join(said)})."
     if not new.row["best_method"]:
         return
     if rises := _rises(old, new, limits):
         where = counted(len(rises), "peak")
-        yield "need_rose", f"{name} sharply raises {where} since {old_name}: {_some(rises)}."
+        yield (
+            "need_rose",
+            f"{name} sharply raises {where} since {old_name}: {some_of(rises, MOST_NAMED)}.",
+        )
     late, late_before = _late_units(new), _late_units(old)
     if newly := [
         f"{unit} ({counted(late[unit], 'day')})" for unit in late if unit not in late_before
     ]:
         units = counted(len(newly), "unit")
-        yield "unit_late", f"{name} makes {units} newly late since {old_name}: {_some(newly)}."
+        yield (
+            "unit_late",
+            f"{name} makes {units} newly late since {old_name}: {some_of(newly, MOST_NAMED)}.",
+        )
+
+
+def _columns(run: StoredRun) -> set[str]:
+    """The headers of its requirements, whether or not they are read."""
+    how = run.where("readings", table_name="requirements").set_index("item")["value"]
+    read = how[how.index.str.startswith("column ")]
+    return {*read, *filter(None, how.get("columns not read", "").split(", "))}
 
 
 def _late_units(run: StoredRun) -> dict[str, int]:
-    """The days by which each is late in the run's best plan, the latest first."""
-    if not run.row["best_method"] or not has_units(run):
+    """The days by which each is late in the run's recommended schedule, the latest first."""
+    if not (schedule := recommended(run)) or not has_units(run):
         return {}
-    late = late_units(of_need(run))
+    late = late_units(schedule)
     return dict(zip(late["unit"], late["days_late"], strict=True))
 
 
@@ -129,9 +167,3 @@ def _rises(old: StoredRun, new: StoredRun, limits: AlertSettings) -> list[str]:
         f"{counted(row['peak_expansion'], load_of(row['mode']))} a day"
         for row in records(nodes[is_sharp].sort_values("rise", ascending=False, kind="stable"))
     ]
-
-
-def _some(items: list[str]) -> str:
-    if len(items) > MOST_NAMED:
-        return joined([*items[:MOST_NAMED], f"{len(items) - MOST_NAMED:,} more"])
-    return joined(items)

@@ -9,7 +9,6 @@ from schemas.columns import ON_REQUEST
 from schemas.findings import Finding
 from schemas.settings import OTHER_TABLES, Settings
 from tasks.questions import tables_read
-from tasks.questions.briefing import questions_of_ingestion
 from tasks.read.files import Input, InputFile, table_named
 from tasks.read.formats import SUFFIXES
 from tasks.step import step
@@ -45,9 +44,8 @@ def gather(
     return replace(given, warnings=tuple(stray_settings(folders, settings)))
 
 
-def shared_tables(settings: Settings, reference: Path) -> Input:
+def shared_tables(settings: Settings, reference: Path, requested: tuple[str, ...]) -> Input:
     """The tables that an extract in an inbox gets unless it has its own."""
-    requested = tables_read(questions_of_ingestion(settings))
     return _read_files("", {}, _usual_tables(settings, reference), [], requested)
 
 

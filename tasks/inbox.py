@@ -12,10 +12,9 @@ import pandas as pd
 
 from schemas.settings import Settings
 from tasks.gather import gather, printable
-from tasks.questions import tables_read
-from tasks.questions.briefing import questions_of_ingestion
+from tasks.questions import Asked, tables_read
 from tasks.read.files import Input
-from tasks.report.summary.parts import Summary
+from tasks.report.summary.parts import Summary, some_of
 from tasks.report.write import Report
 from tasks.step import step
 from tasks.store import Stored
@@ -55,6 +54,7 @@ class Record:
     entry: PlanEntry
     alerts: Sequence[Alert] = ()
     notify: bool = False  # whether a notice of the alerts is to be sent
+    closed: Sequence[Alert] = ()  # earlier ones, whose cause has gone
 
 
 @step("look in the inbox", place="this process")
@@ -78,9 +78,9 @@ def names_in(inbox: Path) -> list[str]:
 
 
 @step("gather", place="this process")
-def gather_dropped(dropped: Dropped, settings: Settings, reference: Path) -> Input:
+def gather_dropped(dropped: Dropped, settings: Settings, reference: Path, asked: Asked) -> Input:
     """An extract's bytes, with those of the tables that all extracts share."""
-    requested = tables_read(questions_of_ingestion(settings))
+    requested = tables_read(asked)
     return gather(dropped.path, settings, reference=reference, requested=requested)
 
 
@@ -106,7 +106,9 @@ def file_away(
     if fate == "rejected":
         findings = (f"{finding.severity}: {finding}" for finding in summary.findings)
         text = "\n".join([summary.title, *summary.answer, "", *findings, ""])
-        target.with_name(f"{target.name[:200]}.findings.txt").write_text(text, "utf-8", "replace")
+        target.with_name(f"{shortened(target.name)}.findings.txt").write_text(
+            text, "utf-8", "replace"
+        )
     path.rename(target)
     return fate
 
@@ -117,18 +119,37 @@ def record_arrival(name: str, run_id: str, fate: str, record: Record, db: Path) 
     tables = {
         "arrivals": pd.DataFrame([row | record.entry._asdict()]),
         "alerts": alert_rows(record.alerts, record.notify),
+        "alert_closings": pd.DataFrame(
+            {"alert_id": alert.alert_id, "run_id": run_id, "closed_at": now()}
+            for alert in record.closed
+        ),
     }
     save(db, Batch(f"arrival-{record.arrival_id}", tables), wait=1)
 
 
 @step("apply the rule for plans", place="this process")
-def apply_plan_rule(db: Path, pattern: str | None) -> None:
-    """If the rule has changed, put the extracts that have arrived in the plans that it gives."""
+def apply_plan_rule(db: Path, pattern: str | None) -> str | None:
+    """If the rule has changed, put the extracts in the plans that it gives, and say so."""
     with reading(db, wait=1) as database:
         plans = misfiled(database, pattern)
-    if plans:
-        with writing(db, wait=1) as database:
-            refile(database, plans)
+    if not plans:
+        return None
+    with writing(db, wait=1) as database:
+        refile(database, {name: new for name, (_, new) in plans.items()})
+    moved = some_of(
+        [f"{name} from {old} to {new}" for name, (old, new) in sorted(plans.items())], 10
+    )
+    return (
+        f"The rule for plans' names has changed, so extracts have moved to other plans: {moved}. "
+        "To group them otherwise, set plan_pattern under [ingest]."
+    )
+
+
+def shortened(name: str, most_bytes: int = 200) -> str:
+    """File systems count a name's bytes, and not its characters."""
+    while len(os.fsencode(name)) > most_bytes:
+        name = name[:-1]
+    return name
 
 
 def _state(path: Path) -> tuple[int, int]:
@@ -137,13 +158,13 @@ def _state(path: Path) -> tuple[int, int]:
 
 
 def _free_name(folder: Path, name: str) -> Path:
-    """`name` in the folder, with a number added if it is taken."""
+    """`name` in the folder. If that is taken it is marked as a copy, which keeps its plan."""
     folder.mkdir(exist_ok=True)
     path = first = folder / name
     number = 1
     while os.path.lexists(path):
         number += 1
-        path = first.with_stem(f"{first.stem[:200]}-{number}")
+        path = first.with_stem(f"{shortened(first.stem)} ({number})")
     return path
 
 

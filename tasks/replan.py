@@ -23,10 +23,12 @@ def fix_the_past(accepted: Accepted, settings: Settings, known: Baseline | Past 
     if accepted.problem is None:
         return accepted
     solve, requirements = settings.solve, accepted.tables["requirements"]
+    new_ids: dict[str, str] = {}
     try:
         day = _number_of(solve.as_of, accepted.c_day)
         if isinstance(known, Baseline):
-            past = known.past(day, accepted.c_day)
+            new_ids = known.new_ids(requirements, accepted.c_day)
+            past = known.past(day, accepted.c_day, new_ids)
         else:
             past = known or past_of(day, None)
         if not past.changes(requirements):
@@ -39,12 +41,21 @@ def fix_the_past(accepted: Accepted, settings: Settings, known: Baseline | Past 
         fault = Finding.about(None, "error", "bad_as_of", f"As of {solve.as_of}: {error}")
         return replace(accepted, findings=in_order([fault, *accepted.findings]), problem=None)
     findings = [*accepted.findings, _what_has_gone(past, requirements, known is not None)]
+    findings += [_renumbered(old, new) for old, new in new_ids.items()]
     return replace(
         accepted,
         findings=in_order([*findings, *held_up_findings(problem, solve.late_cost)]),
         problem=problem,
         source=source,
     )
+
+
+def _renumbered(old: str, new: str) -> Finding:
+    said = (
+        f"{new} is taken to be the baseline's {old}, renumbered: it has the same lane, days and "
+        "tons. If it is other cargo, give it a shipped_tons of 0."
+    )
+    return Finding.about(None, "warning", "renumbered", said)
 
 
 def _number_of(day: int | date | None, c_day: date | None) -> int:

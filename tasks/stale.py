@@ -1,11 +1,13 @@
 """The steps of stale plans: those made before a reference table or a setting changed."""
 
+import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from schemas.columns import ON_REQUEST
 from schemas.settings import Settings
 from tasks.gather import gather_stored, shared_tables
+from tasks.questions import Asked, tables_read
 from tasks.questions.briefing import questions_of_ingestion
 from tasks.read.files import Input
 from tasks.step import step
@@ -16,6 +18,7 @@ from warehouse.plans import PlanEntry
 from warehouse.run_row import BRIEF
 from warehouse.settings import flat_settings
 
+AS_OF = "solve.as_of"
 CURRENT_PLANS = """
     SELECT
         p.input_name,
@@ -49,14 +52,18 @@ class Stale:
     run_id: str
     entry: PlanEntry
     changed: tuple[str, ...]  # tables and settings
+    settings: Settings  # to solve it with again
 
 
 @step("find stale plans", place="this process")
-def find_stale(db: Path, settings: Settings, reference: Path, archive: Path) -> list[Stale]:
+def find_stale(
+    db: Path, settings: Settings, reference: Path, archive: Path, keeps_as_of: bool = True
+) -> list[Stale]:
     """The current plans of ingested extracts that were made with other tables or settings."""
     with reading(db, wait=1) as database:
         plans = database.sql(CURRENT_PLANS).fetchall()
-    new = Run.asking(questions_of_ingestion(settings), shared_tables(settings, reference), settings)
+    asked = questions_of_ingestion(settings)
+    new = Run.asking(asked, shared_tables(settings, reference, tables_read(asked)), settings)
     today = {file.table: file.sha256 for file in new.given.files}
     today |= settings_that_count(flat_settings(new.settings), new.kind == BRIEF)
     unread = set(ON_REQUEST) - set(new.given.requested)
@@ -69,18 +76,29 @@ def find_stale(db: Path, settings: Settings, reference: Path, archive: Path) -> 
         then = dict(stored_tables or [])
         then |= settings_that_count(dict(stored_settings), new.kind == kind == BRIEF)
         changed = {key for key in then | today if then.get(key) != today.get(key)}
-        changed -= {*(own_tables or []), *unread}
+        changed -= {*(own_tables or []), *unread, *[AS_OF] * keeps_as_of}
         if changed:
             entry = PlanEntry(plan, received_at, bool(is_named))
-            stale.append(Stale(name, run_id, entry, tuple(sorted(changed))))
+            own = _as_of(settings, dict(stored_settings).get(AS_OF)) if keeps_as_of else settings
+            stale.append(Stale(name, run_id, entry, tuple(sorted(changed)), own))
     return stale
 
 
+def _as_of(settings: Settings, stored: str | None) -> Settings:
+    """With a run's own as-of day, or its want of one."""
+    undated = settings.model_copy(
+        update={"solve": settings.solve.model_copy(update={"as_of": None})}
+    )
+    return undated.changed(solve={"as_of": json.loads(stored or "null")})
+
+
 @step("gather", place="this process")
-def gather_stale(stale: Stale, db: Path, settings: Settings, reference: Path) -> Input:
+def gather_stale(
+    stale: Stale, db: Path, settings: Settings, reference: Path, asked: Asked
+) -> Input:
     """A stale plan's stored extract, with today's reference tables."""
     own = [file for file in gather_stored(db, stale.run_id).files if not file.fallback]
-    shared = shared_tables(settings, reference)
+    shared = shared_tables(settings, reference, tables_read(asked))
     files = {file.table: file for file in (*shared.files, *own)}
     in_order = tuple(files[table] for table in sorted(files))
     return replace(shared, name=stale.input_name, files=in_order)

@@ -7,10 +7,10 @@ from uuid import uuid4
 
 import pandas as pd
 
-from warehouse.connection import Database
+from warehouse.connection import Database, quote_text
 from warehouse.run_row import now
 
-COLUMNS = "run_id, code, message, plan, received_at, raised_at, alert_id"  # those of `Alert`
+COLUMNS = "run_id, code, message, plan, received_at, raised_at, alert_id, compared_with"
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,15 @@ class Alert:
     received_at: datetime  # of the extract that it is about
     raised_at: datetime = field(default_factory=now)
     alert_id: str = field(default_factory=lambda: str(uuid4()))
+    compared_with: str | None = None  # the run that the extract differs from
 
     def __str__(self) -> str:
-        return f"ALERT for the plan {self.plan}: {self.message}"
+        return alert_line(self.plan, self.message)
+
+
+def alert_line(plan: str, message: str) -> str:
+    """As logs and reports give it."""
+    return f"ALERT for the plan {plan}: {message}"
 
 
 def alert_rows(alerts: Sequence[Alert], notify: bool) -> pd.DataFrame:
@@ -48,6 +54,14 @@ def not_sent(database: Database) -> list[Alert]:
 def latest_alerts(database: Database, most: int) -> list[Alert]:
     """Up to this many alerts, latest first."""
     return _alerts(database, f"ORDER BY raised_at DESC LIMIT {most}")
+
+
+def still_open(database: Database, plan: str | None = None) -> list[Alert]:
+    """Those of a plan, or of all, latest first."""
+    own = "" if plan is None else f"WHERE plan = {quote_text(plan)}"
+    return _alerts(
+        database, f"SEMI JOIN open_alerts USING (alert_id) {own} ORDER BY raised_at DESC"
+    )
 
 
 def mark_logged(database: Database, alerts: Sequence[Alert]) -> None:

@@ -23,8 +23,13 @@ _ANY_YEAR = r"(?P<year>(?:19|20)?\d\d)"
 _NAMED_DAY = rf"(?P<day>{_DAY})(?:st|nd|rd|th)?"
 _GAP = r"[ ._-]"
 _NEW_WORD = r"(?<![a-z])"
-# A time of day may follow a date, such as T0600, _060000Z or " 06.00".
-_TIME = rf"(?:(?:T|{_GAP})(?P<time>(?:2[0-3]|[01]\d)(?:[.:_-]?[0-5]\d){{1,2}})Z?)?"
+_HOUR = r"(?:2[0-3]|[01]\d)"
+_TWELVE_HOURS = r"(?:1[0-2]|0?[1-9])(?:[.:_-]?[0-5]\d){0,2} ?[ap]m"
+# A time of day may follow a date, such as T0600, _060000Z, " at 06.00" or " - 6pm".
+_TIME = (
+    rf"(?:(?:T|[ ._,-]{{1,3}}(?:at )?)"
+    rf"(?P<time>{_TWELVE_HOURS}|{_HOUR}(?:[.:_h-]?[0-5]\d){{1,2}})(?:[ZL]| ?(?:hrs?|h|utc))?)?"
+)
 _END = r"(?![a-z\d])"
 
 # The least doubtful come first, so that `Exercise 7 Jan 12 2027` keeps its 7.
@@ -54,6 +59,13 @@ VERSION = re.compile(
     rf"(?P<number>\d+(?:\.\d+)*)[a-z]?{_END}",
     re.I,
 )
+# With no date before it, a time must be marked as one, since OPLAN 1003 is none: 0600Z, 06:00, 6pm
+TIME = re.compile(
+    rf"(?<![a-z\d])(?<!\d\.)(?:at )?(?P<time>{_TWELVE_HOURS}|{_HOUR}[0-5]\d(?:Z| ?hrs?)"
+    rf"|(?:{_HOUR}|\d)[:h][0-5]\d(?::[0-5]\d)?Z?){_END}",
+    re.I,
+)
+WEEK = re.compile(rf"{_NEW_WORD}(?:week|wk)\.?{_GAP}?(?P<number>\d{{1,2}}){_END}", re.I)
 # As browsers, Windows and macOS name copies: (1), Copy of, - Copy, and copy 2
 COPY = re.compile(r"\(\d{1,3}\)|^copy of |(?<=[ _-])copy(?: \d{1,3})?(?=[ _(-]*(?:$|\d+\)))", re.I)
 SUFFIX = re.compile(r"(?<=.)\.(?:[a-z]{2,4}|parquet)(?:\.(?:gz|zip))?$", re.I)
@@ -79,7 +91,7 @@ def plan_of(name: str, pattern: str | None = None) -> str:
         plan = found[1] if found.re.groups else found[0]
         if plan and plan.strip():
             return plan.strip()
-    for mark in (COPY, *DATES, VERSION):
+    for mark in (COPY, *DATES, TIME, WEEK, VERSION):
         stem = mark.sub(CUT, stem)
     stem = re.sub(rf"[(\[][ _{CUT}-]*{CUT}[ _-]*[)\]]", CUT, stem)  # brackets that are now empty
     stem = re.sub(rf"([ ._,-]?)[ ._,-]*{CUT}[ ._,{CUT}-]*", r"\1", stem)
@@ -89,13 +101,22 @@ def plan_of(name: str, pattern: str | None = None) -> str:
 def edition_of(name: str) -> Edition:
     """The date, the time and the version in a name."""
     stem = SUFFIX.sub("", name)
-    found = VERSION.search(stem)
-    version = tuple(map(int, found["number"].split("."))) if found else ()
+    marks = filter(None, (WEEK.search(stem), VERSION.search(stem)))
+    version = tuple(int(part) for mark in marks for part in mark["number"].split("."))
     for form in DATES:
         if found := form.search(stem):
-            time = re.sub(r"\D", "", found["time"] or "")
-            return Edition(_date_in(found.groupdict()), time, version)
+            return Edition(_date_in(found.groupdict()), _on_24_hours(found["time"]), version)
     return Edition(None, "", version)
+
+
+def _on_24_hours(time: str | None) -> str:
+    """Its digits alone, which then sort."""
+    text = (time or "").lower()
+    digits = re.sub(r"\D", "", text)
+    if not text.endswith("m"):
+        return digits
+    digits = digits.zfill(len(digits) + len(digits) % 2).ljust(4, "0")
+    return f"{int(digits[:2]) % 12 + 12 * text.endswith('pm'):02}{digits[2:]}"
 
 
 def _date_in(parts: dict[str, str]) -> date | None:

@@ -1,6 +1,7 @@
 """Plans: the series that extracts belong to. `plan_names.py` has the rule."""
 
 from datetime import datetime
+from pathlib import Path
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Database
@@ -52,11 +53,11 @@ def fill_in_plans(database: Database) -> None:
     """)
 
 
-def misfiled(database: Database, pattern: str | None) -> dict[str, str]:
-    """The plan that this rule gives to each name whose arrivals are under another."""
+def misfiled(database: Database, pattern: str | None) -> dict[str, tuple[str, str]]:
+    """For each name whose arrivals are under another plan than this rule gives: that, and this."""
     query = "SELECT DISTINCT input_name, plan FROM arrivals WHERE NOT plan_is_named"
     filed = database.sql(query).fetchall()
-    return {name: new for name, old in filed if (new := plan_of(name, pattern)) != old}
+    return {name: (old, new) for name, old in filed if (new := plan_of(name, pattern)) != old}
 
 
 def refile(database: Database, plans: dict[str, str]) -> None:
@@ -78,3 +79,21 @@ def _set_plans(database: Database, table: str, plans: dict[str, str], where: str
             WHERE input_name = given.name AND {where}
         """
         database.execute(query, [list(plans), list(plans.values())])
+
+
+def plan_of_record(database: Database, plan: str) -> tuple[str, str] | None:
+    """The run and the schedule that a plan has last adopted, if any."""
+    query = "SELECT run_id, schedule FROM plans_of_record WHERE plan = ?"
+    return database.execute(query, [plan]).fetchone()
+
+
+def adopted_schedule(database: Database, run_id: str) -> str | None:
+    """The one that was last adopted of this run, if any."""
+    query = "SELECT arg_max(schedule, adopted_at) FROM adoptions WHERE run_id = ?"
+    [(schedule,)] = database.execute(query, [run_id]).fetchall()
+    return str(schedule) if schedule else None
+
+
+def adopted_mark(db: Path) -> Path:
+    """An empty file, which tells of adoptions even while the warehouse cannot be opened."""
+    return db.with_name(f"{db.name}.adopted")

@@ -88,7 +88,8 @@ class StoredRun:
 
     def for_reports(self) -> "StoredRun":
         """A copy that leaves the warehouse free. It lacks only the plans that no report shows."""
-        tables = {name: self._fetch(name, {}) for name in run_tables() if name != "shipments"}
+        names = [*run_tables(), "alerts"]
+        tables = {name: self._fetch(name, {}) for name in names if name != "shipments"}
         shown = dict.fromkeys([self.row["best_method"] or "leveling", "leveling"])
         plans = pd.concat(self._fetch("shipments", {"method": method}) for method in shown)
         ids = self["scenario_totals"]["scenario_run"].dropna().unique()

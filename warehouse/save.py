@@ -13,7 +13,7 @@ import duckdb
 from warehouse.connection import Database, draft_of, fresh, quote_name, quote_text, reading, writing
 from warehouse.errors import Damaged, Locked, WarehouseError
 from warehouse.migrate import UTC_NOW, table_names
-from warehouse.seals import seal
+from warehouse.seals import RECORDS, seal, seal_records
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -177,6 +177,8 @@ def _insert_rows(database: Database, batch: Batch) -> None:
         database.execute(f"SET preserve_insertion_order = {in_order}")
         database.register("new_rows", rows)
         database.execute(f"INSERT INTO {quote_name(name)} BY NAME SELECT * FROM new_rows")
+        if name in RECORDS:
+            seal_records(database, name, "new_rows")
         database.unregister("new_rows")
     database.execute("RESET preserve_insertion_order")
     for sha256, content in batch.files.items():

@@ -13,7 +13,7 @@ from mncp.methods.solution import method_schedule
 from mncp.problem.changes.scenario import BASE
 from mncp.problem.problem import Problem
 from mncp.schedule import answers
-from mncp.schedule.answers import FIXED, NOTHING, TEAMS, course_name
+from mncp.schedule.answers import FIXED, KEPT, MENDED, NOTHING, TEAMS, course_name
 from mncp.schedule.built import peaks_throughout, standing_additions
 from mncp.schedule.schedule import Orders, Schedule
 from warehouse.problem import stored_problem
@@ -21,7 +21,15 @@ from warehouse.run_row import BRIEF
 from warehouse.runs import StoredRun, records
 
 Row = Mapping[str, Any]
-COURSES = (NOTHING, FIXED, TEAMS, course_name(FIXED, 1), course_name(TEAMS, 1))  # as briefed
+COURSES = (
+    NOTHING,
+    KEPT,
+    MENDED,
+    FIXED,
+    TEAMS,
+    course_name(FIXED, 1),
+    course_name(TEAMS, 1),
+)  # as briefed
 
 
 def every_schedule(run: StoredRun) -> Iterator[Schedule]:
@@ -92,7 +100,8 @@ def of_teams(run: StoredRun) -> Schedule:
 
 
 def _orders(run: StoredRun) -> Orders:
-    return Orders(*(run[table] for table in Orders._fields))
+    orders = Orders(*(run[table] for table in Orders._fields))
+    return orders._replace(roster=run["team_postings"]) if len(run["team_postings"]) else orders
 
 
 def _margin_briefed(run: StoredRun) -> int:
@@ -102,14 +111,14 @@ def _margin_briefed(run: StoredRun) -> int:
 
 
 def of_course(run: StoredRun, name: str) -> Schedule:
-    """A course that a briefing has planned with another margin than its own."""
+    """A course that was planned for comparison."""
     modes, shipments, additions, stays, fleets = (
         run.where(f"course_{table}", schedule=name).drop(columns="schedule")
         for table in ("modes", "shipments", "additions", "stays", "fleets")
     )
     problem = problem_of(run).with_margin(int(modes["margin_days"].iloc[0]))
     planned = modes.loc[modes["has_plan"].astype(bool), "mode"]
-    if name.startswith(FIXED):
+    if not name.startswith(TEAMS):
         carried = answers.modes_but(problem, set(modes["mode"]) - set(planned))
         return answers.keeping(name, problem, carried, shipments, additions)
     # It was given the same teams and vehicles as the run's own.
@@ -120,11 +129,11 @@ def of_course(run: StoredRun, name: str) -> Schedule:
 
 
 def courses(run: StoredRun) -> dict[str, Schedule]:
-    """A briefing's courses of action, by name. Some may lack a mode, whose cargo never arrives."""
+    """Its courses of action, by name. Some may lack a mode, whose cargo never arrives."""
 
     def make() -> dict[str, Schedule]:
         found = [of_course(run, name) for name in run["course_modes"]["schedule"].unique()]
-        if len(run["budgets"]) and not run.questions()["budget"]["add"]:
+        if run.kind == BRIEF and len(run["budgets"]) and not run.questions()["budget"]["add"]:
             by_mode = run["budgets"].sort_values("budget").groupby("mode")
             least = by_mode.head(1)
             least = least.assign(
@@ -133,11 +142,11 @@ def courses(run: StoredRun) -> dict[str, Schedule]:
             fixed = course_name(FIXED, _margin_briefed(run))
             found.append(of_budgets(run, records(least), NOTHING))
             found.append(of_budgets(run, records(by_mode.tail(1)), fixed))
-        if run["resource_totals"]["rate"].notna().any():
+        if run.kind == BRIEF and run["resource_totals"]["rate"].notna().any():
             found.append(of_teams(run))
         return {own.name: own for own in sorted(found, key=lambda own: COURSES.index(own.name))}
 
-    return run.once("its courses", make) if run.kind == BRIEF else {}
+    return run.once("its courses", make)
 
 
 def recommended(run: StoredRun) -> Schedule | None:
@@ -150,6 +159,23 @@ def recommended(run: StoredRun) -> Schedule | None:
         if schedule and schedule.has_every_mode:
             return schedule
     return of_need(run) if run.row["best_method"] else None
+
+
+def to_adopt(run: StoredRun, name: str) -> Schedule | None:
+    """The schedule of this name, if it is one of `adoptable`."""
+    if name not in adoptable(run):
+        return None
+    if name in set(run["solutions"]["method"]):
+        return of_method(run, name)
+    return courses(run).get(name) or of_teams(run)
+
+
+def adoptable(run: StoredRun) -> list[str]:
+    """The schedules that bring all of its cargo within the limits, and are orders in themselves."""
+    methods = run["solutions"].query("status != 'over_limit'").dropna(subset="objective")["method"]
+    others = [*courses(run).values(), *([of_teams(run)] if len(run["resource_totals"]) else [])]
+    whole = [own.name for own in others if own.has_every_mode and own.name != KEPT]
+    return list(dict.fromkeys([*whole, *methods]))
 
 
 def recommends_need(run: StoredRun) -> bool:

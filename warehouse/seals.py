@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from warehouse.connection import Database, quote_name, quote_text
-from warehouse.migrate import first_types, run_tables
+from warehouse.migrate import first_types, run_tables, table_names
 
 NO_ROWS = "0:0"  # the checksum of none
 GROUPED = "grouped:"  # starts a checksum of `_by_groups`. Earlier releases took those of `_by_rows`
@@ -12,6 +12,16 @@ WHOLE_NUMBERS = ("INTEGER", "BIGINT")
 PRIME = 2**31 - 1  # the product of two numbers below it fits in a BIGINT
 FACTOR = 1_103_515_245
 FOR_NULL = 1_234_567_891
+# The rows that come after a run, with their columns that never change. A plan can be renamed.
+RECORDS = {
+    "adoptions": "plan, run_id, schedule, epoch_us(adopted_at::TIMESTAMP), adopted_by",
+    "arrivals": "input_name, run_id, fate, epoch_us(arrived_at::TIMESTAMP), "
+    "epoch_us(received_at::TIMESTAMP)",
+    "alerts": "alert_id, run_id, code, message, compared_with, epoch_us(raised_at::TIMESTAMP), "
+    "epoch_us(received_at::TIMESTAMP)",
+    "alert_closings": "alert_id, run_id, epoch_us(closed_at::TIMESTAMP)",
+}
+ALWAYS_SEALED = ("adoptions", "alert_closings")  # an earlier release stored the others with no seal
 
 
 class Column(NamedTuple):
@@ -52,6 +62,32 @@ def seal(database: Database, run_id: str, filled: Collection[str]) -> None:
         checksum = _checksum(database, run_id, table, columns) if table in filled else NO_ROWS
         rows.append(f"({', '.join(map(quote_text, (run_id, table, columns, checksum)))})")
     database.execute(f"INSERT INTO seals VALUES {', '.join(rows)}")
+
+
+def seal_records(database: Database, table: str, rows: str) -> None:
+    """Store a checksum of each of a table's new `rows`, which is the name of a view."""
+    sealed = f"SELECT {quote_text(table)}, run_id, {_record_hash(table)} FROM {rows}"
+    database.execute(f"INSERT INTO record_seals {sealed}")
+
+
+def broken_records(database: Database, run_id: str) -> list[str]:
+    """The tables in which a row about this run, or about none, was changed, deleted or forged."""
+    if "record_seals" not in table_names(database):  # an older format that cannot be written
+        return []
+    broken, own = [], "coalesce(run_id, $run) = $run"
+    for table in RECORDS:
+        sealed = f"SELECT checksum FROM record_seals WHERE table_name = '{table}' AND {own}"
+        stored = f"SELECT {_record_hash(table)} FROM {table} WHERE {own}"
+        pairs = [(sealed, stored), (stored, sealed)][: 1 + (table in ALWAYS_SEALED)]
+        if any(
+            database.execute(f"{a} EXCEPT ALL {b}", {"run": run_id}).fetchall() for a, b in pairs
+        ):
+            broken.append(table)
+    return broken
+
+
+def _record_hash(table: str) -> str:
+    return f"md5(concat_ws(chr(31), {RECORDS[table]}))"
 
 
 def sealed_columns(database: Database, run_id: str) -> dict[str, list[str]]:

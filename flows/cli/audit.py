@@ -1,4 +1,4 @@
-"""The commands that check, repeat and compare stored runs."""
+"""The commands that check, repeat, compare and adopt stored runs."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +7,7 @@ import typer
 
 from flows.cli import options as o
 from flows.cli.groups import OutputOptions, SolveOptions, with_groups, with_on_invalid
-from flows.cli.history import opened
+from flows.cli.history import opened, resolved
 from warehouse import DEFAULT_PATH
 
 app = typer.Typer()
@@ -72,6 +72,7 @@ def rerun(
     with launcher_for(output) as launcher:
         from flows.cli.display import say
         from flows.run import Job
+        from tasks.baseline import NEED
         from warehouse.runs import StoredRun, resolve
         from warehouse.settings import dropped_settings, stored_settings
 
@@ -79,6 +80,8 @@ def rerun(
             run = StoredRun.load(database, name)
             job = Job(rerun_of=run.row["run_id"], settings=stored_settings(run), dask=dask)
             job.baseline = resolve(database, baseline) if baseline else run.row.get("baseline")
+            if job.baseline and not baseline:  # an older run kept to its baseline's need
+                job.baseline_schedule = run.row.get("baseline_schedule") or NEED
             job.scenario = run.row.get("scenario")
             job.plan = run.row.get("plan")
             for key in dropped_settings(run):
@@ -112,3 +115,25 @@ def diff(
         )
     else:
         show_summary(summary, most=30)
+
+
+@app.command()
+def adopt(
+    name: o.RunName,
+    schedule: Annotated[
+        str | None,
+        typer.Option(help="Such as teams+margin. Default: the recommended one.", metavar="NAME"),
+    ] = None,
+    db: o.Db = DEFAULT_PATH,
+) -> None:
+    """Make a run's schedule the plan of record, which later runs of its plan keep to."""
+    from flows.cli.display import show
+    from flows.cli.launch import tell_if_waiting
+    from tasks.adopt import adopt as record
+
+    row, saved = record(db, resolved(db, name) or name, schedule)
+    show(
+        f"The plan of record of {row['plan']} is now the schedule {row['schedule']} of run "
+        f"{row['run_id']}. Later runs of {row['plan']} keep to it."
+    )
+    tell_if_waiting(saved)

@@ -113,6 +113,8 @@ def show_summary(summary: "Summary", most: int | None) -> None:
         show(summary.byline)
     for caution in [*summary.cautions, *first_warning(summary.findings if is_short else [])]:
         show(caution, "yellow")
+    if summary.orders:
+        show(" ".join(summary.orders), "bold")
     if summary.recommendation:
         show(" ".join(summary.recommendation), "bold")
     if not (is_short and summary.recommendation):
@@ -147,6 +149,7 @@ def as_document(run: "StoredRun", summary: "Summary") -> dict[str, Any]:
     return {
         "left_out": summary.left_out,
         **run.row,
+        "orders": " ".join(summary.orders) or None,
         "recommendation": " ".join(summary.recommendation) or None,
         "answer": [*summary.answer, *(line for part in summary.sections for line in part.text)],
         **{name: records(calendar.dated(run[name])) if solved else [] for name in tables},

@@ -20,6 +20,7 @@ from mncp.problem.changes.past import AMOUNTS, GONE_COLUMNS, Past, legs_sent
 from mncp.problem.changes.tables import Tables
 from mncp.problem.guards import InputError
 from mncp.problem.problem import Problem
+from mncp.schedule.schedule import Schedule
 
 
 def restated(tables: Tables, max_late_days: int, late_cost: float, options: Options) -> Problem:
@@ -50,7 +51,7 @@ def replan(
     distances: pd.DataFrame | None = None,
     *,
     as_of: int,
-    baseline: Solution | None = None,
+    baseline: Solution | Schedule | None = None,
     capacities: pd.DataFrame | None = None,
     modes: pd.DataFrame | None = None,
     max_late_days: int = 0,
@@ -60,19 +61,19 @@ def replan(
     """The problem from the day `as_of` on. The other arguments are as in `Problem.from_frames`.
 
     Args:
-        baseline: A solution whose loads before that day have gone as it planned. Where a
-            requirement has `shipped_tons`, that counts in their place.
+        baseline: A solution or a schedule, whose loads before that day have gone as it planned.
+            Where a requirement has `shipped_tons`, that counts in their place.
     """
     tables = Tables.from_frames(requirements, distances, capacities, modes, priorities)
     return restated(as_of_day(tables, as_of, baseline), max_late_days, late_cost, Options())
 
 
-def past_of(day: int, baseline: Solution | None) -> Past:
+def past_of(day: int, baseline: Solution | Schedule | None) -> Past:
     """The past, if it went as the baseline planned."""
-    if baseline is None or not baseline.has_plan:
+    schedule = baseline.schedule if isinstance(baseline, Solution) else baseline
+    if schedule is None or schedule.rows.empty:
         return Past(day, pd.DataFrame(columns=GONE_COLUMNS), {})
-    schedule, legs = baseline.schedule, baseline.problem.legs
-    leg, rows = schedule.leg, schedule.shipments
+    legs, leg, rows = schedule.problem.legs, schedule.leg, schedule.shipments
     # A leg's cargo is shared evenly among its loads.
     loads = np.bincount(leg, rows["loads"])[leg]
     amounts = {name: amount(legs, name)[leg] * rows["loads"] / loads for name in AMOUNTS}
@@ -81,7 +82,7 @@ def past_of(day: int, baseline: Solution | None) -> Past:
     return Past(day, rows.loc[rows["depart_day"] < day, GONE_COLUMNS].reset_index(drop=True), {})
 
 
-def as_of_day(tables: Tables, day: int | None, baseline: Solution | None) -> Tables:
+def as_of_day(tables: Tables, day: int | None, baseline: Solution | Schedule | None) -> Tables:
     """The tables with the past before this day, if there is one."""
     if day is None:
         return tables

@@ -1,7 +1,8 @@
 """The teams and the vehicles that there are, as the analyst states them and as arrays."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Real
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ import pandas as pd
 from mncp.problem import guards
 from mncp.problem.guards import InputError, unknown
 from mncp.problem.network import NO_LIMIT
+from mncp.problem.postings import POSTINGS, EarlierOrders, numbered, postings_of
 from mncp.support.arrays import Ints
 
 KIND = ["mode", "asset"]
@@ -40,6 +42,21 @@ class Resources:
     min_stay: Mapping[str, int] = field(default_factory=dict)
     places: pd.DataFrame = field(default_factory=NO_PLACES.copy)
     roster: pd.DataFrame = field(default_factory=NO_ROSTER.copy)
+    earlier: EarlierOrders | None = None
+    today: int | None = None  # by which those have been carried out
+
+    def following(self, earlier: EarlierOrders | None, today: int | None) -> "Resources":
+        """With the teams where an earlier plan has put them, and its orders to keep to."""
+        return replace(self, earlier=earlier, today=today)
+
+    @cached_property
+    def postings(self) -> pd.DataFrame:
+        """Each team whose place is known, from the roster or from its orders."""
+        if self.earlier is None:
+            return numbered(self.roster)
+        counts = {mode: most for mode in self.rate if (most := self.count(mode)) is not None}
+        teams = postings_of(self.earlier, self.roster, counts, self.today)
+        return teams[teams["mode"].isin(list(self.rate))]
 
     def count(self, mode: str) -> int | None:
         """The teams that there are: those of the roster, unless a higher count is given."""
@@ -98,7 +115,7 @@ def checked_roster(roster: pd.DataFrame | None) -> pd.DataFrame:
 
 def placed_roster(roster: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
     """With the coordinates of each team's node, through which no cargo need pass."""
-    return roster[NO_ROSTER.columns].merge(places[NO_PLACES.columns], "left", "node")
+    return roster.filter(POSTINGS).merge(places[NO_PLACES.columns], "left", "node")
 
 
 def _out_of_range(what: str, values: Mapping[str, object], least: int, most: int) -> Iterator[str]:
@@ -125,6 +142,7 @@ class Teams(NamedTuple):
     travel: Ints  # from node to node: the days lost
     ready: Ints  # by team of the roster and node: the first day on which it can work there
     home: Ints  # by team of the roster: the node where it is, or -1 if no cargo passes there
+    today: int = 0  # the days before it are there only for stays that are under way
 
     @classmethod
     def none(cls) -> "Teams":

@@ -71,6 +71,9 @@ def draw(base: Uncertain, sample: int, options: Options) -> Problem:
     slower = np.where(to_go, (own.transit * shared.transit)[requirement], 1)
     slip = (own.slip + shared.slip)[requirement]
     slip = slip - slip.clip(0, margins(legs))  # which is what a margin is for
+    if problem.as_of is not None:  # what has landed cannot slip
+        landed = problem.requirements.query("start_day < @problem.as_of")["requirement_id"]
+        slip = slip * ~legs["requirement_id"].isin(landed).to_numpy()
     start = (legs["start_day"] + slip).clip(lower=problem.as_of)
     legs = legs.assign(
         loads=rescaled(legs["loads"], base.exact_loads, heavier),

@@ -15,6 +15,8 @@ from mncp.support.arrays import Ints
 # The courses of action. The last two can each be planned with a margin.
 NOTHING, FIXED, TEAMS = "nothing", "fixed", "teams"
 MARGIN = "+margin"
+# Beside a plan of record: its additions alone, and those with the least more that it takes.
+KEPT, MENDED = "kept", "mended"
 
 
 def course_name(course: str, margin_days: int) -> str:

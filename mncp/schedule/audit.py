@@ -160,7 +160,8 @@ def _team_faults(problem: Problem, orders: Orders) -> Iterator[str]:
     # Before its first stay, a team of the roster is at its own node until it is available.
     today = -np.inf if problem.as_of is None else problem.as_of
     free_from = np.fmax(orders.roster["available_day"].to_numpy(float, na_value=np.nan), today)
-    roster = orders.roster.assign(to_day=free_from - 1)
+    since = orders.roster.reindex(columns=["since_day"])["since_day"].astype(float)
+    roster = orders.roster.assign(to_day=free_from - 1, since_day=since)
     names = (
         stays.reindex(columns=["mode", "team_name"]).astype(str).set_axis(["mode", "team"], axis=1)
     )
@@ -174,6 +175,10 @@ def _team_faults(problem: Problem, orders: Orders) -> Iterator[str]:
     lost = np.nan_to_num(move_days) + np.where(np.isnan(miles_per_day), 0, miles // miles_per_day)
     lost = np.where(stays["node"] == before["node"], 0, np.nan_to_num(lost, nan=np.inf))
     is_too_soon = stays["from_day"] <= before["to_day"].astype(float) + lost
+    # Earlier orders may have brought it there. That stay goes on, or must have been long enough.
+    since, stays_on = home["since_day"].where(is_first), stays["node"] == before["node"]
+    is_too_soon |= ~stays_on & (stays["from_day"] < since + np.nan_to_num(min_stay, nan=1) + lost)
+    arrived = since.where(stays_on).fillna(stays["from_day"])
 
     is_used = pd.Series(False, stays.index)
     for end in ("port", "destination"):
@@ -184,7 +189,7 @@ def _team_faults(problem: Problem, orders: Orders) -> Iterator[str]:
         "has a stay before the as-of day": stays["from_day"] < today,
         "has no time for a move": is_too_soon & ~is_first,
         "starts sooner than the roster allows": is_too_soon & is_first,
-        "has a stay that is too short": stays["to_day"] - stays["from_day"] + 1 < min_stay,
+        "has a stay that is too short": stays["to_day"] - arrived + 1 < min_stay,
     }
     for fault, is_broken in faults.items():
         for mode, team in stays.loc[is_broken, ["mode", "team"]].to_numpy():

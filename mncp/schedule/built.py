@@ -22,6 +22,24 @@ def standing_additions(schedule: Schedule) -> pd.DataFrame:
     return additions.assign(to_day=additions["to_day"].mask(stands))
 
 
+def standing_stays(schedule: Schedule) -> pd.DataFrame:
+    """Its teams' stays, if it has any. The last of each has no `to_day`."""
+    columns = ["mode", "team", "team_name", "node", "from_day", "to_day", "travel_days"]
+    orders = schedule.rules.orders
+    stays = (orders.team_stays if orders else pd.DataFrame()).reindex(columns=columns)
+    stays = stays.astype({"mode": str, "node": str})
+    stays = stays.sort_values(["mode", "team", "from_day"], ignore_index=True)
+    # An older run has neither names nor days of travel.
+    move_days = orders.resource_totals.set_index("mode")["move_days"].to_dict() if orders else {}
+    has_moved = stays.duplicated(["mode", "team"]) & (stays["node"] != stays["node"].shift())
+    travel = stays["mode"].map(move_days).astype(float).where(has_moved, 0)
+    return stays.assign(
+        team_name=stays["team_name"].astype(object).fillna("Team " + stays["team"].astype(str)),
+        to_day=stays["to_day"].astype(float).where(stays.duplicated(["mode", "team"], keep="last")),
+        travel_days=stays["travel_days"].astype(float).fillna(travel),
+    )
+
+
 def peaks_throughout(node_totals: pd.DataFrame) -> pd.DataFrame:
     """Each node's `peak_expansion`, as an addition with no first day and no last."""
     nodes = node_totals[node_totals["peak_expansion"] > 0].reset_index(drop=True)

@@ -109,7 +109,7 @@ def _first_day_at(postings: Postings, team: int, node: int) -> int:
     teams, last_day = postings.teams, postings.last_day[team]
     if last_day < 0:
         member = postings.tours.member[team]
-        return 0 if member == UNLISTED else int(teams.ready[member, node])
+        return int(teams.today) if member == UNLISTED else int(teams.ready[member, node])
     old = postings.tours.where[team, last_day]
     if old == node:
         return int(last_day + 1)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from mncp import Problem
 from mncp.problem.changes.tables import Tables
+from mncp.problem.postings import EarlierOrders
 from mncp.problem.resources import checked_places
 from schemas.findings import Finding, Remedy
 from schemas.settings import Settings
@@ -30,6 +31,7 @@ class Accepted:
     routes: pd.DataFrame | None = None  # all of them, even those that no leg uses
     problem: Problem | None = None
     source: Tables | None = None  # if a scenario has changed `tables`, those that it started from
+    earlier: EarlierOrders | None = None  # the baseline's
 
     @property
     def places(self) -> pd.DataFrame:

@@ -98,3 +98,15 @@ class Question(BaseModel, ABC):
     @abstractmethod
     def answer(self, base: Solution, results: list[Any]) -> Answer:
         """Join what the pieces returned, which is in their order."""
+
+
+def stacked(parts: Iterable[dict[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+    """Each table that any of the parts has, with the rows of them all."""
+    frames: dict[str, list[pd.DataFrame]] = {}
+    for part in parts:
+        for name, rows in part.items():
+            frames.setdefault(name, []).append(rows)
+    return {
+        name: pd.concat(rows, ignore_index=True) if rows[1:] else rows[0]
+        for name, rows in frames.items()
+    }

@@ -20,6 +20,6 @@ def briefing(settings: Settings, scenario: str | None = None, **advice: Any) -> 
     return asked
 
 
-def questions_of_ingestion(settings: Settings) -> Asked:
-    """What is asked of each extract in an inbox."""
-    return briefing(settings) if settings.ingest.brief else {}
+def questions_of_ingestion(settings: Settings, has_record: bool = False) -> Asked:
+    """What is asked of an extract. It takes a briefing to mend a plan of record."""
+    return briefing(settings) if settings.ingest.brief or has_record else {}

@@ -16,7 +16,7 @@ from mncp.schedule.answers import FIXED, TEAMS, course_name, kept_throughout, mo
 from mncp.schedule.schedule import Schedule
 from schemas.settings import Settings
 from tasks.accept import Accepted
-from tasks.questions.base import Answer, Piece, Question, Solved
+from tasks.questions.base import Answer, Piece, Question, Solved, stacked
 from tasks.questions.resources import TeamsAndFleet, given_resources
 from tasks.solve import options_of
 
@@ -68,12 +68,19 @@ class Courses(Question):
         teams = [plan for plan in plans if not isinstance(plan, BudgetPlan)]
         found = [_of_fixed(comparison, fixed)] if fixed else []
         found += [_of_teams(comparison, teams)] if teams else []
-        tables: dict[str, list[pd.DataFrame]] = {}
-        for schedule, statuses in found:
-            for name, rows in _tables(schedule, statuses, comparison.margin_days).items():
-                tables.setdefault(name, []).append(rows.assign(schedule=schedule.name))
-        joined = {name: pd.concat(rows, ignore_index=True) for name, rows in tables.items()}
-        return Answer(joined, [schedule for schedule, _ in found])
+        return answer_of(found, comparison.margin_days)
+
+
+def answer_of(found: list[tuple[Schedule, pd.DataFrame]], margin_days: int) -> Answer:
+    """The tables of some courses, each with the `status` of each `mode` that it had to plan."""
+    parts = [
+        {
+            name: rows.assign(schedule=own.name)
+            for name, rows in _tables(own, ends, margin_days).items()
+        }
+        for own, ends in found
+    ]
+    return Answer(stacked(parts), [schedule for schedule, _ in found])
 
 
 def _teams(
@@ -115,7 +122,6 @@ def _of_teams(comparison: Comparison, plans: list[Any]) -> tuple[Schedule, pd.Da
 
 
 def _tables(schedule: Schedule, statuses: pd.DataFrame, margin: int) -> dict[str, pd.DataFrame]:
-    """`statuses` has the `status` of each `mode` that has anything left to send."""
     tables = {
         "course_modes": statuses[["mode"]].assign(
             margin_days=margin,

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from mncp import InputError, Solution
-from mncp.problem.resources import Resources, checked_roster
+from mncp.problem.resources import Resources, checked_roster, placed_roster
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions.base import Answer, Piece, Question, Solved
@@ -51,12 +51,19 @@ class TeamsAndFleet(Question):
 
         modes, *plans = results
         found = tabulate(base.problem, plans, modes)
-        return Answer(found.tables(), [found.schedule])
+        tables, given = found.tables(), plans[0].named.resources
+        if given.earlier:
+            tables["earlier_stays"] = given.earlier.stays.drop(columns=["team", "travel_days"])
+            tables["team_postings"] = placed_roster(given.postings, given.places)
+        return Answer(tables, [found.schedule])
 
 
 def given_resources(accepted: Accepted, settings: Settings) -> Resources:
-    """Those of an input."""
-    return resources_in(settings, accepted.tables.get("roster"), accepted.places)
+    """Those of an input, with any teams where its baseline has put them."""
+    assert accepted.problem is not None
+    given = resources_in(settings, accepted.tables.get("roster"), accepted.places)
+    has_teams = accepted.earlier is not None and len(accepted.earlier.stays)
+    return given.following(accepted.earlier, accepted.problem.as_of) if has_teams else given
 
 
 def resources_in(

@@ -21,7 +21,7 @@ from mncp.schedule.schedule import Schedule
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.check import check, status_of
-from tasks.questions.base import Answer, Piece, Question, ScenarioRun
+from tasks.questions.base import Answer, Piece, Question, ScenarioRun, stacked
 from tasks.scenario import apply_scenario
 from tasks.solve import solve_each
 from warehouse.run_row import new_id
@@ -102,10 +102,7 @@ class Scenarios(Question):
             parts.append(_tables_of_run(run, modes))
             if on_base:
                 parts.append(_named(run.scenario, tables_on_base(on_base)))
-        tables = {}
-        for name in self.tables:
-            if frames := [part[name] for part in parts if name in part]:
-                tables[name] = pd.concat(frames, ignore_index=True)
+        tables = stacked(parts)
         totals = tables["scenario_totals"].reindex(columns=TOTAL_COLUMNS)
         text = dict.fromkeys(["scenario_run", "reason"], object)
         tables["scenario_totals"] = totals.astype(dict.fromkeys(MODE_FIGURES, "Int64") | text)

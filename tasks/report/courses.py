@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mncp.schedule.answers import FIXED, MARGIN, NOTHING, TEAMS
+from mncp.schedule.answers import FIXED, KEPT, MARGIN, MENDED, NOTHING, TEAMS
 from mncp.schedule.built import peak_additions
 from mncp.schedule.schedule import Schedule
 from tasks.questions.courses import USUAL_MARGIN
@@ -17,7 +17,13 @@ from warehouse.schedules import courses, recommended
 from warehouse.settings import stored_settings
 
 TITLE = "Courses of action"
-LABELS = {NOTHING: "Add nothing", FIXED: "Fixed capacity", TEAMS: "Teams"}
+LABELS = {
+    NOTHING: "Add nothing",
+    KEPT: "Keep our orders",
+    MENDED: "Mend our orders",
+    FIXED: "Fixed capacity",
+    TEAMS: "Teams",
+}
 NEVER_ARRIVES = "some never arrives"
 RULE = "We recommend teams if there are any, or else fixed capacity, with a margin if one is set."
 
@@ -44,6 +50,11 @@ def loads_by_mode(run: StoredRun, nodes: pd.DataFrame, column: str = "peak_expan
 
 def what_it_takes(run: StoredRun, schedule: Schedule) -> str:
     """Its teams, and the loads a day that it adds without any."""
+    if schedule.name == KEPT:
+        return "what was ordered"
+    if schedule.name == MENDED:
+        more = loads_by_mode(run, run["order_mends"], "loads")
+        return f"that, and {more} a day" if more else "what was ordered"
     return ", and ".join(amount for _, amount in _orders(run, schedule)) or "nothing"
 
 

@@ -35,6 +35,7 @@ class Page:
     left_out: str | None = None
     byline: str = ""
     cautions: Sequence[str] = ()
+    orders: Sequence[str] = ()
     recommendation: Sequence[str] = ()
     columns: Sequence[Sequence[Section]] = ()  # of panels
     # What the sections named "findings", "why" and "units" hold:

@@ -64,8 +64,10 @@ def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | 
         page.sections.append(need)
     page.sections.append(Section("findings", "Left out and assumed" if solved else "Findings"))
     page.appendix.append(Section("provenance", "Where this came from", grids=[provenance(run)]))
+    page.cautions = summary.alerts
     if solved:
-        page.cautions = [*summary.cautions, *first_warning(summary.findings)]
+        page.cautions = [*summary.alerts, *summary.cautions, *first_warning(summary.findings)]
+        page.orders = summary.orders
         page.columns = columns(run, summary, changes, relief)
     render(path, page)
 

@@ -23,6 +23,7 @@ from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.questions import Answer
+from tasks.questions.base import stacked
 from tasks.store.run import Run
 from warehouse.plan_names import plan_of
 from warehouse.run_row import SOLVED, now
@@ -70,8 +71,7 @@ def batch_of(run: Run, once: bool = False) -> Batch:
     tables = _record_tables(run) | reading_tables(run.accepted)
     if run.accepted.problem is not None and run.error is None:
         tables |= problem_tables(run.accepted) | solution_tables(run.checked.solutions)
-        for answer in run.answers.values():
-            tables |= answer.tables
+        tables |= stacked([run.order_check, *(answer.tables for answer in run.answers.values())])
         if run.play_outs is not None:
             tables["play_outs"] = run.play_outs
     for name, table in tables.items():
@@ -179,22 +179,22 @@ def _leg_tables(legs: pd.DataFrame) -> Tables:
 def solution_tables(solutions: Sequence[Solution]) -> Tables:
     """The tables that follow from the plans."""
 
-    def stacked(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    def by_method(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
         rows = pd.concat(frames.values(), ignore_index=True)
         return rows.assign(method=_repeated(list(frames), [len(f) for f in frames.values()]))
 
     figures = [{name: getattr(s, name) for name in SOLUTION_FIGURES} for s in solutions]
     tables = {"solutions": pd.DataFrame(figures)}
-    tables["shipments"] = stacked({s.method: s.schedule.rows for s in solutions})
+    tables["shipments"] = by_method({s.method: s.schedule.rows for s in solutions})
     for name in SOLUTION_TABLES:
-        tables[name] = stacked({s.method: getattr(s, name) for s in solutions})
+        tables[name] = by_method({s.method: getattr(s, name) for s in solutions})
     # The bound's SQL needs each price's part.
     problem = solutions[0].problem
     parts = problem.nodes[["node", "mode"]].assign(part=part_numbers(problem.network)[1])
-    prices = stacked({s.method: s.prices for s in solutions})
+    prices = by_method({s.method: s.prices for s in solutions})
     tables["prices"] = prices.merge(parts, on=["node", "mode"])
     if reference := best(solutions):
-        compared = stacked({s.method: compare(s, reference) for s in solutions if s.has_plan})
+        compared = by_method({s.method: compare(s, reference) for s in solutions if s.has_plan})
         tables["comparisons"] = compared.assign(best_method=reference.method)
     return tables
 
@@ -222,12 +222,14 @@ def _run_row(run: Run) -> dict[str, Any]:
         "seed": run.settings.solve.seed,
         "rerun_of": run.rerun_of,
         "baseline": run.baseline.run_id if run.baseline else None,
+        "baseline_schedule": run.baseline.schedule if run.baseline else None,
+        "from_inbox": run.from_inbox,
         "scenario": run.scenario,
         "scenario_of": run.scenario_of,
         "error": run.error,
         "mncp_version": _version("mncp"),
         "solver_version": _solver_version(run.settings),
-        "user_name": _user(),
+        "user_name": user_name(),
         "host": platform.node(),
         "flow_run_id": run.flow_run_id,
     }
@@ -245,7 +247,8 @@ def _solver_version(settings: Settings) -> str:
 _version = cache(version)
 
 
-def _user() -> str | None:
+def user_name() -> str | None:
+    """The account that this runs under."""
     try:
         return getpass.getuser()
     except (KeyError, OSError, ImportError):  # as in a container whose user has no name

@@ -31,11 +31,13 @@ class Run:
     scenario: str | None = None
     scenario_of: str | None = None
     plan: str | None = None  # None leaves it to the input's name
+    from_inbox: bool = False
     run_id: str = field(default_factory=new_id)
     started_at: datetime = field(default_factory=now)
     accepted: Accepted = field(default_factory=Accepted)
     checked: Checked = field(default_factory=Checked)
     answers: dict[str, Answer] = field(default_factory=dict)  # by the question's name
+    order_check: dict[str, pd.DataFrame] = field(default_factory=dict)  # its tables
     play_outs: pd.DataFrame | None = None
     steps: tuple[tuple[str, float], ...] = ()  # each one's name and seconds
     error: str | None = None

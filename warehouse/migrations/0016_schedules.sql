@@ -72,7 +72,7 @@ CREATE TABLE play_outs ( --: A schedule carried out with no hindsight, once for 
 
 -- Courses of action. A briefing's budgets and teams give those that have its own margin, and these the others.
 
-CREATE TABLE course_modes ( --: Each mode of the courses that a briefing plans for comparison, with another margin than its own
+CREATE TABLE course_modes ( --: Each mode of the courses that are planned for comparison: with another margin than a briefing's own, or with the orders of the plan of record
     run_id VARCHAR NOT NULL, --: The run
     schedule VARCHAR NOT NULL, --: Its name in schedules
     mode VARCHAR NOT NULL, --: The mode
@@ -127,6 +127,161 @@ CREATE TABLE course_fleets ( --: The vehicles that those teams' loads take, whic
 );
 
 ALTER TABLE scenario_lateness ADD COLUMN kept_schedule VARCHAR; --: In a briefing, the course whose additions the nodes have in place of the base's peaks
+
+-- The plan of record.
+
+ALTER TABLE runs ADD COLUMN baseline_schedule VARCHAR; --: The schedule of its baseline that gave its past and its teams' orders
+ALTER TABLE runs ADD COLUMN from_inbox BOOLEAN; --: Whether ingestion made it. It then counts only once its extract has arrived
+ALTER TABLE resource_totals ADD COLUMN keeps_orders BOOLEAN; --: Whether its baseline's orders could be mended, or else it is planned afresh. Null with none
+ALTER TABLE alerts ADD COLUMN compared_with VARCHAR; --: The run that the extract differs from. The alert is open until one is like that again
+
+CREATE TABLE adoptions ( --: Each time that a schedule was made the plan of record
+    plan VARCHAR NOT NULL, --: The plan, as it was then named
+    run_id VARCHAR NOT NULL, --: The run
+    schedule VARCHAR NOT NULL, --: Its name in schedules
+    adopted_at TIMESTAMP NOT NULL, --: When, in UTC
+    adopted_by VARCHAR --: The user's account
+);
+
+CREATE TABLE alert_closings ( --: The alerts whose cause has gone
+    alert_id VARCHAR NOT NULL, --: The alert
+    run_id VARCHAR NOT NULL, --: The run of the extract that no longer has it
+    closed_at TIMESTAMP NOT NULL --: When, in UTC
+);
+
+CREATE TABLE record_seals ( --: A checksum of each adoption, arrival, alert and closing, taken as it was stored
+    table_name VARCHAR NOT NULL, --: Its table
+    run_id VARCHAR, --: The run that it is about
+    checksum VARCHAR NOT NULL --: The hash of its columns that never change
+);
+
+CREATE TABLE order_checks ( --: Whether the orders of the plan of record, which is the run's baseline, still work. The schedule kept has their outcome
+    run_id VARCHAR NOT NULL, --: The run
+    orders_work BOOLEAN NOT NULL --: Whether all the cargo arrives, no later in all than was planned, and with no unit newly late
+);
+
+CREATE TABLE order_mends ( --: Where orders without teams no longer work, the least more capacity that was found to mend them. It gives the schedule mended
+    run_id VARCHAR NOT NULL, --: The run
+    node VARCHAR NOT NULL, --: The node
+    mode VARCHAR NOT NULL, --: The mode
+    loads BIGINT NOT NULL --: Loads a day more, kept throughout
+);
+
+CREATE TABLE earlier_stays ( --: The orders of the baseline's teams, for a run that plans teams
+    run_id VARCHAR NOT NULL, --: The run
+    mode VARCHAR NOT NULL, --: The mode
+    team_name VARCHAR NOT NULL, --: As in team_stays
+    node VARCHAR NOT NULL, --: Where it was to be
+    from_day INTEGER NOT NULL, --: Its first day there
+    to_day INTEGER --: Its last. Null for a team's last stay
+);
+
+CREATE TABLE team_postings ( --: Where those orders, or else the roster, have put each team by the run's as-of day
+    run_id VARCHAR NOT NULL, --: The run
+    team VARCHAR NOT NULL, --: Its name
+    number INTEGER NOT NULL, --: Its number, as in team_stays.team
+    mode VARCHAR NOT NULL, --: The mode
+    node VARCHAR NOT NULL, --: Where it is, or is on its way to
+    available_day INTEGER, --: The first day on which it can work there
+    since_day INTEGER, --: The same, if its orders brought it there. It must stay min_stay days from then
+    latitude DOUBLE, --: Of that node
+    longitude DOUBLE --: Likewise
+);
+
+-- An extract can move to another plan when the rule for names changes, and takes its adoption along.
+CREATE VIEW plans_of_record AS --: Each plan's last adoption
+SELECT
+    coalesce(e.plan, a.plan) AS plan, --: The plan
+    a.run_id AS run_id, --: The run
+    a.schedule AS schedule, --: Its name in schedules
+    a.adopted_at AS adopted_at, --: When, in UTC
+    a.adopted_by AS adopted_by --: The user's account
+FROM adoptions a
+LEFT JOIN (SELECT run_id, arg_min(plan, arrived_at) AS plan FROM arrivals GROUP BY run_id) e ON e.run_id = a.run_id
+QUALIFY row_number() OVER (PARTITION BY coalesce(e.plan, a.plan) ORDER BY a.adopted_at DESC) = 1;
+
+DROP VIEW IF EXISTS plan_history;
+
+CREATE VIEW plan_history AS --: Each plan's extracts that were solved, with the run that stands for each now
+WITH RECURSIVE entries AS (
+    SELECT plan, input_name, run_id, received_at, arrived_at AS settled_at FROM arrivals
+    UNION ALL
+    -- A run from the command line has no arrival.
+    SELECT r.plan, r.input_name, r.run_id, r.started_at, r.started_at
+    FROM runs r
+    LEFT JOIN runs repeated ON repeated.run_id = r.rerun_of
+    WHERE r.from_inbox IS NOT TRUE AND r.plan IS DISTINCT FROM repeated.plan AND NOT EXISTS (
+        SELECT 1 FROM arrivals a WHERE a.run_id = r.run_id AND a.input_name = r.input_name
+    )
+),
+with_reruns AS (
+    SELECT plan, input_name, run_id, received_at, settled_at FROM entries
+    UNION ALL
+    -- A rerun takes the place of the run that it repeats, unless it was given another plan.
+    SELECT e.plan, e.input_name, r.run_id, e.received_at, r.started_at
+    FROM with_reruns e
+    JOIN runs repeated ON repeated.run_id = e.run_id
+    JOIN runs r ON r.rerun_of = repeated.run_id AND r.plan = repeated.plan
+)
+SELECT
+    e.plan AS plan, --: The plan
+    arg_max(e.input_name, e.settled_at) AS input_name, --: The name of the extract
+    arg_max(e.run_id, e.settled_at) AS run_id, --: Its latest run or briefing that succeeded, other than a scenario
+    e.received_at AS received_at --: When the extract was received, or its first run began, in UTC
+FROM with_reruns e
+JOIN runs r ON r.run_id = e.run_id
+WHERE r.status = 'succeeded' AND coalesce(r.scenario, 'base') = 'base' AND r.kind IN ('run', 'brief')
+GROUP BY e.plan, e.received_at;
+
+DROP VIEW IF EXISTS latest_runs;
+
+CREATE VIEW latest_runs AS --: The current plan of each input name: its latest run, briefing or arrival that succeeded. A question's run stands in only if there is none, and a scenario's never
+WITH events AS (
+    SELECT input_name, run_id, started_at AS happened_at, kind IN ('run', 'brief') AS is_plan FROM runs WHERE from_inbox IS NOT TRUE
+    UNION ALL
+    SELECT input_name, run_id, arrived_at, true FROM arrivals
+)
+SELECT
+    e.input_name AS input_name, --: The name of the input file or folder
+    r.run_id AS run_id, --: The run
+    r.started_at AS started_at, --: When it began, in UTC
+    r.best_method AS best_method --: The method with its best plan
+FROM events e
+JOIN runs r ON r.run_id = e.run_id
+WHERE r.status = 'succeeded' AND coalesce(r.scenario, 'base') = 'base' AND r.kind <> 'scenario'
+QUALIFY row_number() OVER (PARTITION BY e.input_name ORDER BY e.is_plan DESC, e.happened_at DESC) = 1;
+
+CREATE VIEW open_alerts AS --: The alerts that still need a look: their cause has not gone, and no run of their plan has been adopted since
+SELECT
+    a.run_id AS run_id, --: The run that it is about
+    a.plan AS plan, --: The plan
+    a.code AS code, --: As in alerts
+    a.message AS message, --: What happened
+    a.raised_at AS raised_at, --: When it was raised, in UTC
+    a.alert_id AS alert_id --: Its id in alerts
+FROM alerts a
+LEFT JOIN current_plans c ON c.plan = a.plan
+LEFT JOIN plans_of_record r ON r.plan = a.plan
+WHERE (r.adopted_at > a.raised_at) IS NOT TRUE AND CASE
+    WHEN a.compared_with IS NOT NULL THEN a.alert_id NOT IN (SELECT alert_id FROM alert_closings)
+    -- Any other is raised again by a later extract that has the same fault.
+    ELSE a.received_at >= coalesce(c.received_at, make_timestamp(epoch_us(now())) - INTERVAL 14 DAY)
+END;
+
+CREATE OR REPLACE MACRO closure_changes(run_a, run_b) AS TABLE
+WITH best AS (
+    SELECT c.* FROM unit_closures c JOIN runs r ON r.run_id = c.run_id AND r.best_method = c.method
+    WHERE c.run_id IN (run_a, run_b)
+)
+SELECT a.unit, a.closing_day AS closing_day_a, b.closing_day + days_between(run_a, run_b) AS closing_day_b,
+    a.days_late AS days_late_a, b.days_late AS days_late_b
+FROM best a
+LEFT JOIN best b ON b.unit = a.unit AND b.run_id = run_b
+WHERE a.run_id = run_a AND run_b IN (SELECT run_id FROM runs WHERE best_method IS NOT NULL)
+    AND (b.unit IS NULL OR a.closing_day <> b.closing_day + days_between(run_a, run_b) OR a.days_late <> b.days_late)
+ORDER BY b.days_late - a.days_late DESC, a.unit;
+
+COMMENT ON COLUMN alerts.code IS 'rows_changed, tons_changed, columns_changed, need_rose, unit_late, orders_fail, no_plan, refused, held_up or overdue';
 
 -- What ends the names of the courses that have the run's own margin.
 CREATE MACRO own_margins() AS TABLE
@@ -434,14 +589,14 @@ choices AS (
 )
 SELECT
     s.run_id AS run_id, --: The run
-    s.schedule AS schedule, --: Its name: a method's, nothing, fixed, teams, either of those two with +margin, advice, budget MODE=AMOUNT, or scenario NAME with only the additions that it keeps
+    s.schedule AS schedule, --: Its name: a method's, nothing, fixed, teams, either of those two with +margin, kept, mended, advice, budget MODE=AMOUNT, or scenario NAME with only the additions that it keeps
     s.schedule IS NOT DISTINCT FROM c.schedule AS recommended, --: Whether it is the run's own answer: the first to bring all the cargo of its teams, a briefing's fixed course, and its best method's
     f.late_requirements AS late_requirements, --: Requirements that close late
     f.late_units AS late_units, --: Units that close late
     f.most_days_late AS most_days_late, --: How late the latest load is
     f.late_load_days::BIGINT AS late_load_days, --: Days late, summed over loads, with any that had gone by the as-of day
     f.last_day AS last_day, --: The day on which the last load arrives
-    s.kind AS kind, --: method, teams (the run's own), course (any other of a briefing), advice, budget or scenario
+    s.kind AS kind, --: method, teams (the run's own), course (any other course of action), advice, budget or scenario
     s.every_mode AS every_mode --: Whether it carries all the cargo. A budget is for one mode, and teams or a scenario may have no plan for some
 FROM schedule_list() s
 JOIN figures f ON f.run_id = s.run_id AND f.schedule = s.schedule

@@ -77,7 +77,7 @@ def changed_legs(legs: pd.DataFrame, tables: Tables) -> pd.DataFrame:
     """The legs after the delays and the factors. Those that meet a closure are marked `held`."""
     scenario, closures = _scenario(tables), closures_in(tables)
     met_before = touched(legs, closures)  # or a delay would free a leg that a closure holds
-    legs = _delayed(legs, scenario)
+    legs = _delayed(legs, tables)
     if scenario.transit:
         days = exact_days(legs, tables.requirements, tables.distances, tables.modes)
         factor = _factors(legs, scenario.transit)
@@ -96,12 +96,10 @@ def moved_rows(tables: Tables) -> pd.DataFrame:
     if not (scenario.divert or scenario.due):
         return rows
     rows = rows.copy()
-    today = tables.past.day if tables.past else -np.inf  # what has landed is at its port
     for diversion in scenario.divert:
         first, last = span_of(diversion, tables.c_day)
-        is_diverted = (rows["port"] == diversion.port) & rows["start_day"].between(
-            max(first, today), last
-        )
+        is_diverted = (rows["port"] == diversion.port) & rows["start_day"].between(first, last)
+        is_diverted &= ~has_landed(rows, tables)
         rows = through_port(rows, is_diverted, diversion.to, diversion.delay_days)
     for due in scenario.due:
         rows.loc[matching(rows, due, PICKERS), "end_day"] += due.days
@@ -125,7 +123,7 @@ def through_port(
 
 def requirements_in(tables: Tables, legs: pd.DataFrame) -> pd.DataFrame:
     """The requirements as they would be if the scenario and the past were written in by hand."""
-    requirements = _delayed(moved_rows(tables), _scenario(tables))
+    requirements = _delayed(moved_rows(tables), tables)
     if tables.past:  # which may know of more than the extract says
         requirements["shipped_tons"] = tables.past.shipped(requirements)
     for column in tons_columns(requirements) if "tons_factor" in legs else ():
@@ -163,12 +161,17 @@ def _scenario(tables: Tables) -> Scenario:
     return tables.scenario or Scenario()
 
 
-def _delayed(rows: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+def has_landed(rows: pd.DataFrame, tables: Tables) -> "pd.Series[bool]":
+    """Of requirements or legs. Such cargo is at its port, whatever becomes of the ships."""
+    return rows["start_day"] < (tables.past.day if tables.past else -np.inf)
+
+
+def _delayed(rows: pd.DataFrame, tables: Tables) -> pd.DataFrame:
     """Requirements or legs."""
-    rows = rows.copy()
-    for delay in scenario.delay:
+    rows, is_at_sea = rows.copy(), ~has_landed(rows, tables)
+    for delay in _scenario(tables).delay:
         starts = rows.columns.intersection(["start_day", "latest_start_day"])
-        rows.loc[matching(rows, delay, PICKERS), starts] += delay.days
+        rows.loc[matching(rows, delay, PICKERS) & is_at_sea, starts] += delay.days
     return rows
 
 
@@ -200,8 +203,7 @@ def legs_of(tables: Tables) -> pd.DataFrame:
         legs = legs_left(legs, tables.requirements, modes, past)
     if tables.scenario:
         legs = changed_legs(legs, tables)
-    has_landed = legs["start_day"].to_numpy() < (past.day if past else -np.inf)
-    legs = with_margin(legs, tables.margin_days, has_landed)
+    legs = with_margin(legs, tables.margin_days, has_landed(legs, tables).to_numpy())
     if past:
         legs["start_day"] = legs["start_day"].clip(lower=past.day)
     return legs

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from mncp.problem.cargo import amount
-from mncp.problem.changes.editing import legs_of, moved_rows, through_port
+from mncp.problem.changes.editing import has_landed, legs_of, moved_rows, through_port
 from mncp.problem.changes.tables import Tables
 from mncp.problem.legs import build_legs, uncarried
 
@@ -70,7 +70,8 @@ def lawful_changes(tables: Tables, rules: AllowedChanges, names: Sequence[str]) 
     changes = set()
     if rules.max_slip_days:
         changes |= {Change(name, "slip", "", rules.max_slip_days) for name in ids}
-    ports = rows[["requirement_id", "port", "destination"]].merge(rules.alternates, on="port")
+    at_sea = rows[~has_landed(rows, tables)]
+    ports = at_sea[["requirement_id", "port", "destination"]].merge(rules.alternates, on="port")
     for row in ports.to_dict("records"):
         port = row["alternate_port"]
         if port not in (row["port"], row["destination"]):

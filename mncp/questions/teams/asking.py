@@ -19,6 +19,7 @@ from mncp.problem.problem import Problem
 from mncp.problem.resources import Resources, checked_places, checked_roster, handling_of
 from mncp.questions.teams.best_tour import best_gain
 from mncp.questions.teams.dispatch import dispatched
+from mncp.questions.teams.keeping import Ordered
 from mncp.questions.teams.method import ResourceSearch
 from mncp.questions.teams.mode_problem import Goal, TeamPlan
 from mncp.questions.teams.named_problem import NamedProblem
@@ -48,7 +49,7 @@ class ResourceProblem:
         began, options = time.perf_counter(), self.options
         effort = Effort(options.seed, options.gap, Clock.start(options.time_limit), Cores(1))
         search = ResourceSearch(self.named.problem, effort)
-        search.run(self.start, last_goal)
+        search.run(self.start, last_goal, Ordered.of(self.named))
         if search.plan.loads.is_empty:
             return ResourcePlan(self.named)
         return ResourcePlan(
@@ -57,6 +58,7 @@ class ResourceProblem:
             bounds=tuple(search.bound(goal) for goal in Goal),
             worth_of_a_team=search.worth_of_a_team,
             worth_of_a_vehicle=search.worth_of_a_vehicle,
+            kept_teams=search.kept_teams,
             cut_short=search.cut_short,
             seconds=time.perf_counter() - began,
         )

@@ -3,18 +3,21 @@
 from math import ceil, floor
 
 import numpy as np
+import pandas as pd
 
 from mncp.methods.leveling import Effort
 from mncp.problem.network import NO_LIMIT
 from mncp.problem.open_network import NO_ROWS, Plan
 from mncp.questions.teams.bounds import Relaxed, last_days, prove, relax
 from mncp.questions.teams.dispatch import dispatched, fleet_to_try, rounded_loads
+from mncp.questions.teams.keeping import Keeping, Ordered
 from mncp.questions.teams.mode_problem import Goal, ModeProblem, TeamPlan
 from mncp.questions.teams.params import PARAMS
 from mncp.questions.teams.search import Search
 from mncp.questions.teams.stays import tidied, with_fewer_teams
 from mncp.schedule.objective import checked_bound
 from mncp.support.arrays import Floats, Ints
+from mncp.support.clock import Clock
 
 MARGIN = 1e-5  # for a solver's tolerance
 
@@ -28,6 +31,7 @@ class ResourceSearch:
         self.plan = TeamPlan()
         self.standing: tuple[float, ...] = (np.inf,) * len(Goal)
         self.cut_short = False
+        self.kept_teams: pd.DataFrame | None = None  # whose orders its first tours keep to
         self.worth_of_a_team = self.worth_of_a_vehicle = 0.0  # in lateness
         # Each bound, with the values of the goals before it for which it was proven.
         self._bounds: list[tuple[tuple[float, ...], float]] = []
@@ -37,8 +41,13 @@ class ResourceSearch:
             problem, np.bincount(vehicles.kind, problem.network.loads, len(vehicles.most))
         )
 
-    def run(self, start: Plan, last_goal: Goal = Goal.MOVES) -> None:
-        """Take the goals in order. `start` is any plan, which need not keep within the counts."""
+    def run(
+        self, start: Plan, last_goal: Goal = Goal.MOVES, ordered: Ordered | None = None
+    ) -> None:
+        """Take the goals in order. `start` is any plan, which need not keep within the counts.
+
+        With earlier orders, keeping those takes the place of the goals after the teams.
+        """
         self._find_any_plan(start)
         if self.plan.loads.is_empty:
             return
@@ -49,6 +58,22 @@ class ResourceSearch:
                 if self.standing[goal] > self.bound(goal):
                     step(goal)
             self.cut_short |= not self.clock.left
+            if ordered and goal == min(last_goal, Goal.TEAMS) and self._keeps_to(ordered):
+                return
+
+    def _keeps_to(self, ordered: Ordered) -> bool:
+        keeping = Keeping(self.problem, ordered, self._fleet, self.rng)
+        # A search that has used up its time must still see whether the orders stand.
+        deadline = max(
+            self.effort.clock.deadline, Clock.start(PARAMS.least_keeping_seconds).deadline
+        )
+        clock = Clock(deadline, self.effort.clock.called_off)
+        plan = keeping.plan(self.plan, self.bound(Goal.TEAMS), clock)
+        if plan is None or not self.problem.allows(plan):
+            return False
+        self.plan, self.standing = plan, self.problem.standing(plan)
+        self.kept_teams = ordered.teams.iloc[keeping.rows]
+        return True
 
     def bound(self, goal: Goal) -> float:
         """No plan that is as good at the goals before it does better at this one."""

@@ -124,9 +124,9 @@ class ModeProblem(NamedTuple):
             self.network.handled(plan.loads, days) <= self.room(plan.tours, days).clip(0)
         ).all()
         unlisted = (plan.tours.member == UNLISTED) & (plan.tours.where[:, -1] != NOWHERE)
-        return bool(
-            has_vehicles and has_room and unlisted.sum() <= self.teams.most - len(self.teams.home)
-        )
+        has_teams = unlisted.sum() <= self.teams.most - len(self.teams.home)
+        has_teams &= (plan.tours.where[unlisted, : self.teams.today] == NOWHERE).all()
+        return bool(has_vehicles and has_room and has_teams)
 
     def without_teams(self) -> "ModeProblem":
         """Each node then gets whatever its limits allow."""
@@ -142,7 +142,9 @@ class ModeProblem(NamedTuple):
         still_away = for_days(vehicles.still_away, vehicles.still_away.shape[1] + zero)[:, zero:]
         return self._replace(
             network=OpenNetwork(**by_leg, capacity=capacity[:, zero:], limit=limit[:, zero:]),
-            teams=teams._replace(ready=(teams.ready - zero).clip(0)),
+            teams=teams._replace(
+                ready=(teams.ready - zero).clip(0), today=max(teams.today - zero, 0)
+            ),
             vehicles=vehicles._replace(
                 kind=vehicles.kind[legs], trip_days=vehicles.trip_days[legs], still_away=still_away
             ),

@@ -107,7 +107,7 @@ class TeamModel(LinearModel):
         is_possible = (origin != node) & (arrives < days)
         self.moves = self.variables(np.where(is_possible, self.upper[self.count[0]], 0))
         # The last row is of the teams that may start anywhere. None gains by starting late.
-        self.ready = np.vstack([teams.ready, np.zeros(nodes, np.int64)])
+        self.ready = np.vstack([teams.ready, np.full(nodes, teams.today)])
         of_each = np.append(
             np.ones(len(teams.home)), min(teams.most - len(teams.home), self.most_teams)
         )

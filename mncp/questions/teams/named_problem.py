@@ -35,20 +35,20 @@ class NamedProblem(NamedTuple):
         assets, vehicles = _vehicles(problem, mode, resources, handling)
         # Loads that are on the road will arrive, whatever the limit.
         network = mode.network
-        network = network._replace(limit=np.maximum(network.limit, -network.capacity))
+        capacity, teams = network.capacity.copy(), _teams(mode, resources, problem.as_of)
+        capacity[:, : teams.today] = capacity[:, : teams.today].clip(0)  # those have arrived
+        network = network._replace(capacity=capacity, limit=np.maximum(network.limit, -capacity))
         last_allowed = np.full_like(network.due, 2 * NEVER_DAYS)
         if problem.max_late_days:
             last_allowed = network.due + late_days_of(mode.legs, problem.max_late_days)
         penalty = PENALTY_DAYS * float(network.weight.max())
-        own = ModeProblem(
-            network, _teams(mode, resources, problem.as_of), vehicles, last_allowed, penalty
-        )
+        own = ModeProblem(network, teams, vehicles, last_allowed, penalty)
         return cls(mode, assets, own, resources)
 
     @property
     def roster(self) -> pd.DataFrame:
-        """The rows of this mode's teams."""
-        return self.resources.roster[self.resources.roster["mode"] == self.mode.name]
+        """The postings of this mode's teams."""
+        return _postings(self.resources, self.mode.name)
 
     def days_from_home(self, member: int, node: int) -> int:
         """What a team loses on its way to its first stay."""
@@ -62,30 +62,38 @@ class NamedProblem(NamedTuple):
 
 def _first_day(problem: Problem, mode: str, resources: Resources) -> int:
     """A team may come before the first cargo does, so as to be free the sooner."""
-    if problem.as_of is not None:
-        return problem.as_of
-    legs = problem.legs
-    return (
-        int(legs.loc[legs["mode"] == mode, "start_day"].min()) - resources.min_stay.get(mode, 1) + 1
-    )
+    legs, days_before = problem.legs, resources.min_stay.get(mode, 1) - 1
+    if problem.as_of is None:
+        return int(legs.loc[legs["mode"] == mode, "start_day"].min()) - days_before
+    has_stays_under_way = _postings(resources, mode)["since_day"].notna().any()
+    return int(problem.as_of - days_before * has_stays_under_way)
+
+
+def _postings(resources: Resources, mode: str) -> pd.DataFrame:
+    return resources.postings[resources.postings["mode"] == mode]
 
 
 def _teams(mode: Mode, resources: Resources, as_of: int | None) -> Teams:
     if mode.name not in resources.rate:
         return Teams.none()
-    roster = resources.roster[resources.roster["mode"] == mode.name]
+    roster, min_stay = _postings(resources, mode.name), int(resources.min_stay.get(mode.name, 1))
     homes, count = pd.Index(roster["node"]), resources.count(mode.name)
     free_from = roster["available_day"].to_numpy(float, na_value=-np.inf) - mode.first_day
+    since = roster["since_day"].to_numpy(float, na_value=np.nan) - mode.first_day
+    today = 0 if as_of is None else as_of - mode.first_day
     if as_of is not None:  # no team can have set out before today
-        free_from = free_from.clip(0)
+        free_from = np.fmax(free_from.clip(today), since + min_stay)
     ready = free_from[:, None] + _travel_days(homes, mode.nodes, mode.name, resources)
+    is_there = (np.array(homes)[:, None] == np.array(mode.nodes)) & ~np.isnan(since)[:, None]
+    ready = np.where(is_there, since[:, None], ready)
     return Teams(
         rate=int(resources.rate[mode.name]),
         most=NO_LIMIT if count is None else count,
-        min_stay=int(resources.min_stay.get(mode.name, 1)),
+        min_stay=min_stay,
         travel=_travel_days(mode.nodes, mode.nodes, mode.name, resources),
         ready=ready.clip(0, NEVER_DAYS // 4).astype(np.int64),
         home=np.array(mode.nodes.get_indexer(homes), np.int64),
+        today=today,
     )
 
 
@@ -115,7 +123,7 @@ def _vehicles(
     sent = legs[is_sent(legs) & (legs["mode"] == mode.name)]
     kinds = legs.loc[legs["mode"] == mode.name, "asset"].nunique()
     days_left = sent["start_day"] + round_trip_days(sent, handling) - mode.first_day
-    away = sent.assign(days_left=days_left)[days_left > 0]
+    away = sent.assign(days_left=days_left)[days_left > (problem.as_of or 0) - mode.first_day]
     assets = pd.Index(sorted({*mode.legs["asset"], *away["asset"]}))
 
     given = (resources.vehicles_given(mode.name, asset, kinds) for asset in assets)

@@ -69,6 +69,8 @@ class Search:
             tables=TourTables.of(teams, nodes, days),
             is_taken=np.bincount(listed, minlength=len(teams.home)),
             random=random_state_from(rng),
+            ordered=np.zeros((0, days), np.int64),
+            keeping_gain=0.0,
         )
         self.rounds = 0  # that it has taken
 
@@ -109,6 +111,13 @@ class Search:
             if self.fits:
                 break
         return self.fits
+
+    def keep_to(self, ordered: Tours) -> None:
+        """The first teams have these orders, and leave them only for work that is dearer."""
+        days = len(self.state.present)
+        where = np.ascontiguousarray(ordered.over(days).where[:, :days])
+        self.state = self.state._replace(ordered=where, keeping_gain=PARAMS.keeping_gain)
+        self.state.weight[:] = PARAMS.keeping_weight
 
     def add_vehicles(self, kind: int, count: int) -> None:
         """To a kind's fleet."""

@@ -39,6 +39,8 @@ class State(NamedTuple):
     tables: TourTables
     is_taken: Ints  # by team of the roster: 1 if it has a tour
     random: RandomState
+    ordered: Ints  # by day, for the first teams: the node that each has orders for
+    keeping_gain: float  # for each day on which a team keeps those
 
 
 @compiled
@@ -158,6 +160,7 @@ def _reroute(state: State, weighting: Weighting, team: int) -> float:
     _post(state, team, -1)
     where[-1] = NOWHERE
     days, nodes = state.present.shape
+    has_orders = team < len(state.ordered)
     for day in range(days):
         for node in range(nodes):
             gain = 0.0
@@ -169,17 +172,21 @@ def _reroute(state: State, weighting: Weighting, team: int) -> float:
                 before, after = _room(state, day, node, count), _room(state, day, node, count + 1)
                 gain = -_cost(state, weighting, day, node, max(before, 0) - max(after, 0))
                 gain += state.penalty * (min(after, 0) - min(before, 0))
+            if has_orders and state.ordered[team, day] == node:
+                gain += state.keeping_gain
             tables.gain_before[day + 1, node] = tables.gain_before[day, node] + gain
-    may_be_unlisted = not len(teams.home) or _find_starts(state)
+    if has_orders:
+        _find_own_starts(state, state.tours.member[team])
+    may_be_unlisted = has_orders or not len(teams.home) or _find_starts(state)
     value = longest_path(teams, tables, weighting.move_cost)
     first = read_tour(teams, tables, where)
-    if first >= 0:
+    if first >= 0 and not has_orders:
         node = where[first]
         member = _member_for(state, node, first, may_be_unlisted)
         state.tours.member[team] = member
-        for day in range(0 if member == UNLISTED else teams.ready[member, node], first):
+        for day in range(teams.today if member == UNLISTED else teams.ready[member, node], first):
             where[day] = node  # it may as well be there already
-        _post(state, team, 1)
+    _post(state, team, 1)
     return value
 
 
@@ -191,7 +198,7 @@ def _find_starts(state: State) -> bool:
     for team in range(len(tours.member)):
         unlisted -= tours.member[team] == UNLISTED and tours.where[team, -1] != NOWHERE
     for node in range(len(tables.first_at_home)):
-        at_home, elsewhere = (0 if unlisted > 0 else NEVER), NEVER
+        at_home, elsewhere = (teams.today if unlisted > 0 else NEVER), NEVER
         for member in range(len(teams.home)):
             if not state.is_taken[member]:
                 elsewhere = min(elsewhere, teams.ready[member, node])
@@ -199,6 +206,17 @@ def _find_starts(state: State) -> bool:
                     at_home = min(at_home, teams.ready[member, node])
         tables.first_at_home[node], tables.first_elsewhere[node] = at_home, elsewhere
     return bool(unlisted > 0)
+
+
+@inner
+def _find_own_starts(state: State, member: int) -> None:
+    """A team that has orders stays the team that it is."""
+    teams, tables = state.teams, state.tables
+    for node in range(len(tables.first_at_home)):
+        first = teams.today if member == UNLISTED else teams.ready[member, node]
+        is_at_home = member == UNLISTED or teams.home[member] == node
+        tables.first_at_home[node] = first if is_at_home else NEVER
+        tables.first_elsewhere[node] = first
 
 
 @inner
@@ -211,7 +229,7 @@ def _member_for(state: State, node: int, day: int, may_be_unlisted: bool) -> int
                 return member
             if found == UNLISTED or teams.ready[member, node] > teams.ready[found, node]:
                 found = member
-    return UNLISTED if may_be_unlisted else found
+    return UNLISTED if may_be_unlisted and day >= teams.today else found
 
 
 @inner

@@ -75,11 +75,16 @@ def _roster_first(teams: Teams, tours: Tours) -> Tours:
 
 def with_fewer_teams(problem: ModeProblem, plan: TeamPlan, count: int) -> TeamPlan:
     """Without the teams that handle least. The loads may then no longer fit."""
+    kept = busiest(problem, plan, count)
+    return TeamPlan(plan.loads, Tours(*(column[kept] for column in plan.tours)))
+
+
+def busiest(problem: ModeProblem, plan: TeamPlan, count: int) -> Ints:
+    """The rows of so many teams that handle most, in order."""
     above = problem.above_capacity(plan.loads)
     nodes, days = above.shape
     where = plan.tours.over(days).where[:, :days]
     present = plan.tours.present(nodes, days)
     missed = (above - problem.teams.rate * (present - 1)).clip(0) + above / present.clip(1)
     handled = np.where(where == NOWHERE, 0, missed[where, np.arange(days)]).sum(axis=1)
-    kept = np.sort(np.argsort(-handled, kind="stable")[:count])
-    return TeamPlan(plan.loads, Tours(*(column[kept] for column in plan.tours)))
+    return np.sort(np.argsort(-handled, kind="stable")[:count])

@@ -34,6 +34,7 @@ TOTALS = {
     "seconds": "float64",
     "miles_per_day": "float64",
     "min_stay": "Int64",
+    "keeps_orders": "boolean",
 }
 STAYS = {
     **{"team": "int64", "node": "str", "from_day": "int64", "to_day": "int64"},
@@ -52,6 +53,7 @@ class ResourcePlan(NamedTuple):
     worth_of_a_team: float = 0.0  # the lateness that one more would save, by the relaxation
     worth_of_a_vehicle: float = 0.0
     stuck_at: str | None = None  # a node that proves that there is no plan
+    kept_teams: pd.DataFrame | None = None  # the numbers and names of the first tours, if ordered
     cut_short: bool = False
     seconds: float = 0.0
 
@@ -86,7 +88,7 @@ def tabulate(
     shipments = joined([own.shipments.drop(columns="mode") for own in to_go])
     given = answers[0].named.resources
     orders = Orders(
-        totals, fleets, stays, handling, given.places, placed_roster(given.roster, given.places)
+        totals, fleets, stays, handling, given.places, placed_roster(given.postings, given.places)
     )
     schedule = of_teams(problem, shipments, orders)
     return ResourcePlans(totals, fleets, shipments, stays, schedule)
@@ -127,6 +129,9 @@ def _figures(found: ResourcePlan, to_go: Schedule) -> dict[str, Any]:
         "loads_beyond_cap": beyond_cap,
         "loads_unhandled": unhandled,
         "seconds": found.seconds,
+        "keeps_orders": None
+        if found.named.resources.earlier is None
+        else found.kept_teams is not None,
     }
     if problem.teams.rate:
         figures |= {
@@ -182,15 +187,9 @@ def _stays(found: ResourcePlan) -> pd.DataFrame:
     arrivals = np.append(
         loads.day + problem.network.transit[loads.leg], np.flatnonzero(left.any(axis=0))
     )
-    names, rows = list(named.roster["team"]), []
-    # The roster's teams keep their places in it. The others follow, by the day that they begin.
-    order = np.lexsort(
-        ((tours.where == NOWHERE).argmin(axis=1), tours.member, tours.member == UNLISTED)
-    )
-    unlisted = count(len(names) + 1)
-    for where, member in zip(tours.where[order], tours.member[order], strict=True):
-        number = next(unlisted) if member == UNLISTED else member + 1
-        name = f"Team {number}" if member == UNLISTED else names[member]
+    rows = []
+    for row, number, name in _named_tours(found):
+        where, member = tours.where[row], tours.member[row]
         stays, before = stays_of(where), None
         last = max(int(arrivals.max()), stays[-1].from_day + teams.min_stay - 1)
         for node, first, last_day in [*stays[:-1], stays[-1]._replace(to_day=last)]:
@@ -199,7 +198,22 @@ def _stays(found: ResourcePlan) -> pd.DataFrame:
             travel = (
                 named.days_from_home(member, node) if before is None else teams.travel[before, node]
             )
-            days = mode.first_day + first, mode.first_day + last_day
-            rows.append((number, mode.nodes[node], *days, name, travel, handled.sum()))
+            days = mode.first_day + max(first, teams.today), mode.first_day + last_day
+            if last_day >= teams.today:
+                rows.append((number, mode.nodes[node], *days, name, travel, handled.sum()))
             before = node
     return pd.DataFrame(rows, columns=list(STAYS)).astype(STAYS)
+
+
+def _named_tours(found: ResourcePlan) -> list[tuple[int, int, str]]:
+    """Each one's row, number and name. New teams are numbered by the day that they begin."""
+    tours, roster, kept = found.plan.tours, found.named.roster, found.kept_teams
+    listed = roster[["number", "team"]].to_numpy().tolist()
+    known = {row: listed[member] for row, member in enumerate(tours.member) if member != UNLISTED}
+    known |= {} if kept is None else dict(enumerate(kept.to_numpy().tolist()))
+    taken = {mark for team in (*listed, *known.values()) for mark in team}
+    free = (n for n in count(1) if n not in taken and f"Team {n}" not in taken)
+    for row in np.argsort((tours.where == NOWHERE).argmin(axis=1), kind="stable").tolist():
+        if row not in known:
+            known[row] = [number := next(free), f"Team {number}"]
+    return sorted(((row, *team) for row, team in known.items()), key=lambda team: team[1])

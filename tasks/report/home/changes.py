@@ -4,9 +4,11 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from tasks.report.home.causes import ByCause, Comparison
+from tasks.report.orders import changed_orders
 from tasks.report.summary.diff import described_change
 from warehouse.connection import Database
-from warehouse.runs import records
+from warehouse.runs import StoredRun, records
 
 MOST_NODES = 6
 MOST_ROWS = 6
@@ -40,10 +42,13 @@ class Changes(BaseModel):
     rows: list[RowChange]
     row_counts: dict[str, int]  # by the kind of change
     others: list[str]  # the reference tables and settings that differ
+    causes: ByCause = {}
+    orders: list[str] = []  # the first of those that change
+    order_count: int = 0
 
 
-def changes_between(database: Database, before: str, after: str) -> Changes:
-    """Compare two runs, by the macros that `mncp diff` uses."""
+def changes_between(database: Database, before: str, after: str) -> tuple[Changes, Comparison]:
+    """Compare two runs by the macros of `mncp diff`. The causes have yet to be solved for."""
 
     def rows_of(macro: str) -> list[dict[str, Any]]:
         return records(database.execute(f"FROM {macro}(?, ?)", [before, after]).df())
@@ -62,14 +67,28 @@ def changes_between(database: Database, before: str, after: str) -> Changes:
     kinds = [row["change"] for row in rows]
     shown = {node.node for node in nodes[:MOST_NODES]}
     rows.sort(key=lambda row: (not _touches(row, shown), -_tons_moved(row)))
-    return Changes(
+    others = [row["name"] for row in rows_of("setting_changes") if _bears_on_the_plan(row)]
+    old, new = StoredRun.load(database, before), StoredRun.load(database, after)
+    ids = {
+        kind: [row["requirement_id"] for row in rows if row["change"] == kind]
+        for kind in set(kinds)
+    }
+    has_new_tables = bool(rows_of("network_changes")) or any(
+        name.endswith(" file") for name in others
+    )
+    has_new_settings = any(not name.endswith(" file") for name in others)
+    orders = [order for _, order in changed_orders(new)]
+    changes = Changes(
         run_ids=(before, after),
         nodes=nodes[:MOST_NODES],
         node_count=len(nodes),
         rows=[_row_change(row) for row in rows[:MOST_ROWS]],
         row_counts={kind: kinds.count(kind) for kind in sorted(set(kinds))},
-        others=[row["name"] for row in rows_of("setting_changes") if _bears_on_the_plan(row)],
+        others=others,
+        orders=orders[:MOST_ROWS],
+        order_count=len(orders),
     )
+    return changes, Comparison.of(old, new, ids, has_new_tables, has_new_settings)
 
 
 def _touches(row: dict[str, Any], nodes: set[str]) -> bool:

@@ -1,21 +1,20 @@
 """What the home page shows of the warehouse."""
 
 from collections import defaultdict
-from datetime import datetime, timedelta
+from datetime import datetime
+from pathlib import Path
 
 from pydantic import BaseModel
 
 from schemas.findings import DOUBTS, Finding
 from tasks.report.home.changes import Changes, changes_between
-from warehouse.alerts import Alert, latest_alerts
-from warehouse.connection import Database
-from warehouse.run_row import now
+from warehouse.alerts import Alert, latest_alerts, still_open
+from warehouse.connection import Database, reading
 from warehouse.runs import records
 
 MOST_EXTRACTS = 26  # of a plan's history: half a year, by the week
 MOST_ALERTS = 500
 MOST_REFUSED = 20
-OPEN_DAYS = 14  # for which an alert stands, if its plan has never had an extract that was solved
 HISTORY = f"""
     SELECT h.plan, h.input_name, h.run_id, h.received_at, r.rows_accepted AS rows,
         r.rows_rejected AS rows_left_out, r.tons_accepted AS tons, s.late_load_days,
@@ -59,12 +58,22 @@ class Figures(BaseModel):
     in_doubt: bool  # a warning about its input could change the answer
 
 
+class Record(BaseModel):
+    """A plan of record."""
+
+    run_id: str
+    schedule: str
+    adopted_at: datetime
+    adopted_by: str | None
+
+
 class Plan(BaseModel):
     """A plan's latest extracts, oldest first, and how the last differs from the one before."""
 
     name: str
     history: list[Figures] = []
     changes: Changes | None = None
+    record: Record | None = None
 
     @property
     def current(self) -> Figures:
@@ -93,38 +102,46 @@ class Overview(BaseModel):
     """All that the page takes from the warehouse."""
 
     plans: list[Plan] = []
-    open_alerts: list[Alert] = []  # about a plan's current extract, or a later one
+    open_alerts: list[Alert] = []
     earlier_alerts: list[Alert] = []
     refused: list[Refused] = []
 
 
-def read_overview(database: Database, last: Overview) -> Overview:
+def read_overview(db: Path, last: Overview) -> Overview:
     """Changes that the `last` overview has are not worked out again, so a pass stays quick."""
+    known = {plan.changes.run_ids: plan.changes for plan in last.plans if plan.changes}
+    with reading(db, wait=1) as database:
+        overview = Overview(plans=_plans(database), refused=_refused(database))
+        overview.open_alerts = still_open(database)[:MOST_ALERTS]
+        latest = latest_alerts(database, MOST_ALERTS)
+    overview.earlier_alerts = [alert for alert in latest if alert not in overview.open_alerts]
+    for plan in overview.plans:
+        if len(plan.history) > 1:
+            run_ids = plan.history[-2].run_id, plan.current.run_id
+            plan.changes = known.get(run_ids) or _explained(db, *run_ids)
+    return overview
+
+
+def _explained(db: Path, before: str, after: str) -> Changes:
+    with reading(db, wait=1) as database:
+        changes, comparison = changes_between(database, before, after)
+    return changes.model_copy(update={"causes": comparison.causes()})
+
+
+def _plans(database: Database) -> list[Plan]:
     peaks: dict[str, dict[str, int]] = defaultdict(dict)
     for run_id, mode, peak_sum in database.sql(PEAKS).fetchall():
         peaks[run_id][mode] = peak_sum
+    adopted = {
+        row["plan"]: Record(**row) for row in records(database.sql("FROM plans_of_record").df())
+    }
     plans: dict[str, Plan] = {}
     for row in records(database.sql(HISTORY).df()):
-        extract = Figures(**row, peaks=peaks[row["run_id"]])
-        plans.setdefault(row["plan"], Plan(name=row["plan"])).history.append(extract)
-
-    known = {plan.changes.run_ids: plan.changes for plan in last.plans if plan.changes}
-    for plan in plans.values():
-        if len(plan.history) > 1:
-            run_ids = plan.history[-2].run_id, plan.current.run_id
-            plan.changes = known.get(run_ids) or changes_between(database, *run_ids)
-
-    overview = Overview(plans=list(plans.values()), refused=_refused(database))
-    for alert in latest_alerts(database, MOST_ALERTS):
-        if alert.plan in plans:
-            open_since = plans[alert.plan].current.received_at
-        else:
-            open_since = now() - timedelta(OPEN_DAYS)
-        if alert.received_at >= open_since:
-            overview.open_alerts.append(alert)
-        else:
-            overview.earlier_alerts.append(alert)
-    return overview
+        plan = plans.setdefault(
+            row["plan"], Plan(name=row["plan"], record=adopted.get(row["plan"]))
+        )
+        plan.history.append(Figures(**row, peaks=peaks[row["run_id"]]))
+    return list(plans.values())
 
 
 def _refused(database: Database) -> list[Refused]:

@@ -17,7 +17,6 @@ from tasks.report.page import templates
 from tasks.report.summary.parts import counted, load_of
 from tasks.report.write import replacing
 from tasks.step import step
-from warehouse.connection import reading
 from warehouse.errors import WarehouseError
 from warehouse.run_row import now
 
@@ -44,8 +43,7 @@ def write_home_page(db: Path, reports: Path, kept: Path, news: PassNews) -> None
         overview = Overview.model_validate_json(kept.read_bytes())
     try:
         if db.exists():
-            with reading(db, wait=1) as database:
-                overview = read_overview(database, overview)
+            overview = read_overview(db, overview)
     except WarehouseError as error:
         faults.append(f"The plans below are as an earlier pass found them. {error}")
 

@@ -109,7 +109,9 @@ def _teams(row: Row) -> Iterator[str]:
     moves = f"they make {counted(row['moves'], 'move')}" if row["moves"] else "none has to move"
     if row["moves_bound"] < row["moves"]:
         moves += ", the fewest found"
-    if row["binds"] in ("teams", "both"):  # nobody then asks whether fewer would do
+    if row.get("keeps_orders"):
+        yield "They keep to their earlier orders, as far as that is no later."
+    elif row["binds"] in ("teams", "both"):  # nobody then asks whether fewer would do
         yield f"{moves.capitalize()}."
     elif row["teams_bound"] < row["teams"]:
         least = counted(row["teams_bound"], "team")
@@ -127,7 +129,7 @@ def _roster(run: StoredRun, row: Row) -> Iterator[str]:
 
 
 def _fleet(row: Row) -> Iterator[str]:
-    if row["binds"] in ("fleet", "both"):
+    if row["binds"] in ("fleet", "both") or row.get("keeps_orders"):
         return
     if row["fleet_bound"] == row["fleet"]:
         yield "No smaller fleet will do."

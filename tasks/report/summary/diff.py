@@ -5,11 +5,18 @@ from typing import Any
 
 import pandas as pd
 
+from mncp.schedule.built import standing_stays
+from tasks.baseline import days_between, days_later
+from tasks.report.orders import changed_stays, changes_grid
 from tasks.report.summary.parts import Grid, Summary, asset_of, counted, figure, load_of
 from tasks.report.summary.reading import lead
+from tasks.report.units import has_units, named_units
 from warehouse.connection import Database
 from warehouse.errors import WarehouseError
+from warehouse.migrate import table_names
+from warehouse.plans import adopted_schedule
 from warehouse.runs import StoredRun, changes, descends_from, records
+from warehouse.schedules import recommended, to_adopt
 
 NOISE = (
     "Neither run kept to the other's plan, and equally good plans differ: small changes in a "
@@ -17,12 +24,15 @@ NOISE = (
     "For a comparison without them: mncp rerun {1} --baseline {0}"
 )
 NODE_HEADINGS = ["Node", "Mode", "Peak before", "Peak after", "In all before", "In all after"]
+UNIT_HEADINGS = {
+    "unit": "Unit",
+    "closing_day_a": "Closed on day",
+    "closing_day": "Closes on day",
+    "days_late_a": "Was days late",
+    "days_late": "Is days late",
+}
+UNITS_NOTE = "In each run's recommended schedule. Days are numbered as in the later run."
 OTHER_GRIDS = {
-    "closure_changes": (
-        "units",
-        "Units that close on another day",
-        ["Unit", "Closed on day", "Closes on day", "Was days late", "Is days late"],
-    ),
     "detail_changes": (
         "details",
         "Units, priorities, modes and other details that changed",
@@ -85,9 +95,14 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     described = pd.DataFrame(
         map(described_change, records(moves)), columns=["Requirement", "Change", "Detail"]
     )
+    orders = _changed_orders(database, a, b)
+    if orders is not None:
+        summary.answer.append(f"Teams' orders: {counted(len(orders), 'change')}.")
     grids = [
+        changes_grid(orders or []),
         Grid("nodes", "Peaks that changed", nodes[new_peak], "Assets to add a day, and in all."),
         Grid("requirements", "Requirements that changed", described),
+        Grid("units", "Units that close on another day", _changed_units(a, b), UNITS_NOTE),
     ]
     for macro, (name, title, headings) in OTHER_GRIDS.items():
         if macro in found:
@@ -95,6 +110,37 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     grids.append(Grid("totals", "Totals that changed under the same peak", nodes[~new_peak]))
     summary.grids = [grid for grid in grids if len(grid.rows)]
     return summary, found
+
+
+def _changed_orders(database: Database, a: StoredRun, b: StoredRun) -> list[tuple[str, str]] | None:
+    """From the first run's, as adopted or else as recommended. None unless both have teams."""
+    adopted = (
+        adopted_schedule(database, a.row["run_id"])
+        if "adoptions" in table_names(database)
+        else None
+    )
+    before, after = to_adopt(a, adopted) if adopted else recommended(a), recommended(b)
+    if not (before and after and before.rules.orders and after.rules.orders):
+        return None
+    old = days_later(standing_stays(before), days_between(a, b.row["c_day"]))
+    return changed_stays(b, old, standing_stays(after))
+
+
+def _changed_units(a: StoredRun, b: StoredRun) -> pd.DataFrame:
+    """In the recommended schedules, with days numbered as in the second run."""
+    before, after = recommended(a), recommended(b)
+    if not (before and after and has_units(a)):
+        return pd.DataFrame()
+    old = days_later(named_units(before), days_between(a, b.row["c_day"]))
+    units = old.merge(named_units(after), "left", "unit", suffixes=("_a", ""), indicator=True)
+    has_gone = units["_merge"] == "left_only"
+    has_moved = (units["closing_day"] != units["closing_day_a"]).fillna(False)
+    units = units[has_gone | has_moved | (units["days_late"] != units["days_late_a"]).fillna(False)]
+    later = (units["days_late"] - units["days_late_a"]).sort_values(ascending=False, kind="stable")
+    units["closing_day"] = (
+        units["closing_day"].astype(object).mask(has_gone, "no longer in the plan")
+    )
+    return units.loc[later.index, list(UNIT_HEADINGS)].rename(columns=UNIT_HEADINGS)
 
 
 def _needs(a: StoredRun, b: StoredRun, new_peaks: int) -> Iterator[str]:

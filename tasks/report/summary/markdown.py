@@ -14,7 +14,9 @@ def summary_markdown(summary: Summary) -> str:
     blocks = [f"# {_text(summary.title)}"]
     if summary.left_out:
         blocks.append(f"**{_text(summary.left_out)}**")
-    blocks += map(_text, [*summary.cautions, *summary.recommendation, *summary.answer])
+    blocks += map(
+        _text, [*summary.cautions, *summary.orders, *summary.recommendation, *summary.answer]
+    )
     blocks += map(_table, summary.grids)
     for section in summary.sections:
         if section.text:

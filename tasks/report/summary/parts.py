@@ -61,6 +61,8 @@ class Summary:
     title: str
     left_out: str | None = None  # every output leads with this
     byline: str = ""  # what was planned
+    alerts: list[str] = field(default_factory=list)  # that ingestion raised about it
+    orders: list[str] = field(default_factory=list)  # whether those of the plan of record work
     cautions: list[str] = field(default_factory=list)  # searches that failed or ran out of time
     recommendation: list[str] = field(default_factory=list)  # unless that is the answer itself
     briefing: list[Section] = field(default_factory=list)  # the rest of a briefing's page one
@@ -74,7 +76,7 @@ class Summary:
     @property
     def headline(self) -> list[str]:
         """The sentences that are the answer itself, without what qualifies it."""
-        return self.recommendation or self.answer[: self.leading]
+        return [*self.orders[:1], *(self.recommendation or self.answer[: self.leading])]
 
 
 def asset_of(mode: str) -> str:

@@ -16,10 +16,10 @@ def sections_of(run: StoredRun) -> Iterator[Section]:
     failures = run.failed_questions()
     # A file of an older format, if it cannot be written, has answers but no table of questions.
     for name in dict.fromkeys([*run.questions(), *answered]):
-        if name in answered:
-            yield _words_of(name).section(run)
-        elif name in failures and name in all_questions():
+        if name in failures and name in all_questions():
             yield _not_answered(run, name, failures[name])
+        elif name in answered:
+            yield _words_of(name).section(run)
 
 
 def _words_of(name: str) -> ModuleType:

@@ -9,6 +9,7 @@ from mncp.schedule.schedule import Schedule
 from tasks.report.briefing import briefing_of, out_of_time
 from tasks.report.courses import recommendation
 from tasks.report.fleet import fleet_section
+from tasks.report.orders import orders_section, verdict
 from tasks.report.play_out import play_out_section
 from tasks.report.ports import ports_section
 from tasks.report.run_charts import delivery
@@ -20,6 +21,7 @@ from tasks.report.summary.questions import sections_of
 from tasks.report.summary.reading import as_read, lead, starts_from
 from tasks.report.summary.shortfalls import add_shortfalls
 from tasks.report.units import has_units, units_section
+from warehouse.alerts import alert_line
 from warehouse.run_row import BRIEF
 from warehouse.runs import StoredRun, records
 from warehouse.schedules import of_need, recommended, recommends_need
@@ -54,6 +56,9 @@ def summarize(run: StoredRun) -> Summary:
     summary = Summary(f"Run {row['run_id']} of {_input_of(run)} {ENDINGS[row['status']]}")
     summary.findings, summary.byline = run.findings(), _byline(run)
     summary.ending = row["status"]
+    # An extract that is overdue or held up has no report.
+    raised = records(run["alerts"].query("code not in ('overdue', 'held_up')"))
+    summary.alerts = list(dict.fromkeys(alert_line(own["plan"], own["message"]) for own in raised))
     if row["status"] == "failed":
         summary.answer.append(row["error"])
         return summary
@@ -84,6 +89,8 @@ def summarize(run: StoredRun) -> Summary:
             )
     else:
         add_shortfalls(summary, run)
+    summary.orders = verdict(run)
+    summary.sections += filter(None, [orders_section(run)])
     if choice := recommended(run):
         summary.sections += _about_the_plan(run, choice)
         if not recommends_need(run):

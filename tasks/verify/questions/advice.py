@@ -60,6 +60,7 @@ def _first_unlawful(run: StoredRun, accepted: Accepted, changes: list[Change]) -
     if len(set(names)) < len(names) or len(names) > asked.changes:
         return "advice: it changes a requirement twice, or more than were asked for"
     tables = accepted.editable(stored_settings(run))
+    tables = tables._replace(past=None)  # an earlier release let landed cargo change its port
     lawful = set(with_shorter_slips(lawful_changes(tables, asked.rules(accepted), names)))
     for step, change in enumerate(changes, 1):
         if change not in lawful:

@@ -1,0 +1,132 @@
+"""The step `check the orders`: whether those of the plan of record still work."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mncp import Problem
+from mncp.methods.options import Options
+from mncp.problem.legs import NODE_MODE
+from mncp.problem.open_network import NO_ROWS, modes_to_plan
+from mncp.problem.resources import Resources
+from mncp.schedule.answers import KEPT, MENDED, keeping, modes_but
+from mncp.schedule.built import with_built
+from mncp.schedule.schedule import Schedule
+from schemas.settings import Settings
+from tasks.accept import Accepted
+from tasks.baseline import Baseline
+from tasks.check import audit
+from tasks.questions.courses import answer_of
+from tasks.solve import options_of
+from tasks.step import step
+from tasks.store import Run
+from tasks.store.fingerprint import settings_that_count
+from warehouse.settings import flat_settings
+
+Outcome = tuple[Schedule, pd.DataFrame]  # with each mode's status
+NOT_OF_THE_ORDERS = {"solve.as_of", "solve.methods", "scenarios"}
+
+
+def with_earlier_orders(run: Run) -> Accepted:
+    """Its input, with any baseline's orders to keep to."""
+    accepted, baseline = run.accepted, run.baseline
+    if baseline is None or accepted.problem is None:
+        return accepted
+    new_ids = baseline.new_ids(accepted.tables["requirements"], accepted.c_day)
+    orders = baseline.orders(accepted.c_day, new_ids)
+    return replace(accepted, earlier=orders._replace(is_unchanged=_is_unchanged(run, baseline)))
+
+
+def _is_unchanged(run: Run, baseline: Baseline) -> bool:
+    """Whether it has the baseline's files and settings, and so differs only in its as-of day."""
+    old = baseline.run
+    files = {(file.table, file.sha256) for file in run.given.files if file.table != "alternates"}
+    old_files = set(old["inputs"][["table_name", "sha256"]].itertuples(index=False, name=None))
+    old_files = {
+        file for file in old_files if file[0] not in ("alternates", "roster") or file in files
+    }
+    now, then = (
+        {
+            key: value
+            for key, value in settings_that_count(flat, True).items()
+            if key not in NOT_OF_THE_ORDERS
+        }
+        for flat in (
+            flat_settings(run.settings),
+            {"scenarios": ""} | dict(old["settings"][["name", "value"]].to_numpy()),
+        )
+    )
+    is_same_scenario = (run.scenario or "base") == (old.row["scenario"] or "base")
+    return files == old_files and now == then and is_same_scenario
+
+
+@step("check the orders")
+def check_orders(
+    accepted: Accepted, record: Baseline, settings: Settings
+) -> dict[str, pd.DataFrame]:
+    """Keep its additions, and move only the loads. Orders that have no teams are mended too."""
+    assert accepted.problem is not None
+    if not modes_to_plan(problem := accepted.problem.with_margin(0)):
+        return {}
+    additions, options = record.additions(accepted.c_day), options_of(settings.solve)
+    found = [_kept(problem, additions, accepted, settings)]
+    works = _is_as_good(found[0][0], record.loads(accepted.c_day))
+    tables = {"order_checks": pd.DataFrame({"orders_work": [works]})}
+    if not works and record.stays.empty:
+        mended, tables["order_mends"] = _mended(problem, additions, options)
+        found.append(mended)
+    answer = answer_of(found, margin_days=0)
+    audit(answer.schedules)
+    return answer.tables | tables
+
+
+def _kept(
+    problem: Problem, additions: pd.DataFrame, accepted: Accepted, settings: Settings
+) -> Outcome:
+    """The search for teams does it, with none, since that can start from the loads as ordered."""
+    from mncp.questions.teams.asking import ResourceProblem, named_problems  # numba is slow
+    from mncp.questions.teams.mode_problem import Goal
+    from mncp.questions.teams.tables import tabulate
+
+    built, modes = with_built(problem, additions), accepted.editable(settings).modes
+    built = built.with_legs(built.legs, built.capacities.assign(max_expansion=0))
+    given = Resources(fleet=settings.fleet).following(accepted.earlier, problem.as_of)
+    plans = [
+        ResourceProblem(named, NO_ROWS, options_of(settings.solve)).solve(Goal.LATENESS)
+        for named in named_problems(built, given, modes)
+    ]
+    found = tabulate(built, plans, modes)
+    carried = found.schedule.rules.modes or ()
+    return keeping(
+        KEPT, problem, carried, found.resource_shipments, additions
+    ), found.resource_totals
+
+
+def _mended(
+    problem: Problem, additions: pd.DataFrame, options: Options
+) -> tuple[Outcome, pd.DataFrame]:
+    """With the least more capacity, kept throughout, and where that goes."""
+    from mncp.questions.budgets.asking import budget_problems
+    from mncp.questions.budgets.tables import tabulate
+
+    built = with_built(problem, additions)
+    each_mode = budget_problems(built, dict.fromkeys(modes_to_plan(built), 0), 1, options)
+    found = tabulate(built, [own.enough() for own in each_mode]).plain()
+    nodes = found.budget_nodes.query("added > 0")
+    more = nodes[NODE_MODE].assign(from_day=np.nan, to_day=np.nan, loads=nodes["added"])
+    modes = modes_but(problem, found.budgets.loc[found.budgets["late_load_days"].isna(), "mode"])
+    to_go = found.budget_shipments.drop(columns="budget")
+    schedule = keeping(MENDED, problem, modes, to_go, pd.concat([additions, more]))
+    return (schedule, found.budgets), more[[*NODE_MODE, "loads"]]
+
+
+def _is_as_good(kept: Schedule, ordered: Schedule) -> bool:
+    if not kept.has_every_mode:
+        return False
+    late, was_late = (
+        set(own.unit_closures.query("days_late > 0")["unit"]) for own in (kept, ordered)
+    )
+    return (
+        late <= was_late and kept.lateness.weighted_lateness <= ordered.lateness.weighted_lateness
+    )
