@@ -89,8 +89,10 @@ class Baseline:
         roster, postings = self.run["roster"], self.run["team_postings"]
         postings = postings[POSTINGS] if len(postings) else numbered(roster)
         loads = self.rows.replace({"requirement_id": new_ids})
-        tables = loads, self.stays, roster, postings
-        return EarlierOrders(*(self._counted_from(rows, c_day) for rows in tables))
+        loads, stays, roster, postings = (
+            self._counted_from(rows, c_day) for rows in (loads, self.stays, roster, postings)
+        )
+        return EarlierOrders(loads, stays, roster, postings)
 
     def new_ids(self, requirements: pd.DataFrame, c_day: date | None) -> dict[str, str]:
         """For each id that has gone, that of a new row with the same lane, days and tons."""
@@ -116,7 +118,9 @@ def days_between(run: StoredRun, c_day: date | None) -> int:
 
 def days_later(rows: pd.DataFrame, days: int) -> pd.DataFrame:
     """With so many added to each column of day numbers."""
-    return rows.assign(**{name: rows[name] + days for name in rows.filter(regex="(^|_)day$")})
+    return rows.assign(
+        **{name: rows[name] + days for name in rows.filter(regex="(^|_)day$").columns}
+    )
 
 
 @step("fetch the baseline", place="this process")

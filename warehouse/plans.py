@@ -84,7 +84,7 @@ def _set_plans(database: Database, table: str, plans: dict[str, str], where: str
 def plan_of_record(database: Database, plan: str) -> tuple[str, str] | None:
     """The run and the schedule that a plan has last adopted, if any."""
     query = "SELECT run_id, schedule FROM plans_of_record WHERE plan = ?"
-    return database.execute(query, [plan]).fetchone()
+    return next(iter(database.execute(query, [plan]).fetchall()), None)
 
 
 def adopted_schedule(database: Database, run_id: str) -> str | None:

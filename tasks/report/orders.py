@@ -91,7 +91,7 @@ def changed_stays(run: StoredRun, old: pd.DataFrame, new: pd.DataFrame) -> list[
 def _changes_of_tour(run: StoredRun, old: list[Stay], new: list[Stay]) -> Iterator[tuple[int, str]]:
     """Each with the day from which it holds."""
     calendar = Calendar.of(run)
-    places = SequenceMatcher(None, *([stay["node"] for stay in tour] for tour in (old, new)))
+    places = SequenceMatcher(None, [stay["node"] for stay in old], [stay["node"] for stay in new])
     for kind, old_from, old_to, new_from, new_to in places.get_opcodes():
         before, after = old[old_from:old_to], new[new_from:new_to]
         if kind == "equal":
@@ -105,7 +105,8 @@ def _changes_of_tour(run: StoredRun, old: list[Stay], new: list[Stay]) -> Iterat
         for stay in after:
             days = f"from {calendar.day(stay['from_day'])} on"
             if stay["to_day"] is not None:
-                days = f"for {calendar.span(stay['from_day'], int(stay['to_day']))}"
+                days = calendar.span(stay["from_day"], int(stay["to_day"]))
+                days = f"on {days}" if stay["from_day"] == stay["to_day"] else f"for {days}"
             yield stay["from_day"], f"goes to {place_of(run, stay['node'])} {days}"
 
 

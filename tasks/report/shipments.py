@@ -1,5 +1,7 @@
 """A schedule's loads, as a table that can be sent to a node."""
 
+from collections.abc import Iterable
+
 from mncp.schedule.schedule import Schedule
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Grid
@@ -21,11 +23,13 @@ HEADINGS = {
 }
 
 
-def shipments_grid(run: StoredRun, schedule: Schedule, title: str) -> Grid:
+def shipments_grid(
+    run: StoredRun, schedule: Schedule, title: str, columns: Iterable[str] = HEADINGS
+) -> Grid:
     """With any that had gone by the as-of day."""
     moves = run["requirements"]
     moves = moves.assign(unit=moves["unit_name"].astype(object).fillna(moves["unit"]))
     about = moves[["requirement_id", "unit", "port", "destination"]]
     rows = schedule.shipments.merge(about, "left", "requirement_id").assign(schedule=schedule.name)
-    headings = {name: text for name, text in HEADINGS.items() if name != "unit" or has_units(run)}
+    headings = {name: HEADINGS[name] for name in columns if name != "unit" or has_units(run)}
     return Calendar.of(run).grid("shipments", title, rows, headings)

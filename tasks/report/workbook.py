@@ -47,6 +47,10 @@ HEADINGS = {
     "delivered": "Delivered so far (short tons)",
     "overdue": "Overdue (short tons)",
 }
+SHIPMENTS = (
+    *("schedule", "mode", "asset", "requirement_id", "port", "destination"),
+    *("depart_day", "arrive_day", "loads", "days_late", "unit"),
+)
 FINDING_HEADINGS = ["Severity", "Code", "File", "Row", "Column", "Value", "Message"]
 PRINTING = "The other sheets are not printed. To print one, clear its print area."
 GRID_CELLS = 1_000_000  # a larger grid of nodes by days is written as a list
@@ -124,7 +128,7 @@ def _plan(book: Book, run: StoredRun, schedule: Schedule) -> None:
     _fleet(book, run, schedule)
     if best:
         _cumulative(book, run)
-    book.table("Shipments", shipments_grid(run, schedule, "").rows)
+    book.table("Shipments", shipments_grid(run, schedule, "", SHIPMENTS).rows)
     if len(run["pool_members"]) > 0:
         table("Pools", run["pool_members"])
     if schedule.rows["days_late"].any():

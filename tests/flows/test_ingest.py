@@ -37,7 +37,7 @@ def test_a_bad_file_holds_up_no_other(ingest):
 def test_the_same_content_is_solved_once_and_any_change_makes_a_run(ingest):
     ingest(a=GOOD, b=GOOD)
     ingest(a=GOOD)
-    assert (statuses(), names("archive")) == (["succeeded"], ["a-2.csv", "a.csv", "b.csv"])
+    assert (statuses(), names("archive")) == (["succeeded"], ["a (2).csv", "a.csv", "b.csv"])
     ingest(a=GOOD.replace("78", "79"))
     Path("reference/capacities.csv").write_text("node,mode,capacity\nHARBOR,road,9")
     ingest(a=GOOD)

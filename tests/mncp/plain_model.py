@@ -139,7 +139,8 @@ class Case:
             left = ceil(exact_loads * left / leg.loads * Fraction(scale["factor"]))
         for scale in picked("transit"):
             transit = ceil(transit * scale["factor"])
-        start = leg.start + sum(delay["days"] for delay in picked("delay"))
+        is_at_sea = self.as_of is None or leg.start >= self.as_of
+        start = leg.start + sum(delay["days"] for delay in picked("delay")) * is_at_sea
         changed = replace(leg, start=start, transit=transit, loads=left)
         blocked = any(self._meets_a_closure(scenario, either) for either in (leg, changed))
         start = start if self.as_of is None else max(start, self.as_of)

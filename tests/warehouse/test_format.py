@@ -8,6 +8,7 @@ from tests.support import ROOT, TINY, python, sql
 from warehouse import migrate
 from warehouse.connection import writing
 from warehouse.migrate import run_tables
+from warehouse.seals import RECORDS
 
 FORMATS = Path(__file__).parent / "formats"
 CURRENT = len(migrate.migrations())
@@ -75,7 +76,7 @@ def test_every_column_has_a_comment_and_every_runs_table_a_seal():
         "SELECT table_name FROM duckdb_columns() SEMI JOIN duckdb_tables() USING "
         "(table_name) WHERE column_name = 'run_id'"
     )
-    assert {name for (name,) in with_runs} == {*run_tables(), "seals", "arrivals", "alerts"}
+    assert {name for (name,) in with_runs} == {*run_tables(), "seals", "record_seals", *RECORDS}
 
 
 @pytest.mark.skipif(not OLD_CLIENT.exists(), reason="DuckDB 1.0 is not installed: see .ci/run")

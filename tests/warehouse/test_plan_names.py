@@ -43,13 +43,47 @@ def test_a_mark_may_be_anywhere_in_the_name(name, plan):
 @pytest.mark.parametrize(
     "stem",
     [
-        *("Exercise 7", "week-01", "OPLAN 5027-27", "FRAGO 2027-01", "Plan 2027", "unit 270112"),
+        *(
+            "Exercise 7",
+            "OPLAN 1003",
+            "Midweek 3",
+            "OPLAN 5027-27",
+            "FRAGO 2027-01",
+            "Plan 2027",
+            "unit 270112",
+        ),
         *("Plan 12345678", "V Corps", "Kiev3", "Marathon 12", "May", "Omar 12", "copyright"),
         *("copy shop", "Alpha (north)", "Alpha (2027)", "1-23 IN", "Plan 1.2", "2 Marines"),
     ],
 )
 def test_a_bare_number_or_a_word_is_part_of_the_name(stem):
     assert plan_of(f"{stem}.csv") == stem
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [
+        "Week 3",
+        "wk03",
+        "week-12 v2",
+        "0600Z",
+        "1430 hrs",
+        "06h00",
+        "6pm",
+        "12JAN27 - 0600",
+        "2027-01-12 at 2.30.05 PM",
+    ],
+)
+def test_a_week_or_a_time_of_day_makes_no_new_plan(mark):
+    assert plan_of(f"ALPHA {mark}.csv") == "ALPHA"
+
+
+def test_weeks_and_times_put_extracts_in_order():
+    for names in (
+        ["A week 9", "A week 10"],
+        ["A 12JAN27 12am", "A 12JAN27 9am", "A 12JAN27 1.30pm"],
+    ):
+        assert sorted(names, key=edition_of, reverse=True) == names[::-1]
 
 
 def test_a_users_rule_comes_first_where_it_matches():

@@ -107,8 +107,8 @@ class Keeping:
         starts = [own for own in (ordered.loads, fresh.loads) if self._late(own) <= lateness]
         for teams in range(int(max(len(self.rows), fewest_teams)), int(most) + 1):
             for loads in starts:
-                found = self._mended(loads, teams, clock)
-                if found := [plan for plan in found if problem.lateness(plan) <= lateness]:
+                mended = self._mended(loads, teams, clock)
+                if found := [plan for plan in mended if problem.lateness(plan) <= lateness]:
                     return min(found, key=self._changed_stays)
         return None
 
@@ -129,11 +129,18 @@ class Keeping:
             yield self._trimmed(start)
             if not self.problem.unhandled(start):
                 return
+        best, plan = None, TeamPlan(start.loads, start.tours.with_teams(teams))
+        # Each try forgets which days were dear, and so draws the teams back to their orders.
         for _ in range(PARAMS.mending_tries if self.problem.teams.rate else 0):
-            search = self._search(TeamPlan(loads, start.tours.with_teams(teams)))
-            if not search.run(PARAMS.mending, PARAMS.patience[Goal.TEAMS], clock):
+            search, rounds = self._search(plan), PARAMS.patience[Goal.TEAMS]
+            if search.run(PARAMS.mending, rounds // 3 if best else rounds, clock):
+                found = self._trimmed(search.plan)
+                if not best or self._changed_stays(found) <= self._changed_stays(best):
+                    best = plan = found
+            elif not best:
                 return
-            yield self._trimmed(self._with_orders_restored(search.plan, clock))
+        if best:
+            yield self._trimmed(self._with_orders_restored(best, clock))
 
     def _search(self, start: TeamPlan) -> Search:
         search = Search(self.problem, start, self._fleet, self._rng)

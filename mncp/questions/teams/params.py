@@ -38,13 +38,12 @@ class Params(NamedTuple):
     span_rounds: int = 400
     spare_late_days: int = 10  # beyond a leg's last day in use
 
-    # Keeping to earlier orders, as chosen on the example with 1% of its rows changed.
+    # Keeping to earlier orders, as chosen on the example with 5% of its rows changed.
     moving_loads: Weighting = Weighting(1, 1, 0.01, 0.01, 1, 0.2, 1, 0, may_be_later=False)
     mending: Weighting = Weighting(1, 1, 0.01, 0.01, 1, 0.2, 1, 0.1, may_be_later=False)
     keeping_gain: float = 2.0  # in moves, for each day on which a team is where it was to be
-    keeping_weight: float = 0.1  # of every day, at first
     keeping_rounds: int = 300  # in which loads alone must fit
-    mending_tries: int = 3
+    mending_tries: int = 6
     least_keeping_seconds: float = 2
     much_less_cargo: float = 0.9  # below this part of what was ordered, teams are sent home
 

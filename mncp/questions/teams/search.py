@@ -117,7 +117,6 @@ class Search:
         days = len(self.state.present)
         where = np.ascontiguousarray(ordered.over(days).where[:, :days])
         self.state = self.state._replace(ordered=where, keeping_gain=PARAMS.keeping_gain)
-        self.state.weight[:] = PARAMS.keeping_weight
 
     def add_vehicles(self, kind: int, count: int) -> None:
         """To a kind's fleet."""

@@ -216,4 +216,5 @@ def _named_tours(found: ResourcePlan) -> list[tuple[int, int, str]]:
     for row in np.argsort((tours.where == NOWHERE).argmin(axis=1), kind="stable").tolist():
         if row not in known:
             known[row] = [number := next(free), f"Team {number}"]
-    return sorted(((row, *team) for row, team in known.items()), key=lambda team: team[1])
+    named = [(row, number, name) for row, (number, name) in known.items()]
+    return sorted(named, key=lambda team: team[1])
