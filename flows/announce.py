@@ -13,7 +13,7 @@ from tasks.report.summary.parts import counted
 from warehouse.alerts import Alert, mark_logged, mark_sent, not_logged, not_sent
 from warehouse.connection import reading, writing
 
-MOST_IN_A_NOTICE = 20  # alerts. Chat services refuse a long message
+MOST_CHARACTERS = 1700  # of alerts in a notice. Some services refuse one of over 2,000
 
 
 def announce(db: Path, engine: Engine, block: str | None, marking: str) -> str | None:
@@ -32,10 +32,14 @@ def announce(db: Path, engine: Engine, block: str | None, marking: str) -> str |
     if not (block and waiting):
         return None
     try:
-        engine.notify(block, *_notice(waiting, marking))
+        try:
+            engine.notify(block, *_notice(waiting, marking, MOST_CHARACTERS))
+        except Exception:  # if it was for their text, these alerts would hold up all later ones
+            engine.notify(block, *_notice(waiting, marking, 0))
     except Exception as error:
+        said = getattr(error, "log", "").strip() or described(error)  # as Prefect's blocks have it
         # A webhook's address is its password.
-        reason = re.sub(r"\w+://[^\s'\"]+", "(its address)", described(error).splitlines()[0])
+        reason = re.sub(r"\w+://[^\s'\"]+", "(its address)", said.splitlines()[0])
         return (
             f"The notice of {counted(len(waiting), 'alert')} was not sent through {block}. "
             f"{reason.rstrip('.')}. The next pass tries again."
@@ -45,13 +49,20 @@ def announce(db: Path, engine: Engine, block: str | None, marking: str) -> str |
     return None
 
 
-def _notice(alerts: list[Alert], marking: str) -> tuple[str, str]:
-    """Its subject and its body."""
-    plans = {alert.plan for alert in alerts}
-    about = alerts[0].plan if len(plans) == 1 else counted(len(plans), "plan")
-    lines = [f"{alert.plan}: {alert.message}" for alert in alerts[-MOST_IN_A_NOTICE:]]
-    if len(alerts) > len(lines):
-        lines.append(f"And {len(alerts) - len(lines):,} earlier, which are on the home page.")
+def _notice(alerts: list[Alert], marking: str, room: int) -> tuple[str, str]:
+    """Its subject and its body, with the latest alerts for which there are characters enough."""
+    plans, lines = {alert.plan for alert in alerts}, []
+    about = alerts[0].plan[:60] if len(plans) == 1 and room else counted(len(plans), "plan")
+    room -= 2 * len(marking)
+    for alert in reversed(alerts):
+        if len(line := f"{alert.plan}: {alert.message}") < room:
+            lines.append(line)
+            room -= len(line) + 1
+    lines.reverse()
+    if left_out := len(alerts) - len(lines):
+        lines.append(
+            f"See the home page for {counted(left_out, 'more alert' if lines else 'alert')}."
+        )
     if marking:
         lines = [marking, *lines, marking]
     return f"mncp: {counted(len(alerts), 'alert')} for {about}", "\n".join(lines)

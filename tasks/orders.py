@@ -7,6 +7,7 @@ import pandas as pd
 
 from mncp import Problem
 from mncp.methods.options import Options
+from mncp.problem.changes.scenario import BASE
 from mncp.problem.legs import NODE_MODE
 from mncp.problem.open_network import NO_ROWS, modes_to_plan
 from mncp.problem.resources import Resources
@@ -22,7 +23,7 @@ from tasks.solve import options_of
 from tasks.step import step
 from tasks.store import Run
 from tasks.store.fingerprint import settings_that_count
-from warehouse.settings import flat_settings
+from warehouse.settings import flat_settings, stored_settings
 
 Outcome = tuple[Schedule, pd.DataFrame]  # with each mode's status
 NOT_OF_THE_ORDERS = {"solve.as_of", "solve.methods", "scenarios"}
@@ -41,24 +42,23 @@ def with_earlier_orders(run: Run) -> Accepted:
 def _is_unchanged(run: Run, baseline: Baseline) -> bool:
     """Whether it has the baseline's files and settings, and so differs only in its as-of day."""
     old = baseline.run
-    files = {(file.table, file.sha256) for file in run.given.files if file.table != "alternates"}
-    old_files = set(old["inputs"][["table_name", "sha256"]].itertuples(index=False, name=None))
-    old_files = {
-        file for file in old_files if file[0] not in ("alternates", "roster") or file in files
-    }
-    now, then = (
-        {
-            key: value
-            for key, value in settings_that_count(flat, True).items()
-            if key not in NOT_OF_THE_ORDERS
-        }
-        for flat in (
-            flat_settings(run.settings),
-            {"scenarios": ""} | dict(old["settings"][["name", "value"]].to_numpy()),
-        )
+    files = {file.table: file.sha256 for file in run.given.files if file.table != "alternates"}
+    old_files = dict(old["inputs"][["table_name", "sha256"]].to_numpy())
+    old_files.pop("alternates", None)
+    if "roster" not in run.given.requested:  # only some questions read it
+        old_files.pop("roster", None)
+    old_settings = _that_bear_on_orders(stored_settings(old))
+    is_same_scenario = (run.scenario or BASE) == (old.row["scenario"] or BASE)
+    return (
+        files == old_files
+        and _that_bear_on_orders(run.settings) == old_settings
+        and is_same_scenario
     )
-    is_same_scenario = (run.scenario or "base") == (old.row["scenario"] or "base")
-    return files == old_files and now == then and is_same_scenario
+
+
+def _that_bear_on_orders(settings: Settings) -> dict[str, str]:
+    counted = settings_that_count(flat_settings(settings), is_briefing=True)
+    return {key: value for key, value in counted.items() if key not in NOT_OF_THE_ORDERS}
 
 
 @step("check the orders")

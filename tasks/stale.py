@@ -76,7 +76,9 @@ def find_stale(
         then = dict(stored_tables or [])
         then |= settings_that_count(dict(stored_settings), new.kind == kind == BRIEF)
         changed = {key for key in then | today if then.get(key) != today.get(key)}
-        changed -= {*(own_tables or []), *unread, *[AS_OF] * keeps_as_of}
+        changed -= {*(own_tables or []), *unread}
+        if keeps_as_of:
+            changed.discard(AS_OF)
         if changed:
             entry = PlanEntry(plan, received_at, bool(is_named))
             own = _as_of(settings, dict(stored_settings).get(AS_OF)) if keeps_as_of else settings

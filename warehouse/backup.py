@@ -1,9 +1,10 @@
 """Backups: a whole, checked copy of the warehouse, with the results that wait to join it."""
 
 import os
+import secrets
 import shutil
-import tempfile
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import duckdb
@@ -26,8 +27,8 @@ def back_up(db: Path, target: Path, wait: float = WAIT) -> int:
         raise WarehouseError(f"{target} would not open as a warehouse. End its name in .duckdb.")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(".draft", f"{target.name}.", target.parent) as folder:
-            draft = Path(folder, "copy.duckdb")
+        with _folder_beside(target) as folder:
+            draft = folder / "copy.duckdb"
             _copy_files(db, draft, wait)
             runs = _complete_and_check(draft, db)
             _refuse_to_lose(target, draft)
@@ -51,6 +52,17 @@ def holds_all_of(backup: Path | None, db: Path) -> bool:
         return stored <= (_batches(backup) if backup else set())
     except (WarehouseError, duckdb.Error):
         return False
+
+
+@contextmanager
+def _folder_beside(target: Path) -> Iterator[Path]:
+    """On Windows, tempfile's would be its owner's alone, and is tried for ever if it is denied."""
+    folder = target.with_name(f"{target.name}.{secrets.token_hex(4)}.draft")
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _copy_files(db: Path, draft: Path, wait: float) -> None:

@@ -1,6 +1,7 @@
 """The engine that runs each step as a Prefect task, with an edge from each step that fed it."""
 
 import asyncio
+import html
 import inspect
 import time
 import weakref
@@ -75,7 +76,7 @@ class PrefectEngine(Engine):
         super().alert(alert)
 
     def notify(self, block: str, subject: str, body: str) -> None:
-        import_module("prefect.blocks.notifications")  # which makes their types known
+        blocks = import_module("prefect.blocks.notifications")  # which makes their types known
         try:
             loaded: Any = Block.load(block)
         except ValueError:
@@ -85,6 +86,8 @@ class PrefectEngine(Engine):
         if not isinstance(loaded, NotificationBlock):
             raise NoticeError("That block sends no notices. Name a notification block.")
         notify: Any = loaded.notify
+        if isinstance(loaded, blocks.SendgridEmail):  # which takes its body for HTML
+            body = html.escape(body).replace("\n", "<br>")
         with loaded.raise_on_failure():
             sending = notify(body, subject)
             if inspect.iscoroutine(sending):  # as it is in some blocks of other packages

@@ -50,6 +50,9 @@ class Server:
         home.mkdir(parents=True, exist_ok=True)
         self.log, self._login = home / "mncp-server.log", login
         settings = settings | EVERY_SERVER | NO_REPORTING | {"PREFECT_HOME": str(home)}
+        # Prefect puts the folder's name in a URL, where %20 is a space. The server starts in it.
+        if set("%?") & set(str(home)) and not any("CONNECTION_URL" in key for key in settings):
+            settings["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = "sqlite+aiosqlite:///prefect.db"
         if login:
             settings["PREFECT_SERVER_API_AUTH_STRING"] = login
         kind = "full" if port else "embedded"

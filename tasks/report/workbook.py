@@ -48,8 +48,17 @@ HEADINGS = {
     "overdue": "Overdue (short tons)",
 }
 SHIPMENTS = (
-    *("schedule", "mode", "asset", "requirement_id", "port", "destination"),
-    *("depart_day", "arrive_day", "loads", "days_late", "unit"),
+    "schedule",
+    "mode",
+    "asset",
+    "requirement_id",
+    "port",
+    "destination",
+    "depart_day",
+    "arrive_day",
+    "loads",
+    "days_late",
+    "unit",
 )
 FINDING_HEADINGS = ["Severity", "Code", "File", "Row", "Column", "Value", "Message"]
 PRINTING = "The other sheets are not printed. To print one, clear its print area."

@@ -7,6 +7,7 @@ import pytest
 
 from tests.flows.inbox import GOOD, QUICK, analyst, names, weekly
 from tests.support import MNCP, TINY, python, sql
+from warehouse import backup
 
 pytestmark = pytest.mark.usefixtures("workspace")
 RUNS = "SELECT run_id FROM runs ORDER BY run_id"
@@ -115,3 +116,17 @@ def test_backups_made_during_a_pass_are_whole(cli):
             counts.add(len(sql(RUNS, "copy.duckdb")))
     cli("ingest", "--direct")
     assert (len(counts) > 1, len(sql(RUNS)), names("inbox")) == (True, 9, [])
+
+
+def test_a_backup_is_made_in_a_folder_with_the_usual_permissions(cli, monkeypatch):
+    """On Windows a file keeps those of the folder that it was made in."""
+    cli(*RUN)
+    Path("usual").mkdir()
+    modes, check = [], backup._complete_and_check
+    monkeypatch.setattr(
+        backup,
+        "_complete_and_check",
+        lambda draft, db: modes.append(draft.parent.stat().st_mode) or check(draft, db),
+    )
+    cli("backup", "copy.duckdb")
+    assert modes == [Path("usual").stat().st_mode]

@@ -9,9 +9,13 @@ from pathlib import Path
 
 import pytest
 
+from flows.announce import announce
 from flows.runtime.server import Server
 from tests.flows.inbox import BAD, QUICK, drop, names
 from tests.support import Api, eventually, free_port, process, python, sql
+from warehouse.alerts import Alert, alert_rows
+from warehouse.run_row import now
+from warehouse.save import Batch, save
 
 NOTIFY = f"marking = 'NOTIONAL'\n{QUICK}[alerts]\nnotify = 'custom-webhook/duty'"
 MAKE_BLOCK = """
@@ -83,3 +87,67 @@ def test_an_alert_is_an_event_and_its_notice_is_tried_until_it_is_sent(workspace
     assert notice["subject"] == "mncp: 1 alert for a"
     assert notice["body"].startswith("NOTIONAL\na: a_12JAN27.csv was refused")
     assert sql("SELECT notice FROM alerts") == [("sent",)]
+
+
+class Refused(Exception):
+    """Like Prefect's NotificationError, it has its reason in a log."""
+
+    log = "Failed to send to https://chat.test/s3cret: error=400\n"
+
+
+class Service:
+    """An engine that refuses what a chat service might."""
+
+    def __init__(self, refused):
+        self.refused, self.bodies = refused, []
+
+    def alert(self, alert):
+        pass
+
+    def notify(self, block, subject, body):
+        if len(subject + body) > 2000 or self.refused in body:
+            raise Refused
+        self.bodies.append(body)
+
+
+def announced(messages, service):
+    alerts = [Alert(None, "refused", message, "a", now()) for message in messages]
+    save(Path("mncp.duckdb"), Batch(alerts[0].alert_id, {"alerts": alert_rows(alerts, True)}))
+    return announce(Path("mncp.duckdb"), service, "a/b", "NOTIONAL")
+
+
+def test_no_notice_is_too_long_or_holds_up_another():
+    service = Service(refused="poison")
+    for messages in (["x" * 5000, "short"], ["y" * 300] * 9, ["poison"], ["later"]):
+        assert announced(messages, service) is None
+    long, many, poisoned, later = (body.splitlines()[1:-1] for body in service.bodies)
+    assert long == ["a: short", "See the home page for 1 more alert."]
+    assert (len(many), many[-1]) == (6, "See the home page for 4 more alerts.")
+    assert (poisoned, later) == (["See the home page for 1 alert."], ["a: later"])
+
+
+def test_a_notice_that_fails_gives_the_services_reason():
+    said = announced(["any"], Service(refused=""))
+    assert "error=400" in said
+    assert "s3cret" not in said
+
+
+@pytest.mark.slow
+def test_users_text_stays_text_in_an_email():
+    ran = python(
+        "from flows.runtime.prefect_engine import Block, PrefectEngine\n"
+        "from prefect.blocks.notifications import SendgridEmail as Email\n"
+        "to = 'duty@example.test'\n"
+        "Block.load = lambda _: Email(api_key='k', sender_email=to, to_emails=[to])\n"
+        "Email.notify = lambda _, body, subject: print(body)\n"
+        "PrefectEngine.notify(None, 'a/b', 'subject', '<img src=x>\\nnext')"
+    )
+    assert ran.stdout.strip() == "&lt;img src=x&gt;<br>next", ran.stderr
+
+
+@pytest.mark.slow
+def test_a_server_starts_in_a_folder_whose_name_looks_like_a_url():
+    home = Path("my%20plans").resolve()
+    with closing(Server.with_ui(home, free_port(), None)) as server:
+        assert Api(server.address().url).ask("/flow_runs/count", {}) == 0
+    assert (home / "prefect.db").exists()

@@ -8,6 +8,7 @@ from openpyxl import Workbook
 from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 
+from tasks.read.formats.web_page import read_page
 from tests.support import DATA, HEADER, doubts, errors, read, rows_of, said
 from tests.tasks.saving import WORKBOOKS, Hidden, Struck, as_ods, as_report, saved_as, zipped
 
@@ -143,3 +144,18 @@ def test_a_header_that_is_repeated_with_more_cells(extra, cell, outcome):
     accepted = read(f"{HEADER}\nA,NA,1E05,1,0,9\n{HEADER}{extra}\nB,NA,1E05,2,0,9{cell}")
     assert doubts(accepted) + [code for code, _ in errors(accepted)] == outcome
     assert accepted.problem is None or accepted.tons["accepted"] == 3
+
+
+@pytest.mark.parametrize(
+    ("columns", "hidden"),
+    [
+        ("<col width=9><col span=2 style='display:none'><col>", {1, 2}),
+        ("<style>.x { visibility: collapse }</style><col span=3><col class=x>", {3}),
+        ("<colgroup span=2></colgroup><colgroup hidden><col><col></colgroup><col>", {2, 3}),
+        ("<colgroup span=9><col><col style='display: none'></colgroup>", {1}),
+        ("<col span=junk><col>", set()),
+    ],
+)
+def test_a_column_that_its_col_hides_is_known_to_be_hidden(columns, hidden):
+    page = f"<table>{columns}<tr><td>a<td>b<td>c<td>d<td>e</table>"
+    assert read_page("a.xls", page).hidden_columns == hidden

@@ -27,16 +27,12 @@ class Shut(NamedTuple):
 def with_closed(capacities: pd.DataFrame, closures: Iterable[Shut]) -> pd.DataFrame:
     """Closed days get a row with no capacity and no expansion. Other dated rows give way to it."""
     for shut in closures:
-        first, last = shut.days
-        replaced = (capacities["node"] == shut.node) & (capacities["mode"] == shut.mode)
-        if np.isfinite(first) or np.isfinite(last):  # so the node's usual row still has some days
-            replaced &= capacities["from_day"].notna() | capacities["to_day"].notna()
-        opens = capacities["from_day"].fillna(-np.inf)
-        ends = capacities["to_day"].fillna(np.inf)
-        before = capacities.assign(to_day=ends.clip(upper=first - 1))[replaced & (opens < first)]
-        after = capacities.assign(from_day=opens.clip(lower=last + 1))[replaced & (ends > last)]
+        is_own = (capacities["node"] == shut.node) & (capacities["mode"] == shut.mode)
+        _, other_days = split_at(capacities[is_own], *shut.days)
+        if not np.isfinite(shut.days).any():  # which leaves the node's usual row no days
+            other_days = other_days[:0]
         closed = pd.DataFrame([shut._asdict() | {"capacity": 0.0, "max_expansion": 0.0}])
-        capacities = pd.concat([capacities[~replaced], before, after, closed], ignore_index=True)
+        capacities = pd.concat([capacities[~is_own], other_days, closed], ignore_index=True)
     return capacities
 
 

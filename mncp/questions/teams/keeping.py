@@ -63,9 +63,9 @@ def _tours(named: NamedProblem, stays: pd.DataFrame) -> tuple[Tours, pd.DataFram
     teams, zero, listed = named.problem.teams, named.mode.first_day, pd.Index(named.roster["team"])
     if named.resources.today is not None:
         stays = stays[~(stays["to_day"] < named.resources.today)]
-    names = (
-        stays[["team", "team_name"]].drop_duplicates().sort_values("team")[: teams.rate and None]
-    )
+    names = stays[["team", "team_name"]].drop_duplicates().sort_values("team")
+    if not teams.rate:
+        names = names[:0]
     member = listed.get_indexer(pd.Index(names["team_name"]))
     exists = (member != UNLISTED) | ((member == UNLISTED).cumsum() <= teams.most - len(listed))
     names, member = names[exists].reset_index(drop=True), member[exists].astype(np.int64)

@@ -21,6 +21,7 @@ LINE_BREAK_TAGS = ("br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h
 LINE_BREAK = "\0"  # stands for a tag's line break, since a newline in HTML is only a space
 # How Excel marks the end of a text that its column clips, which is the cell's text all the same.
 CLIPPED = {"style": "display:none"}
+MOST_COLUMNS_SPANNED = 1000  # by the HTML standard
 DEEPEST = 200  # tags within tags
 
 
@@ -49,6 +50,7 @@ class Page(NamedTuple):
 
     rows: PageTable
     hidden_text: str | None  # an example of what was left out of the cells, if anything was
+    hidden_columns: set[int]  # by their <col>, in any table
 
 
 def parse_page(text: str) -> Page:
@@ -77,6 +79,8 @@ class _OpenTable:
     row: PageRow | None = None
     cell: PageCell | None = None
     runs: list[Run] = field(default_factory=list)  # the text since the last cell ended
+    columns: int = 0  # that its <col> tags have described so far
+    group: tuple[int, bool] = (0, False)  # the last <colgroup>'s first column, and if it is hidden
 
     def end_cell(self) -> None:
         if self.cell is not None:
@@ -103,6 +107,7 @@ class _PageParser(HTMLParser):
         self._names: list[Names] = [frozenset()]  # of each of those
         self._tables = [_OpenTable(depth=1)]  # the first is the page itself
         self._hidden_text: str | None = None
+        self._hidden_columns: set[int] = set()
         self._cell_count = 0
         self._is_from_excel = False
 
@@ -111,7 +116,7 @@ class _PageParser(HTMLParser):
             raise Refusal("damaged_file", "The page ends inside a table. Export it again.")
         [page] = self._tables
         page.end_row()
-        return Page(page.rows, self._hidden_text)
+        return Page(page.rows, self._hidden_text, self._hidden_columns)
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         attributes = dict(attrs)
@@ -123,6 +128,8 @@ class _PageParser(HTMLParser):
             self._start_cell(tag, attributes)
         elif tag == "tr":
             self._start_row(attributes)
+        elif tag in ("col", "colgroup"):
+            self._add_columns(tag, attributes)
         elif tag == "table":
             self._open(tag, attributes)
             self._tables.append(_OpenTable(depth=len(self._elements)))
@@ -140,6 +147,8 @@ class _PageParser(HTMLParser):
             return
         if tag in CELL_TAGS:
             self._tables[-1].end_cell()
+        elif tag == "colgroup":
+            self._tables[-1].group = -1, False
         elif tag == "tr" or tag in SECTION_TAGS:
             self._tables[-1].end_row()
         else:
@@ -156,6 +165,20 @@ class _PageParser(HTMLParser):
             table.runs.append(Run(data, look))
         elif table.row and not self._hidden_text and not self.cdata_elem:
             self._hidden_text = data.strip()
+
+    def _add_columns(self, tag: str, attributes: Attributes) -> None:
+        table = self._tables[-1]
+        style = self._styles.declarations(names_of(tag, attributes), attributes, self._names)
+        is_hidden, span = look_of(style, PLAIN).hidden, attributes.get("span") or "1"
+        if tag == "colgroup":
+            table.group = table.columns, is_hidden
+        elif table.group[0] >= 0:  # a group's own span counts only if it has no <col>
+            table.columns, table.group = table.group[0], (-1, table.group[1])
+        first = table.columns
+        table.columns += min(int(span[:4]), MOST_COLUMNS_SPANNED) if span.isdecimal() else 1
+        check_size(0, table.columns)
+        if is_hidden or table.group[1]:
+            self._hidden_columns.update(range(first, table.columns))
 
     def _start_row(self, attributes: Attributes) -> PageRow:
         table = self._tables[-1]

@@ -11,7 +11,7 @@ from schemas.findings import Finding
 from tasks.read.cells.sheet import BadCell, Cell, MergedRange, Sheet, StruckText, quoted
 from tasks.read.cells.size_checks import check_size
 from tasks.read.cells.text import ERRORS
-from tasks.read.formats.markup import PageCell, PageRow, PageTable, parse_page
+from tasks.read.formats.markup import MOST_COLUMNS_SPANNED, PageCell, PageRow, PageTable, parse_page
 from tasks.read.formats.refusals import unknown_format
 
 # <?xml, <!DOCTYPE, or a tag that pages start with.
@@ -21,7 +21,6 @@ PAGE_START = re.compile(
 END_TAG = re.compile(r"</\w[\w:]*>")
 END_TAG_SAMPLE = 20_000  # characters
 ROW_TAG = re.compile(r"<tr[\s>]", re.I)
-MOST_COLUMNS_SPANNED = 1000  # by the HTML standard
 MOST_SPAN_DIGITS = 8
 
 
@@ -40,6 +39,7 @@ def read_page(name: str, text: str) -> Sheet:
     layout = _Layout(Sheet(name, [], how={"format": "web page"}))
     layout.add_table(page.rows)
     sheet = layout.sheet
+    sheet.hidden_columns = page.hidden_columns
     sheet.fill_merged(layout.merged)
     if page.hidden_text:
         message = f"Text that a browser hides, such as {quoted(page.hidden_text)}, was left out."
