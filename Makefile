@@ -1,9 +1,11 @@
 PYTHON ?= python3
+PLATFORM ?= windows
+VERSION ?= 3.11
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: demo test test-slow lint docs
+.PHONY: demo test test-slow test-windows bundle lint docs
 
 demo: .venv/.installed
 	$(BIN)/mncp brief examples/theater --db demo/mncp.duckdb \
@@ -14,6 +16,12 @@ test: .venv/.installed-dev
 
 test-slow: .venv/.installed-dev
 	$(PYTEST) -m slow
+
+test-windows: .venv/.installed-dev
+	.ci/windows
+
+bundle: .venv/.installed-dev
+	$(BIN)/python .ci/bundle/make.py $(PLATFORM) $(VERSION) dist
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -86,6 +86,14 @@ def cli(capsys, monkeypatch):
 
 
 @pytest.fixture
+def no_proxy_variables(monkeypatch):
+    for scheme in ("http", "https", "ftp", "all", "no"):
+        for name in (f"{scheme}_proxy", f"{scheme}_proxy".upper()):
+            monkeypatch.setenv(name, "")  # so that whatever the test sets is undone
+            monkeypatch.delenv(name)
+
+
+@pytest.fixture
 def no_workers(monkeypatch):
     """Branches do their steps in this process. Starting a worker takes seconds."""
     monkeypatch.setattr(Workers, "_in_worker", lambda _, work: work())

@@ -12,6 +12,7 @@ from typing import Any
 
 import duckdb
 
+from mncp.support.access import may_write
 from warehouse.errors import Damaged, Locked, WarehouseError
 from warehouse.migrate import format_of, migrate, migrations
 
@@ -67,13 +68,18 @@ def reading(path: Path, wait: float = WAIT, as_it_is: bool = False) -> Iterator[
     with _TURN, _connect(path, time.monotonic() + wait, read_only=True) as database:
         # Every run can be read in an older format too, if the file may not be changed.
         is_current = format_of(database, str(path)) == len(migrations())
-        if is_current or as_it_is or not os.access(path, os.W_OK):
+        if is_current or as_it_is or not may_change(path):
             yield database
             return
     with writing(path, wait):
         pass
     with _TURN, _connect(path, time.monotonic() + wait, read_only=True) as database:
         yield database
+
+
+def may_change(path: Path) -> bool:
+    """Whether this account may write to the warehouse, and keep DuckDB's log beside it."""
+    return may_write(path) and may_write(path.parent)
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Storing results: whole or not at all, and on disk beside the warehouse if it is in use."""
 
-import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +9,16 @@ from typing import TYPE_CHECKING
 
 import duckdb
 
-from warehouse.connection import Database, draft_of, fresh, quote_name, quote_text, reading, writing
+from warehouse.connection import (
+    Database,
+    draft_of,
+    fresh,
+    may_change,
+    quote_name,
+    quote_text,
+    reading,
+    writing,
+)
 from warehouse.errors import Damaged, Locked, WarehouseError
 from warehouse.migrate import UTC_NOW, table_names
 from warehouse.seals import RECORDS, seal, seal_records
@@ -60,8 +68,8 @@ def pending_path(path: Path, batch_id: str, once: str | None = None) -> Path:
 
 def check_usable(path: Path) -> None:
     """Fail before the work is done, if its results could never be stored here."""
-    may_write = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
-    opening = reading if may_write else writing  # which is slower, but creates it or says why not
+    # Writing is slower, but creates it or says why not.
+    opening = reading if may_change(path) else writing
     try:
         with suppress(Locked), opening(path, wait=0):
             pass

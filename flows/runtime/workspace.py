@@ -1,12 +1,10 @@
 """A workspace: the folders of scheduled ingestion."""
 
-import csv
 import hashlib
 import os
 import platform
 import re
 import secrets
-import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
@@ -144,9 +142,22 @@ class Workspace:
 
 def _keep_to_this_account(path: Path) -> None:
     """On Windows. The account is given by its SID, since a bare name can mean another, or none."""
-    system = Path(os.environ.get("SYSTEMROOT", r"C:\Windows"), "System32")  # Git has a whoami too
-    ask = [str(system / "whoami.exe"), "/user", "/fo", "csv", "/nh"]
-    answer = subprocess.run(ask, check=True, capture_output=True).stdout
-    _, sid = next(csv.reader([answer.decode("ascii", "replace").strip()]))
-    grant = [str(system / "icacls.exe"), str(path), "/inheritance:r", "/grant:r", f"*{sid}:F"]
-    subprocess.run(grant, check=True, capture_output=True)
+    import win32api
+    import win32security as security
+    from ntsecuritycon import FILE_ALL_ACCESS
+
+    token = security.OpenProcessToken(win32api.GetCurrentProcess(), security.TOKEN_QUERY)
+    sid, _ = security.GetTokenInformation(token, security.TokenUser)
+    allowed = security.ACL()
+    allowed.AddAccessAllowedAce(security.ACL_REVISION, FILE_ALL_ACCESS, sid)
+    # Protected: it inherits nothing from its folder.
+    what = security.DACL_SECURITY_INFORMATION | security.PROTECTED_DACL_SECURITY_INFORMATION
+    try:
+        security.SetNamedSecurityInfo(
+            str(path), security.SE_FILE_OBJECT, what, None, None, allowed, None
+        )
+    except win32api.error as error:
+        raise SettingsError(
+            f"The login cannot be kept to your account in {path.parent} "
+            f"({error.strerror.rstrip('.')}). Make the workspace in a folder of your own."
+        ) from None

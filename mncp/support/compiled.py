@@ -5,6 +5,7 @@ With NUMBA_DISABLE_JIT=1 they run as plain Python, so that a debugger can step t
 
 import hashlib
 import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +14,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from mncp.support.access import may_write
 
 F = TypeVar("F", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]  # one number, which each draw changes
@@ -28,6 +31,8 @@ SOURCES = (
     "questions/play_out.py",
     *(f"questions/teams/{name}.py" for name in ("best_tour", "params", "search_loops")),
 )
+# Windows takes 259 characters in a path, and numba's own names take up to 130 of them.
+LONGEST_FOLDER = 129
 
 # Knuth's linear congruential generator, modulo 2**64.
 MULTIPLIER = np.uint64(6364136223846793005)
@@ -35,8 +40,8 @@ INCREMENT = np.uint64(1442695040888963407)
 HALF_WORD = np.uint64(32)  # bits
 
 
-def _cache_folders() -> list[Path]:
-    """Where compiled loops may be kept, in a folder that is named after all their sources.
+def _cache_folder() -> Path | None:
+    """Where compiled loops can be kept, in a folder that is named after all their sources.
 
     Numba itself looks only at a function's own file, and pip leaves its cache behind.
     """
@@ -45,7 +50,18 @@ def _cache_folders() -> list[Path]:
     users_cache = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
     users_cache = os.path.expanduser(users_cache)  # noqa: PTH111, as Path's raises with no home
     places = [numba.config.CACHE_DIR, PACKAGE / "__pycache__", Path(users_cache, "mncp")]
-    return [Path(place, name) for place in places if place]
+    folders = (Path(place, name).absolute() for place in places if place)
+    return next(filter(_can_keep_loops, folders), None)
+
+
+def _can_keep_loops(folder: Path) -> bool:
+    """Numba's own test never ends on Windows, if the folder's permissions deny it."""
+    if sys.platform == "win32" and len(str(folder)) > LONGEST_FOLDER:
+        return False
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        return all(map(may_write, [folder, *folder.glob("*/")]))
+    return False
 
 
 def _speed_options() -> dict[str, bool]:
@@ -58,7 +74,7 @@ def _speed_options() -> dict[str, bool]:
     return {}
 
 
-CACHE_FOLDERS = _cache_folders()
+CACHE_FOLDER = _cache_folder()
 SPEED_OPTIONS = _speed_options()
 
 
@@ -68,16 +84,15 @@ def compiled(function: F) -> F:
         # Machine code overflows and divides by zero without a warning, and the loops count on it.
         return np.errstate(all="ignore")(function)
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    users_own = numba.config.CACHE_DIR
-    try:
-        for folder in CACHE_FOLDERS:
-            numba.config.CACHE_DIR = str(folder)
-            with suppress(RuntimeError):  # no folder at all can be written to
+    if CACHE_FOLDER:
+        users_own, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)
+        try:
+            with suppress(RuntimeError):  # the function has no file
                 loop = numba.njit(cache=True, **options)(function)
-                if folder.name in loop.stats.cache_path:  # else numba has chosen one of its own
+                if CACHE_FOLDER.name in loop.stats.cache_path:  # else numba chose one of its own
                     return cast(F, loop)
-    finally:
-        numba.config.CACHE_DIR = users_own
+        finally:
+            numba.config.CACHE_DIR = users_own
     return cast(F, numba.njit(**options)(function))
 
 

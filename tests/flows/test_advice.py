@@ -47,7 +47,8 @@ def test_advice_from_a_planners_file_to_a_revised_plan_and_cells_to_send_back(cl
     reports = "--report=r.html", "--report=r.xlsx"
     out = cli("advise", plan, "--changes=3", "--direct", "--out=new", *reports).out
     assert "Send 007 through COVE, 1 day later, and not BAY. BAY then needs 6 fewer" in out
-    assert "Let =A1 arrive 2 days later, by 2027-01-04 (day 3). HARBOR then needs" in out
+    # HARBOR's peak is KEEP's, so no node's peak falls.
+    assert "Let =A1 arrive 2 days later, by 2027-01-04 (day 3). The nodes then need 8 fewer" in out
     assert "No other change that is allowed was found to help." in out
     assert "left alone: 1 requirement." in out
     assert "COEV has no route, so its rows are not used. Did you mean COVE?" in out

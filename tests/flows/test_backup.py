@@ -61,7 +61,9 @@ def test_a_full_disk_or_a_damaged_warehouse_leaves_the_earlier_backup(cli, monke
     # Text that only a table's own block holds, so that the warehouse still opens.
     sql("CREATE TABLE mine AS SELECT md5(range::VARCHAR) AS text FROM range(200000)", write=True)
     content = bytearray(Path("mncp.duckdb").read_bytes())
-    content[len(content) * 3 // 4] ^= 1
+    [(block,)] = sql("SELECT max(block_id) FROM pragma_storage_info('mine')")
+    [(size,)] = sql("SELECT block_size FROM pragma_database_size()")
+    content[block * size + size // 2] ^= 1
     Path("mncp.duckdb").write_bytes(content)
     cli("runs")
     assert "is damaged" in cli("backup", "kept/copy.duckdb", status=1).err

@@ -20,14 +20,6 @@ from tests.support import DATA, TINY, Api, free_port, process, python
 
 
 @pytest.fixture
-def no_proxy_variables(monkeypatch):
-    for scheme in ("http", "https", "all", "no"):
-        for name in (f"{scheme}_proxy", f"{scheme}_proxy".upper()):
-            monkeypatch.setenv(name, "")  # so that whatever the test sets is undone
-            monkeypatch.delenv(name)
-
-
-@pytest.fixture
 def dead_proxy(no_proxy_variables, monkeypatch):
     """Any request that goes through the proxy fails."""
     monkeypatch.setenv("HTTP_PROXY", f"http://127.0.0.1:{free_port()}")

@@ -5,7 +5,6 @@ import os
 import shutil
 import signal
 import stat
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -22,7 +21,8 @@ from flows.runtime.workspace import Workspace
 from tests.flows.inbox import GOOD, drop, names, statuses
 from tests.support import DATA, MNCP, TINY, Api, eventually, free_port, process, sql, still_running
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+POSIX = sys.platform != "win32"
+sends_signals = pytest.mark.skipif(not POSIX, reason="sends POSIX signals")
 # A pass that finds a file named `hold` waits in the step `accept`, until there is a `hold-over`.
 HOLD = """
 import os, time, tasks.step
@@ -60,7 +60,10 @@ def serving(port):
 
 def server_of(serve):
     return eventually(
-        lambda: next((c for c in serve.children() if "server_process" in str(c.cmdline())), None)
+        lambda: next(
+            (c for c in serve.children(recursive=True) if "server_process" in str(c.cmdline())),
+            None,
+        )
     )
 
 
@@ -68,7 +71,8 @@ def test_only_a_new_workspace_gets_a_login_unasked(cli):
     login = Path(".mncp/login")
     cli("init", ".")
     first = login.read_text()
-    assert stat.S_IMODE(login.stat().st_mode) == 0o600
+    if POSIX:
+        assert stat.S_IMODE(login.stat().st_mode) == 0o600
     cli("init", ".", "--login")
     assert login.read_text() == first
     login.unlink()
@@ -77,20 +81,6 @@ def test_only_a_new_workspace_gets_a_login_unasked(cli):
     cli("init", ".", "--login")
     assert len(first) == len(login.read_text()) > 20
     assert login.read_text() != first
-
-
-def test_on_windows_the_login_is_granted_to_the_accounts_sid(monkeypatch):
-    def run(line, **_):
-        lines.append([Path(line[0]).name, *line[1:]])
-        return subprocess.CompletedProcess(line, 0, b'"corp\\j\xfcrgen, a","S-1-5-21-7-1001"\r\n')
-
-    lines = []
-    with monkeypatch.context() as patch:
-        patch.setattr(sys, "platform", "win32")
-        patch.setattr(subprocess, "run", run)
-        Workspace(Path()).make_login()
-    assert [line[0] for line in lines] == ["whoami.exe", "icacls.exe"]
-    assert lines[1][2:] == ["/inheritance:r", "/grant:r", "*S-1-5-21-7-1001:F"]
 
 
 def test_a_standing_fault_is_said_once_and_other_output_only_in_the_log():
@@ -157,13 +147,18 @@ def test_a_new_workspace_is_served_on_schedule_to_its_owner_alone(workspace, wat
         eventually(lambda: said("The pass failed. ") and said("sed is not a setting"))
 
         # As a terminal does it: to the whole group, and here in the middle of a pass.
-        eventually(lambda: len(serve.children()) > 1)
+        eventually(lambda: len(serve.children()) > 1 or not POSIX)
         started = serve.children(recursive=True)
-        os.killpg(serve.pid, signal.SIGINT)
-        assert (serve.wait(90), still_running(started, 20)) == (0, [])
+        if POSIX:
+            os.killpg(serve.pid, signal.SIGINT)
+            assert serve.wait(90) == 0
+        else:  # as the Task Manager does it
+            serve.kill()
+        assert still_running(started, 20) == []
     assert watched() == {"127.0.0.1"}
 
 
+@sends_signals
 @pytest.mark.slow
 def test_an_old_workspace_is_served_through_the_death_of_a_pass_and_of_the_server(
     workspace, in_every_process

@@ -583,8 +583,9 @@ choices AS (
     SELECT r.run_id, coalesce(t.schedule, f.schedule, r.best_method) AS schedule
     FROM runs r
     JOIN own_margins() o ON o.run_id = r.run_id
+    LEFT JOIN (SELECT DISTINCT run_id FROM resource_totals WHERE rate IS NOT NULL) rated ON rated.run_id = r.run_id
     LEFT JOIN schedule_list() t ON t.run_id = r.run_id AND t.kind = 'teams' AND t.every_mode
-        AND (r.kind = 'resources' OR r.run_id IN (SELECT run_id FROM resource_totals WHERE rate IS NOT NULL))
+        AND (r.kind = 'resources' OR rated.run_id IS NOT NULL)
     LEFT JOIN schedule_list() f ON f.run_id = r.run_id AND f.schedule = 'fixed' || o.suffix AND f.every_mode
 )
 SELECT
