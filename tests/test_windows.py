@@ -97,7 +97,7 @@ def test_an_old_warehouse_that_may_not_be_written_is_read_as_it_is(cli, deny):
 
 def test_a_warehouse_that_may_not_be_written_is_refused_before_the_work(cli, deny, monkeypatch):
     def writing(path, wait):
-        Path(path).open("r+b")
+        Path(path).touch(exist_ok=False)
 
     cli("run", TINY, "--direct")
     deny(".")

@@ -150,8 +150,7 @@ class PrefectEngine(Engine):
         inputs = {name: list(self._placeholders_in(v)) for name, v in call.arguments.items()}
         placeholder = task(**inputs)
         result = results.pop()
-        values = result if isinstance(result, list) else [result]
-        for value in values:
+        for value in _parts_of(result):
             with suppress(TypeError):  # None, text and numbers have no identity to follow
                 weakref.finalize(value, self._placeholders.pop, id(value), None)
                 self._placeholders[id(value)] = placeholder
@@ -170,6 +169,13 @@ class PrefectEngine(Engine):
             yield from self._placeholders_in(
                 [getattr(value, field.name) for field in fields(value)]
             )
+
+
+def _parts_of(result: object) -> list[object]:
+    """What a later step may be given of a result: itself, or each item of a list or a tuple."""
+    if isinstance(result, list | tuple):
+        return [part for item in result for part in _parts_of(item)]
+    return [result]
 
 
 def _may_retry(_task: Any, _run: Any, state: Any) -> bool:

@@ -77,7 +77,7 @@ def test_a_briefing(graph_of):
         assert [graph[piece] for piece in own] == [[f"plan {question}"]] * len(own)
         search = ["plan advice"] if question == "advice" else []
         assert graph[f"answer {question}"] == sorted(["solve by leveling", *search, *own])
-    answers = [f"answer {question}" for question in sorted(pieces)]
+    answers = [f"answer {question}" for question in sorted([*pieces, "courses"])]
     assert graph["store"] == [*answers, "check", "check the scenarios", "gather", "play out"]
 
 

@@ -150,12 +150,12 @@ def test_an_alert_that_waits_for_the_warehouse_is_given_once(ingest, cli):
 
 @pytest.mark.slow
 def test_a_new_rule_regroups_what_has_arrived_and_changes_no_run(ingest, cli):
-    ingest(week_1=GOOD, week_2=weekly(3, 48))
-    ingest(0, "--plan=own", week_3=weekly(3, 49))
-    assert [plan for plan, _ in sql(CURRENT)] == ["own", "week_1", "week_2"]
-    Path("mncp.toml").write_text(QUICK + "plan_pattern = '^(week)_'")
+    ingest(wave_1=GOOD, wave_2=weekly(3, 48))
+    ingest(0, "--plan=own", wave_3=weekly(3, 49))
+    assert [plan for plan, _ in sql(CURRENT)] == ["own", "wave_1", "wave_2"]
+    Path("mncp.toml").write_text(QUICK + "plan_pattern = '^(wave)_'")
     ingest()
-    assert sql(CURRENT) == [("own", "week_3.csv"), ("week", "week_2.csv")]
+    assert sql(CURRENT) == [("own", "wave_3.csv"), ("wave", "wave_2.csv")]
     cli("verify", sql("SELECT run_id FROM runs")[0][0])
     Path("mncp.toml").write_text(QUICK + "plan_pattern = '(week'")
     assert "write a regular expression" in cli("ingest", "--direct", status=2).err

@@ -61,7 +61,7 @@ def serving(port):
 def server_of(serve):
     return eventually(
         lambda: next(
-            (c for c in serve.children(recursive=True) if "server_process" in str(c.cmdline())),
+            (c for c in serve.children() if "server_process" in str(c.cmdline())),
             None,
         )
     )
