@@ -1,5 +1,6 @@
 import re
 import shutil
+from collections import Counter
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
@@ -26,7 +27,7 @@ def test_every_day_in_the_terminal_has_its_date(briefed, cli):
     assert len(named) > 10
     assert all(when == str(DAY_0 + timedelta(int(day))) for when, day in named)
     headers = [line for line in out.splitlines() if re.search(r"^Day |(To|Due|closing) day", line)]
-    assert len(headers) == 13
+    assert len(headers) == 14
     assert all("ate" in re.findall(r"[dD](ate)\b", line) for line in headers)
     first = cli("show", "--json", "--db", briefed).json["budgets"][0]
     assert first["last_date"] == str(DAY_0 + timedelta(first["last_day"]))
@@ -37,18 +38,27 @@ def test_the_workbook_has_date_cells_that_are_the_views(briefed, cli):
     cli("report", "latest", "--out=r.xlsx", "--db", briefed)
     rows = {sheet.title: list(sheet.values)[1:-2] for sheet in load_workbook("r.xlsx")}
     latest = "SEMI JOIN latest_runs USING (run_id)"
-    view = "requirement_id, depart_date::TIMESTAMP, arrive_date::TIMESTAMP, loads"
+    calendar = dict(sql(f"SELECT day, date::TIMESTAMP FROM calendar {latest}", briefed))
+    shipments = sql(
+        f"""
+        SELECT requirement_id, asset, depart_day, arrive_day, loads FROM schedule_shipments
+        SEMI JOIN (FROM schedules WHERE recommended) USING (run_id, schedule) {latest}
+        """,
+        briefed,
+    )
     assert rows["Shipments"][0][8:10] == ("Depart (date)", "Arrive (date)")
     assert sorted((row[3], *row[8:11]) for row in rows["Shipments"][1:]) == sorted(
-        sql(f"SELECT {view} FROM dated_shipments {latest}", briefed)
+        (name, calendar[depart], calendar[arrive], loads)
+        for name, _, depart, arrive, loads in shipments
     )
+    away = Counter()
+    for _, asset, depart, arrive, loads in shipments:
+        away.update({(day, asset): loads for day in range(depart, 2 * arrive - depart)})
     kinds = sql(f"SELECT DISTINCT mode, asset FROM fleet_days {latest} ORDER BY 1 DESC, 2", briefed)
-    away = ", ".join(f"coalesce(sum(away) FILTER (asset = '{asset}'), 0)" for _, asset in kinds)
-    fleet = sql(
-        f"SELECT day, date::TIMESTAMP, {away} FROM fleet_days {latest} GROUP BY ALL", briefed
-    )
-    assert rows["Fleet"][1:] == sorted(fleet)
-    calendar = dict(sql(f"SELECT day, date::TIMESTAMP FROM calendar {latest}", briefed))
+    assert rows["Fleet"][1:] == [
+        (day, calendar[day], *(away[day, asset] for _, asset in kinds))
+        for day in range(min(away)[0], max(away)[0] + 1)
+    ]
     dates, days = (row[2:] for row in rows["Expansion by day"][:2])
     assert list(dates) == [calendar[int(day.split()[1])] for day in days]
     assert calendar[0] == datetime(2027, 3, 1)
