@@ -3,6 +3,7 @@
 import os
 import random
 import secrets
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -24,10 +25,16 @@ OFFLINE: dict[str, Any] = {
 # Without this, clients of DuckDB 1.x cannot open the file.
 WRITING = OFFLINE | {"storage_compatibility_version": "v1.0.0"}
 WAIT = 10.0  # seconds for another process to let go
-# How DuckDB says that the file is in use: on POSIX, on Windows, and within this process.
-IN_USE = ("set lock", "being used by another process", "already open", "different configuration")
+# How DuckDB says that the file is in use, by another process or within this one.
+IN_USE = ["set lock", "already open", "different configuration"]
 # How it says that the bytes are wrong.
-DAMAGE = ("not a valid duckdb", "corrupt", "checksum", "enough bytes", "serializ", "replaying wal")
+DAMAGE = ["not a valid duckdb", "corrupt", "checksum", "enough bytes", "serializ", "replaying wal"]
+if sys.platform == "win32":  # where it passes on the system's words, in the user's language
+    from ctypes import FormatError
+
+    SHARING_VIOLATION, LOCK_VIOLATION, END_OF_FILE = 32, 33, 38
+    IN_USE += [FormatError(SHARING_VIOLATION), FormatError(LOCK_VIOLATION)]
+    DAMAGE += [FormatError(END_OF_FILE).lower()]
 DATA_SUFFIXES = (".csv", ".tsv", ".json", ".parquet", ".xlsx", ".txt")
 # Within a process DuckDB shares one open file among connections, so threads take turns.
 _TURN = threading.RLock()
@@ -66,20 +73,24 @@ def reading(path: Path, wait: float = WAIT, as_it_is: bool = False) -> Iterator[
             f"There is no warehouse at {path}. Do a run first, or name one with --db."
         )
     with _TURN, _connect(path, time.monotonic() + wait, read_only=True) as database:
-        # Every run can be read in an older format too, if the file may not be changed.
-        is_current = format_of(database, str(path)) == len(migrations())
-        if is_current or as_it_is or not may_change(path):
+        if format_of(database, str(path)) == len(migrations()) or as_it_is:
             yield database
             return
-    with writing(path, wait):
-        pass
+    # Every run can be read in an older format too, if the file may not be changed.
+    if may_change(path):
+        with writing(path, wait):
+            pass
     with _TURN, _connect(path, time.monotonic() + wait, read_only=True) as database:
         yield database
 
 
 def may_change(path: Path) -> bool:
-    """Whether this account may write to the warehouse, and keep DuckDB's log beside it."""
-    return may_write(path) and may_write(path.parent)
+    """Whether this account may write to the warehouse, and keep DuckDB's log beside it.
+
+    On Windows it may not while any connection is open.
+    """
+    with _TURN:
+        return may_write(path) and may_write(path.parent)
 
 
 @contextmanager

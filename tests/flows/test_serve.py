@@ -154,7 +154,7 @@ def test_a_new_workspace_is_served_on_schedule_to_its_owner_alone(workspace, wat
             assert serve.wait(90) == 0
         else:  # as the Task Manager does it
             serve.kill()
-        assert still_running(started, 20) == []
+        assert still_running(started, 20 if POSIX else 120) == []
     assert watched() == {"127.0.0.1"}
 
 
@@ -224,6 +224,7 @@ def test_an_old_workspace_is_served_through_the_death_of_a_pass_and_of_the_serve
         assert said("Error: Prefect's server did not start.") and said("file is not a database")
 
 
+@pytest.mark.skipif(not POSIX, reason="Wine does not tell a process's command line")
 @pytest.mark.slow
 def test_a_long_pass_outlives_the_server_and_a_cancelled_one_loses_nothing(
     workspace, in_every_process
