@@ -119,7 +119,9 @@ def test_a_file_that_kills_its_process_holds_up_nothing(deed, error, ingest, in_
 
 @pytest.mark.slow
 def test_a_file_that_kills_the_whole_pass_holds_up_nothing(ingest, in_every_process, monkeypatch):
-    in_every_process(POISON.format("os.kill(os.getppid(), 9); os._exit(1)"))
+    launchers = int(sys.platform == "win32")  # a virtual environment's Python has one there
+    the_pass = f"__import__('psutil').Process().parents()[{launchers}].pid"
+    in_every_process(POISON.format(f"os.kill({the_pass}, 9); os._exit(1)"))
     Path("inbox/poison.csv").write_text(GOOD.replace("78", "79"))
     assert abs(process("ingest", "--direct").returncode) == 9
     Path("inbox/a.csv").write_text(GOOD)

@@ -59,12 +59,11 @@ def serving(port):
 
 
 def server_of(serve):
-    return eventually(
-        lambda: next(
-            (c for c in serve.children() if "server_process" in str(c.cmdline())),
-            None,
-        )
-    )
+    def server():
+        children = serve.children(recursive=not POSIX)  # on Windows, launchers come between
+        return next((c for c in children if "server_process" in str(c.cmdline())), None)
+
+    return eventually(server)
 
 
 def test_only_a_new_workspace_gets_a_login_unasked(cli):
@@ -224,7 +223,6 @@ def test_an_old_workspace_is_served_through_the_death_of_a_pass_and_of_the_serve
         assert said("Error: Prefect's server did not start.") and said("file is not a database")
 
 
-@pytest.mark.skipif(not POSIX, reason="Wine does not tell a process's command line")
 @pytest.mark.slow
 def test_a_long_pass_outlives_the_server_and_a_cancelled_one_loses_nothing(
     workspace, in_every_process
