@@ -66,7 +66,7 @@ def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | 
     page.appendix.append(Section("provenance", "Where this came from", grids=[provenance(run)]))
     page.cautions = summary.alerts
     if solved:
-        page.cautions = [*summary.alerts, *summary.cautions, *first_warning(summary.findings)]
+        page.cautions = [*summary.other_alerts, *summary.cautions, *first_warning(summary.findings)]
         page.orders = summary.orders
         page.columns = columns(run, summary, changes, relief)
     render(path, page)

@@ -97,7 +97,7 @@ def write_workbook(run: StoredRun, summary: Summary, path: Path, changes: Summar
 
 def _front(book: Book, run: StoredRun, summary: Summary) -> None:
     """The summary is all that prints. Where the need is not what is recommended, it follows."""
-    lead = [f"{summary.title}.", *summary.alerts, *summary.cautions, *summary.orders]
+    lead = [f"{summary.title}.", *summary.other_alerts, *summary.cautions, *summary.orders]
     lead += [*summary.recommendation, summary.byline] if summary.recommendation else summary.answer
     front = [Section("", heading_of(run), lead)]
     front += summary.briefing or [part for own in summary.sections for part in own.in_short()]

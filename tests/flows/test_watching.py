@@ -131,7 +131,8 @@ def test_each_extract_is_checked_against_the_plan_of_record(ingest, cli):
     Path("mncp.toml").write_text(f"{LEVELING}brief = true\n[teams.road]\nrate = 2")
     ingest(**{"a v1": weekly(8, 130)})
     cli("adopt", "latest")
-    Path("mncp.toml").write_text(f"{LEVELING}[teams.road]\nrate = 2")
+    with_page = LEVELING.replace("reports = []", "reports = ['html']")
+    Path("mncp.toml").write_text(f"{with_page}[teams.road]\nrate = 2")
     ingest(**{"a v2": weekly(8, 129)})
     assert sql(OPEN) == []
 
@@ -141,6 +142,8 @@ def test_each_extract_is_checked_against_the_plan_of_record(ingest, cli):
     ingest()
     [(message,)] = sql("SELECT message FROM open_alerts WHERE code = 'orders_fail'")
     assert "no longer work" in message
+    [page] = Path("reports").glob("a v3-*.html")
+    assert page.read_text("utf-8").count("no longer work") == 1
     baselines = "SELECT DISTINCT baseline FROM runs WHERE baseline IS NOT NULL"
     assert sql(baselines) == sql("SELECT run_id FROM plans_of_record")
     home = HOME.read_text("utf-8")

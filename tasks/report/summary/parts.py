@@ -74,6 +74,12 @@ class Summary:
     leading: int = 1  # of the answer's sentences, those that are the answer itself
 
     @property
+    def other_alerts(self) -> list[str]:
+        """All but the one that only repeats what is said of the orders."""
+        verdict = " ".join(self.orders)
+        return [alert for alert in self.alerts if not (verdict and alert.endswith(verdict))]
+
+    @property
     def headline(self) -> list[str]:
         """The sentences that are the answer itself, without what qualifies it."""
         return [*self.orders[:1], *(self.recommendation or self.answer[: self.leading])]
