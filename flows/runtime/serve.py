@@ -3,6 +3,7 @@
 import asyncio
 import os
 import signal
+import sys
 from collections.abc import Callable
 from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
 from datetime import timedelta
@@ -37,6 +38,8 @@ def serve(workspace: Workspace, passes: Passes, port: int, terminal: Callable[[s
     # Prefect puts the working folder on each pass's import path, and it may hold a tasks.py.
     os.environ.update({"PYTHONSAFEPATH": "1", SERVED: "1"})
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.platform == "win32":
+        _end_children_with_this_process()
 
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         try:
@@ -74,6 +77,20 @@ def serve(workspace: Workspace, passes: Passes, port: int, terminal: Callable[[s
         except Exception as error:
             log.write(f"{explained(error)}\n")
             raise
+
+
+def _end_children_with_this_process() -> None:
+    """Windows ends a program without warning, and its pass would wait minutes for the server."""
+    import win32api
+    import win32job
+
+    job, kind = win32job.CreateJobObject(None, ""), win32job.JobObjectExtendedLimitInformation
+    limits = win32job.QueryInformationJobObject(job, kind)
+    limits["BasicLimitInformation"]["LimitFlags"] = win32job.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
+    win32job.SetInformationJobObject(job, kind, limits)
+    with suppress(win32api.error):  # whatever started us may forbid a job of our own
+        win32job.AssignProcessToJobObject(job, win32api.GetCurrentProcess())
+    job.Detach()  # so that only our end closes it
 
 
 def _who_can_reach(workspace: Workspace, login: str | None) -> str:

@@ -7,7 +7,7 @@ import signal
 import stat
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -64,6 +64,11 @@ def server_of(serve):
         return next((c for c in children if "server_process" in str(c.cmdline())), None)
 
     return eventually(server)
+
+
+def in_a_pass(serve):
+    with suppress(psutil.Error, OSError):  # one has just ended
+        return any("prefect.engine" in str(c.cmdline()) for c in serve.children(recursive=True))
 
 
 def test_only_a_new_workspace_gets_a_login_unasked(cli):
@@ -146,14 +151,14 @@ def test_a_new_workspace_is_served_on_schedule_to_its_owner_alone(workspace, wat
         eventually(lambda: said("The pass failed. ") and said("sed is not a setting"))
 
         # As a terminal does it: to the whole group, and here in the middle of a pass.
-        eventually(lambda: len(serve.children()) > 1 or not POSIX)
+        eventually(lambda: len(serve.children()) > 1 if POSIX else in_a_pass(serve))
         started = serve.children(recursive=True)
         if POSIX:
             os.killpg(serve.pid, signal.SIGINT)
             assert serve.wait(90) == 0
         else:  # as the Task Manager does it
             serve.kill()
-        assert still_running(started, 20 if POSIX else 120) == []
+        assert still_running(started, 20) == []
     assert watched() == {"127.0.0.1"}
 
 
