@@ -1,6 +1,8 @@
 """The step `check the orders`: whether those of the plan of record still work."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -19,11 +21,16 @@ from tasks.accept import Accepted
 from tasks.baseline import Baseline
 from tasks.check import audit
 from tasks.questions.courses import answer_of
+from tasks.questions.resources import given_resources
 from tasks.solve import options_of
 from tasks.step import step
 from tasks.store import Run
 from tasks.store.fingerprint import settings_that_count
 from warehouse.settings import flat_settings, stored_settings
+
+if TYPE_CHECKING:
+    from mncp.questions.budgets.asking import BudgetProblem
+    from mncp.questions.budgets.tables import BudgetPlan, Budgets
 
 Outcome = tuple[Schedule, pd.DataFrame]  # with each mode's status
 NOT_OF_THE_ORDERS = {"solve.as_of", "solve.methods", "scenarios"}
@@ -69,9 +76,11 @@ def check_orders(
     assert accepted.problem is not None
     if not modes_to_plan(problem := accepted.problem.with_margin(0)):
         return {}
-    additions, options = record.additions(accepted.c_day), options_of(settings.solve)
-    found = [_kept(problem, additions, accepted, settings)]
-    works = _is_as_good(found[0][0], record.loads(accepted.c_day))
+    additions, options = _additions(record, accepted, settings), options_of(settings.solve)
+    ordered = record.loads(accepted.c_day)
+    kept = None if settings.fleet else _kept_if_later(problem, additions, ordered, options)
+    found = [kept or _kept(problem, additions, accepted, settings)]
+    works = _is_as_good(found[0][0], ordered)
     tables = {"order_checks": pd.DataFrame({"orders_work": [works]})}
     if not works and record.stays.empty:
         mended, tables["order_mends"] = _mended(problem, additions, options)
@@ -79,6 +88,31 @@ def check_orders(
     answer = answer_of(found, margin_days=0)
     audit(answer.schedules)
     return answer.tables | tables
+
+
+def _additions(record: Baseline, accepted: Accepted, settings: Settings) -> pd.DataFrame:
+    """Those that were ordered. Only the teams that there still are add any, at today's rate."""
+    additions, given = record.additions(accepted.c_day), given_resources(accepted, settings)
+    modes = [mode for mode in given.rate if (record.stays["mode"] == mode).any()]
+    of_teams = [given.orders_that_stand(mode).assign(loads=given.rate[mode]) for mode in modes]
+    others = additions[~additions["mode"].isin(modes)]
+    return pd.concat([others, *of_teams], ignore_index=True)[additions.columns].astype(
+        additions.dtypes[["from_day", "to_day", "loads"]].to_dict()
+    )
+
+
+def _kept_if_later(
+    problem: Problem, additions: pd.DataFrame, ordered: Schedule, options: Options
+) -> Outcome | None:
+    """By a budget of nothing, which is ten times as quick, if that proves more must be late."""
+    found = _with_budgets(problem, additions, options, lambda own: own.solve())
+    figures = found.budgets
+    if figures["late_load_days"].isna().any():
+        return None
+    if figures["lower_bound"].sum() <= ordered.lateness.weighted_lateness:
+        return None
+    to_go = found.budget_shipments.drop(columns="budget")
+    return keeping(KEPT, problem, modes_but(problem, []), to_go, additions), figures
 
 
 def _kept(
@@ -107,18 +141,28 @@ def _mended(
     problem: Problem, additions: pd.DataFrame, options: Options
 ) -> tuple[Outcome, pd.DataFrame]:
     """With the least more capacity, kept throughout, and where that goes."""
-    from mncp.questions.budgets.asking import budget_problems
-    from mncp.questions.budgets.tables import tabulate
-
-    built = with_built(problem, additions)
-    each_mode = budget_problems(built, dict.fromkeys(modes_to_plan(built), 0), 1, options)
-    found = tabulate(built, [own.enough() for own in each_mode]).plain()
+    found = _with_budgets(problem, additions, options, lambda own: own.enough())
     nodes = found.budget_nodes.query("added > 0")
     more = nodes[NODE_MODE].assign(from_day=np.nan, to_day=np.nan, loads=nodes["added"])
     modes = modes_but(problem, found.budgets.loc[found.budgets["late_load_days"].isna(), "mode"])
     to_go = found.budget_shipments.drop(columns="budget")
     schedule = keeping(MENDED, problem, modes, to_go, pd.concat([additions, more]))
     return (schedule, found.budgets), more[[*NODE_MODE, "loads"]]
+
+
+def _with_budgets(
+    problem: Problem,
+    additions: pd.DataFrame,
+    options: Options,
+    solve: "Callable[[BudgetProblem], BudgetPlan]",
+) -> "Budgets":
+    """Solve each mode with its additions in place, and a budget of nothing more."""
+    from mncp.questions.budgets.asking import budget_problems  # numba is slow to import
+    from mncp.questions.budgets.tables import tabulate
+
+    built = with_built(problem, additions)
+    each_mode = budget_problems(built, dict.fromkeys(modes_to_plan(built), 0), 1, options)
+    return tabulate(built, list(map(solve, each_mode))).plain()
 
 
 def _is_as_good(kept: Schedule, ordered: Schedule) -> bool:

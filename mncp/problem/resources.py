@@ -63,6 +63,16 @@ class Resources:
         listed = int((self.roster["mode"] == mode).sum())
         return max(listed, int(self.teams.get(mode, 0))) if listed or mode in self.teams else None
 
+    def orders_that_stand(self, mode: str) -> pd.DataFrame:
+        """The earlier stays of the teams that there still are. The highest numbers go first."""
+        assert self.earlier is not None
+        stays = self.earlier.stays[self.earlier.stays["mode"] == mode]
+        if (count := self.count(mode)) is None:
+            return stays
+        listed = self.postings.loc[self.postings["mode"] == mode, "team"]
+        others = stays.loc[~stays["team_name"].isin(listed)].sort_values("team")["team_name"]
+        return stays[stays["team_name"].isin([*listed, *others.unique()[: count - len(listed)]])]
+
     def faults(self, assets: pd.DataFrame) -> Iterator[str]:
         """What is wrong with them. `assets` has the `mode` and the `asset` of each kind."""
         modes = set(assets["mode"])

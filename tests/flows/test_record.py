@@ -79,6 +79,23 @@ def test_a_late_ship_gives_the_verdict_and_the_orders_that_mend_it(cli):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("flags", "verdict"),
+    [
+        (["--teams=road=2"], "still work."),
+        (["--teams=road=1"], "With them, 1 requirement closes late, by up to 3 days."),
+        (["--teams=road=1", "--as-of=1"], "1 requirement closes late, by up to 2 days."),
+        (["--rate=road=3"], "With them, 1 requirement closes late, by up to 2 days."),
+    ],
+)
+def test_orders_count_on_no_more_than_the_teams_that_there_are(flags, verdict, cli):
+    cli("resources", plan_of(["A,P,D,30,0,3"], "[teams.road]\nrate = 5"), "--direct")
+    cli("adopt", "latest")
+    assert verdict in cli("resources", "plan", "--direct", *flags).out.splitlines()[1]
+    cli("verify")
+
+
+@pytest.mark.slow
 def test_orders_without_teams_are_mended_with_the_least_more_capacity(cli):
     cli("brief", plan_of(["A,P,D,30,0,3"], ""), "--direct")
     cli("adopt", "latest")

@@ -36,7 +36,7 @@ class Ordered(NamedTuple):
         rows = earlier.loads[earlier.loads["mode"] == named.mode.name]
         if (today := named.resources.today) is not None:
             rows = rows[rows["depart_day"] >= today]
-        tours, teams = _tours(named, earlier.stays[earlier.stays["mode"] == named.mode.name])
+        tours, teams = _tours(named, named.resources.orders_that_stand(named.mode.name))
         if named.problem.teams.rate and earlier.stays.empty:
             return None
         is_less = named.problem.network.loads.sum() < PARAMS.much_less_cargo * rows["loads"].sum()
@@ -59,16 +59,15 @@ def _loads(named: NamedProblem, rows: pd.DataFrame) -> Plan:
 
 
 def _tours(named: NamedProblem, stays: pd.DataFrame) -> tuple[Tours, pd.DataFrame]:
-    """Those of the teams that there still are. A stay that is over is left out."""
+    """A stay that is over is left out."""
     teams, zero, listed = named.problem.teams, named.mode.first_day, pd.Index(named.roster["team"])
     if named.resources.today is not None:
         stays = stays[~(stays["to_day"] < named.resources.today)]
     names = stays[["team", "team_name"]].drop_duplicates().sort_values("team")
     if not teams.rate:
         names = names[:0]
-    member = listed.get_indexer(pd.Index(names["team_name"]))
-    exists = (member != UNLISTED) | ((member == UNLISTED).cumsum() <= teams.most - len(listed))
-    names, member = names[exists].reset_index(drop=True), member[exists].astype(np.int64)
+    names = names.reset_index(drop=True)
+    member = listed.get_indexer(pd.Index(names["team_name"])).astype(np.int64)
     days = int(max([0, *(stays["from_day"] - zero)])) + teams.longest_wait + teams.today + 1
     where = np.full((len(names), days), NOWHERE)
     for row, number in enumerate(names["team"]):
