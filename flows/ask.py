@@ -30,7 +30,7 @@ class PieceFailed(RuntimeError):
 def ask_each(run: Run, base: Solution, engine: Engine, dask: str | None) -> dict[str, Answer]:
     """Answer a run's questions. Those of a briefing go side by side, and none can lose another."""
     listener = engine.own_listener
-    listener.need(need_in_short(run, base))
+    listener.early(need_in_short(run, base))
     answers: dict[str, Future[Answer]] = {question.name: Future() for question in run.questions}
 
     def follow(question: Question) -> Answer:

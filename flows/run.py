@@ -24,6 +24,7 @@ from tasks.questions import BASE_METHOD, tables_read
 from tasks.read import read
 from tasks.read.files import Input
 from tasks.replan import fix_the_past
+from tasks.report.orders import if_kept
 from tasks.report.revised import write_revised
 from tasks.report.summary.parts import Summary
 from tasks.report.summary.run import summarize
@@ -45,9 +46,12 @@ class Job(BaseModel):
     """What to run. The input is at a path, or is that of a stored run."""
 
     input: Path | None = None
+    name: str | None = None  # the input's, if not that of its path
     rerun_of: str | None = None
+    run_id: str | None = None  # if the caller must know it beforehand
     baseline: str | None = None
     baseline_schedule: str | None = None  # if not the one that it adopted or recommends
+    checks_orders: bool = False  # the baseline's, even if they were never adopted
     plan: str | None = None  # the series that it joins, if not that of the input's name
     scenario: str | None = None  # one of the settings', in which to solve and to ask
     tables: dict[str, Path | None] = {}
@@ -92,9 +96,10 @@ class CannotAsk(SettingsError):
 def run_job(job: Job, engine: Engine) -> Result:
     """Gather an input, solve it, store the run however it ends, and report on it."""
     check_usable(job.db)
-    nothing = Input(printable(job.input.resolve().name) if job.input else "", ())
+    nothing = Input(printable(job.name or job.input.resolve().name) if job.input else "", ())
     run = Run.asking(job.asked(), nothing, job.settings, job.scenario)
     run = replace(run, rerun_of=job.rerun_of, plan=job.plan, flow_run_id=engine.flow_run_id)
+    run = replace(run, run_id=job.run_id or run.run_id, checks_orders=job.checks_orders)
     with engine.running():
         if job.baseline:
             run = replace(run, baseline=fetch_baseline(job.db, job.baseline, job.baseline_schedule))
@@ -109,8 +114,7 @@ def run_job(job: Job, engine: Engine) -> Result:
                 run = solve_input(run, engine, model_file=job.model_file, dask=job.dask)
             stored = store(run, job.db)
         except BaseException as ending:
-            if not isinstance(ending, Exception):  # a signal, and not a fault
-                how = "with Ctrl-C" if isinstance(ending, KeyboardInterrupt) else "by SIGTERM"
+            if not isinstance(ending, Exception) and (how := engine.how_stopped(ending)):
                 save(job.db, batch_of(replace(run, error=f"It was stopped {how}.")), wait=0)
             raise
         summary = summarize(stored.run)
@@ -138,9 +142,10 @@ def keeping_to_its_plan(run: Run, db: Path) -> Run:
 
 
 def _gather(job: Job) -> Input:
+    requested = tables_read(job.asked())
     if job.input is None:
-        return gather_stored(job.db, job.rerun_of or "")
-    return gather(job.input, job.settings, job.tables, job.reference, tables_read(job.asked()))
+        return gather_stored(job.db, job.rerun_of or "", requested)
+    return gather(job.input, job.settings, job.tables, job.reference, requested, job.name)
 
 
 def solve_input(
@@ -161,12 +166,11 @@ def solve_input(
                 _refuse_bad_question(run)
                 if model_file:
                     write_model(accepted, model_file)
+                run = _with_orders_checked(run, engine)
                 stored_methods = settings.solve.methods
                 methods = [*stored_methods, BASE_METHOD] if run.questions else stored_methods
                 solutions = solve_each(accepted, methods, settings.solve, threads, run.baseline)
                 run = replace(run, checked=check([solutions[name] for name in stored_methods]))
-                if run.baseline and run.baseline.is_adopted:
-                    run = replace(run, order_check=check_orders(accepted, run.baseline, settings))
                 if run.questions:
                     run = replace(run, answers=ask_each(run, solutions[BASE_METHOD], engine, dask))
                 if run.kind in PLAYED_OUT:
@@ -177,6 +181,17 @@ def solve_input(
             where = f"In the step '{log.failed}': " if log.failed else ""
             run = replace(run, error=where + described(error))
     return replace(run, steps=tuple(log.times))
+
+
+def _with_orders_checked(run: Run, engine: Engine) -> Run:
+    """This comes before the need, because it is what people wait for."""
+    if not (run.baseline and (run.baseline.is_adopted or run.checks_orders)):
+        return run
+    found = check_orders(run.accepted, run.baseline, run.settings)
+    if found is None:
+        return run
+    engine.own_listener.early(if_kept(run.baseline.run_id, found.kept, found.works))
+    return replace(run, order_check=found.tables)
 
 
 def _refuse_bad_question(run: Run) -> None:

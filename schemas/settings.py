@@ -301,8 +301,16 @@ class Settings(Section):
         return scenarios
 
     def in_scenario(self, name: str) -> Self:
-        """A copy with the keys that a scenario sets under `solve`."""
-        return self.changed(solve=whole(name, self.scenarios).solve)
+        """A copy with a scenario's keys of `solve`, and its counts of teams and vehicles."""
+        scenario, teams = whole(name, self.scenarios), self.model_dump()["teams"]
+        for mode, count in scenario.teams.items():
+            teams.setdefault(mode, {})["count"] = count
+        return self.changed(solve=scenario.solve, teams=teams, fleet=scenario.fleet)
+
+    @property
+    def scenarios_of_need(self) -> list[str]:
+        """The names of those that can be set beside the base, which knows no teams or fleet."""
+        return [name for name in self.scenarios if not whole(name, self.scenarios).has_counts]
 
     def over_scenario(self, name: str | None, before: Self) -> Self:
         """A copy in which a scenario gives way to the keys of `solve` that differ from `before`."""

@@ -29,17 +29,24 @@ def gather(
     flags: Mapping[str, Path | None] | None = None,
     reference: Path | None = None,
     requested: tuple[str, ...] = (),
+    called: str | None = None,
 ) -> Input:
-    """Each table comes from a flag, else the input itself, else the settings, else `reference`."""
+    """Each table comes from a flag, else the input itself, else the settings, else `reference`.
+
+    The input is `called` by another name than its path's, if one is given.
+    """
     own = _in_folder(path) if path.is_dir() else {"requirements": [path]}
     own |= {table: [named] for table, named in (flags or {}).items() if named}
-    name, faults = printable(path.resolve().name), []
+    name, faults = printable(called or path.resolve().name), []
     if "requirements" not in own:
         message = (
             "The folder has no requirements.csv or requirements.xlsx. Name the extract itself."
         )
         faults.append(Finding.about(name, "error", "file_not_read", message))
     given = _read_files(name, own, _usual_tables(settings, reference), faults, requested)
+    if called and not path.is_dir():
+        files = (replace(f, name=name) if f.table == "requirements" else f for f in given.files)
+        given = replace(given, files=tuple(files))
     folders = [path if path.is_dir() else path.parent, reference.parent if reference else Path()]
     return replace(given, warnings=tuple(stray_settings(folders, settings)))
 
@@ -92,10 +99,12 @@ def _why_not_read(table: str, paths: list[Path]) -> str | None:
 
 
 @step("gather", place="this process")
-def gather_stored(db: Path, run_id: str) -> Input:
-    """The input of a stored run, to repeat it."""
+def gather_stored(db: Path, run_id: str, requested: tuple[str, ...] = ()) -> Input:
+    """The input of a stored run. Of the tables that are read on request, it has only these."""
     with reading(db) as database:
-        return stored_input(database, StoredRun.load(database, run_id))
+        given = stored_input(database, StoredRun.load(database, run_id))
+    files = (f for f in given.files if f.table not in ON_REQUEST or f.table in requested)
+    return replace(given, files=tuple(files), requested=requested)
 
 
 def stored_input(database: Database, run: StoredRun) -> Input:

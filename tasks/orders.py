@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,14 @@ if TYPE_CHECKING:
 
 Outcome = tuple[Schedule, pd.DataFrame]  # with each mode's status
 NOT_OF_THE_ORDERS = {"solve.as_of", "solve.methods", "scenarios"}
+
+
+class OrderCheck(NamedTuple):
+    """The verdict, the schedule with the orders kept, and the rows to store."""
+
+    works: bool
+    kept: Schedule
+    tables: dict[str, pd.DataFrame]
 
 
 def with_earlier_orders(run: Run) -> Accepted:
@@ -69,13 +77,11 @@ def _that_bear_on_orders(settings: Settings) -> dict[str, str]:
 
 
 @step("check the orders")
-def check_orders(
-    accepted: Accepted, record: Baseline, settings: Settings
-) -> dict[str, pd.DataFrame]:
+def check_orders(accepted: Accepted, record: Baseline, settings: Settings) -> OrderCheck | None:
     """Keep its additions, and move only the loads. Orders that have no teams are mended too."""
     assert accepted.problem is not None
     if not modes_to_plan(problem := accepted.problem.with_margin(0)):
-        return {}
+        return None
     additions, options = _additions(record, accepted, settings), options_of(settings.solve)
     ordered = record.loads(accepted.c_day)
     kept = None if settings.fleet else _kept_if_later(problem, additions, ordered, options)
@@ -87,7 +93,7 @@ def check_orders(
         found.append(mended)
     answer = answer_of(found, margin_days=0)
     audit(answer.schedules)
-    return answer.tables | tables
+    return OrderCheck(works, found[0][0], answer.tables | tables)
 
 
 def _additions(record: Baseline, accepted: Accepted, settings: Settings) -> pd.DataFrame:

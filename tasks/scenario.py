@@ -17,11 +17,15 @@ from tasks.transit import ROUTE
 
 HELD_UP = ("held_up", "all_held_up")
 IDLE = "Scenario {}: there is no cargo at {} while it is closed. Check the days."
+HAS_COUNTS = (
+    "Scenario {} counts teams or vehicles, so it is not set beside the base. Ask it with "
+    "mncp what-if, or with --scenario."
+)
 
 
 @step("check the scenarios")
 def check_scenarios(accepted: Accepted, settings: Settings) -> Accepted:
-    """Add a warning for each closure that would change nothing."""
+    """Add a warning for each closure that would change nothing, and name any that is left out."""
     if accepted.problem is None:
         return accepted
     tables = accepted.editable(settings)
@@ -31,7 +35,12 @@ def check_scenarios(accepted: Accepted, settings: Settings) -> Accepted:
         if not any(faults_of(scenario, tables))
         for node in idle_closures(scenario, tables, accepted.problem.legs)
     ]
-    return replace(accepted, findings=in_order([*accepted.findings, *idle]))
+    left_out = [
+        Finding.about(None, "info", "scenario_has_counts", HAS_COUNTS.format(name))
+        for name in settings.scenarios
+        if name not in settings.scenarios_of_need
+    ]
+    return replace(accepted, findings=in_order([*accepted.findings, *idle, *left_out]))
 
 
 @step("apply the scenario")

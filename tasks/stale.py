@@ -99,8 +99,9 @@ def gather_stale(
     stale: Stale, db: Path, settings: Settings, reference: Path, asked: Asked
 ) -> Input:
     """A stale plan's stored extract, with today's reference tables."""
-    own = [file for file in gather_stored(db, stale.run_id).files if not file.fallback]
     shared = shared_tables(settings, reference, tables_read(asked))
+    stored = gather_stored(db, stale.run_id, shared.requested)
+    own = [file for file in stored.files if not file.fallback]
     files = {file.table: file for file in (*shared.files, *own)}
     in_order = tuple(files[table] for table in sorted(files))
     return replace(shared, name=stale.input_name, files=in_order)

@@ -81,6 +81,16 @@ def _set_plans(database: Database, table: str, plans: dict[str, str], where: str
         database.execute(query, [list(plans), list(plans.values())])
 
 
+def plan_of_run(database: Database, run_id: str) -> str:
+    """That of its first arrival, which follows the rule for names, or else its own."""
+    query = """
+        SELECT coalesce((SELECT arg_min(plan, arrived_at) FROM arrivals WHERE run_id = $run), plan)
+        FROM runs WHERE run_id = $run
+    """
+    [(plan,)] = database.execute(query, {"run": run_id}).fetchall()
+    return str(plan)
+
+
 def plan_of_record(database: Database, plan: str) -> tuple[str, str] | None:
     """The run and the schedule that a plan has last adopted, if any."""
     query = "SELECT run_id, schedule FROM plans_of_record WHERE plan = ?"

@@ -1,8 +1,9 @@
 """The values that say what a run is: its id, its time, its status and its kind."""
 
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import UTC, datetime
+from typing import Any
 
 SOLVED = ("succeeded", "infeasible")  # the statuses of a run that need never be tried again
 BRIEF = "brief"  # the kind of a run that asks several questions
@@ -26,3 +27,9 @@ def kind_of(questions: Collection[str], scenario: str | None) -> str:
     if questions:
         return next(iter(questions))
     return "scenario" if scenario else "run"
+
+
+def is_what_if(row: Mapping[str, Any]) -> bool:
+    """Whether a row of `runs` asks a scenario of another run's input, against some orders."""
+    has_scenario = row.get("scenario") not in (None, "base")
+    return bool(has_scenario and row["rerun_of"] and row["baseline"] and row["kind"] != BRIEF)

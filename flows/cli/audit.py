@@ -82,6 +82,7 @@ def rerun(
             job.baseline = resolve(database, baseline) if baseline else run.row.get("baseline")
             if job.baseline and not baseline:  # an older run kept to its baseline's need
                 job.baseline_schedule = run.row.get("baseline_schedule") or NEED
+            job.checks_orders = not run["order_checks"].empty
             job.scenario = run.row.get("scenario")
             job.plan = run.row.get("plan")
             for key in dropped_settings(run):
@@ -91,6 +92,42 @@ def rerun(
         settings = with_on_invalid(settings, on_invalid)
         settings = solve.applied_to(settings, methods, solver, late_cost)
         job.settings = settings.over_scenario(job.scenario, job.settings)
+        run_and_tell(launcher, job, output)
+
+
+@app.command()
+@with_groups
+def what_if(
+    name: o.RunName,
+    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="The name of a scenario.")],
+    solve: SolveOptions,
+    output: OutputOptions,
+    config: Annotated[
+        Path | None,
+        typer.Option(
+            help="Settings whose scenarios join the run's own. Default: mncp.toml here.",
+            metavar="FILE",
+            exists=True,
+            dir_okay=False,
+        ),
+    ] = None,
+    mend: Annotated[
+        bool, typer.Option("--mend", help="Plan the teams again, to find the orders to change.")
+    ] = False,
+) -> None:
+    """Ask a scenario of a stored run: what is late if we keep our orders?"""
+    from flows.cli.launch import launcher_for, run_and_tell
+
+    with launcher_for(output) as launcher:
+        from flows.runtime.workspace import Workspace
+        from flows.what_if import asked_of, what_if_job, with_scenarios
+        from schemas.settings import Settings
+
+        given = Settings.load(config) if config else Workspace(Path()).load_settings()
+        with opened(output.db) as database:
+            run = asked_of(database, name)
+            settings = solve.applied_to(with_scenarios(run, given.scenarios))
+            job = what_if_job(database, run, settings, scenario, mend)
         run_and_tell(launcher, job, output)
 
 

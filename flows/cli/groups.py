@@ -26,6 +26,7 @@ class InputOptions:
     nodes: o.Nodes = None
     config: o.Config = None
     on_invalid: o.Invalid = None
+    name: o.InputName = None
 
     def job(self, scenario: str | None = None, **others: Path | None) -> "Job":
         """A job for this input and any other tables, with the settings that are found for it."""
@@ -42,6 +43,7 @@ class InputOptions:
             say(f"Not read, because no table has that name: {', '.join(unused[:5])}.", "yellow")
         return Job(
             input=path,
+            name=self.name,
             scenario=scenario,
             tables=tables,
             reference=here.reference if here.inbox.is_dir() else None,

@@ -41,7 +41,7 @@ class Terminal(Listener):
     def within_question(self, name: str, doing: str) -> None:
         self.status.within_question(name, doing)
 
-    def need(self, lines: list[str]) -> None:
+    def early(self, lines: list[str]) -> None:
         for line in lines:
             say(line)
 

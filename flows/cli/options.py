@@ -56,9 +56,9 @@ def require_csv(bom: bool, writes_csv: bool, flag: str) -> None:
         raise typer.BadParameter(f"--bom is only for CSV. Give {flag} too, or leave it out.")
 
 
-def _plan_name(name: str | None) -> str | None:
+def _printable(name: str | None) -> str | None:
     if name is not None and not (name.strip() and name.isprintable()):
-        raise typer.BadParameter("Give the plan's name, in characters that can be printed.")
+        raise typer.BadParameter("Give a name, in characters that can be printed.")
     return name and name.strip()
 
 
@@ -66,6 +66,12 @@ InputPath = Annotated[
     Path,
     typer.Argument(
         metavar="INPUT", exists=True, help="A folder of tables, a workbook, or one extract."
+    ),
+]
+InputName = Annotated[
+    str | None,
+    typer.Option(
+        "--name", help="The input's name, if not its file's.", metavar="NAME", callback=_printable
     ),
 ]
 RunName = Annotated[
@@ -139,7 +145,7 @@ Baseline = Annotated[
 Plan = Annotated[
     str | None,
     typer.Option(
-        help="Join this plan, and keep to its current run.", metavar="NAME", callback=_plan_name
+        help="Join this plan, and keep to its current run.", metavar="NAME", callback=_printable
     ),
 ]
 Dask = Annotated[

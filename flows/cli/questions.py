@@ -192,7 +192,7 @@ def scenarios(
         job.settings = solve.applied_to(job.settings, late_cost=late_cost)
         if fault := missing_from(job.settings, tuple(names or ())):
             raise SettingsError(fault)
-        job.questions = {"scenarios": {"names": names or list(job.settings.scenarios)}}
+        job.questions = {"scenarios": {"names": names or job.settings.scenarios_of_need}}
 
 
 @app.command()

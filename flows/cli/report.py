@@ -57,6 +57,33 @@ def report(
 
 
 @app.command()
+def orders(
+    name: o.RunName,
+    out: Annotated[
+        Path, typer.Option(help="The workbook.", metavar="FILE", callback=o.ending_in(".xlsx"))
+    ],
+    schedule: Annotated[
+        str | None,
+        typer.Option(help="Default: the adopted one, or else the recommended.", metavar="NAME"),
+    ] = None,
+    db: o.Db = DEFAULT_PATH,
+) -> None:
+    """Write one schedule's orders: each team's stays, and every load by day."""
+    from flows.cli.display import say
+    from tasks.adopt import chosen
+    from tasks.report.orders_book import write_orders
+    from tasks.report.write import replacing
+    from warehouse.plans import adopted_schedule
+    from warehouse.runs import StoredRun
+
+    with opened(db) as database, replacing(out) as draft:
+        run = StoredRun.load(database, name)
+        wanted = chosen(run, schedule or adopted_schedule(database, run.row["run_id"]))
+        write_orders(database, run, wanted, draft)
+    say(f"Wrote {out}.")
+
+
+@app.command()
 def export(
     name: o.RunName,
     out: Annotated[

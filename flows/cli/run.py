@@ -75,7 +75,7 @@ def validate(
 
     job = source.job()
     with Engine(Terminal()).running():
-        given = gather(source.path, job.settings, job.tables, job.reference)
+        given = gather(source.path, job.settings, job.tables, job.reference, called=job.name)
         suggestion = suggest_settings(given, job.settings, prepare) if suggest else None
         accepted = suggestion.accepted if suggestion else prepare(given, job.settings)
     account, valid = account_of(accepted), accepted.problem is not None

@@ -63,8 +63,9 @@ def is_transient(error: BaseException) -> bool:
 class Engine:
     """Carries out a flow's steps. `side_by_side` is the one way to spread them over processes."""
 
-    def __init__(self, listener: Listener | None = None) -> None:
-        self.listener = listener or Listener()
+    def __init__(self, listener: Listener | None = None, workers: Pool | None = None) -> None:
+        """Any `workers` outlive the flow, and do all its steps. Closing them stops it at once."""
+        self.listener, self._workers = listener or Listener(), workers
 
     @property
     def flow_run_id(self) -> str | None:
@@ -92,7 +93,8 @@ class Engine:
             return
         ended: SimpleQueue[Future[tuple[str, T | Exception]]] = SimpleQueue()
         outer = _branch.get()
-        workers = outer.workers if outer else _open_pool(dask)
+        shared = outer.workers if outer else self._workers
+        workers = shared or _open_pool(dask)
         listener = self.own_listener
 
         def follow(label: str) -> tuple[str, T | Exception]:
@@ -123,7 +125,7 @@ class Engine:
         # The workers are closed first, which ends any branch that is still under way.
         with (
             ThreadPoolExecutor(workers.count) as threads,
-            nullcontext() if outer else closing(workers),
+            nullcontext() if shared else closing(workers),
         ):
             waiting = iter(branches)
             start(workers.count)  # few are under way at once, so that memory stays level
@@ -174,6 +176,10 @@ class Engine:
     def publish(self, run_id: str, summary: Summary) -> None:
         """Show a run's summary to whoever watches the flow."""
 
+    def how_stopped(self, ending: BaseException) -> str | None:
+        """For the record of a run that a signal has ended. With None, it is not stored."""
+        return "with Ctrl-C" if isinstance(ending, KeyboardInterrupt) else "by SIGTERM"
+
     def raise_if_cancelled(self) -> None:
         """Raise FlowCancelled if whoever watches has asked for the flow to stop."""
 
@@ -186,7 +192,7 @@ class Engine:
 
     def _run_here(self, call: Call[T]) -> T:
         with progress_told_to(self.listener.within_step), self.listener.progress(call.name):
-            return self._run(call, call, "")
+            return self._run(call, partial(self._workers.send, call) if self._workers else call, "")
 
     def _run(self, call: Call[T], work: Callable[[], T], branch: str) -> T:
         for delay in RETRY_DELAYS:

@@ -28,8 +28,8 @@ class Listener:
     def within_question(self, name: str, doing: str) -> None:
         """Show how far a question has got."""
 
-    def need(self, lines: list[str]) -> None:
-        """Show the need, while the questions are still to be answered."""
+    def early(self, lines: list[str]) -> None:
+        """Show whether our orders work, or the need, while the rest is still to be found."""
 
     def tell(self, line: str, standing: bool) -> None:
         """Show a line of the result."""

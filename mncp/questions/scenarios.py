@@ -48,6 +48,8 @@ def scenarios(
     for name in given:
         try:
             scenario = whole(name, given)
+            if scenario.has_counts:
+                raise InputError("no need depends on teams or a fleet. Give them to `resources`.")
             solve_options[name] = _known(options | scenario.solve)
             problems[name] = _problem(tables, scenario, solve_options[name])
         except ValueError as error:

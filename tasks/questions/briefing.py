@@ -15,8 +15,8 @@ def briefing(settings: Settings, scenario: str | None = None, **advice: Any) -> 
     if settings.teams or settings.fleet:
         asked["resources"] = {}
     asked["courses"] = {}
-    if settings.scenarios and not scenario:
-        asked["scenarios"] = {"names": list(settings.scenarios)}
+    if settings.scenarios_of_need and not scenario:
+        asked["scenarios"] = {"names": settings.scenarios_of_need}
     return asked
 
 

@@ -22,7 +22,7 @@ from schemas.settings import Settings
 from tasks.accept import Accepted
 from tasks.check import check, status_of
 from tasks.questions.base import Answer, Piece, Question, ScenarioRun, stacked
-from tasks.scenario import apply_scenario
+from tasks.scenario import HAS_COUNTS, apply_scenario
 from tasks.solve import solve_each
 from warehouse.run_row import new_id
 
@@ -70,10 +70,12 @@ class Scenarios(Question):
     def faults_in(self, accepted: Accepted, settings: Settings) -> list[str]:
         if missing := missing_from(settings, self.names):
             return [missing]
-        tables = accepted.editable(settings)
+        tables, names = accepted.editable(settings), self.names or settings.scenarios
+        if counted := [name for name in names if name not in settings.scenarios_of_need]:
+            return [HAS_COUNTS.format(name) for name in counted]
         return [
             f"Scenario {name}: {fault}"
-            for name in self.names or settings.scenarios
+            for name in names
             for fault in faults_of(whole(name, settings.scenarios), tables)
         ]
 

@@ -32,7 +32,7 @@ def label_of(run: StoredRun, name: str) -> str:
     """A schedule's name for a reader, such as `Teams, with a day's margin`."""
     if name == run.row["best_method"]:
         return "The need"
-    label = LABELS[name.removesuffix(MARGIN)]
+    label = LABELS.get(name.removesuffix(MARGIN), f"The need, by {name}")
     return f"{label}, with {margin_of(run)}" if name.endswith(MARGIN) else label
 
 
@@ -78,10 +78,11 @@ def recommendation(run: StoredRun, schedule: Schedule) -> list[str]:
         orders += ", kept throughout"
     if stored_settings(run).solve.margin_days:
         orders = f"{orders or 'add nothing'}, and plan with {margin_of(run)}"
-    return [f"Recommended: {orders or 'add nothing'}.", _outcome(run, schedule)]
+    return [f"Recommended: {orders or 'add nothing'}.", outcome_of(run, schedule)]
 
 
-def _outcome(run: StoredRun, schedule: Schedule) -> str:
+def outcome_of(run: StoredRun, schedule: Schedule) -> str:
+    """Whether its units then close on time, or else its requirements."""
     late, requirements = schedule.late_requirements, len(run["requirements"])
     if not has_units(run):
         if len(late):

@@ -8,11 +8,14 @@ import pandas as pd
 
 from mncp.schedule.answers import KEPT, MENDED
 from mncp.schedule.built import standing_stays
+from mncp.schedule.schedule import Schedule
 from tasks.report.figures import place_of
 from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import how_late
 from tasks.report.summary.parts import Grid, Section, counted, load_of, some_of
-from tasks.report.units import has_units, late_units
+from tasks.report.units import late_units
+from warehouse.connection import Database
+from warehouse.run_row import is_what_if
 from warehouse.runs import StoredRun, records
 from warehouse.schedules import courses, of_teams
 
@@ -26,22 +29,40 @@ def verdict(run: StoredRun) -> list[str]:
     """The first thing to say of a run whose baseline is a plan of record."""
     if run["order_checks"].empty:
         return []
-    orders, kept = f"Our orders, from run {run.row['baseline']},", courses(run)[KEPT]
-    if run["order_checks"]["orders_work"].all():
-        said = [f"{orders} still work."]
-    elif not kept.has_every_mode:
-        said = [f"{orders} no longer work.", "With them, some cargo never arrives."]
-    else:
-        said = [f"{orders} no longer work.", f"With them, {how_late(kept.late_requirements)}."]
-        units = records(late_units(kept)) if has_units(run) else []
-        late = [f"{unit['unit']} ({counted(unit['days_late'], 'day')})" for unit in units]
-        said += [f"Units late: {some_of(late, MOST_NAMED)}."] if late else []
+    works = bool(run["order_checks"]["orders_work"].all())
+    said = if_kept(run.row["baseline"], courses(run)[KEPT], works)
     if changes := changed_orders(run):
         more = f" That is the first of {len(changes):,} changes." if changes[1:] else ""
         said.append(f"{changes[0][1]}{more}")
     elif said[1:] and MENDED not in courses(run) and run["earlier_stays"].empty:
-        said.append("For the changes that would mend them, use mncp brief.")
+        how = "plan the teams again (--mend)" if is_what_if(run.row) else "use mncp brief"
+        said.append(f"For the changes that would mend them, {how}.")
     return said
+
+
+def if_kept(baseline: str, kept: Schedule, works: bool) -> list[str]:
+    """What is late if we keep the orders of that run."""
+    orders = f"Our orders, from run {baseline},"
+    if works:
+        return [f"{orders} still work."]
+    if not kept.has_every_mode:
+        return [f"{orders} no longer work.", "With them, some cargo never arrives."]
+    said = [f"{orders} no longer work.", f"With them, {how_late(kept.late_requirements)}."]
+    units = records(late_units(kept))
+    late = [f"{unit['unit']} ({counted(unit['days_late'], 'day')})" for unit in units]
+    return [*said, f"Units late: {some_of(late, MOST_NAMED)}."] if late else said
+
+
+def adoption_of(database: Database, run_id: str, schedule: str) -> str:
+    """Whether a schedule is a plan of record, and who made it that."""
+    query = """
+        SELECT plan, adopted_at, adopted_by FROM plans_of_record WHERE run_id = ? AND schedule = ?
+    """
+    subject = f"The schedule {schedule} of run {run_id}"
+    for plan, at, by in database.execute(query, [run_id, schedule]).fetchall():
+        signed = f"{at:%Y-%m-%d %H:%M} UTC{f' by {by}' if by else ''}"
+        return f"{subject} is the plan of record of {plan}, adopted {signed}."
+    return f"{subject} is not the plan of record."
 
 
 def orders_section(run: StoredRun) -> Section | None:

@@ -28,6 +28,7 @@ class Run:
     rerun_of: str | None = None
     flow_run_id: str | None = None
     baseline: Baseline | None = None
+    checks_orders: bool = False  # the baseline's, even if they were never adopted
     scenario: str | None = None
     scenario_of: str | None = None
     plan: str | None = None  # None leaves it to the input's name

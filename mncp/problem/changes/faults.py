@@ -30,7 +30,9 @@ def faults_of(scenario: Scenario, tables: Tables) -> Iterator[str]:
         *scenario.divert,
     )
     named = [(kind, getattr(change, kind, None)) for change in changes for kind in known]
-    named += [("mode", mode) for mode in scenario.shares]
+    named += [("mode", mode) for mode in (*scenario.shares, *scenario.teams)]
+    known["mode or asset"] = {*known["mode"], *tables.modes.get("asset", ())}
+    named += [("mode or asset", name) for name in scenario.fleet]
     for kind, name in dict.fromkeys(named):
         if name is not None and name not in known[kind]:
             yield unknown(kind, name, known[kind])

@@ -7,7 +7,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictInt, model_validator
 
+from mncp.problem.resources import MOST_TEAMS, MOST_VEHICLES
+
 BASE = "base"  # the input as it is
+KEYED = ("solve", "teams", "fleet")
 Day = Annotated[StrictInt, Field(ge=-(10**6), le=10**6)] | date
 
 
@@ -112,13 +115,20 @@ class Scenario(Change):
     divert: Annotated[tuple[Diversion, ...], _listed("port")] = ()
     shares: dict[str, Annotated[float, Field(ge=0, le=1)]] = {}
     solve: dict[str, Any] = {}
+    teams: dict[str, Annotated[StrictInt, Field(ge=0, le=MOST_TEAMS)]] = {}
+    fleet: dict[str, Annotated[StrictInt, Field(ge=1, le=MOST_VEHICLES)]] = {}
+
+    @property
+    def has_counts(self) -> bool:
+        """Whether it says how many teams or vehicles there are, which no need depends on."""
+        return bool(self.teams or self.fleet)
 
     def then(self, other: Self) -> Self:
-        """Both. Factors multiply and delays add. The other's shares and solve keys win."""
+        """Both. Factors multiply and delays add. The other's shares, keys and counts win."""
         lists = ("close", "tons", "transit", "capacity", "delay", "due", "divert")
         both = {name: getattr(self, name) + getattr(other, name) for name in lists}
-        latest = {"shares": other.shares or self.shares, "solve": self.solve | other.solve}
-        return self.model_copy(update=both | latest)
+        both |= {name: getattr(self, name) | getattr(other, name) for name in KEYED}
+        return self.model_copy(update=both | {"shares": other.shares or self.shares})
 
 
 def whole(name: str, scenarios: Mapping[str, Scenario]) -> Scenario:

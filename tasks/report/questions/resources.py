@@ -59,8 +59,7 @@ def section(run: StoredRun) -> Section:
         found.grids = [_goals(run, totals), *_orders_by_mode(run)]
         found.charts = list(_gantts(run))
         if len(run["team_stays"]):
-            rows = _orders(run, _named_stays(run), {"mode": "Mode"} | ORDER_HEADINGS)
-            found.sheets = [Grid("orders", "Orders", rows)]
+            found.sheets = [orders_sheet(run, run["team_stays"])]
         found.sheets.append(shipments_grid(run, schedule, "Shipments with teams"))
         is_late = schedule.lateness.late_load_days and schedule.has_every_mode
         if is_late and schedule is not recommended(run):  # or else the whole report tells of it
@@ -92,9 +91,15 @@ def _goals(run: StoredRun, totals: list[words.Row]) -> Grid:
     return Grid(NAME, "The goals", pd.DataFrame(rows).dropna(axis=1, how="all"), GOALS_NOTE)
 
 
-def _named_stays(run: StoredRun) -> pd.DataFrame:
+def orders_sheet(run: StoredRun, stays: pd.DataFrame) -> Grid:
+    """These stays of teams, of all modes."""
+    rows = _orders(run, _named_stays(run, stays), {"mode": "Mode"} | ORDER_HEADINGS)
+    return Grid("orders", "Orders", rows)
+
+
+def _named_stays(run: StoredRun, stays: pd.DataFrame) -> pd.DataFrame:
     """Each with its team's name and its place's. An older run's teams have only numbers."""
-    stays = run["team_stays"].sort_values(["mode", "team", "from_day"])
+    stays = stays.sort_values(["mode", "team", "from_day"])
     goes_on = stays.duplicated(["mode", "team"], keep="last")
     places = stays["node"].map(run["nodes"].set_index("node")["name"]).astype(object)
     return stays.assign(
@@ -114,13 +119,13 @@ def _orders(run: StoredRun, stays: pd.DataFrame, headings: dict[str, str]) -> pd
 
 
 def _orders_by_mode(run: StoredRun) -> Iterator[Grid]:
-    for mode, stays in by_mode(run, _named_stays(run)):
+    for mode, stays in by_mode(run, _named_stays(run, run["team_stays"])):
         rows = _orders(run, stays, ORDER_HEADINGS)
         yield Grid("orders", f"Orders for the {mode} teams", rows, ORDERS_NOTE, blocks_by="Team")
 
 
 def _gantts(run: StoredRun) -> Iterator[Figure]:
-    for mode, stays in by_mode(run, _named_stays(run)):
+    for mode, stays in by_mode(run, _named_stays(run, run["team_stays"])):
         yield gantt(run, mode, stays)
 
 

@@ -53,7 +53,7 @@ METHOD_HEADINGS = {
 def summarize(run: StoredRun) -> Summary:
     """What every output says of a stored run."""
     row = run.row
-    summary = Summary(f"Run {row['run_id']} of {_input_of(run)} {ENDINGS[row['status']]}")
+    summary = Summary(f"Run {row['run_id']} of {input_of(run)} {ENDINGS[row['status']]}")
     summary.findings, summary.byline = run.findings(), _byline(run)
     summary.ending = row["status"]
     # An extract that is overdue or held up has no report.
@@ -142,7 +142,7 @@ def _ending(run: StoredRun, questions: list[Section]) -> str:
 
 def heading_of(run: StoredRun) -> str:
     """The heading of a run's report."""
-    heading = f"{HEADINGS[run.row['status']]}: {_input_of(run)}"
+    heading = f"{HEADINGS[run.row['status']]}: {input_of(run)}"
     if (as_of := run.row.get("as_of")) is not None:
         heading += f", as of {Calendar.of(run).day(as_of)}"
     return heading
@@ -168,7 +168,7 @@ def _byline(run: StoredRun) -> str:
     return " ".join(said)
 
 
-def _input_of(run: StoredRun) -> str:
+def input_of(run: StoredRun) -> str:
     """The input's name, with that of any scenario that changed it."""
     scenario = run.row.get("scenario") or BASE
     if scenario == BASE:
