@@ -312,6 +312,10 @@ class Settings(Section):
         """The names of those that can be set beside the base, which knows no teams or fleet."""
         return [name for name in self.scenarios if not whole(name, self.scenarios).has_counts]
 
+    def undated(self) -> Self:
+        """A copy with no as-of day."""
+        return self.model_copy(update={"solve": self.solve.model_copy(update={"as_of": None})})
+
     def over_scenario(self, name: str | None, before: Self) -> Self:
         """A copy in which a scenario gives way to the keys of `solve` that differ from `before`."""
         if name not in self.scenarios:
@@ -327,7 +331,7 @@ class Settings(Section):
         """Read a settings file. Paths in it are relative to its folder."""
         if path is None:
             return cls()
-        settings = cls._checked(read_toml(path), str(path))
+        settings = cls.checked(read_toml(path), str(path))
         folder = path.resolve().parent
         paths = {}
         for table in OTHER_TABLES:
@@ -338,7 +342,7 @@ class Settings(Section):
     def overlaid(self, path: Path) -> Self:
         """A copy with the keys that a file sets. The input files stay as they are."""
         changes = read_toml(path)
-        overlaid = self._checked(merged_keys(self.model_dump(), changes), str(path))
+        overlaid = self.checked(merged_keys(self.model_dump(), changes), str(path))
         for table in OTHER_TABLES:
             if changes.get("input", {}).get(table):
                 raise SettingsError(
@@ -363,10 +367,11 @@ class Settings(Section):
                 values[name] |= {key: value for key, value in change.items() if value is not None}
             elif change is not None:
                 values[name] = change
-        return self._checked(values, "A flag")
+        return self.checked(values, "A flag")
 
     @classmethod
-    def _checked(cls, values: dict[str, Any], source: str) -> Self:
+    def checked(cls, values: dict[str, Any], source: str) -> Self:
+        """The settings with these values. An error names their `source`."""
         try:
             return cls.model_validate(values)
         except ValidationError as error:

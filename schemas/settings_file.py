@@ -2,10 +2,13 @@
 
 import codecs
 import tomllib
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
 FILE_NAME = "mncp.toml"
+Key = tuple[str, ...]  # such as input, drop and Status
 
 
 class SettingsError(ValueError):
@@ -22,15 +25,49 @@ def merged_keys(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, An
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    return parsed_toml(read_text(path), str(path))
+
+
+def read_text(path: Path) -> str:
+    """A settings file's text, as any editor saves it."""
     try:
         content = path.read_bytes()
         is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+        return content.decode("utf-16" if is_utf16 else "utf-8-sig")
     except OSError as error:
         raise SettingsError(f"{path}: {error.strerror}. Check the path.") from None
     except UnicodeDecodeError:
         raise SettingsError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+
+
+def parsed_toml(text: str, source: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(
-            f"{path} is not valid TOML: {error}. Put text, and paths above all, in 'quotes'."
+            f"{source} is not valid TOML: {error}. Put text, and paths above all, in 'quotes'."
         ) from None
+
+
+def flat_keys(values: Mapping[str, Any], within: Key = ()) -> Iterator[tuple[Key, Any]]:
+    """Each value that is no table, or is an empty one, with its key."""
+    for name, value in values.items():
+        if isinstance(value, dict) and value:
+            yield from flat_keys(value, (*within, name))
+        else:
+            yield (*within, name), value
+
+
+def with_keys(values: dict[str, Any], changes: Mapping[Key, Any]) -> dict[str, Any]:
+    """A copy with these keys set. None removes a key."""
+    values = deepcopy(values)
+    for (*within, name), value in changes.items():
+        table = values
+        for part in within:
+            if not isinstance(table.get(part), dict):
+                table[part] = {}
+            table = table[part]
+        table[name] = value
+        if value is None:
+            del table[name]
+    return values

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -18,6 +19,11 @@ def toml_key(key: str) -> str:
     return key if BARE_KEY.fullmatch(key) else toml_value(key)
 
 
+def dotted(key: Iterable[str]) -> str:
+    """Such as `input.drop."Ship status"`."""
+    return ".".join(map(toml_key, key))
+
+
 def toml_value(value: Any) -> str:
     """A setting's value, as a settings file has it."""
     if isinstance(value, dict):
@@ -26,4 +32,5 @@ def toml_value(value: Any) -> str:
         return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, date):
         return str(value)
-    return json.dumps(value, ensure_ascii=False)  # text, numbers and booleans are as in JSON
+    # Text, numbers and booleans are as in JSON, but for one control character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

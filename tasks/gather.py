@@ -56,6 +56,11 @@ def shared_tables(settings: Settings, reference: Path, requested: tuple[str, ...
     return _read_files("", {}, _usual_tables(settings, reference), [], requested)
 
 
+def reference_files(reference: Path, table: str) -> list[Path]:
+    """The files in that folder that could be a table."""
+    return _in_folder(reference).get(table, []) if reference.is_dir() else []
+
+
 def _usual_tables(settings: Settings, reference: Path | None) -> Paths:
     usual = _in_folder(reference) if reference and reference.is_dir() else {}
     named = {table: getattr(settings.input, table) for table in OTHER_TABLES}

@@ -102,7 +102,7 @@ def file_away(
         return None
     fate = "archived" if stored.status in SOLVED else "rejected"
     record_arrival(path.name, stored.run_id, fate, record, db)
-    target = _free_name(path.parents[1] / FOLDERS[fate], path.name)
+    target = free_name(path.parents[1] / FOLDERS[fate], path.name)
     if fate == "rejected":
         findings = (f"{finding.severity}: {finding}" for finding in summary.findings)
         text = "\n".join([summary.title, *summary.answer, "", *findings, ""])
@@ -157,9 +157,9 @@ def _state(path: Path) -> tuple[int, int]:
     return status.st_mtime_ns, status.st_size
 
 
-def _free_name(folder: Path, name: str) -> Path:
+def free_name(folder: Path, name: str) -> Path:
     """`name` in the folder. If that is taken it is marked as a copy, which keeps its plan."""
-    folder.mkdir(exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     path = first = folder / name
     number = 1
     while os.path.lexists(path):

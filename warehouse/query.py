@@ -22,9 +22,13 @@ LOCK_DOWN = """
 
 
 @contextmanager
-def query(path: Path, sql: str) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
+def query(
+    path: Path, sql: str, megabytes: int | None = None
+) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
     """Yield the columns' names, and the rows as they come."""
     with reading(path) as database:
+        if megabytes:
+            database.execute(f"SET memory_limit = '{megabytes}MB'")
         database.execute(LOCK_DOWN)
         try:
             statements = database.extract_statements(sql)

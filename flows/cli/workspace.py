@@ -115,6 +115,25 @@ def serve(
 
 
 @app.command()
+def workbench(
+    folder: Folder = Path(),
+    port: Annotated[
+        int, typer.Option(help="Its port, on loopback. 0 takes any free one.", min=0, max=65535)
+    ] = 4300,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the link.")] = False,
+) -> None:
+    """Open a workspace in the browser: bring a file in, ask what if, and sign its orders."""
+    from flows.cli.display import harmless
+    from flows.runtime.workspace import Workspace
+    from flows.workbench.server import open_workbench
+
+    def say(line: str) -> None:
+        print(harmless(line), flush=True)  # and never wrapped, or the link would break
+
+    open_workbench(Workspace(folder.resolve()), port, not no_browser, say)
+
+
+@app.command()
 def backup(
     file: Annotated[
         Path,

@@ -19,6 +19,7 @@ from tasks.memory import give_back
 from tasks.step import Call, tell_progress
 
 T = TypeVar("T")
+NO_START = "A worker process did not start. Check memory and the install"
 
 
 class WorkerError(RuntimeError):
@@ -46,9 +47,17 @@ class Workers:
     def wake(self, warm_up: Callable[[], object]) -> None:
         """Start a worker, unless one is running and free."""
         if not self._idle:
-            self._with_one_retry(
-                warm_up, "A worker process did not start. Check memory and the install"
-            )
+            self._with_one_retry(warm_up, NO_START)
+
+    def keep_one(self, warm_up: Callable[[], object]) -> None:
+        """Between flows: free the memory of all but the oldest worker, and have that one ready."""
+        with self._lock:
+            others = [child for child in self._children[1:] if child in self._idle]
+            self._children = [child for child in self._children if child not in others]
+            self._idle = [child for child in self._idle if child not in others]
+        for child in others:
+            child.end()
+        self._with_one_retry(warm_up, NO_START)
 
     def close(self) -> None:
         """End every worker at once. A step that is under way is interrupted."""

@@ -54,6 +54,11 @@ class Workspace:
         return self.root / "archive"
 
     @property
+    def uploads(self) -> Path:
+        """The files that were brought in through the workbench."""
+        return self.root / "uploads"
+
+    @property
     def reports(self) -> Path:
         return self.root / "reports"
 

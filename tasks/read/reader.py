@@ -194,6 +194,8 @@ def _check_mappings_used(reading: Reading, settings: InputSettings) -> None:
                 _refuse_mapping(
                     reading, f"input.columns.{table}", name, header, f"the {table} lack"
                 )
+    if "requirements" not in reading.tables:  # a reference table is being looked at by itself
+        return
     # A setting may map a column of a table that only some runs read.
     only_on_request = _column_names(ON_REQUEST) - _column_names(READING_ORDER)
     for name, header in settings.shared_columns.items():

@@ -7,6 +7,8 @@ from pathlib import Path
 from warehouse.connection import Database, quote_name, quote_text
 from warehouse.migrate import run_tables
 
+LIKE_A_FORMULA = r"^(\s*[=+@-]|[\t\r])"
+
 
 def export(
     database: Database, run_id: str, folder: Path, form: str, bom: bool = False
@@ -51,4 +53,4 @@ def _as_text(column: str, kind: str) -> str:
     name = quote_name(column)
     if kind != "VARCHAR":
         return name
-    return rf"regexp_replace({name}, '^(\s*[=+@-]|[\t\r])', '''\1') AS {name}"
+    return rf"regexp_replace({name}, '{LIKE_A_FORMULA}', '''\1') AS {name}"

@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
@@ -51,10 +51,10 @@ class Page:
         return [chart for part in parts for chart in part.charts]
 
 
-def templates() -> Environment:
-    """The pages' templates. They escape every value, so that users' text stays text."""
+def templates(*packages: str) -> Environment:
+    """The pages' templates, with those of any other packages. They escape every value."""
     pages = Environment(
-        loader=PackageLoader("tasks.report"),
+        loader=ChoiceLoader([PackageLoader(name) for name in ("tasks.report", *packages)]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -67,29 +67,34 @@ def templates() -> Environment:
         "grouped": grouped,
         "prose": _prose,
     }
+    pages.globals |= {"most_rows": MOST_ROWS, "most_rows_in_blocks": MOST_ROWS_IN_BLOCKS}
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return pages
 
 
 def render(path: Path, page: Page) -> None:
     """Write the page, with Plotly and the map's outlines inside it if it needs them."""
-    charts = page.charts()
-    has_map = any("geo" in chart["layout"] for chart in charts)
-    world = files("tasks.report") / "world"
     template = templates().get_template("page.html")
     text = template.render(
-        page=page,
+        values_of(page),
         # Every character is escaped, so the marking cannot end the string or the style sheet.
         css_marking="".join(f"\\{ord(letter):06x}" for letter in page.marking),
-        citation=CITATION,
-        most_rows=MOST_ROWS,
-        most_rows_in_blocks=MOST_ROWS_IN_BLOCKS,
-        calendar={"title": DAY, "day_0": page.day_0 and page.day_0.isoformat()},
-        plotly=get_plotlyjs() if charts else "",
-        world=(world / "countries-50m.json").read_text("utf-8") if has_map else "",
-        world_licence=(world / "LICENSE").read_text("utf-8"),
+        plotly=get_plotlyjs() if page.charts() else "",
     )
     path.write_text(text, "utf-8")
+
+
+def values_of(page: Page) -> dict[str, Any]:
+    """Those of the template `report.html`, which is all that a page shows."""
+    has_map = any("geo" in chart["layout"] for chart in page.charts())
+    world = files("tasks.report") / "world"
+    return {
+        "page": page,
+        "citation": CITATION,
+        "calendar": {"title": DAY, "day_0": page.day_0 and page.day_0.isoformat()},
+        "world": (world / "countries-50m.json").read_text("utf-8") if has_map else "",
+        "world_licence": (world / "LICENSE").read_text("utf-8"),
+    }
 
 
 def _prose(text: str) -> Markup:

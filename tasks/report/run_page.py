@@ -27,6 +27,11 @@ NEED_NOTE = (
 
 def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | None) -> None:
     """Write a run's page. `changes` are those from an earlier run, if it is to show them."""
+    render(path, page_of(run, summary, changes))
+
+
+def page_of(run: StoredRun, summary: Summary, changes: Summary | None = None) -> Page:
+    """All that a run's page shows."""
     best, solved = run.row["best_method"], run.row["status"] in SOLVED
     page = Page(
         heading_of(run),
@@ -69,7 +74,7 @@ def write_page(run: StoredRun, summary: Summary, path: Path, changes: Summary | 
         page.cautions = [*summary.other_alerts, *summary.cautions, *first_warning(summary.findings)]
         page.orders = summary.orders
         page.columns = columns(run, summary, changes, relief)
-    render(path, page)
+    return page
 
 
 def _by_unit(lookup: Grid | None) -> dict[str, dict[str, list[str]]]:

@@ -58,10 +58,9 @@ class _Candidate:
 
 def guess_columns(sheets: list[Sheet], finder: HeaderFinder, ends: Ends) -> Iterator[Remedy]:
     """For the sheet that is most like the table. `ends` are those of the other tables' lanes."""
-    found = [(sheet, header) for sheet in sheets if (header := _header_of(sheet, finder))]
-    if not found:
+    if not (found := likeliest(sheets, finder)):
         return
-    sheet, header = max(found, key=lambda each: (each[1].score, len(each[0].rows)))
+    sheet, header = found
     width = len(header.cells)
     lines = sheet.rows[header.row + 1 :][:SAMPLE_ROWS]
     rows = [padded(line, width) for line in lines if len(filled(line)) > 1]
@@ -88,6 +87,12 @@ def guess_columns(sheets: list[Sheet], finder: HeaderFinder, ends: Ends) -> Iter
         headings = [each.heading for each in ids]
         value = headings if len(ids) > 1 else headings[0]
         yield Remedy((*key, "requirement_id"), value, "no two rows have the same")
+
+
+def likeliest(sheets: list[Sheet], finder: HeaderFinder) -> tuple[Sheet, Header] | None:
+    """The sheet that is most like the table, and what may be its header."""
+    found = [(sheet, header) for sheet in sheets if (header := _header_of(sheet, finder))]
+    return max(found, key=lambda each: (each[1].score, len(each[0].rows)), default=None)
 
 
 def _header_of(sheet: Sheet, finder: HeaderFinder) -> Header | None:

@@ -1,13 +1,14 @@
 """Tries the remedies for an input's findings, until it runs or none is left."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from schemas.columns import TABLES
 from schemas.findings import DOUBTS, Refusal, Remedy
 from schemas.settings import Settings
-from schemas.settings_file import merged_keys
-from schemas.toml_text import toml_key, toml_line
+from schemas.settings_file import flat_keys, with_keys
+from schemas.toml_text import dotted, toml_line
 from tasks.accept import Accepted
 from tasks.read import Reading, read
 from tasks.read.cells.sheet import Sheet
@@ -20,6 +21,7 @@ from tasks.suggest.columns import guess_columns
 
 MOST_ROUNDS = 10
 MOST_TONS = 5000  # a mean weight above this is taken to be in a smaller unit
+LEAST_BLANKS = 0.1  # for each row. Fewer were left by mistake, and not by a pivot table
 # For an error's code, the settings that may mend it, each with the values to choose from.
 CHOICES: dict[str, list[tuple[str, tuple[object, ...]]]] = {
     "unit_unknown": [("input.weight_unit", ("short_tons",))],
@@ -46,7 +48,7 @@ class Suggestion(NamedTuple):
     def as_toml(self) -> str:
         """A whole settings file, in which each guess is marked."""
         lines: dict[tuple[str, ...], dict[str, str]] = {}
-        for (*table, name), value in _flat(self.settings.model_dump(exclude_defaults=True)):
+        for (*table, name), value in flat_keys(self.settings.model_dump(exclude_defaults=True)):
             lines.setdefault(tuple(table), {})[name] = toml_line(name, value)
         for remedy in self.remedies:
             (*table, name), why = remedy.key, " ".join(remedy.why.split())
@@ -56,7 +58,7 @@ class Suggestion(NamedTuple):
             else:
                 own[str(remedy)] = f"# {toml_line(name, remedy.value)}  # CHOOSE: {why}"
         parts = [
-            [*[f"[{'.'.join(map(toml_key, table))}]"] * bool(table), *lines[table].values()]
+            [*[f"[{dotted(table)}]"] * bool(table), *lines[table].values()]
             for table in sorted(lines)
         ]
         return "\n\n".join("\n".join(part) for part in parts)
@@ -85,24 +87,9 @@ def suggest(given: Input, settings: Settings, prepare: Prepare) -> Suggestion:
     return best._replace(remedies=best.remedies + offered)
 
 
-def _flat(
-    values: dict[str, Any], path: tuple[str, ...] = ()
-) -> Iterator[tuple[tuple[str, ...], Any]]:
-    for name, value in values.items():
-        if isinstance(value, dict) and value:
-            yield from _flat(value, (*path, name))
-        else:
-            yield (*path, name), value
-
-
 def _with(settings: Settings, remedies: tuple[Remedy, ...]) -> Settings:
-    values = settings.model_dump()
-    for remedy in remedies:
-        change: Any = remedy.value
-        for name in reversed(remedy.key):
-            change = {name: change}
-        values = merged_keys(values, change)
-    return Settings.model_validate(values)
+    changes = {remedy.key: remedy.value for remedy in remedies}
+    return Settings.model_validate(with_keys(settings.model_dump(), changes))
 
 
 def _errors(accepted: Accepted) -> list[str]:
@@ -122,7 +109,9 @@ def _rank(suggestion: Suggestion) -> tuple[int, int, float]:
 
 def _choices(best: Suggestion) -> Iterator[Remedy]:
     taken = {remedy.key for remedy in best.remedies}
-    for code in dict.fromkeys(_errors(best.accepted)):
+    for code, count in Counter(_errors(best.accepted)).items():
+        if code == "blank" and count < LEAST_BLANKS * best.accepted.rows["read"]:
+            continue
         for name, values in CHOICES.get(code, ()):
             others = " or ".join(map(str, values))
             why = (
@@ -151,16 +140,21 @@ def _weight_unit(best: Suggestion) -> Iterator[Remedy]:
 def _missing_columns(given: Input, best: Suggestion) -> Iterator[Remedy]:
     if not {"missing_column", "no_header"} & set(_errors(best.accepted)):
         return
-    reading, options = read(given, best.settings), best.settings.input
-    for table in sorted(reading.unread):
-        if not (file := given.file(table) or given.file("requirements")):
-            continue
-        finder = HeaderFinder(TABLES[table], reading.mode_names(), options)
-        taken = {parsed.source for parsed in reading.tables.values()}
-        sheets = [
-            sheet for sheet in _sheets(file, finder, options.encoding) if sheet.source not in taken
-        ]
+    reading = read(given, best.settings)
+    for finder, sheets in unread_tables(given, reading, best.settings):
         yield from guess_columns(sheets, finder, _ends_of(reading))
+
+
+def unread_tables(
+    given: Input, reading: Reading, settings: Settings
+) -> Iterator[tuple[HeaderFinder, list[Sheet]]]:
+    """Each table that could not be read, with the sheets that it may be on."""
+    taken = {parsed.source for parsed in reading.tables.values()}
+    for table in sorted(reading.unread):
+        if file := given.file(table) or given.file("requirements"):
+            finder = HeaderFinder(TABLES[table], reading.mode_names(), settings.input)
+            sheets = _sheets(file, finder, settings.input.encoding)
+            yield finder, [sheet for sheet in sheets if sheet.source not in taken]
 
 
 def _sheets(file: InputFile, finder: HeaderFinder, encoding: str | None) -> list[Sheet]:

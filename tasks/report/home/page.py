@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from jinja2 import Template
@@ -22,6 +23,7 @@ from warehouse.run_row import now
 
 NAME = "index.html"
 KINDS = {".html": "page", ".xlsx": "workbook"}
+Links = dict[str, dict[str, str]]  # by run, and then by the words of the link
 
 
 @dataclass
@@ -47,30 +49,38 @@ def write_home_page(db: Path, reports: Path, kept: Path, news: PassNews) -> None
     except WarehouseError as error:
         faults.append(f"The plans below are as an earlier pass found them. {error}")
 
-    alerts_by_plan = defaultdict(list)
-    for alert in overview.open_alerts:
-        alerts_by_plan[alert.plan].append(alert)
-    text = _template().render(
-        news=news,
-        faults=faults,
-        overview=overview,
-        plans=sorted(overview.plans, key=lambda p: (p.name not in alerts_by_plan, _order(p.name))),
-        modes=list(dict.fromkeys(mode for plan in overview.plans for mode in plan.current.peaks)),
-        anchors={plan.name: quote(f"plan-{plan.name}", safe="") for plan in overview.plans},
-        alerts_by_plan=alerts_by_plan,
-        links=_links(reports),
-        written_at=now(),
-    )
+    values = values_of(overview, news, _links(reports))
+    text = _template().render(values, faults=faults, written_at=now())
     with replacing(reports / NAME) as draft:
         draft.write_text(text, "utf-8", "replace")
     with replacing(kept) as draft:
         draft.write_text(overview.model_dump_json(), "utf-8")
 
 
+def values_of(overview: Overview, news: PassNews, links: Links) -> dict[str, Any]:
+    """Those of the template `plans.html`, which the workbench shows too."""
+    by_plan = defaultdict(list)
+    for alert in overview.open_alerts:
+        by_plan[alert.plan].append(alert)
+    plans = overview.plans
+    return {
+        "news": news,
+        "overview": overview,
+        "plans": sorted(plans, key=lambda plan: (plan.name not in by_plan, _order(plan.name))),
+        "modes": list(dict.fromkeys(mode for plan in plans for mode in plan.current.peaks)),
+        "anchors": {plan.name: quote(f"plan-{plan.name}", safe="") for plan in plans},
+        "alerts_by_plan": by_plan,
+        "links": links,
+        "counted": counted,
+        "load_of": load_of,
+        "change": _change,
+        "line": _line,
+    }
+
+
 @cache
 def _template() -> Template:
-    helpers = {"counted": counted, "load_of": load_of, "change": _change, "line": _line}
-    return templates().get_template("home.html", globals=helpers)
+    return templates().get_template("home.html")
 
 
 def _order(name: str) -> str:
@@ -78,9 +88,9 @@ def _order(name: str) -> str:
     return re.sub(r"\d+", lambda number: number[0].zfill(12), name.casefold())
 
 
-def _links(reports: Path) -> dict[str, dict[str, str]]:
+def _links(reports: Path) -> Links:
     """The address of each kind of report that is there, by its run, whose id ends its name."""
-    links: dict[str, dict[str, str]] = defaultdict(dict)
+    links: Links = defaultdict(dict)
     for path in sorted(reports.glob("*-*")):
         if kind := KINDS.get(path.suffix):
             run_id = path.stem.rpartition("-")[2]

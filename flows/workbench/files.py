@@ -1,0 +1,245 @@
+"""Bringing a file in: how it was read, the choices that settle it, and its briefing."""
+
+import json
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from pydantic import ValidationError
+
+from flows.run import Job, prepare
+from flows.workbench import choices, uploads
+from flows.workbench.forms import Field, Form, InAddress, Posted, Texts, address
+from flows.workbench.site import Here, Site, go_to
+from flows.workbench.uploads import EXTRACT, Upload
+from schemas import limits
+from schemas.columns import ON_REQUEST
+from schemas.findings import Finding, Remedy
+from schemas.settings import Settings, SolveSettings
+from schemas.settings_file import SettingsError, with_keys
+from schemas.settings_writing import replace_settings, text_of, version_of
+from schemas.toml_editing import with_changes
+from schemas.toml_text import dotted, toml_value
+from tasks.accept import Accepted
+from tasks.gather import gather, reference_files, shared_tables
+from tasks.inbox import free_name
+from tasks.questions import tables_read
+from tasks.questions.briefing import briefing
+from tasks.read.files import Input, InputFile
+from tasks.read.formats import SUFFIXES
+from tasks.report.summary.reading import as_read, lead
+from tasks.report.write import replacing
+from tasks.store.rows import account_of
+from tasks.suggest import suggest
+from tasks.suggest.samples import Sample, samples_of
+from warehouse.plan_names import plan_of
+from warehouse.plans import plan_of_record
+
+router = APIRouter(prefix="/files")
+OF_THIS_RUN = [
+    Field(("plan",), "Plan", hint="It keeps to this plan's orders."),
+    Field(("as_of",), "As of", hint="A date or a day. Earlier loads have gone as ordered."),
+    Field(("margin_days",), "Margin, in days", hint="Plan for cargo to land this late."),
+]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a file's page shows of it, under some settings."""
+
+    is_usable: bool
+    lead: str | None
+    said: list[str]
+    findings: list[Finding]
+    remedies: list[Remedy]
+    samples: list[Sample]
+    modes: list[str]
+
+
+@router.put("")
+async def upload(site: Here, request: Request, name: str, table: str = EXTRACT) -> Response:
+    """The body is the file itself. The answer is the address to go to."""
+    if int(request.headers.get("content-length", 0)) > limits.FILE_BYTES:
+        raise HTTPException(413, uploads.TOO_LARGE)
+    received = await uploads.receive(site.workspace, name, table, request.stream())
+    return Response(f"/files/{received.id}/suggested", 201, media_type="text/plain")
+
+
+@router.get("/{upload_id}/suggested")
+def suggested(site: Here, upload_id: str) -> Response:
+    """The file's page with the guesses of `validate --suggest`. None of them leaves rows out."""
+    remedies = _suggested(site, uploads.find(site.workspace, upload_id))
+    guesses = {own.key: own.value for own in remedies if own.is_likely}
+    guesses.pop(choices.SKIP.key, None)
+    return go_to(address(f"/files/{upload_id}", choices.texts_of(guesses)))
+
+
+@router.get("/{upload_id}")
+def show(site: Here, upload_id: str, form: InAddress) -> Response:
+    """The address holds the choices that are being tried."""
+    return _page(site, uploads.find(site.workspace, upload_id), form)
+
+
+@router.post("/{upload_id}")
+def choose(site: Here, upload_id: str, sent: Posted) -> Response:
+    """Try the choices, or keep them, or keep them and go on."""
+    file, action = uploads.find(site.workspace, upload_id), sent.text("action")
+    # Only what differs from the page as it was counts, so that no other edit is undone.
+    before: Texts = json.loads(sent.text("before") or "{}")
+    names = filter(choices.is_choice, before | sent.texts)
+    changed = {name: sent.texts.get(name, []) for name in names}
+    changed = {name: own for name, own in changed.items() if {*own} != {*before.get(name, [])}}
+    of_run = {own.name: sent.texts[own.name] for own in OF_THIS_RUN if sent.text(own.name)}
+    form = Form(changed | of_run)
+    _tried(site.workspace.load_settings(), form)
+    if action == "try" or form.errors:
+        return go_to(address(f"/files/{file.id}", form.texts))
+    if changed:
+        path = site.workspace.settings
+        try:
+            text = with_changes(text_of(path), Form(changed).values())
+            replace_settings(path, text, sent.text("version"))
+        except SettingsError as error:
+            return _page(site, file, form, str(error))
+    settings = site.workspace.load_settings()
+    given = _given(site, file, settings)
+    if action == "use" and _reading(site, file, given, settings).is_usable:
+        if file.table == EXTRACT:
+            return go_to(f"/runs/{_brief(site, file, given, settings, form)}")
+        _use_as_reference(site, file)
+    return go_to(address(f"/files/{file.id}", of_run))
+
+
+def _tried(saved: Settings, form: Form) -> Settings:
+    """The settings with the form's choices, unless any is at fault."""
+    own = Form({name: texts for name, texts in form.texts.items() if choices.is_choice(name)})
+    try:
+        SolveSettings.model_validate(_for_this_run(form))
+    except ValidationError as error:
+        form.blame(error)
+    if not form.text("plan").isprintable():
+        form.errors["plan"] = "Give a name, in characters that can be printed."
+    try:
+        return Settings.model_validate(with_keys(saved.model_dump(), own.values()))
+    except ValidationError as error:
+        form.blame(error)
+        return saved
+
+
+def _for_this_run(form: Form) -> dict[str, str]:
+    return {name: form.text(name) for name in ("as_of", "margin_days") if form.text(name)}
+
+
+def _page(site: Site, file: Upload, trial: Form, fault: str | None = None) -> Response:
+    version = version_of(text_of(site.workspace.settings))  # first, so that it is never too new
+    saved = site.workspace.load_settings()
+    settings, before = _tried(saved, trial), choices.in_force(saved)
+    reading = _reading(site, file, _given(site, file, settings), settings)
+    form = Form(before | trial.texts, trial.errors)
+    form.texts.setdefault("plan", [plan_of(file.name, settings.ingest.plan_pattern)])
+    for remedy in (*reading.remedies, *_suggested(site, file)):
+        guess = f"{toml_value(remedy.value)}: " if remedy.value else ""
+        start = "Guess" if remedy.is_likely else "Choose"
+        form.notes[dotted(remedy.key)] = f"{start}. {guess}{remedy.why.rstrip('.')}."
+    with site.opened() as database:
+        plans = database.sql("SELECT DISTINCT plan FROM runs ORDER BY 1").fetchall()
+    target = _reference_path(site, file)
+    return site.page(
+        "file.html",
+        409 if fault else 200,
+        file=file,
+        reading=reading,
+        form=form,
+        fault=fault,
+        version=version,
+        before=before,
+        unsaved=[name for name in trial.texts if choices.is_choice(name)],
+        groups=choices.groups_for(reading.samples, reading.modes, form),
+        skip=choices.SKIP,
+        of_this_run=OF_THIS_RUN,
+        plans=[plan for (plan,) in plans],
+        target=target.name,
+        is_in_use=target.exists() and target.read_bytes() == file.path(site.workspace).read_bytes(),
+        overridden_by=getattr(saved.input, file.table, None),
+    )
+
+
+def _given(site: Site, file: Upload, settings: Settings) -> Input:
+    """A reference table is read by itself, but for the modes that its headers may name."""
+    path, reference = file.path(site.workspace), site.workspace.reference
+    if file.table == EXTRACT:
+        return gather(path, settings, None, reference, tables_read(briefing(settings)), file.name)
+    modes = shared_tables(settings, reference, ()).file("modes")
+    files = {"modes": modes, file.table: InputFile(file.table, file.name, path.read_bytes())}
+    requested = (file.table,) if file.table in ON_REQUEST else ()
+    return Input(file.name, tuple(filter(None, files.values())), requested=requested)
+
+
+def _key(given: Input, settings: Settings) -> tuple[object, ...]:
+    files = [(file.table, file.name, file.sha256) for file in given.files]
+    return *files, given.faults, given.warnings, settings.model_dump_json()
+
+
+def _suggested(site: Site, file: Upload) -> list[Remedy]:
+    settings = site.workspace.load_settings().undated()
+    given = _given(site, file, settings)
+    key = "suggested", *_key(given, settings)
+    return site.remembered(key, lambda: suggest(given, settings, prepare).remedies)
+
+
+def _reading(site: Site, file: Upload, given: Input, settings: Settings) -> Reading:
+    def make() -> Reading:
+        accepted = prepare(given, settings.undated())
+        samples, modes = samples_of(given, settings, accepted.findings)
+        findings, remedies = accepted.findings, accepted.remedies
+        if file.table != EXTRACT:
+            has_errors = any(finding.severity == "error" for finding in findings)
+            is_usable = file.table in accepted.how and not has_errors
+            own = [sample for sample in samples if sample.table == file.table]
+            return Reading(is_usable, None, [], findings, remedies, own, modes)
+        is_usable = accepted.problem is not None
+        first = lead(account_of(accepted), findings) if is_usable else None
+        return Reading(is_usable, first, _as_read(accepted), findings, remedies, samples, modes)
+
+    return site.remembered(("reading", *_key(given, settings)), make)
+
+
+def _as_read(accepted: Accepted) -> list[str]:
+    return as_read(account_of(accepted) | {"c_day": accepted.c_day}, accepted.how.get(EXTRACT, {}))
+
+
+def _brief(site: Site, file: Upload, given: Input, settings: Settings, form: Form) -> str:
+    settings = settings.changed(solve=_for_this_run(form))
+    plan = form.text("plan") or plan_of(file.name, settings.ingest.plan_pattern)
+    job = Job(
+        input=file.path(site.workspace),
+        name=file.name,
+        plan=plan,
+        reference=site.workspace.reference,
+        settings=settings,
+        questions=briefing(settings),
+    )
+    with site.opened() as database:
+        record = plan_of_record(database, plan)
+    return site.runner.start(job, [record, [own.sha256 for own in given.files]])
+
+
+def _reference_path(site: Site, file: Upload) -> Path:
+    """Its suffix only lets it be found, since a file's format is known by its bytes."""
+    suffix = next((own for own in SUFFIXES if file.name.lower().endswith(own)), ".csv")
+    return site.workspace.reference / f"{file.table}{suffix}"
+
+
+def _use_as_reference(site: Site, file: Upload) -> None:
+    """The table that it replaces goes to the archive."""
+    source, target = file.path(site.workspace), _reference_path(site, file)
+    older = reference_files(site.workspace.reference, file.table)
+    for path in older:
+        if path.read_bytes() != source.read_bytes():
+            shutil.copy2(path, free_name(site.workspace.archive / "reference", path.name))
+    with replacing(target) as draft:
+        shutil.copyfile(source, draft)
+    for path in older:
+        if path.exists() and not path.samefile(target):
+            path.unlink()

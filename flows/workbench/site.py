@@ -1,0 +1,90 @@
+"""What every page needs: the workspace, its warehouse, the runner and the templates."""
+
+import shlex
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, cast
+
+from fastapi import Depends, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from markupsafe import Markup
+
+from flows.runtime.workspace import Workspace
+from flows.workbench.runner import Runner
+from schemas.settings_file import SettingsError
+from tasks.report.home.overview import Overview
+from tasks.report.page import Page, templates, values_of
+from warehouse.connection import Database, reading
+from warehouse.save import catch_up, pending_path
+
+T = TypeVar("T")
+MOST_REMEMBERED = 12
+
+
+class Site:
+    """All that it keeps in memory can be worked out again."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.runner = workspace, Runner(workspace)
+        self.templates = templates("flows.workbench")
+        self.templates.filters["command"] = shlex.join
+        self.overview = Overview()  # the last, whose comparisons need not be made again
+        self._remembered: dict[Hashable, Any] = {}
+        self._making = threading.RLock()
+
+    def page(self, template: str, status: int = 200, **values: Any) -> HTMLResponse:
+        """A page opens even if the settings are at fault, and says so."""
+        frame = {"workspace": self.workspace.root.name, "marking": "", "settings_fault": None}
+        try:
+            frame["marking"] = self.workspace.load_settings().marking
+        except SettingsError as error:
+            frame["settings_fault"] = str(error)
+        text = self.templates.get_template(template).render(frame | values)
+        return HTMLResponse(text.encode("utf-8", "replace"), status, {"cache-control": "no-store"})
+
+    def report(self, page: Page) -> Markup:
+        """All that a report shows, to go within a page of the workbench."""
+        return Markup(self.templates.get_template("report.html").render(values_of(page)))
+
+    def path_of(self, run_id: str) -> Path:
+        """The warehouse, or the small one in which a run waits while another program has that."""
+        if run_id.isalnum() and (kept := pending_path(self.workspace.db, run_id)).exists():
+            return kept
+        return self.workspace.db
+
+    @contextmanager
+    def opened(self, run_id: str = "") -> Iterator[Database]:
+        """The warehouse to read, or else the file that has this run."""
+        catch_up(self.workspace.db)
+        with reading(self.path_of(run_id), wait=3) as database:
+            yield database
+
+    def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Something slow that follows from the key. One is made at a time, to spare the memory."""
+        if (known := self._remembered.get(key)) is not None:
+            return cast(T, known)
+        with self._making:
+            made = self._remembered[key] = self._remembered.get(key) or make()
+            for oldest in list(self._remembered)[:-MOST_REMEMBERED]:
+                del self._remembered[oldest]
+        return made
+
+
+def go_to(address: str) -> Response:
+    """The answer to a form, so that a reload sends nothing again."""
+    return RedirectResponse(address, 303)
+
+
+def download(content: bytes, name: str) -> Response:
+    """A file to save. Its name is ours, and never a user's."""
+    headers = {"content-disposition": f'attachment; filename="{name}"', "cache-control": "no-store"}
+    return Response(content, headers=headers, media_type="application/octet-stream")
+
+
+def _site(request: Request) -> Site:
+    return cast(Site, request.app.state.site)
+
+
+Here = Annotated[Site, Depends(_site)]

@@ -1,0 +1,181 @@
+"""Asking what if, the answer beside the plan of record, and keeping it by name."""
+
+from typing import Any
+
+from fastapi import APIRouter, HTTPException, Response
+from pydantic import ValidationError
+
+from flows.run import prepare
+from flows.what_if import asked_of, what_if_job, with_scenarios
+from flows.workbench import what_if_form
+from flows.workbench.forms import Field, Form, InAddress, Posted, address
+from flows.workbench.runs import stored, under_way
+from flows.workbench.site import Here, Site, go_to
+from mncp.problem.changes.scenario import BASE, Scenario, whole
+from schemas.settings import Settings, SolveSettings
+from schemas.settings_file import SettingsError
+from schemas.settings_writing import replace_settings, text_of, version_of
+from schemas.toml_editing import with_changes
+from tasks.accept import Accepted
+from tasks.gather import gather_stored
+from tasks.report.what_if import page_of
+from warehouse.plans import adopted_schedule, plan_of_record, plan_of_run
+from warehouse.run_row import SOLVED
+from warehouse.runs import StoredRun
+from warehouse.settings import stored_settings
+
+router = APIRouter()
+UNNAMED = "what-if"  # the scenario's name in its run
+NAME = Field(("name",), "Name", hint="It is kept in mncp.toml, as a scenario.")
+
+
+@router.get("/runs/{run_id}/what-if")
+def ask_page(site: Here, run_id: str, form: InAddress) -> Response:
+    """The address holds the changes so far."""
+    return _form_page(site, run_id, form)
+
+
+@router.post("/runs/{run_id}/what-if")
+def ask(site: Here, run_id: str, form: Posted) -> Response:
+    scenario = what_if_form.scenario_in(form)
+    as_of = {"as_of": form.text("as_of") or None}
+    try:
+        SolveSettings.model_validate(as_of)
+    except ValidationError as error:
+        form.blame(error)
+    if scenario == Scenario():
+        form.errors[""] = "Nothing has changed yet. Fill in at least one change."
+    if scenario is None or form.errors:
+        return _form_page(site, run_id, form)
+
+    with site.opened() as database:
+        run = asked_of(database, run_id)
+        settings = with_scenarios(run, {UNNAMED: scenario}).changed(solve=as_of)
+        job = what_if_job(database, run, settings, UNNAMED, mend=bool(form.text("mend")))
+    # The routes from a port that cargo is diverted to are estimated only once that is known.
+    read_with = settings if scenario.divert else job.settings.model_copy(update={"scenarios": {}})
+    tables = _accepted(site, str(job.rerun_of), read_with).editable(settings)
+    what_if_form.blame_misfit(form, scenario, tables)
+    if form.errors:
+        return _form_page(site, run_id, form)
+    return go_to(f"/what-if/{site.runner.start(job)}")
+
+
+def _accepted(site: Site, run_id: str, settings: Settings) -> Accepted:
+    """A stored run's input, as it was read."""
+    diversions = tuple(own for each in settings.scenarios.values() for own in each.divert)
+
+    def make() -> Accepted:
+        return prepare(gather_stored(site.workspace.db, run_id), settings.undated())
+
+    accepted = site.remembered(("accepted", run_id, diversions), make)
+    if accepted.problem is None:
+        raise HTTPException(400, f"The input of run {run_id} is refused, so ask another run.")
+    return accepted
+
+
+def _form_page(site: Site, run_id: str, form: Form) -> Response:
+    with site.opened() as database:
+        run = asked_of(database, run_id)
+        row, settings, has_teams = run.row, stored_settings(run), "resources" in run.questions()
+        record = plan_of_record(database, plan_of_run(database, row["run_id"]))
+    if row["status"] not in SOLVED:
+        raise HTTPException(400, f"Run {row['run_id']} is {row['status']}, so ask another run.")
+    scenarios = site.workspace.load_settings().scenarios
+    if not form.texts and row["scenario"] not in (None, BASE):
+        form.texts = what_if_form.texts_of(whole(row["scenario"], settings.scenarios))
+    plain = settings.model_copy(update={"scenarios": {}})
+    pickers = what_if_form.pickers_of(_accepted(site, row["run_id"], plain), settings)
+    teams = [mode for mode, own in settings.teams.items() if has_teams and own.rate]
+    path, kept = f"/runs/{row['run_id']}/what-if", []
+    for name in scenarios:
+        scenario = whole(name, scenarios)
+        link = address(path, what_if_form.texts_of(scenario))
+        kept.append((name, link, what_if_form.in_words(scenario)))
+    as_run = "the start" if settings.solve.as_of is None else f"{settings.solve.as_of}, as the run"
+    hint = "Loads before this day have gone as ordered."
+    return site.page(
+        "what_if_form.html",
+        422 if form.errors else 200,
+        row=row,
+        marking=settings.marking,
+        record=record,
+        form=form,
+        groups=what_if_form.groups_for(form, pickers, teams),
+        as_of=Field(("as_of",), "Plan again from", pickers["from_day"], as_run, hint),
+        has_teams=bool(teams),
+        kept=kept,
+    )
+
+
+@router.get("/what-if/{run_id}")
+def answer(site: Here, run_id: str) -> Response:
+    return under_way(site, run_id) or _answer_page(site, run_id, Form({}))
+
+
+@router.post("/what-if/{run_id}")
+def keep(site: Here, run_id: str, form: Posted) -> Response:
+    """Add its scenario to the settings. That undoes no other edit, so any version will do."""
+    with site.opened(run_id) as database:
+        scenario = _scenario_of(StoredRun.load(database, run_id))
+    name, path = form.text("name"), site.workspace.settings
+    text, taken = text_of(path), site.workspace.load_settings().scenarios
+    if not name or not name.isprintable() or name in (BASE, UNNAMED):
+        form.errors["name"] = f"Give a name of one line, other than {BASE} and {UNNAMED}."
+    elif taken.get(name, scenario) != scenario:
+        form.errors["name"] = "Another scenario has that name. Choose a new one."
+    elif name not in taken:
+        try:
+            replace_settings(path, _as_toml(text, name, scenario), version_of(text))
+        except SettingsError as error:
+            form.errors["name"] = str(error)
+    return _answer_page(site, run_id, form) if form.errors else go_to(f"/what-if/{run_id}")
+
+
+def _scenario_of(run: StoredRun) -> Scenario:
+    if run.row["scenario"] in (None, BASE):
+        raise HTTPException(404, f"Run {run.row['run_id']} is no what-if.")
+    return whole(run.row["scenario"], stored_settings(run).scenarios)
+
+
+def _as_toml(text: str, name: str, scenario: Scenario) -> str:
+    values = scenario.model_dump(exclude_defaults=True)
+    return with_changes(text, {("scenarios", name, key): value for key, value in values.items()})
+
+
+def _answer_page(site: Site, run_id: str, form: Form) -> Response:
+    with site.opened(run_id) as database:
+        run = StoredRun.load(database, run_id)
+        row, scenario, has_answer = run.row, _scenario_of(run), len(run["order_checks"])
+        is_mended = len(run["resource_totals"])
+    if not (has_answer and row["rerun_of"]):
+        return go_to(f"/runs/{run_id}")
+    with site.opened() as database:
+        is_adopted = adopted_schedule(database, row["baseline"]) is not None
+        has_teams = "resources" in asked_of(database, row["rerun_of"]).questions()
+
+    def make() -> dict[str, Any]:
+        run = stored(site, run_id)
+        with site.opened() as database:
+            page = page_of(run, StoredRun.load(database, row["baseline"]), is_adopted)
+        page.byline = " ".join([*what_if_form.in_words(scenario), page.byline])
+        return {"heading": page.heading, "marking": page.marking, "report": site.report(page)}
+
+    texts = what_if_form.texts_of(scenario)
+    if row["as_of"] is not None:
+        texts["as_of"] = [str(row["as_of"])]
+    scenarios = site.workspace.load_settings().scenarios
+    return site.page(
+        "what_if.html",
+        422 if form.errors else 200,
+        **site.remembered(("what if", run_id, is_adopted), make),
+        row=row,
+        form=form,
+        name=NAME,
+        texts=texts,
+        form_address=address(f"/runs/{row['rerun_of']}/what-if", texts),
+        can_mend=has_teams and not is_mended,
+        is_mended=is_mended,
+        kept_as=[name for name in scenarios if whole(name, scenarios) == scenario],
+        toml=_as_toml("", UNNAMED, scenario).strip(),
+    )

@@ -1,0 +1,16 @@
+"""Importing and compiling before a run needs it."""
+
+from importlib import import_module
+
+from schemas.settings import SolveSettings
+from tasks.solve import warm_up
+from tasks.validate.validation import warm_up_checks
+
+
+def warm_up_for_what_if() -> None:
+    """In a worker: all that comes before a what-if's answer."""
+    warm_up(SolveSettings())
+    warm_up_checks()
+    import_module("tasks.orders")
+    for question in ("budgets", "teams"):
+        import_module(f"mncp.questions.{question}.asking").compile_loops()
