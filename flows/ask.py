@@ -13,7 +13,7 @@ from mncp.schedule.schedule import Schedule
 from tasks.questions import Answer, Question
 from tasks.questions.base import Piece, Solved
 from tasks.questions.steps import answer, plan, solve_piece
-from tasks.report.summary.early import need_in_short
+from tasks.report.summary.early import doubt_of, need_in_short
 from tasks.step import progress_told_to
 from tasks.store import Run
 from tasks.store.rows import as_stored
@@ -30,7 +30,7 @@ class PieceFailed(RuntimeError):
 def ask_each(run: Run, base: Solution, engine: Engine, dask: str | None) -> dict[str, Answer]:
     """Answer a run's questions. Those of a briefing go side by side, and none can lose another."""
     listener = engine.own_listener
-    listener.early(need_in_short(run, base))
+    listener.early(need_in_short(run, base), doubt_of(run))
     answers: dict[str, Future[Answer]] = {question.name: Future() for question in run.questions}
 
     def follow(question: Question) -> Answer:

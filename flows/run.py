@@ -1,5 +1,6 @@
 """The flow of one run. `ask.py` has the branch of each question that it asks."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ from tasks.read.files import Input
 from tasks.replan import fix_the_past
 from tasks.report.orders import if_kept
 from tasks.report.revised import write_revised
+from tasks.report.summary.early import doubt_of
 from tasks.report.summary.parts import Summary
 from tasks.report.summary.run import summarize
 from tasks.report.write import Report, report
@@ -102,7 +104,8 @@ def run_job(job: Job, engine: Engine) -> Result:
     run = replace(run, run_id=job.run_id or run.run_id, checks_orders=job.checks_orders)
     with engine.running():
         if job.baseline:
-            run = replace(run, baseline=fetch_baseline(job.db, job.baseline, job.baseline_schedule))
+            named = job.baseline, job.baseline_schedule
+            run = replace(run, baseline=engine.known.get(named) or fetch_baseline(job.db, *named))
         elif not job.rerun_of:
             run = keeping_to_its_plan(run, job.db)
         try:
@@ -159,7 +162,9 @@ def solve_input(
     run, settings = replace(run, started_at=now()), run.settings
     with logged_steps() as log:
         try:
-            accepted = prepare(run.given, settings, run.scenario, bool(run.questions), run.baseline)
+            known = engine.known.get(reading_key(run.given, settings))
+            accepted = known or read_input(run.given, settings)
+            accepted = restate(accepted, settings, run.scenario, bool(run.questions), run.baseline)
             accepted = with_earlier_orders(replace(run, accepted=accepted))
             run = replace(run, accepted=accepted)
             if accepted.problem is not None:
@@ -190,7 +195,8 @@ def _with_orders_checked(run: Run, engine: Engine) -> Run:
     found = check_orders(run.accepted, run.baseline, run.settings)
     if found is None:
         return run
-    engine.own_listener.early(if_kept(run.baseline.run_id, found.kept, found.works))
+    verdict = " ".join(if_kept(run.baseline.run_id, found.kept, found.works))
+    engine.own_listener.early(verdict, doubt_of(run))
     return replace(run, order_check=found.tables)
 
 
@@ -211,10 +217,33 @@ def prepare(
     past: Baseline | Past | None = None,
 ) -> Accepted:
     """From bytes to a problem, or to the findings that refuse them."""
+    return restate(read_input(given, settings), settings, scenario, has_questions, past)
+
+
+def read_input(given: Input, settings: Settings) -> Accepted:
+    """The input as it is, with no past and no scenario."""
     tables = read(given, settings)
     validated = validate(tables, settings)
     routed = transit_times(validated, settings)
-    accepted = accept(routed, settings)
+    return accept(routed, settings)
+
+
+def reading_key(given: Input, settings: Settings) -> Hashable:
+    """All that `read_input` depends on. Of scenarios, that is the ports that need routes."""
+    files = tuple((file.table, file.name, file.sha256, file.fallback) for file in given.files)
+    diversions = {(own.port, own.to) for each in settings.scenarios.values() for own in each.divert}
+    others = settings.model_dump_json(exclude={"scenarios", "teams", "fleet"})
+    return files, given.faults, given.requested, given.warnings, frozenset(diversions), others
+
+
+def restate(
+    accepted: Accepted,
+    settings: Settings,
+    scenario: str | None,
+    has_questions: bool,
+    past: Baseline | Past | None,
+) -> Accepted:
+    """As of any day, and in any scenario."""
     if settings.solve.as_of is not None:
         accepted = fix_the_past(accepted, settings, past)
     if scenario == BASE and has_questions:  # it is the run that the scenarios are set beside

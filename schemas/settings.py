@@ -312,10 +312,6 @@ class Settings(Section):
         """The names of those that can be set beside the base, which knows no teams or fleet."""
         return [name for name in self.scenarios if not whole(name, self.scenarios).has_counts]
 
-    def undated(self) -> Self:
-        """A copy with no as-of day."""
-        return self.model_copy(update={"solve": self.solve.model_copy(update={"as_of": None})})
-
     def over_scenario(self, name: str | None, before: Self) -> Self:
         """A copy in which a scenario gives way to the keys of `solve` that differ from `before`."""
         if name not in self.scenarios:

@@ -88,7 +88,10 @@ def find_stale(
 
 def _as_of(settings: Settings, stored: str | None) -> Settings:
     """With a run's own as-of day, or its want of one."""
-    return settings.undated().changed(solve={"as_of": json.loads(stored or "null")})
+    undated = settings.model_copy(
+        update={"solve": settings.solve.model_copy(update={"as_of": None})}
+    )
+    return undated.changed(solve={"as_of": json.loads(stored or "null")})
 
 
 @step("gather", place="this process")

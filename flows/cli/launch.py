@@ -27,6 +27,7 @@ class Terminal(Listener):
 
     def __init__(self, as_json: bool = False) -> None:
         self._as_json = as_json
+        self._doubt: str | None = None
         self.status = Status()
 
     def progress(self, step: str) -> AbstractContextManager[None]:
@@ -41,9 +42,11 @@ class Terminal(Listener):
     def within_question(self, name: str, doing: str) -> None:
         self.status.within_question(name, doing)
 
-    def early(self, lines: list[str]) -> None:
-        for line in lines:
-            say(line)
+    def early(self, line: str, doubt: str | None) -> None:
+        if doubt and doubt != self._doubt:
+            say(doubt)
+        self._doubt = doubt
+        say(line)
 
     def tell(self, line: str, standing: bool) -> None:
         if not self._as_json:

@@ -1,7 +1,7 @@
 """How a flow's steps are carried out. This engine needs no Prefect: it is what `--direct` uses."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from contextvars import ContextVar, copy_context
@@ -66,6 +66,8 @@ class Engine:
     def __init__(self, listener: Listener | None = None, workers: Pool | None = None) -> None:
         """Any `workers` outlive the flow, and do all its steps. Closing them stops it at once."""
         self.listener, self._workers = listener or Listener(), workers
+        # Inputs by their `reading_key`, and baselines by run and schedule, that are at hand.
+        self.known: Mapping[Hashable, Any] = {}
 
     @property
     def flow_run_id(self) -> str | None:

@@ -28,7 +28,7 @@ class Listener:
     def within_question(self, name: str, doing: str) -> None:
         """Show how far a question has got."""
 
-    def early(self, lines: list[str]) -> None:
+    def early(self, line: str, doubt: str | None) -> None:
         """Show whether our orders work, or the need, while the rest is still to be found."""
 
     def tell(self, line: str, standing: bool) -> None:

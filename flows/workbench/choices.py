@@ -43,11 +43,11 @@ READING: dict[str, tuple[str, dict[str, str] | None]] = {
     "routes.no_route": ("A lane that lacks a mode", {"other_modes": "uses the other modes"}),
 }
 TEAMS = {
-    "rate": "loads a day that a team adds",
-    "move_days": "days lost in a move",
+    "rate": "loads a day each",
+    "move_days": "days to move",
     "miles_per_day": "miles a day",
     "min_stay": "shortest stay",
-    "count": "teams that there are",
+    "count": "how many",
 }
 
 
@@ -100,15 +100,11 @@ def _columns(sample: Sample, modes: list[str], form: Form) -> Group:
         if sample.table != "requirements" or dotted(key) not in form.texts | form.notes:
             key = ("input", "columns", table.name, column.name)
         found = " + ".join(sample.read_as.get(column.name, []))
-        blank = (
-            "Not found"
-            if not found
-            else AS_FOUND
-            if form.text(dotted(key))
-            else f"{found}, as found"
-        )
+        blank = AS_FOUND if form.text(dotted(key)) else found or "None was found"
         options = options_of(filter(None, sample.headings))
-        fields.append(Field(key, column.name.replace("_", " "), options, blank, column.meaning))
+        fields.append(
+            Field(key, column.name.replace("_", " ").capitalize(), options, blank, column.meaning)
+        )
     return Group(f"Columns of the {table.name}", [fields], is_open=not sample.is_read)
 
 
@@ -145,4 +141,6 @@ def _of_extract(sample: Sample, modes: list[str]) -> Iterator[Group]:
         [Field(("teams", mode, key), f"{mode}: {label}") for key, label in TEAMS.items()]
         for mode in modes
     ]
-    yield Group("Teams", teams, "Give a mode's rate, and the briefing plans its teams.")
+    yield Group(
+        "Teams", teams, "Say how many loads a day a team adds, and the briefing plans them."
+    )

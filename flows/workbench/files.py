@@ -8,7 +8,7 @@ from pathlib import Path
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import ValidationError
 
-from flows.run import Job, prepare
+from flows.run import Job, read_input, reading_key
 from flows.workbench import choices, uploads
 from flows.workbench.forms import Field, Form, InAddress, Posted, Texts, address
 from flows.workbench.site import Here, Site, go_to
@@ -68,10 +68,9 @@ async def upload(site: Here, request: Request, name: str, table: str = EXTRACT) 
 
 @router.get("/{upload_id}/suggested")
 def suggested(site: Here, upload_id: str) -> Response:
-    """The file's page with the guesses of `validate --suggest`. None of them leaves rows out."""
+    """The file's page with the guesses of `validate --suggest`."""
     remedies = _suggested(site, uploads.find(site.workspace, upload_id))
     guesses = {own.key: own.value for own in remedies if own.is_likely}
-    guesses.pop(choices.SKIP.key, None)
     return go_to(address(f"/files/{upload_id}", choices.texts_of(guesses)))
 
 
@@ -108,7 +107,7 @@ def choose(site: Here, upload_id: str, sent: Posted) -> Response:
         if file.table == EXTRACT:
             return go_to(f"/runs/{_brief(site, file, given, settings, form)}")
         _use_as_reference(site, file)
-    return go_to(address(f"/files/{file.id}", of_run))
+    return go_to(address(f"/files/{file.id}", of_run | {"kept": ["yes"]}))
 
 
 def _tried(saved: Settings, form: Form) -> Settings:
@@ -139,9 +138,8 @@ def _page(site: Site, file: Upload, trial: Form, fault: str | None = None) -> Re
     form = Form(before | trial.texts, trial.errors)
     form.texts.setdefault("plan", [plan_of(file.name, settings.ingest.plan_pattern)])
     for remedy in (*reading.remedies, *_suggested(site, file)):
-        guess = f"{toml_value(remedy.value)}: " if remedy.value else ""
-        start = "Guess" if remedy.is_likely else "Choose"
-        form.notes[dotted(remedy.key)] = f"{start}. {guess}{remedy.why.rstrip('.')}."
+        start = f"Our guess is {toml_value(remedy.value)}" if remedy.is_likely else "Choose"
+        form.notes[dotted(remedy.key)] = f"{start}: {remedy.why.rstrip('.')}."
     with site.opened() as database:
         plans = database.sql("SELECT DISTINCT plan FROM runs ORDER BY 1").fetchall()
     target = _reference_path(site, file)
@@ -176,21 +174,18 @@ def _given(site: Site, file: Upload, settings: Settings) -> Input:
     return Input(file.name, tuple(filter(None, files.values())), requested=requested)
 
 
-def _key(given: Input, settings: Settings) -> tuple[object, ...]:
-    files = [(file.table, file.name, file.sha256) for file in given.files]
-    return *files, given.faults, given.warnings, settings.model_dump_json()
-
-
 def _suggested(site: Site, file: Upload) -> list[Remedy]:
-    settings = site.workspace.load_settings().undated()
+    """To leave out the rows that have errors is a decision, and no guess."""
+    settings = site.workspace.load_settings()
     given = _given(site, file, settings)
-    key = "suggested", *_key(given, settings)
-    return site.remembered(key, lambda: suggest(given, settings, prepare).remedies)
+    key = "suggested", reading_key(given, settings)
+    remedies = site.remembered(key, lambda: suggest(given, settings, read_input).remedies)
+    return [remedy for remedy in remedies if remedy.key != choices.SKIP.key]
 
 
 def _reading(site: Site, file: Upload, given: Input, settings: Settings) -> Reading:
     def make() -> Reading:
-        accepted = prepare(given, settings.undated())
+        accepted = read_input(given, settings)
         samples, modes = samples_of(given, settings, accepted.findings)
         findings, remedies = accepted.findings, accepted.remedies
         if file.table != EXTRACT:
@@ -202,7 +197,7 @@ def _reading(site: Site, file: Upload, given: Input, settings: Settings) -> Read
         first = lead(account_of(accepted), findings) if is_usable else None
         return Reading(is_usable, first, _as_read(accepted), findings, remedies, samples, modes)
 
-    return site.remembered(("reading", *_key(given, settings)), make)
+    return site.remembered(("reading", reading_key(given, settings)), make)
 
 
 def _as_read(accepted: Accepted) -> list[str]:

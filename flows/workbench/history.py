@@ -43,8 +43,8 @@ def plans(site: Here) -> Response:
     site.overview = overview = read_overview(workspace.db, site.overview)
     news = PassNews(workspace.root.name)
     news.waiting = dict.fromkeys(names_in(workspace.inbox), "The next pass takes it.")
-    run_ids = [own.run_id for own in (*overview.refused, *overview.open_alerts)]
-    run_ids += [alert.run_id for alert in overview.earlier_alerts]
+    run_ids = [alert.run_id for alert in overview.open_alerts + overview.earlier_alerts]
+    run_ids += [extract.run_id for extract in overview.refused]
     links: Links = defaultdict(dict, {own: {"open": f"/runs/{own}"} for own in run_ids if own})
     for plan in overview.plans:
         of_record = [plan.record.run_id] if plan.record else []

@@ -3,11 +3,12 @@
 import hashlib
 import json
 import threading
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from itertools import count
 from queue import SimpleQueue
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -23,6 +24,8 @@ from warehouse.connection import reading
 from warehouse.plans import current_run
 from warehouse.save import pending_path
 
+Known = Mapping[Hashable, Any]  # as in `Engine`
+
 
 class Work(Listener):
     """A run that is not stored yet, and how far it has got."""
@@ -30,6 +33,7 @@ class Work(Listener):
     def __init__(self, job: Job) -> None:
         self.job = job
         self.said: list[str] = []
+        self.doubt: str | None = None
         self.step = "waiting for the solver"
         self.questions: dict[str, str] = {}  # how far each has got
         self.is_stopped = False
@@ -48,23 +52,27 @@ class Work(Listener):
     def within_question(self, name: str, doing: str) -> None:
         self.questions[name] = doing
 
-    def early(self, lines: list[str]) -> None:
-        self.said.append(" ".join(lines))
+    def early(self, line: str, doubt: str | None) -> None:
+        self.doubt = doubt
+        self.said.append(line)
 
 
 class WorkbenchEngine(Engine):
     """A run that ends because the workbench does is not stored, since it will be started again."""
 
-    listener: Work
+    def __init__(self, work: Work, workers: Workers, known: Known) -> None:
+        super().__init__(work, workers)
+        self._work, self.known = work, known
 
     def how_stopped(self, ending: BaseException) -> str | None:
-        return "in the workbench" if self.listener.is_stopped else None
+        return "in the workbench" if self._work.is_stopped else None
 
 
 class Runner:
     """Each job waits in a file until it has ended, so that a restart loses none."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, known: Known) -> None:
+        self._known = known
         self.works: dict[str, Work] = {}  # by the run's id
         self._db, self._folder = workspace.db, workspace.state / "workbench"
         self._queue: SimpleQueue[Work | None] = SimpleQueue()
@@ -153,7 +161,7 @@ class Runner:
     def _carry_out(self, work: Work) -> str | None:
         """Returns what went wrong, if the run itself does not record that."""
         try:
-            run_job(work.job, WorkbenchEngine(work, self._workers))
+            run_job(work.job, WorkbenchEngine(work, self._workers, self._known))
         except KeyboardInterrupt:
             return "It was stopped."
         except Exception as error:

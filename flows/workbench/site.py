@@ -27,12 +27,13 @@ class Site:
     """All that it keeps in memory can be worked out again."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self.workspace, self.runner = workspace, Runner(workspace)
+        self.workspace = workspace
         self.templates = templates("flows.workbench")
         self.templates.filters["command"] = shlex.join
         self.overview = Overview()  # the last, whose comparisons need not be made again
         self._remembered: dict[Hashable, Any] = {}
         self._making = threading.RLock()
+        self.runner = Runner(workspace, self._remembered)
 
     def page(self, template: str, status: int = 200, **values: Any) -> HTMLResponse:
         """A page opens even if the settings are at fault, and says so."""
@@ -66,10 +67,11 @@ class Site:
         if (known := self._remembered.get(key)) is not None:
             return cast(T, known)
         with self._making:
-            made = self._remembered[key] = self._remembered.get(key) or make()
+            if (made := self._remembered.get(key)) is None:
+                made = self._remembered[key] = make()
             for oldest in list(self._remembered)[:-MOST_REMEMBERED]:
                 del self._remembered[oldest]
-        return made
+        return cast(T, made)
 
 
 def go_to(address: str) -> Response:

@@ -1,11 +1,13 @@
 """Asking what if, the answer beside the plan of record, and keeping it by name."""
 
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, BackgroundTasks, HTTPException, Response
 from pydantic import ValidationError
 
-from flows.run import prepare
+from flows.run import read_input, reading_key
 from flows.what_if import asked_of, what_if_job, with_scenarios
 from flows.workbench import what_if_form
 from flows.workbench.forms import Field, Form, InAddress, Posted, address
@@ -17,8 +19,10 @@ from schemas.settings_file import SettingsError
 from schemas.settings_writing import replace_settings, text_of, version_of
 from schemas.toml_editing import with_changes
 from tasks.accept import Accepted
+from tasks.baseline import fetch_baseline
 from tasks.gather import gather_stored
 from tasks.report.what_if import page_of
+from warehouse.errors import WarehouseError
 from warehouse.plans import adopted_schedule, plan_of_record, plan_of_run
 from warehouse.run_row import SOLVED
 from warehouse.runs import StoredRun
@@ -52,9 +56,8 @@ def ask(site: Here, run_id: str, form: Posted) -> Response:
         run = asked_of(database, run_id)
         settings = with_scenarios(run, {UNNAMED: scenario}).changed(solve=as_of)
         job = what_if_job(database, run, settings, UNNAMED, mend=bool(form.text("mend")))
-    # The routes from a port that cargo is diverted to are estimated only once that is known.
-    read_with = settings if scenario.divert else job.settings.model_copy(update={"scenarios": {}})
-    tables = _accepted(site, str(job.rerun_of), read_with).editable(settings)
+    settings = settings.in_scenario(UNNAMED)
+    tables = _accepted(site, str(job.rerun_of), settings).editable(settings)
     what_if_form.blame_misfit(form, scenario, tables)
     if form.errors:
         return _form_page(site, run_id, form)
@@ -63,12 +66,8 @@ def ask(site: Here, run_id: str, form: Posted) -> Response:
 
 def _accepted(site: Site, run_id: str, settings: Settings) -> Accepted:
     """A stored run's input, as it was read."""
-    diversions = tuple(own for each in settings.scenarios.values() for own in each.divert)
-
-    def make() -> Accepted:
-        return prepare(gather_stored(site.workspace.db, run_id), settings.undated())
-
-    accepted = site.remembered(("accepted", run_id, diversions), make)
+    given = gather_stored(site.workspace.db, run_id)
+    accepted = site.remembered(reading_key(given, settings), partial(read_input, given, settings))
     if accepted.problem is None:
         raise HTTPException(400, f"The input of run {run_id} is refused, so ask another run.")
     return accepted
@@ -77,15 +76,14 @@ def _accepted(site: Site, run_id: str, settings: Settings) -> Accepted:
 def _form_page(site: Site, run_id: str, form: Form) -> Response:
     with site.opened() as database:
         run = asked_of(database, run_id)
-        row, settings, has_teams = run.row, stored_settings(run), "resources" in run.questions()
+        row, settings, has_teams = run.row, with_scenarios(run, {}), "resources" in run.questions()
         record = plan_of_record(database, plan_of_run(database, row["run_id"]))
     if row["status"] not in SOLVED:
         raise HTTPException(400, f"Run {row['run_id']} is {row['status']}, so ask another run.")
     scenarios = site.workspace.load_settings().scenarios
     if not form.texts and row["scenario"] not in (None, BASE):
         form.texts = what_if_form.texts_of(whole(row["scenario"], settings.scenarios))
-    plain = settings.model_copy(update={"scenarios": {}})
-    pickers = what_if_form.pickers_of(_accepted(site, row["run_id"], plain), settings)
+    pickers = what_if_form.pickers_of(_accepted(site, row["run_id"], settings), settings)
     teams = [mode for mode, own in settings.teams.items() if has_teams and own.rate]
     path, kept = f"/runs/{row['run_id']}/what-if", []
     for name in scenarios:
@@ -94,7 +92,7 @@ def _form_page(site: Site, run_id: str, form: Form) -> Response:
         kept.append((name, link, what_if_form.in_words(scenario)))
     as_run = "the start" if settings.solve.as_of is None else f"{settings.solve.as_of}, as the run"
     hint = "Loads before this day have gone as ordered."
-    return site.page(
+    page = site.page(
         "what_if_form.html",
         422 if form.errors else 200,
         row=row,
@@ -106,6 +104,16 @@ def _form_page(site: Site, run_id: str, form: Form) -> Response:
         has_teams=bool(teams),
         kept=kept,
     )
+    # While the form is filled in, so that its answer need not wait for this.
+    orders, page.background = record or (row["run_id"], None), BackgroundTasks()
+    page.background.add_task(_fetch_orders, site, *orders)
+    return page
+
+
+def _fetch_orders(site: Site, run_id: str, schedule: str | None) -> None:
+    with suppress(WarehouseError):  # which the run will report
+        fetch = partial(fetch_baseline, site.workspace.db, run_id, schedule)
+        site.remembered((run_id, schedule), fetch)
 
 
 @router.get("/what-if/{run_id}")
@@ -158,7 +166,7 @@ def _answer_page(site: Site, run_id: str, form: Form) -> Response:
         run = stored(site, run_id)
         with site.opened() as database:
             page = page_of(run, StoredRun.load(database, row["baseline"]), is_adopted)
-        page.byline = " ".join([*what_if_form.in_words(scenario), page.byline])
+        page.orders = ["What if:", *what_if_form.in_words(scenario)]
         return {"heading": page.heading, "marking": page.marking, "report": site.report(page)}
 
     texts = what_if_form.texts_of(scenario)

@@ -36,6 +36,7 @@ LABELS = {
     "late_cost": "cost of a day late",
     "margin_days": "days of margin",
 }
+PHRASES = {"node": "", "mode": "by", "factor": "times", "from_day": "from", "to_day": "to"}
 RULES = ("max_late_days", "late_cost", "margin_days")
 BLANKS = {"from_day": "the first", "to_day": "the last"}
 Pickers = dict[str, dict[str, str]]  # the options of each field that has any
@@ -95,7 +96,7 @@ def groups_for(form: Form, pickers: Pickers, teams: list[str]) -> list[Group]:
 
 def _label(kind: str, name: str) -> str:
     nouns = {"teams": "teams", "fleet": "vehicles", "shares": "share"}
-    return f"{name} {nouns[kind]}" if kind in nouns else LABELS.get(name, name)
+    return f"{name} {nouns[kind]}" if kind in nouns else LABELS.get(name, name).capitalize()
 
 
 def _row(kind: str, number: str, pickers: Pickers, used: list[Key]) -> Iterator[Field]:
@@ -176,6 +177,9 @@ def in_words(scenario: Scenario) -> list[str]:
     parts: dict[Key, list[str]] = {}
     for (kind, *within, name), value in _flat(scenario).items():
         text = f"{value:g}" if isinstance(value, float) else value
-        parts.setdefault((kind, *within), []).append(f"{LABELS.get(name, name)} {text}")
+        if name in BLANKS and isinstance(value, int):
+            text = f"day {value}"
+        phrase = PHRASES.get(name, LABELS.get(name, name)) if kind in (*KINDS, "solve") else name
+        parts.setdefault((kind, *within), []).append(f"{phrase} {text}".strip())
     titles = TABLES | {kind: title for kind, (title, _) in KINDS.items()}
     return [f"{titles[kind]}: {', '.join(own)}." for (kind, *_), own in parts.items()]

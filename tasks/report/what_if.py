@@ -22,7 +22,7 @@ def page_of(run: StoredRun, baseline: StoredRun, is_adopted: bool) -> Page:
     """Of a run whose orders were checked against that baseline's."""
     kept, findings = courses(run)[KEPT], run.findings()
     works = bool(run["order_checks"]["orders_work"].all())
-    page = Page(f"What if: {run.row['input_name']}", str(run.setting("marking")), [])
+    page = Page(f"A what-if of {run.row['input_name']}", str(run.setting("marking")), [])
     page.left_out, page.cautions = lead(run.row, findings), out_of_time(run)
     page.byline, page.day_0 = f"Run {run.row['run_id']}.", Calendar.of(run).day_0
     if (as_of := run.row["as_of"]) is not None:

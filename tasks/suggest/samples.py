@@ -7,6 +7,7 @@ from schemas.findings import Finding
 from schemas.settings import Settings
 from tasks.read import read
 from tasks.read.cells.sheet import Row, clipped, filled, padded, shown
+from tasks.read.cells.text import name_key
 from tasks.read.files import Input
 from tasks.read.headers.header import Header, Match
 from tasks.suggest.columns import likeliest
@@ -91,5 +92,6 @@ def _few_values(headings: list[str], rows: list[Row]) -> Iterator[tuple[str, lis
             if len(cells) > MOST_VALUES:
                 break
         else:
-            if heading and (values := sorted(set(map(shown, cells)) - {""})):
-                yield heading, values
+            spellings = sorted(set(map(shown, cells)) - {""}, reverse=True)
+            if heading and spellings:
+                yield heading, sorted({name_key(text): text for text in spellings}.values())

@@ -8,13 +8,14 @@ from tasks.store import Run
 from tasks.store.rows import account_of
 
 
-def need_in_short(run: Run, base: Solution) -> list[str]:
-    """A line, after any doubt that must lead it. `base` is what the questions start from."""
-    doubt = lead(account_of(run.accepted), run.accepted.findings)
-    return [*filter(None, [doubt]), _need(best(run.checked.solutions) or best([base]))]
+def doubt_of(run: Run) -> str | None:
+    """What must lead anything that is said of it."""
+    return lead(account_of(run.accepted), run.accepted.findings)
 
 
-def _need(solution: Solution | None) -> str:
+def need_in_short(run: Run, base: Solution) -> str:
+    """`base` is what the questions start from."""
+    solution = best(run.checked.solutions) or best([base])
     if solution is None:
         return "No plan was found within the limits."
     # In the order of the modes, as every other output has them.
