@@ -7,11 +7,22 @@ PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 # Containers often set this, and then each process that a test starts compiles the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow test-windows bundle lint docs
+.PHONY: demo workbench test test-slow test-windows bundle lint docs
 
 demo: .venv/.installed
 	$(BIN)/mncp brief examples/theater --db demo/mncp.duckdb \
 		--report demo/report.html --report demo/report.xlsx
+
+workbench: .venv/.installed demo/workspace/mncp.duckdb
+	$(BIN)/mncp workbench --workspace demo/workspace
+
+demo/workspace/mncp.duckdb: | .venv/.installed
+	mkdir -p $(@D)/reference
+	cp examples/theater/mncp.toml $(@D)
+	cp $(addprefix examples/theater/,distances.csv capacities.csv nodes.csv alternates.csv) $(@D)/reference
+	$(BIN)/mncp init $(@D) >/dev/null
+	@echo "Briefing the notional theater. The first time takes two minutes."
+	cd $(@D) && ../../$(BIN)/mncp brief ../../examples/theater/requirements.csv --name theater.csv --direct >/dev/null
 
 test: .venv/.installed-dev
 	$(PYTEST) -m "not slow"

@@ -110,7 +110,7 @@ def run_job(job: Job, engine: Engine) -> Result:
             run = keeping_to_its_plan(run, job.db)
         try:
             try:
-                run = replace(run, given=_gather(job))
+                run = replace(run, given=_gather(job, engine))
             except OSError as error:
                 run = replace(run, error=explained(error))
             else:
@@ -144,10 +144,11 @@ def keeping_to_its_plan(run: Run, db: Path) -> Run:
     return run
 
 
-def _gather(job: Job) -> Input:
+def _gather(job: Job, engine: Engine) -> Input:
     requested = tables_read(job.asked())
     if job.input is None:
-        return gather_stored(job.db, job.rerun_of or "", requested)
+        named = job.rerun_of or "", requested
+        return engine.known.get(named) or gather_stored(job.db, *named)
     return gather(job.input, job.settings, job.tables, job.reference, requested, job.name)
 
 

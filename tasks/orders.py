@@ -174,9 +174,9 @@ def _with_budgets(
 def _is_as_good(kept: Schedule, ordered: Schedule) -> bool:
     if not kept.has_every_mode:
         return False
+    if kept.lateness.weighted_lateness > ordered.lateness.weighted_lateness:
+        return False
     late, was_late = (
         set(own.unit_closures.query("days_late > 0")["unit"]) for own in (kept, ordered)
     )
-    return (
-        late <= was_late and kept.lateness.weighted_lateness <= ordered.lateness.weighted_lateness
-    )
+    return late <= was_late

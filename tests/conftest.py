@@ -14,7 +14,7 @@ from flows.runtime.engine import Engine
 from flows.runtime.workers import Workers
 from schemas.settings import Settings
 from tasks.questions.briefing import briefing
-from tests.browser import open_page  # noqa: F401
+from tests.browser import chromium, open_page  # noqa: F401
 from tests.support import PACIFIC
 from warehouse import connection
 

@@ -50,6 +50,7 @@ def init(
         f"{workspace.inbox}."
     )
     show(f"{template} shows the columns, and {workspace.settings} the settings. Then run one of:")
+    show(f"  mncp workbench --workspace {folder}")
     show(f"  mncp ingest --workspace {folder}")
     show(f"  mncp serve --workspace {folder}")
 

@@ -66,7 +66,7 @@ class Engine:
     def __init__(self, listener: Listener | None = None, workers: Pool | None = None) -> None:
         """Any `workers` outlive the flow, and do all its steps. Closing them stops it at once."""
         self.listener, self._workers = listener or Listener(), workers
-        # Inputs by their `reading_key`, and baselines by run and schedule, that are at hand.
+        # What is at hand already: a stored input, what was read of it, or a baseline.
         self.known: Mapping[Hashable, Any] = {}
 
     @property

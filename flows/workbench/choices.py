@@ -100,7 +100,7 @@ def _columns(sample: Sample, modes: list[str], form: Form) -> Group:
         if sample.table != "requirements" or dotted(key) not in form.texts | form.notes:
             key = ("input", "columns", table.name, column.name)
         found = " + ".join(sample.read_as.get(column.name, []))
-        blank = AS_FOUND if form.text(dotted(key)) else found or "None was found"
+        blank = f"Found: {found or 'none'}" if not form.text(dotted(key)) else AS_FOUND
         options = options_of(filter(None, sample.headings))
         fields.append(
             Field(key, column.name.replace("_", " ").capitalize(), options, blank, column.meaning)

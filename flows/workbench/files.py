@@ -179,7 +179,7 @@ def _suggested(site: Site, file: Upload) -> list[Remedy]:
     settings = site.workspace.load_settings()
     given = _given(site, file, settings)
     key = "suggested", reading_key(given, settings)
-    remedies = site.remembered(key, lambda: suggest(given, settings, read_input).remedies)
+    remedies = site.pages.of(key, lambda: suggest(given, settings, read_input).remedies)
     return [remedy for remedy in remedies if remedy.key != choices.SKIP.key]
 
 
@@ -197,7 +197,7 @@ def _reading(site: Site, file: Upload, given: Input, settings: Settings) -> Read
         first = lead(account_of(accepted), findings) if is_usable else None
         return Reading(is_usable, first, _as_read(accepted), findings, remedies, samples, modes)
 
-    return site.remembered(("reading", reading_key(given, settings)), make)
+    return site.pages.of(("reading", reading_key(given, settings)), make)
 
 
 def _as_read(accepted: Accepted) -> list[str]:

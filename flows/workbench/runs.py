@@ -55,7 +55,7 @@ def show(site: Here, run_id: str) -> Response:
         key = "report", run_id, alerts.fetchone()
     return site.page(
         "run.html",
-        **site.remembered(key, lambda: _report(site, run_id)),
+        **site.pages.of(key, lambda: _report(site, run_id)),
         row=row,
         is_solved=row["status"] in SOLVED,
         is_what_if=is_what_if(row),

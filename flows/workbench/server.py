@@ -25,6 +25,7 @@ from flows.workbench.site import Here, Site
 from warehouse.errors import Locked, NoSuchRun, WarehouseError
 from warehouse.save import check_usable
 
+PAGES = (history, files, runs, what_if, sql, settings)
 SCRIPTS = ("report.js", "workbench.js")
 
 
@@ -69,7 +70,7 @@ def open_workbench(
 def _app(site: Site) -> FastAPI:
     app = FastAPI(openapi_url=None)
     app.state.site = site
-    for pages in (history, files, runs, what_if, sql, settings):
+    for pages in PAGES:
         app.include_router(pages.router)
     app.get("/scripts/{name}")(_script)
     expected = (HTTPException, RequestValidationError, WarehouseError, ValueError, OSError)
@@ -97,7 +98,7 @@ def _fault_page(request: Request, error: Exception) -> Response:
         status = 500
         logging.getLogger("uvicorn.error").error(request.url.path, exc_info=error)
     site: Site = request.app.state.site
-    if request.method == "PUT":  # the script shows it beside the file
-        return Response(message, status, media_type="text/plain")
+    if request.method == "PUT":  # the script shows it, and the rest of the file is not read
+        return Response(message, status, {"connection": "close"}, "text/plain")
     tries_again = status == 503 and request.method == "GET"
     return site.page("fault.html", status, message=message, tries_again=tries_again)

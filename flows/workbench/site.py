@@ -20,7 +20,24 @@ from warehouse.connection import Database, reading
 from warehouse.save import catch_up, pending_path
 
 T = TypeVar("T")
-MOST_REMEMBERED = 12
+
+
+class Memory(dict[Hashable, Any]):
+    """The last few things that were slow to make."""
+
+    _making = threading.RLock()  # one at a time, since each may take much memory
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+
+    def of(self, key: Hashable, make: Callable[[], T]) -> T:
+        if (found := self.get(key)) is None:
+            with self._making:
+                if (found := self.get(key)) is None:
+                    found = self[key] = make()
+                for oldest in list(self)[: -self._most]:
+                    del self[oldest]
+        return cast(T, found)
 
 
 class Site:
@@ -31,9 +48,9 @@ class Site:
         self.templates = templates("flows.workbench")
         self.templates.filters["command"] = shlex.join
         self.overview = Overview()  # the last, whose comparisons need not be made again
-        self._remembered: dict[Hashable, Any] = {}
-        self._making = threading.RLock()
-        self.runner = Runner(workspace, self._remembered)
+        self.pages = Memory(16)  # their slow parts
+        self.at_hand = Memory(4)  # what a what-if starts from, as `Engine.known` has it
+        self.runner = Runner(workspace, self.at_hand)
 
     def page(self, template: str, status: int = 200, **values: Any) -> HTMLResponse:
         """A page opens even if the settings are at fault, and says so."""
@@ -61,17 +78,6 @@ class Site:
         catch_up(self.workspace.db)
         with reading(self.path_of(run_id), wait=3) as database:
             yield database
-
-    def remembered(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Something slow that follows from the key. One is made at a time, to spare the memory."""
-        if (known := self._remembered.get(key)) is not None:
-            return cast(T, known)
-        with self._making:
-            if (made := self._remembered.get(key)) is None:
-                made = self._remembered[key] = make()
-            for oldest in list(self._remembered)[:-MOST_REMEMBERED]:
-                del self._remembered[oldest]
-        return cast(T, made)
 
 
 def go_to(address: str) -> Response:

@@ -66,8 +66,8 @@ def ask(site: Here, run_id: str, form: Posted) -> Response:
 
 def _accepted(site: Site, run_id: str, settings: Settings) -> Accepted:
     """A stored run's input, as it was read."""
-    given = gather_stored(site.workspace.db, run_id)
-    accepted = site.remembered(reading_key(given, settings), partial(read_input, given, settings))
+    given = site.at_hand.of((run_id, ()), partial(gather_stored, site.workspace.db, run_id))
+    accepted = site.at_hand.of(reading_key(given, settings), partial(read_input, given, settings))
     if accepted.problem is None:
         raise HTTPException(400, f"The input of run {run_id} is refused, so ask another run.")
     return accepted
@@ -113,7 +113,7 @@ def _form_page(site: Site, run_id: str, form: Form) -> Response:
 def _fetch_orders(site: Site, run_id: str, schedule: str | None) -> None:
     with suppress(WarehouseError):  # which the run will report
         fetch = partial(fetch_baseline, site.workspace.db, run_id, schedule)
-        site.remembered((run_id, schedule), fetch)
+        site.at_hand.of((run_id, schedule), fetch)
 
 
 @router.get("/what-if/{run_id}")
@@ -176,7 +176,7 @@ def _answer_page(site: Site, run_id: str, form: Form) -> Response:
     return site.page(
         "what_if.html",
         422 if form.errors else 200,
-        **site.remembered(("what if", run_id, is_adopted), make),
+        **site.pages.of(("what if", run_id, is_adopted), make),
         row=row,
         form=form,
         name=NAME,

@@ -1,0 +1,111 @@
+"""`mncp what-if` and `mncp orders`, and scenarios that count teams and vehicles."""
+
+import random
+from pathlib import Path
+
+import pytest
+from openpyxl import load_workbook
+
+import mncp
+from tests.support import HEADER, TINY, frames, sql, write_files
+
+pytestmark = pytest.mark.usefixtures("no_workers")
+MODES = "mode,share,payload_tons,speed_mph\nroad,1,1,40"
+SETTINGS = """
+[teams.road]
+rate = 5
+[scenarios]
+one-team = { teams = { road = 1 } }
+few-trucks = { fleet = { road = 10 } }
+surge = { tons = 1.5 }
+both = { include = ["surge", "one-team"] }
+"""
+LATE = """
+    SELECT late_load_days FROM schedules
+    WHERE schedule = '{}' AND run_id = (SELECT arg_max(run_id, started_at) FROM runs WHERE {})
+"""
+
+
+def plan_of(*rows):
+    lines = "\n".join(f"{row},1" for row in rows)
+    Path("mncp.toml").write_text(SETTINGS)
+    return write_files(
+        "plan",
+        requirements=f"{HEADER},road_transit_days\n{lines}",
+        modes=MODES,
+        capacities="node,mode,capacity\nD,road,99",
+    )
+
+
+def late(schedule, among="rerun_of IS NOT NULL"):
+    """None if some cargo never arrives."""
+    return next((days for (days,) in sql(LATE.format(schedule, among))), None)
+
+
+def test_a_what_if_needs_no_file_and_keeps_the_orders_that_stand(cli):
+    briefing = cli("brief", plan_of("A,P,D,30,0,3"), "--direct", "--json").json["run_id"]
+    Path("plan/requirements.csv").unlink()
+    said = cli("what-if", "latest", "surge", "--direct")
+    assert said.err.index("no longer work") < said.err.index("Solve by")
+    assert late("kept") == 10 * 1 + 5 * 2  # 45 loads, at the 10 a day that were ordered
+    cli("what-if", "latest", "one-team", "--direct")
+    assert late("kept") == 5 * (1 + 2 + 3)
+    cli("what-if", "latest", "few-trucks", "--direct")
+    assert late("kept") == 10 * 2  # a truck is away for two days, so they leave on days 0, 2 and 4
+    cli("rerun", "latest", "--direct")
+    assert late("kept") == 30
+    cli("verify")
+
+    cli("adopt", briefing, "--schedule=teams+margin")
+    assert "still work." in cli("what-if", "latest", "surge", "--direct").out
+    cli("what-if", "latest", "both", "--mend", "--direct")
+    assert late("kept") >= late("teams") == 5 * sum(range(7))
+    assert "note" not in cli("verify").out
+    assert sql("SELECT run_id FROM current_plans") == [(briefing,)]
+    assert "Did you mean surge?" in cli("what-if", "latest", "serge", "--direct", status=2).err
+
+
+def test_counts_are_never_passed_over_in_silence(cli):
+    out = cli("scenarios", plan_of("A,P,D,30,0,3"), "--direct").out
+    assert "Scenario both counts teams or vehicles, so it is not set beside the base." in out
+    assert sql("SELECT DISTINCT scenario FROM runs ORDER BY 1") == [("base",), ("surge",)]
+    assert "counts teams" in cli("scenarios", "plan", "--only=both", "--direct", status=2).err
+    assert "planned no teams" in cli("what-if", "latest", "one-team", "--direct", status=2).err
+    cli("resources", "plan", "--scenario=one-team", "--direct")
+    assert sql("SELECT teams_given FROM resource_totals") == [(1,)]
+    tables = frames(TINY)
+    with pytest.raises(mncp.InputError, match="no need depends on teams"):
+        mncp.scenarios(**tables, changes={"a": {"teams": {"road": 1}}})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_a_what_if_is_as_late_as_the_briefing_said_of_that_scenario(seed, cli):
+    rng = random.Random(seed)
+    starts = [rng.randint(0, 12) for _ in range(3 + 8 * seed)]
+    rows = [
+        f"R{row},{rng.choice('PQS')},D,{rng.randint(5, 40)},{start},{start + rng.randint(2, 5)}"
+        for row, start in enumerate(starts)
+    ]
+    flags = ["--direct", "--time-limit=5"]
+    briefed = cli("brief", plan_of(*rows), *flags, "--json").json["run_id"]
+    cli("what-if", briefed, "surge", *flags)
+    assert late("kept") == late("scenario surge", f"run_id = '{briefed}'")
+    cli("what-if", briefed, "both", "--as-of=6", *flags)
+    assert "note" not in cli("verify").out
+
+
+def test_the_orders_are_those_of_the_adopted_schedule(cli):
+    cli("brief", plan_of("A,P,D,30,0,3"), "--name=ALPHA v2.csv", "--direct")
+    assert sql("SELECT DISTINCT input_name, plan FROM runs") == [("ALPHA v2.csv", "ALPHA")]
+    cli("orders", "latest", "--out=a.xlsx")
+    book = load_workbook("a.xlsx")
+    assert "is not the plan of record" in str(list(book["Summary"].values))
+    assert [row[:5] for row in book["Teams"].values][1:] == [("road", n, "P", 0, 3) for n in (1, 2)]
+    cli("adopt", "latest", "--schedule=fixed")
+    cli("orders", "latest", "--out=a.xlsx")
+    book = load_workbook("a.xlsx")
+    assert book.sheetnames == ["Summary", "Capacity to add", "Shipments"]
+    [(node, mode, first, _, loads)] = list(book["Capacity to add"].values)[1:]
+    assert (node, mode, first, loads) == ("P", "road", 0, 10)
+    assert "Choose from" in cli("orders", "latest", "--out=a.xlsx", "--schedule=x", status=1).err
