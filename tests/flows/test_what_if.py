@@ -53,7 +53,7 @@ def test_a_what_if_needs_no_file_and_keeps_the_orders_that_stand(cli):
     cli("what-if", "latest", "few-trucks", "--direct")
     assert late("kept") == 10 * 2  # a truck is away for two days, so they leave on days 0, 2 and 4
     cli("rerun", "latest", "--direct")
-    assert late("kept") == 30
+    assert late("kept") == 20
     cli("verify")
 
     cli("adopt", briefing, "--schedule=teams+margin")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import CLEAN, DATA
+from tests.support import CLEAN, DATA, PACIFIC
 
 TABLES = [f"--{name}={CLEAN / name}.csv" for name in ("distances", "capacities")]
 ORDERS = """Open orders, all plants
@@ -45,6 +45,11 @@ def test_a_strangers_table_needs_one_step(cli, text):
     settings = suggested(cli, "orders.csv")
     assert all("# GUESS: " in line for line in settings.splitlines() if " = " in line)
     assert objective(cli, "orders.csv") == (158, None)
+
+
+def test_one_blank_cell_is_not_filled_from_the_row_above(cli):
+    settings = suggested(cli, PACIFIC / "plan.xlsx", tables=[])
+    assert tomllib.loads(settings) == {"input": {"on_invalid": "skip"}}
 
 
 def test_so_does_a_reference_table(cli):
