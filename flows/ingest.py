@@ -129,7 +129,7 @@ def _write_home_page(workspace: Workspace, engine: Engine, news: PassNews) -> No
     try:
         for name in names_in(workspace.inbox):
             news.waiting.setdefault(name, "The next pass takes it.")
-        write_home_page(workspace.db, workspace.reports, workspace.state / "home.json", news)
+        write_home_page(workspace.db, workspace.reports, workspace.overview_file, news)
     except Exception as error:
         engine.warn(f"The home page was not written. {explained(error)}")
 

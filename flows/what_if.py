@@ -43,9 +43,15 @@ def what_if_job(
         raise SettingsError(f"{BASE} is the input as it is. Name a scenario that changes it.")
     if fault := missing_from(settings, (scenario,)):
         raise SettingsError(fault)
-    needs_teams = mend or whole(scenario, settings.scenarios).teams
-    if needs_teams and "resources" not in run.questions():
+    counts = whole(scenario, settings.scenarios).teams
+    if (mend or counts) and "resources" not in run.questions():
         raise SettingsError(f"Run {run_id} planned no teams. Give their rates, and brief it again.")
+    for mode, listed in run["roster"]["mode"].value_counts().items():
+        if counts.get(str(mode), listed) < listed:
+            raise SettingsError(
+                f"The roster lists {listed} teams by {mode}, and a count can only add to those. "
+                "For fewer, take some off the roster and brief it again."
+            )
     plan = plan_of_run(database, run_id)
     baseline, schedule = plan_of_record(database, plan) or (run_id, None)
     return Job(

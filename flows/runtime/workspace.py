@@ -78,6 +78,11 @@ class Workspace:
         return self.state / "prefect"
 
     @property
+    def overview_file(self) -> Path:
+        """What the home page last showed."""
+        return self.state / "home.json"
+
+    @property
     def url_file(self) -> Path:
         return self.state / "server-url"
 

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException, Request, Response
@@ -21,7 +21,6 @@ from schemas.settings_file import SettingsError, with_keys
 from schemas.settings_writing import replace_settings, text_of, version_of
 from schemas.toml_editing import with_changes
 from schemas.toml_text import dotted, toml_value
-from tasks.accept import Accepted
 from tasks.gather import gather, reference_files, shared_tables
 from tasks.inbox import free_name
 from tasks.questions import tables_read
@@ -184,24 +183,36 @@ def _suggested(site: Site, file: Upload) -> list[Remedy]:
 
 
 def _reading(site: Site, file: Upload, given: Input, settings: Settings) -> Reading:
+    """A matrix is known by its nodes, so a table that fails alone is tried with an extract."""
+    alone = _read(site, file.table, given, settings)
+    if alone.is_usable or file.table == EXTRACT:
+        return alone
+    for own in [own for own in uploads.latest(site.workspace) if own.table == EXTRACT][:1]:
+        extract = InputFile(EXTRACT, own.name, own.path(site.workspace).read_bytes())
+        together = _read(site, file.table, replace(given, files=(*given.files, extract)), settings)
+        if together.is_usable:
+            return replace(together, said=[f"It was read with the nodes of {own.name}."])
+    return alone
+
+
+def _read(site: Site, table: str, given: Input, settings: Settings) -> Reading:
     def make() -> Reading:
         accepted = read_input(given, settings)
         samples, modes = samples_of(given, settings, accepted.findings)
         findings, remedies = accepted.findings, accepted.remedies
-        if file.table != EXTRACT:
-            has_errors = any(finding.severity == "error" for finding in findings)
-            is_usable = file.table in accepted.how and not has_errors
-            own = [sample for sample in samples if sample.table == file.table]
-            return Reading(is_usable, None, [], findings, remedies, own, modes)
-        is_usable = accepted.problem is not None
-        first = lead(account_of(accepted), findings) if is_usable else None
-        return Reading(is_usable, first, _as_read(accepted), findings, remedies, samples, modes)
+        if table == EXTRACT:
+            is_usable, account = accepted.problem is not None, account_of(accepted)
+            first = lead(account, findings) if is_usable else None
+            said = as_read(account | {"c_day": accepted.c_day}, accepted.how.get(EXTRACT, {}))
+            return Reading(is_usable, first, said, findings, remedies, samples, modes)
+        if given.file(EXTRACT):  # whose own faults are not this table's
+            findings = [own for own in findings if (own.source or "").startswith(given.name)]
+            remedies = []
+        is_usable = table in accepted.how and all(own.severity != "error" for own in findings)
+        samples = [sample for sample in samples if sample.table == table]
+        return Reading(is_usable, None, [], findings, remedies, samples, modes)
 
-    return site.pages.of(("reading", reading_key(given, settings)), make)
-
-
-def _as_read(accepted: Accepted) -> list[str]:
-    return as_read(account_of(accepted) | {"c_day": accepted.c_day}, accepted.how.get(EXTRACT, {}))
+    return site.pages.of(("reading", table, reading_key(given, settings)), make)
 
 
 def _brief(site: Site, file: Upload, given: Input, settings: Settings, form: Form) -> str:

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 
 from flows.workbench import uploads
-from flows.workbench.site import Here
+from flows.workbench.forms import Field, Form, InAddress
+from flows.workbench.site import Here, Site
 from flows.workbench.what_if_form import in_words
 from mncp.problem.changes.scenario import whole
 from schemas import limits
@@ -17,15 +18,16 @@ from tasks.inbox import names_in
 from tasks.report.home.overview import read_overview
 from tasks.report.home.page import Links, PassNews, values_of
 from tasks.report.page import Page
-from tasks.report.summary.diff import diff
+from tasks.report.summary.diff import comparable, diff
 from tasks.report.summary.parts import Section
+from warehouse.errors import WarehouseError
 from warehouse.run_row import is_what_if
 from warehouse.runs import StoredRun, records
 from warehouse.save import catch_up
 
 router = APIRouter()
 RUNS_ON_A_PAGE = 40
-LATEST_FILES = 5
+TO_COMPARE = [Field(("before",), "From run"), Field(("after",), "To run")]
 RUNS = """
     SELECT r.*, p.schedule AS adopted, s.value AS scenarios
     FROM (FROM runs WHERE scenario_of IS NULL ORDER BY started_at DESC LIMIT ? OFFSET ?) r
@@ -55,7 +57,7 @@ def plans(site: Here) -> Response:
         **values_of(overview, news, links),
         faults=faults,
         works=[work for work in list(site.runner.works.values()) if not work.fault],
-        files=uploads.latest(workspace, LATEST_FILES),
+        files=uploads.latest(workspace),
         tables=[name for name in TABLES if name != uploads.EXTRACT],
         most_bytes=limits.FILE_BYTES,
         too_large=uploads.TOO_LARGE,
@@ -64,11 +66,18 @@ def plans(site: Here) -> Response:
 
 @router.get("/runs")
 def runs(site: Here, page: Annotated[int, Query(ge=0, le=10**6)] = 0) -> Response:
+    return _runs_page(site, page, Form({}))
+
+
+def _runs_page(site: Site, page: int, form: Form) -> Response:
     with site.opened() as database:
         found = database.execute(RUNS, [RUNS_ON_A_PAGE + 1, page * RUNS_ON_A_PAGE])
         rows = records(found.df())
     return site.page(
         "runs.html",
+        422 if form.errors else 200,
+        form=form,
+        fields=TO_COMPARE,
         rows=[row | {"changes": _changes_in(row)} for row in rows[:RUNS_ON_A_PAGE]],
         page=page,
         has_more=len(rows) > RUNS_ON_A_PAGE,
@@ -84,12 +93,19 @@ def _changes_in(row: dict[str, Any]) -> list[str]:
 
 
 @router.get("/compare")
-def compare(site: Here, before: str, after: str) -> Response:
+def compare(site: Here, form: InAddress) -> Response:
     with site.opened() as database:
-        earlier, later = StoredRun.load(database, before), StoredRun.load(database, after)
-        summary, _ = diff(database, earlier, later)
-        marking = str(later.setting("marking"))
+        pair = []
+        for own in TO_COMPARE:
+            try:
+                pair.append(comparable(StoredRun.load(database, form.text(own.name))))
+            except WarehouseError as error:
+                form.errors[own.name] = str(error).replace("`mncp runs`", "This page")
+        if not form.errors:
+            summary, _ = diff(database, *pair)
+            ids, marking = [run.row["run_id"] for run in pair], str(pair[1].setting("marking"))
+    if form.errors:
+        return _runs_page(site, 0, form)
     sections = [Section("changes", "What changed", summary.answer, grids=summary.grids)]
     page = Page(summary.title, marking, sections, left_out=summary.left_out)
-    ids = [run.row["run_id"] for run in (earlier, later)]
     return site.page("compare.html", marking=marking, report=site.report(page), ids=ids)

@@ -82,7 +82,8 @@ class Runner:
         for path in sorted(self._folder.glob("*.json"), key=lambda path: path.stat().st_mtime):
             with suppress(ValidationError):  # of another release
                 self._add(Job.model_validate_json(path.read_bytes()))
-        threading.Thread(target=self._carry_out_each, daemon=True).start()
+        self._thread = threading.Thread(target=self._carry_out_each, daemon=True)
+        self._thread.start()
 
     def start(self, job: Job, content: object = None) -> str:
         """The id of the job's run. It is started unless it is under way, or its answer stands.
@@ -124,6 +125,7 @@ class Runner:
             self._is_closed = True
             self._queue.put(None)
             self._workers.close()
+        self._thread.join(30)  # it may be storing a run
 
     def _stands(self, run_id: str, job: Job) -> bool | None:
         """None if there is no such run. Not if it failed, or its plan has had another since."""

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from flows.runtime.workspace import Workspace
 from flows.workbench.runner import Runner
 from schemas.settings_file import SettingsError
-from tasks.report.home.overview import Overview
+from tasks.report.home.page import last_overview
 from tasks.report.page import Page, templates, values_of
 from warehouse.connection import Database, reading
 from warehouse.save import catch_up, pending_path
@@ -47,7 +47,7 @@ class Site:
         self.workspace = workspace
         self.templates = templates("flows.workbench")
         self.templates.filters["command"] = shlex.join
-        self.overview = Overview()  # the last, whose comparisons need not be made again
+        self.overview = last_overview(workspace.overview_file)  # to spare its comparisons
         self.pages = Memory(16)  # their slow parts
         self.at_hand = Memory(4)  # what a what-if starts from, as `Engine.known` has it
         self.runner = Runner(workspace, self.at_hand)

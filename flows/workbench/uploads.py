@@ -17,6 +17,7 @@ from warehouse.connection import draft_of
 
 EXTRACT = "requirements"
 LONGEST_NAME = 255
+MOST_LISTED = 10
 TOO_LARGE = (
     f"A file may have {limits.FILE_BYTES / 1e6:,.0f} MB. Remove unused columns, or split it."
 )
@@ -65,7 +66,7 @@ def find(workspace: Workspace, upload_id: str) -> Upload:
     return Upload.model_validate_json(note.read_bytes())
 
 
-def latest(workspace: Workspace, most: int) -> list[Upload]:
+def latest(workspace: Workspace) -> list[Upload]:
     """The latest first."""
     notes = sorted(workspace.uploads.glob("*.json"), key=lambda note: -note.stat().st_mtime)
-    return [Upload.model_validate_json(note.read_bytes()) for note in notes[:most]]
+    return [Upload.model_validate_json(note.read_bytes()) for note in notes[:MOST_LISTED]]

@@ -21,6 +21,7 @@ from schemas.toml_editing import with_changes
 from tasks.accept import Accepted
 from tasks.baseline import fetch_baseline
 from tasks.gather import gather_stored
+from tasks.report.summary.calendar import Calendar
 from tasks.report.what_if import page_of
 from warehouse.errors import WarehouseError
 from warehouse.plans import adopted_schedule, plan_of_record, plan_of_run
@@ -55,9 +56,13 @@ def ask(site: Here, run_id: str, form: Posted) -> Response:
     with site.opened() as database:
         run = asked_of(database, run_id)
         settings = with_scenarios(run, {UNNAMED: scenario}).changed(solve=as_of)
-        job = what_if_job(database, run, settings, UNNAMED, mend=bool(form.text("mend")))
-    settings = settings.in_scenario(UNNAMED)
-    tables = _accepted(site, str(job.rerun_of), settings).editable(settings)
+        try:
+            job = what_if_job(database, run, settings, UNNAMED, mend=bool(form.text("mend")))
+        except SettingsError as error:  # which is about its teams
+            first = next((name for name in form.texts if name.startswith("teams.")), "")
+            form.errors[first] = str(error)
+        run_id, settings = run.row["run_id"], settings.in_scenario(UNNAMED)
+    tables = _accepted(site, run_id, settings).editable(settings)
     what_if_form.blame_misfit(form, scenario, tables)
     if form.errors:
         return _form_page(site, run_id, form)
@@ -171,7 +176,9 @@ def _answer_page(site: Site, run_id: str, form: Form) -> Response:
 
     texts = what_if_form.texts_of(scenario)
     if row["as_of"] is not None:
-        texts["as_of"] = [str(row["as_of"])]
+        texts["as_of"] = [
+            str(Calendar.starting(row["c_day"]).date_of(row["as_of"]) or row["as_of"])
+        ]
     scenarios = site.workspace.load_settings().scenarios
     return site.page(
         "what_if.html",

@@ -57,7 +57,8 @@ def test_a_what_if_needs_no_file_and_keeps_the_orders_that_stand(cli):
     cli("verify")
 
     cli("adopt", briefing, "--schedule=teams+margin")
-    assert "still work." in cli("what-if", "latest", "surge", "--direct").out
+    cli("what-if", "latest", "surge", "--direct")
+    assert late("kept") == 15  # those orders are for 15 a day, from day 1
     cli("what-if", "latest", "both", "--mend", "--direct")
     assert late("kept") >= late("teams") == 5 * sum(range(7))
     assert "note" not in cli("verify").out
@@ -73,6 +74,9 @@ def test_counts_are_never_passed_over_in_silence(cli):
     assert "planned no teams" in cli("what-if", "latest", "one-team", "--direct", status=2).err
     cli("resources", "plan", "--scenario=one-team", "--direct")
     assert sql("SELECT teams_given FROM resource_totals") == [(1,)]
+    Path("plan/roster.csv").write_text("team,mode,node\nRed,road,P\nBlue,road,P")
+    cli("resources", "plan", "--direct")
+    assert "roster lists 2" in cli("what-if", "latest", "one-team", "--direct", status=2).err
     tables = frames(TINY)
     with pytest.raises(mncp.InputError, match="no need depends on teams"):
         mncp.scenarios(**tables, changes={"a": {"teams": {"road": 1}}})

@@ -35,6 +35,6 @@ for (const button of document.querySelectorAll("[data-fills]")) {
   button.onclick = () => {
     const input = document.getElementById(button.dataset.fills);
     input.value = button.value;
-    if (input.form.checkValidity()) input.form.querySelector("button").focus();
+    if ([...input.form.querySelectorAll("input")].every((own) => own.value)) input.form.querySelector("button").focus();
   };
 }

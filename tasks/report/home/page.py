@@ -40,9 +40,7 @@ class PassNews:
 @step("write the home page", place="this process")
 def write_home_page(db: Path, reports: Path, kept: Path, news: PassNews) -> None:
     """Write `index.html` among the reports. The file `kept` holds what the last page showed."""
-    overview, faults = Overview(), list(news.faults)
-    with suppress(OSError, ValidationError):
-        overview = Overview.model_validate_json(kept.read_bytes())
+    overview, faults = last_overview(kept), list(news.faults)
     try:
         if db.exists():
             overview = read_overview(db, overview)
@@ -55,6 +53,13 @@ def write_home_page(db: Path, reports: Path, kept: Path, news: PassNews) -> None
         draft.write_text(text, "utf-8", "replace")
     with replacing(kept) as draft:
         draft.write_text(overview.model_dump_json(), "utf-8")
+
+
+def last_overview(kept: Path) -> Overview:
+    """What the last page showed, if that can be read."""
+    with suppress(OSError, ValidationError):
+        return Overview.model_validate_json(kept.read_bytes())
+    return Overview()
 
 
 def values_of(overview: Overview, news: PassNews, links: Links) -> dict[str, Any]:

@@ -47,14 +47,18 @@ OTHER_GRIDS = {
 }
 
 
+def comparable(run: StoredRun) -> StoredRun:
+    """The run itself. Raises if it was never solved."""
+    if run.row["status"] in ("rejected", "failed"):
+        raise WarehouseError(
+            f"Run {run.row['run_id']} is {run.row['status']}, so it has nothing to compare."
+        )
+    return run
+
+
 def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[str, pd.DataFrame]]:
     """The changes for people, and as the warehouse's macros give them."""
-    for run in (a, b):
-        if run.row["status"] in ("rejected", "failed"):
-            raise WarehouseError(
-                f"Run {run.row['run_id']} is {run.row['status']}, so it has nothing to compare."
-            )
-    ids = a.row["run_id"], b.row["run_id"]
+    ids = comparable(a).row["run_id"], comparable(b).row["run_id"]
     found = changes(database, *ids)
     names = [f"{run.row['run_id']} ({run.row['input_name']})" for run in (a, b)]
     summary = Summary(f"From run {names[0]} to run {names[1]}")

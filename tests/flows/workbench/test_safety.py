@@ -219,6 +219,9 @@ def test_a_bad_value_gets_its_message_beside_the_field_and_is_kept(briefed, log_
     press(page, "Ask")
     is_refused(field(page, "Node"), "CAMP", "ends before it starts")
 
+    page.goto(f"/compare?before={briefed}&after=zz")
+    is_refused(field(page, "To run"), "zz", "There is no run 'zz'.")
+
     page.goto("/settings")
     field(page, "mncp.toml").fill("[solve]\nsead = 1\n")
     press(page, "Keep them")

@@ -124,6 +124,8 @@ def test_choices_are_kept_so_that_the_next_file_goes_through_the_inbox(log_in, c
     expect(page.get_by_text("2 accepted (65.00 short tons), 2 set aside")).to_be_visible()
     is_fit(page)
     cli(*commands(page)[0])
+    bring_in(page, "matrix.csv", "port,mode,DEPOT,CAMP\nHARBOR,road,80,90\n", "distances")
+    expect(page.get_by_text("It was read with the nodes of ALPHA v1.csv.")).to_be_visible()
 
     lines = iter(Path("mncp.toml").read_text().splitlines())
     assert all(line in lines for line in template.splitlines())  # each, and in its order
