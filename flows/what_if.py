@@ -36,14 +36,16 @@ def what_if_job(
 ) -> Job:
     """The orders are those of the plan of record, or else the ones that the run recommends.
 
-    It finds what is late if they are kept. To `mend` them, it also plans the teams again.
+    It finds what is late if they are kept. To `mend` them, or with other counts of teams or
+    vehicles, it also plans those again.
     """
     run_id = run.row["run_id"]
     if scenario == BASE:
         raise SettingsError(f"{BASE} is the input as it is. Name a scenario that changes it.")
     if fault := missing_from(settings, (scenario,)):
         raise SettingsError(fault)
-    counts = whole(scenario, settings.scenarios).teams
+    changes = whole(scenario, settings.scenarios)
+    counts = changes.teams
     if (mend or counts) and "resources" not in run.questions():
         raise SettingsError(f"Run {run_id} planned no teams. Give their rates, and brief it again.")
     for mode, listed in run["roster"]["mode"].value_counts().items():
@@ -62,5 +64,5 @@ def what_if_job(
         checks_orders=True,
         scenario=scenario,
         settings=settings,
-        questions={"resources": {}} if mend else {},
+        questions={"resources": {}} if mend or changes.has_counts else {},
     )

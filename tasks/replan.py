@@ -25,7 +25,7 @@ def fix_the_past(accepted: Accepted, settings: Settings, known: Baseline | Past 
     solve, requirements = settings.solve, accepted.tables["requirements"]
     new_ids: dict[str, str] = {}
     try:
-        day = _number_of(solve.as_of, accepted.c_day)
+        day = day_number(solve.as_of, accepted.c_day)
         if isinstance(known, Baseline):
             new_ids = known.new_ids(requirements, accepted.c_day)
             past = known.past(day, accepted.c_day, new_ids)
@@ -58,7 +58,8 @@ def _renumbered(old: str, new: str) -> Finding:
     return Finding.about(None, "warning", "renumbered", said)
 
 
-def _number_of(day: int | date | None, c_day: date | None) -> int:
+def day_number(day: int | date | None, c_day: date | None) -> int:
+    """Of an as-of day. Raises `InputError` for a date, if the plan has none."""
     assert day is not None
     if not isinstance(day, date):
         return day

@@ -18,7 +18,7 @@ SKIP = Field(
     "A row that has an error",
     {"skip": "is left out, and the rest are planned"},
     "stops the whole file",
-    "Every output then leads with what was left out.",
+    "If any row is left out, every output says so first.",
 )
 # Each setting's label, and its options if it has any.
 READING: dict[str, tuple[str, dict[str, str] | None]] = {
@@ -60,7 +60,9 @@ def is_choice(name: str) -> bool:
 def texts_of(values: dict[Key, Any]) -> Texts:
     """Settings, as the fields hold them."""
     return {
-        dotted(key): [text_of(own) for own in (value if _is_several(key) else [value])]
+        dotted(key): [
+            text_of(own) for own in (value if _is_several(key) else [value]) if own is not None
+        ]
         for key, value in values.items()
         if is_choice(dotted(key))
     }
@@ -70,6 +72,19 @@ def in_force(settings: Settings) -> Texts:
     """The choices that these settings have made."""
     values = flat_keys(settings.model_dump(exclude_defaults=True))
     return texts_of({key: value for key, value in values if value != {}})
+
+
+def cautions(form: Form, before: Texts, modes: list[str]) -> dict[str, str]:
+    """What must be said beside a field before its choice is kept."""
+    said = {}
+    for name, was in before.items():
+        if name.startswith("input.") and not {*was} <= {*form.texts[name]}:
+            said[name] = f"This replaces {', '.join(was)}, which other files may need."
+    for mode in modes:
+        rate, days, miles = (dotted(("teams", mode, key)) for key in list(TEAMS)[:3])
+        if form.text(rate) and not (form.text(days) or form.text(miles)):
+            said[days] = "If this is blank, a team moves between any two nodes in no time."
+    return said
 
 
 def _is_several(key: Key) -> bool:
@@ -142,5 +157,7 @@ def _of_extract(sample: Sample, modes: list[str]) -> Iterator[Group]:
         for mode in modes
     ]
     yield Group(
-        "Teams", teams, "Say how many loads a day a team adds, and the briefing plans them."
+        "Teams",
+        teams,
+        "Say what a team adds and how long a move takes, and the briefing plans the teams.",
     )

@@ -3,6 +3,7 @@
 import json
 import shutil
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException, Request, Response
@@ -13,6 +14,7 @@ from flows.workbench import choices, uploads
 from flows.workbench.forms import Field, Form, InAddress, Posted, Texts, address
 from flows.workbench.site import Here, Site, go_to
 from flows.workbench.uploads import EXTRACT, Upload
+from mncp import InputError
 from schemas import limits
 from schemas.columns import ON_REQUEST
 from schemas.findings import Finding, Remedy
@@ -27,6 +29,9 @@ from tasks.questions import tables_read
 from tasks.questions.briefing import briefing
 from tasks.read.files import Input, InputFile
 from tasks.read.formats import SUFFIXES
+from tasks.replan import day_number
+from tasks.report.summary.calendar import Calendar
+from tasks.report.summary.parts import some_of
 from tasks.report.summary.reading import as_read, lead
 from tasks.report.write import replacing
 from tasks.store.rows import account_of
@@ -54,6 +59,8 @@ class Reading:
     remedies: list[Remedy]
     samples: list[Sample]
     modes: list[str]
+    c_day: date | None = None
+    last_day: int | None = None
 
 
 @router.put("")
@@ -70,6 +77,8 @@ def suggested(site: Here, upload_id: str) -> Response:
     """The file's page with the guesses of `validate --suggest`."""
     remedies = _suggested(site, uploads.find(site.workspace, upload_id))
     guesses = {own.key: own.value for own in remedies if own.is_likely}
+    # A column that has its own name needs no choice, and one would bind every other file.
+    guesses |= {key: None for key in guesses if key[1] == "columns" and guesses[key] == key[-1]}
     return go_to(address(f"/files/{upload_id}", choices.texts_of(guesses)))
 
 
@@ -90,8 +99,8 @@ def choose(site: Here, upload_id: str, sent: Posted) -> Response:
     changed = {name: own for name, own in changed.items() if {*own} != {*before.get(name, [])}}
     of_run = {own.name: sent.texts[own.name] for own in OF_THIS_RUN if sent.text(own.name)}
     form = Form(changed | of_run)
-    _tried(site.workspace.load_settings(), form)
-    if action == "try" or form.errors:
+    _, reading = _tried(site, file, form)
+    if action == "try" or form.errors or (action == "use" and not reading.is_usable):
         return go_to(address(f"/files/{file.id}", form.texts))
     if changed:
         path = site.workspace.settings
@@ -100,29 +109,43 @@ def choose(site: Here, upload_id: str, sent: Posted) -> Response:
             replace_settings(path, text, sent.text("version"))
         except SettingsError as error:
             return _page(site, file, form, str(error))
-    settings = site.workspace.load_settings()
-    given = _given(site, file, settings)
-    if action == "use" and _reading(site, file, given, settings).is_usable:
-        if file.table == EXTRACT:
-            return go_to(f"/runs/{_brief(site, file, given, settings, form)}")
+    if action == "use" and file.table == EXTRACT:
+        return go_to(f"/runs/{_brief(site, file, form)}")
+    if action == "use":
         _use_as_reference(site, file)
     return go_to(address(f"/files/{file.id}", of_run | {"kept": ["yes"]}))
 
 
-def _tried(saved: Settings, form: Form) -> Settings:
-    """The settings with the form's choices, unless any is at fault."""
+def _tried(site: Site, file: Upload, form: Form) -> tuple[Settings, Reading]:
+    """The settings with the form's choices, if they are sound, and the file as those read it."""
+    settings = site.workspace.load_settings()
     own = Form({name: texts for name, texts in form.texts.items() if choices.is_choice(name)})
     try:
-        SolveSettings.model_validate(_for_this_run(form))
+        settings = Settings.model_validate(with_keys(settings.model_dump(), own.values()))
     except ValidationError as error:
         form.blame(error)
-    if not form.text("plan").isprintable():
-        form.errors["plan"] = "Give a name, in characters that can be printed."
+    reading = _reading(site, file, _given(site, file, settings), settings)
     try:
-        return Settings.model_validate(with_keys(saved.model_dump(), own.values()))
+        as_of = SolveSettings.model_validate(_for_this_run(form)).as_of
+        last = reading.last_day
+        if as_of is not None and last is not None and day_number(as_of, reading.c_day) > last:
+            form.errors["as_of"] = f"The plan ends on {Calendar(reading.c_day).day(last)}."
     except ValidationError as error:
         form.blame(error)
-        return saved
+    except InputError:
+        form.errors["as_of"] = "The file has no dates. Give a day's number, or choose Day 0 above."
+    plan, plans = form.text("plan"), _plans(site)
+    if not plan.isprintable():
+        form.errors["plan"] = "Give a name, in characters that can be printed."
+    elif plan not in plans and (alike := [own for own in plans if own.lower() == plan.lower()]):
+        form.errors["plan"] = f"There is a plan {alike[0]}. Spell it so, or give a new name."
+    return settings, reading
+
+
+def _plans(site: Site) -> list[str]:
+    with site.opened() as database:
+        rows = database.sql("SELECT DISTINCT plan FROM plan_history ORDER BY 1").fetchall()
+    return [plan for (plan,) in rows]
 
 
 def _for_this_run(form: Form) -> dict[str, str]:
@@ -132,15 +155,17 @@ def _for_this_run(form: Form) -> dict[str, str]:
 def _page(site: Site, file: Upload, trial: Form, fault: str | None = None) -> Response:
     version = version_of(text_of(site.workspace.settings))  # first, so that it is never too new
     saved = site.workspace.load_settings()
-    settings, before = _tried(saved, trial), choices.in_force(saved)
-    reading = _reading(site, file, _given(site, file, settings), settings)
+    (settings, reading), before = _tried(site, file, trial), choices.in_force(saved)
     form = Form(before | trial.texts, trial.errors)
     form.texts.setdefault("plan", [plan_of(file.name, settings.ingest.plan_pattern)])
     for remedy in (*reading.remedies, *_suggested(site, file)):
         start = f"Our guess is {toml_value(remedy.value)}" if remedy.is_likely else "Choose"
         form.notes[dotted(remedy.key)] = f"{start}: {remedy.why.rstrip('.')}."
-    with site.opened() as database:
-        plans = database.sql("SELECT DISTINCT plan FROM runs ORDER BY 1").fetchall()
+    form.notes |= choices.cautions(form, before, reading.modes)
+    if (plans := _plans(site)) and form.text("plan") not in plans:
+        form.notes["plan"] = (
+            f"That starts a new plan. To go on with one, name it: {some_of(plans, 5)}."
+        )
     target = _reference_path(site, file)
     return site.page(
         "file.html",
@@ -155,7 +180,8 @@ def _page(site: Site, file: Upload, trial: Form, fault: str | None = None) -> Re
         groups=choices.groups_for(reading.samples, reading.modes, form),
         skip=choices.SKIP,
         of_this_run=OF_THIS_RUN,
-        plans=[plan for (plan,) in plans],
+        plans=plans,
+        replaced=[path.name for path in reference_files(site.workspace.reference, file.table)],
         target=target.name,
         is_in_use=target.exists() and target.read_bytes() == file.path(site.workspace).read_bytes(),
         overridden_by=getattr(saved.input, file.table, None),
@@ -204,7 +230,10 @@ def _read(site: Site, table: str, given: Input, settings: Settings) -> Reading:
             is_usable, account = accepted.problem is not None, account_of(accepted)
             first = lead(account, findings) if is_usable else None
             said = as_read(account | {"c_day": accepted.c_day}, accepted.how.get(EXTRACT, {}))
-            return Reading(is_usable, first, said, findings, remedies, samples, modes)
+            last = int(accepted.tables[EXTRACT]["end_day"].max()) if is_usable else None
+            return Reading(
+                is_usable, first, said, findings, remedies, samples, modes, accepted.c_day, last
+            )
         if given.file(EXTRACT):  # whose own faults are not this table's
             findings = [own for own in findings if (own.source or "").startswith(given.name)]
             remedies = []
@@ -215,8 +244,9 @@ def _read(site: Site, table: str, given: Input, settings: Settings) -> Reading:
     return site.pages.of(("reading", table, reading_key(given, settings)), make)
 
 
-def _brief(site: Site, file: Upload, given: Input, settings: Settings, form: Form) -> str:
-    settings = settings.changed(solve=_for_this_run(form))
+def _brief(site: Site, file: Upload, form: Form) -> str:
+    settings = site.workspace.load_settings().changed(solve=_for_this_run(form))
+    given = _given(site, file, settings)
     plan = form.text("plan") or plan_of(file.name, settings.ingest.plan_pattern)
     job = Job(
         input=file.path(site.workspace),

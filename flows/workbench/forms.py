@@ -68,8 +68,9 @@ class Form:
         for fault in error.errors():
             place = (*within, *map(str, fault["loc"]))
             reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "It must")
+            reason = reason.partition(", unable to parse")[0]
             if fault["type"] == "missing":
-                name, reason = dotted(place), "This is needed"
+                name, reason = dotted(place), f"The {place[-1]} is needed"
             else:
                 name = dotted(max(self.values(), key=lambda key: _shared(key, place), default=()))
             self.errors.setdefault(name, f"{reason[0].upper()}{reason[1:].rstrip('.')}.")

@@ -9,7 +9,6 @@ from fastapi import APIRouter, Query, Response
 from flows.workbench import uploads
 from flows.workbench.forms import Field, Form, InAddress
 from flows.workbench.site import Here, Site
-from flows.workbench.what_if_form import in_words
 from mncp.problem.changes.scenario import whole
 from schemas import limits
 from schemas.columns import TABLES
@@ -18,6 +17,7 @@ from tasks.inbox import names_in
 from tasks.report.home.overview import read_overview
 from tasks.report.home.page import Links, PassNews, values_of
 from tasks.report.page import Page
+from tasks.report.scenario_words import in_words
 from tasks.report.summary.diff import comparable, diff
 from tasks.report.summary.parts import Section
 from warehouse.errors import WarehouseError

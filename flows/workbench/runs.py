@@ -7,20 +7,23 @@ from typing import Any
 
 from fastapi import APIRouter, HTTPException, Response
 
+from flows.workbench import uploads
 from flows.workbench.forms import Posted
 from flows.workbench.site import Here, Site, download, go_to
+from mncp.schedule.answers import MENDED
 from tasks.adopt import adopt, chosen
 from tasks.report.courses import label_of, what_it_takes
 from tasks.report.orders import adoption_of
 from tasks.report.orders_book import write_orders
 from tasks.report.run_page import page_of
+from tasks.report.scenario_words import in_words, scenario_of
 from tasks.report.summary.run import summarize
 from tasks.report.write import write_report
 from warehouse.errors import NoSuchRun
 from warehouse.plans import plan_of_record, plan_of_run
 from warehouse.run_row import SOLVED, is_what_if, new_id
 from warehouse.runs import StoredRun, resolve
-from warehouse.schedules import adoptable, recommended, to_adopt
+from warehouse.schedules import adoptable, courses, recommended, to_adopt
 
 router = APIRouter(prefix="/runs/{run_id}")
 _SIGNING = threading.Lock()
@@ -60,6 +63,7 @@ def show(site: Here, run_id: str) -> Response:
         is_solved=row["status"] in SOLVED,
         is_what_if=is_what_if(row),
         is_waiting=site.path_of(run_id) != site.workspace.db,
+        files=[own for own in uploads.latest(site.workspace) if own.name == row["input_name"]],
         plan=plan,
         record=record,
         adoption=adoption,
@@ -77,7 +81,9 @@ def _report(site: Site, run_id: str) -> dict[str, Any]:
     run, schedules = stored(site, run_id), {}
     page, methods = page_of(run, summarize(run)), set(run["solutions"]["method"])
     choice = recommended(run)
-    for name in adoptable(run) if choice else ():
+    # Until its teams are planned again, a what-if has only the need, and not the orders to send.
+    is_unmended = is_what_if(run.row) and not (run.questions() or MENDED in courses(run))
+    for name in adoptable(run) if choice and not is_unmended else ():
         is_shown = name == run.row["best_method"] or name not in methods
         if is_shown and (schedule := to_adopt(run, name)):
             schedules[name] = f"{label_of(run, name)}: {what_it_takes(run, schedule)}"
@@ -85,6 +91,7 @@ def _report(site: Site, run_id: str) -> dict[str, Any]:
         "heading": page.heading,
         "marking": page.marking,
         "report": site.report(page),
+        "changes": in_words(scenario_of(run)),
         "schedules": schedules,
         "recommended": choice and choice.name,
     }

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from flows.run import read_input, reading_key
 from flows.what_if import asked_of, what_if_job, with_scenarios
 from flows.workbench import what_if_form
-from flows.workbench.forms import Field, Form, InAddress, Posted, address
+from flows.workbench.forms import Field, Form, InAddress, Posted, Texts, address
 from flows.workbench.runs import stored, under_way
 from flows.workbench.site import Here, Site, go_to
 from mncp.problem.changes.scenario import BASE, Scenario, whole
@@ -21,13 +21,13 @@ from schemas.toml_editing import with_changes
 from tasks.accept import Accepted
 from tasks.baseline import fetch_baseline
 from tasks.gather import gather_stored
+from tasks.report.scenario_words import in_words, scenario_of
 from tasks.report.summary.calendar import Calendar
 from tasks.report.what_if import page_of
 from warehouse.errors import WarehouseError
 from warehouse.plans import adopted_schedule, plan_of_record, plan_of_run
-from warehouse.run_row import SOLVED
+from warehouse.run_row import SOLVED, is_what_if
 from warehouse.runs import StoredRun
-from warehouse.settings import stored_settings
 
 router = APIRouter()
 UNNAMED = "what-if"  # the scenario's name in its run
@@ -83,18 +83,23 @@ def _form_page(site: Site, run_id: str, form: Form) -> Response:
         run = asked_of(database, run_id)
         row, settings, has_teams = run.row, with_scenarios(run, {}), "resources" in run.questions()
         record = plan_of_record(database, plan_of_run(database, row["run_id"]))
+        # A what-if starts from the file, so what was changed before must be changed again.
+        signed = StoredRun.load(database, record[0]) if record else run
+        assumed = in_words(scenario_of(signed))
+        if not form.texts:
+            is_same_file = asked_of(database, signed.row["run_id"]).row["run_id"] == row["run_id"]
+            form.texts = _texts_of(StoredRun.load(database, run_id))
+            form.texts = form.texts or (_texts_of(signed) if is_same_file else {})
     if row["status"] not in SOLVED:
         raise HTTPException(400, f"Run {row['run_id']} is {row['status']}, so ask another run.")
     scenarios = site.workspace.load_settings().scenarios
-    if not form.texts and row["scenario"] not in (None, BASE):
-        form.texts = what_if_form.texts_of(whole(row["scenario"], settings.scenarios))
     pickers = what_if_form.pickers_of(_accepted(site, row["run_id"], settings), settings)
     teams = [mode for mode, own in settings.teams.items() if has_teams and own.rate]
     path, kept = f"/runs/{row['run_id']}/what-if", []
     for name in scenarios:
         scenario = whole(name, scenarios)
         link = address(path, what_if_form.texts_of(scenario))
-        kept.append((name, link, what_if_form.in_words(scenario)))
+        kept.append((name, link, in_words(scenario)))
     as_run = "the start" if settings.solve.as_of is None else f"{settings.solve.as_of}, as the run"
     hint = "Loads before this day have gone as ordered."
     page = site.page(
@@ -103,6 +108,7 @@ def _form_page(site: Site, run_id: str, form: Form) -> Response:
         row=row,
         marking=settings.marking,
         record=record,
+        assumed=assumed,
         form=form,
         groups=what_if_form.groups_for(form, pickers, teams),
         as_of=Field(("as_of",), "Plan again from", pickers["from_day"], as_run, hint),
@@ -130,11 +136,13 @@ def answer(site: Here, run_id: str) -> Response:
 def keep(site: Here, run_id: str, form: Posted) -> Response:
     """Add its scenario to the settings. That undoes no other edit, so any version will do."""
     with site.opened(run_id) as database:
-        scenario = _scenario_of(StoredRun.load(database, run_id))
+        scenario = scenario_of(StoredRun.load(database, run_id))
     name, path = form.text("name"), site.workspace.settings
     text, taken = text_of(path), site.workspace.load_settings().scenarios
     if not name or not name.isprintable() or name in (BASE, UNNAMED):
         form.errors["name"] = f"Give a name of one line, other than {BASE} and {UNNAMED}."
+    elif scenario == Scenario():
+        form.errors["name"] = "This run changes nothing, so there is nothing to keep."
     elif taken.get(name, scenario) != scenario:
         form.errors["name"] = "Another scenario has that name. Choose a new one."
     elif name not in taken:
@@ -145,10 +153,12 @@ def keep(site: Here, run_id: str, form: Posted) -> Response:
     return _answer_page(site, run_id, form) if form.errors else go_to(f"/what-if/{run_id}")
 
 
-def _scenario_of(run: StoredRun) -> Scenario:
-    if run.row["scenario"] in (None, BASE):
-        raise HTTPException(404, f"Run {run.row['run_id']} is no what-if.")
-    return whole(run.row["scenario"], stored_settings(run).scenarios)
+def _texts_of(run: StoredRun) -> Texts:
+    """The form that would ask it again."""
+    texts, as_of = what_if_form.texts_of(scenario_of(run)), run.row["as_of"]
+    if texts and as_of is not None:
+        texts["as_of"] = [str(Calendar.of(run).date_of(as_of) or as_of)]
+    return texts
 
 
 def _as_toml(text: str, name: str, scenario: Scenario) -> str:
@@ -159,9 +169,9 @@ def _as_toml(text: str, name: str, scenario: Scenario) -> str:
 def _answer_page(site: Site, run_id: str, form: Form) -> Response:
     with site.opened(run_id) as database:
         run = StoredRun.load(database, run_id)
-        row, scenario, has_answer = run.row, _scenario_of(run), len(run["order_checks"])
-        is_mended = len(run["resource_totals"])
-    if not (has_answer and row["rerun_of"]):
+        row, scenario, has_answer = run.row, scenario_of(run), len(run["order_checks"])
+        is_mended, texts = len(run["resource_totals"]), _texts_of(run)
+    if not (has_answer and is_what_if(row)):
         return go_to(f"/runs/{run_id}")
     with site.opened() as database:
         is_adopted = adopted_schedule(database, row["baseline"]) is not None
@@ -170,15 +180,14 @@ def _answer_page(site: Site, run_id: str, form: Form) -> Response:
     def make() -> dict[str, Any]:
         run = stored(site, run_id)
         with site.opened() as database:
-            page = page_of(run, StoredRun.load(database, row["baseline"]), is_adopted)
-        page.orders = ["What if:", *what_if_form.in_words(scenario)]
+            baseline, base = (
+                StoredRun.load(database, row["baseline"]),
+                asked_of(database, row["rerun_of"]),
+            )
+            page = page_of(run, base, baseline, is_adopted)
+        page.orders = ["What if:", *in_words(scenario)]
         return {"heading": page.heading, "marking": page.marking, "report": site.report(page)}
 
-    texts = what_if_form.texts_of(scenario)
-    if row["as_of"] is not None:
-        texts["as_of"] = [
-            str(Calendar.starting(row["c_day"]).date_of(row["as_of"]) or row["as_of"])
-        ]
     scenarios = site.workspace.load_settings().scenarios
     return site.page(
         "what_if.html",

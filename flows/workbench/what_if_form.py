@@ -12,31 +12,20 @@ from mncp.problem.changes.faults import in_scenario
 from mncp.problem.changes.scenario import Scenario
 from mncp.problem.changes.tables import Tables
 from schemas.settings import Settings, SolveSettings
-from schemas.settings_file import Key, flat_keys, with_keys
+from schemas.settings_file import Key, with_keys
 from schemas.toml_text import dotted
 from tasks.accept import Accepted
+from tasks.report.scenario_words import KINDS, LABELS, flat_changes
 from tasks.report.summary.calendar import Calendar
 
-KINDS = {
-    "close": ("A node shuts", ""),
-    "delay": ("Cargo lands late", "It is due when it was."),
-    "divert": ("Cargo lands at another port", "That is cargo whose start day is among these."),
-    "tons": ("There is more or less cargo", "A factor of 1.25 is a quarter more."),
-    "transit": ("Travel is slower or faster", "A factor of 1.5 takes half as long again."),
-    "capacity": ("A node handles more or less", "A factor of 0.5 halves today's capacity."),
-    "due": ("Cargo is due later or sooner", "Days below 0 are sooner."),
+NOTES = {
+    "delay": "It is due when it was.",
+    "divert": "That is cargo whose start day is among these.",
+    "tons": "A factor of 1.25 is a quarter more.",
+    "transit": "A factor of 1.5 takes half as long again.",
+    "capacity": "A factor of 0.5 halves today's capacity.",
+    "due": "Days below 0 are sooner.",
 }
-TABLES = {"teams": "Teams", "fleet": "Vehicles", "shares": "Shares", "solve": "Rules"}
-LABELS = {
-    "from_day": "first day",
-    "to_day": "last day",
-    "to": "to port",
-    "delay_days": "days later",
-    "max_late_days": "days that a load may be late",
-    "late_cost": "cost of a day late",
-    "margin_days": "days of margin",
-}
-PHRASES = {"node": "", "mode": "by", "factor": "times", "from_day": "from", "to_day": "to"}
 RULES = ("max_late_days", "late_cost", "margin_days")
 BLANKS = {"from_day": "the first", "to_day": "the last"}
 Pickers = dict[str, dict[str, str]]  # the options of each field that has any
@@ -72,11 +61,11 @@ def pickers_of(accepted: Accepted, settings: Settings) -> Pickers:
 def groups_for(form: Form, pickers: Pickers, teams: list[str]) -> list[Group]:
     """Each kind of change has a row for each that the form holds, and a blank one."""
     groups, used = [], [key for key, value in form.values().items() if value is not None]
-    for kind, (title, note) in KINDS.items():
+    for kind, title in KINDS.items():
         numbers = dict.fromkeys(key[1] for key in used if key[0] == kind and key[2:])
         blank = next(str(number) for number in count() if str(number) not in numbers)
         rows = [list(_row(kind, number, pickers, used)) for number in (*numbers, blank)]
-        groups.append(Group(title, rows, note, is_open=kind == "close" and not used))
+        groups.append(Group(title, rows, NOTES.get(kind, ""), is_open=kind == "close" and not used))
     names = {"teams": teams, "fleet": pickers["fleet"].values(), "shares": pickers["mode"].values()}
     fields = {
         kind: [
@@ -88,7 +77,11 @@ def groups_for(form: Form, pickers: Pickers, teams: list[str]) -> list[Group]:
     counts = [fields["teams"], fields["fleet"]]
     return [
         *groups,
-        Group("There are only so many teams or vehicles", counts, "A blank is as the run had it."),
+        Group(
+            "There are only so many teams or vehicles",
+            counts,
+            "A blank is as the run had it. The teams are then planned again.",
+        ),
         Group("The modes share the cargo otherwise", [fields["shares"]], "Each is from 0 to 1."),
         Group("The rules change", [fields["solve"]]),
     ]
@@ -139,22 +132,16 @@ def _nested(values: dict[Key, Any]) -> dict[str, Any]:
     return {kind: [*own.values()] if kind in KINDS else own for kind, own in tables.items()}
 
 
-def _flat(scenario: Scenario) -> dict[Key, Any]:
-    values = scenario.model_dump(exclude_defaults=True, exclude={"include"})
-    values |= {k: {str(n): own for n, own in enumerate(values[k])} for k in KINDS if k in values}
-    return dict(flat_keys(values))
-
-
 def texts_of(scenario: Scenario) -> Texts:
     """As the form holds it."""
-    return {dotted(key): [text_of(value)] for key, value in _flat(scenario).items()}
+    return {dotted(key): [text_of(value)] for key, value in flat_changes(scenario).items()}
 
 
 def blame_misfit(form: Form, scenario: Scenario, tables: Tables) -> None:
     """If the input cannot take the scenario, say so beside the change that brings the fault."""
     if (fault := _misfit(scenario, tables)) is None:
         return
-    values = _flat(scenario)
+    values = flat_changes(scenario)
     # Every other change sees the cargo where a diversion has put it.
     changes = sorted(dict.fromkeys(key[:2] for key in values), key=lambda own: own[0] != "divert")
     for last, change in enumerate(changes, 1):
@@ -170,16 +157,3 @@ def _misfit(scenario: Scenario, tables: Tables) -> str | None:
     except InputError as error:
         return str(error)
     return None
-
-
-def in_words(scenario: Scenario) -> list[str]:
-    """A line for each change."""
-    parts: dict[Key, list[str]] = {}
-    for (kind, *within, name), value in _flat(scenario).items():
-        text = f"{value:g}" if isinstance(value, float) else value
-        if name in BLANKS and isinstance(value, int):
-            text = f"day {value}"
-        phrase = PHRASES.get(name, LABELS.get(name, name)) if kind in (*KINDS, "solve") else name
-        parts.setdefault((kind, *within), []).append(f"{phrase} {text}".strip())
-    titles = TABLES | {kind: title for kind, (title, _) in KINDS.items()}
-    return [f"{titles[kind]}: {', '.join(own)}." for (kind, *_), own in parts.items()]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from difflib import SequenceMatcher
+from math import inf
 from typing import Any
 
 import pandas as pd
@@ -121,6 +122,8 @@ def _changes_of_tour(run: StoredRun, old: list[Stay], new: list[Stay]) -> Iterat
                     yield said[0][0], ", and ".join(words for _, words in said)
             continue
         for stay in before:
+            if any(_is_there_anyway(stay, own) for own in new):
+                continue
             place, day = place_of(run, stay["node"]), stay["from_day"]
             yield day, f"is no longer wanted at {place} from {calendar.day(day)}"
         for stay in after:
@@ -129,6 +132,13 @@ def _changes_of_tour(run: StoredRun, old: list[Stay], new: list[Stay]) -> Iterat
                 days = calendar.span(stay["from_day"], int(stay["to_day"]))
                 days = f"on {days}" if stay["from_day"] == stay["to_day"] else f"for {days}"
             yield stay["from_day"], f"goes to {place_of(run, stay['node'])} {days}"
+
+
+def _is_there_anyway(old: Stay, new: Stay) -> bool:
+    """Whether a new stay has the team at that node for the whole of an old one."""
+    old_end, new_end = (inf if own["to_day"] is None else own["to_day"] for own in (old, new))
+    covers = new["from_day"] <= old["from_day"] and old_end <= new_end
+    return bool(new["node"] == old["node"] and covers)
 
 
 def _shifts(calendar: Calendar, place: str, was: Stay, stay: Stay) -> Iterator[tuple[int, str]]:

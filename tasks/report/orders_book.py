@@ -7,6 +7,7 @@ from tasks.report.courses import label_of, outcome_of, what_it_takes
 from tasks.report.orders import adoption_of
 from tasks.report.prose_sheet import write_prose
 from tasks.report.questions.resources import ORDERS_NOTE, orders_sheet
+from tasks.report.scenario_words import in_words, scenario_of
 from tasks.report.sheets import Book
 from tasks.report.shipments import shipments_grid
 from tasks.report.summary.calendar import Calendar
@@ -33,6 +34,8 @@ def write_orders(database: Database, run: StoredRun, schedule: Schedule, path: P
         f"{label_of(run, schedule.name)}: it takes {what_it_takes(run, schedule)}.",
         outcome_of(run, schedule),
     ]
+    if changes := in_words(scenario_of(run)):
+        said.append(f"It assumes these changes to the file. {' '.join(changes)}")
     additions, orders = schedule.additions, schedule.rules.orders
     stays = orders.team_stays if orders else additions[:0]
     note = ORDERS_NOTE if len(stays) else ""

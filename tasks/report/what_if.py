@@ -18,8 +18,8 @@ from warehouse.runs import StoredRun
 from warehouse.schedules import courses, of_teams, recommended, to_adopt
 
 
-def page_of(run: StoredRun, baseline: StoredRun, is_adopted: bool) -> Page:
-    """Of a run whose orders were checked against that baseline's."""
+def page_of(run: StoredRun, base: StoredRun, baseline: StoredRun, is_adopted: bool) -> Page:
+    """Of a what-if that was asked of the run `base`, with the orders of `baseline`."""
     kept, findings = courses(run)[KEPT], run.findings()
     works = bool(run["order_checks"]["orders_work"].all())
     page = Page(f"A what-if of {run.row['input_name']}", str(run.setting("marking")), [])
@@ -31,10 +31,20 @@ def page_of(run: StoredRun, baseline: StoredRun, is_adopted: bool) -> Page:
 
     ordered = to_adopt(baseline, run.row["baseline_schedule"]) or recommended(baseline)
     assert ordered is not None
-    columns = {
-        "Plan of record" if is_adopted else "Our orders": _figures(baseline, ordered),
-        "If we keep our orders": _figures(run, kept),
-    }
+    columns = {"Plan of record" if is_adopted else "As recommended": _figures(baseline, ordered)}
+    # A later extract may break the orders by itself, and the what-if must not be blamed for that.
+    orders_of = [(own.row["baseline"], own.row["baseline_schedule"]) for own in (run, base)]
+    if len(base["order_checks"]) and orders_of[0] == orders_of[1]:
+        columns["This file, with no change"] = _figures(base, courses(base)[KEPT])
+        if not base["order_checks"]["orders_work"].all():
+            page.cautions = [
+                *page.cautions,
+                "Our orders do not work for this file even with no change.",
+            ]
+    elif base.row["run_id"] not in (baseline.row["run_id"], baseline.row["rerun_of"]):
+        said = "Our orders were made for another run, so some of this may not come of the change."
+        page.cautions = [*page.cautions, said]
+    columns["If we keep our orders"] = _figures(run, kept)
     changed = of_teams(run) if len(run["resource_totals"]) else courses(run).get(MENDED)
     if changed:
         orders = {"Orders that change": figure(len(changed_orders(run)))}
@@ -57,7 +67,7 @@ def page_of(run: StoredRun, baseline: StoredRun, is_adopted: bool) -> Page:
 
 def _figures(run: StoredRun, schedule: Schedule) -> dict[str, str]:
     if not schedule.has_every_mode:
-        return {"Requirements late": NEVER_ARRIVES}
+        return {"What it takes": what_it_takes(run, schedule), "Requirements late": NEVER_ARRIVES}
     late = schedule.late_requirements
     figures = {"What it takes": what_it_takes(run, schedule)}
     if has_units(run):

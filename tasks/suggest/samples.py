@@ -70,7 +70,8 @@ def _sample(
     read_as: dict[str, list[str]] = {}
     for match in matches:
         read_as.setdefault(match.column.name, []).append(shown(header.cell(match)))
-    own = [f for f in findings if f.source == source and f.severity != "info"]
+    own = [f for f in findings if f.source == source]
+    own = [f for f in own if f.severity != "info" or f.row_number in rows]  # such as set aside
     faulty = dict.fromkeys(f.row_number for f in own if f.row_number in rows)
     numbers = {*list(rows)[:FIRST_ROWS], *list(faulty)[:MOST_FAULTY_ROWS]}
     width = len(headings)

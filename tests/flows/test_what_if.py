@@ -3,11 +3,14 @@
 import random
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from openpyxl import load_workbook
 
 import mncp
+from tasks.report.orders import changed_stays
 from tests.support import HEADER, TINY, frames, sql, write_files
+from warehouse.runs import StoredRun
 
 pytestmark = pytest.mark.usefixtures("no_workers")
 MODES = "mode,share,payload_tons,speed_mph\nroad,1,1,40"
@@ -113,3 +116,32 @@ def test_the_orders_are_those_of_the_adopted_schedule(cli):
     [(node, mode, first, _, loads)] = list(book["Capacity to add"].values)[1:]
     assert (node, mode, first, loads) == ("P", "road", 0, 10)
     assert "Choose from" in cli("orders", "latest", "--out=a.xlsx", "--schedule=x", status=1).err
+
+
+def test_no_order_calls_off_a_stay_that_another_order_covers():
+    run = StoredRun.of(
+        {
+            "runs": pd.DataFrame([{"run_id": "a"}]),
+            "resource_totals": pd.DataFrame([{"mode": "road", "fleet": 1}]),
+        }
+    )
+
+    def stays(*rows):
+        return pd.DataFrame(rows, columns=["node", "from_day", "to_day"]).assign(
+            mode="road", team_name="Red"
+        )
+
+    old = stays(("P", 3, 3), ("Q", 4, 4), ("P", 5, 6), ("S", 8, None))
+    assert [order for _, order in changed_stays(run, old, stays(("P", 3, 6), ("S", 8, None)))] == [
+        "Red comes to P 2 days sooner, on day 3.",
+        "Red is no longer wanted at Q from day 4.",
+    ]
+
+
+@pytest.mark.slow
+def test_a_row_of_passengers_alone_is_not_altered_by_being_run_again(cli, briefed):
+    [(run_id,)] = sql("SELECT run_id FROM current_plans", briefed)
+    assert sql(
+        "SELECT 1 FROM legs GROUP BY run_id, requirement_id HAVING sum(short_tons) = 0", briefed
+    )
+    assert "0 added, 0 dropped, 0 altered" in cli("diff", run_id, run_id, "--db", briefed).out

@@ -57,6 +57,12 @@ def test_with_too_few_it_says_which_binds(given, late, binds):
     assert (row["late_load_days"], row["lateness_bound"], row["binds"]) == (late, late, binds)
 
 
+def test_a_short_fleet_with_any_number_of_teams():
+    """Ten trucks, each away for two days, leave on days 0, 2 and 4."""
+    row = totals(trucks([("A", "P", "D", 30, 0, 3)], ROOMY), rate={"road": 5}, fleet={"road": 10})
+    assert (row["late_load_days"], row["teams"], row["status"]) == (20, 2, "optimal")
+
+
 def test_a_cap_keeps_a_short_fleet_from_starving_the_far_destination():
     def worst_case(cap):
         problem = trucks([("NEAR", "P", "D", 3, 0, 1), ("FAR", "P", "E", 1, 0, 3)])

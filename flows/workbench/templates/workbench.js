@@ -38,3 +38,10 @@ for (const button of document.querySelectorAll("[data-fills]")) {
     if ([...input.form.querySelectorAll("input")].every((own) => own.value)) input.form.querySelector("button").focus();
   };
 }
+
+// Enter would press the form's first button, which belongs to the fields further up.
+document.getElementById("of-this-run")?.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter") return;
+  event.preventDefault();
+  document.querySelector("button.main").click();
+});

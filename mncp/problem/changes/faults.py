@@ -70,7 +70,7 @@ def in_scenario(tables: Tables, scenario: Scenario) -> Tables:
     _refuse_missing_route(legs, tables)
     for change in (*scenario.transit, *scenario.tons, *scenario.delay, *scenario.due):
         if not matching(legs, change, PICKERS).any():
-            keys = change.model_dump(exclude_none=True)
+            keys = change.model_dump(exclude_none=True, exclude={"factor", "days"})
             named = ", ".join(f"{key} {value}" for key, value in keys.items())
             raise InputError(f"No cargo has all of: {named}. Name fewer of them.")
     landings = tables.requirements

@@ -108,9 +108,11 @@ class TeamModel(LinearModel):
         self.moves = self.variables(np.where(is_possible, self.upper[self.count[0]], 0))
         # The last row is of the teams that may start anywhere. None gains by starting late.
         self.ready = np.vstack([teams.ready, np.full(nodes, teams.today)])
-        of_each = np.append(
-            np.ones(len(teams.home)), min(teams.most - len(teams.home), self.most_teams)
-        )
+        # Where teams cost nothing, the solver takes all that it may. These need never move.
+        network = self.problem.network
+        handled = 2 * network.loads.sum() - network.capacity.clip(max=0).sum()
+        unlisted = min(teams.most - len(teams.home), self.most_teams, handled // teams.rate + nodes)
+        of_each = np.append(np.ones(len(teams.home)), unlisted)
         self.starts = self.variables(of_each[:, None] * (self.ready < days))
         self.free_starts = np.append(
             self.starts[:-1][teams.home[:, None] == np.arange(nodes)], self.starts[-1]

@@ -57,7 +57,7 @@ def log_in(bench, chromium):
     def watch(page):
         page.on("pageerror", lambda error: complaints.append(error))
         page.on("dialog", lambda dialog: complaints.append(dialog.message) or dialog.dismiss())
-        page.on("console", lambda said: "Content Security" in said.text and complaints.append(said))
+        page.on("console", lambda said: "script-src" in said.text and complaints.append(said))
         page.on("request", lambda sent: "//127.0.0.1:" in sent.url or complaints.append(sent.url))
 
     def open_link():

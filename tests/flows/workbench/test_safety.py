@@ -207,11 +207,20 @@ def test_a_bad_value_gets_its_message_beside_the_field_and_is_kept(briefed, log_
     is_refused(field(page, "Time zone"), "Mars", "Name a zone")
     is_refused(field(page, "As of"), "soon", "Write a day's number")
 
+    bring_in(page, "ALPHA.csv", GOOD)
+    field(page, "Plan").fill("alpha")
+    for day, message in (("2027-03-08", "The file has no dates."), ("50", "ends on day 5.")):
+        field(page, "As of").fill(day)
+        with page.expect_navigation():
+            field(page, "As of").press("Enter")
+        is_refused(field(page, "As of"), day, message)
+    is_refused(field(page, "Plan"), "alpha", "There is a plan ALPHA.")
+
     page.goto(f"/runs/{briefed}/what-if")
     field(page, "First day").select_option("4")
     field(unfold(page, "more or less cargo"), "Factor").fill("1,5")
     press(page, "Ask")
-    is_refused(field(page, "Node"), "", "This is needed.")
+    is_refused(field(page, "Node"), "", "The node is needed.")
     is_refused(field(page, "Factor"), "1,5", "It must be a valid number")
     field(page, "Factor").fill("1.5")
     field(page, "Node").select_option("CAMP")

@@ -101,6 +101,9 @@ def test_a_weeks_work(log_in, cli):
 
 def test_choices_are_kept_so_that_the_next_file_goes_through_the_inbox(log_in, cli):
     template, page = Path("mncp.toml").read_text(), log_in()
+    bring_in(page, "wrong.csv", (TINY / "capacities.csv").read_bytes(), "distances")
+    press(page, "use it as the distances")
+    assert Path("mncp.toml").read_text() == template and names("reference") == []
     bring_in(page, "lanes.csv", "From site,To site,Length (km)\nHARBOR,DEPOT,80\n", "distances")
     press(page, "use it as the distances")
     lanes = "From site,To site,mode,Length (km)\nHARBOR,DEPOT,road,80\nHARBOR,CAMP,road,90\n"
@@ -137,7 +140,6 @@ def test_choices_are_kept_so_that_the_next_file_goes_through_the_inbox(log_in, c
 def test_a_briefing_shows_the_need_at_once_and_can_be_stopped(tiny, hold, log_in, cli):
     page = log_in()
     bring_in(page, "ALPHA.csv", GOOD)
-    file = page.url
     press(page, "brief it")
     expect(page.locator(".early")).to_contain_text("The need is 1 truckload a day more")
     expect(page.locator("#progress")).to_contain_text("Budget: planning")
@@ -148,7 +150,7 @@ def test_a_briefing_shows_the_need_at_once_and_can_be_stopped(tiny, hold, log_in
     expect(page.locator("#answer")).to_contain_text("It was stopped in the workbench.")
 
     hold.unlink()
-    page.goto(file)
+    press(page, "start it again")
     press(page, "brief it")
     assert answered(page) != stopped
     cli(*same)
@@ -190,7 +192,11 @@ def test_a_what_if_can_make_every_change_and_is_the_commands_own_run(tiny, log_i
     page.get_by_label("Last day", exact=True).nth(1).select_option("2")
     press(page, "Ask")
     asked = answered(page)
-    assert beside(page)["Figure"] == ["Our orders", "If we keep our orders"]
+    assert beside(page)["Figure"] == [
+        "As recommended",
+        "If we keep our orders",
+        "If we change them",
+    ]
     assert page.inner_text("#our-orders").count(": ") == 1 + 12
 
     Path("what-if.toml").write_text(page.inner_text(".commands pre").partition("# what-if.toml")[2])
@@ -199,22 +205,53 @@ def test_a_what_if_can_make_every_change_and_is_the_commands_own_run(tiny, log_i
     assert sql(KEPT.format(asked)) == sql(KEPT.format(same)) == sql(KEPT.format(again)) != []
     assert len(sql("SELECT DISTINCT fingerprint FROM runs WHERE scenario = 'what-if'")) == 1
 
-    press(page, "Plan the teams again")
-    mended = answered(page)
-    assert beside(page)["Figure"][-1] == "If we change them"
     assert sql(
-        f"SELECT teams_given, fleet_given FROM resource_totals WHERE run_id = '{mended}'"
+        f"SELECT teams_given, fleet_given FROM resource_totals WHERE run_id = '{asked}'"
     ) == [(3, 9)]
     field(page, "Name").fill("all of it")
     press(page, "Keep it")
     cli(*commands(page)[0])
-    for run_id in (asked, mended):
-        assert "note" not in cli("verify", run_id).out
+    assert "note" not in cli("verify", asked).out
     press(page, "Change it")
     expect(field(page, "road vehicles")).to_have_value("9")
     press(page, "all of it")
     press(page, "Ask")
     assert answered(page) == asked
+
+
+def test_a_what_if_is_not_blamed_for_what_came_before_it(tiny, log_in, cli):
+    Path("ALPHA v1.csv").write_text(weekly(4, 26, days=2))
+    cli("brief", "ALPHA v1.csv", "--direct")
+    page = log_in()
+    press(page, "what if")
+    field(unfold(page, "more or less cargo"), "Factor").fill("1.5")
+    press(page, "Ask")
+    answered(page)
+    press(page, "Its whole report")
+    expect(page.get_by_text("has no new orders to sign")).to_be_visible()
+    press(page, "Beside the plan of record")
+    press(page, "Plan the teams again")
+    answered(page)
+    assert beside(page)["Requirements late"][-1] == "0" != beside(page)["Requirements late"][1]
+    press(page, "Its whole report")
+    press(page, "Adopt it")
+    orders = load_workbook(downloaded(page, "See its orders"))
+    assert "more or less cargo: times 1.5." in str(list(orders["Summary"].values))
+    page.goto("/")
+    press(page, "what if")
+    expect(field(page, "Factor")).to_have_value("1.5")
+
+    Path("ALPHA v2.csv").write_text(weekly(12, 26, days=2))
+    cli("brief", "ALPHA v2.csv", "--direct")
+    page.goto("/runs/latest/what-if")
+    expect(page.get_by_text("Our orders assume a change that is not in the file.")).to_be_visible()
+    field(unfold(page, "more or less cargo"), "Factor").fill("1")
+    press(page, "Ask")
+    answered(page)
+    expect(page.get_by_text("do not work for this file even with no change")).to_be_visible()
+    assert beside(page)["Figure"][1] == "This file, with no change"
+    _, unchanged, kept = beside(page)["Most days late"]
+    assert unchanged == kept != "0"
 
 
 def test_looking_back_beside_the_inbox_and_an_analyst(tiny, log_in, cli):
