@@ -45,7 +45,7 @@ def workbench() -> Iterator[httpx.Client]:
             with httpx.Client(
                 base_url=base, follow_redirects=True, timeout=300, trust_env=False
             ) as client:
-                client.get(link)
+                client.get(link, follow_redirects=False)
                 time.sleep(15)  # for its worker to warm up
                 yield client
         finally:

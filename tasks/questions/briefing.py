@@ -12,7 +12,8 @@ def briefing(settings: Settings, scenario: str | None = None, **advice: Any) -> 
     The briefing of one scenario leaves out the others.
     """
     asked: Asked = {"budget": {}, "advice": advice}
-    if settings.teams or settings.fleet:
+    has_counts = scenario in settings.scenarios.keys() - settings.scenarios_of_need
+    if settings.teams or settings.fleet or has_counts:
         asked["resources"] = {}
     asked["courses"] = {}
     if settings.scenarios_of_need and not scenario:

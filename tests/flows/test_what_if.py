@@ -8,6 +8,8 @@ import pytest
 from openpyxl import load_workbook
 
 import mncp
+from schemas.settings import Settings
+from tasks.questions.briefing import briefing
 from tasks.report.orders import changed_stays
 from tests.support import HEADER, TINY, frames, sql, write_files
 from warehouse.runs import StoredRun
@@ -46,7 +48,7 @@ def late(schedule, among="rerun_of IS NOT NULL"):
 
 
 def test_a_what_if_needs_no_file_and_keeps_the_orders_that_stand(cli):
-    briefing = cli("brief", plan_of("A,P,D,30,0,3"), "--direct", "--json").json["run_id"]
+    briefed = cli("brief", plan_of("A,P,D,30,0,3"), "--direct", "--json").json["run_id"]
     Path("plan/requirements.csv").unlink()
     said = cli("what-if", "latest", "surge", "--direct")
     assert said.err.index("no longer work") < said.err.index("Solve by")
@@ -59,13 +61,13 @@ def test_a_what_if_needs_no_file_and_keeps_the_orders_that_stand(cli):
     assert late("kept") == 20
     cli("verify")
 
-    cli("adopt", briefing, "--schedule=teams+margin")
+    cli("adopt", briefed, "--schedule=teams+margin")
     cli("what-if", "latest", "surge", "--direct")
     assert late("kept") == 15  # those orders are for 15 a day, from day 1
     cli("what-if", "latest", "both", "--mend", "--direct")
     assert late("kept") >= late("teams") == 5 * sum(range(7))
     assert "note" not in cli("verify").out
-    assert sql("SELECT run_id FROM current_plans") == [(briefing,)]
+    assert sql("SELECT run_id FROM current_plans") == [(briefed,)]
     assert "Did you mean surge?" in cli("what-if", "latest", "serge", "--direct", status=2).err
 
 
@@ -80,6 +82,8 @@ def test_counts_are_never_passed_over_in_silence(cli):
     Path("plan/roster.csv").write_text("team,mode,node\nRed,road,P\nBlue,road,P")
     cli("resources", "plan", "--direct")
     assert "roster lists 2" in cli("what-if", "latest", "one-team", "--direct", status=2).err
+    fleet_alone = Settings(scenarios={"few": {"fleet": {"road": 10}}})
+    assert "resources" in briefing(fleet_alone, "few") and "resources" not in briefing(fleet_alone)
     tables = frames(TINY)
     with pytest.raises(mncp.InputError, match="no need depends on teams"):
         mncp.scenarios(**tables, changes={"a": {"teams": {"road": 1}}})
