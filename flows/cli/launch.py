@@ -102,11 +102,9 @@ def run_and_tell(launcher: Launcher, job: "Job", output: OutputOptions) -> None:
 
 
 def _warm_up(job: "Job") -> None:
-    from tasks.solve import warm_up
-    from tasks.validate.validation import warm_up_checks
+    from tasks.warm_up import warm_up_for_run
 
-    warm_up(job.settings.solve)
-    warm_up_checks()
+    warm_up_for_run(job.settings.solve)
 
 
 def tell_if_waiting(saved: "Saved") -> None:

@@ -40,7 +40,17 @@ class Address(NamedTuple):
 
 
 class ServerError(RuntimeError):
-    """The Prefect server cannot be reached or started."""
+    """A server cannot be reached or started."""
+
+
+def listening_on(port: int) -> socket.socket:
+    """On loopback. Raises `ServerError`."""
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise ServerError(
+            f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
+        ) from None
 
 
 class Server:
@@ -86,12 +96,7 @@ class Server:
     @classmethod
     def with_ui(cls, home: Path, port: int, login: str | None) -> "Server":
         """One for a workspace, with the UI and the scheduler."""
-        try:
-            socket.create_server(("127.0.0.1", port)).close()
-        except OSError as error:
-            raise ServerError(
-                f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
-            ) from None
+        listening_on(port).close()
         settings = {
             "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
             "PREFECT_SERVER_UI_ENABLED": "true",

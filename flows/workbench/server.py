@@ -17,7 +17,7 @@ from plotly.offline import get_plotlyjs
 from starlette.exceptions import HTTPException
 
 from flows.errors import explained, is_ours
-from flows.runtime.server import ServerError
+from flows.runtime.server import ServerError, listening_on
 from flows.runtime.workspace import Workspace
 from flows.workbench import files, history, runs, settings, sql, what_if
 from flows.workbench.access import guarded
@@ -39,15 +39,11 @@ def open_workbench(
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         try:
             stack.enter_context(workspace.lock("workbench").acquire(timeout=1))
-            listener = stack.enter_context(socket.create_server(("127.0.0.1", port)))
         except Timeout:
             raise ServerError(
                 f"{workspace.root} is open in a workbench already. Use that, or stop it first."
             ) from None
-        except OSError as error:
-            raise ServerError(
-                f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
-            ) from None
+        listener = stack.enter_context(listening_on(port))
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         check_usable(workspace.db)
         site = Site(workspace)
