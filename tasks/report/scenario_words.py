@@ -31,7 +31,7 @@ PHRASES = LABELS | {"node": "", "mode": "by", "factor": "times", "from_day": "fr
 
 def scenario_of(run: StoredRun) -> Scenario:
     """All that was changed in it, which may be nothing."""
-    name = run.row["scenario"]
+    name = run.row.get("scenario")
     return Scenario() if name in (None, BASE) else whole(name, stored_settings(run).scenarios)
 
 

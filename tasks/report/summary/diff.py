@@ -1,13 +1,17 @@
 """What changed between two runs, in sentences and small tables."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from mncp.schedule.built import standing_stays
+from schemas.settings_file import flat_keys
+from schemas.toml_text import dotted, toml_value
 from tasks.baseline import days_between, days_later
 from tasks.report.orders import changed_stays, changes_grid
+from tasks.report.scenario_words import in_words, scenario_of
 from tasks.report.summary.parts import Grid, Summary, asset_of, counted, figure, load_of
 from tasks.report.summary.reading import lead
 from tasks.report.units import has_units, named_units
@@ -24,6 +28,7 @@ NOISE = (
     "For a comparison without them: mncp rerun {1} --baseline {0}"
 )
 NODE_HEADINGS = ["Node", "Mode", "Peak before", "Peak after", "In all before", "In all after"]
+SETTING_HEADINGS = ["What", "Before", "After"]
 UNIT_HEADINGS = {
     "unit": "Unit",
     "closing_day_a": "Closed on day",
@@ -43,7 +48,6 @@ OTHER_GRIDS = {
         "Capacities, distances and modes that changed",
         ["Table", "Of", "What", "Before", "After"],
     ),
-    "setting_changes": ("settings", "Settings and files that changed", ["What", "Before", "After"]),
 }
 
 
@@ -66,6 +70,8 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     for which, run in (("first", a), ("second", b)):
         if warning := lead(run.row, run.findings(), "That run's needs"):
             leads.append(f"In the {which} run, {run.row['run_id']}: {warning}")
+        if assumed := in_words(scenario_of(run)):
+            summary.answer.append(" ".join([f"The {which} run changes its file.", *assumed]))
     summary.left_out = " ".join(leads) or None
 
     nodes = found["node_changes"]
@@ -111,9 +117,26 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
     for macro, (name, title, headings) in OTHER_GRIDS.items():
         if macro in found:
             grids.append(Grid(name, title, found[macro].set_axis(headings, axis=1)))
+    settings = pd.DataFrame(_key_by_key(found["setting_changes"]), columns=SETTING_HEADINGS)
+    grids.append(Grid("settings", "Settings and files that changed", settings))
     grids.append(Grid("totals", "Totals that changed under the same peak", nodes[~new_peak]))
     summary.grids = [grid for grid in grids if len(grid.rows)]
     return summary, found
+
+
+def _key_by_key(changes: pd.DataFrame) -> Iterator[tuple[str | None, ...]]:
+    """A setting that is a table, such as the scenarios, is stored whole, in JSON."""
+    for name, *values in (row.values() for row in records(changes)):
+        if not all(value and value.startswith("{") for value in values):
+            yield name, *values
+            continue
+        old, new = (
+            {key: toml_value(own) for key, own in flat_keys(json.loads(value)) if own is not None}
+            for value in values
+        )
+        for key in old | new:
+            if old.get(key) != new.get(key):
+                yield f"{name}.{dotted(key)}", old.get(key), new.get(key)
 
 
 def _changed_orders(database: Database, a: StoredRun, b: StoredRun) -> list[tuple[str, str]] | None:
