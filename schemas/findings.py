@@ -15,6 +15,8 @@ DOUBTS = (
     "implausible_windows",
     "implausible_dates",
     "nothing_gone",
+    "as_of_after_end",
+    "closure_not_met",
     "no_priorities",
     "sheet_not_read",
     "row_count_differs",

@@ -105,9 +105,10 @@ def _why_not_read(table: str, paths: list[Path]) -> str | None:
 
 @step("gather", place="this process")
 def gather_stored(db: Path, run_id: str, requested: tuple[str, ...] = ()) -> Input:
-    """The input of a stored run. Of the tables that are read on request, it has only these."""
+    """The input of a stored run. Of the tables read on request, it has these and any roster."""
     with reading(db) as database:
-        given = stored_input(database, StoredRun.load(database, run_id))
+        run = StoredRun.load(database, run_id)
+        given, requested = stored_input(database, run), _with_roster(run, requested)
     files = (f for f in given.files if f.table not in ON_REQUEST or f.table in requested)
     return replace(given, files=tuple(files), requested=requested)
 
@@ -126,9 +127,14 @@ def stored_input(database: Database, run: StoredRun) -> Input:
         files.append(file)
     # A file that could not be had then must not pass now for one that was never asked for.
     faults = [finding for finding in run.findings() if finding.code == "file_not_read"]
-    requested = tables_read(run.questions())
+    requested = _with_roster(run, tables_read(run.questions()))
     warnings = [finding for finding in run.findings() if finding.code == NOT_USED]
     return Input(run.row["input_name"], tuple(files), tuple(faults), requested, tuple(warnings))
+
+
+def _with_roster(run: StoredRun, requested: tuple[str, ...]) -> tuple[str, ...]:
+    """A what-if checks the orders with the teams that there are, though it plans none."""
+    return (*requested, "roster") if len(run["roster"]) and "roster" not in requested else requested
 
 
 def unused_files(path: Path, flagged: list[Path | None]) -> list[str]:

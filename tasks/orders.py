@@ -12,7 +12,7 @@ from mncp.methods.options import Options
 from mncp.problem.changes.scenario import BASE
 from mncp.problem.legs import NODE_MODE
 from mncp.problem.open_network import NO_ROWS, modes_to_plan
-from mncp.problem.resources import Resources
+from mncp.problem.resources import Resources, checked_roster
 from mncp.schedule.answers import KEPT, MENDED, keeping, modes_but
 from mncp.schedule.built import with_built
 from mncp.schedule.schedule import Schedule
@@ -99,6 +99,8 @@ def check_orders(accepted: Accepted, record: Baseline, settings: Settings) -> Or
 def _additions(record: Baseline, accepted: Accepted, settings: Settings) -> pd.DataFrame:
     """Those that were ordered. Only the teams that there still are add any, at today's rate."""
     additions, given = record.additions(accepted.c_day), given_resources(accepted, settings)
+    if "roster" not in accepted.tables:  # which only some questions read
+        given = replace(given, roster=checked_roster(record.run["roster"]))
     modes = [mode for mode in given.rate if (record.stays["mode"] == mode).any()]
     of_teams = [given.orders_that_stand(mode).assign(loads=given.rate[mode]) for mode in modes]
     others = additions[~additions["mode"].isin(modes)]

@@ -42,6 +42,9 @@ def fix_the_past(accepted: Accepted, settings: Settings, known: Baseline | Past 
         return replace(accepted, findings=in_order([fault, *accepted.findings]), problem=None)
     findings = [*accepted.findings, _what_has_gone(past, requirements, known is not None)]
     findings += [_renumbered(old, new) for old, new in new_ids.items()]
+    if day > (last := requirements["end_day"].max()):
+        said = f"As of day {day}: The plan ends on day {last}, so all of it has gone or is late."
+        findings.append(Finding.about(None, "warning", "as_of_after_end", f"{said} Check the day."))
     return replace(
         accepted,
         findings=in_order([*findings, *held_up_findings(problem, solve.late_cost)]),

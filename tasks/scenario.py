@@ -51,7 +51,7 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
     solve = settings.solve
     try:
         scenario = Scenario() if name == BASE else whole(name, settings.scenarios)
-        source = in_scenario(accepted.editable(settings), scenario)
+        source = in_scenario(tables := accepted.editable(settings), scenario)
         problem = restated(source, solve.max_late_days, solve.late_cost, options_of(solve))
         if too_large := next(past_limits(problem.legs, solve.max_late_days), None):
             raise InputError(too_large)
@@ -63,10 +63,14 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
         "modes": modes_in(source)[source.modes.columns],
         "distances": accepted.routes.merge(problem.legs[ROUTE].drop_duplicates(), on=ROUTE),
     }
-    others = [finding for finding in accepted.findings if finding.code not in HELD_UP]
+    others = [own for own in accepted.findings if own.code not in (*HELD_UP, "idle_closure")]
+    idle = [  # a doubt, since the answer would pass for that of a real closure
+        Finding.about(None, "warning", "closure_not_met", IDLE.format(name, node))
+        for node in idle_closures(scenario, tables, accepted.problem.legs)
+    ]
     return replace(
         accepted,
-        findings=in_order([*others, *held_up_findings(problem, solve.late_cost)]),
+        findings=in_order([*others, *idle, *held_up_findings(problem, solve.late_cost)]),
         tables=accepted.tables | changed,
         problem=problem,
         source=source,

@@ -149,3 +149,54 @@ def test_a_row_of_passengers_alone_is_not_altered_by_being_run_again(cli, briefe
         "SELECT 1 FROM legs GROUP BY run_id, requirement_id HAVING sum(short_tons) = 0", briefed
     )
     assert "0 added, 0 dropped, 0 altered" in cli("diff", run_id, run_id, "--db", briefed).out
+
+
+def test_the_orders_are_checked_with_the_roster_though_no_teams_are_planned(cli):
+    plan = plan_of("A,P,D,30,0,3")
+    Path("mncp.toml").write_text(
+        "teams.road = { rate = 5, count = 1 }\nscenarios.less = { tons = 0.9 }"
+    )
+    Path("plan/roster.csv").write_text("team,mode,node\nRed,road,P\nBlue,road,P")
+    cli("resources", plan, "--direct")
+    cli("adopt", "latest")
+    assert "still work" in cli("what-if", "latest", "less", "--direct").err
+    assert "still work" in cli("run", plan, "--direct").err
+
+    Path("plan/roster.csv").write_text("team,mode,node\nBlue,road,P")
+    cli("resources", plan, "--direct")
+    cli("what-if", "latest", "less", "--direct")
+    assert late("kept") == 5 * 1 + 5 * 2 + 2 * 3  # 27 loads, at 5 a day
+    cli("rerun", "latest", "--direct")
+    assert late("kept") == 21
+    assert "note" not in cli("verify").out
+
+
+def test_a_what_if_says_so_if_its_days_can_change_nothing(cli):
+    plan = plan_of("A,P,D,30,0,3", "B,P,D,30,8,11")
+    Path("mncp.toml").write_text(
+        "[scenarios]\n"
+        "over = { close = { node = 'P', from_day = 0, to_day = 2 } }\n"
+        "idle = { close = { node = 'P', from_day = 4, to_day = 6 } }\n"
+        "real = { close = { node = 'P', from_day = 0, to_day = 8 } }\n"
+    )
+    cli("brief", plan, "--direct")
+
+    def said(*question):
+        return " ".join(cli("what-if", "latest", *question, "--direct").out.split())
+
+    assert "CHECK THE INPUT: Scenario idle: there is no cargo at P" in said("idle")
+    assert "CHECK THE INPUT: Scenario over: there is no cargo at P" in said("over", "--as-of=5")
+    assert "CHECK" not in said("over") + said("real", "--as-of=5")
+    assert "The plan ends" not in said("real", "--as-of=11")
+    assert "The plan ends on day 11" in said("real", "--as-of=12")
+    assert "note" not in cli("verify").out
+
+
+def test_a_comparison_names_the_what_if_and_only_the_keys_that_differ(cli):
+    briefed = cli("brief", plan_of("A,P,D,30,0,3"), "--direct", "--json").json["run_id"]
+    Path("mncp.toml").write_text("scenarios.shut.close = { node = 'P', to_day = 1 }")
+    cli("what-if", briefed, "shut", "--direct")
+    said = " ".join(cli("diff", briefed, "latest").out.split())
+    assert "The second run changes its file. A node shuts: P, to day 1." in said
+    assert 'scenarios.shut.close [{ node = "P", to_day = 1 }]' in said
+    assert "surge" not in said
