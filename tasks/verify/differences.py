@@ -21,6 +21,7 @@ KEYS = (
     "cargo_class",
     "port",
     "destination",
+    "team",
     "node",
     "mode",
     "asset",

@@ -9,6 +9,7 @@ from openpyxl import load_workbook
 
 import mncp
 from schemas.settings import Settings
+from schemas.toml_text import toml_value
 from tasks.questions.briefing import briefing
 from tasks.report.orders import changed_stays
 from tests.support import HEADER, TINY, frames, sql, write_files
@@ -106,6 +107,40 @@ def test_a_what_if_is_as_late_as_the_briefing_said_of_that_scenario(seed, cli):
     assert "note" not in cli("verify").out
 
 
+def some_changes(rng):
+    span = dict(zip(("from_day", "to_day"), sorted(rng.sample(range(12), 2)), strict=True))
+    changes = {
+        "close": {"node": "P"} | span,
+        "delay": rng.randint(1, 3),
+        "tons": rng.choice([0.5, 1.5]),
+        "transit": 2,
+        "capacity": [{"node": "D", "factor": 0.1} | span],
+        "fleet": {"road": rng.randint(20, 60)},
+        "solve": {"margin_days": 1},
+    }
+    return dict(rng.sample(sorted(changes.items()), 2))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
+def test_a_signed_what_if_still_works_when_it_is_asked_again(seed, cli):
+    rng, flags = random.Random(seed), ["--direct", "--time-limit=3"]
+    starts = [rng.randint(0, 8) for _ in range(3 + 5 * seed)]
+    plan = plan_of(*(f"R{n},{'PQ'[n % 2]},D,20,{day},{day + 4}" for n, day in enumerate(starts)))
+    roster = [f"T{number},road,{rng.choice('PQ')}" for number in range(6)]
+    Path("plan/roster.csv").write_text("\n".join(["team,mode,node", *roster]))
+    briefed = cli("resources", plan, *flags, "--json").json["run_id"]
+    for as_of in (2, 5):
+        Path("mncp.toml").write_text(f"scenarios.next = {toml_value(some_changes(rng))}")
+        question = ["what-if", briefed, "next", f"--as-of={as_of}", *flags]
+        cli(*question, "--mend")
+        as_signed = late("teams")
+        cli("adopt", "latest")
+        assert "still work" in cli(*question).err
+        assert late("kept") <= as_signed
+    assert "note" not in cli("verify").out
+
+
 def test_the_orders_are_those_of_the_adopted_schedule(cli):
     cli("brief", plan_of("A,P,D,30,0,3"), "--name=ALPHA v2.csv", "--direct")
     assert sql("SELECT DISTINCT input_name, plan FROM runs") == [("ALPHA v2.csv", "ALPHA")]
@@ -160,6 +195,7 @@ def test_the_orders_are_checked_with_the_roster_though_no_teams_are_planned(cli)
     cli("resources", plan, "--direct")
     cli("adopt", "latest")
     assert "still work" in cli("what-if", "latest", "less", "--direct").err
+    assert "note" not in cli("verify").out  # though two teams share a node
     assert "still work" in cli("run", plan, "--direct").err
 
     Path("plan/roster.csv").write_text("team,mode,node\nBlue,road,P")
