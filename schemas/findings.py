@@ -42,6 +42,7 @@ DOUBTS = (
     "counted_twice",
     "rounding_drives_answer",
     "implausible_capacities",
+    "capacities_of_other_nodes",
     "zero_distance",
     "estimate_in_doubt",
 )

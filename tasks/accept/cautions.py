@@ -48,6 +48,7 @@ def warn_of_likely_mistakes(
 
     if capacities := reading.tables.get("capacities"):
         _warn_of_unused(capacities, "node", _nodes_named(reading), "is in no requirement")
+        _warn_of_other_theater(capacities, _nodes_named(reading))
         _warn_of_missing_capacities(capacities, legs)
         _warn_of_days_outside_plan(capacities, accepted_rows)
         _warn_that_zero_is_not_closed(capacities)
@@ -138,6 +139,17 @@ def _warn_of_misspelled_nodes(nodes: ParsedTable, in_use: set[str]) -> None:
         if hint := suggester.hint(node):
             message = f"{node} is in use, and has no row here to give its name and place.{hint}"
             nodes.note("warning", "no_node_row", message)
+
+
+def _warn_of_other_theater(capacities: ParsedTable, in_use: set[str]) -> None:
+    """A workspace shares one table among all its extracts, so it is easily the wrong one."""
+    listed = set(capacities.frame["node"].dropna())
+    if listed and not listed & in_use:
+        message = (
+            "None of its nodes is in the requirements, so every capacity is taken as zero. "
+            "Check that it is this plan's table."
+        )
+        capacities.note("warning", "capacities_of_other_nodes", message)
 
 
 def _warn_of_missing_capacities(capacities: ParsedTable, legs: pd.DataFrame) -> None:

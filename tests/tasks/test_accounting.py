@@ -4,7 +4,7 @@ import shutil
 
 from openpyxl import load_workbook
 
-from tests.support import CLEAN, HEADER, TINY, errors, read, rows_of, said, sql, write_files
+from tests.support import CLEAN, HEADER, TINY, doubts, errors, read, rows_of, said, sql, write_files
 
 MIXED = f"""{HEADER},PAX,Cargo
 GOOD,NA,1E05,10,0,9,,
@@ -77,6 +77,9 @@ def test_warnings_about_capacities():
     assert "Did you mean road?" in said(accepted, "unused_mode")
     assert "NA handles 40 road loads" in said(accepted, "no_capacity_row")
     assert "NA handles 36 rail" not in said(accepted, "no_capacity_row")
+    assert doubts(accepted) == []
+    elsewhere = read(capacities="node,mode,capacity\nTAC,road,5")
+    assert doubts(elsewhere) == ["capacities_of_other_nodes"]
     assert "taken as zero" in said(read(capacities=None), "no_capacities")
 
 

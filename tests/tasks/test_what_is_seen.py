@@ -116,7 +116,8 @@ def test_a_printed_report_with_spaces_in_its_values_and_blanks(ruled):
         ["B", None, "NEW PORT", "D", 7, 40, "C001", "C009"],
     ]
     lines = [["Notional plan, page 1"], [], header, rows[0], ["\f"], header, rows[1], ["(2 rows)"]]
-    accepted = read(as_report(lines, ruled), distances="from,to,miles\nNEW PORT,D,1")
+    distances = "from,to,miles\nNEW PORT,D,1"
+    accepted = read(as_report(lines, ruled), distances=distances, capacities=None)
     assert rows_of(accepted) == [
         ["A 1", "NEW PORT", "D", 1250.5, 0, 9],
         ["B", "NEW PORT", "D", 7, 1, 9],
