@@ -145,5 +145,6 @@ def test_a_workspace_replans_from_its_plans_current_run(ingest):
 @pytest.mark.slow
 def test_a_plan_whose_cargo_has_all_arrived_still_has_its_reports(cli):
     cli("run", TINY, "--direct")
-    flags = ["--as-of=30", "--baseline=latest", "--report=r.html", "--report=r.xlsx"]
-    assert "No node needs more" in cli("run", TINY, "--direct", *flags).out
+    flags = ["--direct", "--baseline=latest", "--report=r.html", "--report=r.xlsx"]
+    assert "No node needs more" in cli("run", TINY, "--as-of=5", *flags).out
+    assert "The plan ends on day 5" in cli("run", TINY, "--as-of=30", *flags).out
