@@ -7,6 +7,7 @@ from mncp.methods.restating import restated
 from mncp.problem.changes.editing import modes_in
 from mncp.problem.changes.faults import faults_of, idle_closures, in_scenario
 from mncp.problem.changes.scenario import BASE, Scenario, whole
+from mncp.problem.changes.tables import Tables
 from mncp.problem.lateness import all_may_wait, held_up
 from schemas.findings import Finding, in_order
 from schemas.settings import Settings
@@ -16,7 +17,6 @@ from tasks.step import step
 from tasks.transit import ROUTE
 
 HELD_UP = ("held_up", "all_held_up")
-IDLE = "Scenario {}: there is no cargo at {} while it is closed. Check the days."
 HAS_COUNTS = (
     "Scenario {} counts teams or vehicles, so it is not set beside the base. Ask it with "
     "mncp what-if, or with --scenario."
@@ -30,7 +30,7 @@ def check_scenarios(accepted: Accepted, settings: Settings) -> Accepted:
         return accepted
     tables = accepted.editable(settings)
     idle = [
-        Finding.about(None, "warning", "idle_closure", IDLE.format(name, node))
+        Finding.about(None, "warning", "idle_closure", _idle(name, node, tables))
         for name, scenario in settings.scenarios.items()
         if not any(faults_of(scenario, tables))
         for node in idle_closures(scenario, tables, accepted.problem.legs)
@@ -65,7 +65,7 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
     }
     others = [own for own in accepted.findings if own.code not in (*HELD_UP, "idle_closure")]
     idle = [  # a doubt, since the answer would pass for that of a real closure
-        Finding.about(None, "warning", "closure_not_met", IDLE.format(name, node))
+        Finding.about(None, "warning", "closure_not_met", _idle(name, node, tables))
         for node in idle_closures(scenario, tables, accepted.problem.legs)
     ]
     return replace(
@@ -75,6 +75,12 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
         problem=problem,
         source=source,
     )
+
+
+def _idle(name: str, node: str, tables: Tables) -> str:
+    since = f", from day {tables.past.day} on" if tables.past else ""
+    said = f"there is no cargo at {node} while it is closed{since}"
+    return f"Scenario {name}: {said}. Check the days."
 
 
 def held_up_findings(problem: Problem, late_cost: float) -> list[Finding]:

@@ -221,7 +221,7 @@ def test_a_what_if_says_so_if_its_days_can_change_nothing(cli):
         return " ".join(cli("what-if", "latest", *question, "--direct").out.split())
 
     assert "CHECK THE INPUT: Scenario idle: there is no cargo at P" in said("idle")
-    assert "CHECK THE INPUT: Scenario over: there is no cargo at P" in said("over", "--as-of=5")
+    assert "no cargo at P while it is closed, from day 5 on" in said("over", "--as-of=5")
     assert "CHECK" not in said("over") + said("real", "--as-of=5")
     assert "The plan ends" not in said("real", "--as-of=11")
     assert "The plan ends on day 11" in said("real", "--as-of=12")
@@ -231,8 +231,9 @@ def test_a_what_if_says_so_if_its_days_can_change_nothing(cli):
 def test_a_comparison_names_the_what_if_and_only_the_keys_that_differ(cli):
     briefed = cli("brief", plan_of("A,P,D,30,0,3"), "--direct", "--json").json["run_id"]
     Path("mncp.toml").write_text("scenarios.shut.close = { node = 'P', to_day = 1 }")
-    cli("what-if", briefed, "shut", "--direct")
+    cli("what-if", briefed, "shut", "--as-of=1", "--direct")
     said = " ".join(cli("diff", briefed, "latest").out.split())
     assert "The second run changes its file. A node shuts: P, to day 1." in said
     assert 'scenarios.shut.close [{ node = "P", to_day = 1 }]' in said
+    assert "The second run's need is from day 1 on." in said
     assert "surge" not in said

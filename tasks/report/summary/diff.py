@@ -12,6 +12,7 @@ from schemas.toml_text import dotted, toml_value
 from tasks.baseline import days_between, days_later
 from tasks.report.orders import changed_stays, changes_grid
 from tasks.report.scenario_words import in_words, scenario_of
+from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Grid, Summary, asset_of, counted, figure, load_of
 from tasks.report.summary.reading import lead
 from tasks.report.units import has_units, named_units
@@ -72,6 +73,9 @@ def diff(database: Database, a: StoredRun, b: StoredRun) -> tuple[Summary, dict[
             leads.append(f"In the {which} run, {run.row['run_id']}: {warning}")
         if assumed := in_words(scenario_of(run)):
             summary.answer.append(" ".join([f"The {which} run changes its file.", *assumed]))
+        if (as_of := run.row.get("as_of")) is not None:
+            day = Calendar.of(run).day(as_of)
+            summary.answer.append(f"The {which} run's need is from {day} on.")
     summary.left_out = " ".join(leads) or None
 
     nodes = found["node_changes"]
