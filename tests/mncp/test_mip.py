@@ -86,9 +86,14 @@ def test_glpk_reaching_the_gap_is_not_a_time_limit():
 @pytest.mark.slow
 def test_cbc_counts_the_clock_and_leaves_nothing_after_a_kill(victim):
     def solvers():
+        """Those at work, held still so that none can finish by itself."""
         with suppress(psutil.NoSuchProcess):
             found = [p for p in run.children(recursive=True) if "-solve" in p.cmdline()]
-            return all(cbc.cpu_times().user > 0.5 for cbc in found) and found
+            if not all(cbc.cpu_times().user > 0.5 for cbc in found):
+                return None
+            for cbc in found:
+                cbc.suspend()
+            return all(cbc.status() == psutil.STATUS_STOPPED for cbc in found) and found
 
     Path("temporary").mkdir()
     line = [MNCP, "run", THEATER, "--method=mip", "--solver=cbc", "--direct", "--time-limit=900"]
