@@ -66,6 +66,13 @@ def pending_path(path: Path, batch_id: str, once: str | None = None) -> Path:
     return pending_folder(path) / f"{ONCE + once if once else batch_id}.duckdb"
 
 
+def file_of_run(path: Path, run_id: str) -> Path:
+    """The warehouse, or the small one in which a run waits while another program has that."""
+    if run_id.isalnum() and (kept := pending_path(path, run_id)).exists():
+        return kept
+    return path
+
+
 def check_usable(path: Path) -> None:
     """Fail before the work is done, if its results could never be stored here."""
     # Writing is slower, but creates it or says why not.

@@ -22,7 +22,7 @@ from tasks.report.write import replacing
 from tasks.warm_up import warm_up_for_what_if
 from warehouse.connection import reading
 from warehouse.plans import current_run
-from warehouse.save import pending_path
+from warehouse.save import file_of_run
 
 Known = Mapping[Hashable, Any]  # as in `Engine`
 
@@ -129,7 +129,7 @@ class Runner:
 
     def _stands(self, run_id: str, job: Job) -> bool | None:
         """None if there is no such run. Not if it failed, or its plan has had another since."""
-        path = kept if (kept := pending_path(self._db, run_id)).exists() else self._db
+        path = file_of_run(self._db, run_id)
         if not path.exists():
             return None
         with reading(path) as database:

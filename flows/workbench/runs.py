@@ -23,6 +23,7 @@ from warehouse.errors import NoSuchRun
 from warehouse.plans import plan_of_record, plan_of_run
 from warehouse.run_row import SOLVED, is_what_if, new_id
 from warehouse.runs import StoredRun, resolve
+from warehouse.save import file_of_run
 from warehouse.schedules import adoptable, courses, recommended, to_adopt
 
 router = APIRouter(prefix="/runs/{run_id}")
@@ -62,7 +63,7 @@ def show(site: Here, run_id: str) -> Response:
         row=row,
         is_solved=row["status"] in SOLVED,
         is_what_if=is_what_if(row),
-        is_waiting=site.path_of(run_id) != site.workspace.db,
+        is_waiting=file_of_run(site.workspace.db, run_id) != site.workspace.db,
         files=[own for own in uploads.latest(site.workspace) if own.name == row["input_name"]],
         plan=plan,
         record=record,

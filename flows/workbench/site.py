@@ -4,7 +4,6 @@ import shlex
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast
 
 from fastapi import Depends, Request, Response
@@ -17,7 +16,7 @@ from schemas.settings_file import SettingsError
 from tasks.report.home.page import last_overview
 from tasks.report.page import Page, templates, values_of
 from warehouse.connection import Database, reading
-from warehouse.save import catch_up, pending_path
+from warehouse.save import catch_up, file_of_run
 
 T = TypeVar("T")
 
@@ -66,17 +65,11 @@ class Site:
         """All that a report shows, to go within a page of the workbench."""
         return Markup(self.templates.get_template("report.html").render(values_of(page)))
 
-    def path_of(self, run_id: str) -> Path:
-        """The warehouse, or the small one in which a run waits while another program has that."""
-        if run_id.isalnum() and (kept := pending_path(self.workspace.db, run_id)).exists():
-            return kept
-        return self.workspace.db
-
     @contextmanager
     def opened(self, run_id: str = "") -> Iterator[Database]:
         """The warehouse to read, or else the file that has this run."""
         catch_up(self.workspace.db)
-        with reading(self.path_of(run_id), wait=3) as database:
+        with reading(file_of_run(self.workspace.db, run_id), wait=3) as database:
             yield database
 
 

@@ -29,7 +29,7 @@ def warn_of_likely_mistakes(
     reading: Reading, accepted_rows: pd.DataFrame, legs: pd.DataFrame, routes: pd.DataFrame
 ) -> None:
     """Add each such warning to the table that it is about."""
-    requirements = reading.tables["requirements"]
+    requirements, in_use = reading.tables["requirements"], _nodes_named(reading)
     _warn_of_unusual_weights(requirements, accepted_rows)
     _warn_of_unusual_windows(requirements, accepted_rows)
 
@@ -41,14 +41,14 @@ def warn_of_likely_mistakes(
             _warn_of_unused(parsed, "mode", set(reading.mode_names()), "is not among the modes")
 
     if roster := reading.tables.get("roster"):
-        _warn_of_unknown_stations(roster, reading)
+        _warn_of_unknown_stations(roster, in_use | reading.nodes())
 
     if nodes := reading.tables.get("nodes"):
-        _warn_of_misspelled_nodes(nodes, _nodes_named(reading))
+        _warn_of_misspelled_nodes(nodes, in_use)
 
     if capacities := reading.tables.get("capacities"):
-        _warn_of_unused(capacities, "node", _nodes_named(reading), "is in no requirement")
-        _warn_of_other_theater(capacities, _nodes_named(reading))
+        _warn_of_unused(capacities, "node", in_use, "is in no requirement")
+        _warn_of_other_theater(capacities, in_use)
         _warn_of_missing_capacities(capacities, legs)
         _warn_of_days_outside_plan(capacities, accepted_rows)
         _warn_that_zero_is_not_closed(capacities)
@@ -120,8 +120,7 @@ def _warn_of_unused(parsed: ParsedTable, column: str, known: set[str], fault: st
         parsed.report(row, column, f"unused_{column}", message, "warning")
 
 
-def _warn_of_unknown_stations(roster: ParsedTable, reading: Reading) -> None:
-    known = _nodes_named(reading) | reading.nodes()
+def _warn_of_unknown_stations(roster: ParsedTable, known: set[str]) -> None:
     suggester, rows = Suggester(known), roster.frame.dropna(subset="node")
     for row, node in rows.loc[~rows["node"].isin(known), ["row", "node"]].to_numpy():
         message = (

@@ -163,7 +163,7 @@ def _scenario(tables: Tables) -> Scenario:
 
 def has_landed(rows: pd.DataFrame, tables: Tables) -> "pd.Series[bool]":
     """Of requirements or legs. Such cargo is at its port, whatever becomes of the ships."""
-    return rows["start_day"] < (tables.past.day if tables.past else -np.inf)
+    return rows["start_day"] < tables.today
 
 
 def _delayed(rows: pd.DataFrame, tables: Tables) -> pd.DataFrame:

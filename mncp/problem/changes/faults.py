@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
@@ -110,7 +109,7 @@ def idle_closures(scenario: Scenario, tables: Tables, legs: pd.DataFrame) -> lis
         earliest_end = changed["start_day"] + changed["transit_days"]
         changed["end_day"] = changed["end_day"].clip(lower=earliest_end)
         legs = pd.concat([legs, changed], ignore_index=True)
-    today = tables.past.day if tables.past else -np.inf
+    today = tables.today
 
     def is_met(closure: Closure) -> bool:
         to_come = [own for own in shut_by(closure, tables) if own.days[1] >= today]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from math import inf
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -27,6 +28,11 @@ class Tables(NamedTuple):
     scenario: Scenario | None = None
     past: Past | None = None
     margin_days: int = 0
+
+    @property
+    def today(self) -> float:
+        """The as-of day. With no past, every day is still to come."""
+        return self.past.day if self.past else -inf
 
     @classmethod
     def from_frames(
