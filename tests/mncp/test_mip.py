@@ -102,14 +102,30 @@ def test_cbc_counts_the_clock_and_leaves_nothing_after_a_kill(victim):
         found = eventually(solvers)
         assert "-timeMode elapsed" in " ".join(found[0].cmdline())
         assert list(Path("temporary").rglob("*.lp"))
-        for doomed in [run] if victim == "the command" else [cbc.parent() for cbc in found]:
-            doomed.kill()
+        (run if victim == "the command" else found[0].parent()).kill()
         run.wait(60)
     finally:
         if run.poll() is None:
             run.kill()
     assert still_running(found, 10) == []
     eventually(lambda: not list(Path("temporary").iterdir()), 10)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs groups of processes")
+@pytest.mark.parametrize("noted", [True, False], ids=["in a group of its own", "never noted"])
+def test_a_program_ends_though_the_solvers_process_died_first(noted, monkeypatch):
+    start = f"subprocess.Popen(['sleep', '60'], stdout=2, start_new_session={noted})"
+    monkeypatch.setattr(child, "BOOT", f"import subprocess; {start}; {child.BOOT}")
+    solver = process.SolverProcess()
+    assert solver.ready.wait(60)
+    worker = psutil.Process(solver.process.pid)
+    (program,) = worker.children()
+    if noted:
+        solver.note_programs()
+    worker.kill()
+    eventually(lambda: not worker.children())
+    solver.end()
+    assert still_running([program], 10) == []
 
 
 @pytest.mark.slow

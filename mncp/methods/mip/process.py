@@ -9,6 +9,7 @@ import os
 import queue
 import secrets
 import shutil
+import signal
 import sys
 import tempfile
 import threading
@@ -42,13 +43,19 @@ class SolverProcess(Child):
 
     def note_programs(self) -> None:
         """Note the programs that it has started, which cannot be found once it is gone."""
-        if self.process.poll() is None:
-            with suppress(psutil.Error):
-                self._programs = set(psutil.Process(self.process.pid).children(recursive=True))
+        # Those noted before are kept: while it dies, it seems to run but has no children.
+        self._programs = {program for program in self._programs if program.is_running()}
+        with suppress(psutil.Error):
+            self._programs.update(psutil.Process(self.process.pid).children(recursive=True))
 
     def end(self) -> None:
         """End it and any solver that it has started, and delete their files."""
         self.note_programs()
+        if sys.platform != "win32":
+            # Its group also has a program that it started just before it died. The group's id
+            # is still ours, for we have not yet waited for the process.
+            with suppress(OSError):
+                os.killpg(self.process.pid, signal.SIGKILL)
         super().end()
         end_programs(list(self._programs), self.folder)
 
