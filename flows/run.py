@@ -19,7 +19,7 @@ from tasks.accept import Accepted, accept
 from tasks.baseline import Baseline, fetch_baseline, fetch_previous, record_of
 from tasks.check import check
 from tasks.gather import gather, gather_stored, printable
-from tasks.orders import check_orders, with_earlier_orders
+from tasks.orders import check_orders, with_earlier_orders, with_kept_loads
 from tasks.play_out import PLAYED_OUT, play_out
 from tasks.questions import BASE_METHOD, tables_read
 from tasks.read import read
@@ -198,7 +198,8 @@ def _with_orders_checked(run: Run, engine: Engine) -> Run:
         return run
     verdict = " ".join(if_kept(run.baseline.run_id, found.kept, found.works))
     engine.own_listener.early(verdict, doubt_of(run))
-    return replace(run, order_check=found.tables)
+    accepted = with_kept_loads(run.accepted, found.kept)
+    return replace(run, accepted=accepted, order_check=found.tables)
 
 
 def _refuse_bad_question(run: Run) -> None:

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from mncp.methods.method_list import DEFAULT_METHODS, METHODS
-from mncp.problem.changes.scenario import Scenario, whole
+from mncp.problem.changes.scenario import BASE, Scenario, whole
 from mncp.problem.priorities import LEAST_WEIGHT, MOST_WEIGHT
 from mncp.problem.resources import (
     LEAST_MILES_PER_DAY,
@@ -299,6 +299,10 @@ class Settings(Section):
                 reason = explain(error.errors()[0], all_keys())
                 raise ValueError(f"under {name}.solve, {reason}") from None
         return scenarios
+
+    def changes_in(self, name: str | None) -> Scenario:
+        """All that a scenario changes. With none, or the base, that is nothing."""
+        return whole(name, self.scenarios) if name and name != BASE else Scenario()
 
     def in_scenario(self, name: str) -> Self:
         """A copy with a scenario's keys of `solve`, and its counts of teams and vehicles."""

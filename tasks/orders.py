@@ -9,11 +9,10 @@ import pandas as pd
 
 from mncp import Problem
 from mncp.methods.options import Options
-from mncp.problem.changes.scenario import BASE
 from mncp.problem.legs import NODE_MODE
 from mncp.problem.open_network import NO_ROWS, modes_to_plan
 from mncp.problem.resources import Resources, checked_roster
-from mncp.schedule.answers import KEPT, MENDED, keeping, modes_but
+from mncp.schedule.answers import KEPT, MENDED, keeping, modes_but, modes_with_plan
 from mncp.schedule.built import with_built
 from mncp.schedule.schedule import Schedule
 from schemas.settings import Settings
@@ -54,6 +53,12 @@ def with_earlier_orders(run: Run) -> Accepted:
     return replace(accepted, earlier=orders._replace(is_unchanged=_is_unchanged(run, baseline)))
 
 
+def with_kept_loads(accepted: Accepted, kept: Schedule) -> Accepted:
+    """So that teams which are planned again do no worse than with their orders kept."""
+    assert accepted.earlier is not None
+    return replace(accepted, earlier=accepted.earlier._replace(kept=kept.shipments))
+
+
 def _is_unchanged(run: Run, baseline: Baseline) -> bool:
     """Whether it has the baseline's files and settings, and so differs only in its as-of day."""
     old = baseline.run
@@ -62,12 +67,12 @@ def _is_unchanged(run: Run, baseline: Baseline) -> bool:
     old_files.pop("alternates", None)
     if "roster" not in run.given.requested:  # only some questions read it
         old_files.pop("roster", None)
-    old_settings = _that_bear_on_orders(stored_settings(old))
-    is_same_scenario = (run.scenario or BASE) == (old.row["scenario"] or BASE)
+    settings, old_settings = run.settings, stored_settings(old)
     return (
         files == old_files
-        and _that_bear_on_orders(run.settings) == old_settings
-        and is_same_scenario
+        and _that_bear_on_orders(settings) == _that_bear_on_orders(old_settings)
+        # A scenario may have been edited under the same name.
+        and settings.changes_in(run.scenario) == old_settings.changes_in(old.row["scenario"])
     )
 
 
@@ -152,7 +157,7 @@ def _mended(
     found = _with_budgets(problem, additions, options, lambda own: own.enough())
     nodes = found.budget_nodes.query("added > 0")
     more = nodes[NODE_MODE].assign(from_day=np.nan, to_day=np.nan, loads=nodes["added"])
-    modes = modes_but(problem, found.budgets.loc[found.budgets["late_load_days"].isna(), "mode"])
+    modes = modes_with_plan(problem, found.budgets)
     to_go = found.budget_shipments.drop(columns="budget")
     schedule = keeping(MENDED, problem, modes, to_go, pd.concat([additions, more]))
     return (schedule, found.budgets), more[[*NODE_MODE, "loads"]]

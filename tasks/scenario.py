@@ -6,7 +6,6 @@ from mncp import InputError, Problem
 from mncp.methods.restating import restated
 from mncp.problem.changes.editing import modes_in
 from mncp.problem.changes.faults import faults_of, idle_closures, in_scenario
-from mncp.problem.changes.scenario import BASE, Scenario, whole
 from mncp.problem.changes.tables import Tables
 from mncp.problem.lateness import all_may_wait, held_up
 from schemas.findings import Finding, in_order
@@ -50,7 +49,7 @@ def apply_scenario(accepted: Accepted, name: str, settings: Settings) -> Accepte
         return accepted
     solve = settings.solve
     try:
-        scenario = Scenario() if name == BASE else whole(name, settings.scenarios)
+        scenario = settings.changes_in(name)
         source = in_scenario(tables := accepted.editable(settings), scenario)
         problem = restated(source, solve.max_late_days, solve.late_cost, options_of(solve))
         if too_large := next(past_limits(problem.legs, solve.max_late_days), None):

@@ -21,6 +21,7 @@ class EarlierOrders(NamedTuple):
     roster: pd.DataFrame  # that it was given
     postings: pd.DataFrame  # where its teams were when it began
     is_unchanged: bool = False  # whether the input is the same, and only days have passed
+    kept: pd.DataFrame | None = None  # today's shipments if these orders are kept, where known
 
 
 def numbered(roster: pd.DataFrame, numbers: Mapping[Any, int] | None = None) -> pd.DataFrame:

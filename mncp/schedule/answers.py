@@ -74,8 +74,7 @@ def of_scenario(
     name: str, problem: Problem, figures: pd.DataFrame, to_go: pd.DataFrame, kept: pd.DataFrame
 ) -> Schedule:
     """With only the additions `kept`, from its `scenario_lateness` and `scenario_shipments`."""
-    modes = modes_but(problem, figures.loc[figures["late_load_days"].isna(), "mode"])
-    return keeping(f"scenario {name}", problem, modes, to_go, kept)
+    return keeping(f"scenario {name}", problem, modes_with_plan(problem, figures), to_go, kept)
 
 
 def of_teams(
@@ -98,6 +97,11 @@ def of_teams(
 def modes_but(problem: Problem, without_plan: Iterable[str]) -> list[str]:
     """A mode that has sent everything already is in every whole schedule."""
     return sorted(set(problem._leg_names["mode"].cat.categories) - set(without_plan))
+
+
+def modes_with_plan(problem: Problem, figures: pd.DataFrame) -> list[str]:
+    """The same from a budget's row for each mode, which has no lateness if it has no plan."""
+    return modes_but(problem, figures.loc[figures["late_load_days"].isna(), "mode"])
 
 
 def _with_past(name: str, problem: Problem, modes: Iterable[str], to_go: pd.DataFrame) -> Schedule:

@@ -12,7 +12,7 @@ import pandas as pd
 from mncp import Problem, Solution, solve
 from mncp.methods.options import Options
 from mncp.problem.open_network import modes_to_plan
-from mncp.schedule.answers import FIXED, TEAMS, course_name, kept_throughout, modes_but
+from mncp.schedule.answers import FIXED, TEAMS, course_name, kept_throughout, modes_with_plan
 from mncp.schedule.schedule import Schedule
 from schemas.settings import Settings
 from tasks.accept import Accepted
@@ -108,7 +108,7 @@ def _of_fixed(comparison: Comparison, plans: list[Any]) -> tuple[Schedule, pd.Da
 
     problem, name = comparison.problem, course_name(FIXED, comparison.margin_days)
     found = tabulate(problem, plans).plain()
-    modes = modes_but(problem, found.budgets.loc[found.budgets["late_load_days"].isna(), "mode"])
+    modes = modes_with_plan(problem, found.budgets)
     to_go = found.budget_shipments.drop(columns="budget")
     return kept_throughout(name, problem, modes, to_go, found.budget_nodes), found.budgets
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mncp.problem.changes.scenario import BASE, Scenario, whole
+from mncp.problem.changes.scenario import Scenario
 from schemas.settings_file import Key, flat_keys
 from warehouse.runs import StoredRun
 from warehouse.settings import stored_settings
@@ -31,8 +31,7 @@ PHRASES = LABELS | {"node": "", "mode": "by", "factor": "times", "from_day": "fr
 
 def scenario_of(run: StoredRun) -> Scenario:
     """All that was changed in it, which may be nothing."""
-    name = run.row.get("scenario")
-    return Scenario() if name in (None, BASE) else whole(name, stored_settings(run).scenarios)
+    return stored_settings(run).changes_in(run.row.get("scenario"))
 
 
 def flat_changes(scenario: Scenario) -> dict[Key, Any]:

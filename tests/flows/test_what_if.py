@@ -8,6 +8,7 @@ import pytest
 from openpyxl import load_workbook
 
 import mncp
+from mncp.questions.teams.method import ResourceSearch
 from schemas.settings import Settings
 from schemas.toml_text import toml_value
 from tasks.questions.briefing import briefing
@@ -139,6 +140,51 @@ def test_a_signed_what_if_still_works_when_it_is_asked_again(seed, cli):
         assert "still work" in cli(*question).err
         assert late("kept") <= as_signed
     assert "note" not in cli("verify").out
+
+
+def test_a_signed_scenario_that_is_edited_is_planned_again(cli):
+    briefed = cli("resources", plan_of("A,P,D,30,0,3"), "--direct", "--json").json["run_id"]
+    for last_day, load_days in ((5, 10 * (4 + 5 + 6)), (0, 10)):
+        changes = {"close": {"node": "P", "to_day": last_day}, "teams": {"road": 2}}
+        Path("mncp.toml").write_text(f"scenarios.shut = {toml_value(changes)}")
+        cli("what-if", briefed, "shut", "--mend", "--direct")
+        assert late("teams") == load_days
+        cli("adopt", "latest")
+
+
+def test_changing_the_orders_is_never_later_than_keeping_them(cli, monkeypatch):
+    rng = random.Random(0)
+    rows = [
+        f"R{row},{rng.choice('PQS')},D,{rng.randint(5, 40)},{start},{start + rng.randint(2, 5)}"
+        for row, start in enumerate(rng.choices(range(12), k=12))
+    ]
+    plan = plan_of(*rows)
+    capacities = ["node,mode,capacity", "D,road,99", *(f"{port},road,2" for port in "PQS")]
+    Path("plan/capacities.csv").write_text("\n".join(capacities))
+    Path("mncp.toml").write_text(SETTINGS.replace("rate = 5", "rate = 5\nmove_days = 2\ncount = 3"))
+    cli("resources", plan, "--direct", "--time-limit=3")
+    # As when the time runs out, the search gets no further than its first plan.
+    for stage in ("_prove", "_least_lateness"):
+        monkeypatch.setattr(ResourceSearch, stage, lambda search, goal: None)
+    cli("what-if", "latest", "surge", "--mend", "--direct", "--time-limit=3")
+    assert 0 < late("teams") <= late("kept")
+    cli("verify")
+
+
+@pytest.mark.parametrize("min_stay", [1, 3])
+def test_a_delay_of_the_first_cargo_changes_no_order_that_still_works(min_stay, cli):
+    plan = plan_of("A,P,D,18,0,3", "B,Q,D,15,3,6")
+    Path("plan/capacities.csv").write_text("node,mode,capacity\nD,road,99\nP,road,1")
+    Path("mncp.toml").write_text(f"""
+        teams.road = {{ rate = 5, min_stay = {min_stay} }}
+        scenarios.later.delay = {{ port = "P", days = 4 }}
+        scenarios.later.due = {{ port = "P", days = 20 }}
+    """)
+    cli("resources", plan, "--direct")
+    assert "still work" in cli("what-if", "latest", "later", "--mend", "--direct").err
+    stays = "SELECT node, from_day, count(*) FROM team_stays GROUP BY ALL ORDER BY from_day"
+    assert sql(stays) == [("P", 0, 2), ("Q", 3, 2)]
+    cli("verify")
 
 
 def test_the_orders_are_those_of_the_adopted_schedule(cli):

@@ -23,6 +23,7 @@ class Ordered(NamedTuple):
     """One mode's earlier orders, in the terms of its problem today."""
 
     loads: Plan  # all of today's, each on the day that was ordered if it still can be
+    kept: Plan  # the least late that are known to fit these tours, or else the same
     tours: Tours
     teams: pd.DataFrame  # for each tour, its `team` and `team_name`
     is_unchanged: bool
@@ -33,14 +34,19 @@ class Ordered(NamedTuple):
         """None if there are none."""
         if (earlier := named.resources.earlier) is None:
             return None
-        rows = earlier.loads[earlier.loads["mode"] == named.mode.name]
-        if (today := named.resources.today) is not None:
-            rows = rows[rows["depart_day"] >= today]
+        rows = _to_go(named, earlier.loads)
         tours, teams = _tours(named, named.resources.orders_that_stand(named.mode.name))
         if named.problem.teams.rate and earlier.stays.empty:
             return None
         is_less = named.problem.network.loads.sum() < PARAMS.much_less_cargo * rows["loads"].sum()
-        return cls(_loads(named, rows), tours, teams, earlier.is_unchanged, bool(is_less))
+        loads = _loads(named, rows)
+        kept = loads if earlier.kept is None else _loads(named, _to_go(named, earlier.kept))
+        return cls(loads, kept, tours, teams, earlier.is_unchanged, bool(is_less))
+
+
+def _to_go(named: NamedProblem, shipments: pd.DataFrame) -> pd.DataFrame:
+    rows, today = shipments[shipments["mode"] == named.mode.name], named.resources.today
+    return rows if today is None else rows[rows["depart_day"] >= today]
 
 
 def _loads(named: NamedProblem, rows: pd.DataFrame) -> Plan:
@@ -96,9 +102,12 @@ class Keeping:
         """Its first tours are those of `rows`. None if none was found that is as good."""
         problem, ordered = self.problem, self.ordered
         whole = TeamPlan(ordered.loads, self._possible(ordered.tours))
-        if ordered.is_unchanged and self._has_every_tour(whole) and problem.allows(whole):
+        if ordered.is_unchanged and self._stands(whole):
             return whole
         lateness, count = problem.standing(fresh)[: Goal.FLEET]
+        kept = whole._replace(loads=ordered.kept)
+        if self._stands(kept) and problem.lateness(kept) < lateness:  # as when time has run out
+            return kept
         if ordered.has_much_less_cargo and problem.teams.rate:
             self.rows = busiest(problem, TeamPlan(ordered.loads, ordered.tours), int(count))
         # Teams that have orders are there anyway. Among many, one more is worth keeping the rest.
@@ -114,6 +123,9 @@ class Keeping:
     @property
     def _tours(self) -> Tours:
         return Tours(*(column[self.rows] for column in self.ordered.tours))
+
+    def _stands(self, plan: TeamPlan) -> bool:
+        return self._has_every_tour(plan) and self.problem.allows(plan)
 
     def _late(self, loads: Plan) -> float:
         return round(float(loads.loads @ self.problem.late_costs(loads.leg, loads.day)), 6)

@@ -17,6 +17,8 @@ from mncp.questions.teams.mode_problem import PENALTY_DAYS, ModeProblem
 from mncp.schedule.tours import UNLISTED
 from mncp.support.arrays import Ints
 
+MOST_DAYS_BEFORE = 365  # the first cargo, for which an earlier order is still kept
+
 
 class NamedProblem(NamedTuple):
     """A `ModeProblem`, with the names of its legs, nodes and kinds of asset."""
@@ -64,7 +66,10 @@ def _first_day(problem: Problem, mode: str, resources: Resources) -> int:
     """A team may come before the first cargo does, so as to be free the sooner."""
     legs, days_before = problem.legs, resources.min_stay.get(mode, 1) - 1
     if problem.as_of is None:
-        return int(legs.loc[legs["mode"] == mode, "start_day"].min()) - days_before
+        first = int(legs.loc[legs["mode"] == mode, "start_day"].min()) - days_before
+        # Orders may begin sooner still, if the cargo has been delayed since.
+        stays = resources.orders_that_stand(mode)["from_day"] if resources.earlier else []
+        return int(min([first, *(day for day in stays if day >= first - MOST_DAYS_BEFORE)]))
     has_stays_under_way = _postings(resources, mode)["since_day"].notna().any()
     return int(problem.as_of - days_before * has_stays_under_way)
 
