@@ -10,13 +10,11 @@ from datetime import timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
-from filelock import Timeout
-
 from flows.errors import explained
 from flows.runtime.client import configured_url, reporting_to
 from flows.runtime.listener import SERVED
 from flows.runtime.serve_log import ServeLog
-from flows.runtime.server import Address, Server, ServerError
+from flows.runtime.server import Address, Server
 from flows.runtime.supervisor import Supervisor
 from flows.runtime.workspace import Workspace
 from schemas.settings_file import SettingsError
@@ -42,12 +40,7 @@ def serve(workspace: Workspace, passes: Passes, port: int, terminal: Callable[[s
         _end_children_with_this_process()
 
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        try:
-            stack.enter_context(workspace.lock("serve").acquire(timeout=1))
-        except Timeout:
-            raise ServerError(
-                f"{workspace.root} is being served already. Stop that first."
-            ) from None
+        stack.enter_context(workspace.claim("serve", "is being served already. Stop that first."))
         os.chdir(workspace.state)
         log = stack.enter_context(ServeLog(workspace.state / "passes.log", terminal))
         url, login = configured_url(), workspace.login()

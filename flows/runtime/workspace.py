@@ -6,14 +6,14 @@ import platform
 import re
 import secrets
 import sys
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
-from flows.runtime.server import Address
+from flows.runtime.server import Address, ServerError
 from schemas.settings_file import FILE_NAME, SettingsError
 from warehouse import DEFAULT_PATH
 
@@ -137,6 +137,13 @@ class Workspace:
         """A lock that is never waited for, and that ends with the process that holds it."""
         self.state.mkdir(exist_ok=True)
         return FileLock(self.state / f"{name}.lock", timeout=0)
+
+    def claim(self, name: str, if_taken: str) -> AbstractContextManager[object]:
+        """Hold the lock of a server, of which there may be only one."""
+        try:
+            return self.lock(name).acquire(timeout=1)
+        except Timeout:
+            raise ServerError(f"{self.root} {if_taken}") from None
 
     def served(self) -> Address | None:
         """The server that `mncp serve` has up for this workspace, if this user may use it."""

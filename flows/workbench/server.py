@@ -12,12 +12,11 @@ from urllib.parse import quote
 import uvicorn
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from filelock import Timeout
 from plotly.offline import get_plotlyjs
 from starlette.exceptions import HTTPException
 
 from flows.errors import explained, is_ours
-from flows.runtime.server import ServerError, listening_on
+from flows.runtime.server import listening_on
 from flows.runtime.workspace import Workspace
 from flows.workbench import files, history, runs, settings, sql, what_if
 from flows.workbench.access import guarded
@@ -37,12 +36,8 @@ def open_workbench(
     # A workspace with no login keeps none, or its next `mncp serve` would ask for it.
     password = (workspace.login() or "").partition(":")[2] or secrets.token_urlsafe(18)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        try:
-            stack.enter_context(workspace.lock("workbench").acquire(timeout=1))
-        except Timeout:
-            raise ServerError(
-                f"{workspace.root} is open in a workbench already. Use that, or stop it first."
-            ) from None
+        if_taken = "is open in a workbench already. Use that, or stop it first."
+        stack.enter_context(workspace.claim("workbench", if_taken))
         listener = stack.enter_context(listening_on(port))
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         check_usable(workspace.db)

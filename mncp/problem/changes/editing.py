@@ -65,12 +65,7 @@ def capacities_in(tables: Tables) -> pd.DataFrame:
 
 def closures_in(tables: Tables) -> list[Shut]:
     """Each node and mode that the scenario closes, with its days."""
-    closures = [shut for closure in _scenario(tables).close for shut in shut_by(closure, tables)]
-    if tables.past is None:
-        return closures
-    today = tables.past.day  # and no closure can reach back before it
-    to_come = (shut for shut in closures if shut.days[1] >= today)
-    return [shut._replace(from_day=max(shut.days[0], today)) for shut in to_come]
+    return [shut for closure in _scenario(tables).close for shut in shut_by(closure, tables)]
 
 
 def changed_legs(legs: pd.DataFrame, tables: Tables) -> pd.DataFrame:
@@ -137,6 +132,10 @@ def requirements_in(tables: Tables, legs: pd.DataFrame) -> pd.DataFrame:
 def shut_by(closure: Closure, tables: Tables) -> list[Shut]:
     """A closure for each of its modes, by the numbers of its days. Raises `InputError`."""
     first, last = (_number(day, tables.c_day) for day in (closure.from_day, closure.to_day))
+    if last < tables.today:
+        return []
+    if tables.past:  # which no closure can reach back into
+        first = float(np.fmax(first, tables.today))
     modes = [closure.mode] if closure.mode else tables.modes["mode"].unique()
     return [Shut(closure.node, mode, first, last) for mode in modes]
 

@@ -109,14 +109,7 @@ def idle_closures(scenario: Scenario, tables: Tables, legs: pd.DataFrame) -> lis
         earliest_end = changed["start_day"] + changed["transit_days"]
         changed["end_day"] = changed["end_day"].clip(lower=earliest_end)
         legs = pd.concat([legs, changed], ignore_index=True)
-    today = tables.today
-
-    def is_met(closure: Closure) -> bool:
-        to_come = [own for own in shut_by(closure, tables) if own.days[1] >= today]
-        from_today = (own._replace(from_day=max(own.days[0], today)) for own in to_come)
-        return bool(touched(legs, from_today).any())
-
-    return [closure.node for closure in scenario.close if not is_met(closure)]
+    return [own.node for own in scenario.close if not touched(legs, shut_by(own, tables)).any()]
 
 
 def scenario_of(name: str, change: Mapping[str, Any]) -> Scenario:
