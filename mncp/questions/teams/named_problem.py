@@ -17,7 +17,7 @@ from mncp.questions.teams.mode_problem import PENALTY_DAYS, ModeProblem
 from mncp.schedule.tours import UNLISTED
 from mncp.support.arrays import Ints
 
-MOST_DAYS_BEFORE = 365  # the first cargo, for which an earlier order is still kept
+MOST_DAYS_BEFORE = 365  # the first cargo. An order that begins sooner still is cut short
 
 
 class NamedProblem(NamedTuple):
@@ -67,9 +67,11 @@ def _first_day(problem: Problem, mode: str, resources: Resources) -> int:
     legs, days_before = problem.legs, resources.min_stay.get(mode, 1) - 1
     if problem.as_of is None:
         first = int(legs.loc[legs["mode"] == mode, "start_day"].min()) - days_before
+        if resources.earlier is None:
+            return first
         # Orders may begin sooner still, if the cargo has been delayed since.
-        stays = resources.orders_that_stand(mode)["from_day"] if resources.earlier else []
-        return int(min([first, *(day for day in stays if day >= first - MOST_DAYS_BEFORE)]))
+        begins = resources.orders_that_stand(mode)["from_day"]
+        return int(min([first, *begins[begins >= first - MOST_DAYS_BEFORE]]))
     has_stays_under_way = _postings(resources, mode)["since_day"].notna().any()
     return int(problem.as_of - days_before * has_stays_under_way)
 
