@@ -302,7 +302,7 @@ class Settings(Section):
 
     def changes_in(self, name: str | None) -> Scenario:
         """All that a scenario changes. With none, or the base, that is nothing."""
-        return whole(name, self.scenarios) if name and name != BASE else Scenario()
+        return Scenario() if name is None or name == BASE else whole(name, self.scenarios)
 
     def in_scenario(self, name: str) -> Self:
         """A copy with a scenario's keys of `solve`, and its counts of teams and vehicles."""

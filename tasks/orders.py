@@ -9,6 +9,7 @@ import pandas as pd
 
 from mncp import Problem
 from mncp.methods.options import Options
+from mncp.problem.changes.scenario import BASE
 from mncp.problem.legs import NODE_MODE
 from mncp.problem.open_network import NO_ROWS, modes_to_plan
 from mncp.problem.resources import Resources, checked_roster
@@ -68,11 +69,12 @@ def _is_unchanged(run: Run, baseline: Baseline) -> bool:
     if "roster" not in run.given.requested:  # only some questions read it
         old_files.pop("roster", None)
     settings, old_settings = run.settings, stored_settings(old)
+    # Not by name, since a scenario may have been edited.
+    changes = settings.changes_in(run.scenario or BASE)
     return (
         files == old_files
         and _that_bear_on_orders(settings) == _that_bear_on_orders(old_settings)
-        # A scenario may have been edited under the same name.
-        and settings.changes_in(run.scenario) == old_settings.changes_in(old.row["scenario"])
+        and changes == old_settings.changes_in(old.row["scenario"] or BASE)
     )
 
 

@@ -142,6 +142,16 @@ def test_a_signed_what_if_still_works_when_it_is_asked_again(seed, cli):
     assert "note" not in cli("verify").out
 
 
+def test_a_scenario_with_an_empty_name_is_applied(cli):
+    plan = plan_of("A,P,D,30,0,3")
+    Path("mncp.toml").write_text('scenarios."".tons = 2')
+    cli("scenarios", plan, "--direct")
+    assert sql("SELECT scenario, peak_sum FROM scenario_totals ORDER BY 1") == [
+        ("", 20),
+        ("base", 10),
+    ]
+
+
 def test_a_signed_scenario_that_is_edited_is_planned_again(cli):
     briefed = cli("resources", plan_of("A,P,D,30,0,3"), "--direct", "--json").json["run_id"]
     for last_day, load_days in ((5, 10 * (4 + 5 + 6)), (0, 10)):
