@@ -233,9 +233,9 @@ def read_input(given: Input, settings: Settings) -> Accepted:
 def reading_key(given: Input, settings: Settings) -> Hashable:
     """All that `read_input` depends on. Of scenarios, that is the ports that need routes."""
     files = tuple((file.table, file.name, file.sha256, file.fallback) for file in given.files)
-    diversions = {(own.port, own.to) for each in settings.scenarios.values() for own in each.divert}
+    diversions = frozenset(settings.diversions)
     others = settings.model_dump_json(exclude={"scenarios", "teams", "fleet"})
-    return files, given.faults, given.requested, given.warnings, frozenset(diversions), others
+    return files, given.faults, given.requested, given.warnings, diversions, others
 
 
 def restate(

@@ -316,6 +316,11 @@ class Settings(Section):
         """The names of those that can be set beside the base, which knows no teams or fleet."""
         return [name for name in self.scenarios if not whole(name, self.scenarios).has_counts]
 
+    @property
+    def diversions(self) -> list[tuple[str, str]]:
+        """Each port from which any scenario diverts cargo, with the one that it goes to."""
+        return [(own.port, own.to) for each in self.scenarios.values() for own in each.divert]
+
     def over_scenario(self, name: str | None, before: Self) -> Self:
         """A copy in which a scenario gives way to the keys of `solve` that differ from `before`."""
         if name not in self.scenarios:

@@ -147,7 +147,7 @@ def places_of(nodes: ParsedTable) -> pd.DataFrame:
 def _lanes_of_use(reading: Reading, moves: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """The requirements' own, and those from the ports that advice or a scenario may use instead."""
     lanes = moves[LANE].drop_duplicates()
-    others = [(own.port, own.to) for each in settings.scenarios.values() for own in each.divert]
+    others = settings.diversions
     if alternates := reading.tables.get("alternates"):
         others += alternates.frame[["port", "alternate_port"]].itertuples(index=False, name=None)
     if not others:

@@ -1,5 +1,7 @@
 """What a schedule's additions give when they are kept, whatever then becomes of the cargo."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -34,10 +36,15 @@ def standing_stays(schedule: Schedule) -> pd.DataFrame:
     has_moved = stays.duplicated(["mode", "team"]) & (stays["node"] != stays["node"].shift())
     travel = stays["mode"].map(move_days).astype(float).where(has_moved, 0)
     return stays.assign(
-        team_name=stays["team_name"].astype(object).fillna("Team " + stays["team"].astype(str)),
+        team_name=team_names(stays),
         to_day=stays["to_day"].astype(float).where(stays.duplicated(["mode", "team"], keep="last")),
         travel_days=stays["travel_days"].astype(float).fillna(travel),
     )
+
+
+def team_names(stays: pd.DataFrame) -> "pd.Series[Any]":
+    """For each stay. An older run's teams have only numbers."""
+    return stays["team_name"].astype(object).fillna("Team " + stays["team"].astype(str))
 
 
 def peaks_throughout(node_totals: pd.DataFrame) -> pd.DataFrame:

@@ -207,11 +207,9 @@ def _is_later(plan: Solution, on_base: "Budgets") -> bool:
     """Whether a plan that may add anything is in any way later than one that adds no more."""
     if on_base.budgets["late_load_days"].isna().any():
         return False
-    own, kept = closings(plan.schedule.still_to_go().rows), closings(on_base.budget_shipments)
-    more_days = (
-        plan.schedule.still_to_go().lateness.late_load_days
-        > on_base.budgets["late_load_days"].sum()
-    )
+    to_go = plan.schedule.still_to_go()
+    own, kept = closings(to_go.rows), closings(on_base.budget_shipments)
+    more_days = to_go.lateness.late_load_days > on_base.budgets["late_load_days"].sum()
     return bool(
         len(own) > len(kept) or own["days_late"].max() > kept["days_late"].max() or more_days
     )

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mncp.methods.mip.matrices import WHOLE_GAP
 from mncp.questions.teams.best_tour import NEVER, TourTables, best_gain
 from mncp.questions.teams.mode_problem import Goal, ModeProblem, TeamPlan
 from mncp.questions.teams.model import TeamModel, entries
@@ -12,7 +13,6 @@ from mncp.support.arrays import Floats, Ints
 from mncp.support.clock import Clock
 
 ROUNDING_ERROR = 1e-9  # as a part of what is paid
-WHOLE_GAP = 0.99  # a bound less than 1 below a whole objective proves it
 MOST_WIDENINGS = 8
 FEW_LOADS = 0.05  # that are put off, for which no window is widened
 INTERIOR_POINT = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-6}

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from mncp.schedule.built import team_names
 from mncp.schedule.schedule import Schedule
 from tasks.report.figures import by_mode
 from tasks.report.priorities import is_weighted, priority_grids
@@ -98,12 +99,12 @@ def orders_sheet(run: StoredRun, stays: pd.DataFrame) -> Grid:
 
 
 def _named_stays(run: StoredRun, stays: pd.DataFrame) -> pd.DataFrame:
-    """Each with its team's name and its place's. An older run's teams have only numbers."""
+    """Each with its team's name and its place's."""
     stays = stays.sort_values(["mode", "team", "from_day"])
     goes_on = stays.duplicated(["mode", "team"], keep="last")
     places = stays["node"].map(run["nodes"].set_index("node")["name"]).astype(object)
     return stays.assign(
-        team_name=stays["team_name"].astype(object).fillna("Team " + stays["team"].astype(str)),
+        team_name=team_names(stays),
         name=places,
         place=places.fillna(stays["node"]),
         days=stays["to_day"] - stays["from_day"] + 1,

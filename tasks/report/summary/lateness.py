@@ -60,7 +60,11 @@ def late_grids(run: StoredRun, schedule: Schedule) -> list[Grid]:
 
 def incurable(problem: Problem) -> list[str]:
     """A sentence, if any cargo must be late however much is added."""
-    if (late := late_whatever_is_added(problem)).empty:
+    return _must_be_late(late_whatever_is_added(problem))
+
+
+def _must_be_late(late: pd.DataFrame) -> list[str]:
+    if late.empty:
         return []
     count = late["requirement_id"].nunique()
     return [
@@ -75,9 +79,7 @@ def why_late(run: StoredRun, schedule: Schedule, late_cost: float) -> list[str]:
     chosen = (rows["loads"] * rows["days_late"].astype(int)).sum()
     chosen -= (must["loads"] * must["days_late"]).sum()
     beyond = " beyond that" if len(must) else ""
-    return incurable(schedule.problem) + (
-        [bought(run, chosen, late_cost, beyond)] if chosen > 0 else []
-    )
+    return _must_be_late(must) + ([bought(run, chosen, late_cost, beyond)] if chosen > 0 else [])
 
 
 def bought(run: StoredRun, load_days: float, late_cost: float, where: str = "") -> str:
