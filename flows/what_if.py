@@ -9,8 +9,9 @@ from mncp.problem.changes.scenario import BASE, whole
 from schemas.settings import Settings
 from schemas.settings_file import SettingsError
 from tasks.questions.scenarios import missing_from
+from warehouse.adoptions import plan_of_record
 from warehouse.connection import Database
-from warehouse.plans import plan_of_record, plan_of_run
+from warehouse.plans import plan_of_run
 from warehouse.run_row import is_what_if
 from warehouse.runs import StoredRun
 from warehouse.settings import stored_settings

@@ -8,9 +8,10 @@ import pandas as pd
 from mncp.schedule.audit import faults_of
 from mncp.schedule.schedule import Schedule
 from tasks.store.rows import user_name
+from warehouse.adoptions import adopted_mark
 from warehouse.connection import reading
 from warehouse.errors import WarehouseError
-from warehouse.plans import adopted_mark, plan_of_run
+from warehouse.plans import plan_of_run
 from warehouse.run_row import SOLVED, new_id, now
 from warehouse.runs import StoredRun
 from warehouse.save import Batch, Saved, save

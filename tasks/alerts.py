@@ -10,9 +10,10 @@ from tasks.report.summary.parts import Summary, counted, load_of, some_of
 from tasks.report.units import has_units, late_units
 from tasks.step import step
 from tasks.store import Stored
+from warehouse.adoptions import plan_of_record
 from warehouse.alerts import Alert, alert_rows, still_open
 from warehouse.connection import reading
-from warehouse.plans import PlanEntry, extract_before, plan_of_record
+from warehouse.plans import PlanEntry, extract_before
 from warehouse.run_row import SOLVED, now
 from warehouse.runs import StoredRun, records
 from warehouse.save import Batch, save

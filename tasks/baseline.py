@@ -16,9 +16,10 @@ from mncp.schedule.built import standing_additions, standing_stays
 from mncp.schedule.proofs import prices_of
 from mncp.schedule.schedule import Schedule
 from tasks.step import step
+from warehouse.adoptions import adopted_mark, adopted_schedule, plan_of_record
 from warehouse.connection import Database, reading
 from warehouse.errors import Locked, WarehouseError
-from warehouse.plans import adopted_mark, adopted_schedule, current_run, plan_of_record
+from warehouse.plans import current_run
 from warehouse.problem import stored_past, stored_problem
 from warehouse.runs import StoredRun, resolve
 from warehouse.schedules import of_need, recommended, to_adopt

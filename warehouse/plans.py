@@ -1,7 +1,6 @@
 """Plans: the series that extracts belong to. `plan_names.py` has the rule."""
 
 from datetime import datetime
-from pathlib import Path
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection as Database
@@ -89,21 +88,3 @@ def plan_of_run(database: Database, run_id: str) -> str:
     """
     [(plan,)] = database.execute(query, {"run": run_id}).fetchall()
     return str(plan)
-
-
-def plan_of_record(database: Database, plan: str) -> tuple[str, str] | None:
-    """The run and the schedule that a plan has last adopted, if any."""
-    query = "SELECT run_id, schedule FROM plans_of_record WHERE plan = ?"
-    return next(iter(database.execute(query, [plan]).fetchall()), None)
-
-
-def adopted_schedule(database: Database, run_id: str) -> str | None:
-    """The one that was last adopted of this run, if any."""
-    query = "SELECT arg_max(schedule, adopted_at) FROM adoptions WHERE run_id = ?"
-    [(schedule,)] = database.execute(query, [run_id]).fetchall()
-    return str(schedule) if schedule else None
-
-
-def adopted_mark(db: Path) -> Path:
-    """An empty file, which tells of adoptions even while the warehouse cannot be opened."""
-    return db.with_name(f"{db.name}.adopted")

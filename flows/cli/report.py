@@ -73,7 +73,7 @@ def orders(
     from tasks.adopt import chosen
     from tasks.report.orders_book import write_orders
     from tasks.report.write import replacing
-    from warehouse.plans import adopted_schedule
+    from warehouse.adoptions import adopted_schedule
     from warehouse.runs import StoredRun
 
     with opened(db) as database, replacing(out) as draft:

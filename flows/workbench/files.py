@@ -37,8 +37,8 @@ from tasks.report.write import replacing
 from tasks.store.rows import account_of
 from tasks.suggest import suggest
 from tasks.suggest.samples import Sample, samples_of
+from warehouse.adoptions import plan_of_record
 from warehouse.plan_names import plan_of
-from warehouse.plans import plan_of_record
 
 router = APIRouter(prefix="/files")
 OF_THIS_RUN = [

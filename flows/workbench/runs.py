@@ -19,8 +19,9 @@ from tasks.report.run_page import page_of
 from tasks.report.scenario_words import in_words, scenario_of
 from tasks.report.summary.run import summarize
 from tasks.report.write import write_report
+from warehouse.adoptions import plan_of_record
 from warehouse.errors import NoSuchRun
-from warehouse.plans import plan_of_record, plan_of_run
+from warehouse.plans import plan_of_run
 from warehouse.run_row import SOLVED, is_what_if, new_id
 from warehouse.runs import StoredRun, resolve
 from warehouse.save import file_of_run

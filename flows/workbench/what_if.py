@@ -24,8 +24,9 @@ from tasks.gather import gather_stored
 from tasks.report.scenario_words import in_words, scenario_of
 from tasks.report.summary.calendar import Calendar
 from tasks.report.what_if import page_of
+from warehouse.adoptions import adopted_schedule, plan_of_record
 from warehouse.errors import WarehouseError
-from warehouse.plans import adopted_schedule, plan_of_record, plan_of_run
+from warehouse.plans import plan_of_run
 from warehouse.run_row import SOLVED, is_what_if
 from warehouse.runs import StoredRun
 

@@ -15,6 +15,7 @@ from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.lateness import how_late
 from tasks.report.summary.parts import Grid, Section, counted, load_of, some_of
 from tasks.report.units import late_units
+from warehouse.adoptions import adopted_schedule
 from warehouse.connection import Database
 from warehouse.run_row import is_what_if
 from warehouse.runs import StoredRun, records
@@ -60,9 +61,10 @@ def adoption_of(database: Database, run_id: str, schedule: str) -> str:
         SELECT plan, adopted_at, adopted_by FROM plans_of_record WHERE run_id = ? AND schedule = ?
     """
     subject = f"The schedule {schedule} of run {run_id}"
-    for plan, at, by in database.execute(query, [run_id, schedule]).fetchall():
-        signed = f"{at:%Y-%m-%d %H:%M} UTC{f' by {by}' if by else ''}"
-        return f"{subject} is the plan of record of {plan}, adopted {signed}."
+    if adopted_schedule(database, run_id):
+        for plan, at, by in database.execute(query, [run_id, schedule]).fetchall():
+            signed = f"{at:%Y-%m-%d %H:%M} UTC{f' by {by}' if by else ''}"
+            return f"{subject} is the plan of record of {plan}, adopted {signed}."
     return f"{subject} is not the plan of record."
 
 

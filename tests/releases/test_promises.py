@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 import mncp
 from mncp.aliases import MOVED
@@ -55,6 +56,18 @@ def test_every_import_path_that_it_had_still_works(release):
 def test_a_module_that_has_moved_is_one_module_by_either_path():
     for old, new in (MOVED | {"leveling.search": "methods.leveling.search"}).items():
         assert import_module(f"mncp.{old}") is import_module(f"mncp.{new}")
+
+
+def test_orders_can_be_taken_from_a_warehouse_that_cannot_be_upgraded(cli, monkeypatch):
+    restore(RELEASES[2])
+    shutil.rmtree("mncp.duckdb.pending")
+    monkeypatch.setattr("warehouse.connection.may_write", lambda path: False)
+    stored = Path("mncp.duckdb").read_bytes()
+    [(run_id,)] = sql("SELECT min(run_id) FROM team_stays")
+    cli("orders", run_id, "--out=orders.xlsx")
+    assert "Teams" in load_workbook("orders.xlsx").sheetnames
+    cli("diff", run_id, run_id)
+    assert Path("mncp.duckdb").read_bytes() == stored
 
 
 @each_release

@@ -16,10 +16,9 @@ from tasks.report.summary.calendar import Calendar
 from tasks.report.summary.parts import Grid, Summary, asset_of, counted, figure, load_of
 from tasks.report.summary.reading import lead
 from tasks.report.units import has_units, named_units
+from warehouse.adoptions import adopted_schedule
 from warehouse.connection import Database
 from warehouse.errors import WarehouseError
-from warehouse.migrate import table_names
-from warehouse.plans import adopted_schedule
 from warehouse.runs import StoredRun, changes, descends_from, records
 from warehouse.schedules import recommended, to_adopt
 
@@ -145,11 +144,7 @@ def _key_by_key(changes: pd.DataFrame) -> Iterator[tuple[str | None, ...]]:
 
 def _changed_orders(database: Database, a: StoredRun, b: StoredRun) -> list[tuple[str, str]] | None:
     """From the first run's, as adopted or else as recommended. None unless both have teams."""
-    adopted = (
-        adopted_schedule(database, a.row["run_id"])
-        if "adoptions" in table_names(database)
-        else None
-    )
+    adopted = adopted_schedule(database, a.row["run_id"])
     before, after = to_adopt(a, adopted) if adopted else recommended(a), recommended(b)
     if not (before and after and before.rules.orders and after.rules.orders):
         return None
